@@ -19,9 +19,9 @@ from benchmarks.networks import demand_study, link_down, study_of, topohub_deman
 from netavail import limits
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.variants import with_capacities
+from netavail.contingency.allocation.holdings import capacities
 from netavail.engine.structures.structure import incidence
 from netavail.model.study import Element
-from netavail.protection.contest.holdings import capacities
 from netavail.questions.capacity.worst import Loads
 
 GERMANY = "sndlib/germany50"
@@ -67,7 +67,7 @@ def pyntm(failures):
 def _circuits():
     """Each link has twice its working load."""
     study = demand_study(GERMANY, "restoration")
-    twice = 2 * Analysis(study).held
+    twice = 2 * Analysis(study).sharing.held
     return with_capacities(study, dict(zip(study.link, twice.tolist(), strict=True)))
 
 
@@ -82,10 +82,12 @@ def restored(sample):
 
     def job():
         analysis = Analysis(study)
-        number = [analysis.network.number[Element("link", link)] for link in study.link]
+        number = [analysis.routed.network.number[Element("link", link)] for link in study.link]
         states = [[number[link] for link in state] for state in link_failures(len(number))]
-        analysis.referee.get_ready(len(states))
-        verdicts = analysis.referee.judge(incidence(states, len(analysis.q)), capacities(study))
+        analysis.sharing.allocator.get_ready(len(states))
+        verdicts = analysis.sharing.allocator.judge(
+            incidence(states, len(analysis.routed.q)), capacities(study)
+        )
         return np.bincount(verdicts.state, minlength=len(states))[sample].tolist()
 
     return job

@@ -20,7 +20,7 @@ def all_terminal(name, whole):
     if whole:
         return lambda: netavail.evaluate(study).services.unavailability[0]
     analysis = Analysis(study)
-    return lambda: analysis.solve(1e-9).down_and_slope(analysis.q)[0][0]
+    return lambda: analysis.solvers.solve(1e-9).down_and_slope(analysis.routed.q)[0][0]
 
 
 def graphillion_all_terminal(name):

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import TypedDict
 
 from netavail.analysis.analysis import Analysis
+from netavail.analysis.warnings import warnings_of
 from netavail.engine.structures.composite import element_sets
 from netavail.model.answer import CONVENTIONS, Basis
 from netavail.model.catalog import BomLine, Item, is_assumed
@@ -49,17 +50,22 @@ class Scope:
 
     @classmethod
     def of(cls, analysis: Analysis, solved: bool = True) -> "Scope":
-        network, sets = analysis.network, [n for s in analysis.structures for n in element_sets(s)]
+        network, sets = (
+            analysis.routed.network,
+            [n for s in analysis.state.structures for n in element_sets(s)],
+        )
         numbers = network.all_under(sets)
         links = (network.elements[n].name for n in numbers if network.elements[n].kind == "link")
         carrier = analysis.study.carrier
         carriers = [carrier[link] for link in links if link in carrier]
         if any(service.scheme.shares_spare for service in (*analysis.services, *carriers)):
             # Their rivals' failures take capacity from them.
-            numbers |= network.all_under(n for c in analysis.claims for n in (c.working, c.backup))
-        elements = (analysis.network.elements[number] for number in sorted(numbers))
+            numbers |= network.all_under(
+                n for c in analysis.sharing.claims for n in (c.working, c.backup)
+            )
+        elements = (analysis.routed.network.elements[number] for number in sorted(numbers))
         scope = cls(analysis.study, analysis.services, elements=elements)
-        scope.sampled = solved and "sampled" in analysis.solution.methods
+        scope.sampled = solved and "sampled" in analysis.solvers.solution.methods
         return scope
 
     @cached_property
@@ -98,7 +104,7 @@ def stated(
 
 
 def stated_for(question: str, analysis: Analysis, more_warnings: Iterable[str] = ()) -> Stated:
-    return stated(question, [Scope.of(analysis)], [*analysis.warnings(), *more_warnings])
+    return stated(question, [Scope.of(analysis)], [*warnings_of(analysis), *more_warnings])
 
 
 def _passed_over(question: str, scope: Scope) -> Iterator[tuple[Use, Row, str]]:

@@ -19,15 +19,15 @@ TOLERANCE = 1e-3
 def by_small_cuts(analysis: Analysis, rows: Sequence[int], later: Array | None = None) -> set[int]:
     """The rows that those cut sets give well enough: now, and at each row of `later`, which has
     the chances that elements are still down then."""
-    if analysis.small_cuts is None:
+    if analysis.solvers.small_cuts is None:
         return set()
-    cuts, place = analysis.small_cuts
+    cuts, place = analysis.solvers.small_cuts
     own = np.array([row for row in rows if row in place], dtype=int)
     cuts = cuts.keep([place[row] for row in own.tolist()])
     outcome, equipment = analysis.outcome, analysis.equipment
     down, planned = cuts.down_and_slope(equipment.down, equipment.planned)
     missing = np.abs(outcome.failures[own] - down) + np.abs(outcome.planned[own] - planned)
-    if analysis.shortage:  # which is added as it is
+    if analysis.solvers.shortage:  # which is added as it is
         missing = np.abs((outcome.failures + outcome.planned - outcome.short)[own] - down - planned)
     good = missing <= TOLERANCE * down
     for q in () if later is None else later:
@@ -41,15 +41,15 @@ def coarse_solution(
     analysis: Analysis, rows: Sequence[int], later: Array | None = None
 ) -> Solution:
     cheap = by_small_cuts(analysis, rows, later)
-    if not cheap or analysis.small_cuts is None:
-        return analysis.solve(TOLERANCE, rows=rows)
-    cuts, place = analysis.small_cuts
-    whole = Solution.of_nothing(len(rows), analysis.q)
+    if not cheap or analysis.solvers.small_cuts is None:
+        return analysis.solvers.solve(TOLERANCE, rows=rows)
+    cuts, place = analysis.solvers.small_cuts
+    whole = Solution(len(rows))
     some = [index for index, row in enumerate(rows) if row in cheap]
-    cheap_part = Solution.of_nothing(len(some), analysis.q)
+    cheap_part = Solution(len(some))
     cheap_part.add(range(len(some)), cuts.keep([place[rows[index]] for index in some]))
-    add_shortage(cheap_part, [rows[index] for index in some], analysis.shortage)
+    add_shortage(cheap_part, [rows[index] for index in some], analysis.solvers.shortage)
     whole.add(some, cheap_part)
     if rest := [index for index, row in enumerate(rows) if row not in cheap]:
-        whole.add(rest, analysis.solve(TOLERANCE, rows=[rows[index] for index in rest]))
+        whole.add(rest, analysis.solvers.solve(TOLERANCE, rows=[rows[index] for index in rest]))
     return whole

@@ -98,7 +98,7 @@ class DownTimes:
         # Only what is left of a repair within the same period counts.
         weight = (1 - self.knots / self.period_h).clip(0)[:, None]
         left_h = np.trapezoid(self.q * weight, self.knots, axis=0) / q.clip(1e-300)
-        routes = incidence([analysis.in_use[row] or () for row in self.rows], len(q))
+        routes = incidence([analysis.state.in_use[row] or () for row in self.rows], len(q))
         hits = 3 * (routes @ equipment.rate)  # a backup is often longer
         candidates = np.flatnonzero(left_h * hits.max(initial=0) > _NOTICEABLE)
         candidates = candidates[np.argsort(-left_h[candidates])][: 4 * limits.SLOW_ELEMENTS]
@@ -106,7 +106,7 @@ class DownTimes:
             return {}
         # Outages while an element is down are among those that take several failures.
         down, usual = self.solution.down_and_slope(q, equipment.frequency)
-        single = incidence([analysis.failing_points(row) for row in self.rows], len(q))
+        single = incidence([analysis.solvers.failing_points(row) for row in self.rows], len(q))
         several = usual - (1 - down) * (single @ equipment.rate)
         most = np.minimum(hits[:, None], several[:, None] / q[candidates]) * left_h[candidates]
         (suspects,) = np.nonzero((most > _NOTICEABLE).any(axis=1))
@@ -145,7 +145,7 @@ class DownTimes:
     def _scheduled(self, row: int) -> Iterator[tuple[float, float, float]]:
         """The count, cycle and length of the jobs that take a service down by themselves."""
         measure = self.equipment.measure
-        for element in self.analysis.failing_points(row) if self.longest_job else ():
+        for element in self.analysis.solvers.failing_points(row) if self.longest_job else ():
             for part in self.equipment.parts[element]:
                 group = part.line.group
                 job = None if group.spares or part.protected else part.planned(measure)
@@ -191,10 +191,10 @@ class DownTimes:
     def _switchovers(self, row: int) -> dict[float, float]:
         """How many to expect in a period, by their length: carriers may take another time."""
         analysis, rates = self.analysis, defaultdict[float, float](float)
-        hits, count = analysis.hits[row], analysis.outcome.switchovers[row] * self.period_h
+        hits, count = analysis.state.hits[row], analysis.outcome.switchovers[row] * self.period_h
         if len(lengths := set(hits.values())) < 2:
             return dict.fromkeys(lengths, count)
-        for element in hits.keys() - analysis.failing_points(row):
+        for element in hits.keys() - analysis.solvers.failing_points(row):
             rates[hits[element]] += self.equipment.rate[element]
         return {hours: count * rate / (sum(rates.values()) or 1) for hours, rate in rates.items()}
 

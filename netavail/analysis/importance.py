@@ -40,14 +40,14 @@ class Importance:
     def __init__(self, analysis: Analysis, rows: Sequence[int], coarse: bool = False) -> None:
         self.analysis, self.rows = analysis, list(rows)
         whole = self.rows == list(range(len(analysis.services))) and not (
-            coarse and analysis.solution.gradient_cost > 1e7
+            coarse and analysis.solvers.solution.gradient_cost > 1e7
         )
         if whole:
-            self._solution = analysis.solution
+            self._solution = analysis.solvers.solution
         elif coarse:
             self._solution = coarse_solution(analysis, self.rows)
         else:
-            self._solution = analysis.solve(analysis.options.aim, rows=self.rows)
+            self._solution = analysis.solvers.solve(analysis.options.aim, rows=self.rows)
         self._order = analysis.options.cut_order
         if coarse and len(rows) * len(analysis.study.links) > 10_000:
             self._order = min(2, self._order)
@@ -75,7 +75,7 @@ class Importance:
             step = 1e-3
             raised = self._gradient(equipment.down + step * equipment.planned) - self.birnbaum
             saved = saved + raised.multiply(equipment.down / step)
-        hours = by_element([analysis.hits[row] for row in self.rows], len(analysis.q))
+        hours = by_element([analysis.state.hits[row] for row in self.rows], len(analysis.routed.q))
         hits = csr_array((hours - hours.multiply(self.single)).multiply(equipment.rate))
         total = hits.sum(axis=1)
         per_hit = analysis.outcome.switching[self.rows] / np.where(total > 0, total, np.inf)
@@ -98,12 +98,12 @@ class Importance:
     @cached_property
     def _lost(self) -> Array:
         """Which are down even when nothing has failed."""
-        return np.asarray(self._solution.down_and_slope(0 * self.analysis.q)[0] > 0.5)
+        return np.asarray(self._solution.down_and_slope(0 * self.analysis.routed.q)[0] > 0.5)
 
     @cached_property
     def single(self) -> csr_array:
-        points = [self.analysis.failing_points(row) for row in self.rows]
-        return incidence(points, len(self.analysis.q))
+        points = [self.analysis.solvers.failing_points(row) for row in self.rows]
+        return incidence(points, len(self.analysis.routed.q))
 
     def cuts(self, place: int) -> tuple[CutSets, list[tuple[float, tuple[int, ...]]]]:
         """All that were found for one of the services, and the likeliest of them."""
@@ -119,13 +119,13 @@ class Importance:
 
     def _cut_sets(self, row: int) -> CutSets:
         analysis = self.analysis
-        small = analysis.small_cuts if self._order == 2 else None
-        structure = analysis.structures[row]
+        small = analysis.solvers.small_cuts if self._order == 2 else None
+        structure = analysis.state.structures[row]
         # With few paths, all cut sets can be listed.
         many = isinstance(structure, Connection) and has_more_paths(structure, limits.PATH_SETS)
         if many and small and row in small[1] and (found := small[0].cut_sets(small[1][row])).cuts:
             return found
-        return cut_sets(structure, analysis.failing, self._order)
+        return cut_sets(structure, analysis.routed.failing, self._order)
 
     def causes(self, places: Sequence[int]) -> pd.DataFrame:
         analysis, minutes = self.analysis, defaultdict[tuple[str, str], float](float)
@@ -187,7 +187,7 @@ class Importance:
         ]
         table = pd.DataFrame(records, columns=["cut_set", "order", "services", "minutes_per_year"])
         if self.analysis.study.carrier:
-            lost = map(self.analysis.running.carried_links_lost, map(frozenset, cuts))
+            lost = map(self.analysis.state.active_routes.carried_links_lost, map(frozenset, cuts))
             table["links_lost"] = ["; ".join(links) for links in lost]
         return table
 
@@ -195,9 +195,15 @@ class Importance:
         """The likeliest failures after which a route exists, but has no room."""
         analysis, records = self.analysis, []
         rows = [self.rows[place] for place in places]
-        found = analysis.shortage.causes(rows, 3 * TOP_CUTS) if analysis.shortage else []
+        found = (
+            analysis.solvers.shortage.causes(rows, 3 * TOP_CUTS)
+            if analysis.solvers.shortage
+            else []
+        )
         for elements, link, services, chance in found:
-            failure = " + ".join(str(analysis.network.elements[e]) for e in elements) or "nothing"
+            failure = (
+                " + ".join(str(analysis.routed.network.elements[e]) for e in elements) or "nothing"
+            )
             full = analysis.study.links[link].link if link >= 0 else "none: past its limits"
             records.append((failure, full, services, chance * MINUTES_PER_YEAR))
         return pd.DataFrame(
@@ -211,7 +217,7 @@ class Importance:
             *([f"Cut sets of more than {min(orders)} elements were not sought."] if orders else []),
         ]
         shared = (self.analysis.services[self.rows[place]].scheme.shares_spare for place in places)
-        if self.analysis.shortage or any(shared):
+        if self.analysis.solvers.shortage or any(shared):
             notes.append(
                 "Cut sets and single points leave out the lack of capacity; minutes include it."
             )

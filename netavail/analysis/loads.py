@@ -8,25 +8,25 @@ from scipy.sparse import csr_array
 
 from netavail.analysis.options import Options
 from netavail.analysis.shortage import in_tasks
+from netavail.contingency.allocation.allocator import Allocator
 from netavail.engine.structures.structure import Array
-from netavail.protection.contest.referee import Referee
 
 
 def loads_in(
-    referee: Referee, failed: csr_array, options: Options, what: str
+    allocator: Allocator, failed: csr_array, options: Options, what: str
 ) -> Iterator[tuple[Array, Array]]:
     """For batches of states, by state and link: the load in its larger direction, and the capacity
     that this needs. They differ where IP traffic may fill only a share."""
-    referee.get_ready(failed.shape[0])
-    tasks = in_tasks(referee, failed)
-    return options.workers.in_threads(partial(_loads, referee), tasks, what, options.progress)
+    allocator.get_ready(failed.shape[0])
+    tasks = in_tasks(allocator, failed)
+    return options.workers.in_threads(partial(_loads, allocator), tasks, what, options.progress)
 
 
-def _loads(referee: Referee, failed: csr_array) -> tuple[Array, Array]:
-    added = np.zeros((failed.shape[0], 2, len(referee.held)))
-    referee.judge(failed, np.full(len(referee.held), np.inf), added)
-    circuits, packets = (referee.held + added[:, 0]).clip(0), added[:, 1]
-    return circuits + packets, circuits + packets / referee.network.study.settings.max_utilisation
+def _loads(allocator: Allocator, failed: csr_array) -> tuple[Array, Array]:
+    added = np.zeros((failed.shape[0], 2, len(allocator.held)))
+    allocator.judge(failed, np.full(len(allocator.held), np.inf), added)
+    circuits, packets = (allocator.held + added[:, 0]).clip(0), added[:, 1]
+    return circuits + packets, circuits + packets / allocator.network.study.settings.max_utilisation
 
 
 def rounded_up(gbps: Array) -> Array:

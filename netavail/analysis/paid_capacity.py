@@ -16,7 +16,7 @@ def needing_more(analysis: Analysis, rows: Sequence[int], double_cuts: bool) -> 
     """The restored services among `rows` that meet their target only with further links than those
     of their working route and backup; or, with `double_cuts`, of `restoration_routes`."""
     study, outcome, services = analysis.study, analysis.outcome, analysis.services
-    contested = set(analysis.referee.rows if analysis.referee else ())
+    contested = set(analysis.sharing.allocator.rows if analysis.sharing.allocator else ())
     restored = (row for row in rows if services[row].scheme.restores and row not in contested)
     limit = {row: services[row].target for row in restored}
     met = {r: most for r, most in limit.items() if most is not None and outcome.down[r] <= most}
@@ -24,7 +24,7 @@ def needing_more(analysis: Analysis, rows: Sequence[int], double_cuts: bool) -> 
         return []
     confined = []
     for row in met:
-        routes = restoration_routes(analysis.router, services[row], double_cuts)
+        routes = restoration_routes(analysis.routed.router, services[row], double_cuts)
         segmented = replace(services[row], protection=segment.SCHEME.name)
         confined.append(with_routes(study, segmented, routes))
     paid = Analysis(study, confined, analysis.options).outcome

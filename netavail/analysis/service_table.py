@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from netavail.analysis.analysis import Analysis
+from netavail.analysis.lost_traffic import lost_traffic_columns
+from netavail.analysis.protection_gaps import routing_notes
 from netavail.model.route import Route
 from netavail.model.text import some
 from netavail.model.units import HOURS_PER_YEAR, MINUTES_PER_YEAR
@@ -37,7 +39,7 @@ def service_table(analysis: Analysis) -> pd.DataFrame:
         "minutes_per_year": outcome.down * MINUTES_PER_YEAR,
         "outages_per_year": outcome.frequency * HOURS_PER_YEAR,
         "mean_outage_h": (outcome.failures + outcome.planned) / outages,
-        "method": analysis.solution.methods,
+        "method": analysis.solvers.solution.methods,
         "error_bound": outcome.bound + (np.nan if analysis.equipment.first_order else 0),
         "meets_target": pd.Series(verdicts(analysis), dtype=object),
         "note": [" ".join(_notes(analysis, row)) for row in range(len(services))],
@@ -51,11 +53,10 @@ def service_table(analysis: Analysis) -> pd.DataFrame:
         "backup": [backup for _, backup in routes],
         "switch_time_s": [
             3600 * max(study.settings.switch_h(service.protection), *hits.values(), 0)
-            for service, hits in zip(services, analysis.hits, strict=True)
+            for service, hits in zip(services, analysis.state.hits, strict=True)
         ],
     }
-    if study.has_capacities or analysis.shortage:
-        gbps = np.array([service.bandwidth_gbps for service in services], dtype=float)
+    if study.has_capacities or analysis.solvers.shortage:
         cut_off = (outcome.failures + outcome.planned - outcome.short).clip(0)
         columns |= {
             "cut_off_minutes_per_year": cut_off * MINUTES_PER_YEAR,
@@ -63,9 +64,9 @@ def service_table(analysis: Analysis) -> pd.DataFrame:
             "cut_off_outages_per_year": (outcome.frequency - outcome.short_frequency).clip(0)
             * HOURS_PER_YEAR,
             "short_outages_per_year": outcome.short_frequency * HOURS_PER_YEAR,
-            "lost_tb_per_year": gbps * outcome.down * MINUTES_PER_YEAR * 60 / 8000,
+            **lost_traffic_columns(analysis),
         }
-    if analysis.down:
+    if analysis.state.down:
         columns["status"] = [status_of(analysis, row) for row in range(len(services))]
     return pd.DataFrame(columns)
 
@@ -73,7 +74,7 @@ def service_table(analysis: Analysis) -> pd.DataFrame:
 def _written(analysis: Analysis, row: int) -> tuple[str, str]:
     """The working route to each end, and all the other routes."""
     working, backups = list[Route](), list[Route]()
-    for _, routes in analysis.services[row].legs(analysis.routings[row].routes):
+    for _, routes in analysis.services[row].legs(analysis.routed.routings[row].routes):
         working += routes[:1]
         backups += routes[1:]
     write = partial(write_route, analysis.study)
@@ -81,35 +82,32 @@ def _written(analysis: Analysis, row: int) -> tuple[str, str]:
 
 
 def status_of(analysis: Analysis, row: int) -> str:
-    needs = analysis.in_use[row]
+    needs = analysis.state.in_use[row]
     if needs is None or row in analysis.full_at_once or analysis.outcome.down[row] > 1 - 1e-6:
         return "lost"
     # It may have another route, but no capacity left on it.
-    alone = -np.expm1(-sum(analysis.router.failures[element] for element in needs))
+    alone = -np.expm1(-sum(analysis.routed.router.failures[element] for element in needs))
     contested = analysis.services[row].scheme.shares_spare or analysis.outcome.short[row] > 0
     refused = contested and analysis.outcome.failures[row] > 0.99 * alone
-    return "unprotected" if refused or analysis.single_points(row) == needs else "protected"
+    return "unprotected" if refused or analysis.state.single_points(row) == needs else "protected"
 
 
 def _notes(analysis: Analysis, row: int) -> list[str]:
-    service, routing, outcome = analysis.services[row], analysis.routings[row], analysis.outcome
-    notes, scheme = list(routing.notes), service.scheme
-    if analysis.down and routing.routes:
+    service, routing, outcome = (
+        analysis.services[row],
+        analysis.routed.routings[row],
+        analysis.outcome,
+    )
+    notes, scheme = routing_notes(analysis, row), service.scheme
+    if analysis.state.down and routing.routes:
         status = status_of(analysis, row)
         if status == "lost" or (status == "unprotected" and scheme.switches):
             notes = [
                 "Lost during the work." if status == "lost" else "Runs unprotected during the work."
             ]
-    elif (
-        scheme.link_weights
-        and routing.routes
-        and analysis.single_points(row) == analysis.in_use[row]
-    ):
-        within = " within max_km and max_hops" if service.max_km or service.max_hops else ""
-        notes.append(f"No link of the route has {scheme.name} protection{within}.")
     if row in analysis.full_at_once:
         notes.append(
-            f"It cannot be carried: {analysis.network.lack_of(analysis.full_at_once[row])}."
+            f"It cannot be carried: {analysis.routed.network.lack_of(analysis.full_at_once[row])}."
         )
     if service.least_ends > 1:
         notes.insert(0, f"It needs {service.least_ends} of its {len(service.targets)} ends.")
@@ -117,7 +115,10 @@ def _notes(analysis: Analysis, row: int) -> list[str]:
         notes.insert(0, f"It needs {service.least_routes} of its routes.")
     if scheme.restores and scheme.routes_chosen == 1 and service.backup and service.least_ends == 1:
         notes.append("Restoration is not confined to the routes given.")
-    if analysis.solution.cut_sets and (order := analysis.solution.cut_sets[row].order) is not None:
+    if (
+        analysis.solvers.solution.cut_sets
+        and (order := analysis.solvers.solution.cut_sets[row].order) is not None
+    ):
         notes.append(f"Cut sets of more than {order} elements are left out.")
     if analysis.equipment.first_order and outcome.down[row] > 0.05 and routing.routes:
         notes.append("First-order figures are far too high at this level.")

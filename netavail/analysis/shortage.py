@@ -16,12 +16,12 @@ from scipy.sparse import csr_array, vstack
 
 from netavail import limits
 from netavail.analysis.options import Options
+from netavail.contingency.allocation.allocator import Allocator, Blocked
+from netavail.contingency.allocation.holdings import capacities
 from netavail.engine.solution import Solution
 from netavail.engine.structures.likely_states import LikelyStates, StateSums
 from netavail.engine.structures.structure import Array, ElementSet, incidence
 from netavail.model.units import MINUTES_PER_YEAR
-from netavail.protection.contest.holdings import capacities
-from netavail.protection.contest.referee import Referee, Verdicts
 
 CONFIDENCE = 0.99
 _Z = 2.576  # of a normal distribution, for that confidence
@@ -39,17 +39,17 @@ class Judged(NamedTuple):
 
     failed: csr_array
     chance: Array
-    verdicts: Verdicts
+    blocked: Blocked
 
 
 class StateList:
-    """The likeliest states of what can matter to a referee, with `down` out in all of them."""
+    """The likeliest states of what can matter to an allocator, with `down` out in all of them."""
 
-    def __init__(self, referee: Referee, q: Array, down: ElementSet, options: Options) -> None:
-        self.referee, self.options, self._down, self._q = referee, options, down, q
-        self._modules = [[element] for element in sorted(referee.elements - down) if q[element]]
+    def __init__(self, allocator: Allocator, q: Array, down: ElementSet, options: Options) -> None:
+        self.allocator, self.options, self._down, self._q = allocator, options, down, q
+        self._modules = [[element] for element in sorted(allocator.elements - down) if q[element]]
         self.members = incidence(self._modules, len(q))
-        self.most = int(min(limits.FAILURE_STATES, limits.REROUTES / referee.work))
+        self.most = int(min(limits.FAILURE_STATES, limits.REROUTES / allocator.work))
 
     def likeliest(self, allowance: float, share: float = 1.0) -> LikelyStates:
         """Within that share of the budget; but there is always room for the single failures."""
@@ -65,22 +65,22 @@ class StateList:
         always = csr_array(np.ones((failed.shape[0], 1))) @ incidence([self._down], len(self._q))
         return csr_array(failed @ self.members + always)
 
-    def judge(self, failed: csr_array, capacity: Array, what: str) -> Verdicts:
-        self.referee.get_ready(failed.shape[0])
-        tasks = in_tasks(self.referee, self.by_element(failed))
-        job, found, start = partial(self.referee.judge, capacity=capacity), [], 0
+    def judge(self, failed: csr_array, capacity: Array, what: str) -> Blocked:
+        self.allocator.get_ready(failed.shape[0])
+        tasks = in_tasks(self.allocator, self.by_element(failed))
+        job, found, start = partial(self.allocator.judge, capacity=capacity), [], 0
         results = self.options.workers.in_threads(job, tasks, what, self.options.progress)
         for task, own in zip(tasks, results, strict=True):
             found.append(np.array(own._replace(state=own.state + start), np.int32))
             start += task.shape[0]
-        return Verdicts(*np.concatenate([np.zeros((3, 0), np.int32), *found], axis=1))
+        return Blocked(*np.concatenate([np.zeros((3, 0), np.int32), *found], axis=1))
 
     def sample(self, listed: LikelyStates, count: int, turn: int) -> csr_array:
         return listed.sample(count, np.random.default_rng([self.options.seed, turn]))
 
 
-def in_tasks(referee: Referee, failed: csr_array) -> list[csr_array]:
-    size = int(np.clip(_ROUTES_IN_TASK / referee.work, 100, 20_000))
+def in_tasks(allocator: Allocator, failed: csr_array) -> list[csr_array]:
+    size = int(np.clip(_ROUTES_IN_TASK / allocator.work, 100, 20_000))
     return [failed[start : start + size] for start in range(0, failed.shape[0], size)]
 
 
@@ -98,21 +98,21 @@ def interval(count: Array, of: int) -> tuple[Array, Array]:
 
 
 class Shortage:
-    """Arrays are over the referee's services. `cut_off` is their unavailability at `q` with
+    """Arrays are over the allocator's services. `cut_off` is their unavailability at `q` with
     unlimited capacity. Its `solver` gives what they lose besides, but for `bound`."""
 
     def __init__(
         self,
-        referee: Referee,
+        allocator: Allocator,
         q: Array,
         down: ElementSet,
         cut_off: Array,
         options: Options,
         may_sample: bool = True,
     ) -> None:
-        self.rows, self._count = referee.rows, len(referee.services)
-        self._capacity = capacities(referee.network.study)
-        self.states, self._cut_off = StateList(referee, q, down, options), cut_off
+        self.rows, self._count = allocator.rows, len(allocator.services)
+        self._capacity = capacities(allocator.network.study)
+        self.states, self._cut_off = StateList(allocator, q, down, options), cut_off
         allowance = allowance_for(cut_off[self.rows], options)
         self._list(self.states.likeliest(allowance, 1 if options.tolerance else _SHARES[0]))
         if self.listed.missing > allowance and not options.tolerance:
@@ -130,10 +130,10 @@ class Shortage:
         self.solver = self._solver()
 
     def _list(self, listed: LikelyStates) -> None:
-        verdicts = self.states.judge(listed.failed, self._capacity, "Rerouting")
-        part = Judged(listed.failed, self.states.chances(listed.failed), verdicts)
+        blocked = self.states.judge(listed.failed, self._capacity, "Rerouting")
+        part = Judged(listed.failed, self.states.chances(listed.failed), blocked)
         self.listed, self.parts = listed, [part]
-        short = np.bincount(verdicts.row, part.chance[verdicts.state], self._count)
+        short = np.bincount(blocked.row, part.chance[blocked.state], self._count)
         self._known = self._cut_off + short
 
     def _too_wide(self, missing: float) -> Array:
@@ -143,13 +143,13 @@ class Shortage:
 
     def _sampled(self, count: int, turn: int) -> tuple[Judged, Array]:
         failed = self.states.sample(self.listed, count, turn)
-        verdicts = self.states.judge(failed, self._capacity, "Sampling")
-        part = Judged(failed, np.full(count, self.listed.missing / count), verdicts)
-        return part, np.bincount(verdicts.row, minlength=self._count)
+        blocked = self.states.judge(failed, self._capacity, "Sampling")
+        part = Judged(failed, np.full(count, self.listed.missing / count), blocked)
+        return part, np.bincount(blocked.row, minlength=self._count)
 
     def _sample_size(self, allowance: float) -> int:
         """Lists more states, where that saves more samples."""
-        targets = np.array([s.target or 1 for s in self.states.referee.services], float)
+        targets = np.array([s.target or 1 for s in self.states.allocator.services], float)
         share = (self._sampled(_FIRST_SAMPLE, 0)[1] + 1) / _FIRST_SAMPLE
         figure = self._known + self.listed.missing * share
         width = np.maximum(_WIDTH[0] * figure, np.minimum(_WIDTH[1], _WIDTH[0] * targets))
@@ -177,13 +177,13 @@ class Shortage:
     def _solver(self) -> StateSums:
         """A sampled state stands for its share of the others, at any probabilities."""
         blocks, weights, rows = list[csr_array](), list[Array](), list[tuple[Array, Array]]()
-        for index, (failed, chance, verdicts) in enumerate(self.parts):
-            own = np.ones(len(verdicts.row))
+        for index, (failed, chance, blocked) in enumerate(self.parts):
+            own = np.ones(len(blocked.row))
             if index:
                 stands_for = chance / self.states.chances(failed).clip(1e-300)
-                own = stands_for[verdicts.state] * self.scale[verdicts.row]
-            used, places = np.unique(verdicts.state, return_inverse=True)
-            rows.append((verdicts.row, places + sum(block.shape[0] for block in blocks)))
+                own = stands_for[blocked.state] * self.scale[blocked.row]
+            used, places = np.unique(blocked.state, return_inverse=True)
+            rows.append((blocked.row, places + sum(block.shape[0] for block in blocks)))
             blocks.append(failed[used])
             weights.append(own)
         failed = csr_array(vstack(blocks, format="csr"))
@@ -193,19 +193,17 @@ class Shortage:
 
     def full_at_once(self) -> dict[int, int]:
         """By row, a link that a service is short of before anything has failed."""
-        verdicts = self.parts[0].verdicts
-        at_once = verdicts.state == 0
-        return dict(
-            zip(verdicts.row[at_once].tolist(), verdicts.link[at_once].tolist(), strict=True)
-        )
+        blocked = self.parts[0].blocked
+        at_once = blocked.state == 0
+        return dict(zip(blocked.row[at_once].tolist(), blocked.link[at_once].tolist(), strict=True))
 
     def causes(self, rows: Sequence[int], most: int) -> list[tuple[list[int], int, int, float]]:
         """The likeliest listed states in which some of the services are short: the failed elements,
         a full link, how many of the services, and the sum of their chances."""
-        failed, chance, verdicts = self.parts[0]
-        own = np.isin(verdicts.row, rows)
+        failed, chance, blocked = self.parts[0]
+        own = np.isin(blocked.row, rows)
         cases, counts = np.unique(
-            np.column_stack([verdicts.state[own], verdicts.link[own]]), axis=0, return_counts=True
+            np.column_stack([blocked.state[own], blocked.link[own]]), axis=0, return_counts=True
         )
         total = chance[cases[:, 0]] * counts
         found = []

@@ -21,10 +21,10 @@ from netavail.analysis.loads import loads_in, rounded_up
 from netavail.analysis.options import Options
 from netavail.analysis.shortage import StateList
 from netavail.analysis.variants import made_to_fit, with_capacities
+from netavail.contingency.allocation.allocator import Blocked
+from netavail.contingency.allocation.holdings import capacities
 from netavail.engine.structures.structure import Array
 from netavail.model.study import Study
-from netavail.protection.contest.holdings import capacities
-from netavail.protection.contest.referee import Verdicts
 
 _CHECKS = 6  # each aims lower than the one before
 _DOUBT = 0.02  # of what a target allows: left for states that are not looked at
@@ -38,7 +38,7 @@ def allowed_short(analysis: Analysis) -> Array:
     """For each service. One that misses its target anyway may lose as much again."""
     outcome = analysis.outcome
     targets = np.array([inf if s.target is None else s.target for s in analysis.services])
-    slack = targets - (outcome.down - outcome.short) - analysis.unlimited.bound
+    slack = targets - (outcome.down - outcome.short) - analysis.solvers.unlimited.bound
     return np.asarray(np.where(slack > 0, slack, targets))
 
 
@@ -48,7 +48,7 @@ def sized_for_targets(study: Study, names: list[str], options: Options, most: fl
     study = made_to_fit(study)[0]
     for check in range(_CHECKS):
         analysis = Analysis(study, [study.service[name] for name in names], options, must_fit=False)
-        if analysis.referee is None:
+        if analysis.sharing.allocator is None:
             break
         sizing = _Sizing(analysis, check, most)
         if check and not sizing.any_missed():
@@ -63,14 +63,19 @@ def sized_for_targets(study: Study, names: list[str], options: Options, most: fl
 
 class _Sizing:
     def __init__(self, analysis: Analysis, check: int, most: float) -> None:
-        assert analysis.referee
-        self.analysis, self.referee, self.check, self.most = analysis, analysis.referee, check, most
+        assert analysis.sharing.allocator
+        self.analysis, self.allocator, self.check, self.most = (
+            analysis,
+            analysis.sharing.allocator,
+            check,
+            most,
+        )
         self.start, self.capacity = capacities(analysis.study), capacities(analysis.study)
         self.km = np.array([max(link.km, _LEAST_KM) for link in analysis.study.links])
 
     def any_missed(self) -> bool:
         analysis = self.analysis
-        doubt = analysis.outcome.bound - analysis.unlimited.bound
+        doubt = analysis.outcome.bound - analysis.solvers.unlimited.bound
         return bool((analysis.outcome.short + doubt > allowed_short(analysis)).any())
 
     def spent(self) -> float:
@@ -93,7 +98,9 @@ class _Sizing:
         ideal = Analysis(analysis.study.without_capacities(), analysis.services, options)
         slack = allowed_short(ideal)
         allowance = _DOUBT * float(slack.min(initial=1))
-        self.states = states = StateList(self.referee, analysis.q, analysis.down, options)
+        self.states = states = StateList(
+            self.allocator, analysis.routed.q, analysis.state.down, options
+        )
         listed = states.likeliest(allowance, _SHARE)
         failed, chance = listed.failed, states.chances(listed.failed)
         if listed.missing > allowance:
@@ -104,17 +111,17 @@ class _Sizing:
         self.allowed = slack * (1 - 2 * _DOUBT) * 0.9**self.check
         order = np.argsort(-chance, kind="stable")
         self.failed, self.chance = failed[order], chance[order]
-        batches = loads_in(self.referee, states.by_element(self.failed), options, "Finding loads")
+        batches = loads_in(self.allocator, states.by_element(self.failed), options, "Finding loads")
         self.needed = np.vstack([rounded_up(needed).astype(np.float32) for _, needed in batches])
         self.needed[:, self.start == inf] = 0
 
-    def _judge(self, states: Array, capacity: Array) -> Verdicts:
+    def _judge(self, states: Array, capacity: Array) -> Blocked:
         """With the states numbered as they are here."""
         found = self.states.judge(self.failed[states], capacity, "Sizing")
         return found._replace(state=states[found.state])
 
-    def _short(self, verdicts: Verdicts) -> Array:
-        return np.bincount(verdicts.row, self.chance[verdicts.state], len(self.allowed))
+    def _short(self, blocked: Blocked) -> Array:
+        return np.bincount(blocked.row, self.chance[blocked.state], len(self.allowed))
 
     def _uncovered(self, states: Array) -> Array:
         return np.asarray(
@@ -124,18 +131,18 @@ class _Sizing:
     def _cover(self, states: Array) -> bool:
         """Whether the targets are met in these states, within what may be spent."""
         while True:
-            self.verdicts = verdicts = self._judge(self._uncovered(states), self.capacity)
-            excess = (self._short(verdicts) - self.allowed).clip(0)
+            self.blocked = blocked = self._judge(self._uncovered(states), self.capacity)
+            excess = (self._short(blocked) - self.allowed).clip(0)
             if not excess.any():
                 return True
-            states = np.unique(verdicts.state)
-            if not self._cover_half(verdicts, excess):
+            states = np.unique(blocked.state)
+            if not self._cover_half(blocked, excess):
                 return False
 
-    def _cover_half(self, verdicts: Verdicts, excess: Array) -> bool:
-        counts = excess[verdicts.row] > 0
-        states, place = np.unique(verdicts.state[counts], return_inverse=True)
-        rows, chance = verdicts.row[counts], self.chance[verdicts.state[counts]]
+    def _cover_half(self, blocked: Blocked, excess: Array) -> bool:
+        counts = excess[blocked.row] > 0
+        states, place = np.unique(blocked.state[counts], return_inverse=True)
+        rows, chance = blocked.row[counts], self.chance[blocked.state[counts]]
         worth = 1 / self.allowed.clip(1e-12)
         lacking = (self.needed[states] - self.capacity.astype(np.float32)).clip(0)
         cost, enough, raised = lacking @ self.km, (excess @ worth) / 2, False
@@ -157,7 +164,7 @@ class _Sizing:
 
     def _lower(self) -> None:
         """Only the states that would overflow a link are judged again for it."""
-        verdicts, work = self.verdicts, 0.0
+        blocked, work = self.blocked, 0.0
         limited = np.flatnonzero((self.start < inf) & (self.capacity > self.start))
         added = (self.capacity[limited] - self.start[limited]) * self.km[limited]
         for link in limited[np.argsort(-added, kind="stable")].tolist():
@@ -166,11 +173,11 @@ class _Sizing:
                 lower = self.capacity.copy()
                 lower[link] = rounded_up((low + 3 * self.capacity[link]) / 4)
                 (states,) = np.nonzero(self.needed[:, link] > lower[link])
-                if (work := work + len(states) * self.referee.work) > 2 * limits.REROUTES:
+                if (work := work + len(states) * self.allocator.work) > 2 * limits.REROUTES:
                     return
-                kept = np.array(verdicts)[:, ~np.isin(verdicts.state, states)]
-                after = Verdicts(*np.hstack([kept, self._judge(states, lower)]))
+                kept = np.array(blocked)[:, ~np.isin(blocked.state, states)]
+                after = Blocked(*np.hstack([kept, self._judge(states, lower)]))
                 if (self._short(after) > self.allowed).any():
                     low = lower[link]
                 else:
-                    self.capacity, verdicts = lower, after
+                    self.capacity, blocked = lower, after

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from netavail.analysis.analysis import Analysis
 from netavail.analysis.selection import listed
+from netavail.contingency.allocation.holdings import capacities
+from netavail.contingency.capacity_sharing import CapacitySharing
 from netavail.model.catalog import Item
 from netavail.model.layers import Layers
 from netavail.model.network import Link, Service
@@ -16,7 +17,7 @@ from netavail.model.route import Route
 from netavail.model.schemes import SCHEMES, scheme_named
 from netavail.model.study import Study
 from netavail.model.written_routes import given_routes, write_route
-from netavail.protection.contest.holdings import capacities
+from netavail.protection.routed_network import RoutedNetwork
 
 
 def schemes_named(names: Sequence[str]) -> list[str]:
@@ -102,7 +103,7 @@ def made_to_fit(study: Study) -> tuple[Study, dict[str, float]]:
     """With each capacity raised to what its link holds with nothing failed; and by how much."""
     raised: dict[str, float] = defaultdict(float)
     while study.has_capacities:
-        held = Analysis(study, (), must_fit=False).held
+        held = CapacitySharing(RoutedNetwork(study, ())).held
         short = held - capacities(study)
         more = {study.links[n].link: n for n in np.flatnonzero(short > 1e-9 * held).tolist()}
         if not more:
@@ -120,7 +121,7 @@ def with_items(study: Study, items: Iterable[Item]) -> Study:
 
 def pinned(study: Study) -> Study:
     """With every chosen route written down, so that changed figures do not change it."""
-    routed = zip(study.services, Analysis(study, must_fit=False).routings, strict=True)
+    routed = zip(study.services, RoutedNetwork(study).routings, strict=True)
     return replace(study, services=tuple(with_routes(study, s, r.routes) for s, r in routed))
 
 

@@ -115,6 +115,7 @@ class Equipment:
         whole = Figures(*np.array([figures for *_, figures in each]).reshape(-1, 4).T)
         self.hazard: Array = whole.hazard
         self.rate: Array = whole.rate
+        self.work_rate: Array = whole.planned_rate  # outages an hour that planned jobs bring
         self.work: Array = whole.planned  # as a hazard
         self.up: Array = np.ones_like(self.work) if first_order else np.exp(-self.hazard)
         chances: tuple[Array, ...] = whole.chances(first_order)

@@ -1,15 +1,12 @@
 """The capacity that a scheme holds for a service."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from netavail.engine.structures.structure import ElementSet
 from netavail.model.network import Service
 from netavail.model.route import Route
 from netavail.model.scheme import ByLink, Stretches
-from netavail.protection.contention import Claim, asked, spare_capacity
-from netavail.protection.network import Network
 from netavail.protection.routing import Router
 
 
@@ -77,18 +74,3 @@ def reserved(router: Router, service: Service, double_cuts: bool = False) -> Res
     for gate in elements.intersection(network.gates):
         elements = elements - {gate} | reserved(router, network.carrier_at[gate]).elements
     return Reservation(dict(held), elements)
-
-
-def spare_shares(
-    network: Network, claims: Sequence[Claim], failing: ElementSet
-) -> dict[str, float]:
-    """Gb/s x km of spare capacity for each shared service, in proportion to its bandwidth."""
-    spare = spare_capacity(network, claims, failing)
-    wanted = asked(claims)
-    links = network.study.link
-    shares: dict[str, float] = defaultdict(float)
-    for claim in claims:
-        shares[claim.service] += sum(
-            spare[k] * claim.gbps / wanted[k] * links[k].km for k in claim.links
-        )
-    return shares

@@ -86,7 +86,7 @@ class Network:
         return self.elements[number]
 
     def lack_of(self, link: int) -> str:
-        """In words, for a referee's verdict."""
+        """In words, for an allocator's verdict."""
         if link < 0:
             return "a shortest path passes max_km or max_hops"
         return f"link {self.study.links[link].link} is full"

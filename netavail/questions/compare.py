@@ -23,6 +23,9 @@ from netavail.analysis.variants import (
     untimed_restoration,
     with_scheme,
 )
+from netavail.analysis.warnings import warnings_of
+from netavail.contingency.allocation.arrays import held_routes
+from netavail.contingency.shared_backups import spare_shares
 from netavail.equipment.bom import price
 from netavail.model.answer import Answer, Basis
 from netavail.model.layers import Layers
@@ -30,8 +33,7 @@ from netavail.model.scheme import ByLink
 from netavail.model.schemes import SCHEMES
 from netavail.model.study import Study
 from netavail.model.text import some
-from netavail.protection.capacity import reserved, spare_shares
-from netavail.protection.contest.arrays import held_routes
+from netavail.protection.capacity import reserved
 
 _KEPT = [
     "service",
@@ -107,7 +109,7 @@ def compare(
             own.loc[further, "note"] = (own.loc[further, "note"] + f" {_FURTHER}").str.strip()
         tables.append(own.set_axis(places))
         scopes.append(Scope.of(analysis))
-        warnings += analysis.warnings() + unpaid_warnings(analysis, further)
+        warnings += warnings_of(analysis) + unpaid_warnings(analysis, further)
         if raised:
             more = some(f"{gbps:g} Gb/s on {link}" for link, gbps in raised.items())
             warnings.append(f"{scheme} does not fit. Its figures and cost are with more: {more}.")
@@ -167,12 +169,15 @@ def _costs(analysis: Analysis, further: set[int]) -> dict[str, Any]:
     """The services in the rows `further` are charged for their routes round two cuts."""
     links = analysis.study.link
     prices = [price([p for p in parts if not p.item.per_km]) for parts in analysis.equipment.parts]
-    spare, rows = spare_shares(analysis.network, analysis.claims, analysis.failing), []
+    spare, rows = (
+        spare_shares(analysis.routed.network, analysis.sharing.claims, analysis.routed.failing),
+        [],
+    )
     free = _shares_of_free_capacity(analysis)
     for row, (service, routing) in enumerate(
-        zip(analysis.services, analysis.routings, strict=True)
+        zip(analysis.services, analysis.routed.routings, strict=True)
     ):
-        held, needs = reserved(analysis.router, service, double_cuts=row in further)
+        held, needs = reserved(analysis.routed.router, service, double_cuts=row in further)
         gbps = service.bandwidth_gbps or np.nan
         if row in free:
             held = _held_on_limited_links(analysis, row, held)
@@ -191,7 +196,7 @@ def _costs(analysis: Analysis, further: set[int]) -> dict[str, Any]:
 def _held_on_limited_links(analysis: Analysis, row: int, held: ByLink) -> ByLink:
     """There, a restored service has no backup of its own."""
     service, links = analysis.services[row], analysis.study.link
-    legs = service.legs(analysis.routings[row].routes)
+    legs = service.legs(analysis.routed.routings[row].routes)
     own = Counter(k for leg in legs for route in held_routes(*leg) for k in route.links)
     return {k: n if links[k].capacity_gbps is None else own[k] for k, n in held.items()}
 
@@ -202,12 +207,12 @@ def _shares_of_free_capacity(analysis: Analysis) -> dict[int, float]:
     if not study.has_capacities:
         return {}
     layers, free, uses = Layers(study), defaultdict[str, float](float), {}
-    for link, held in zip(study.links, analysis.held.tolist(), strict=True):
+    for link, held in zip(study.links, analysis.sharing.held.tolist(), strict=True):
         if link.capacity_gbps is not None:
             free[layers.network[link.a]] += max(0.0, link.capacity_gbps - held) * link.km
     totals: dict[str, float] = defaultdict(float)
     for service in (s for s in study.services if s.scheme.restores and layers.limited_link(s)):
-        legs = service.legs(analysis.router.routing(service).routes)
+        legs = service.legs(analysis.routed.router.routing(service).routes)
         km = sum(study.route_km(route) for _, routes in legs for route in routes[:1])
         uses[service.service] = (service.bandwidth_gbps or 0) * km
         totals[layers.network[service.source]] += uses[service.service]

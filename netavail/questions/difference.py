@@ -11,6 +11,7 @@ from netavail.analysis.assumptions import Scope, stated
 from netavail.analysis.options import Options
 from netavail.analysis.selection import chosen
 from netavail.analysis.service_table import before_and_after, service_table, slower_switching
+from netavail.analysis.warnings import warnings_of
 from netavail.model.answer import Answer, Basis
 from netavail.model.columns import Row, columns_of
 from netavail.model.study import SHEETS, Study
@@ -62,7 +63,7 @@ def difference(
         _changes(before, after), columns=["sheet", "row", "column", "before", "after"]
     )
     table = before_and_after(*map(service_table, analyses))
-    warnings = [warning for analysis in analyses for warning in analysis.warnings()]
+    warnings = [warning for analysis in analyses for warning in warnings_of(analysis)]
     scopes = [Scope.of(analysis) for analysis in analyses]
     return Difference(
         table,

@@ -82,7 +82,7 @@ def explain(
         "in series; the terms' contributions add up to the unavailability from failures."
     ]
     try:
-        terms = Terms(minimal_paths(analysis.structures[0], analysis.failing))
+        terms = Terms(minimal_paths(analysis.state.structures[0], analysis.routed.failing))
     except TooLarge:
         terms = Terms([])
         notes = [
@@ -103,7 +103,9 @@ def explain(
 
     def members(mask: int) -> str:
         return ", ".join(
-            str(analysis.network.elements[e]) for block in bits(mask) for e in terms.modules[block]
+            str(analysis.routed.network.elements[e])
+            for block in bits(mask)
+            for e in terms.modules[block]
         )
 
     blocks = [(named(1 << b), members(1 << b), series_down(1 << b)) for b in range(len(hazards))]
@@ -132,7 +134,7 @@ def explain(
 
 def _traced(analysis: Analysis, service: Service, depth: int) -> Iterator[tuple[object, ...]]:
     """Nothing, for a service that rides on no carrier."""
-    study, routes = analysis.study, analysis.router.routing(service).routes
+    study, routes = analysis.study, analysis.routed.router.routing(service).routes
     links = list(dict.fromkeys(link for route in routes for link in route.links))
     for link in links if depth or study.carrier.keys() & links else ():
         carrier, working = study.carrier.get(link), link in routes[0].links

@@ -101,11 +101,9 @@ def matrix(
             "own BOM does not."
         )
     ]
-    notes += (
-        [f"Out of service: {', '.join(str(bare.network.elements[e]) for e in sorted(bare.down))}."]
-        if bare.down
-        else []
-    )
+    if bare.state.down:
+        out = (bare.routed.network.elements[number] for number in sorted(bare.state.down))
+        notes.append(f"Out of service: {', '.join(map(str, out))}.")
     if study.carrier:
         notes.append("Only nodes of one layer are paired.")
     return Matrix(
@@ -122,8 +120,8 @@ def matrix(
 
 def _all_at_once(analysis: Analysis, pairs: Array) -> tuple[Array, Array]:
     """Without routes, frequencies or an object for each pair."""
-    whole = analysis.network.without(
-        Connection(analysis.network.graph, 0, frozenset()), analysis.down
+    whole = analysis.routed.network.without(
+        Connection(analysis.routed.network.graph, 0, frozenset()), analysis.state.down
     )
     assert isinstance(whole, Connection)
     component, options = np.array(whole.graph.component), analysis.options
@@ -135,12 +133,15 @@ def _all_at_once(analysis: Analysis, pairs: Array) -> tuple[Array, Array]:
                 whole.graph,
                 pairs[joined],
                 None,
-                analysis.q,
+                analysis.routed.q,
                 options.aim,
                 options.budget,
                 options.progress,
             )
         except TooLarge:
             raise refusal(*TOO_DENSE, analysis.study.name) from None
-        down[joined], bound[joined] = frontier.down_and_slope(analysis.q, None)[0], frontier.bound
+        down[joined], bound[joined] = (
+            frontier.down_and_slope(analysis.routed.q, None)[0],
+            frontier.bound,
+        )
     return down, bound

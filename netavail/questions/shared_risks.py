@@ -40,7 +40,7 @@ def shared_risks(study: Study) -> SharedRisks:
     if not study.carrier:
         raise refusal("No link rides on a carrier.", "Fill in carried_by.", study.name)
     analysis = Analysis(study, (), must_fit=False)
-    network, users, rows = analysis.network, defaultdict(list), []
+    network, users, rows = analysis.routed.network, defaultdict(list), []
 
     def groups(numbers: frozenset[int]) -> list[Element]:
         elements = (network.elements[n] for n in sorted(numbers - network.gates.keys()))
@@ -52,7 +52,9 @@ def shared_risks(study: Study) -> SharedRisks:
     for name, carrier in study.carrier.items():
         # Of the link's own needs, the risks that it is a member of.
         needs = network.link_needs(name) - network.numbers([Element("link", name)])
-        used = analysis.running.in_use(carrier, analysis.router.routing(carrier).routes)
+        used = analysis.state.active_routes.in_use(
+            carrier, analysis.routed.router.routing(carrier).routes
+        )
         rows.append((study.link[name], groups(needs.union(used or ())), groups(needs)))
         for element in rows[-1][1]:
             users[element].append(name)

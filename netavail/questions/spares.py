@@ -7,10 +7,10 @@ import pandas as pd
 from scipy.special import pdtr
 
 from netavail.analysis.installed import installed
-from netavail.analysis.layering import with_lengths
 from netavail.model.answer import Answer, Basis
 from netavail.model.study import Study
 from netavail.model.units import FIT, HOURS_PER_YEAR
+from netavail.protection.layering import with_lengths
 
 
 @dataclass(frozen=True, eq=False)

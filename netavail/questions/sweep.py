@@ -21,6 +21,7 @@ from netavail.analysis.variants import (
     with_items,
     with_scheme,
 )
+from netavail.analysis.warnings import warnings_of
 from netavail.analysis.workers import Workers
 from netavail.engine.structures.structure import silent
 from netavail.model.answer import Answer, Basis
@@ -144,7 +145,7 @@ def _point(
         own = with_scheme(variant, scheme, [services[n] for n in places]) if scheme else variant
         analysis = Analysis(own, [own.service[names[n]] for n in places], options)
         tables.append(service_table(analysis)[_KEPT].set_axis(places))
-        warnings += analysis.warnings()
+        warnings += warnings_of(analysis)
     table = pd.concat(tables).sort_index()
     table.insert(0, "value", value)
     return table, warnings

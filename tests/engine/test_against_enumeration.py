@@ -113,10 +113,10 @@ def test_cut_sets_and_first_order(limits, drawn):
     total = sum(prod(prod(network.failing[element]) for element in cut) for cut in cuts)
     assert first(study, method="first-order").unavailability == close(min(1, total))
     case = Analysis(study)
-    search = CutSearch(case.structures[0], case.failing)
+    search = CutSearch(case.state.structures[0], case.routed.failing)
     while not search.complete:
         search.deepen()
-    found = [{tuple(case.network.elements[e]) for e in bits(cut)} for cut in search.cuts]
+    found = [{tuple(case.routed.network.elements[e]) for e in bits(cut)} for cut in search.cuts]
     assert sorted(map(sorted, found)) == sorted(map(sorted, cuts))
 
 

@@ -52,7 +52,7 @@ def test_several_sets_of_homes_in_one_listing(drawn):
     ends = [random.sample(network.nodes, min(len(network.nodes), n)) for n in (3, 3, 4)]
     services = [service(f"s{n}", a, homes, "restoration") for n, (a, *homes) in enumerate(ends)]
     analysis = Analysis(network.study(*services))
-    solver = Homes(analysis.structures, analysis.q, 1e-12, 10**7, silent)
+    solver = Homes(analysis.state.structures, analysis.routed.q, 1e-12, 10**7, silent)
     downs = [network.is_down(network.routes(a, homes)) for a, *homes in ends]
     check_solver(network, analysis, solver, downs)
 
@@ -83,11 +83,14 @@ def test_cases_within_limits(drawn):
     check_solver(
         network,
         analysis,
-        Cases(analysis.structures[0], analysis.q, 0.0, Witnesses(), 10**5),
+        Cases(analysis.state.structures[0], analysis.routed.q, 0.0, Witnesses(), 10**5),
         [is_down],
     )
-    rough = Cases(analysis.structures[0], analysis.q, 0.1, Witnesses(), 10**5)
-    low, truth = rough.down_and_slope(analysis.q, None)[0][0], network.unavailability(is_down)
+    rough = Cases(analysis.state.structures[0], analysis.routed.q, 0.1, Witnesses(), 10**5)
+    low, truth = (
+        rough.down_and_slope(analysis.routed.q, None)[0][0],
+        network.unavailability(is_down),
+    )
     assert low * (1 - 1e-9) <= truth <= (low + rough.bound) * (1 + 1e-9)
     assert rough.bound <= 0.1 * low * (1 + 1e-9)
 
@@ -98,7 +101,7 @@ def test_small_cuts_are_the_cut_sets_of_one_and_two(drawn):
     pairs = list(combinations(network.nodes, 2))
     analysis = Analysis(network.study(*(service(a + b, a, b, "restoration") for a, b in pairs)))
     try:
-        cuts = SmallCuts(analysis.structures, analysis.failing, len(analysis.q))
+        cuts = SmallCuts(analysis.state.structures, analysis.routed.failing, len(analysis.routed.q))
     except TooLarge:
         assert all(kind == "terminal" for kind, _ in network.failing)
         return
@@ -140,10 +143,10 @@ def mesh(slow_mdt_h):
 def test_small_cuts_give_the_same_risks_and_weak_spots(monkeypatch, slow_mdt_h):
     study, found = mesh(slow_mdt_h), []
     for large in (inf, 0):
-        monkeypatch.setattr("netavail.analysis.analysis._LARGE", large)
+        monkeypatch.setattr("netavail.analysis.solvers._LARGE", large)
         analysis = Analysis(study, None, Options(tolerance=1e-6))
         spots = summed(Importance(analysis, [2, 1, 0], coarse=True))
-        assert bool(analysis.small_cuts) == (large == 0)
+        assert bool(analysis.solvers.small_cuts) == (large == 0)
         spreads = by_period(analysis, [(row, "year") for row in range(3)], []).values()
         breaches = [
             s.exceeds(8760 * each.target) for s, each in zip(spreads, study.services, strict=True)

@@ -98,4 +98,6 @@ def test_every_node_against_every_state(drawn):
     source, *ends = net.nodes
     analysis = Analysis(net.study(service("s", source, "*", "restoration", ends_needed="all")))
     each = [net.is_down(net.routes(source, [end])) for end in ends]
-    check_solver(net, analysis, analysis.solution, [lambda failed: any(d(failed) for d in each)])
+    check_solver(
+        net, analysis, analysis.solvers.solution, [lambda failed: any(d(failed) for d in each)]
+    )

@@ -47,17 +47,17 @@ def test_their_importances_cases_and_cut_sets(stack):
         each.scheme = each.scheme.replace("ecmp", "restoration")
     study, network = stack.study(), stack.network
     analysis, witnesses = Analysis(study), Witnesses()
-    slopes = analysis.solution.gradient(analysis.equipment.down).toarray()
+    slopes = analysis.solvers.solution.gradient(analysis.equipment.down).toarray()
     for row, (name, is_down) in enumerate(oracles(stack).items()):
         truth = network.unavailability(is_down)
-        cases = Cases(analysis.structures[row], analysis.q, 0.0, witnesses, 10**5)
+        cases = Cases(analysis.state.structures[row], analysis.routed.q, 0.0, witnesses, 10**5)
         assert cases.low == close(truth)
         for element in network.failing:
             held = network.unavailability(lambda f, e=element, d=is_down: d(f | {e}) > d(f - {e}))
             found = slopes[row, analysis.equipment.elements.index(element)]
             assert found == pytest.approx(held, 1e-6, 1e-9 * truth)
         cuts = network.cut_sets(is_down)
-        points = {analysis.equipment.elements[e] for e in analysis.failing_points(row)}
+        points = {analysis.equipment.elements[e] for e in analysis.solvers.failing_points(row)}
         assert points == {element for cut in cuts if len(cut) == 1 for element in cut}
         if row % 4 == 0:
             first_order = sum(np.prod([np.prod(network.failing[e]) for e in cut]) for cut in cuts)

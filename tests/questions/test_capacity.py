@@ -118,7 +118,7 @@ def test_ecmp_loads_are_those_of_topohub_and_pyntm():
 
 def test_germany50_on_twice_its_working_load():
     study = demand_study(GERMANY, "restoration")
-    twice = dict(zip(study.link, (2 * Analysis(study).held).tolist(), strict=True))
+    twice = dict(zip(study.link, (2 * Analysis(study).sharing.held).tolist(), strict=True))
     table = rows(with_capacities(study, twice))
     assert len(table) == len(topohub_demands(GERMANY))
     assert table.cut_off_minutes_per_year.mean() == close(0.023, 0.1)

@@ -13,7 +13,9 @@ from netavail.analysis.positions import positions
 from netavail.analysis.service_table import service_table
 from netavail.analysis.sizing import sized_for_targets
 from netavail.analysis.variants import with_capacities
+from netavail.analysis.warnings import warnings_of
 from netavail.analysis.workers import Workers
+from netavail.contingency.allocation.holdings import capacities, misfits
 from netavail.engine.structures.structure import Array
 from netavail.model.answer import Answer, Basis
 from netavail.model.layers import Layers
@@ -21,7 +23,6 @@ from netavail.model.problem import raise_errors, refusal, suggest
 from netavail.model.study import Study
 from netavail.model.text import some
 from netavail.model.units import MINUTES_PER_YEAR
-from netavail.protection.contest.holdings import capacities, misfits
 from netavail.questions.capacity.worst import Loads
 
 SIZINGS = {
@@ -101,8 +102,8 @@ def capacity(
     sized = _with(study, needed[size_for])
     after = Analysis(sized, None, options)
     services = service_table(after)[_SHOWN]
-    warnings = [str(problem) for problem in misfits(analysis.study, analysis.held)]
-    warnings += [*after.warnings(), *_beyond_carriers(sized)]
+    warnings = [str(problem) for problem in misfits(analysis.study, analysis.sharing.held)]
+    warnings += [*warnings_of(after), *_beyond_carriers(sized)]
     if missed := services.loc[services["meets_target"].eq(False), "service"].tolist():
         warnings.append(f"Sized for {SIZINGS[size_for]}, {some(missed)} would miss the target.")
     notes = [
@@ -153,7 +154,7 @@ def _check(study: Study, size_for: str) -> None:
 
 def _affordable(loads: Loads, asked: str) -> list[str]:
     """The others are worked out too where that takes only seconds."""
-    quick = loads.pairs * loads.referee.work < limits.REROUTES / 10
+    quick = loads.pairs * loads.allocator.work < limits.REROUTES / 10
     targets = any(service.target is not None for service in loads.analysis.services)
     cheap = {"single": True, "double": quick, "targets": quick and targets}
     return [name for name in SIZINGS if name == asked or cheap[name]]

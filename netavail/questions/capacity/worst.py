@@ -9,9 +9,9 @@ from netavail import limits
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.loads import loads_in, rounded_up
 from netavail.analysis.shortage import StateList
+from netavail.contingency.allocation.holdings import capacities
 from netavail.engine.structures.structure import Array, incidence
 from netavail.model.problem import refusal
-from netavail.protection.contest.holdings import capacities
 
 _SHARE = 1 / 16  # of the budget of states: an overload takes few failures
 
@@ -28,18 +28,18 @@ class Loads:
     """With capacity taken as unlimited."""
 
     def __init__(self, analysis: Analysis) -> None:
-        self.analysis, self.referee = analysis, analysis.referee_for(everywhere=True)
-        elements = analysis.network.elements
-        can_fail = sorted(analysis.failing & self.referee.elements)
+        self.analysis, self.allocator = analysis, analysis.sharing.allocator_for(everywhere=True)
+        elements = analysis.routed.network.elements
+        can_fail = sorted(analysis.routed.failing & self.allocator.elements)
         self.failures = [number for number in can_fail if elements[number].kind != "service"]
         self.pairs = len(self.failures) * (len(self.failures) - 1) // 2
-        self.referee.get_ready(self.pairs)  # most questions go on to as many states as that
+        self.allocator.get_ready(self.pairs)  # most questions go on to as many states as that
         self.intact = self._worst(incidence([()], len(elements)))
         self.single = self._worst(incidence([(), *zip(self.failures)], len(elements)))
 
     def failure(self, link: int) -> str:
         state = self.single.state[link]
-        return str(self.analysis.network.elements[self.failures[state - 1]]) if state else ""
+        return str(self.analysis.routed.network.elements[self.failures[state - 1]]) if state else ""
 
     def double(self) -> Array:
         if self.pairs > limits.DOUBLE_FAILURES:
@@ -47,13 +47,13 @@ class Loads:
             raise refusal(message, "Size for single failures, or for the targets.")
         pairs = np.array(self.failures, int)[np.transpose(np.triu_indices(len(self.failures), 1))]
         parts = np.ones(pairs.size), pairs.ravel(), np.arange(0, pairs.size + 1, 2)
-        failed = csr_array(parts, shape=(len(pairs), len(self.analysis.q)))
+        failed = csr_array(parts, shape=(len(pairs), len(self.analysis.routed.q)))
         return np.asarray(np.maximum(self._worst(failed).needed, self.single.needed))
 
     def _worst(self, failed: csr_array) -> Worst:
-        most, needed = np.zeros((2, len(self.referee.held)))
+        most, needed = np.zeros((2, len(self.allocator.held)))
         state, start = np.zeros(len(most), int), 0
-        for load, own in loads_in(self.referee, failed, self.analysis.options, "Finding loads"):
+        for load, own in loads_in(self.allocator, failed, self.analysis.options, "Finding loads"):
             top = load.max(axis=0)
             first = (load >= top * (1 - 1e-9)).argmax(axis=0)
             state = np.where(top > most * (1 + 1e-9), start + first, state)
@@ -68,7 +68,7 @@ class Loads:
         share = np.where(capacity < np.inf, 0.0, np.nan)
         if not analysis.study.has_capacities:
             return share, False
-        states = StateList(self.referee, analysis.q, frozenset(), analysis.options)
+        states = StateList(self.allocator, analysis.routed.q, frozenset(), analysis.options)
         listed = states.likeliest(1e-13, _SHARE)
         parts = [(listed.failed, states.chances(listed.failed))]
         if sampled := listed.missing > 1e-8:
@@ -76,7 +76,9 @@ class Loads:
             parts.append((states.sample(listed, count, 0), np.full(count, listed.missing / count)))
         for failed, chance in parts:
             by_element = states.by_element(failed)
-            for _, needed in loads_in(self.referee, by_element, analysis.options, "Finding loads"):
+            for _, needed in loads_in(
+                self.allocator, by_element, analysis.options, "Finding loads"
+            ):
                 share += chance[: len(needed)] @ (needed > capacity * (1 + 1e-9))
                 chance = chance[len(needed) :]
         return share, sampled

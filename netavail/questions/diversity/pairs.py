@@ -25,8 +25,8 @@ def service_pairs(
     pairs = (pair for rows in by_customer.values() for pair in combinations(rows, 2))
     listed = list(islice(pairs, limits.SERVICE_PAIRS))
     used = {row for pair in listed for row in pair}
-    sides = {row: under(analysis, analysis.routings[row].routes) for row in used}
-    points = {row: analysis.single_points(row) for row in used}
+    sides = {row: under(analysis, analysis.routed.routings[row].routes) for row in used}
+    points = {row: analysis.state.single_points(row) for row in used}
     rows = []
     for i, j in listed:
         one, other = analysis.services[i], analysis.services[j]
@@ -37,7 +37,7 @@ def service_pairs(
             for row in (i, j)
         )
         apart = survey.between(next(as_typed), next(as_typed), common)
-        together = 1 - np.prod(1 - analysis.q[sorted(points[i] & points[j])])
+        together = 1 - np.prod(1 - analysis.routed.q[sorted(points[i] & points[j])])
         rows.append(
             {
                 "customer": one.customer,

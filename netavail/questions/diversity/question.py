@@ -10,6 +10,7 @@ from netavail.analysis.assumptions import Scope, stated
 from netavail.analysis.selection import chosen
 from netavail.analysis.service_table import verdicts
 from netavail.analysis.variants import pinned
+from netavail.analysis.warnings import warnings_of
 from netavail.ground.trenches import DISTANCES_M
 from netavail.ground.unlisted import Finding, findings
 from netavail.model.answer import Answer, Basis
@@ -96,7 +97,8 @@ def diversity(
         held = replace(pinned(study), risks=changed.risks)
         after = rerouted = Analysis(held, [held.service[s.service] for s in own])
         if any(
-            len(r.routes) > 1 and not s.backup for s, r in zip(own, before.routings, strict=True)
+            len(r.routes) > 1 and not s.backup
+            for s, r in zip(own, before.routed.routings, strict=True)
         ):
             rerouted = Analysis(changed, own, must_fit=False)
     rows = []
@@ -112,7 +114,7 @@ def diversity(
     table.insert(5, "meets_target_after", pd.Series(verdicts(after), dtype=object))
     pairs, left_out = service_pairs(after, survey, {r.risk for r in study.risks})
     # The study's own warning of these stretches would only send the reader here.
-    warnings = [w for w in after.warnings() if "`netavail diversity`" not in w]
+    warnings = [w for w in warnings_of(after) if "`netavail diversity`" not in w]
     warnings += [*_doubts(study, survey), *left_out]
     return Diversity(
         within,

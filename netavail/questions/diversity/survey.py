@@ -26,9 +26,9 @@ def at_distance(metres: float) -> str:
 
 def under(analysis: Analysis, routes: Iterable[Route]) -> Side:
     """The nodes, links and risks of routes, down to the cables that carry them."""
-    network, elements = analysis.network, set[Element]()
+    network, elements = analysis.routed.network, set[Element]()
     for route in routes:
-        numbers = analysis.running.down_to_cables(network.stretch_needs(route))
+        numbers = analysis.state.active_routes.down_to_cables(network.stretch_needs(route))
         elements.update(network.elements[number] for number in numbers)
         elements.update(Element("node", node) for node in route.nodes)
     places = (Element("node", e.name) if e.kind in ("terminal", "transit") else e for e in elements)
@@ -37,7 +37,7 @@ def under(analysis: Analysis, routes: Iterable[Route]) -> Side:
 
 def sides_of(analysis: Analysis, row: int) -> tuple[Side, Side]:
     """A service's working routes, one to each end that it needs; and its other routes."""
-    legs = analysis.services[row].legs(analysis.routings[row].routes)
+    legs = analysis.services[row].legs(analysis.routed.routings[row].routes)
     working = [route for _, routes in legs for route in routes[:1]]
     others = [route for _, routes in legs for route in routes[1:]]
     return under(analysis, working), under(analysis, others)

@@ -158,7 +158,9 @@ class Calculator:
         analysis = self.analysis
         try:
             expansion = Terms(
-                minimal_paths(analysis.structures[row], analysis.failing, limits.FORMULA_PATHS)
+                minimal_paths(
+                    analysis.state.structures[row], analysis.routed.failing, limits.FORMULA_PATHS
+                )
             )
             if (
                 len(expansion.terms) > limits.FORMULA_TERMS
@@ -168,8 +170,8 @@ class Calculator:
                 raise TooLarge
             columns, paths, terms = self._expanded(row, expansion)
         except TooLarge:
-            single = analysis.failing_points(row)
-            rest = (analysis.in_use[row] or frozenset()) & analysis.failing - single
+            single = analysis.solvers.failing_points(row)
+            rest = (analysis.state.in_use[row] or frozenset()) & analysis.routed.failing - single
             named = ((_COMMON, single), ("Rest of the working route", rest))
             columns, paths, terms = (
                 [self._column(name, sorted(each)) for name, each in named if each],
@@ -200,10 +202,10 @@ class Calculator:
         order = sorted(
             range(len(on)), key=lambda module: (len(on[module]) < len(paths), on[module])
         )
-        service, routes = analysis.services[row], analysis.routings[row].routes
+        service, routes = analysis.services[row], analysis.routed.routings[row].routes
         on_one = service.least_ends == service.least_routes == 1
         by_routes = service.scheme.on_whole_routes and on_one and len(paths) == len(routes)
-        by_routes = by_routes and isinstance(analysis.structures[row], tuple)
+        by_routes = by_routes and isinstance(analysis.state.structures[row], tuple)
         columns = []
         for module in order:
             names = [

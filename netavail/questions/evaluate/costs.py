@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.installed import installed
-from netavail.protection.capacity import reserved, spare_shares
+from netavail.contingency.shared_backups import spare_shares
+from netavail.protection.capacity import reserved
 
 
 class Worth(NamedTuple):
@@ -27,7 +28,7 @@ def worth(analysis: Analysis) -> Worth:
     if settings.cost_per_km is not None:
         parts.append(settings.cost_per_km * sum(k.km for k in study.links if not k.carried_by))
     free = settings.cost_per_gbps_km is None
-    routed = zip(analysis.services, analysis.routings, strict=True)
+    routed = zip(analysis.services, analysis.routed.routings, strict=True)
     if held := [(s.protection, r.routes) for s, r in routed if free or not s.bandwidth_gbps]:
         unpriced["capacity"] = held, [link.capacity_gbps for link in study.links if free]
     if settings.cost_per_gbps_km is not None:
@@ -42,8 +43,12 @@ def _gbps_km(analysis: Analysis) -> float:
     if all(link.capacity_gbps is not None for link in study.links):
         return total
     for service in (each for each in study.services if each.bandwidth_gbps):
-        held = reserved(analysis.router, service, double_cuts=True).held
+        held = reserved(analysis.routed.router, service, double_cuts=True).held
         links = ((study.link[name], times) for name, times in held.items())
         km = sum(link.km * times for link, times in links if link.capacity_gbps is None)
         total += (service.bandwidth_gbps or 0) * km
-    return total + sum(spare_shares(analysis.network, analysis.claims, analysis.failing).values())
+    return total + sum(
+        spare_shares(
+            analysis.routed.network, analysis.sharing.claims, analysis.routed.failing
+        ).values()
+    )

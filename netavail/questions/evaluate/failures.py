@@ -17,15 +17,18 @@ class Effect(NamedTuple):
 
 def single_failures(analysis: Analysis, rows: int) -> dict[Element, Effect]:
     """For the first so many services. Whether there is room on the other route is not judged."""
-    network = analysis.network
+    network = analysis.routed.network
     effects: dict[Element, Effect] = defaultdict(lambda: Effect([], [], []))
     for row, service in enumerate(analysis.services[:rows]):
-        in_use = analysis.in_use[row]
+        in_use = analysis.state.in_use[row]
         if in_use is None:
             continue
-        lost = analysis.single_points(row) | analysis.failing_points(row)
-        needs = (network.needs(service, route) for route in analysis.routings[row].routes)
-        reserve = analysis.running.down_to_cables(frozenset[int]().union(*needs)) - analysis.down
+        lost = analysis.state.single_points(row) | analysis.solvers.failing_points(row)
+        needs = (network.needs(service, route) for route in analysis.routed.routings[row].routes)
+        reserve = (
+            analysis.state.active_routes.down_to_cables(frozenset[int]().union(*needs))
+            - analysis.state.down
+        )
         for kind, numbers in enumerate((lost, in_use - lost, reserve - in_use - lost)):
             for element in (network.elements[n] for n in numbers - network.gates.keys()):
                 if element.kind in ("link", "node", "risk"):

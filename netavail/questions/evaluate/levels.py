@@ -13,7 +13,7 @@ _COLUMNS = "service routes_up share bandwidth_gbps counts_as_up minutes_per_year
 
 def level_table(analysis: Analysis) -> pd.DataFrame:
     """From the chances that fewer than so many routes are up. Switchovers are at no level."""
-    routed = zip(analysis.services, analysis.routings, strict=True)
+    routed = zip(analysis.services, analysis.routed.routings, strict=True)
     split = [
         (service, max(len(routes) for _, routes in service.legs(routing.routes)))
         for service, routing in routed

@@ -60,7 +60,7 @@ def _for_a_single_point(analysis: Analysis, service: Service, element: Element) 
 
 def _bridge(analysis: Analysis, service: Service) -> str:
     """The longest link of its working route that no other way can avoid, if there is one."""
-    study, routes = analysis.study, analysis.router.routing(service).routes
+    study, routes = analysis.study, analysis.routed.router.routing(service).routes
     neighbours: dict[str, list[tuple[str, str]]] = {node: [] for node in study.node}
     for link in study.links:
         neighbours[link.a].append((link.b, link.link))

@@ -39,7 +39,7 @@ class NetworkMap:
 
 def network_map(importance: Importance, for_a_page: bool) -> NetworkMap:
     analysis, shown = importance.analysis, limits.PAGE_ROWS if for_a_page else 0
-    links = [analysis.network.number[Element("link", name)] for name in analysis.study.link]
+    links = [analysis.routed.network.number[Element("link", name)] for name in analysis.study.link]
     caused, calculator = importance.caused[:, links].toarray(), Calculator(analysis)
     details = {
         row: ServiceDetails(
@@ -52,7 +52,7 @@ def network_map(importance: Importance, for_a_page: bool) -> NetworkMap:
         if row < shown
     }
     places, geographic = positions(analysis.study)
-    routes = [routing.routes for routing in analysis.routings[:shown]]
+    routes = [routing.routes for routing in analysis.routed.routings[:shown]]
     total = caused.sum(axis=0)
     return NetworkMap(
         places,

@@ -82,7 +82,9 @@ def evaluate(
     )
     analysis = Analysis(study, chosen(study, customer, services), options)
     table, links = service_table(analysis), carried_link_table(analysis)
-    out = ", ".join(str(analysis.network.elements[number]) for number in sorted(analysis.down))
+    out = ", ".join(
+        str(analysis.routed.network.elements[number]) for number in sorted(analysis.state.down)
+    )
     said = stated_for("evaluate", analysis)
     if customer is not None:
         # Routes, notes and warnings name links and other customers' services.

@@ -88,7 +88,7 @@ def _weighed(analysis: Analysis, detailed: list[int], worst_first: list[int]) ->
     weighed, work = set(detailed), 0
     cheap = by_small_cuts(analysis, worst_first[: limits.WEIGHED_SERVICES])
     for row in worst_first:
-        if analysis.unlimited.methods[row] == "frontier" and row not in cheap:
+        if analysis.solvers.unlimited.methods[row] == "frontier" and row not in cheap:
             work += len(analysis.study.links)
         if len(weighed) >= limits.WEIGHED_SERVICES or work > limits.WEIGHING_WORK:
             break
@@ -99,7 +99,7 @@ def _weighed(analysis: Analysis, detailed: list[int], worst_first: list[int]) ->
 def _breach_probabilities(analysis: Analysis, periods: dict[int, str]) -> tuple[Array, list[str]]:
     """`periods` has the rows of the services that have a target."""
     breach, caveats = np.full(len(analysis.services), np.nan), list[str]()
-    if not periods or analysis.down:  # planned work does not last for a whole period
+    if not periods or analysis.state.down:  # planned work does not last for a whole period
         return breach, caveats
     if analysis.equipment.first_order:
         options = replace(analysis.options, method="auto", tolerance=None)

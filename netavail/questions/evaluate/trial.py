@@ -27,11 +27,13 @@ def fates(usual: Evaluation, failed: Evaluation) -> pd.DataFrame:
     for row, (service, status) in enumerate(
         zip(after.services, failed.services["status"], strict=True)
     ):
-        moved = not after.down.isdisjoint(before.in_use[row] or ())
+        moved = not after.state.down.isdisjoint(before.state.in_use[row] or ())
         bare = status == "unprotected" and service.scheme.switches
-        bare = bare and before.single_points(row) != before.in_use[row]
+        bare = bare and before.state.single_points(row) != before.state.in_use[row]
         if status == "lost":
-            found.append("congested" if row in after.full_at_once and after.in_use[row] else "lost")
+            found.append(
+                "congested" if row in after.full_at_once and after.state.in_use[row] else "lost"
+            )
         else:
             worse = after.outcome.down[row] > _NOTICED * before.outcome.down[row]
             fate = ", ".join(["rerouted"] * moved + ["unprotected"] * bare)
@@ -53,8 +55,10 @@ def link_loads(analysis: Analysis) -> pd.DataFrame:
     study = analysis.study
     if not study.has_capacities:
         return pd.DataFrame()
-    state = incidence([analysis.down], len(analysis.network.elements))
-    batches = loads_in(analysis.referee_for(everywhere=True), state, analysis.options, "Loads")
+    state = incidence([analysis.state.down], len(analysis.routed.network.elements))
+    batches = loads_in(
+        analysis.sharing.allocator_for(everywhere=True), state, analysis.options, "Loads"
+    )
     table = pd.DataFrame(
         {
             "link": list(study.link),

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from netavail.analysis.layering import with_lengths
 from netavail.analysis.options import Options
 from netavail.analysis.sizing import sized_for_targets
 from netavail.analysis.variants import made_to_fit, with_capacities
 from netavail.model.network import Service
 from netavail.model.study import Study
+from netavail.protection.layering import with_lengths
 
 
 class Purchase(NamedTuple):

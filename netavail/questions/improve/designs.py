@@ -51,7 +51,7 @@ def _choices(study: Study, service: Service, schemes: Sequence[str]) -> list[Ser
 
 def _gbps_km(analysis: Analysis, service: Service) -> float:
     # What restoration gains over 1+1 comes from its routes round two cuts.
-    times = reserved(analysis.router, service, double_cuts=True).held
+    times = reserved(analysis.routed.router, service, double_cuts=True).held
     km = sum(analysis.study.link[link].km * each for link, each in times.items())
     return (service.bandwidth_gbps or 0) * km
 
@@ -170,9 +170,11 @@ class Designs:
         """
         here, analysis = self.figures(design).down, self.analysis(design)
         slopes = csr_array(
-            analysis.solve(1e-4).gradient(analysis.equipment.down).multiply(analysis.equipment.up)
+            analysis.solvers.solve(1e-4)
+            .gradient(analysis.equipment.down)
+            .multiply(analysis.equipment.up)
         ).tocsc()
-        numbers, items = analysis.network.number, analysis.study.item
+        numbers, items = analysis.routed.network.number, analysis.study.item
         held = {self.moves[index].group: index for index in design}
         effects = np.zeros((len(self.choices), len(self.moves)))
         for index, move in enumerate(self.moves):

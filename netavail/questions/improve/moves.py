@@ -6,7 +6,6 @@ from dataclasses import dataclass, fields, replace
 from itertools import product
 from typing import Any
 
-from netavail.analysis.layering import with_lengths
 from netavail.equipment.bom import price
 from netavail.model.catalog import BomLine, Redundancy
 from netavail.model.commerce import Candidate, Offer
@@ -15,6 +14,7 @@ from netavail.model.parts import Assembly, Part, parts_in
 from netavail.model.stretches import write_stretches
 from netavail.model.study import Element, Study
 from netavail.model.written_routes import given_routes, write_route
+from netavail.protection.layering import with_lengths
 from netavail.questions.improve.new_links import fresh_name, near_links
 
 

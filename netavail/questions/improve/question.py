@@ -14,6 +14,7 @@ from netavail.analysis.paid_capacity import UNPAID, unpaid_warnings
 from netavail.analysis.selection import chosen
 from netavail.analysis.service_table import before_and_after, service_table, slower_switching
 from netavail.analysis.variants import schemes_named, untimed_restoration, with_routes
+from netavail.analysis.warnings import warnings_of
 from netavail.model.answer import Answer, Basis
 from netavail.model.network import Service
 from netavail.model.parts import Assembly
@@ -179,7 +180,7 @@ def _with_purchase(
         "Moves are chosen and ranked as if capacity were unlimited. Then the capacity is bought "
         "that the targets need, at cost_per_gbps_km. What links already have is free.",
     )
-    warnings = [*after.warnings(), *(w for w in plan.warnings if not w.startswith(UNPAID))]
+    warnings = [*warnings_of(after), *(w for w in plan.warnings if not w.startswith(UNPAID))]
     said = stated("improve", [Scope.of(before), Scope.of(after)], warnings, Basis(before.study))
     return Improvement(
         purchase.study,
@@ -277,7 +278,7 @@ def _with_room_for_all(
         unreachable_targets(search),
         ranking,
         notes=tuple(notes),
-        **stated("improve", scopes, [*after.warnings(), *warnings], Basis(study)),
+        **stated("improve", scopes, [*warnings_of(after), *warnings], Basis(study)),
     )
 
 
@@ -286,7 +287,9 @@ def _sparing_others(
 ) -> Study:
     """Other customers' services stay on their routes, though a new link may attract them."""
     names, before = {service.service for service in own}, Analysis(study)
-    routed = zip(improved.services, before.routings, Analysis(improved).routings, strict=True)
+    routed = zip(
+        improved.services, before.routed.routings, Analysis(improved).routed.routings, strict=True
+    )
     services = [
         s
         if s.service in names or old.routes == new.routes

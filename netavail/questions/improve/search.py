@@ -76,13 +76,13 @@ class Search:
         designs = self.designs
         analysis = designs.analysis(frozenset())
         weight = (
-            analysis.solve(1e-4).gradient(analysis.equipment.down).sum(axis=0)
+            analysis.solvers.solve(1e-4).gradient(analysis.equipment.down).sum(axis=0)
             * analysis.equipment.down
         )
         weak = [
-            sum(weight[e] for k, _ in arcs for e in analysis.network.graph.edges[k].needs)
+            sum(weight[e] for k, _ in arcs for e in analysis.routed.network.graph.edges[k].needs)
             / (len(arcs) or 1)
-            for arcs in analysis.network.graph.arcs
+            for arcs in analysis.routed.network.graph.arcs
         ]
 
         def promise(index: int) -> float:
@@ -90,7 +90,7 @@ class Search:
             if not isinstance(link, Link):
                 return inf
             return float(
-                sum(weak[analysis.network.vertex[end]] for end in (link.a, link.b))
+                sum(weak[analysis.routed.network.vertex[end]] for end in (link.a, link.b))
                 / (designs.costs[index] or 1e-9)
             )
 

@@ -37,10 +37,10 @@ def unreachable_targets(search: Search) -> pd.DataFrame:
 
 
 def _reason(analysis: Analysis, row: int) -> str:
-    if analysis.in_use[row] is None:
+    if analysis.state.in_use[row] is None:
         return "There is no route, and no link on offer makes one."
     minutes, places = defaultdict[str, float](float), defaultdict[str, list[str]](list)
-    for number in sorted(analysis.single_points(row)):
+    for number in sorted(analysis.state.single_points(row)):
         equipment = analysis.equipment
         for item, hazard in hazard_by_item(equipment.pieces[number], equipment.measure):
             minutes[item.item] += hazard * MINUTES_PER_YEAR

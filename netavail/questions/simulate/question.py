@@ -11,6 +11,7 @@ from netavail.analysis.assumptions import Scope, stated
 from netavail.analysis.options import Options
 from netavail.analysis.selection import chosen
 from netavail.analysis.times import period_hours, target_periods
+from netavail.analysis.warnings import hidden_on_working_routes
 from netavail.analysis.workers import Workers
 from netavail.model.answer import Answer
 from netavail.model.problem import refusal
@@ -84,10 +85,12 @@ def simulate(
     asked = chosen(study, customer, services)
     wanted = {service.service for service in asked}
     theirs = Analysis(study, asked, options)
-    routes = {name: theirs.router.routing(s).routes for name, s in study.all_services.items()}
+    routes = {
+        name: theirs.routed.router.routing(s).routes for name, s in study.all_services.items()
+    }
     judged = target_periods(study.services, period)
     hours = [period_hours(each) for each in judged]
-    simulator = Simulator(theirs.study, routes, _ranking(theirs.router), seed, hours)
+    simulator = Simulator(theirs.study, routes, _ranking(theirs.routed.router), seed, hours)
     plant, tally = simulator.plant, Tally.empty(len(study.services))
     if plant.events_per_h * (HOURS_PER_YEAR + 40 * plant.longest_h) > limits.EVENTS_IN_YEAR:
         raise refusal(
@@ -97,7 +100,7 @@ def simulate(
     blocks = simulator.blocks(years)
     for block in Workers(workers, scheduler).map(simulator, blocks, "Simulating", options.progress):
         tally.add(block)
-    warnings = [*study.warnings, *theirs.hidden_on_working_routes()]
+    warnings = [*study.warnings, *hidden_on_working_routes(theirs)]
     if plant.crews and plant.crew_load > 0.7 * plant.crews:
         warnings.append(
             "The cable crews are nearly always busy. Queues may not have settled, so down "

@@ -17,12 +17,12 @@ from netavail.model.parts import Assembly
 def exact_first_outage_h(analysis: Analysis) -> float | None:
     """From the joint Markov chain of all the service's groups; None if there is no small one."""
     try:
-        paths = minimal_paths(analysis.structures[0], analysis.failing)
+        paths = minimal_paths(analysis.state.structures[0], analysis.routed.failing)
     except TooLarge:
         return None
     if not paths:
         return 0.0
-    if analysis.services[0].scheme.shares_spare or analysis.referee:
+    if analysis.services[0].scheme.shares_spare or analysis.sharing.allocator:
         return None
     single, sudden = frozenset.intersection(*paths), 0.0
     chains: list[tuple[int, csr_array, Array]] = []

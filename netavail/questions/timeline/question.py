@@ -39,7 +39,7 @@ def _with_repair(analysis: Analysis, times: Array) -> Array:
         analysis.options.progress("Following the service", len(rows) / len(times))
         if (key := q.tobytes()) not in known:
             known[key] = tuple(
-                float(each[0]) for each in analysis.solution.down_and_slope(q, frequency)
+                float(each[0]) for each in analysis.solvers.solution.down_and_slope(q, frequency)
             )
         rows.append(known[key])
     return np.array(rows).reshape(-1, 2).clip(0)
@@ -71,7 +71,7 @@ def _reliability(analysis: Analysis, times: Array) -> Array:
     result, q = np.full(len(times), np.nan), from_fresh(analysis.equipment, times, repair=False)[0]
     for index in np.argsort(times):
         try:
-            solution = analysis.solve(1e-9, q[index])
+            solution = analysis.solvers.solve_at(q[index], 1e-9)
         except InputError:
             break
         if solution.bound[0] > 1e-6:
@@ -124,7 +124,7 @@ def timeline(
     )[:count].assign(reliability=_reliability(analysis, asked[:count]))
     steady, frequency = (
         float(x[0])
-        for x in analysis.solution.down_and_slope(
+        for x in analysis.solvers.solution.down_and_slope(
             analysis.equipment.down, analysis.equipment.frequency
         )
     )

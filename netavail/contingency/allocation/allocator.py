@@ -12,24 +12,24 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
+from netavail.contingency.allocation.arrays import Leg, Lists, demands_of, lists, wires_of
+from netavail.contingency.allocation.circuits import SLACK, State, scratch_for
+from netavail.contingency.allocation.flows import trees_for
+from netavail.contingency.allocation.holdings import holdings
+from netavail.contingency.allocation.kernel import Layer, runner
+from netavail.contingency.shared_backups import Claim, spare_capacity
 from netavail.engine.structures.composite import element_sets
 from netavail.engine.structures.in_states import InStates, as_set, as_states
 from netavail.engine.structures.structure import Array, ElementSet, incidence
 from netavail.model.layers import Layers
 from netavail.model.network import Service
-from netavail.protection.contention import Claim, spare_capacity
-from netavail.protection.contest.arrays import Leg, Lists, demands_of, lists, wires_of
-from netavail.protection.contest.circuits import SLACK, State, scratch_for
-from netavail.protection.contest.flows import trees_for
-from netavail.protection.contest.holdings import holdings
-from netavail.protection.contest.kernel import Layer, runner
 from netavail.protection.routing import Router
 from netavail.protection.structures import structure_of
 
 _Key = tuple[str, str]  # a service and the end, or ends, of one leg
 
 
-class Verdicts(NamedTuple):
+class Blocked(NamedTuple):
     """An entry for each state in which one of the services is short."""
 
     state: Array
@@ -37,7 +37,7 @@ class Verdicts(NamedTuple):
     link: Array  # one that is full; or TOO_LONG
 
 
-class Referee:
+class Allocator:
     """It judges `services`, while all those of the study compete.
 
     With `everywhere`, it also follows the traffic on networks whose links are unlimited.
@@ -146,7 +146,7 @@ class Referee:
         blocked, stopped = np.zeros((2, len(layer.wires.passing)), bool)
         return State(np.zeros(len(capacity), bool), blocked, stopped, layer.held.copy(), capacity)
 
-    def judge(self, failed: csr_array, capacity: Array, loads: Array | None = None) -> Verdicts:
+    def judge(self, failed: csr_array, capacity: Array, loads: Array | None = None) -> Blocked:
         """`failed` has a row for each state and a column for each element. `loads`, by state, kind
         and link, gets what circuits add to `held`, and then the larger direction of IP."""
         worlds = _Worlds(failed, bool(self._gates or self._claims or self._others))
@@ -166,7 +166,7 @@ class Referee:
             real, ideal, links = self._down(self.services[row], worlds, True)
             states = as_states(real & ~ideal)
             found.append(np.column_stack([states, np.full(len(states), row), links[states]]))
-        return Verdicts(*np.concatenate(found).T)
+        return Blocked(*np.concatenate(found).T)
 
     def _refused_demands(
         self, number: int, worlds: "_Worlds", capacity: Array, loads: Array | None

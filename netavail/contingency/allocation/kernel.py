@@ -13,11 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netavail import limits
+from netavail.contingency.allocation import arrays, circuits, flows, heap
+from netavail.contingency.allocation.arrays import Demands, Lists, Wires
+from netavail.contingency.allocation.circuits import Scratch, State, detours_of, restore
+from netavail.contingency.allocation.flows import Trees, congested, overloaded, send, shortest
 from netavail.engine.structures.structure import Array
-from netavail.protection.contest import arrays, circuits, flows, heap
-from netavail.protection.contest.arrays import Demands, Lists, Wires
-from netavail.protection.contest.circuits import Scratch, State, detours_of, restore
-from netavail.protection.contest.flows import Trees, congested, overloaded, send, shortest
 
 _MAKES_ARRAYS = re.compile(r"np\.(zeros|full|array)")
 

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netavail.contingency.allocation.arrays import DEAD, Demands, Wires
+from netavail.contingency.allocation.circuits import SLACK, Scratch, State
+from netavail.contingency.allocation.heap import drop_first, push
 from netavail.engine.structures.structure import Array
-from netavail.protection.contest.arrays import DEAD, Demands, Wires
-from netavail.protection.contest.circuits import SLACK, Scratch, State
-from netavail.protection.contest.heap import drop_first, push
 
 _EQUAL = 1 + 1e-12
 TOO_LONG = -2  # in place of a full edge: a path of the flow passes its limits

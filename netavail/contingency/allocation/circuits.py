@@ -15,10 +15,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from netavail.contingency.allocation.arrays import Demands, Lists, Wires
+from netavail.contingency.allocation.heap import drop_first, push
 from netavail.engine.structures.structure import Array
 from netavail.limits import WAYS_TO_A_NODE
-from netavail.protection.contest.arrays import Demands, Lists, Wires
-from netavail.protection.contest.heap import drop_first, push
 
 SLACK = 1 + 1e-9  # ten services of 0.1 Gb/s fit into 1
 _VERTEX, _BEFORE, _ARC, _HOPS, _NEXT = range(5)  # of a way; _NEXT is the one before at its vertex

@@ -84,6 +84,21 @@ def spare_capacity(
     }
 
 
+def spare_shares(
+    network: Network, claims: Sequence[Claim], failing: ElementSet
+) -> dict[str, float]:
+    """Gb/s x km of spare capacity for each shared service, in proportion to its bandwidth."""
+    spare = spare_capacity(network, claims, failing)
+    wanted = asked(claims)
+    links = network.study.link
+    shares: dict[str, float] = defaultdict(float)
+    for claim in claims:
+        shares[claim.service] += sum(
+            spare[k] * claim.gbps / wanted[k] * links[k].km for k in claim.links
+        )
+    return shares
+
+
 def contention(
     claims: Sequence[Claim], spare: dict[str, float], q: Array, down: ElementSet, allowance: float
 ) -> Iterator[tuple[list[str], StateSums, Array]]:

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from netavail.contingency.allocation.arrays import held_routes
+from netavail.contingency.allocation.circuits import SLACK
+from netavail.contingency.shared_backups import Claim, spare_capacity
 from netavail.engine.structures.structure import Array, ElementSet
 from netavail.model.problem import Problem
 from netavail.model.study import Study
-from netavail.protection.contention import Claim, spare_capacity
-from netavail.protection.contest.arrays import held_routes
-from netavail.protection.contest.circuits import SLACK
 from netavail.protection.routing import Router
 
 

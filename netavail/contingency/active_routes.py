@@ -6,23 +6,23 @@ from netavail.engine.structures.structure import (
     Composite,
     Connection,
     ElementSet,
-    Structure,
     mask_of,
 )
 from netavail.engine.structures.witnesses import Witnesses
 from netavail.model.network import Service
 from netavail.model.route import Route
-from netavail.protection.pairs import PairSearch
 from netavail.protection.routing import Router
+from netavail.protection.single_points import SinglePointFinder
 from netavail.protection.structures import structure_of, whole_structure
 
 _NONE: ElementSet = frozenset()
 
 
-class Running:
+class ActiveRoutes:
     def __init__(self, router: Router, down: ElementSet = _NONE) -> None:
         self.router, self.network, self.down = router, router.network, down
         self._witnesses = Witnesses()
+        self._single_points = SinglePointFinder(router)
         self._of_gate: dict[int, ElementSet | None] = {}
         self._blocked = down
         self._hits_at: dict[int, dict[int, float]] = {}
@@ -62,17 +62,6 @@ class Running:
         assert isinstance(left, tuple)
         return _NONE.union(*(stage[0] for stage in left)) if all(left) else None
 
-    def single_points(self, structure: Structure, in_use: ElementSet | None) -> ElementSet:
-        """The elements that take a service down each by itself."""
-        if in_use is None:
-            return _NONE
-        if isinstance(structure, Composite):
-            return self._witnesses.vital(structure, in_use)
-        if isinstance(structure, Connection):
-            finder = self.router.finder(structure.graph)
-            return PairSearch(finder, self.router.weights, structure).unavoidable(in_use)
-        return _NONE.union(*(frozenset.intersection(*stage) for stage in structure))
-
     def carried_links_lost(self, failed: ElementSet) -> list[str]:
         """With these down too, and room for all."""
         network, mask = self.network, mask_of(failed | self.down)
@@ -103,6 +92,9 @@ class Running:
             carrier = self.network.carrier_at[gate]
             routes = self.router.routing(carrier).routes
             left = self.network.without(whole_structure(self.network, carrier, routes), self.down)
-            fatal, hits = self.single_points(left, self._of_gate[gate]), self.hits(carrier, routes)
+            fatal, hits = (
+                self._single_points.find(left, self._of_gate[gate]),
+                self.hits(carrier, routes),
+            )
             self._hits_at[gate] = {e: hours for e, hours in hits.items() if e not in fatal}
         return self._hits_at[gate]

@@ -11,7 +11,7 @@ from netavail.model.problem import raise_errors
 from netavail.model.study import Study
 from netavail.protection.network import Carried, Network
 from netavail.protection.routing import Router
-from netavail.protection.running import Running
+from netavail.protection.single_points import SinglePointFinder
 from netavail.protection.structures import structure_of
 
 _LEAST_WEIGHT = 1e-15  # so that of two routes, that with fewer carriers is the better
@@ -23,15 +23,16 @@ def made_ready(study: Study) -> tuple[Equipment, Router]:
     layer_of = Layers(study).of_link if study.carrier else None
     by_layer = {link: layer_of(link) for link in study.carrier if layer_of}
     for layer in sorted(set(by_layer.values())):
-        running, lengths = Running(_with_router(study, carried)[1]), {}
-        network, known = running.network, {study.carrier[k].service: c for k, c in carried.items()}
+        router, lengths = _with_router(study, carried)[1], {}
+        finder = SinglePointFinder(router)
+        network, known = router.network, {study.carrier[k].service: c for k, c in carried.items()}
         for link in (link for link in by_layer if by_layer[link] == layer):
             carrier = study.carrier[link]
             if carrier.service not in known:
                 gate = len(network.elements) + sum(c.gate is not None for c in known.values())
-                known[carrier.service] = _carried(running, carrier, gate)
+                known[carrier.service] = _carried(router, finder, carrier, gate)
             carried[link] = known[carrier.service]
-            lengths[link] = sum(map(study.route_km, running.router.routing(carrier).routes[:1]))
+            lengths[link] = sum(map(study.route_km, router.routing(carrier).routes[:1]))
         links = (
             replace(k, length_km=lengths[k.link]) if k.link in lengths else k for k in study.links
         )
@@ -52,13 +53,13 @@ def _with_router(study: Study, carried: dict[str, Carried]) -> tuple[Equipment, 
     return equipment, Router(Network(study, carried), *figures)
 
 
-def _carried(running: Running, carrier: Service, gate: int) -> Carried:
+def _carried(router: Router, finder: SinglePointFinder, carrier: Service, gate: int) -> Carried:
     """Lower gates count as elements here, so those that the carrier cannot avoid are named too."""
-    router, network = running.router, running.network
+    network = router.network
     routes = router.routing(carrier).routes
     structure = structure_of(network, carrier, routes)
     used: ElementSet = frozenset[int]().union(*(network.needs(carrier, r) for r in routes))
-    single = running.single_points(structure, used if _can_be_up(structure) else None)
+    single = finder.find(structure, used if _can_be_up(structure) else None)
     one_way = isinstance(structure, tuple) and all(len(stage) == 1 for stage in structure)
     if one_way and not carrier.scheme.shares_spare:
         return Carried(single, None, structure, 0.0)

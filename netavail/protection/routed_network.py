@@ -1,0 +1,43 @@
+"""A study's network with every service routed, and nothing failed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from netavail.engine.structures.structure import Progress, Structure, silent
+from netavail.model.network import Service
+from netavail.model.study import Study
+from netavail.protection.layering import made_ready
+from netavail.protection.routing import Routing
+from netavail.protection.single_points import SinglePointFinder
+from netavail.protection.structures import whole_structure
+
+
+class RoutedNetwork:
+    """The equipment, the graph, and each service's routes and structure.
+
+    `services` are some of the study's, or variants of them under the same names; by default all.
+    A service's place among them is its row in `routings`, `structures` and every result.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        services: Sequence[Service] | None = None,
+        progress: Progress = silent,
+    ) -> None:
+        self.equipment, self.router = made_ready(study)
+        self.network = self.router.network
+        self.study = self.network.study  # with the lengths of the carried links filled in
+        self.services = study.services if services is None else services
+        self.single_point_finder = SinglePointFinder(self.router)
+        self.routings: list[Routing] = []
+        self.structures: list[Structure] = []
+        for row, service in enumerate(self.services):
+            progress("Routing", row / len(self.services))
+            routing = self.router.routing(service)
+            self.routings.append(routing)
+            self.structures.append(whole_structure(self.network, service, routing.routes))
+        # For each element: no less than its chance of being out, by failure or by planned work.
+        self.q = self.equipment.down + self.equipment.planned
+        self.failing = frozenset(np.flatnonzero(self.q).tolist())
