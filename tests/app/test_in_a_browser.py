@@ -3,6 +3,7 @@
 import json
 import shutil
 import zipfile
+from itertools import pairwise
 
 import openpyxl
 import pytest
@@ -170,6 +171,43 @@ def test_routes_are_imported_by_a_form(page, served, tmp_path):
     expect(page.locator("#problems")).to_contain_text("4 nodes, 4 links")
     zipfile.ZipFile(downloaded(page, "Save as a new study", tmp_path)).extractall(tmp_path)
     assert len(netavail.load(tmp_path / "routes.xlsx").geometry.lines) == 4
+
+
+def links_of(routes):
+    """The ends of each link of some written routes."""
+    nodes_by_route = (route.split(" > ") for route in routes.split("; "))
+    return {frozenset(ends) for nodes in nodes_by_route for ends in pairwise(nodes)}
+
+
+def links_marked(page, mark):
+    """The ends of the links that the map marks so. The example names each link by its ends."""
+    titles = page.locator(f"#map .link.{mark} > title").all_text_contents()
+    return {frozenset(title.split(":")[0].split("-")) for title in titles}
+
+
+def test_the_map_shows_the_routes_of_the_service_that_is_picked(page, served, answer_of):
+    services = answer_of("run", EXAMPLES / "backbone.xlsx")["services"]
+    page.goto(served(EXAMPLES / "backbone.xlsx"))
+    page.locator("#services th button").first.click()  # sorted, so no row is in its own place
+    for service in services:
+        page.get_by_role("button", name=service["service"], exact=True).click()
+        assert links_marked(page, "working") == links_of(service["working"])
+        assert links_marked(page, "backup") == links_of(service["backup"])
+    dashes = "path => getComputedStyle(path).strokeDasharray"
+    assert page.locator("#map .working path:not(.hit)").first.evaluate(dashes) == "none"
+    assert page.locator("#map .backup path:not(.hit)").first.evaluate(dashes) != "none"
+
+
+def test_the_form_starts_from_the_values_of_the_study(page, served, backbone):
+    page.goto(served(EXAMPLES / "backbone.xlsx"))
+    tab(page, "What if")
+    service = backbone.service["Data centre link"]
+    expect(page.locator("#change [name=working]")).to_have_value(service.working)
+    expect(page.locator("#change [name=backup]")).to_have_value(service.backup)
+    page.select_option("[name=kind]", "length")
+    page.select_option("#change [name=link]", "Madrid-Valencia")
+    length_km = backbone.link["Madrid-Valencia"].length_km
+    expect(page.locator("#change [name=value]")).to_have_value(f"{length_km:g}")
 
 
 def test_congestion(page, served, tmp_path):

@@ -1,6 +1,5 @@
 """The guards and the jobs, on a server that each test starts."""
 
-import http.client
 import json
 import socket
 import threading
@@ -15,26 +14,8 @@ from netavail.analysis.progress import watcher
 from netavail.api.changes import changed
 from netavail.app.jobs import Jobs
 from netavail.app.scenarios import Step
+from tests.app.client import done, request
 from tests.studies import EXAMPLES, close, errors, rows
-
-
-def request(address, path, method="GET", body=None, **headers):
-    """A path that starts with / is taken as it is; any other follows the token."""
-    parts = urlsplit(address)
-    connection = http.client.HTTPConnection(parts.hostname, parts.port, timeout=60)
-    connection.request(method, path if path.startswith("/") else parts.path + path, body, headers)
-    response = connection.getresponse()
-    answer = response.status, response.read().decode()
-    connection.close()
-    return answer
-
-
-def done(address, action, **fields):
-    job = json.loads(request(address, f"do/{action}", "POST", json.dumps(fields))[1])
-    while job["state"] == "running":
-        time.sleep(0.05)
-        job = json.loads(request(address, f"jobs/{job['number']}")[1])
-    return job
 
 
 def test_only_its_own_page_gets_an_answer(served):

@@ -1,0 +1,138 @@
+"""No question counts a target as met while it lies within the error bound.
+
+The service here really misses its target. Its solver is stopped early, so that the figure by itself
+would meet it.
+"""
+
+from dataclasses import replace
+
+import openpyxl
+import pytest
+
+import netavail
+from tests.truncated import (
+    CASES,
+    MINUTES_PER_YEAR,
+    REPAIR_H,
+    Truncation,
+    to_any_end,
+    with_target,
+)
+
+FEW_STATES = Truncation({"FRONTIER_STATES": 200})
+IN_DOUBT = "see error_bound"
+
+
+@pytest.fixture(scope="module")
+def study_in_doubt():
+    case = to_any_end(s="E")
+    figure = FEW_STATES.services(case.study).unavailability["s"]
+    assert figure < 0.999 * case.exact["s"]
+    study = with_target(case.study, (figure + case.exact["s"]) / 2)
+    (service,) = study.services
+    return replace(study, services=(replace(service, customer="Bank", bandwidth_gbps=10),))
+
+
+@pytest.fixture
+def study(study_in_doubt):
+    with FEW_STATES.applied():
+        yield study_in_doubt
+
+
+def assert_missed_though_the_figure_is_below(row, study, suffix=""):
+    target_minutes = study.service["s"].target * MINUTES_PER_YEAR
+    assert row[f"minutes_per_year{suffix}"] < target_minutes
+    assert row[f"meets_target{suffix}"] is False
+
+
+def with_prices(study):
+    return replace(study, catalog=tuple(replace(item, price=100) for item in study.catalog))
+
+
+def is_warned_of(answer):
+    return any(IN_DOUBT in warning for warning in answer.warnings)
+
+
+@pytest.mark.parametrize("customer", [None, "Bank"])
+def test_evaluate(study, customer):
+    answer = netavail.evaluate(study, customer=customer)
+    assert_missed_though_the_figure_is_below(answer.services.iloc[0], study)
+    assert is_warned_of(answer)
+
+
+def test_compare_chooses_no_such_scheme(study):
+    answer = netavail.compare(study, schemes=["restoration"])
+    assert_missed_though_the_figure_is_below(answer.services.iloc[0], study)
+    assert not answer.services.cheapest.any()
+    assert answer.choices.protection.isna().all()
+    assert is_warned_of(answer)
+
+
+def test_sweep(study):
+    answer = netavail.sweep(study, "link AB.mdt_h", [REPAIR_H])
+    assert_missed_though_the_figure_is_below(answer.points.iloc[0], study)
+    assert is_warned_of(answer)
+
+
+def test_difference(study):
+    row = netavail.difference(study, study).services.iloc[0]
+    assert_missed_though_the_figure_is_below(row, study, "_before")
+    assert_missed_though_the_figure_is_below(row, study, "_after")
+
+
+def test_sensitivity(study):
+    ranges = tuple(
+        replace(item, rate_low=item.fit, rate_high=item.fit * (1 + 1e-9)) for item in study.catalog
+    )
+    row = netavail.sensitivity(replace(study, catalog=ranges)).services.iloc[0]
+    assert_missed_though_the_figure_is_below(row, study)
+    assert_missed_though_the_figure_is_below(row, study, "_pessimistic")
+
+
+def test_capacity(study):
+    answer = netavail.capacity(study, size_for="double")
+    assert answer.services.meets_target.tolist() == [False]
+    assert any("would miss the target" in warning for warning in answer.warnings)
+
+
+def test_improve_buys_a_move_for_a_target_in_doubt():
+    case = CASES["switchovers that are estimated"]()
+    (estimated,) = case.truncations
+    figure = estimated.services(case.study).unavailability["s"]
+    study = with_prices(with_target(case.study, (figure + case.exact["s"]) / 2))
+    with estimated.applied():
+        plan = netavail.improve(study)
+    assert plan.services.meets_target_after.tolist() == [True]
+    assert netavail.evaluate(plan.study).services.meets_target.tolist() == [True]
+
+
+def test_improve_with_no_money_claims_no_success(study):
+    plan = netavail.improve(with_prices(study), budget=0, schemes=["restoration"])
+    assert_missed_though_the_figure_is_below(plan.services.iloc[0], study, "_after")
+
+
+def test_sla_warns_that_its_chances_rest_on_a_lower_limit(study):
+    """It asks for a tolerance, which gives it four times the budget."""
+    with Truncation({"FRONTIER_STATES": 50}).applied():
+        assert is_warned_of(netavail.sla(study))
+
+
+def test_the_formula_in_the_excel_report_adds_the_bound(study, tmp_path):
+    answer = netavail.evaluate(study)
+    netavail.save(answer, tmp_path / "report.xlsx")
+    sheets = openpyxl.load_workbook(tmp_path / "report.xlsx")
+    texts = [str(cell) for sheet in sheets for row in sheet.values for cell in row]
+    (verdict,) = [text for text in texts if text.startswith("=IF(") and '"yes"' in text]
+    assert f"+{answer.services.error_bound[0]:.15G}" in verdict
+
+
+def test_capacity_for_the_targets_leaves_none_in_doubt():
+    """Where states are sampled, the sizing must cover the upper limit of the interval."""
+    case = CASES["sampled capacity states"]()
+    (few_states,) = case.truncations
+    figure = few_states.services(case.study).unavailability["C"]
+    study = with_target(case.study, (figure + case.exact["C"]) / 2)
+    with few_states.applied():
+        answer = netavail.capacity(study, size_for="targets")
+    assert answer.services.meets_target.all()
+    assert Truncation().services(answer.study).meets_target.all()
