@@ -1,10 +1,10 @@
 """The pair of routes that is chosen is the best, also where the obvious pairs are not.
 
 In a small sparse network the best pair is nearly always the shortest route with its best backup,
-or the pair of least total length. The seeds here are the rare ones for which it is neither.
+or the pair of least total length. Random networks therefore seldom put the search to the test.
 """
 
-from itertools import combinations
+from itertools import combinations, product
 from math import inf, prod
 from random import Random
 
@@ -18,13 +18,14 @@ LINKS = 13
 FAILURES_PER_KM_H = 3e-7
 REPAIR_H = 12
 CLEARLY_BETTER = 0.99
-SEEDS = []
+MOST_DRAWS = 2000
 
 
 def random_mesh(random, *, with_risks):
     links = {}
     failing = {}
-    for a, b in random.sample(list(combinations(NODES, 2)), LINKS):
+    _, *node_pairs = combinations(NODES, 2)  # a direct link would be in nearly every pair
+    for a, b in random.sample(node_pairs, LINKS):
         km = round(10 * 8 ** random.random())
         links[a + b] = (a, b, km)
         failing["link", a + b] = (km * FAILURES_PER_KM_H, REPAIR_H)
@@ -46,14 +47,49 @@ def diverse_pairs(network, max_hops):
     ]
 
 
-@pytest.mark.parametrize(("seed", "with_risks", "max_hops"), SEEDS)
-def test_the_search_goes_on_past_the_first_diverse_pairs(seed, with_risks, max_hops):
-    network = random_mesh(Random(seed), with_risks=with_risks)
-    pairs = diverse_pairs(network, max_hops or inf)
-    best = min(map(prod, pairs))
-    with_the_shortest_route = prod(min(pairs))
-    of_least_total = prod(min(pairs, key=sum))
-    assert best < CLEARLY_BETTER * min(with_the_shortest_route, of_least_total)
-
+def assert_the_best_is_chosen(network, max_hops):
+    best = min(map(prod, diverse_pairs(network, max_hops or inf)))
     row = first(network.study(service(protection="1+1", max_hops=max_hops)))
     assert row.unavailability == close(best)
+
+
+def beats_the_shortest_route(pairs):
+    return min(map(prod, pairs)) < CLEARLY_BETTER * prod(min(pairs))
+
+
+def beats_the_least_total(pairs):
+    return min(map(prod, pairs)) < CLEARLY_BETTER * prod(min(pairs, key=sum))
+
+
+@pytest.mark.parametrize("max_hops", [None, 4])
+@pytest.mark.parametrize("with_risks", [False, True])
+@pytest.mark.parametrize("is_hard", [beats_the_shortest_route, beats_the_least_total])
+def test_meshes_in_which_an_obvious_pair_is_not_the_best(is_hard, with_risks, max_hops):
+    random = Random(0)
+    for _ in range(MOST_DRAWS):
+        network = random_mesh(random, with_risks=with_risks)
+        pairs = diverse_pairs(network, max_hops or inf)
+        if pairs and is_hard(pairs):
+            assert_the_best_is_chosen(network, max_hops)
+            return
+    pytest.fail("No mesh was hard enough.")
+
+
+@pytest.mark.parametrize("max_hops", [None, 4])
+def test_a_best_pair_that_is_neither_of_the_obvious_ones(max_hops):
+    """Three pairs of parallel links. Each link shares a duct with all but its partner."""
+    pairs_km = [(10, 1000), (20, 150), (70, 80)]
+    links = {f"L{km}": ("A", "B", km) for pair in pairs_km for km in pair}
+    failing = {
+        ("link", name): (km * FAILURES_PER_KM_H, REPAIR_H) for name, (*_, km) in links.items()
+    }
+    risks = {}
+    for one_pair, other_pair in combinations(pairs_km, 2):
+        for one, other in product(one_pair, other_pair):
+            name = f"duct {one} {other}"
+            risks[name] = [f"L{one}", f"L{other}"]
+            failing["risk", name] = (FAILURES_PER_KM_H / 10, REPAIR_H)
+    network = Network(links, risks, failing)
+    pairs = diverse_pairs(network, inf)
+    assert beats_the_shortest_route(pairs) and beats_the_least_total(pairs)
+    assert_the_best_is_chosen(network, max_hops)
