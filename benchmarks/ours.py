@@ -96,8 +96,10 @@ def simulate(name, pairs, years):
 
 def improve(name, count, greedy):
     """Returns the cost, and the targets missed."""
-    from netavail.analysis.options import Options
-    from netavail.questions.improve.question import prepared
+    from netavail.engine.structures.structure import silent
+    from netavail.questions.improve.brief import brief_for
+    from netavail.questions.improve.designs import Designs
+    from netavail.questions.improve.search import Search
 
     chance, rows = random.Random(1), services(sample_pairs(name, count), protection="none")
     for row in rows:
@@ -123,7 +125,7 @@ def improve(name, count, greedy):
         return plan.cost, int(plan.services.meets_target_after.eq(False).sum())
 
     def baseline():
-        search, _ = prepared(study, Options(), None, None, (), False)
+        search = Search(Designs(brief_for(study), silent), None)
         plan = search.plan(search.greedy())
         return plan.cost, plan.misses
 

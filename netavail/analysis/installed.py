@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 
+from netavail.model.catalog import Item
 from netavail.model.study import Study
 
 
@@ -16,3 +17,9 @@ def installed(study: Study) -> dict[str, float]:
             for part in study.parts(element):
                 total[part.item.item] += part.quantity * part.line.group.units
     return dict(total)
+
+
+def items_in_use(study: Study) -> list[Item]:
+    """Return the items that some element has, in the order of the catalog."""
+    used = {part.item.item for element in study.elements() for part in study.parts(element)}
+    return [item for item in study.catalog if item.item in used]

@@ -1,170 +1,198 @@
-"""What if: a study with one change, made in its cells and checked as a file is."""
+"""What if: from the fields that a planner types to an edit, checked as a file's cells are."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
+from itertools import count
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 from zipfile import ZIP_DEFLATED, ZipFile
 
+from netavail.edits.capacity import SetCapacity
+from netavail.edits.draft import Edit, edited
+from netavail.edits.equipment import ChangeItem, DuplicateInBom
+from netavail.edits.links import BuildLink, SetLength
+from netavail.edits.risks import SeparateRisk
+from netavail.edits.services import ChangeProtection
 from netavail.formats.study.reader import read_study
-from netavail.formats.study.workbook import Page
 from netavail.formats.study.writer import files_from, save_pages, whole_pages
-from netavail.formats.values.numbers import CellError, read_number
-from netavail.model.account import Value
+from netavail.formats.values.by_kind import Reading, read_value
+from netavail.formats.values.numbers import CellError, mark_named
+from netavail.model.catalog import Item
+from netavail.model.columns import Row, columns_of
 from netavail.model.commerce import Candidate
-from netavail.model.problem import refusal
+from netavail.model.network import Link
+from netavail.model.problem import refusal, suggest
 from netavail.model.schemes import scheme_named
-from netavail.model.study import Study
+from netavail.model.study import Element, Study
 
 Typed = Mapping[str, str]
+AnyRow = TypeVar("AnyRow", bound=Row)
 
 
 class Changed(NamedTuple):
     study: Study
     words: str
-    cost: float | None  # if it is given, and does not follow from prices
-    cost_known: bool = True
+    edit: Edit
+    typed_cost: float | None  # the whole cost, if the planner has given it
 
 
-class _Sheets:
-    def __init__(self, pages: list[Page]) -> None:
-        self.rows = {page.name: page.rows for page in pages}
+class _Form:
+    """The typed fields of one change."""
 
-    def place(self, sheet: str, column: str) -> int:
-        header, *body = self.rows[sheet]
-        if column not in header:
-            for row in (header, *body):
-                row.append(column if row is header else None)
-        return header.index(column)
+    def __init__(self, study: Study, typed: Typed) -> None:
+        self.study = study
+        self._typed = typed
 
-    def find(self, sheet: str, **cells: str) -> list[list[Value]]:
-        places = (
-            {self.place(sheet, key): v for key, v in cells.items()} if sheet in self.rows else {}
-        )
-        rows = self.rows.get(sheet, [])[1:]
-        if found := [row for row in rows if all(row[n] == v for n, v in places.items())]:
-            return found
-        raise refusal(f"{sheet} has no row '{', '.join(cells.values())}'.")
+    def text(self, field: str) -> str:
+        return self._typed.get(field, "").strip()
 
-    def fill(self, sheet: str, rows: list[list[Value]], cells: Mapping[str, Value]) -> None:
-        for column, value in cells.items():
-            if value or column in self.rows[sheet][0]:
-                place = self.place(sheet, column)
-                for row in rows:
-                    row[place] = value or None
+    def needed(self, field: str) -> str:
+        if not self.text(field):
+            raise refusal(f"The field {field} is empty.", "Fill it in.")
+        return self.text(field)
+
+    def row(self, field: str, rows: Mapping[str, AnyRow], word: str = "") -> AnyRow:
+        """Return the row that a field names. `word` says what it is, if the field does not."""
+        name = self.needed(field)
+        if name not in rows:
+            remedy = suggest(name, rows, "Choose one that the study has.")
+            raise refusal(f"Unknown {word or field} '{name}'.", remedy)
+        return rows[name]
+
+    def value(self, field: str, row_type: type[Row], column: str) -> Any:
+        """Read a field as a cell of that column is read, with its units and limits."""
+        declared = next(each for each in columns_of(row_type) if each.name == column)
+        reading = Reading(mark=mark_named(self.study.settings.decimal))
+        try:
+            return read_value(self.text(field) or None, declared, reading)
+        except CellError as error:
+            raise refusal(*error.args) from None
+
+    def number(self, field: str, row_type: type[Row], column: str) -> float:
+        """As `value`, for a field that must hold a number."""
+        text = self.needed(field)
+        number: float | None = self.value(field, row_type, column)
+        if number is None:
+            raise refusal(f"'{text}' is not a number.", "Write one such as 12.5.")
+        return number
 
 
-def _needed(typed: Typed, name: str) -> str:
-    if not (text := typed.get(name, "").strip()):
-        raise refusal(f"The field {name} is empty.", "Fill it in.")
-    return text
-
-
-def _service(study: Study, sheets: _Sheets, typed: Typed) -> str:
+def _protection(form: _Form) -> Edit:
     """Routes that are left empty are chosen."""
-    name, scheme = _needed(typed, "service"), scheme_named(_needed(typed, "protection"))
-    routes = {key: typed.get(key, "").strip() for key in ("working", "backup")}
-    rows = sheets.find("Services", service=name)
-    others = [key for key, _ in study.service[name].more_backups]
-    others += [] if scheme.spreads else ["routes_needed"]
-    sheets.fill("Services", rows, {"protection": scheme.name, **routes, **dict.fromkeys(others)})
-    given = " and ".join(filter(None, routes.values()))
-    return f"{name}: {scheme.name}" + (f" on {given}" if given else "")
-
-
-def _length(study: Study, sheets: _Sheets, typed: Typed) -> str:
-    name, value = _needed(typed, "link"), _needed(typed, "value")
-    sheets.fill("Links", sheets.find("Links", link=name), {"length_km": value})
-    return f"Length of {name}: {value}"
-
-
-def _capacity(study: Study, sheets: _Sheets, typed: Typed) -> str:
-    name, value = _needed(typed, "link"), _needed(typed, "value")
-    sheets.fill("Links", sheets.find("Links", link=name), {"capacity_gbps": value})
-    return f"Capacity of {name}: {value}"
-
-
-def _rate(study: Study, sheets: _Sheets, typed: Typed) -> str:
-    name, value = _needed(typed, "item"), _needed(typed, "value")
-    rows = sheets.find("Catalog", item=name)
-    column = study.item[name].rate_column
-    # These were of the old rate.
-    sheets.fill(
-        "Catalog", rows, {column: value, **dict.fromkeys(("rate_low", "rate_high", "total_fit"))}
+    service = form.row("service", form.study.service)
+    scheme = scheme_named(form.needed("protection"))
+    changed_service = replace(
+        service,
+        protection=scheme.name,
+        working=form.text("working") or None,
+        backup=form.text("backup") or None,
+        more_backups=(),
+        routes_needed=service.routes_needed if scheme.spreads else 1,
     )
-    return f"{column} of {name}: {value}"
+    return ChangeProtection(changed_service)
 
 
-def _duplicate(study: Study, sheets: _Sheets, typed: Typed) -> str:
-    bom, item = _needed(typed, "bom"), _needed(typed, "item")
-    sheets.fill("BOMs", sheets.find("BOMs", bom=bom, item=item), {"redundancy": "1+1"})
-    return f"{item} 1+1, wherever {bom} is used"
+def _length(form: _Form) -> Edit:
+    link = form.row("link", form.study.link)
+    return SetLength(link.link, form.number("value", Link, "length_km"))
 
 
-def _candidate(study: Study, typed: Typed) -> Candidate | None:
-    """The one that a new link is, by its ends, its length and its cable."""
-    ends, rest = {typed.get("from"), typed.get("to")}, (typed.get("length"), typed.get("cable"))
-    same = (k for k in study.candidates if {k.a, k.b} == ends and (f"{k.km:g}", k.cable) == rest)
-    return next(same, None)
+def _capacity(form: _Form) -> Edit:
+    """A dash makes the link unlimited, as in a file."""
+    link = form.row("link", form.study.link)
+    form.needed("value")
+    return SetCapacity(link.link, form.value("value", Link, "capacity_gbps"))
 
 
-def _link(study: Study, sheets: _Sheets, typed: Typed) -> str:
-    a, b, km = (_needed(typed, key) for key in ("from", "to", "length"))
-    names = (f"{a}-{b}" + (f" ({n})" if n > 1 else "") for n in range(1, len(study.links) + 99))
+def _rate(form: _Form) -> Edit:
+    item = form.row("item", form.study.item)
+    rate = form.number("value", Item, item.rate_column)
+    return ChangeItem(replace(item.with_value(item.rate_column, rate), total_fit=None))
+
+
+def _duplicate(form: _Form) -> Edit:
+    bom = form.needed("bom")
+    item = form.needed("item")
+    if not any(line.item == item for line in form.study.bom.get(bom, ())):
+        raise refusal(f"There is no BOM '{bom}' with a line of '{item}'.")
+    return DuplicateInBom(bom, item)
+
+
+def _new_link(form: _Form) -> Edit:
+    """A link with the ends, the length and the cable of a candidate is that candidate."""
+    study = form.study
+    a = form.row("from", study.node, "node").node
+    b = form.row("to", study.node, "node").node
+    km = form.number("length", Link, "length_km")
+    cable = form.needed("cable")
+    for link in study.candidates:
+        if {link.a, link.b} == {a, b} and f"{link.km:g}" == f"{km:g}" and link.cable == cable:
+            break
+    else:
+        name = _link_name(study, a, b)
+        link = Candidate(name, a, b, km, cable, study.settings.default_link_bom)
+    capacity = form.value("capacity_gbps", Link, "capacity_gbps")
+    if capacity is not None:
+        link = replace(link, capacity_gbps=capacity)
+    return BuildLink(replace(link, bom=form.text("bom") or link.bom))
+
+
+def _link_name(study: Study, a: str, b: str) -> str:
     taken = {link.link for link in study.links + study.candidates}
-    if offered := _candidate(study, typed):
-        sheets.rows["Candidates"].remove(sheets.find("Candidates", link=offered.link)[0])
-        taken.remove(offered.link)
-    name, row = next(name for name in names if name not in taken), list[Value]()
-    row += [None] * len(sheets.rows["Links"][0])
-    sheets.rows["Links"].append(row)
-    cells = {"link": name, "from": a, "to": b, "length_km": km, "cable": _needed(typed, "cable")}
-    sheets.fill("Links", [row], cells | {key: typed.get(key) for key in ("bom", "capacity_gbps")})
-    unlimited = study.has_capacities and not typed.get("capacity_gbps")
-    return f"New link {name}, {km} km, sharing no risk" + ", of unlimited capacity" * unlimited
+    if f"{a}-{b}" not in taken:
+        return f"{a}-{b}"
+    return next(name for number in count(2) if (name := f"{a}-{b} ({number})") not in taken)
 
 
-def _separate(study: Study, sheets: _Sheets, typed: Typed) -> str:
-    """Each member gets a copy of its own, as in `improve`."""
-    name = _needed(typed, "risk")
-    (row,) = sheets.find("Risks", risk=name)
-    sheets.rows["Risks"].remove(row)
-    for member in study.risk[name].members:
-        sheets.rows["Risks"].append(copy := list(row))
-        cells = {"risk": f"{name} ({member})", "members": member, "separation_cost": None}
-        sheets.fill("Risks", [copy], cells)
-    return f"Separate {name}"
+def _separate(form: _Form) -> Edit:
+    return SeparateRisk(form.row("risk", form.study.risk).risk)
 
 
-_CHANGES: dict[str, Callable[[Study, _Sheets, Typed], str]] = {
-    "service": _service,
+_EDITS: dict[str, Callable[[_Form], Edit]] = {
+    "service": _protection,
     "length": _length,
     "capacity": _capacity,
     "rate": _rate,
     "duplicate": _duplicate,
-    "link": _link,
+    "link": _new_link,
     "separate": _separate,
 }
 
 
 def changed(study: Study, typed: Typed, path: Path) -> Changed:
-    """`typed` has its `kind` and that kind's fields, as text. The study is written to `path`."""
+    """Make one change. `typed` has its `kind` and that kind's fields, as text.
+
+    The edited study is written to `path` and read again, so that it passes every check of a file.
+    """
     kind = typed.get("kind", "")
-    if kind not in _CHANGES:
-        raise refusal(f"There is no change '{kind}'.", f"Choose from: {', '.join(_CHANGES)}.")
-    pages = whole_pages(study, files_from(study, path))
-    words = _CHANGES[kind](study, _Sheets(pages), typed)
-    cost = study.risk[typed["risk"].strip()].separation_cost if kind == "separate" else None
-    if kind == "link" and (offered := _candidate(study, typed)):
-        cost = offered.cost
-    if text := typed.get("cost", "").strip():
-        try:
-            cost = float(read_number(text).value)
-        except CellError:
-            raise refusal(f"The cost '{text}' is no number.", "Write it as 12000.") from None
+    if kind not in _EDITS:
+        raise refusal(f"There is no change '{kind}'.", f"Choose from: {', '.join(_EDITS)}.")
+    form = _Form(study, typed)
+    edit = _EDITS[kind](form)
+    typed_cost = form.value("cost", Candidate, "cost")
+    pages = whole_pages(edited(study, [edit]), files_from(study, path))
     save_pages([page._replace(columns={}) for page in pages], path, overwrite=True)
     new = replace(read_study(path), name=study.name)
-    return Changed(new, words, cost, cost is not None or kind not in ("separate", "rate"))
+    if not isinstance(edit, BuildLink):
+        return Changed(new, edit.describe(study), edit, typed_cost)
+    # It is priced as it was read, with the names of its cables and its BOM resolved.
+    link = new.link[edit.link.link]
+    columns = {field.name: getattr(link, field.name) for field in fields(Link)}
+    edit = BuildLink(replace(edit.link, **columns))
+    return Changed(new, _new_link_in_words(new, link), edit, typed_cost)
+
+
+def _new_link_in_words(study: Study, link: Link) -> str:
+    """Say what is assumed of the link, since each assumption is on the optimistic side."""
+    areas = [risk.risk for risk in study.risks_on.get(Element("link", link.link), ())]
+    words = [f"New link {link.link}", f"{link.km:g} km"]
+    if areas:
+        words.append(f"in the area of {' and '.join(areas)}, sharing no other risk")
+    else:
+        words.append("sharing no risk")
+    if study.has_capacities and link.capacity_gbps is None:
+        words.append("of unlimited capacity")
+    return ", ".join(words)
 
 
 def portable(study: Study, folder: Path, name: str) -> Path:

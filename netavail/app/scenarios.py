@@ -7,10 +7,10 @@ from typing import TypeVar
 
 import netavail
 from netavail.api.changes import Typed, changed
+from netavail.edits.costs import capacity_cost, network_cost, whole_cost
 from netavail.model.answer import Answer
 from netavail.model.problem import InputError
 from netavail.model.study import Study
-from netavail.questions.evaluate.costs import worth
 from netavail.questions.evaluate.report import full_report
 
 A = TypeVar("A", bound=Answer)
@@ -24,7 +24,8 @@ class Step:
         self.study, self.words, self.change = study, words, change
         self.result = netavail.evaluate(study)
         self.report = full_report(self.result, 0, None, for_a_page=True)
-        self.worth = worth(self.result.analysis)
+        self.routed = self.result.analysis.routed
+        self.network_cost = network_cost(self.routed)
         self.cost: float | None = None
 
     @cached_property
@@ -36,26 +37,34 @@ class Step:
         return int(self.result.services["meets_target"].eq(False).sum())
 
     def then(self, change: Typed, path: Path) -> "Step":
+        """Return the step that a typed change leads to. Its study is written to `path`."""
         try:
-            study, words, cost, known = changed(self.study, change, path)
-            step = self.to(study, words, cost, change)
+            made = changed(self.study, change, path)
+            step = Step(made.study, made.words, change)
         except InputError as error:  # its cells are in a file that the planner never sees
             errors = (p for p in error.problems if p.severity == "error")
             raise InputError(*(replace(p, file="", sheet="", cell="") for p in errors)) from None
-        step.cost = step.cost if known else None
+        step.cost = made.typed_cost
+        if step.cost is None:
+            step.cost = whole_cost(made.edit, self.routed, step.routed)
         return step
 
-    def to(
-        self, study: Study, words: str, cost: float | None, change: Typed | None = None
-    ) -> "Step":
-        step = Step(study, words, change)
-        before, after = self.worth.cost, step.worth.cost
-        # A part of a price would pass for the whole.
-        all_priced = self.worth.unpriced == step.worth.unpriced
-        if cost is None and all_priced and before is not None and after is not None:
-            cost = after - before
+    def to(self, study: Study, words: str, cost: float | None) -> "Step":
+        """Return the step that a tool's plan leads to. A sizing has no `cost` of its own."""
+        step = Step(study, words)
         step.cost = cost
+        if cost is None and _same_plant(self.study, study):
+            step.cost = capacity_cost(self.routed, step.routed, credit_freed=True)
         return step
+
+
+def _same_plant(one: Study, other: Study) -> bool:
+    """Whether two studies differ in nothing but capacity, schemes and routes."""
+
+    def plant(study: Study) -> object:
+        return {element: study.pieces(element) for element in study.elements()}
+
+    return plant(one) == plant(other)
 
 
 @dataclass

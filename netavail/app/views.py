@@ -133,7 +133,7 @@ def _money(cost: float | None) -> str:
 
 def _steps(scenario: Scenario) -> list[ResultTable]:
     """Each change with the totals after it, under those that it started from."""
-    start, rows = scenario.steps[0].worth.cost, []
+    start, rows = scenario.steps[0].network_cost.cost, []
     for n, step in enumerate(scenario.steps):
         added = scenario.added_cost(n + 1)
         whole = None if start is None or added is None else start + added
@@ -141,7 +141,7 @@ def _steps(scenario: Scenario) -> list[ResultTable]:
         rows.append((step.words or "Before", step.minutes, step.missed, own, _money(whole)))
     columns = ["step", "minutes_per_year", "targets_missed", "it_costs", "network_costs"]
     notes = ["Down time is summed over the services."]
-    if unpriced := scenario.last.worth.unpriced:
+    if unpriced := scenario.last.network_cost.unpriced:
         notes.append(
             f"These have no price, and are not in the network's cost: {some(unpriced, 6)}."
         )

@@ -7,11 +7,37 @@ import shapely
 from numpy.typing import NDArray
 
 from netavail.ground.ellipsoid import AXES, Array, in_space, norm, unfolded
-from netavail.ground.legs import Legs
+from netavail.ground.legs import Legs, has_length
+from netavail.model.areas import Region
 from netavail.model.drawing import Line
 from netavail.model.geography import Position
+from netavail.model.network import Link
+from netavail.model.study import Study
 
 Inside = tuple[NDArray[np.bool_], NDArray[np.bool_]]  # of the points, and of the lines
+
+
+def in_region(region: Region, points: Array, legs: Legs) -> Inside:
+    if region.centre is None:
+        return in_polygons(region.polygons, points, legs)
+    return in_circle(region.centre, 1000 * region.radius_km, points, legs)
+
+
+def link_is_in(regions: Sequence[Region], study: Study, link: Link) -> bool:
+    """Whether a link touches one of the regions that take links down.
+
+    A link that the study's geometry has no line for is taken to run straight between its ends.
+    """
+    positions = (study.position(end) for end in (link.a, link.b))
+    ends = np.array([position[::-1] for position in positions if position]).reshape(-1, 2)
+    straight = [ends] if has_length(ends) else []
+    legs = Legs(study.geometry.lines.get(link.link, straight))
+    for region in regions:
+        if "link" in region.kinds:
+            has_end, has_line = in_region(region, ends, legs)
+            if has_end.any() or has_line.any():
+                return True
+    return False
 
 
 def in_circle(centre: Position, metres: float, points: Array, legs: Legs) -> Inside:

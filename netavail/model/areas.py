@@ -1,8 +1,11 @@
 """An area among a risk's members: within 5 km of Bonn; nodes in Flood plain."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
+from netavail.model.drawing import Line
+from netavail.model.geography import Position
 from netavail.model.units import factor
 
 _AREA = re.compile(
@@ -17,11 +20,21 @@ class Area(NamedTuple):
     radius_km: float | None
 
 
+class Region(NamedTuple):
+    """An area as it lies on the ground: a circle if it has a `centre`, and else `polygons`."""
+
+    kinds: tuple[str, ...]  # of what it takes down
+    centre: Position | None = None
+    radius_km: float = 0.0
+    polygons: Sequence[Sequence[Line]] = ()  # each is its outline, then its holes
+
+
 class Found(NamedTuple):
-    """A risk's members as they were typed, and as they came out."""
+    """A risk's members as they were typed and as they came out, and where its areas lie."""
 
     typed: tuple[str, ...]
     members: tuple[str, ...]
+    regions: tuple[Region, ...] = ()
 
 
 def area_in(text: str) -> Area | None:

@@ -95,8 +95,7 @@ class Node(Row):
     )
     site: str | None = column(
         "name",
-        "The node at which it stands, such as a router's: that gives it its place on the map "
-        "and in areas of risk.",
+        "The node at which it stands, such as a router's: that gives it its place on the map.",
         refers_to="Nodes",
         use=NEVER,
         since=2,

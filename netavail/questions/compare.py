@@ -11,21 +11,17 @@ import pandas as pd
 
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.assumptions import Scope, stated
+from netavail.analysis.installed import items_in_use
 from netavail.analysis.options import Options
-from netavail.analysis.paid_capacity import needing_more, unpaid_warnings
 from netavail.analysis.selection import chosen
 from netavail.analysis.service_table import service_table
-from netavail.analysis.variants import (
-    by_layer,
-    items_in_use,
-    made_to_fit,
-    schemes_named,
-    untimed_restoration,
-    with_scheme,
-)
+from netavail.analysis.variants import made_to_fit
 from netavail.analysis.warnings import warnings_of
 from netavail.contingency.allocation.arrays import held_routes
 from netavail.contingency.shared_backups import spare_shares
+from netavail.edits.paid_capacity import needing_more, unpaid_warnings
+from netavail.edits.schemes import by_layer, schemes_named, untimed_restoration
+from netavail.edits.services import with_scheme
 from netavail.equipment.bom import price
 from netavail.model.answer import Answer, Basis
 from netavail.model.layers import Layers

@@ -9,11 +9,13 @@ import pandas as pd
 
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.assumptions import stated_for
+from netavail.analysis.installed import items_in_use
 from netavail.analysis.options import Options
 from netavail.analysis.selection import chosen
 from netavail.analysis.service_table import service_table
-from netavail.analysis.variants import items_in_use, pinned, with_items
 from netavail.analysis.workers import Workers
+from netavail.edits.equipment import with_items
+from netavail.edits.services import pinned
 from netavail.engine.structures.structure import silent
 from netavail.model.answer import Answer
 from netavail.model.catalog import Item

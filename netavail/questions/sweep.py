@@ -11,18 +11,15 @@ import pandas as pd
 from netavail import limits
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.assumptions import Scope, stated
+from netavail.analysis.installed import items_in_use
 from netavail.analysis.options import Options
 from netavail.analysis.selection import chosen
 from netavail.analysis.service_table import service_table
-from netavail.analysis.variants import (
-    by_layer,
-    items_in_use,
-    schemes_named,
-    with_items,
-    with_scheme,
-)
 from netavail.analysis.warnings import warnings_of
 from netavail.analysis.workers import Workers
+from netavail.edits.equipment import with_items
+from netavail.edits.schemes import by_layer, schemes_named
+from netavail.edits.services import with_scheme
 from netavail.engine.structures.structure import silent
 from netavail.model.answer import Answer, Basis
 from netavail.model.catalog import RATE_COLUMNS, Item

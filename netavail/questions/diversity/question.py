@@ -1,7 +1,7 @@
 """Which links lie in one trench, and what does that do to each service?"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -9,8 +9,10 @@ from netavail.analysis.analysis import Analysis
 from netavail.analysis.assumptions import Scope, stated
 from netavail.analysis.selection import chosen
 from netavail.analysis.service_table import verdicts
-from netavail.analysis.variants import pinned
 from netavail.analysis.warnings import warnings_of
+from netavail.edits.draft import Edit, edited
+from netavail.edits.risks import AddRisk, SetSharedLength
+from netavail.edits.services import pinned
 from netavail.ground.trenches import DISTANCES_M
 from netavail.ground.unlisted import Finding, findings
 from netavail.model.answer import Answer, Basis
@@ -91,10 +93,13 @@ def diversity(
     within = float(within_m)
     check_distance(within)
     survey, own = Survey(study, within), chosen(study, customer, services)
-    found, changed = findings(study, survey.trenches, within) if survey.trenches else ([], study)
+    found, shortened = findings(study, survey.trenches, within) if survey.trenches else ([], {})
+    edits: list[Edit] = [SetSharedLength(risk, km) for risk, km in shortened.items()]
+    edits += [AddRisk(stretch.new) for stretch in found if stretch.new]
+    changed = edited(study, edits)
     before = after = rerouted = Analysis(study, own)
-    if changed.risks != study.risks:
-        held = replace(pinned(study), risks=changed.risks)
+    if edits:
+        held = edited(pinned(study), edits)
         after = rerouted = Analysis(held, [held.service[s.service] for s in own])
         if any(
             len(r.routes) > 1 and not s.backup
@@ -133,15 +138,15 @@ def diversity(
 def _stretch_table(found: list[Finding], survey: Survey) -> pd.DataFrame:
     rows = [
         (
-            "; ".join(trench.links),
-            km,
-            "; ".join(listed_as),
-            new.shared_km if new else 0.0,
-            new.risk if new else "",
-            new.cable if new else "",
-            "; ".join(survey.services_in[frozenset(trench.links)]),
+            "; ".join(stretch.trench.links),
+            stretch.km,
+            "; ".join(stretch.listed_as),
+            stretch.new.shared_km if stretch.new else 0.0,
+            stretch.new.risk if stretch.new else "",
+            stretch.new.cable if stretch.new else "",
+            "; ".join(survey.services_in[frozenset(stretch.trench.links)]),
         )
-        for trench, km, listed_as, new in found
+        for stretch in found
     ]
     return pd.DataFrame(
         rows, columns="links km listed_as new_km new_risk cable services_affected".split()

@@ -1,10 +1,10 @@
 """Evaluating a design: a set of network moves, with every choice open to each service.
 
-Once the network is fixed, services choose independently of one another. So one evaluation of all
-the choices together settles the best for each.
+Once the network is fixed and capacity is taken as unlimited, services choose independently of one
+another. So one evaluation of all the choices together settles the best for each.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -14,181 +14,170 @@ from scipy.sparse import csr_array
 
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.options import Options
-from netavail.analysis.variants import under_scheme, with_routes
+from netavail.edits.costs import held_gbps_km, spare_gbps_km
+from netavail.edits.draft import Edit, edited
+from netavail.edits.equipment import ChangePart
+from netavail.edits.routes import has_new_parallel_link, rewritten
+from netavail.edits.services import ChangeProtection
 from netavail.engine.structures.structure import Array, Progress
 from netavail.equipment.bom import piece_figures
 from netavail.model.catalog import Item
-from netavail.model.layers import Layers
 from netavail.model.network import Service
-from netavail.model.schemes import SCHEMES
-from netavail.model.study import Study
-from netavail.model.written_routes import given_routes
-from netavail.protection.capacity import reserved
-from netavail.questions.improve.moves import Move, applied, named_carriers
+from netavail.model.parts import Part
+from netavail.questions.improve.brief import Brief
+from netavail.questions.improve.moves import named_carriers, protection_choices
 
-Design = frozenset[int]  # moves, by their place in the list
+Design = frozenset[int]  # moves, by their index in the list
 
-
-class ChoiceFigures(NamedTuple):
-    """For each choice: unavailability with its error bound added, and cost."""
-
-    down: Array
-    cost: Array
+_TOLERANCE = 1e-7  # of a design's figures
+_SLOPE_TOLERANCE = 1e-4  # of the importances, which are only a guide
 
 
-def _choices(study: Study, service: Service, schemes: Sequence[str]) -> list[Service]:
-    """As it is; then each scheme that is no weaker, on its given routes and on chosen ones."""
-    found, strength = [service], service.scheme.strength
-    for scheme in (SCHEMES[name] for name in SCHEMES if name in (service.protection, *schemes)):
-        if strength is None or scheme.strength is None or scheme.strength < strength:
-            continue
-        variant = service if scheme is service.scheme else under_scheme(study, service, scheme.name)
-        found.append(variant)
-        if not scheme.restores or scheme.routes_chosen > 1:  # else its route makes no difference
-            found.append(with_routes(study, variant, ()))
-    return list(dict.fromkeys(found))
+class DesignFigures(NamedTuple):
+    down: Array  # for each choice: its unavailability, with the error bound added
+    cost: Array  # for each choice: the cost of the capacity that it adds
+    network_cost: float  # of the capacity that carriers and shared backups add
 
 
-def _gbps_km(analysis: Analysis, service: Service) -> float:
-    # What restoration gains over 1+1 comes from its routes round two cuts.
-    times = reserved(analysis.routed.router, service, double_cuts=True).held
-    km = sum(analysis.study.link[link].km * each for link, each in times.items())
-    return (service.bandwidth_gbps or 0) * km
-
-
-def carrier_moves(study: Study, schemes: Sequence[str]) -> list[Move]:
-    """A carrier's scheme bears on the services above it, and so is a move on the network."""
-    moves, analysis = [], Analysis(study, ())
-    for carrier in (study.service[name] for name in named_carriers(study)):
-        for choice in _choices(study, carrier, schemes)[1:]:
-            others = (choice if s is carrier else s for s in study.services)
-            built = replace(study, links=study.links + study.candidates, services=tuple(others))
-            if not any(Layers(built).loops()):
-                more = max(0.0, _gbps_km(analysis, choice) - _gbps_km(analysis, carrier))
-                cost = more * (study.settings.cost_per_gbps_km or 0)
-                text = described(carrier, choice)
-                moves.append(Move("scheme", text, cost, carrier, subject=choice))
-    return moves
-
-
-def described(old: Service, new: Service) -> str:
-    freed = bool(old.working and not new.working)
-    if old.protection == new.protection:
-        return f"Move {new.service} to the best routes"
-    return f"Protect {new.service} by {new.protection}{' on the best routes' if freed else ''}"
+class Effects(NamedTuple):
+    down: Array  # what each move (column) adds to the unavailability of each choice (row)
+    costs: Array  # of each move: its price, and the capacity that the network adds for it
 
 
 class Designs:
+    """The designs that a brief's moves make.
+
+    `bystanders` are services of other customers that the search must reckon with. They have no
+    choice, but the capacity that they add is charged, and no design may break their targets.
+    """
+
     def __init__(
-        self,
-        study: Study,
-        services: Sequence[Service],
-        moves: list[Move],
-        schemes: Sequence[str],
-        priced: bool,
-        progress: Progress,
+        self, brief: Brief, progress: Progress, bystanders: Sequence[Service] = ()
     ) -> None:
-        self.study, self.services, self.moves, self.priced = study, services, moves, priced
-        self.carriers = set(named_carriers(study))
-        each = [
-            [s] if s.service in self.carriers else _choices(study, s, schemes) for s in services
+        self.study = edited(brief.study, map(ChangeProtection, bystanders))
+        self.moves = brief.moves
+        self.priced = brief.priced
+        self.services = [*brief.services, *bystanders]
+        self.is_bystander = np.arange(len(self.services)) >= len(brief.services)
+        self.carriers = named_carriers(self.study)
+        by_service = [
+            [service]
+            if is_bystander or service.service in self.carriers
+            else protection_choices(self.study, service, brief.schemes)
+            for service, is_bystander in zip(self.services, self.is_bystander, strict=True)
         ]
-        self.choices = [choice for own in each for choice in own]
-        self.first = np.cumsum([0, *map(len, each)])  # where each service's choices begin
-        self.owner = np.repeat(np.arange(len(services)), np.diff(self.first))
-        self.costs = np.array([move.cost if priced else 1 for move in moves], dtype=float)
-        self.size = len(self.choices) * (5 + len(study.links)) + 20 * len(
-            study.links
-        )  # of one evaluation
-        self._progress, self._figures = progress, dict[Design, ChoiceFigures]()
+        self.choices = [choice for choices in by_service for choice in choices]
+        self.first = np.cumsum([0, *map(len, by_service)])  # where each service's choices begin
+        self.owner = np.repeat(np.arange(len(self.services)), np.diff(self.first))
+        self.prices = np.array([move.price if self.priced else 1 for move in self.moves], float)
+        links = len(self.study.links)
+        self.size = len(self.choices) * (5 + links) + 20 * links  # the work of one evaluation
         self.analysis = lru_cache(maxsize=2)(self._analysis)
-        self._held = self._capacity(self.analysis(frozenset()))[self.first[self.owner]]
+        self._progress = progress
+        self._figures: dict[Design, DesignFigures] = {}
+        self._rate = self.study.settings.cost_per_gbps_km or 0.0
+        as_it_is = self.analysis(frozenset())
+        self._held_by_choices = self._choices_hold(as_it_is)[self.first[self.owner]]
+        self._held_by_network = self._network_holds(as_it_is)
 
-    def improved(self, design: Design, picks: Sequence[int] = ()) -> Study:
-        study = applied(self.study, (self.moves[index] for index in sorted(design)))
-        picked = {self.choices[pick].service: self.choices[pick] for pick in picks}
-        return replace(
-            study,
-            services=tuple(
-                self._in(study, picked.get(s.service) or self.study.service[s.service])
-                for s in study.services
-            ),
-        )
-
-    def _in(self, study: Study, choice: Service) -> Service:
-        if choice.service in self.carriers:  # as the design's moves have left it
-            choice = study.service[choice.service]
-        if choice.working and len(study.links) > len(self.study.links):
-            # A new link may be parallel to one that the route names by its nodes.
-            choice = with_routes(study, choice, given_routes(self.study, choice))
-        return replace(choice, bom=study.service[choice.service].bom)
-
-    def _analysis(self, design: Design) -> Analysis:
-        study = self.improved(design)
-        choices = [
-            study.service[c.service] if c.service in self.carriers else self._in(study, c)
-            for c in self.choices
+    def edits(self, design: Design, picks: Iterable[int] = ()) -> list[Edit]:
+        """Return the edits of a design, and of those picked choices that change a service."""
+        changing = (pick for pick in picks if pick != self.first[self.owner[pick]])
+        return [
+            *(self.moves[index].edit for index in sorted(design)),
+            *(ChangeProtection(self.choices[pick]) for pick in changing),
         ]
-        return Analysis(study, choices, Options(tolerance=1e-7))
 
-    def _capacity(self, analysis: Analysis) -> Array:
-        if not self.study.settings.cost_per_gbps_km:
-            return np.zeros(len(self.choices))
-        own = analysis.services  # a carrier's is in the cost of its move
-        return np.array([0 if s.service in self.carriers else _gbps_km(analysis, s) for s in own])
+    def with_move(self, design: Design, index: int) -> Design:
+        """Return the design with this move, in place of any that it excludes."""
+        group = self.moves[index].group
+        return frozenset(other for other in design if self.moves[other].group != group) | {index}
 
-    def figures(self, design: Design) -> ChoiceFigures:
+    def figures(self, design: Design) -> DesignFigures:
         if design not in self._figures:
             self._progress(f"Trying design {len(self._figures) + 1}", 0)
             analysis = self.analysis(design)
-            cost = (self._capacity(analysis) - self._held).clip(0) * (
-                self.study.settings.cost_per_gbps_km or 0
-            )
+            cost = self._rate * (self._choices_hold(analysis) - self._held_by_choices).clip(0)
             if not self.priced:
                 cost += np.isin(np.arange(len(cost)), self.first, invert=True)
-            self._figures[design] = ChoiceFigures(
-                analysis.outcome.down + analysis.outcome.bound, cost
+            added = sum(
+                max(0.0, gbps_km - self._held_by_network.get(holder, 0.0))
+                for holder, gbps_km in self._network_holds(analysis).items()
             )
+            down = analysis.outcome.down + analysis.outcome.bound
+            self._figures[design] = DesignFigures(down, cost, self._rate * added)
         return self._figures[design]
 
-    def with_move(self, design: Design, index: int) -> Design:
-        return frozenset(i for i in design if self.moves[i].group != self.moves[index].group) | {
-            index
-        }
+    def hazard_change(self, change: ChangePart, items: dict[str, Item]) -> float:
+        """Return what a change of a part adds to its element's hazard, with this catalog."""
 
-    def hazard_change(self, move: Move, items: dict[str, Item]) -> float:
-        assert move.parts
-        measure = self.study.settings.measure
-        old, new = (piece_figures(p._replace(item=items[p.item.item]), measure) for p in move.parts)
-        return float(new.hazard + new.planned - old.hazard - old.planned)
+        def hazard(part: Part) -> float:
+            current = part._replace(item=items[part.item.item])
+            figures = piece_figures(current, self.study.settings.measure)
+            return float(figures.hazard + figures.planned)
 
-    def effects(self, design: Design, tried: Sequence[int]) -> Array:
-        """What each move adds to each choice's unavailability, the rest of the design as it is.
+        return hazard(change.new) - hazard(change.old)
 
-        For a move on a line this comes from the element's importance. The others are evaluated,
-        if they are in the design or among those `tried`.
+    def effects(self, design: Design, tried: Sequence[int]) -> Effects:
+        """Return what each move does and costs, with the rest of the design as it is.
+
+        For a move on a part this comes from the element's importance. The others are evaluated,
+        if they or a move that they exclude are in the design, or if they are among those `tried`.
         """
-        here, analysis = self.figures(design).down, self.analysis(design)
-        slopes = csr_array(
-            analysis.solvers.solve(1e-4)
-            .gradient(analysis.equipment.down)
-            .multiply(analysis.equipment.up)
-        ).tocsc()
-        numbers, items = analysis.routed.network.number, analysis.study.item
-        held = {self.moves[index].group: index for index in design}
-        effects = np.zeros((len(self.choices), len(self.moves)))
+        here = self.figures(design)
+        analysis = self.analysis(design)
+        gradient = analysis.solvers.solve(_SLOPE_TOLERANCE).gradient(analysis.equipment.down)
+        slopes = csr_array(gradient.multiply(analysis.equipment.up)).tocsc()
+        numbers = analysis.routed.network.number
+        items = analysis.study.item
+        made = {self.moves[index].group: index for index in design}
+        down = np.zeros((len(self.choices), len(self.moves)))
+        costs = self.prices.copy()
         for index, move in enumerate(self.moves):
-            rival = held.get(move.group)
-            if (
-                move.element in numbers
-                and move.parts
-                and (rival is None or self.moves[rival].parts)
-            ):
-                assert move.element
-                now = 0.0 if rival is None else self.hazard_change(self.moves[rival], items)
-                change = np.exp(now) * -np.expm1(-self.hazard_change(move, items))
-                effects[:, index] = slopes[:, [numbers[move.element]]].toarray()[:, 0] * change
+            change = move.part_change
+            rival = made.get(move.group)
+            rival_change = None if rival is None else self.moves[rival].part_change
+            if change and change.element in numbers and (rival is None or rival_change):
+                now = self.hazard_change(rival_change, items) if rival_change else 0.0
+                factor = np.exp(now) * -np.expm1(-self.hazard_change(change, items))
+                down[:, index] = slopes[:, [numbers[change.element]]].toarray()[:, 0] * factor
             elif index in tried or rival is not None:
-                without = here if rival is None else self.figures(design - {rival}).down
-                effects[:, index] = self.figures(self.with_move(design, index)).down - without
-        return effects
+                without = here if rival is None else self.figures(design - {rival})
+                with_it = self.figures(self.with_move(design, index))
+                down[:, index] = with_it.down - without.down
+                costs[index] += max(0.0, with_it.network_cost - without.network_cost)
+        return Effects(down, costs)
+
+    def _analysis(self, design: Design) -> Analysis:
+        study = edited(self.study, self.edits(design)).without_capacities()
+        must_rewrite = has_new_parallel_link(self.study, study)
+        choices = []
+        for choice in self.choices:
+            row = study.service[choice.service]
+            if choice.service in self.carriers:  # its scheme is among the design's moves
+                choices.append(row)
+                continue
+            choice = rewritten(self.study, study, choice) if must_rewrite else choice
+            choices.append(choice if choice.bom == row.bom else replace(choice, bom=row.bom))
+        return Analysis(study, choices, Options(tolerance=_TOLERANCE))
+
+    def _choices_hold(self, analysis: Analysis) -> Array:
+        """Return the Gb/s x km of each choice. That of a carrier counts with the network."""
+        held = np.zeros(len(self.choices))
+        for index, choice in enumerate(analysis.services if self._rate else ()):
+            if choice.service not in self.carriers:
+                held[index] = held_gbps_km(analysis.routed, choice)
+        return held
+
+    def _network_holds(self, analysis: Analysis) -> dict[tuple[str, str], float]:
+        """Return the Gb/s x km of each carrier, and of the spare capacity for shared backups."""
+        if not self._rate:
+            return {}
+        study = analysis.study
+        held = {("spare", ""): spare_gbps_km(analysis.routed)}
+        for name in self.carriers:
+            held["service", name] = held_gbps_km(analysis.routed, study.service[name])
+        for link in study.links:
+            if link.route_carrier:
+                held["link", link.link] = held_gbps_km(analysis.routed, link.route_carrier)
+        return held

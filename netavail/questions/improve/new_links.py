@@ -5,6 +5,7 @@ from collections import Counter
 
 import networkx as nx
 
+from netavail.edits.draft import unused_name
 from netavail.model.catalog import Item
 from netavail.model.commerce import Candidate
 from netavail.model.geography import air_km, route_km
@@ -17,13 +18,6 @@ from netavail.model.text import some
 NEIGHBOURS = 3
 _SEA = re.compile(r"(?<![a-z])(sea|subsea|undersea|submarin|sous-marin|seekabel)", re.IGNORECASE)
 _SHIP_H = 96  # a land cable is spliced within a day or two; a ship takes a week or more
-
-
-def fresh_name(name: str, taken: set[str]) -> str:
-    while name in taken:
-        name += " new"
-    taken.add(name)
-    return name
 
 
 def is_sea_cable(item: Item) -> bool:
@@ -98,7 +92,7 @@ def near_links(study: Study) -> list[Candidate]:
     layer_of, fibres = Layers(study).of_node, [k for k in study.links if not k.carried_by]
     on_fibre = {end for link in fibres for end in (link.a, link.b)}
     nodes = (n for n in study.nodes if n.add_drop and (n.node in on_fibre or not layer_of(n.node)))
-    places = {node.node: node.position for node in nodes if node.position}
+    places = {node.node: position for node in nodes if (position := study.position(node.node))}
     if len(places) < 2 or study.settings.cost_per_km is None:
         remedy = "Give nodes a latitude and longitude, and the setting cost_per_km."
         raise refusal(
@@ -112,7 +106,7 @@ def near_links(study: Study) -> list[Candidate]:
         free = [
             (air_km(places[a], places[b]), b)
             for b in places
-            if b != a and frozenset((a, b)) not in linked
+            if places[b] != places[a] and frozenset((a, b)) not in linked
         ]
         for air, b in sorted(free)[:NEIGHBOURS]:
             if frozenset((a, b)) not in found:
@@ -121,16 +115,32 @@ def near_links(study: Study) -> list[Candidate]:
                 if sea:  # a BOM with a length of cable in it fits no other link
                     cable = _sea_cable(study, sea)
                     bom = sea.bom if cable in sea.cables else bom
-                name, km = fresh_name(f"{a}-{b}", taken), max(1.0, round(route_km(air), 1))
+                name, km = unused_name(f"{a}-{b}", taken), max(1.0, round(route_km(air), 1))
                 found[frozenset((a, b))] = Candidate(
                     name, a, b, km, cable, bom, length_source="ASSUMED from the air distance"
                 )
     return list(found.values())
 
 
-def area_warnings(before: Study, after: Study) -> list[str]:
-    """A new link has no route yet, so what it passes through is not known."""
-    built = [link.link for link in after.links if link.link not in before.link]
-    if not built or not (before.geometry.lines or any(risk.area for risk in before.risks)):
-        return []
-    return [f"{some(built)}: taken to share no trench and to pass through no area of risk."]
+def unsurveyed_warnings(before: Study, after: Study) -> list[str]:
+    """Say what is assumed of the way that new links take. Each assumption is optimistic."""
+    built = [link for link in after.links if link.link not in before.link and not link.carried_by]
+    warnings = []
+    if built and before.geometry.lines:
+        warnings.append(f"{some([link.link for link in built])}: taken to share no trench.")
+    if not any(risk.area for risk in before.risks):
+        return warnings
+    undrawn = [link for link in built if link.link not in before.geometry.lines]
+    straight = [
+        link.link for link in undrawn if before.position(link.a) and before.position(link.b)
+    ]
+    if straight:
+        warnings.append(
+            f"{some(straight)}: taken to run straight, and to pass through only the areas of risk "
+            "on that line."
+        )
+    if unplaced := [link.link for link in undrawn if link.link not in straight]:
+        warnings.append(
+            f"{some(unplaced)}: an end has no coordinates, so areas of risk on the way are missed."
+        )
+    return warnings

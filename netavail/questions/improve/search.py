@@ -17,14 +17,15 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, diags_array, eye_array
 
 from netavail import limits
+from netavail.edits.links import BuildLink
 from netavail.engine.structures.structure import Array
-from netavail.model.network import Link
-from netavail.questions.improve.designs import Design, Designs
+from netavail.questions.improve.designs import Design, Designs, Effects
 
 # The linear model is only a guide, and its answer is evaluated exactly: a rough optimum will do.
 _SOLVER = {"node_limit": 500, "mip_rel_gap": 1e-3}
 _NEGLIGIBLE = 1e-4  # of a target; leaving out smaller effects keeps the matrix sparse
 _MARGIN = 1e-6  # HiGHS's feasibility tolerance, by which a choice could miss and still pass
+_LEAST_TRIED = 12  # moves that are evaluated singly, however large the study
 _TIE = 1e-7  # added to every price, so that a move that is free and useless is not made
 
 
@@ -40,6 +41,9 @@ def _binary(value: Array, rules: list[Any], allowed: Array | int, options: Any) 
 
 
 class Plan(NamedTuple):
+    """A design with a choice for each service. Its first five fields rank it: less is better."""
+
+    broken: int  # targets of bystanders
     misses: int
     excess: float  # over the targets; counted only under a budget
     cost: float
@@ -48,67 +52,71 @@ class Plan(NamedTuple):
     picks: tuple[int, ...]
 
     def beats(self, other: "Plan") -> bool:
-        mine = (self.misses, self.excess, self.cost, self.changes)
-        return mine < (other.misses, other.excess, other.cost, other.changes)
+        return self[:5] < other[:5]
 
 
 class Search:
     def __init__(self, designs: Designs, budget: float | None) -> None:
-        self.designs, self.budget = designs, inf if budget is None else budget * (1 + 1e-12)
-        targets = np.array([inf if s.target is None else s.target for s in designs.services])
-        # With a budget and no target, all down time is worth removing.
-        self.targets = (
-            targets if np.isfinite(targets).any() or budget is None else np.zeros(len(targets))
-        )
+        self.designs = designs
+        self.budget = inf if budget is None else budget * (1 + 1e-12)
+        self.targets = np.array([inf if s.target is None else s.target for s in designs.services])
+        to_improve = ~designs.is_bystander
+        if budget is not None and np.isinf(self.targets[to_improve]).all():
+            self.targets[to_improve] = 0  # with no target, all down time is worth removing
         self.groups: dict[Hashable, list[int]] = defaultdict(list)
         for index, move in enumerate(designs.moves):
             self.groups[move.group].append(index)
         self.tried = self._worth_trying()
         self.base_effects = designs.effects(frozenset(), self.tried)
         self._effects = {frozenset[int](): self.base_effects}
-        self.everything = frozenset(
-            best for group in self.groups.values() if (best := self._strongest(group)) is not None
-        )
+        strongest = map(self._strongest, self.groups.values())
+        self.everything = frozenset(index for index in strongest if index is not None)
         self.best = self.plan(frozenset())
 
     def _worth_trying(self) -> list[int]:
         """Moves that need an evaluation each. If they are many, links at weak nodes go first."""
         designs = self.designs
-        analysis = designs.analysis(frozenset())
-        weight = (
-            analysis.solvers.solve(1e-4).gradient(analysis.equipment.down).sum(axis=0)
-            * analysis.equipment.down
-        )
-        weak = [
-            sum(weight[e] for k, _ in arcs for e in analysis.routed.network.graph.edges[k].needs)
-            / (len(arcs) or 1)
-            for arcs in analysis.routed.network.graph.arcs
-        ]
+        weakness = self._weakness_of_nodes()
 
         def promise(index: int) -> float:
-            link = designs.moves[index].subject
-            if not isinstance(link, Link):
+            edit = designs.moves[index].edit
+            if not isinstance(edit, BuildLink):
                 return inf
-            return float(
-                sum(weak[analysis.routed.network.vertex[end]] for end in (link.a, link.b))
-                / (designs.costs[index] or 1e-9)
-            )
+            at_ends = weakness[edit.link.a] + weakness[edit.link.b]
+            return float(at_ends / (designs.prices[index] or 1e-9))
 
-        whole = [index for index, move in enumerate(designs.moves) if not move.parts]
-        return sorted(whole, key=promise, reverse=True)[
-            : max(12, limits.SINGLE_MOVE_WORK // designs.size)
-        ]
+        to_evaluate = [index for index, move in enumerate(designs.moves) if not move.part_change]
+        most = max(_LEAST_TRIED, limits.SINGLE_MOVE_WORK // designs.size)
+        return sorted(to_evaluate, key=promise, reverse=True)[:most]
+
+    def _weakness_of_nodes(self) -> dict[str, float]:
+        """Return, for each node, the down time that one of its links causes on average."""
+        analysis = self.designs.analysis(frozenset())
+        network = analysis.routed.network
+        down = analysis.equipment.down
+        caused = analysis.solvers.solve(1e-4).gradient(down).sum(axis=0) * down
+        # A protected carrier is a gate, which is no element: all that it could use counts for it.
+        of_link = [caused[list(network.all_under([k.needs]))].sum() for k in network.graph.edges]
+        weakness = {}
+        for node, vertex in network.vertex.items():
+            arcs = network.graph.arcs[vertex]
+            weakness[node] = sum(of_link[link] for link, _ in arcs) / (len(arcs) or 1)
+        return weakness
 
     def _strongest(self, group: list[int]) -> int | None:
+        """Return the move of a group that helps most; None if it has only parts, and none helps."""
         designs = self.designs
-        if all(designs.moves[index].parts for index in group):
-            change, index = min(
-                (designs.hazard_change(designs.moves[i], designs.study.item), i) for i in group
-            )
-            return index if change < 0 else None
-        return min(group, key=lambda index: self.base_effects[:, index].sum())
+        hazards = {
+            index: designs.hazard_change(change, designs.study.item)
+            for index in group
+            if (change := designs.moves[index].part_change)
+        }
+        if len(hazards) < len(group):
+            return min(group, key=lambda index: self.base_effects.down[:, index].sum())
+        best = min(hazards, key=lambda index: hazards[index])
+        return best if hazards[best] < 0 else None
 
-    def effects(self, design: Design) -> Array:
+    def effects(self, design: Design) -> Effects:
         if design not in self._effects:
             self._effects = {
                 frozenset(): self.base_effects,
@@ -120,27 +128,30 @@ class Search:
         """The design with the best choice for each service, evaluated exactly."""
         return self._completed(design, *self.designs.figures(design))
 
-    def _completed(self, design: Design, down: Array, cost: Array) -> Plan:
-        designs, first = self.designs, self.designs.first[:-1]
-        spent = designs.costs[list(design)].sum()
-        excess = (down - self.targets[designs.owner]).clip(0)
+    def _completed(self, design: Design, down: Array, cost: Array, network_cost: float) -> Plan:
+        designs = self.designs
+        first = designs.first[:-1]
+        spent = designs.prices[list(design)].sum() + network_cost
+        over_budget = Plan(len(first) + 1, len(first) + 1, inf, spent, 0, design, ())
         if spent > self.budget:
-            return Plan(len(first) + 1, inf, spent, 0, design, ())
+            return over_budget
+        excess = (down - self.targets[designs.owner]).clip(0)
         # A service that nothing brings to its target is left as it is.
         picks = np.lexsort((np.where(excess > 0, inf, cost), designs.owner))[first]
         if self.budget < inf and (cost[picks].sum() > self.budget - spent or excess[picks].any()):
             picks = self._knapsack(excess, cost, self.budget - spent)
         if spent + cost[picks].sum() > self.budget:  # new routes alone hold too much capacity
-            return Plan(len(first) + 1, inf, spent, 0, design, ())
-        over = float(f"{excess[picks].sum():.7e}") if self.budget < inf else 0.0
-        changes = len(design) + int((picks != first).sum())
+            return over_budget
+        missed = excess[picks] > 0
+        # The sums are rounded, so that round-off does not decide between equal plans.
         return Plan(
-            int((excess[picks] > 0).sum()),
-            over,
-            float(f"{spent + cost[picks].sum():.12e}"),
-            changes,
-            design,
-            tuple(picks.tolist()),
+            broken=int(missed[designs.is_bystander].sum()),
+            misses=int(missed.sum()),
+            excess=float(f"{excess[picks].sum():.7e}") if self.budget < inf else 0.0,
+            cost=float(f"{spent + cost[picks].sum():.12e}"),
+            changes=len(design) + int((picks != first).sum()),
+            design=design,
+            picks=tuple(picks.tolist()),
         )
 
     def _one_each(self) -> csr_array:
@@ -168,13 +179,16 @@ class Search:
             np.minimum.reduceat(designs.figures(self.everything).down, designs.first[:-1])
             <= self.targets
         )
-        goal = np.where(reachable | (self.budget < inf), self.targets, inf)
+        goal = np.where(reachable | designs.is_bystander | (self.budget < inf), self.targets, inf)
         for _ in range(8):
-            start, (down, cost) = design, designs.figures(design)
+            start = design
+            down, cost, network_cost = designs.figures(design)
             picks = np.array(self.plan(design).picks if design else designs.first[:-1], dtype=int)
             if not len(picks) or (down[picks] <= goal).all():
                 break
-            effects = self.effects(design)
+            effects, costs = self.effects(design)
+            # What the network adds beyond, or short of, the sum over the single moves.
+            unshared = network_cost - (costs - designs.prices)[list(design)].sum()
             for _ in range(10 * (len(designs.moves) + len(down))):
                 excess, rival = (down - goal[owner]).clip(0), np.full(len(designs.moves), -1)
                 for index in design:
@@ -183,10 +197,10 @@ class Search:
                 after = (down[picks, None] + change - goal[:, None]).clip(0).sum(axis=0)
                 gain = np.append(excess[picks].sum() - after, excess[picks][owner] - excess)
                 price = np.append(
-                    designs.costs - np.where(rival >= 0, designs.costs[rival], 0),
+                    costs - np.where(rival >= 0, costs[rival], 0),
                     cost - cost[picks][owner],
                 )
-                money = self.budget - designs.costs[list(design)].sum() - cost[picks].sum()
+                money = self.budget - unshared - costs[list(design)].sum() - cost[picks].sum()
                 worth = np.where(
                     (gain > 1e-6 * excess[picks].sum()) & (price <= money),
                     gain / price.clip(1e-9),
@@ -221,8 +235,9 @@ class Search:
         The objective is the price, with each z dearer than everything together. The matrix has a
         row for each choice and a column for each move; HiGHS's work is capped by `_SOLVER`.
         """
-        designs, effects = self.designs, self.effects(design)
-        down, cost = designs.figures(design)
+        designs = self.designs
+        effects, costs = self.effects(design)
+        down, cost, _ = designs.figures(design)
         count, goal = len(designs.moves), self.targets[designs.owner]
         bare = down - effects[:, list(design)].sum(axis=1)
         rows = np.flatnonzero((goal > 0) & (goal < inf))
@@ -238,7 +253,7 @@ class Search:
             (np.ones(count), tuple(np.transpose(numbered))), shape=(len(self.groups), count)
         )
         services = len(designs.services)
-        prices = np.concatenate([designs.costs, cost, np.zeros(services)])
+        prices = np.concatenate([costs, cost, np.zeros(services)])
         scale = prices.max() or 1
         matrix = block_array(
             [
@@ -255,7 +270,10 @@ class Search:
         lower = np.concatenate([np.full(len(rows) + len(self.groups), -inf), np.ones(services)])
         # Services that cannot be helped are no part of the objective, or they would swamp its gap.
         helped = np.add.reduceat(possible, designs.first[:-1]) > 0
-        value = np.append(prices[:-services] / scale + _TIE, helped * (1 + prices.sum() / scale))
+        # A bystander's target outweighs all the others together.
+        weight = np.where(designs.is_bystander, services, 1)
+        penalty = helped * weight * (1 + prices.sum() / scale)
+        value = np.append(prices[:-services] / scale + _TIE, penalty)
         rules = [(matrix, lower, upper), (prices[None] / scale, 0, self.budget / scale)]
         allowed = np.concatenate([np.ones(count), possible, np.ones(services)])
         found = _binary(value, rules, allowed, dict(_SOLVER))
@@ -263,15 +281,19 @@ class Search:
 
     def _prune(self) -> None:
         """Take out what is no longer needed, dearest first."""
-        effects = self.effects(self.best.design)
-        for index in sorted(self.best.design, key=lambda index: -self.designs.costs[index]):
+        effects, costs = self.effects(self.best.design)
+        for index in sorted(self.best.design, key=lambda index: -costs[index]):
             design = self.best.design - {index}
-            down, cost = self.designs.figures(self.best.design)
-            if self._completed(design, down - effects[:, index], cost).beats(self.best):
+            down, cost, network_cost = self.designs.figures(self.best.design)
+            network_cost -= costs[index] - self.designs.prices[index]
+            if self._completed(design, down - effects[:, index], cost, network_cost).beats(
+                self.best
+            ):
                 self._consider(design)
 
     def _affordable(self, most: float) -> Iterator[Design]:
-        groups, costs = list(self.groups.values()), self.designs.costs
+        """Yield each design whose prices alone are within `most`. Its capacity only adds."""
+        groups, costs = list(self.groups.values()), self.designs.prices
         waiting: list[tuple[int, float, Design]] = [(0, 0.0, frozenset())]
         while waiting:
             start, spent, design = waiting.pop()
@@ -312,9 +334,12 @@ class Search:
             rivals = list(islice(self._affordable(ceiling), limit + 1))
             if len(rivals) <= limit:
                 for design in sorted(
-                    rivals, key=lambda design: self.designs.costs[list(design)].sum()
+                    rivals, key=lambda design: self.designs.prices[list(design)].sum()
                 ):
-                    if self.best.misses or self.designs.costs[list(design)].sum() <= self.best.cost:
+                    if (
+                        self.best.misses
+                        or self.designs.prices[list(design)].sum() <= self.best.cost
+                    ):
                         self._consider(design)
                 return True
         return False

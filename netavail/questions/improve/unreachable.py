@@ -8,32 +8,42 @@ from netavail.analysis.analysis import Analysis
 from netavail.equipment.bom import hazard_by_item
 from netavail.model.text import some
 from netavail.model.units import MINUTES_PER_YEAR
-from netavail.questions.improve.search import Search
+from netavail.questions.improve.planning import Settled
+
+_COLUMNS = ["service", "target_minutes_per_year", "minutes_per_year", "reason"]
+_NO_ROOM = "The moves reach it with unlimited capacity, but not with any that was found to buy."
+_HARMS_OTHERS = "The plans that were found to reach it break a target of another customer."
 
 
-def unreachable_targets(search: Search) -> pd.DataFrame:
-    designs, rows = search.designs, []
-    down, now = designs.figures(search.everything).down, designs.figures(search.best.design).down
-    for index, service in enumerate(designs.services):
-        best = designs.first[index] + int(
-            down[designs.first[index] : designs.first[index + 1]].argmin()
-        )
-        if (
-            service.target is not None
-            and min(down[best], now[search.best.picks[index]]) > service.target
-        ):
+def unreachable_targets(
+    settled: Settled, services: pd.DataFrame, *, has_budget: bool
+) -> pd.DataFrame:
+    """Return the targets that money does not reach. `services` are before and after the plan."""
+    search = settled.search
+    designs = search.designs
+    with_everything = designs.figures(search.everything).down
+    rows = []
+    for index in services.index[services["meets_target_after"].eq(False)]:
+        name, target, minutes = services.loc[
+            index, ["service", "target_minutes_per_year", "minutes_per_year_after"]
+        ]
+        choices = range(designs.first[index], designs.first[index + 1])
+        best = min(choices, key=lambda choice: with_everything[choice])
+        least_minutes = with_everything[best] * MINUTES_PER_YEAR
+        if least_minutes > target:
             reason = _reason(designs.analysis(search.everything), best)
-            rows.append(
-                (
-                    service.service,
-                    service.target * MINUTES_PER_YEAR,
-                    down[best] * MINUTES_PER_YEAR,
-                    reason,
-                )
-            )
-    return pd.DataFrame(
-        rows, columns=["service", "target_minutes_per_year", "minutes_per_year", "reason"]
-    )
+            rows.append((name, target, least_minutes, reason))
+        elif has_budget:
+            continue
+        elif settled.outcome.after.outcome.short[_row_of(settled, name)] > 0:
+            rows.append((name, target, minutes, _NO_ROOM))
+        elif settled.spared:
+            rows.append((name, target, minutes, _HARMS_OTHERS))
+    return pd.DataFrame(rows, columns=_COLUMNS)
+
+
+def _row_of(settled: Settled, service: str) -> int:
+    return list(settled.outcome.study.service).index(service)
 
 
 def _reason(analysis: Analysis, row: int) -> str:

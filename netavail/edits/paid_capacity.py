@@ -4,12 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.variants import with_routes
+from netavail.edits.routes import with_routes
 from netavail.model.schemes import segment
 from netavail.model.text import some
 from netavail.protection.capacity import restoration_routes
-
-UNPAID = "Restoration meets the target of"
 
 
 def needing_more(analysis: Analysis, rows: Sequence[int], double_cuts: bool) -> list[int]:
@@ -37,6 +35,6 @@ def unpaid_warnings(analysis: Analysis, rows: Sequence[int]) -> list[str]:
     if not names:
         return []
     return [
-        f"{UNPAID} {some(names)} only with capacity that is not charged: "
+        f"Restoration meets the target of {some(names)} only with capacity that is not charged: "
         "on more links than those that take it round any two cuts."
     ]

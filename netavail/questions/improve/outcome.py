@@ -1,0 +1,157 @@
+"""What a plan really gives: its edits made, its capacity bought, and the whole study run afresh.
+
+The search takes capacity as unlimited, and looks only at some of the services. Every figure and
+cost that `improve` reports comes from here instead.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import inf
+
+from netavail.analysis.analysis import Analysis
+from netavail.analysis.service_table import verdicts
+from netavail.analysis.sizing import sized_for_targets
+from netavail.analysis.variants import made_to_fit
+from netavail.edits.capacity import SetBandwidth, SetCapacity
+from netavail.edits.costs import Charge, capacity_charges
+from netavail.edits.draft import Edit, edited
+from netavail.edits.routes import with_routes
+from netavail.edits.services import ChangeProtection
+from netavail.model.network import Service
+from netavail.model.study import Study
+from netavail.protection.routed_network import RoutedNetwork
+from netavail.questions.improve.brief import Brief
+from netavail.questions.improve.moves import named_carriers
+
+_ROUND_OFF = 1e-9  # of the budget
+
+
+@dataclass(frozen=True)
+class PlanOutcome:
+    study: Study  # as it is saved
+    unbought: Study  # the same, before any capacity was bought
+    after: Analysis  # of all its services
+    purchases: list[SetCapacity | SetBandwidth]
+    charges: list[Charge]  # only for what is added: capacity that is freed is not refunded
+    cost: float
+    broken: list[str]  # other customers' services that met their targets, and no longer do
+    misses: int  # among the services to improve
+
+    def overspend(self, budget: float | None) -> float:
+        """Return by how much it costs more than the budget, or 0."""
+        if budget is None or self.cost <= budget * (1 + _ROUND_OFF):
+            return 0.0
+        return self.cost - budget
+
+
+class Planner:
+    """Carries out plans on a brief's study. `before` is the analysis of all its services."""
+
+    def __init__(self, brief: Brief, before: Analysis) -> None:
+        self.brief = brief
+        self.before = before
+        self._own = [service.service for service in brief.services]
+        met = {s.service for s, ok in zip(before.services, verdicts(before), strict=True) if ok}
+        # The targets of other customers that are met today, and must stay so.
+        self.guarded = [service.service for service in brief.others if service.service in met]
+
+    def unchanged(self) -> PlanOutcome:
+        return self._judged(self.brief.study, self.brief.study, price=0.0)
+
+    def carry_out(self, edits: Sequence[Edit], price: float) -> PlanOutcome:
+        """Make the edits, whose prices add up to `price`, and buy the capacity that is needed.
+
+        What circuits hold is bought whatever it costs. The rest is bought within the budget, and
+        first for the other customers' targets if the plan would break them.
+        """
+        study = self.brief.study
+        if edits:
+            study = self._with_others_on_their_routes(edited(study, edits))
+        if not study.has_capacities:
+            return self._judged(study, study, price)
+        fitted = made_to_fit(study)[0]
+        outcome = self._judged(study, self._sized(fitted, self._own, price), price)
+        if not outcome.broken:
+            return outcome
+        sized = self._sized(fitted, self.guarded, price)
+        return self._judged(study, self._sized(sized, self._own + self.guarded, price), price)
+
+    def bystander(self, name: str) -> Service:
+        """Return another customer's service as the search must keep it: on today's routes, and
+        with its target only if that is met today."""
+        study = self.brief.study
+        service = study.service[name]
+        if name not in named_carriers(study):
+            service = with_routes(study, service, self.before.routed.router.routing(service).routes)
+        return service if name in self.guarded else replace(service, target=None)
+
+    def _with_others_on_their_routes(self, study: Study) -> Study:
+        """Write down the routes of other customers' services that an edit would attract.
+
+        Carriers are a part of the network, and take the routes that the search gave them.
+        """
+        carriers = named_carriers(self.brief.study)
+        others = [service for service in self.brief.others if service.service not in carriers]
+        if not others:
+            return study
+        router = RoutedNetwork(study, ()).router
+        edits = []
+        for service in others:
+            routes = self.before.routed.router.routing(service).routes
+            if router.routing(study.service[service.service]).routes != routes:
+                edits.append(ChangeProtection(with_routes(study, service, routes)))
+        return edited(study, edits)
+
+    def _sized(self, study: Study, names: list[str], price: float) -> Study:
+        """Buy capacity for the targets of these services, with the money that is left."""
+        if all(study.service[name].target is None for name in names):
+            return study
+        rate = study.settings.cost_per_gbps_km
+        gbps_km = inf
+        if self.brief.budget is not None and rate:
+            charges = self._charges(RoutedNetwork(study, ()))
+            gbps_km = (self.brief.budget - price - self._cost_of(charges)) / rate
+        if gbps_km <= 0:
+            return study
+        return sized_for_targets(study, names, self.before.options, gbps_km)
+
+    def _charges(self, after: RoutedNetwork) -> list[Charge]:
+        if not self.brief.study.settings.cost_per_gbps_km:
+            return []
+        charges = capacity_charges(self.before.routed, after)
+        return [charge for charge in charges if (charge.gbps_km or 0) > 0]
+
+    def _cost_of(self, charges: Sequence[Charge]) -> float:
+        return sum(charge.cost(self.brief.study) or 0.0 for charge in charges)
+
+    def _judged(self, unbought: Study, study: Study, price: float) -> PlanOutcome:
+        """Run the study afresh. `unbought` is the same study before capacity was bought."""
+        after = self.before
+        charges = []
+        if study is not self.brief.study:
+            after = Analysis(study, None, self.before.options)
+            charges = self._charges(after.routed)
+        is_met = dict(zip(study.service, verdicts(after), strict=True))
+        return PlanOutcome(
+            study,
+            unbought,
+            after,
+            _purchases(unbought, study),
+            charges,
+            cost=price + self._cost_of(charges),
+            broken=[name for name in self.guarded if not is_met[name]],
+            misses=sum(is_met[name] is False for name in self._own),
+        )
+
+
+def _purchases(before: Study, after: Study) -> list[SetCapacity | SetBandwidth]:
+    """Return the edits that lead from one study to another that has more capacity."""
+    purchases: list[SetCapacity | SetBandwidth] = []
+    for link in after.links:
+        if link.capacity_gbps != before.link[link.link].capacity_gbps:
+            purchases.append(SetCapacity(link.link, link.capacity_gbps))
+    for service in after.services:
+        gbps = service.bandwidth_gbps
+        if gbps and gbps != before.service[service.service].bandwidth_gbps:
+            purchases.append(SetBandwidth(service.service, gbps))
+    return purchases
