@@ -30,7 +30,7 @@ from netavail.analysis.coarse import coarse_solution
 from netavail.analysis.times import period_hours
 from netavail.engine.chains.accumulated import Accumulated, Outages, Steps
 from netavail.engine.solution import Solution
-from netavail.engine.structures.structure import Array, incidence
+from netavail.engine.structures.structure import Array, ElementSet, incidence
 from netavail.equipment.in_time import in_work, staying_down
 from netavail.model.text import some
 
@@ -142,10 +142,25 @@ class DownTimes:
                     lone[:, :, place] += own[:, :, index]
         return lone, bursts
 
+    @cached_property
+    def _congesting(self) -> list[ElementSet]:
+        """By row, the elements whose outage alone leaves a service a route, but no room on it."""
+        solvers = self.analysis.solvers
+        lack_of_room = solvers.solution.beyond(solvers.unlimited)
+        # With nothing else out, the gradient is 1 for such an element and 0 for any other.
+        gradient = lack_of_room.gradient(np.zeros(self.q.shape[1])).tocoo()
+        elements: list[set[int]] = [set() for _ in self.analysis.services]
+        for row, element, rise in zip(gradient.row, gradient.col, gradient.data, strict=True):
+            if rise > 0.5:
+                elements[row].add(int(element))
+        return list(map(frozenset, elements))
+
     def _scheduled(self, row: int) -> Iterator[tuple[float, float, float]]:
         """The count, cycle and length of the jobs that take a service down by themselves."""
+        if not self.longest_job:
+            return
         measure = self.equipment.measure
-        for element in self.analysis.solvers.failing_points(row) if self.longest_job else ():
+        for element in self.analysis.solvers.failing_points(row) | self._congesting[row]:
             for part in self.equipment.parts[element]:
                 group = part.line.group
                 job = None if group.spares or part.protected else part.planned(measure)
@@ -198,11 +213,23 @@ class DownTimes:
             rates[hits[element]] += self.equipment.rate[element]
         return {hours: count * rate / (sum(rates.values()) or 1) for hours, rate in rates.items()}
 
+    def _down_throughout(self) -> Accumulated:
+        """For a service that has no room with nothing failed.
+
+        A failure may make room for a while. The curves cannot express that, and no contract should
+        count on it.
+        """
+        endless = Outages(self.knots, np.ones_like(self.knots), np.zeros_like(self.knots))
+        return Accumulated([endless], self.period_h, self._total([]))
+
     def __iter__(self) -> Iterator[Accumulated]:
         jobs = [list(self._scheduled(row)) for row in self.rows]
         (alone, bursts), work, knots = self._kinds(), self._work(jobs), self.knots
         for place, row in enumerate(self.rows):
             self.analysis.options.progress("Down time in a period", place / len(self.rows))
+            if row in self.analysis.full_at_once:
+                yield self._down_throughout()
+                continue
             steps = self._total(jobs[place])
             for hours, count in self._switchovers(row).items():
                 steps = steps.with_hits(count, hours)

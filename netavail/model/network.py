@@ -95,7 +95,8 @@ class Node(Row):
     )
     site: str | None = column(
         "name",
-        "The node at which it stands, such as a router's: that gives it its place on the map.",
+        "The node at which it stands, such as a router's: that gives it its place on the map "
+        "and in areas of risk.",
         refers_to="Nodes",
         use=NEVER,
         since=2,

@@ -13,6 +13,7 @@ from netavail.model.geography import Position
 from netavail.model.names import Names
 from netavail.model.network import Risk
 from netavail.model.problem import Problem, suggest
+from netavail.model.sites import placing_sites
 from netavail.model.study import Study
 from netavail.model.text import some
 
@@ -32,16 +33,17 @@ class _Finder:
         self.nodes = Names(draft.node or ends)
         self.links = Names(draft.link)
         self.ends = {k.link: {self.nodes.find(k.a), self.nodes.find(k.b)} for k in links}
-        # A router is not placed itself: it goes down with the site that it stands at.
         stated = {node.node: node.position for node in draft.nodes if node.position}
         self.positions = {**draft.geometry.positions, **stated}
+        for node, site in placing_sites(draft, self.positions).items():
+            self.positions[node] = self.positions[site]
         ground = {self.nodes.find(name) or name for name in ends}
         self.unplaced = sorted(ground - self.positions.keys())
         lines, self.owners, self.straight = list[Line](), [], []
         for link in links:
             own = draft.geometry.lines.get(link.link)
             at = [self.positions.get(self.nodes.find(end) or "") for end in (link.a, link.b)]
-            if own is None and at[0] and at[1]:
+            if own is None and at[0] and at[1] and at[0] != at[1]:
                 own = list(filter(has_length, [np.array([at[0][::-1], at[1][::-1]])]))
                 self.straight.append(link.link)
             lines += own or ()

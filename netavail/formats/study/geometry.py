@@ -15,6 +15,7 @@ from netavail.model.geography import Position
 from netavail.model.names import Names
 from netavail.model.network import Link
 from netavail.model.problem import Problem
+from netavail.model.sites import placing_sites
 from netavail.model.study import Source, Study
 from netavail.model.text import counted, some
 
@@ -31,8 +32,9 @@ def with_geometry(draft: Study, drawing: Drawing, problems: list[Problem]) -> St
 
     links = {k.link: k for k in draft.links + draft.candidates if k.link and k.a and k.b}
     links = {name: link for name, link in links.items() if not link.carried_by}
-    known = _known_positions(draft, drawing)
-    lines, strays = _matched(drawing.features, links, known)
+    known, site_of = _known_positions(draft, drawing)
+    lines, strays = _matched(drawing.features, links, known, site_of)
+    known |= {node: known[site] for node, site in site_of.items()}
     for text in drawing.warnings:
         warn(text, "")
     if strays:
@@ -60,21 +62,36 @@ def with_geometry(draft: Study, drawing: Drawing, problems: list[Problem]) -> St
     placed = _placed(links, lines, known)
     ends = (name for link in links.values() for name in (link.a, link.b))
     nodes = [node.node for node in draft.nodes if node.node] or list(ends)
+    placed = {name: at for name, at in placed.items() if name not in site_of}
     positions = {name: placed[name.casefold()] for name in nodes if name.casefold() in placed}
     sources = (*draft.sources, Source(drawing.file, drawing.sha256))
     return replace(draft, geometry=Geometry(drawing.file, lines, positions), sources=sources)
 
 
-def _known_positions(draft: Study, drawing: Drawing) -> dict[str, Position]:
-    """By a node's name in lower case: its coordinates, or else the file's point of its name."""
+def _known_positions(draft: Study, drawing: Drawing) -> tuple[dict[str, Position], dict[str, str]]:
+    """Return the positions of the links' ends, and the site of each end that is placed by one.
+
+    A node has its coordinates, or else the file's point of its name. All names are in lower case.
+    """
     ends = {name.casefold() for k in draft.links for name in (k.a, k.b) if name}
     points = {f.name.casefold(): f.points[0] for f in drawing.features if f.points}
     stated = {node.node.casefold(): node.position for node in draft.nodes if node.node}
-    return {name: at for name in sorted(ends) if (at := stated.get(name) or points.get(name))}
+    positions = points | {name: at for name, at in stated.items() if at}
+    placed = {name for name in draft.node if name and name.casefold() in positions}
+    site_of = {
+        node.casefold(): site.casefold()
+        for node, site in placing_sites(draft, placed).items()
+        if node.casefold() in ends
+    }
+    wanted = sorted(ends.union(site_of.values()) & positions.keys())
+    return {name: positions[name] for name in wanted}, site_of
 
 
 def _matched(
-    features: Sequence[Feature], links: Mapping[str, Link], known: Mapping[str, Position]
+    features: Sequence[Feature],
+    links: Mapping[str, Link],
+    known: Mapping[str, Position],
+    site_of: Mapping[str, str],
 ) -> tuple[dict[str, list[Line]], list[Feature]]:
     names, unnamed = Names(links), []
     lines: dict[str, list[Line]] = defaultdict(list)
@@ -86,7 +103,8 @@ def _matched(
             unnamed.append(feature)
     between = defaultdict(list)
     for name, link in links.items():
-        between[frozenset((link.a.casefold(), link.b.casefold()))].append(name)
+        ends = (link.a.casefold(), link.b.casefold())
+        between[frozenset(site_of.get(end, end) for end in ends)].append(name)
     nodes = list(known)
     tree = KDTree(in_space(np.array([known[node][::-1] for node in nodes])))
 

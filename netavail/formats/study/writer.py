@@ -63,7 +63,12 @@ def _record(row: Row, settings: Settings) -> dict[str, Value]:
         default = getattr(settings, setting)
         if default and takes_default(row, name):
             record[name] = None if record[name] == default else record[name] or "none"
-    if isinstance(row, Link) and row.length_km and not row.cable and not row.carried_by:
+    if (
+        isinstance(row, Link)
+        and not row.cable
+        and not row.carried_by
+        and (row.length_km or row.no_cable)
+    ):
         record["cable"] = "none"
     if isinstance(row, Risk) and row.area and row.area.members == row.members:
         record["members"] = "; ".join(row.area.typed)

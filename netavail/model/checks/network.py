@@ -13,6 +13,7 @@ from netavail.model.problem import Problem, nearest, suggest
 from netavail.model.study import Study
 
 _LONGEST_LINK_KM = 20_000
+_ONE_SITE_KM = 1.0  # nodes that are no farther apart may be joined by a patch cable
 
 
 def check_network(study: Study) -> Iterator[Problem]:
@@ -132,6 +133,7 @@ def _check_link(study: Study, link: Link) -> Iterator[Problem]:
     if link.carried_by:
         return
     yield from _check_cable(study, link, "length_km", name)
+    yield from _check_fibre_between_sites(study, link)
     if link.several_cables and link.length_km is not None:
         yield from _check_stretches(link)
     if link.length_km is None and any(k.every_km for k in study.all_boms.lines_reached([link.bom])):
@@ -145,6 +147,38 @@ def _check_link(study: Study, link: Link) -> Iterator[Problem]:
         if link.km < 0.8 * air - 1 or 10 * air + 100 < link.km <= _LONGEST_LINK_KM:
             message = f"{name} is {link.km:,.6g} km long, but its ends are {air:,.0f} km apart."
             yield origin.warning("length_km", message, "Check the length and the coordinates.")
+
+
+def _check_fibre_between_sites(study: Study, link: Link) -> Iterator[Problem]:
+    """Warn of a link with no carrier whose equipment can fail, but whose way cannot be cut.
+
+    A link with neither cable nor BOM has another warning.
+    """
+    if link.km or link.no_cable or not link.bom:
+        return
+    site_a = study.sites_under(link.a)[-1]
+    site_b = study.sites_under(link.b)[-1]
+    position_a = study.position(link.a)
+    position_b = study.position(link.b)
+    if site_a == site_b:
+        return
+    if position_a and position_b:
+        is_between_sites = air_km(position_a, position_b) > _ONE_SITE_KM
+    else:
+        is_between_sites = (site_a, site_b) != (link.a, link.b)
+    items = (name for line in study.all_boms.lines_reached([link.bom]) for name in line.choices)
+    if not is_between_sites or any(study.item[name].per_km for name in items if name in study.item):
+        return
+    message = (
+        f"Link {link.link} joins the sites {site_a} and {site_b}, but has neither a length of "
+        "cable nor a carrier. Its fibre is never cut, which overstates availability."
+    )
+    remedy = (
+        "Fill in carried_by, or give it a cable and a length. If its BOM stands for the whole "
+        "way, as for a radio hop or a leased line, write none as its cable."
+    )
+    column = "carried_by" if "carried_by" in link.origin.columns else "cable"
+    yield link.origin.warning(column, message, remedy)
 
 
 def _check_risk(study: Study, risk: Risk) -> Iterator[Problem]:

@@ -31,8 +31,16 @@ class Timeline(Answer):
     times: pd.DataFrame
 
 
+def _is_down_at_rest(analysis: Analysis) -> bool:
+    """Whether the service has no route, or no room, with nothing failed."""
+    return bool(analysis.full_at_once) or analysis.state.in_use[0] is None
+
+
 def _with_repair(analysis: Analysis, times: Array) -> Array:
-    """Unavailability and outage frequency at each time."""
+    """Return, for each time, the unavailability and how often a failure changes the service.
+
+    A failure begins an outage; or it ends one, if the service is down at rest.
+    """
     known: dict[bytes, tuple[float, ...]] = {}
     rows: list[tuple[float, ...]] = []
     for q, frequency in zip(*from_fresh(analysis.equipment, times, repair=True), strict=True):
@@ -42,11 +50,14 @@ def _with_repair(analysis: Analysis, times: Array) -> Array:
                 float(each[0]) for each in analysis.solvers.solution.down_and_slope(q, frequency)
             )
         rows.append(known[key])
-    return np.array(rows).reshape(-1, 2).clip(0)
+    figures = np.array(rows).reshape(-1, 2)
+    if _is_down_at_rest(analysis):
+        figures[:, 1] *= -1
+    return figures.clip(0)
 
 
 def _integrals(analysis: Analysis, times: Array) -> Array:
-    """Down time and outages up to each time, by Gauss-Legendre on panels that double."""
+    """The integrals of those two up to each time, by Gauss-Legendre on panels that double."""
     groups = [
         group_of(part, analysis.equipment.measure)[0]
         for parts in analysis.equipment.parts
@@ -68,6 +79,8 @@ def _integrals(analysis: Analysis, times: Array) -> Array:
 
 def _reliability(analysis: Analysis, times: Array) -> Array:
     """With no repair, elements are soon often down, and a large mesh gets out of reach."""
+    if _is_down_at_rest(analysis):
+        return np.zeros(len(times))
     result, q = np.full(len(times), np.nan), from_fresh(analysis.equipment, times, repair=False)[0]
     for index in np.argsort(times):
         try:
@@ -78,6 +91,19 @@ def _reliability(analysis: Analysis, times: Array) -> Array:
             break
         result[index] = 1 - solution.down_and_slope(q[index])[0][0]
     return result
+
+
+def _outages_and_repairs(
+    analysis: Analysis, by_failures: Array, down: Array
+) -> tuple[Array, Array]:
+    """Return how many outages have begun, and how many have ended, up to each time.
+
+    Failures cause one of the two counts. The other differs from it by the rise in unavailability.
+    """
+    rise = down - _with_repair(analysis, np.zeros(1))[0, 0]
+    if _is_down_at_rest(analysis):
+        return (by_failures + rise).clip(0), by_failures
+    return by_failures, (by_failures - rise).clip(0)
 
 
 def timeline(
@@ -109,7 +135,9 @@ def timeline(
     analysis = Analysis(study, [study.service_named(service)], options)
     times = times if len(times) else DEFAULT_TIMES
     asked, count = checked_times(times, interval), len(times)
-    down, (lost, outages) = _with_repair(analysis, asked)[:, 0], _integrals(analysis, asked).T
+    down = _with_repair(analysis, asked)[:, 0]
+    lost, changes_by_failures = _integrals(analysis, asked).T
+    outages, repairs = _outages_and_repairs(analysis, changes_by_failures, down)
     table = pd.DataFrame(
         {
             "time_h": asked,
@@ -117,9 +145,7 @@ def timeline(
             "availability": 1 - down,
             "mean_availability": 1 - np.divide(lost, asked, out=down.copy(), where=asked > 0),
             "expected_outages": outages,
-            "expected_repairs": (outages - down + _with_repair(analysis, np.zeros(1))[0, 0]).clip(
-                0
-            ),
+            "expected_repairs": repairs,
         }
     )[:count].assign(reliability=_reliability(analysis, asked[:count]))
     steady, frequency = (
@@ -128,15 +154,13 @@ def timeline(
             analysis.equipment.down, analysis.equipment.frequency
         )
     )
-    first = exact_first_outage_h(analysis)
+    is_down_at_rest = _is_down_at_rest(analysis)
+    first = 0.0 if is_down_at_rest else exact_first_outage_h(analysis)
+    mean_up_h = (1 - steady) / frequency if frequency > 0 else np.inf
     summary = {
         "service": analysis.services[0].service,
         "availability": 1 - steady,
-        "first_outage_h": first
-        if first is not None
-        else (1 - steady) / frequency
-        if frequency
-        else np.inf,
+        "first_outage_h": mean_up_h if first is None else first,
         "first_outage_exact": first is not None,
     }
     if interval:
@@ -150,6 +174,10 @@ def timeline(
         "Approximation: the time to the first outage is the mean up time of the steady state. It "
         "is close "
         "where repairs are much quicker than failures.": first is None,
+        "The service is down with nothing failed, so it starts in an outage. That one is not "
+        "among the expected outages.": is_down_at_rest,
+        "Reliability is an upper limit: where a further failure makes room again, the outage "
+        "before it is not counted.": bool(analysis.solvers.shortage) and not is_down_at_rest,
         "Approximation: all lives and repair times are taken as exponential.": any(
             p.item.repair_distribution != "exponential" or p.item.weibull_shape != 1 for p in parts
         ),
