@@ -1,8 +1,7 @@
 """The cut sets of one and two elements, for many connections of a graph at once.
 
-An element removes some edges: its own, or all at its vertex. Each edge outside a spanning tree
-gets a random label, and each tree edge the XOR of those whose cycles pass through it. The labels
-of any cut then XOR to 0. So two elements can part what neither parts alone only if some edges of
+An element removes some edges: its own, or all at its vertex. The labels that `cycle_labels` gives
+any cut XOR to 0. So two elements can part what neither parts alone only if some edges of
 the one XOR to the same value as some of the other. Those few pairs are found by a table of such
 values, and their components are worked out. Chance can add a pair to try, but never hide one.
 
@@ -14,13 +13,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from copy import copy
 from itertools import combinations
-from random import Random
 
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from netavail import limits
 from netavail.engine.structures.cut_sets import CutSets
+from netavail.engine.structures.cycle_labels import cycle_labels, spanning_forest
 from netavail.engine.structures.structure import (
     Array,
     Connection,
@@ -32,36 +31,14 @@ from netavail.engine.structures.structure import (
 )
 
 _MOST_EDGES = 10  # an element with more has too many subsets, and is tried with every other
+_LABEL_BITS = 60
 _BATCH = 1_000_000  # edges, or ends, looked at in one go
 
 
-def _cycle_labels(graph: Graph) -> list[int]:
-    random, labels = Random(0), [0] * len(graph.edges)
-    seen, order, tree = set[int](), list[tuple[int, int, int]](), set[int]()
-    for root in range(len(graph.passing)):
-        waiting = [] if root in seen else [root]
-        seen.add(root)
-        for here in waiting:
-            for index, far in graph.arcs[here]:
-                if far not in seen:
-                    seen.add(far)
-                    waiting.append(far)
-                    tree.add(index)
-                    order.append((far, here, index))
-    below = [0] * len(graph.passing)
-    for index, edge in enumerate(graph.edges):
-        if index not in tree:
-            labels[index] = random.getrandbits(60)
-            below[edge.a] ^= labels[index]
-            below[edge.b] ^= labels[index]
-    for vertex, parent, index in reversed(order):
-        labels[index] = below[vertex]
-        below[parent] ^= below[vertex]
-    return labels
-
-
 def _pairs_to_try(graph: Graph, removed: Sequence[Sequence[int]]) -> Array:
-    labels, sharing, pairs = _cycle_labels(graph), defaultdict(list), set[tuple[int, ...]]()
+    labels = cycle_labels(graph, spanning_forest(graph), _LABEL_BITS)
+    sharing = defaultdict(list)
+    pairs = set[tuple[int, ...]]()
     for actor, edges in enumerate(removed):
         if len(edges) > _MOST_EDGES:
             pairs.update(tuple(sorted((actor, b))) for b in range(len(removed)) if b != actor)
