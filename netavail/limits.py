@@ -223,6 +223,48 @@ HEALED_CANDIDATES = _limit(
     "Working routes tried for a `ring` or `span` service",
     "The first is taken if its protection works as hoped, which is usual",
 )
+CARRIED_PAIR_CANDIDATES = _limit(
+    _BUDGETS,
+    16,
+    "Working routes tried for a pair whose protected carriers have something in common",
+    "Each gets its best backup; if a later one could be better, the note says so",
+)
+WAYS_OF_A_CARRIER = _limit(
+    _BUDGETS,
+    8,
+    "Ways through the lower layers that route choice follows, for one route of a carrier",
+    "Enough for three protected links in a row; then the note says that a pair is not proved best",
+)
+SOME_ENDS_COMBINATIONS = _limit(
+    _BUDGETS,
+    128,
+    "Combinations of routes that are all calculated, for a service that needs some of its ends",
+    "With more, a few good ones are, and the note says that the routes are not proved best",
+)
+SOME_ENDS_EXACT_ROUTES = _limit(
+    _BUDGETS,
+    12,
+    "Routes of such a service, for its candidates to be compared exactly",
+    "With more, they are compared by their cut sets of one and two elements",
+)
+SOME_ENDS_SEARCHES = _limit(
+    _BUDGETS,
+    400,
+    "Route searches to find those candidates",
+    "Several for each end of a service with 50 ends",
+)
+WAYS_MEASURED = _limit(
+    _BUDGETS,
+    64,
+    "Ways that are listed to find the longest, for `max_km` over protected carriers",
+    "With more, the warning rests on an upper bound",
+)
+STEPS_MEASURED = _limit(
+    _BUDGETS,
+    2_000,
+    "Steps to list them",
+    "A hundredth of a second for each carrier or service",
+)
 SWITCHING_WORK = _limit(
     _BUDGETS,
     100_000_000,

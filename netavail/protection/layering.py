@@ -70,7 +70,7 @@ def _carried(router: Router, finder: SinglePointFinder, carrier: Service, gate: 
         stages = tuple(tuple(network.needs(k, r) for r in own) for k, own in carrier.legs(pair))
     rest = tuple(tuple(needs - single for needs in stage) for stage in stages)
     weight = router.estimate(rest) if _can_be_up(structure) else 30.0
-    return Carried(single | {gate}, gate, structure, max(weight, _LEAST_WEIGHT))
+    return Carried(single | {gate}, gate, structure, max(weight, _LEAST_WEIGHT), rest)
 
 
 def _can_be_up(structure: Structure) -> bool:

@@ -12,6 +12,7 @@ from netavail.engine.structures.structure import (
     Edge,
     ElementSet,
     Graph,
+    Stages,
     Structure,
     Walk,
 )
@@ -27,6 +28,7 @@ class Carried(NamedTuple):
     gate: int | None
     structure: Structure  # the carrier's
     weight: float  # of the gate: about the chance that the rest takes the carrier down
+    ways: Stages = ()  # the rest; of a restored carrier, only its working route and best backup
 
 
 class Network:
@@ -121,6 +123,11 @@ class Network:
             km if km < self._whole_km else inf,
             hops if hops < len(self.vertex) - 1 else inf,
         )
+
+    def over_links(self, connection: Connection, links: Iterable[str]) -> Connection:
+        """The same connection, confined to some links."""
+        edges = (self.graph.edges[self.edge[link]] for link in links)
+        return replace(connection, graph=connection.graph.with_edges(edges))
 
     def link_needs(self, link: str) -> ElementSet:
         return self.graph.edges[self.edge[link]].needs

@@ -1,13 +1,16 @@
 """A study's network with every service routed, and nothing failed."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from netavail.engine.structures.structure import Progress, Structure, silent
 from netavail.model.network import Service
 from netavail.model.study import Study
+from netavail.protection.gaps import Gap, GapFinder
 from netavail.protection.layering import made_ready
+from netavail.protection.longest_ways import LongestWays, Overrun
 from netavail.protection.routing import Routing
 from netavail.protection.single_points import SinglePointFinder
 from netavail.protection.structures import whole_structure
@@ -41,3 +44,22 @@ class RoutedNetwork:
         # For each element: no less than its chance of being out, by failure or by planned work.
         self.q = self.equipment.down + self.equipment.planned
         self.failing = frozenset(np.flatnonzero(self.q).tolist())
+
+    @cached_property
+    def gaps(self) -> dict[int, Gap]:
+        """By row: where a protected service is in fact unprotected."""
+        finder = GapFinder(self.network, self.router.weights)
+        gaps = (
+            finder.gap_of(service, self.routings[row].routes, self.structures[row])
+            for row, service in enumerate(self.services)
+        )
+        return {row: gap for row, gap in enumerate(gaps) if gap}
+
+    @cached_property
+    def overruns(self) -> dict[str, Overrun]:
+        """By name: the services and carriers that can pass their max_km, and still count as up."""
+        longest_ways = LongestWays(self.router)
+        services = (*self.study.carrier.values(), *self.services)
+        by_name = {service.service: service for service in services}
+        overruns = {name: longest_ways.overrun_of(service) for name, service in by_name.items()}
+        return {name: overrun for name, overrun in overruns.items() if overrun}

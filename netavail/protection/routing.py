@@ -3,7 +3,10 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from copy import copy
+from functools import cached_property
 from itertools import islice, takewhile
+from operator import mul
 from typing import NamedTuple
 
 from netavail import limits
@@ -16,13 +19,17 @@ from netavail.model.scheme import Scheme
 from netavail.model.study import Element
 from netavail.model.text import some
 from netavail.model.written_routes import given_routes
+from netavail.protection.carried_pairs import CarriedPairSearch
+from netavail.protection.carrier_overlap import CarrierOverlap
 from netavail.protection.network import Network
 from netavail.protection.pairs import PairSearch
+from netavail.protection.some_ends import RoutesByEnd, SomeEndsSearch
 from netavail.protection.structures import structure_of
 
 _HEALED = 1e-4  # what is hoped to be left of a node or risk: less than any other way's chance
 _AS_HOPED = 1.001
 _TIE = 1e-6
+_NOT_PROVED = "The routes are the best found, not proved best."
 
 
 class Routing(NamedTuple):
@@ -49,9 +56,31 @@ class Router:
         self.work, self.rates = [*work, *nothing], [*rates, *nothing]
         self.weights = [sum(both) for both in zip(self.failures, self.work, strict=True)]
         self._any_work = any(work)
+        self._weighs_overlap = bool(gates)
+        self._forget_searches()
+
+    def _forget_searches(self) -> None:
         self._finders: dict[tuple[Graph, str], PathFinder] = {}
         self._flows: dict[PathFinder, Flows] = {}
         self._chosen: dict[object, Routing] = {}
+        self._together: dict[object, tuple[RoutesByEnd, bool] | None] = {}
+
+    def with_prices(self, prices: Sequence[float]) -> "Router":
+        """Return a router to which each element weighs its price times as much."""
+        priced = copy(self)
+        priced._scale_weights(prices)  # noqa: SLF001
+        return priced
+
+    def _scale_weights(self, prices: Sequence[float]) -> None:
+        self.weights = list(map(mul, self.weights, prices))
+        self.failures = self.weights
+        self._any_work = False
+        self._weighs_overlap = False  # it is known only at the true weights
+        self._forget_searches()
+
+    @cached_property
+    def carrier_overlap(self) -> CarrierOverlap:
+        return CarrierOverlap(self.network, self.failures)
 
     def finder(self, graph: Graph, with_work: bool = True) -> PathFinder:
         if (key := (graph, "" if with_work else "failures")) not in self._finders:
@@ -62,18 +91,41 @@ class Router:
         """Of a service with several ends needed, the routes to each end follow one another."""
         given = given_routes(self.network.study, service)
         if service.least_ends == 1:
-            return self._to_one_end(service, tuple(given), with_backup)
-        routes, ends = list[Route](), defaultdict[str, list[str]](list)
-        for leg, own in service.legs(given):
-            found = self._to_one_end(leg, tuple(own), with_backup)
+            return self.to_one_end(service, tuple(given), with_backup=with_backup)
+        legs = service.legs(given)
+        together = self._chosen_together(service, tuple(given))
+        notes: list[str] = []
+        if together:
+            routes_by_end, proved = together
+            legs = [(leg, routes_by_end.get(leg.to, own)) for leg, own in legs]
+            notes = [] if proved else [_NOT_PROVED]
+        routes = list[Route]()
+        ends_by_note = defaultdict[str, list[str]](list)
+        for leg, own in legs:
+            found = self.to_one_end(leg, tuple(own), with_backup=with_backup)
             routes += found.routes
             for note in found.notes:
-                ends[note].append(leg.to)
-        return Routing(tuple(routes), tuple(f"To {some(to)}: {note}" for note, to in ends.items()))
+                ends_by_note[note].append(leg.to)
+        notes += [f"To {some(ends)}: {note}" for note, ends in ends_by_note.items()]
+        return Routing(tuple(routes), tuple(notes))
 
-    def _to_one_end(
-        self, service: Service, routes: tuple[Route, ...], with_backup: bool
+    def _chosen_together(
+        self, service: Service, given: tuple[Route, ...]
+    ) -> tuple[RoutesByEnd, bool] | None:
+        """Return None where each end takes the routes that are best for it alone."""
+        if service.scheme.restores or service.least_ends >= len(service.targets):
+            return None
+        ends = (service.source, frozenset(service.targets), service.least_ends)
+        reach = (service.max_km, service.max_hops)
+        key = (service.protection, service.least_routes, given, ends, reach)
+        if key not in self._together:
+            self._together[key] = SomeEndsSearch(self, service, given).best()
+        return self._together[key]
+
+    def to_one_end(
+        self, service: Service, routes: tuple[Route, ...], *, with_backup: bool = False
     ) -> Routing:
+        """Complete the given `routes` of a service that needs only one end."""
         scheme = service.scheme
         paired = with_backup or scheme.routes_chosen > 1
         if len(routes) >= (2 if paired else 1):
@@ -94,6 +146,10 @@ class Router:
                 )
         if paired:
             routes, proved = self._best_pair(service, connection, given)
+            if self._weighs_overlap and len(routes) == 2:
+                search = CarriedPairSearch(self, service, connection, routes)
+                routes, proved_with_overlap = search.best(keep_working=bool(given))
+                proved = proved and proved_with_overlap
         else:
             routes, proved = self._best_route(service, connection), True
         proved = proved and self._cut_short() == cut_short
@@ -105,7 +161,7 @@ class Router:
             )
         if len(routes) == 1:
             return Routing(routes, (f"There is no second route{_within(connection)}.",))
-        unproved = () if proved else ("The routes are the best found, not proved best.",)
+        unproved = () if proved else (_NOT_PROVED,)
         return Routing(routes, self._shared(service, routes) + unproved)
 
     def _shortest(self, connection: Connection) -> tuple[Route, ...]:

@@ -113,8 +113,7 @@ def _combinations(service: Service, stretches: list[list[_Way]]) -> tuple[Elemen
 
 
 def _over_links(network: Network, connection: Connection, links: Sequence[str]) -> Structure:
-    graph = connection.graph.with_edges(network.graph.edges[network.edge[link]] for link in links)
-    connection = replace(connection, graph=graph)
+    connection = network.over_links(connection, links)
     try:
         return (tuple(all_paths(connection, limits.PATH_SETS)),)
     except TooLarge:

@@ -51,7 +51,7 @@ def test_chosen_routes_are_diverse_in_the_fibre():
     one, other = 1 - (1 - cable(100)) * (1 - cable(110)), 1 - (1 - cable(120)) * (1 - cable(130))
     assert table.unavailability.tolist() == close([one * other, one])
     assert table.backup["chosen"] == "P > S > R"
-    assert table.note["given"].endswith("link A-B, link B-C.")
+    assert table.note["given"].endswith("link A-B, link B-C. The service is in fact unprotected.")
 
 
 def test_a_carried_link_is_as_long_as_its_carriers_working_route():

@@ -82,7 +82,7 @@ def test_a_trap_topology(monkeypatch, candidates, max_km):
 
 def test_what_is_shared_is_named():
     row = first(network("A-C:10 C-B:10 C-D:10 D-B:10", service(protection="1+1")))
-    assert row.note == "The routes share node C, link A-C."
+    assert row.note.startswith("The routes share node C, link A-C. The service is unprotected for")
 
 
 def test_no_second_route_and_no_route_at_all():
@@ -94,7 +94,10 @@ def test_no_second_route_and_no_route_at_all():
         )
     )
     assert found.unavailability.tolist() == close([cable(10), 1])
-    assert found.note.tolist() == ["There is no second route.", "There is no route."]
+    assert found.note.tolist() == [
+        "There is no second route. The service is in fact unprotected.",
+        "There is no route.",
+    ]
 
 
 def test_ties_in_a_large_grid_fall_the_same_way_and_diversely():

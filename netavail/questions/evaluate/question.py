@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
 
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.assumptions import stated_for
 from netavail.analysis.options import Options
+from netavail.analysis.protection_gaps import customer_notes
 from netavail.analysis.selection import chosen
 from netavail.analysis.service_table import service_table
 from netavail.analysis.workers import Workers
@@ -88,12 +88,20 @@ def evaluate(
     said = stated_for("evaluate", analysis)
     if customer is not None:
         # Routes, notes and warnings name links and other customers' services.
-        note = np.where(table["unavailability"] == 1, "No route is available.", "")
-        if said["draft"]:  # in each row, since a CSV file has no other place for it
-            note = np.strings.strip(np.strings.add("DRAFT: some figures are assumed. ", note))
+        note = [_customer_note(analysis, row, draft=said["draft"]) for row in range(len(table))]
         said["basis"] = Basis(study, customer=analysis.services[0].customer)
         table = table.drop(columns=_INTERNAL).assign(note=note)
         links = links[:0]
         out = out and "part of the network"
     notes = (f"Planned work: the figures hold while {out} is out of service.",) if out else ()
     return Evaluation(table, level_table(analysis), links, analysis, notes=notes, **said)
+
+
+def _customer_note(analysis: Analysis, row: int, *, draft: bool) -> str:
+    """A draft is marked in each row, since a CSV file has no other place for it."""
+    notes = ["DRAFT: some figures are assumed."] if draft else []
+    if analysis.outcome.down[row] == 1:
+        notes.append("No route is available.")
+    else:
+        notes += customer_notes(analysis, row)
+    return " ".join(notes)

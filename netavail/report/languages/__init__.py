@@ -10,7 +10,8 @@ from typing import Any
 from netavail.report.fields import MISSED, Written, shown
 
 # Columns whose text is netavail's own. All other text is the user's, and stays as it is.
-_OURS = ("protection", "status", "period", "note")
+_OURS = ("protection", "status", "period")
+_SENTENCE_END = re.compile(r"(?<=\.) ")
 
 
 @cache
@@ -38,6 +39,10 @@ class Language:
                 return others[self.code].format(*map(self._list, match.groups()))
         return self.number(text) if re.fullmatch(r"[\d.,]+", text) else text
 
+    def say_each_sentence(self, text: str) -> str:
+        """A service's note is several phrases in a row."""
+        return " ".join(map(self.say, _SENTENCE_END.split(text)))
+
     def _list(self, text: str) -> str:
         return self.say(text) if text in _phrases() else ", ".join(map(self.say, text.split(", ")))
 
@@ -48,6 +53,8 @@ class Language:
         if isinstance(value, Written):
             return f"{self.number(value.amount)} {self.say(value.unit)}"
         text = shown(kind, value, row)
+        if name == "note":
+            return self.say_each_sentence(text)
         if kind in ("verdict", "flag") or name in _OURS:
             return f"{MISSED[0]} {self.say(text[2:])}" if text == MISSED else self.say(text)
         return text if kind == "text" or self.code == "en" else self.number(text)
