@@ -58,6 +58,15 @@ class Cables:
             if cable in metres
         ]
 
+    def as_typed(self, links: Iterable[str], cable: str, km: float) -> float:
+        """Return a measured length of one cable, without the few metres by which it may exceed
+        what the links are typed to have of that cable."""
+        typed_km = 0.0
+        for link in links:
+            stretches = self._study.stretches_of(self._study.link[link])
+            typed_km = max(typed_km, sum(each.km for each in stretches if each.cable == cable))
+        return typed_km if 0 < km - typed_km < _LEAST_M / 1000 else km
+
     def _worst(self, cables: Iterable[str]) -> str:
         """Return the cable of which a km is down for most of the time."""
 

@@ -48,7 +48,9 @@ def findings(study: Study, trenches: Trenches, within: float) -> Findings:
     stretches = []
     for trench in trenches.stretches(within):
         scale = min(1, *(study.link[link].km / trenches.km[link] for link in trench.links))
-        stretches += [Finding(part, cable, part.km * scale) for part, cable in cables.split(trench)]
+        for part, cable in cables.split(trench):
+            km = cables.as_typed(trench.links, cable, part.km * scale)
+            stretches.append(Finding(part, cable, km))
     ledger = _Ledger(study)
     most_links_first = sorted(stretches, key=lambda stretch: -len(stretch.trench.links))
     for same_links in (True, False):

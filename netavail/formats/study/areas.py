@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from netavail.ground.areas import Inside, in_circle, in_polygons
+from netavail.ground.areas import in_region
 from netavail.ground.legs import Legs, has_length
-from netavail.model.areas import Area, Found, area_in
+from netavail.model.areas import Area, Found, Region, area_in
 from netavail.model.drawing import Drawing, Line
 from netavail.model.geography import Position
 from netavail.model.names import Names
@@ -57,19 +57,22 @@ class _Finder:
         areas = [None if self._is_a_name(text) else area_in(text) for text in typed]
         if not any(areas):
             return risk
+        regions = []
         for text, area in zip(typed, areas, strict=True):
-            members += self._members(risk, area, text) if area else [text]
+            if area is None:
+                members.append(text)
+            elif region := self._region(risk, area):
+                regions.append(region)
+                members += self._members(risk, region, text)
         found = tuple(dict.fromkeys(members))
         origin = risk.origin if found else replace(risk.origin, unread=frozenset({"members"}))
-        return replace(risk, members=found, area=Found(typed, found), origin=origin)
+        return replace(risk, members=found, area=Found(typed, found, tuple(regions)), origin=origin)
 
     def _is_a_name(self, text: str) -> bool:
         return bool(self.nodes.find(text) or self.links.find(text))
 
-    def _members(self, risk: Risk, area: Area, text: str) -> list[str]:
-        inside = self._inside(risk, area)
-        if inside is None:
-            return []
+    def _members(self, risk: Risk, region: Region, text: str) -> list[str]:
+        inside = in_region(region, self.points, self.legs)
         nodes = [name for name, is_in in zip(self.positions, inside[0], strict=True) if is_in]
         links = dict.fromkeys(k for k, is_in in zip(self.owners, inside[1], strict=True) if is_in)
         links |= dict.fromkeys(k for k, ends in self.ends.items() if not ends.isdisjoint(nodes))
@@ -77,7 +80,7 @@ class _Finder:
             "node": [f"node:{name}" if self.links.find(name) else name for name in nodes],
             "link": [f"link:{name}" if self.nodes.find(name) else name for name in links],
         }
-        members = [name for kind in area.kinds for name in found[kind]]
+        members = [name for kind in region.kinds for name in found[kind]]
         if not members:
             remedy = "Nodes need coordinates, and a centre has its latitude first."
             message = f"Nothing lies in the area '{text}'."
@@ -85,22 +88,22 @@ class _Finder:
         elif self.unplaced:
             message = f"{some(self.unplaced)} cannot be placed, so this area may lack members."
             self.problems.append(risk.origin.warning("members", message, "Give them coordinates."))
-        elif self.straight and "link" in area.kinds:
+        elif self.straight and "link" in region.kinds:
             message = f"{some(self.straight)} have no line, and are taken to run straight."
             remedy = "Give them one in the geometry file, or list the links yourself."
             self.problems.append(risk.origin.warning("members", message, remedy))
         return members
 
-    def _inside(self, risk: Risk, area: Area) -> Inside | None:
+    def _region(self, risk: Risk, area: Area) -> Region | None:
         if area.radius_km is None:
             shapes = [feature for feature in self.features if feature.polygons]
             named = (f for f in shapes if f.name.casefold() == area.place.casefold())
             if polygons := [rings for feature in named for rings in feature.polygons]:
-                return in_polygons(polygons, self.points, self.legs)
+                return Region(area.kinds, polygons=polygons)
             message = f"The study's geometry file has no polygon '{area.place}'."
             remedy = suggest(area.place, (f.name for f in shapes), "Draw one of that name in it.")
         elif centre := self._centre(area.place):
-            return in_circle(centre, 1000 * area.radius_km, self.points, self.legs)
+            return Region(area.kinds, centre, area.radius_km)
         else:
             message = f"'{area.place}' is no node with coordinates, and no latitude and longitude."
             remedy = "Write, for example: within 5 km of 50.73, 7.1"

@@ -18,6 +18,7 @@ from netavail.ground.unlisted import Finding, findings
 from netavail.model.answer import Answer, Basis
 from netavail.model.drawing import Line
 from netavail.model.problem import refusal
+from netavail.model.route import Route
 from netavail.model.study import Study
 from netavail.model.text import some
 from netavail.model.units import MINUTES_PER_YEAR
@@ -101,11 +102,11 @@ def diversity(
     if edits:
         held = edited(pinned(study), edits)
         after = rerouted = Analysis(held, [held.service[s.service] for s in own])
-        if any(
-            len(r.routes) > 1 and not s.backup
-            for s, r in zip(own, before.routed.routings, strict=True)
-        ):
-            rerouted = Analysis(changed, own, must_fit=False)
+        rerouted = Analysis(changed, own, must_fit=False)
+        # Through layers or capacity, the routes of the other services would count too.
+        stand_alone = not (study.carrier or study.has_capacities or after.sharing.claims)
+        if stand_alone and _routes(rerouted) == _routes(after):
+            rerouted = after
     rows = []
     for row, service in enumerate(own):
         sides = sides_of(before, row)
@@ -133,6 +134,10 @@ def diversity(
         notes=_notes(study, changed, survey),
         **stated("evaluate", [Scope.of(after)], warnings, Basis(study)),
     )
+
+
+def _routes(analysis: Analysis) -> list[tuple[Route, ...]]:
+    return [routing.routes for routing in analysis.routed.routings]
 
 
 def _stretch_table(found: list[Finding], survey: Survey) -> pd.DataFrame:
@@ -197,6 +202,8 @@ def _notes(study: Study, changed: Study, survey: Survey) -> tuple[str, ...]:
         EVIDENCE,
         "A crossing adds no down time here, though one dig can cut both cables there.",
     ]
+    if any(len(link.cables) > 1 and link.link in study.geometry.lines for link in study.links):
+        notes.append("A link's cables are taken to lie in the order written, from its `from` end.")
     if moved := [risk.risk for risk in study.risks if changed.risk.get(risk.risk) != risk]:
         notes.append(f"More links share these risks, whose km move to new ones: {some(moved, 8)}.")
     return tuple(notes)

@@ -333,13 +333,13 @@ class Search:
         for ceiling in ceilings:
             rivals = list(islice(self._affordable(ceiling), limit + 1))
             if len(rivals) <= limit:
-                for design in sorted(
-                    rivals, key=lambda design: self.designs.prices[list(design)].sum()
-                ):
-                    if (
-                        self.best.misses
-                        or self.designs.prices[list(design)].sum() <= self.best.cost
-                    ):
-                        self._consider(design)
+                self._try_all(rivals)
                 return True
         return False
+
+    def _try_all(self, rivals: list[Design]) -> None:
+        """The cheapest go first; and of equals, those with the simpler schemes."""
+        price = {design: self.designs.prices[list(design)].sum() for design in rivals}
+        for design in sorted(rivals, key=lambda design: (price[design], sorted(design))):
+            if self.best.misses or price[design] <= self.best.cost:
+                self._consider(design)
