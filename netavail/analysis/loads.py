@@ -24,7 +24,9 @@ def loads_in(
 
 def _loads(allocator: Allocator, failed: csr_array) -> tuple[Array, Array]:
     added = np.zeros((failed.shape[0], 2, len(allocator.held)))
-    allocator.judge(failed, np.full(len(allocator.held), np.inf), added)
+    capacity = np.full(len(allocator.held), np.inf)
+    bandwidth = np.full(len(allocator.carriers.bandwidth), np.inf)
+    allocator.allocate(failed, capacity, bandwidth=bandwidth, loads=added)
     circuits, packets = (allocator.held + added[:, 0]).clip(0), added[:, 1]
     return circuits + packets, circuits + packets / allocator.network.study.settings.max_utilisation
 

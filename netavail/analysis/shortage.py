@@ -17,6 +17,7 @@ from scipy.sparse import csr_array, vstack
 from netavail import limits
 from netavail.analysis.options import Options
 from netavail.contingency.allocation.allocator import Allocator, Blocked
+from netavail.contingency.allocation.arrays import ALL_LOST
 from netavail.contingency.allocation.holdings import capacities
 from netavail.engine.solution import Solution
 from netavail.engine.structures.likely_states import LikelyStates, StateSums
@@ -65,15 +66,20 @@ class StateList:
         always = csr_array(np.ones((failed.shape[0], 1))) @ incidence([self._down], len(self._q))
         return csr_array(failed @ self.members + always)
 
-    def judge(self, failed: csr_array, capacity: Array, what: str) -> Blocked:
+    def judge(
+        self, failed: csr_array, capacity: Array, what: str, bandwidth: Array | None = None
+    ) -> Blocked:
+        """`bandwidth` is that of the carriers, if it is to be more than the study gives them."""
         self.allocator.get_ready(failed.shape[0])
         tasks = in_tasks(self.allocator, self.by_element(failed))
-        job, found, start = partial(self.allocator.judge, capacity=capacity), [], 0
+        job = partial(self.allocator.allocate, capacity=capacity, bandwidth=bandwidth)
+        found = [np.zeros((len(Blocked._fields), 0), np.int32)]
+        start = 0
         results = self.options.workers.in_threads(job, tasks, what, self.options.progress)
-        for task, own in zip(tasks, results, strict=True):
-            found.append(np.array(own._replace(state=own.state + start), np.int32))
+        for task, (blocked, _) in zip(tasks, results, strict=True):
+            found.append(np.array(blocked._replace(state=blocked.state + start), np.int32))
             start += task.shape[0]
-        return Blocked(*np.concatenate([np.zeros((3, 0), np.int32), *found], axis=1))
+        return Blocked(*np.concatenate(found, axis=1))
 
     def sample(self, listed: LikelyStates, count: int, turn: int) -> csr_array:
         return listed.sample(count, np.random.default_rng([self.options.seed, turn]))
@@ -127,7 +133,7 @@ class Shortage:
         self.bound[self.rows] = self.listed.missing
         if count:
             self._sample(count)
-        self.solver = self._solver()
+        self.solver = self._solver(weigh_by_traffic=False)
 
     def _list(self, listed: LikelyStates) -> None:
         blocked = self.states.judge(listed.failed, self._capacity, "Rerouting")
@@ -174,7 +180,11 @@ class Shortage:
         self.scale = self.sampled * low * count / seen.clip(1)
         self.bound = np.where(self.sampled, self.listed.missing * (high - low), self.bound)
 
-    def _solver(self) -> StateSums:
+    def still_carried(self) -> StateSums:
+        """Return a solver for the share of its traffic that a service carries while it is short."""
+        return self._solver(weigh_by_traffic=True)
+
+    def _solver(self, *, weigh_by_traffic: bool) -> StateSums:
         """A sampled state stands for its share of the others, at any probabilities."""
         blocks, weights, rows = list[csr_array](), list[Array](), list[tuple[Array, Array]]()
         for index, (failed, chance, blocked) in enumerate(self.parts):
@@ -182,6 +192,8 @@ class Shortage:
             if index:
                 stands_for = chance / self.states.chances(failed).clip(1e-300)
                 own = stands_for[blocked.state] * self.scale[blocked.row]
+            if weigh_by_traffic:
+                own = own * (ALL_LOST - blocked.lost) / ALL_LOST
             used, places = np.unique(blocked.state, return_inverse=True)
             rows.append((blocked.row, places + sum(block.shape[0] for block in blocks)))
             blocks.append(failed[used])

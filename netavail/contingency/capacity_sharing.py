@@ -38,7 +38,10 @@ class CapacitySharing:
     @cached_property
     def shared_backups_stand_apart(self) -> bool:
         """Whether shared services can be solved apart from all others, which is more exact."""
-        shared = (service for service in self.routed.study.services if service.scheme.shares_spare)
+        study = self.routed.study
+        if study.has_capacities and study.carrier_bandwidth:
+            return False  # a carrier may have no room for their routes, or for their spare capacity
+        shared = (service for service in study.services if service.scheme.shares_spare)
         return not self.routed.network.gates and all(service.least_ends == 1 for service in shared)
 
     def allocator_for(self, *, everywhere: bool) -> Allocator:

@@ -1,13 +1,12 @@
 """Which links ride on which: the layers of a study."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
 from typing import Literal
 
 from netavail.model.loops import in_order, loops_among
 from netavail.model.network import Service
+from netavail.model.networks import networks_of
 from netavail.model.scheme import AnyRoute, Stretches, WholeRoutes
 from netavail.model.study import Study
 from netavail.model.written_routes import RouteError, given_routes
@@ -16,27 +15,14 @@ from netavail.model.written_routes import RouteError, given_routes
 Thing = tuple[Literal["link", "service", "network"], str]
 
 
-def networks_of(study: Study) -> dict[str, str]:
-    """Each node's network."""
-    neighbours, network = defaultdict(list), dict[str, str]()
-    for link in study.links:
-        neighbours[link.a].append(link.b)
-        neighbours[link.b].append(link.a)
-    for first in study.node:
-        waiting = [first]
-        while waiting:
-            if (node := waiting.pop()) not in network:
-                network[node] = first
-                waiting += neighbours[node]
-    return network
-
-
 class Layers:
     """A link with no carrier is in layer 0. A service is in the highest layer of the links that it
     could use, and a link that it carries is in the next. What is in a loop is in none."""
 
     def __init__(self, study: Study) -> None:
-        self.study, self.network = study, networks_of(study)
+        self.study = study
+        self.network = networks_of(study.node, study.links)
+        self._first_links: dict[frozenset[str], dict[str | None, str]] = {}
         self._rests_on: dict[Thing, list[Thing]] = {
             ("network", n): [] for n in self.network.values()
         }
@@ -71,18 +57,23 @@ class Layers:
         return [("network", self.network[service.source])] if service.source in self.network else []
 
     def limited_link(self, service: Service) -> str | None:
-        """One with a capacity that the service could use."""
-        for kind, name in self._could_use(service):
-            if kind == "network" and name in self._limited:
-                return self._limited[name]
-            if kind == "link" and self.study.link[name].capacity_gbps is not None:
+        """Return a link that the service could use, and that it or its carrier could fill."""
+        return self.usable_link(service, self.study.limited_links)
+
+    def usable_link(self, service: Service, among: frozenset[str]) -> str | None:
+        """Return the first of some links that the service could use."""
+        for kind, name in self._could_use(service) if among else ():
+            if kind == "network":
+                return self._first_by_network(among).get(name)
+            if name in among:
                 return name
         return None
 
-    @cached_property
-    def _limited(self) -> dict[str | None, str]:
-        limited = (link for link in reversed(self.study.links) if link.capacity_gbps is not None)
-        return {self.network.get(link.a): link.link for link in limited}
+    def _first_by_network(self, among: frozenset[str]) -> dict[str | None, str]:
+        if among not in self._first_links:
+            links = (link for link in reversed(self.study.links) if link.link in among)
+            self._first_links[among] = {self.network.get(link.a): link.link for link in links}
+        return self._first_links[among]
 
     def loops(self) -> Iterator[list[Thing]]:
         return loops_among(self._rests_on, self._ordered)

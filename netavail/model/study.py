@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from netavail.model.account import Account, OwnSheet
 from netavail.model.boms import Boms
+from netavail.model.carrier_limits import links_on_small_carriers
 from netavail.model.catalog import BomLine, Item
 from netavail.model.columns import Row, columns_of, squash
 from netavail.model.commerce import Candidate, CreditTier, Offer
@@ -101,6 +102,8 @@ class Study:
     settings: Settings = field(default_factory=Settings)
     # Carriers as they stay while their rows in `services` are tried under other schemes.
     kept_carriers: tuple[Service, ...] = ()
+    # False only while a question takes capacity as unlimited. It is never saved.
+    carriers_limit_links: bool = True
     name: str = field(default="study", compare=False)
     sources: tuple[Source, ...] = field(default=(), compare=False)
     problems: tuple[Problem, ...] = field(default=(), compare=False)
@@ -196,15 +199,47 @@ class Study:
         return self.service | {service.service: service for service in (*unnamed, *kept)}
 
     @cached_property
+    def links_on_carrier(self) -> dict[str, list[str]]:
+        """The links that share the bandwidth of each named carrier that has one.
+
+        A route in carried_by is left out: its bandwidth is its link's capacity.
+        """
+        links = defaultdict(list)
+        for link, carrier in self.carrier.items() if self.carriers_limit_links else ():
+            if carrier.bandwidth_gbps and not self.link[link].route_carrier:
+                links[carrier.service].append(link)
+        return dict(links)
+
+    @cached_property
+    def carrier_bandwidth(self) -> dict[str, float]:
+        """The Gb/s of each carrier in `links_on_carrier`, with all its routes up."""
+        return {
+            name: self.carrier[links[0]].bandwidth_gbps or 0.0
+            for name, links in self.links_on_carrier.items()
+        }
+
+    @cached_property
+    def limited_links(self) -> frozenset[str]:
+        """The links that have a capacity, or ride on a carrier that could be full."""
+        with_capacity = {link.link for link in self.links if link.capacity_gbps is not None}
+        return frozenset(with_capacity | links_on_small_carriers(self))
+
+    @property
     def has_capacities(self) -> bool:
-        return any(link.capacity_gbps is not None for link in self.links)
+        return bool(self.limited_links)
 
     def without_capacities(self) -> "Study":
-        if not any(link.capacity_gbps is not None for link in self.links + self.candidates):
+        """Return the study with no limit on any link, neither its own nor its carrier's."""
+        rows = self.links + self.candidates
+        if all(link.capacity_gbps is None and not link.carried_by for link in rows):
             return self
         links = tuple(replace(link, capacity_gbps=None) for link in self.links)
         candidates = tuple(replace(link, capacity_gbps=None) for link in self.candidates)
-        return replace(self, links=links, candidates=candidates)
+        return replace(self, links=links, candidates=candidates, carriers_limit_links=False)
+
+    def with_carrier_limits(self) -> "Study":
+        """Return the study with its carriers limiting their links, after `without_capacities`."""
+        return self if self.carriers_limit_links else replace(self, carriers_limit_links=True)
 
     def sites_under(self, node: str) -> list[str]:
         """The node, the one at which it stands, and so on."""

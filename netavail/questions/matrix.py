@@ -86,6 +86,11 @@ def matrix(
     warnings = check_bounds(
         unavailability, bound, options.aim, lambda row: " - ".join(names[pairs[row]])
     )
+    # A capacity_gbps brings a warning of its own.
+    if study.has_capacities and all(link.capacity_gbps is None for link in study.links):
+        warnings.append(
+            "Capacity is taken as unlimited, though a carrier's bandwidth could be full."
+        )
     table = pd.DataFrame(
         {
             "from": names[pairs[:, 0]],

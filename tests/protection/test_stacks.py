@@ -5,13 +5,17 @@ from functools import cache
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import netavail
 from netavail import limits
 from netavail.analysis.analysis import Analysis
 from netavail.engine.structures.factoring import Cases
 from netavail.engine.structures.witnesses import Witnesses
-from tests.stacks import stacks
+from netavail.protection.routed_network import RoutedNetwork
+from netavail.questions.simulate.question import ranking_of
+from netavail.questions.simulate.simulator.services import Services
+from tests.stacks import stacks, stacks_on_small_carriers
 from tests.studies import close, rows
 
 FEWER = settings(max_examples=settings().max_examples // 2)
@@ -78,8 +82,14 @@ def test_capacity(stack):
             )
 
 
+@settings(max_examples=2 * settings().max_examples)
+@given(stacks_on_small_carriers())
+def test_capacity_through_the_layers(stack):
+    check_figures(stack)
+
+
 @FEWER
-@given(stacks(limited=True))
+@given(st.one_of(stacks(limited=True), stacks_on_small_carriers()))
 def test_compiled_code_gives_the_same_digits(stack):
     plain = rows(stack.study()).unavailability
     with pytest.MonkeyPatch.context() as patch:
@@ -88,7 +98,7 @@ def test_compiled_code_gives_the_same_digits(stack):
 
 
 @FEWER
-@given(stacks(limited=True))
+@given(st.one_of(stacks(limited=True), stacks_on_small_carriers()))
 def test_planned_work_on_one_element(stack):
     element = next((e for e in stack.network.failing if e[0] in ("link", "node", "risk")), None)
     if element:
@@ -108,3 +118,14 @@ def test_the_simulation_agrees(stack):
     exact = rows(study).unavailability
     assert (seen.unavailability_low <= exact * (1 + 1e-9)).all()
     assert (exact <= seen.unavailability_high * (1 + 1e-9)).all()
+
+
+@given(st.one_of(stacks(limited=True), stacks_on_small_carriers()))
+def test_the_simulator_finds_the_same_services_down_in_every_state(stack):
+    routed = RoutedNetwork(stack.study())
+    study = routed.study
+    routes = {name: routed.router.routing(s).routes for name, s in study.all_services.items()}
+    simulated = Services(study, routes, ranking_of(routed.router))
+    for failed, _ in stack.network.states():
+        down, _ = simulated.judge([simulated.elements.index(element) for element in failed])
+        assert {study.services[row].service for row in down} == stack.down(failed)

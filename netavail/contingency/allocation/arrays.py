@@ -18,6 +18,8 @@ from netavail.protection.network import Network
 from netavail.protection.routing import Router
 
 Leg = tuple[Service, Sequence[Route]]
+SLACK = 1 + 1e-9  # ten services of 0.1 Gb/s fit into 1
+ALL_LOST = 10**9  # lost traffic is counted in so many parts, which fit 32 bits
 DEAD = 1 << 30  # among the routes that a failure hits: it takes the service's own end down
 # Of equally available routes the shorter is taken; then that of fewer hops, or of earlier links.
 _BY_KM, _BY_HOPS, _BY_ROW = 1e-8, 1e-11, 1e-12
@@ -50,6 +52,30 @@ class Wires(NamedTuple):
     cuts: Lists  # by element: the edges that it takes down,
     blocks: Array  # the vertex that it closes to transit, or -1,
     stops: Array  # and the one at which it lets no service end
+    carrier: Array  # by edge: the carrier whose bandwidth limits it, or -1
+    carried: Lists  # by carrier: its edges
+
+
+class State(NamedTuple):
+    """The network in the one state that a kernel is working on."""
+
+    cut: Array  # by edge
+    blocked: Array  # by vertex
+    stopped: Array
+    load: Array  # by edge
+    capacity: Array
+    bandwidth: Array  # by carrier
+
+
+class Displacements(NamedTuple):
+    """What carriers cannot hold. A case is one carrier at one bandwidth, and has entries."""
+
+    cases: Lists  # by state
+    starts: Array  # by case: its first entry
+    edge: Array  # by entry
+    gbps: Array
+    circuit: Array  # the restored circuit that held it, or -1,
+    routes: Array  # and its routes over that edge, as bits
 
 
 class Demands(NamedTuple):
@@ -86,6 +112,10 @@ def wires_of(router: Router) -> Wires:
     blocks, stops = np.full((2, len(weight)), -1)
     for vertex, (passing, ending) in enumerate(zip(graph.passing, graph.ending, strict=True)):
         blocks[list(passing)], stops[list(ending)] = vertex, vertex
+    carried = [[network.edge[link] for link in links] for links in study.links_on_carrier.values()]
+    carrier = np.full(len(graph.edges), -1)
+    for number, edges in enumerate(carried):
+        carrier[edges] = number
     return Wires(
         lists([index for index, _ in arcs] for arcs in graph.arcs),
         lists([far for _, far in arcs] for arcs in graph.arcs).values,
@@ -100,6 +130,19 @@ def wires_of(router: Router) -> Wires:
         lists(cuts[element] for element in range(len(weight))),
         blocks,
         stops,
+        carrier,
+        lists(carried),
+    )
+
+
+def intact_state(wires: Wires, held: Array, capacity: Array) -> State:
+    return State(
+        cut=np.zeros(len(held), bool),
+        blocked=np.zeros(len(wires.passing), bool),
+        stopped=np.zeros(len(wires.passing), bool),
+        load=held.copy(),
+        capacity=capacity,
+        bandwidth=np.full(len(wires.carried.starts) - 1, np.inf),
     )
 
 

@@ -6,7 +6,8 @@ network, worked out beforehand. If that is cut or full, an A* search finds anoth
 
 The search is that of `PathFinder`. A way to a vertex is dropped if an earlier one is no longer, has
 no more hops, and is lighter even if the later one were spared all the shared elements that it has
-met: their weight is its credit.
+met: their weight is its credit. A route that crosses two links on one carrier needs its room twice,
+so the earlier way must also have taken no more from any carrier.
 
 Cost: a look along one route for most circuits that a state hits; a search for the others.
 """
@@ -15,22 +16,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netavail.contingency.allocation.arrays import Demands, Lists, Wires
+from netavail.contingency.allocation.arrays import SLACK, Demands, Lists, State, Wires
+from netavail.contingency.allocation.carrier_room import carrier_room
 from netavail.contingency.allocation.heap import drop_first, push
 from netavail.engine.structures.structure import Array
 from netavail.limits import WAYS_TO_A_NODE
 
-SLACK = 1 + 1e-9  # ten services of 0.1 Gb/s fit into 1
 _VERTEX, _BEFORE, _ARC, _HOPS, _NEXT = range(5)  # of a way; _NEXT is the one before at its vertex
 _WEIGHT, _KM, _CREDIT = range(3)
-
-
-class State(NamedTuple):
-    cut: Array  # by edge
-    blocked: Array  # by vertex
-    stopped: Array
-    load: Array  # by edge
-    capacity: Array
 
 
 class Scratch(NamedTuple):
@@ -60,7 +53,8 @@ def search(
     """The number of arcs in `work.route`; 0 if there is none with room for `gbps`."""
     ways, sums, latest, keys, items, route = work
     (starts, edges), (first_shared, shared) = wires.arcs, wires.shared
-    cut, blocked, stopped, load, capacity = state
+    cut, blocked, stopped, load, capacity, bandwidth = state
+    on_carriers = gbps > 0 and len(bandwidth) > 0
     ahead, max_km, max_hops = (
         circuits.ahead[circuits.goal[own]],
         circuits.max_km[own],
@@ -84,7 +78,8 @@ def search(
             no_longer = max_km == np.inf or sums[other, _KM] <= sums[way, _KM]
             if no_longer and (max_hops == np.inf or ways[other, _HOPS] <= hops):
                 rivals += 1
-                if sums[other, _WEIGHT] + sums[way, _CREDIT] <= sums[way, _WEIGHT]:
+                lighter = sums[other, _WEIGHT] + sums[way, _CREDIT] <= sums[way, _WEIGHT]
+                if lighter and not (on_carriers and _takes_more(wires, ways, other, way)):
                     break
             other = ways[other, _NEXT]
         if other >= 0 or hops >= max_hops:
@@ -97,6 +92,10 @@ def search(
                 continue
             if gbps and load[edge] + gbps > capacity[edge] * SLACK:
                 continue
+            if on_carriers and wires.carrier[edge] >= 0:
+                crossings = 1 + _crossings(wires, ways, way, wires.carrier[edge])
+                if crossings * gbps > carrier_room(wires, state, wires.carrier[edge]):
+                    continue
             if latest[far] >= 0 and _has_vertex(ways, way, far):
                 continue
             weight, credit = sums[way, _WEIGHT] + wires.cost[edge], sums[way, _CREDIT]
@@ -124,6 +123,32 @@ def search(
                 size = push(keys, items, size, total if ending else total + ahead[far], count)
                 count += 1
     return 0
+
+
+def _crossings(wires: Wires, ways: Array, way: int, carrier: int) -> int:
+    """Return how many of a way's edges ride on a carrier."""
+    count = 0
+    while way > 0:
+        if wires.carrier[wires.arcs.values[ways[way, _ARC]]] == carrier:
+            count += 1
+        way = ways[way, _BEFORE]
+    return count
+
+
+def _takes_more(wires: Wires, ways: Array, way: int, other: int) -> bool:
+    """Whether a way crosses some carrier of several links more often than another way does."""
+    step = way
+    while step > 0:
+        carrier = wires.carrier[wires.arcs.values[ways[step, _ARC]]]
+        is_shared = (
+            carrier >= 0 and wires.carried.starts[carrier + 1] > wires.carried.starts[carrier] + 1
+        )
+        if is_shared and (
+            _crossings(wires, ways, way, carrier) > _crossings(wires, ways, other, carrier)
+        ):
+            return True
+        step = ways[step, _BEFORE]
+    return False
 
 
 def _has_vertex(ways: Array, way: int, vertex: int) -> bool:
@@ -175,11 +200,20 @@ def _detour(
     return 0
 
 
-def _full_edge(edges: Array, route: Array, hops: int, gbps: float, load: Array, most: Array) -> int:
+def _full_edge(wires: Wires, route: Array, hops: int, gbps: float, state: State) -> int:
+    """Return the first edge of a route that has no room for `gbps`, or -1."""
+    edges = wires.arcs.values
+    has_carriers = len(state.bandwidth) > 0
     for place in range(hops - 1, -1, -1):
         edge = edges[route[place]]
-        if load[edge] + gbps > most[edge] * SLACK:
+        if state.load[edge] + gbps > state.capacity[edge] * SLACK:
             return int(edge)
+        if has_carriers and wires.carrier[edge] >= 0:
+            crossings = 0
+            for earlier in range(place, hops):
+                crossings += wires.carrier[edges[route[earlier]]] == wires.carrier[edge]
+            if crossings * gbps > carrier_room(wires, state, wires.carrier[edge]):
+                return int(edge)
     return -1
 
 
@@ -204,12 +238,12 @@ def restore(
         if hit[own] != circuits.all_routes[own]:  # it still has a route, or has lost its own end
             continue
         gbps, hops = circuits.gbps[own], _detour(wires, circuits, own, detours, state, route)
-        edge = _full_edge(edges, route, hops, gbps, load, state.capacity)
+        edge = _full_edge(wires, route, hops, gbps, state)
         if not hops or edge >= 0:
             hops = search(wires, circuits, own, gbps, state, work)
         if not hops and edge < 0:
             without_room = search(wires, circuits, own, 0.0, state, work)
-            edge = _full_edge(edges, route, without_room, gbps, load, state.capacity)
+            edge = _full_edge(wires, route, without_room, gbps, state)
         full[own] = -1 if hops else edge
         for place in range(hops):
             load[edges[route[place]]] += gbps

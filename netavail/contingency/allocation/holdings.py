@@ -1,38 +1,109 @@
 """What each link carries while nothing has failed, and whether it fits."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from netavail.contingency.allocation.arrays import held_routes
-from netavail.contingency.allocation.circuits import SLACK
+from netavail.contingency.allocation.arrays import SLACK, Leg, held_routes
 from netavail.contingency.shared_backups import Claim, spare_capacity
 from netavail.engine.structures.structure import Array, ElementSet
+from netavail.model.network import Service
 from netavail.model.problem import Problem
+from netavail.model.route import Route
 from netavail.model.study import Study
+from netavail.model.text import some
 from netavail.protection.routing import Router
+
+LegKey = tuple[str, str]  # a service, and the end or ends of one of its legs
+
+
+class Holding(NamedTuple):
+    """What one leg of a service holds on one link."""
+
+    leg: LegKey
+    link: str
+    gbps: float
+
+
+def leg_key(leg: Service) -> LegKey:
+    return leg.service, leg.to
 
 
 def capacities(study: Study) -> Array:
+    """Return each link's own capacity. Its carrier may have less."""
     given = [link.capacity_gbps for link in study.links]
     return np.array([np.inf if gbps is None else gbps for gbps in given], float)
 
 
+def services_in_turn(study: Study) -> list[Service]:
+    return sorted(study.all_services.values(), key=lambda service: service.turn)
+
+
+def legs_in_turn(router: Router, service: Service) -> list[Leg]:
+    """Return the legs that have a route, by name: the order of a service's ends means nothing."""
+    legs = service.legs(router.routing(service).routes)
+    return sorted((leg for leg in legs if leg[1]), key=lambda leg: leg[0].to)
+
+
+def holdings_of(router: Router, service: Service) -> Iterator[Holding]:
+    """Yield what a service holds, along its routes and with the working route first."""
+    study = router.network.study
+    gbps = service.bandwidth_gbps or 0.0
+    for leg, routes in legs_in_turn(router, service) if gbps else ():
+        for link, times in _times_held(study, leg, routes).items():
+            if times:
+                yield Holding(leg_key(leg), link, gbps * times)
+
+
+def _times_held(study: Study, leg: Service, routes: Sequence[Route]) -> dict[str, float]:
+    if leg.scheme.restores:
+        times: dict[str, float] = defaultdict(float)
+        for route in held_routes(leg, routes):
+            for link in route.links:
+                times[link] += 1
+        return times
+    held = leg.scheme.held(study, routes)
+    if not study.carrier:
+        return dict(held)
+    # A span or a ring also holds links that are on none of its routes. Those come last.
+    in_order = [*(link for route in routes for link in route.links), *sorted(held)]
+    return {link: held[link] for link in in_order if link in held}
+
+
+def holdings_in_turn(router: Router) -> list[Holding]:
+    services = services_in_turn(router.network.study)
+    return [holding for service in services for holding in holdings_of(router, service)]
+
+
+def spare_by_link(router: Router, claims: Sequence[Claim], failing: ElementSet) -> dict[str, float]:
+    """Return the Gb/s that each link sets aside for shared backups."""
+    spare = spare_capacity(router.network, claims, failing)
+    links = router.network.study.links
+    return {link.link: spare.get(link.link, link.spare_gbps or 0.0) for link in links}
+
+
+def held_by_link(holdings: Sequence[Holding], spare: dict[str, float]) -> Array:
+    held = dict(spare)
+    for holding in holdings:
+        held[holding.link] += holding.gbps
+    return np.array(list(held.values()), float)
+
+
 def holdings(router: Router, claims: Sequence[Claim], failing: ElementSet) -> Array:
     """Gb/s by link: circuits, and the spare capacity that is set aside for shared backups."""
-    network, study = router.network, router.network.study
-    spare = spare_capacity(network, claims, failing)
-    held = np.array([spare.get(k.link, k.spare_gbps or 0.0) for k in study.links], float)
-    for service in study.all_services.values():
-        scheme, gbps = service.scheme, service.bandwidth_gbps or 0.0
-        for leg, routes in service.legs(router.routing(service).routes):
-            if scheme.restores:
-                links = [(link, 1.0) for route in held_routes(leg, routes) for link in route.links]
-            else:
-                links = list(scheme.held(study, routes).items()) if routes else []
-            for link, times in links:
-                held[network.edge[link]] += gbps * times
-    return held
+    return held_by_link(holdings_in_turn(router), spare_by_link(router, claims, failing))
+
+
+def by_carrier(study: Study, by_link: Array) -> Array:
+    """Add up the last axis over the links of each carrier in `Study.carrier_bandwidth`."""
+    index_of = {link: index for index, link in enumerate(study.link)}
+    total = np.zeros((*by_link.shape[:-1], len(study.carrier_bandwidth)))
+    for number, carrier in enumerate(study.carrier_bandwidth):
+        links = [index_of[link] for link in study.links_on_carrier[carrier]]
+        total[..., number] = by_link[..., links].sum(axis=-1)
+    return total
 
 
 def misfits(study: Study, held: Array) -> Iterator[Problem]:
@@ -44,3 +115,17 @@ def misfits(study: Study, held: Array) -> Iterator[Problem]:
         )
         remedy = "Raise it, or give some services other routes. `netavail capacity` sizes links."
         yield link.origin.error("capacity_gbps", message, remedy)
+
+
+def carrier_overloads(study: Study, held: Array) -> Iterator[Problem]:
+    """Warn of each carrier that cannot hold the circuits on its links with nothing failed."""
+    loads = by_carrier(study, held).tolist()
+    for (name, bandwidth), load in zip(study.carrier_bandwidth.items(), loads, strict=True):
+        if load > bandwidth * SLACK:
+            links = study.links_on_carrier[name]
+            message = (
+                f"With nothing failed, circuits hold {load:g} Gb/s on {some(links)}, but the "
+                f"carrier {name} has only {bandwidth:g}. Those that come last in turn get no room."
+            )
+            remedy = "Raise its bandwidth. `netavail capacity` sizes carriers too."
+            yield study.carrier[links[0]].origin.warning("bandwidth_gbps", message, remedy)

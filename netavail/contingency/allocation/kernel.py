@@ -13,10 +13,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netavail import limits
-from netavail.contingency.allocation import arrays, circuits, flows, heap
-from netavail.contingency.allocation.arrays import Demands, Lists, Wires
-from netavail.contingency.allocation.circuits import Scratch, State, detours_of, restore
-from netavail.contingency.allocation.flows import Trees, congested, overloaded, send, shortest
+from netavail.contingency.allocation import arrays, carrier_room, circuits, flows, heap
+from netavail.contingency.allocation.arrays import (
+    ALL_LOST,
+    Demands,
+    Displacements,
+    Lists,
+    State,
+    Wires,
+)
+from netavail.contingency.allocation.carrier_room import (
+    carrier_load,
+    displace,
+    put_back_for_release,
+)
+from netavail.contingency.allocation.circuits import Scratch, detours_of, restore
+from netavail.contingency.allocation.flows import Trees, congested, fitting_shares, send, shortest
 from netavail.engine.structures.structure import Array
 
 _MAKES_ARRAYS = re.compile(r"np\.(zeros|full|array)")
@@ -31,6 +43,16 @@ class Layer(NamedTuple):
     has_limits: bool  # some flow has, on km or hops
     detours: Lists
     intact: Trees
+
+
+class Batch(NamedTuple):
+    """The states to judge."""
+
+    failed: Lists  # by state: its elements and gates
+    bandwidth: Array  # by state and carrier; it is lowered by what this layer takes
+    displacements: Displacements
+    # If it has room for them, it gets each state's circuits and its larger direction of IP traffic.
+    loads: Array
 
 
 def prepare(layer: Layer, state: State, work: Scratch) -> Lists:
@@ -48,46 +70,84 @@ def _hit(demands: Demands, failed: Array) -> Array:
     return hit
 
 
-def judge(
-    layer: Layer, states: Lists, state: State, trees: Trees, work: Scratch, loads: Array
-) -> Array:
-    """State, demand and full edge, in turn, for each that is short. Flows follow the circuits.
+def _enter_state(layer: Layer, failed: Array, bandwidth: Array, state: State) -> None:
+    wires = layer.wires
+    state.cut[:] = False
+    state.blocked[:] = False
+    state.stopped[:] = False
+    for edge in range(len(layer.held)):
+        state.load[edge] = layer.held[edge]
+    for carrier in range(len(bandwidth)):
+        state.bandwidth[carrier] = bandwidth[carrier]
+    for element in failed:
+        for place in range(wires.cuts.starts[element], wires.cuts.starts[element + 1]):
+            state.cut[wires.cuts.values[place]] = True
+        if wires.blocks[element] >= 0:
+            state.blocked[wires.blocks[element]] = True
+        if wires.stops[element] >= 0:
+            state.stopped[wires.stops[element]] = True
 
-    If `loads` has room for them, it gets each state's circuits and its larger direction of IP.
+
+def _restore_circuits(
+    layer: Layer, batch: Batch, number: int, hit: Array, state: State, work: Scratch, full: Array
+) -> None:
+    """Every layer starts from the same holdings, so the batch gets only what this one changes."""
+    _add_loads(layer.wires, batch, number, state, -1.0)
+    if len(state.bandwidth):
+        put_back_for_release(batch.displacements, number, state, hit, layer.circuits.all_routes)
+    restore(layer.wires, layer.circuits, layer.detours, hit, state, work, full)
+    _add_loads(layer.wires, batch, number, state, 1.0)
+
+
+def _add_loads(wires: Wires, batch: Batch, number: int, state: State, sign: float) -> None:
+    for carrier in range(len(state.bandwidth)):
+        batch.bandwidth[number, carrier] -= sign * carrier_load(wires, state, carrier)
+    for edge in range(len(state.load) if len(batch.loads) else 0):
+        batch.loads[number, 0, edge] += sign * state.load[edge]
+
+
+def judge(layer: Layer, batch: Batch, state: State, trees: Trees, work: Scratch) -> Array:
+    """Return state, demand, full edge and traffic lost, in turn, for each demand that is short.
+
+    Flows are numbered after the circuits.
     """
-    wires, count, found = layer.wires, len(layer.circuits.source), [0]
-    for number in range(len(states.starts) - 1):
-        failed = states.values[states.starts[number] : states.starts[number + 1]]
-        state.cut[:], state.blocked[:], state.stopped[:] = False, False, False
-        for edge in range(len(layer.held)):
-            state.load[edge] = layer.held[edge]
-        for element in failed:
-            for place in range(wires.cuts.starts[element], wires.cuts.starts[element + 1]):
-                state.cut[wires.cuts.values[place]] = True
-            if wires.blocks[element] >= 0:
-                state.blocked[wires.blocks[element]] = True
-            if wires.stops[element] >= 0:
-                state.stopped[wires.stops[element]] = True
+    wires = layer.wires
+    count = len(layer.circuits.source)
+    loads = batch.loads
+    found = [0]  # a first entry tells Numba the type
+    for number in range(len(batch.failed.starts) - 1):
+        failed = batch.failed.values[batch.failed.starts[number] : batch.failed.starts[number + 1]]
+        bandwidth = batch.bandwidth[number]
+        _enter_state(layer, failed, bandwidth, state)
         full = np.full(count + len(layer.flows.source), -1)
+        lost = np.full(len(full), ALL_LOST)
+        hit = _hit(layer.circuits, failed)
+        if len(bandwidth):
+            displace(batch.displacements, number, state, hit)
         if count:
-            hit = _hit(layer.circuits, failed)
-            restore(wires, layer.circuits, layer.detours, hit, state, work, full[:count])
+            _restore_circuits(layer, batch, number, hit, state, work, full[:count])
         if len(full) > count:
-            hit = _hit(layer.flows, failed)
-            traffic, home = send(wires, layer.flows, hit, layer.intact, trees, state, work)
-            over = overloaded(wires, traffic, state, layer.utilisation)
-            if layer.has_limits or over.any():
-                congested(wires, layer.flows, trees, home, over, full[count:])
+            flows = layer.flows
+            traffic, home = send(
+                wires, flows, _hit(flows, failed), layer.intact, trees, state, work
+            )
+            fitting, overloaded = fitting_shares(
+                wires, traffic, state, layer.utilisation, bandwidth
+            )
+            limited = layer.has_limits
+            if limited or overloaded:
+                congested(
+                    wires, flows, trees, state, home, fitting, limited, full[count:], lost[count:]
+                )
             for arc in range(len(traffic) if len(loads) else 0):
                 edge = wires.arcs.values[arc]
                 loads[number, 1, edge] = max(loads[number, 1, edge], traffic[arc])
-        for edge in range(len(layer.held) if len(loads) else 0):
-            loads[number, 0, edge] += state.load[edge] - layer.held[edge]
-        for own in range(len(full)):
-            if full[own] != -1:
+        for demand in range(len(full)):
+            if full[demand] != -1:
                 found.append(number)
-                found.append(own)
-                found.append(full[own])
+                found.append(demand)
+                found.append(full[demand])
+                found.append(lost[demand])
     return np.array(found)[1:]
 
 
@@ -102,9 +162,9 @@ def _compiled() -> tuple[Callable[..., Any], Callable[..., Any]]:
     import numba  # slow to import
     from numba.extending import register_jitable
 
-    modules = (arrays, circuits, flows, heap)
+    modules = (arrays, carrier_room, circuits, flows, heap)
     helpers: set[Any] = {f for module in modules[1:] for _, f in getmembers(module, isfunction)}
-    for helper in helpers | {_hit}:
+    for helper in helpers | {_hit, _enter_state, _restore_circuits, _add_loads}:
         # Counting references to arrays would take most of the time, and only making them needs it.
         register_jitable(_nrt=bool(_MAKES_ARRAYS.search(getsource(helper))))(helper)
     # Numba would notice a change to this file only, so the others are part of what it keeps.

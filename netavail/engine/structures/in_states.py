@@ -1,6 +1,7 @@
 """Structures in many states at once. A set of states is an integer, with a bit for each."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from copy import copy
 from functools import reduce
 from operator import or_
 
@@ -42,6 +43,18 @@ class InStates:
         self._arrivals: dict[tuple[Graph, int], list[int]] = {}
         self._edges_up: dict[Graph, list[int]] = {}
         self._witnesses = Witnesses()
+
+    def with_more_out(self, more: Mapping[int, int]) -> "InStates":
+        """Return a copy in which some elements are out in further states."""
+        other = copy(self)
+        other.out = self.out | {e: self.out.get(e, 0) | states for e, states in more.items()}
+        other.forget_paths()
+        return other
+
+    def forget_paths(self) -> None:
+        """Drop what was worked out from `out`, after that has changed."""
+        self._arrivals = {}
+        self._edges_up = {}
 
     def any_out(self, elements: Iterable[int]) -> int:
         return reduce(or_, (self.out.get(element, 0) for element in elements), 0)

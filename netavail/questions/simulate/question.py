@@ -90,7 +90,7 @@ def simulate(
     }
     judged = target_periods(study.services, period)
     hours = [period_hours(each) for each in judged]
-    simulator = Simulator(theirs.study, routes, _ranking(theirs.routed.router), seed, hours)
+    simulator = Simulator(theirs.study, routes, ranking_of(theirs.routed.router), seed, hours)
     plant, tally = simulator.plant, Tally.empty(len(study.services))
     if plant.events_per_h * (HOURS_PER_YEAR + 40 * plant.longest_h) > limits.EVENTS_IN_YEAR:
         raise refusal(
@@ -127,7 +127,7 @@ def simulate(
     )
 
 
-def _ranking(router: Router) -> Ranking:
+def ranking_of(router: Router) -> Ranking:
     network, graph = router.network, router.network.graph
     return Ranking(
         {edge.name: edge.needs for edge in graph.edges},

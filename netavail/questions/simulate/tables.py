@@ -112,9 +112,9 @@ class Tables:
             "breach_probability_high": np.where(broken == count, 1, high),
         }
         for p in PERCENTILES:
-            columns[f"p{p}_minutes"] = [
-                60 * _percentile(row, p / 100) for row in self.tally.periods
-            ]
+            hours = [_percentile(row, p / 100) for row in self.tally.periods]
+            # The bin that holds a whole period reaches beyond it.
+            columns[f"p{p}_minutes"] = 60 * np.minimum(hours, self.simulator.period_h)
         return pd.DataFrame(columns)
 
     def cycles(self) -> pd.DataFrame:

@@ -108,8 +108,10 @@ class Simulator:
             failed = [element for element in out if element >= 0]
             down, hit = self.services.judge(failed)
             # Jobs are planned so that no two of them together take a service down.
-            also = (self.services.judge([*failed, -1 - job])[0] for job in out if job < 0)
-            down = list(set(down).union(*also))
+            for job in (job for job in out if job < 0):
+                down_by_job, hit_by_job = self.services.judge([*failed, -1 - job])
+                down = list({*down, *down_by_job})
+                hit = hit_by_job | hit
             count[index] = len(down)
             for row in down:
                 down_in[row].append(index)

@@ -11,13 +11,15 @@ from netavail.model.network import Service
 from netavail.model.route import Route
 from netavail.model.study import Element, Study
 from netavail.questions.simulate.simulator.capacity import (
-    ROUND_OFF,
     Forwarding,
     Ranking,
     best_route,
     held_by,
 )
+from netavail.questions.simulate.simulator.room import ROUND_OFF, Holding, Room
 from netavail.questions.simulate.simulator.schemes import GETS_THROUGH, Failures, Wiring
+
+_RESTORED = ("restoration", "1+1+R")
 
 
 class Leg(NamedTuple):
@@ -26,7 +28,7 @@ class Leg(NamedTuple):
     row: int
     service: Service
     routes: Sequence[Route]
-    limited: bool  # it could meet a link that has a capacity
+    limited: bool  # it could meet a link that has a capacity, or whose carrier could be full
 
     @property
     def working(self) -> Sequence[Route]:
@@ -66,6 +68,7 @@ class Services:
         self.layer = [layers.of_service(service) for service in self.services]
         self.carrier = {link: rows[carrier.service] for link, carrier in study.carrier.items()}
         self.legs: list[Leg] = []  # in the order in which they claim capacity
+        self.legs_of: dict[int, range] = {}  # their numbers, by row
         self.may_lose = [0] * len(rows)
         for service in sorted(
             self.services, key=lambda s: inf if s.priority is None else s.priority
@@ -73,21 +76,27 @@ class Services:
             self._add_legs(rows[service.service], routes[service.service], layers)
         self.users: dict[Element, set[int]] = defaultdict(set)
         for number, leg in enumerate(self.legs):
-            for element in leg.elements():
+            is_ip = leg.service.protection == "ecmp"
+            for element in self._on_shortest_paths(leg.service) if is_ip else leg.elements():
                 self.users[element].add(number)
         for name, members in self.members.items():
             self.users[Element("risk", name)] = set[int]().union(*(self.users[m] for m in members))
-        self.capacity = {
-            k.link: inf if k.capacity_gbps is None else k.capacity_gbps for k in study.links
-        }
         self.flows = {n for n, leg in enumerate(self.legs) if leg.service.protection == "ecmp"}
         if not any(self.legs[n].limited or self._has_limits(n) for n in self.flows):
             self.flows.clear()
         self.never = {row for row, count in enumerate(self.may_lose) if count < 0}
+        shares_spare = any(leg.service.protection == "shared" for leg in self.legs)
+        self.contested = bool(study.has_capacities or self.flows or shares_spare)
+        limiting = study.carrier_bandwidth if study.has_capacities else {}
+        self.limiting_carriers = {rows[name]: gbps for name, gbps in limiting.items()}
         self.spare = self._spare()
         self.held = dict(self.spare)
-        for leg in self.legs:
-            self._hold(self.held, leg, 1)
+        self.holdings: dict[str, list[Holding]] = defaultdict(list)  # by carrier
+        for number, leg in enumerate(self.legs):
+            for link, gbps in self._held_by(leg).items():
+                self.held[link] += gbps
+                if link in study.carrier:
+                    self.holdings[study.carrier[link].service].append((number, link, gbps))
 
     def _add_legs(self, row: int, routes: Sequence[Route], layers: Layers) -> None:
         service = self.services[row]
@@ -96,20 +105,35 @@ class Services:
         if needed > 1:
             each = [
                 (replace(service, targets=(end,)), [r for r in routes if r.nodes[-1] == end])
-                for end in service.targets
+                for end in sorted(service.targets)
             ]
         least = service.routes_needed if service.protection == "split" else 1
         limited = bool(self.study.has_capacities and layers.limited_link(service))
         legs = [Leg(row, one, own, limited) for one, own in each if len(own) >= least]
+        self.legs_of[row] = range(len(self.legs), len(self.legs) + len(legs))
         self.legs += legs
         self.may_lose[row] = len(legs) - needed
 
     def _has_limits(self, number: int) -> bool:
         return bool(self.legs[number].service.max_km or self.legs[number].service.max_hops)
 
-    def _hold(self, load: dict[str, float], leg: Leg, sign: int) -> None:
-        for link, times in held_by(self.study, leg.service.protection, leg.routes):
-            load[link] += sign * times * (leg.service.bandwidth_gbps or 0)
+    def _held_by(self, leg: Leg) -> dict[str, float]:
+        times = held_by(self.study, leg.service.protection, leg.routes)
+        return {link: times[link] * (leg.service.bandwidth_gbps or 0) for link in times}
+
+    def _on_shortest_paths(self, service: Service) -> Iterator[Element]:
+        """Yield all that an IP service runs over while nothing has failed."""
+        intact = Forwarding(self.wiring, Failures([], self.members))
+        spread = intact.spread(service.source, service.targets)
+        yield Element("service", service.service)
+        for end in (service.source, *spread.at_end):
+            yield Element("node", end)
+            yield Element("terminal", end)
+        for link, node in spread.on_arc:
+            yield Element("link", link)
+            if node not in spread.at_end:
+                yield Element("node", node)
+                yield Element("transit", node)
 
     def _spare(self) -> dict[str, float]:
         """As given, or else enough for the worst single failure."""
@@ -140,21 +164,74 @@ class Services:
 
     def _outcome(self, failed: list[Element], with_capacity: bool) -> Outcome:
         outcome = Outcome(set(), set(self.never), {})
+        room = Room(self.study, self.held, self.spare) if with_capacity and self.contested else None
         for layer in sorted(set(self.layer)):
             cut = [Element("link", k) for k, row in self.carrier.items() if row in outcome.down]
-            state = Failures([*failed, *cut], self.members)
-            touched = set[int]().union(*(self.users.get(e, ()) for e in (*failed, *cut)))
+            out = [*failed, *cut]
+            state = Failures(out, self.members)
+            touched = set[int]().union(*(self.users.get(element, ()) for element in out))
             hit = [n for n in sorted(touched) if self.layer[self.legs[n].row] == layer]
             lost = {number for number in hit if not self._gets_through(self.legs[number], state)}
-            if with_capacity:
-                lost |= self._refused([number for number in hit if number not in lost])
-            if with_capacity and (self.study.has_capacities or self.flows):
-                lost |= self._short(hit, layer, state)
+            if room:
+                lost |= self._without_room(hit, lost, layer, out, state, room)
             outcome.lost.update(lost)
             counts = Counter(self.legs[number].row for number in lost)
             outcome.down.update(row for row, count in counts.items() if count > self.may_lose[row])
             self._note_hits(outcome, hit, layer)
+            for row, gbps in self.limiting_carriers.items():
+                if room and self.layer[row] == layer:
+                    share = 1.0 if row in outcome.down else self._share_up(row, out, room)
+                    name = self.services[row].service
+                    room.deal_out(name, gbps * share, self.holdings[name])
         return outcome
+
+    def _as_seen_by(self, number: int, out: list[Element], room: Room) -> Failures:
+        """For a leg that has lost its room on a link, that link is down."""
+        lost_links = (Element("link", link) for link in room.displaced.get(number, ()))
+        return Failures([*out, *lost_links], self.members)
+
+    def _share_up(self, row: int, out: list[Element], room: Room) -> float:
+        """Return the share of its bandwidth that a carrier has, given that it is up."""
+        if self.services[row].protection != "split":
+            return 1.0
+        shares = []
+        for number in self.legs_of[row]:
+            routes = self.legs[number].routes
+            routes_up = sum(map(self._as_seen_by(number, out, room).carries, routes))
+            enough = routes_up >= self.services[row].routes_needed
+            shares.append(routes_up / len(routes) if enough else 0.0)
+        return sorted(shares)[self.may_lose[row]]
+
+    def _without_room(
+        self,
+        hit: list[int],
+        cut_off: set[int],
+        layer: int,
+        out: list[Element],
+        state: Failures,
+        room: Room,
+    ) -> set[int]:
+        """Return the legs of a layer that are lost for lack of room."""
+        views = dict.fromkeys(hit, state)
+        short = set()
+        for number in room.displaced:
+            leg = self.legs[number]
+            if self.layer[leg.row] == layer:
+                views[number] = self._as_seen_by(number, out, room)
+                restores = leg.service.protection in _RESTORED
+                if not restores and not self._gets_through(leg, views[number]):
+                    short.add(number)
+        views = dict(sorted(views.items()))
+        on_backups = [
+            number
+            for number, view in views.items()
+            if self.legs[number].service.protection == "shared"
+            and number not in cut_off | short
+            and not view.carries(self.legs[number].routes[0])
+        ]
+        short |= self._refused(on_backups, room)
+        short |= self._not_restored(views, state, room)
+        return short | self._congested(layer, state, room)
 
     def _note_hits(self, outcome: Outcome, hit: list[int], layer: int) -> None:
         times = [
@@ -180,48 +257,42 @@ class Services:
         rule = GETS_THROUGH[leg.service.protection]
         return self._has_its_ends(leg, state) and rule(self.wiring, leg.service, leg.routes, state)
 
-    def _refused(self, on_backups: list[int]) -> set[int]:
-        used, refused = defaultdict[str, float](float), set()
-        for number in (n for n in on_backups if self.legs[n].service.protection == "shared"):
-            links, gbps = (
-                self.legs[number].spare_links,
-                self.legs[number].service.bandwidth_gbps or 0,
-            )
-            if all(used[link] + gbps <= self.spare[link] * ROUND_OFF for link in links):
+    def _refused(self, on_backups: list[int], room: Room) -> set[int]:
+        used: dict[str, float] = defaultdict(float)
+        refused = set()
+        for number in on_backups:
+            links = self.legs[number].spare_links
+            gbps = self.legs[number].service.bandwidth_gbps or 0
+            if all(used[link] + gbps <= room.spare[link] * ROUND_OFF for link in links):
                 used.update({link: used[link] + gbps for link in links})
             else:
                 refused.add(number)
         return refused
 
-    def _short(self, hit: list[int], layer: int, state: Failures) -> set[int]:
-        """The circuits that find no room, and the flows that are congested."""
-        load, short = defaultdict(float, self.held), set()
+    def _must_move(self, leg: Leg, view: Failures) -> bool:
+        if not leg.limited or leg.service.protection not in _RESTORED:
+            return False
+        routes = leg.routes[:1] if leg.service.protection == "restoration" else leg.routes
+        return not (self._has_its_ends(leg, view) and any(map(view.carries, routes)))
 
-        def must_move(leg: Leg) -> bool:
-            own = leg.routes[:1] if leg.service.protection == "restoration" else leg.routes
-            keeps_one = self._has_its_ends(leg, state) and any(map(state.carries, own))
-            return (
-                leg.limited and leg.service.protection in ("restoration", "1+1+R") and not keeps_one
-            )
-
-        moving = [number for number in hit if must_move(self.legs[number])]
+    def _not_restored(self, views: dict[int, Failures], state: Failures, room: Room) -> set[int]:
+        """Move the circuits that have lost their routes, and return those that find no room."""
+        moving = [number for number in views if self._must_move(self.legs[number], views[number])]
         for number in moving:
-            self._hold(load, self.legs[number], -1)
+            for link, gbps in self._held_by(self.legs[number]).items():
+                if link not in room.displaced.get(number, ()):
+                    room.load[link] -= gbps
+        short = set()
         for number in (n for n in moving if self._has_its_ends(self.legs[n], state)):
             service = self.legs[number].service
-            gbps = service.bandwidth_gbps or 0
-
-            def has_room(link: str, gbps: float = gbps) -> bool:
-                return load[link] + gbps <= self.capacity[link] * ROUND_OFF
-
-            if (links := best_route(self.wiring, self.ranking, service, state, has_room)) is None:
+            links = best_route(self.wiring, self.ranking, service, state, room)
+            if links is None:
                 short.add(number)
-            load.update({link: load[link] + gbps for link in links or ()})
+            for link in links or ():
+                room.load[link] += service.bandwidth_gbps or 0
+        return short
 
-        def room(link: str) -> float:
-            left = max(0.0, self.capacity[link] * ROUND_OFF - load[link])
-            return left * self.study.settings.max_utilisation
-
+    def _congested(self, layer: int, state: Failures, room: Room) -> set[int]:
         # A flow that is past its limits still sends.
         flows = (n for n in self.flows if self.layer[self.legs[n].row] == layer)
         free = {n: replace(self.legs[n].service, max_km=None, max_hops=None) for n in flows}
@@ -230,4 +301,4 @@ class Services:
             for number, service in free.items()
             if self._gets_through(self.legs[number]._replace(service=service), state)
         }
-        return short.union(Forwarding(self.wiring, state).congested(sending, room))
+        return Forwarding(self.wiring, state).congested(sending, room) if sending else set()
