@@ -18,8 +18,8 @@ from benchmarks.everyday import ducts
 from benchmarks.networks import demand_study, link_down, study_of, topohub_demands, topohub_graph
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.variants import with_capacities
 from netavail.contingency.allocation.holdings import capacities
+from netavail.edits.capacity import with_capacities
 from netavail.engine.structures.structure import incidence
 from netavail.model.study import Element
 from netavail.questions.capacity.worst import Loads

@@ -15,10 +15,10 @@ from netavail.analysis.installed import items_in_use
 from netavail.analysis.options import Options
 from netavail.analysis.selection import chosen
 from netavail.analysis.service_table import service_table
-from netavail.analysis.variants import made_to_fit
 from netavail.analysis.warnings import warnings_of
 from netavail.contingency.allocation.arrays import held_routes
 from netavail.contingency.shared_backups import spare_shares
+from netavail.edits.fitting import made_to_fit
 from netavail.edits.paid_capacity import needing_more, unpaid_warnings
 from netavail.edits.schemes import by_layer, schemes_named, untimed_restoration
 from netavail.edits.services import with_scheme
@@ -97,7 +97,8 @@ def compare(
     wanted, tables, warnings = chosen(study, customer, services), [], list[str]()
     names, scopes = schemes_named(schemes), []
     for scheme, places in product(names, by_layer(study, wanted)):
-        variant, raised = made_to_fit(with_scheme(study, scheme, [wanted[n] for n in places]))
+        variant = with_scheme(study, scheme, [wanted[n] for n in places])
+        variant, raised = made_to_fit(variant, given=study)
         analysis = Analysis(variant, [variant.service[wanted[n].service] for n in places], options)
         further = needing_more(analysis, range(len(places)), double_cuts=False)
         own = service_table(analysis)[_KEPT].assign(**_costs(analysis, set(further)))

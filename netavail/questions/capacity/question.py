@@ -11,11 +11,11 @@ from netavail.analysis.assumptions import Scope, stated
 from netavail.analysis.options import Options
 from netavail.analysis.positions import positions
 from netavail.analysis.service_table import service_table
-from netavail.analysis.sizing import sized_for_targets
-from netavail.analysis.variants import with_capacities
 from netavail.analysis.warnings import warnings_of
 from netavail.analysis.workers import Workers
-from netavail.contingency.allocation.holdings import capacities, misfits
+from netavail.contingency.allocation.holdings import capacities, carrier_overloads, misfits
+from netavail.edits.fitting import sizes_of, with_sizes
+from netavail.edits.sizing import sized_for_targets
 from netavail.engine.structures.structure import Array
 from netavail.model.answer import Answer, Basis
 from netavail.model.layers import Layers
@@ -47,6 +47,7 @@ class Capacity(Answer):
     sizings: pd.DataFrame
     services: pd.DataFrame
     positions: tuple[Array, bool] = field(repr=False)  # for the map
+    carriers: pd.DataFrame
 
 
 def capacity(
@@ -73,7 +74,9 @@ def capacity(
             large network, those not asked for are empty.
         sizings: For each `sizing`: `capacity_gbps_km`, the part of it that is `spare_gbps_km`, and
             its `cost`.
-        study: With `needed_gbps` as its capacities. `save` writes it.
+        carriers: Each `service` that carries links, with its `bandwidth_gbps` and its
+            `needed_gbps`, which is never less.
+        study: With `needed_gbps` as its capacities and its carriers' bandwidths. `save` writes it.
         services: Their down time in that study.
         size_for: As given.
 
@@ -85,7 +88,8 @@ def capacity(
     _check(study, size_for)
     analysis = Analysis(study, None, options, must_fit=False)
     loads = Loads(analysis)
-    needed = {name: _sized(loads, name) for name in _affordable(loads, size_for)}
+    studies = {name: _sized(loads, name) for name in _affordable(loads, size_for)}
+    needed = {name: capacities(each) for name, each in studies.items()}
     over, sampled = loads.over_capacity()
     links = pd.DataFrame(
         {
@@ -99,16 +103,20 @@ def capacity(
             **{f"{name}_gbps": needed.get(name, np.nan) for name in SIZINGS},
         }
     )
-    sized = _with(study, needed[size_for])
+    # The analysis has filled in the lengths of carried links, which a saved study must not have.
+    sized = with_sizes(study, sizes_of(studies[size_for]))
+    carriers = _carriers(study, sized)
     after = Analysis(sized, None, options)
     services = service_table(after)[_SHOWN]
     warnings = [str(problem) for problem in misfits(analysis.study, analysis.sharing.held)]
-    warnings += [*warnings_of(after), *_beyond_carriers(sized)]
+    warnings += map(str, carrier_overloads(analysis.study, analysis.sharing.held))
+    warnings += warnings_of(after)
     if missed := services.loc[services["meets_target"].eq(False), "service"].tolist():
         warnings.append(f"Sized for {SIZINGS[size_for]}, {some(missed)} would miss the target.")
     notes = [
         f"The needed capacity is that for {SIZINGS[size_for]}. Services are shown with it.",
         "Loads are each way, on the routes that services would take with unlimited capacity.",
+        *_raised_carriers(carriers),
     ]
     if size_for == "targets":
         notes.append(
@@ -128,6 +136,7 @@ def capacity(
         _totals(analysis.study, loads.intact.load, needed),
         services,
         positions(study),
+        carriers,
         notes=tuple(notes),
         **stated("evaluate", [Scope.of(after)], warnings, Basis(study)),
     )
@@ -160,38 +169,47 @@ def _affordable(loads: Loads, asked: str) -> list[str]:
     return [name for name in SIZINGS if name == asked or cheap[name]]
 
 
-def _with(study: Study, gbps: Array) -> Study:
-    return with_capacities(study, dict(zip(study.link, gbps.tolist(), strict=True)))
+def _sized(loads: Loads, sizing: str) -> Study:
+    """A carrier holds what its links need, so each layer is settled by those above it."""
+    study = loads.analysis.study
+    options = loads.analysis.options
+    sized = with_sizes(study, _needed(loads, sizing))
+    for _ in range(max(map(Layers(study).of_link, study.carrier), default=0)):
+        if _carried_gbps(sized) == _carried_gbps(loads.analysis.study):
+            break
+        loads = Loads(Analysis(sized, None, options, must_fit=False))
+        sized = with_sizes(study, _needed(loads, sizing))
+    if sizing == "targets":
+        return sized_for_targets(sized, list(study.service), options)
+    return sized
 
 
-def _sized(loads: Loads, sizing: str) -> Array:
-    """A route in carried_by holds what its link needs, so each layer is settled by those above."""
-    analysis, study = loads.analysis, loads.analysis.study
-
-    def needed(loads: Loads) -> Array:
-        if sizing == "double":
-            return loads.double()
-        return loads.single.needed if sizing == "single" else loads.intact.needed
-
-    gbps, on_routes = needed(loads), [link.link for link in study.links if link.route_carrier]
-    for _ in range(max(map(Layers(study).of_link, on_routes), default=0)):
-        gbps = needed(Loads(Analysis(_with(study, gbps), None, analysis.options, must_fit=False)))
-    if sizing != "targets":
-        return gbps
-    return capacities(sized_for_targets(_with(study, gbps), list(study.service), analysis.options))
+def _needed(loads: Loads, sizing: str) -> Array:
+    if sizing == "double":
+        return loads.double()
+    return loads.single.needed if sizing == "single" else loads.intact.needed
 
 
-def _beyond_carriers(study: Study) -> list[str]:
-    links = [
-        name
-        for name, carrier in study.carrier.items()
-        if (study.link[name].capacity_gbps or 0) > (carrier.bandwidth_gbps or 0)
-    ]
-    if not links:
+def _carried_gbps(study: Study) -> list[float | None]:
+    return [carrier.bandwidth_gbps for carrier in study.carrier.values()]
+
+
+def _carriers(study: Study, sized: Study) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "service": pd.Series(list(study.carrier_bandwidth), dtype=str),
+            "bandwidth_gbps": np.array(list(study.carrier_bandwidth.values()), float),
+            "needed_gbps": np.array(list(sized.carrier_bandwidth.values()), float),
+        }
+    )
+
+
+def _raised_carriers(carriers: pd.DataFrame) -> list[str]:
+    raised = carriers[carriers["needed_gbps"] > carriers["bandwidth_gbps"]]
+    if raised.empty:
         return []
-    return [
-        f"{some(links)} would need more than the carrier's bandwidth. Raise that, and size again."
-    ]
+    changes = (f"{name} from {old:g} to {new:g} Gb/s" for name, old, new in raised.to_numpy())
+    return [f"Carriers are raised too, and the links under them sized for that: {some(changes)}."]
 
 
 def _totals(study: Study, load: Array, needed: dict[str, Array]) -> pd.DataFrame:

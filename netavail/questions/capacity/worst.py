@@ -7,9 +7,9 @@ from scipy.sparse import csr_array
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.loads import loads_in, rounded_up
+from netavail.analysis.loads import demand_in, rounded_up
 from netavail.analysis.shortage import StateList
-from netavail.contingency.allocation.holdings import capacities
+from netavail.edits.fitting import sizes_of
 from netavail.engine.structures.structure import Array, incidence
 from netavail.model.problem import refusal
 
@@ -21,7 +21,7 @@ class Worst(NamedTuple):
 
     load: Array
     state: Array  # the first in which it has that
-    needed: Array
+    needed: Array  # by link, and then by carrier
 
 
 class Loads:
@@ -51,9 +51,10 @@ class Loads:
         return np.asarray(np.maximum(self._worst(failed).needed, self.single.needed))
 
     def _worst(self, failed: csr_array) -> Worst:
-        most, needed = np.zeros((2, len(self.allocator.held)))
+        most = np.zeros(len(self.allocator.held))
+        needed = np.zeros(len(most) + len(self.allocator.carriers.bandwidth))
         state, start = np.zeros(len(most), int), 0
-        for load, own in loads_in(self.allocator, failed, self.analysis.options, "Finding loads"):
+        for load, own in demand_in(self.allocator, failed, self.analysis.options, "Finding loads"):
             top = load.max(axis=0)
             first = (load >= top * (1 - 1e-9)).argmax(axis=0)
             state = np.where(top > most * (1 + 1e-9), start + first, state)
@@ -62,11 +63,20 @@ class Loads:
         return Worst(most, state, rounded_up(needed))
 
     def over_capacity(self) -> tuple[Array, bool]:
-        """The share of time in which each link would need more than it has, and whether some of
-        that is sampled. NaN where it has no limit."""
-        analysis, capacity = self.analysis, capacities(self.analysis.study)
-        share = np.where(capacity < np.inf, 0.0, np.nan)
-        if not analysis.study.has_capacities:
+        """Return the share of time in which each link, or its carrier, would need more than it has.
+
+        It is NaN for a link with no limit. The flag says whether some of it is sampled.
+        """
+        analysis = self.analysis
+        study = analysis.study
+        sizes = sizes_of(study)
+        # By link: the index of its carrier among the sizes, or else its own.
+        carrier_of = np.arange(len(study.links))
+        for index, links in enumerate(study.links_on_carrier.values(), len(study.links)):
+            carrier_of[[analysis.routed.network.edge[link] for link in links]] = index
+        is_limited = np.minimum(sizes[: len(study.links)], sizes[carrier_of]) < np.inf
+        share = np.where(is_limited, 0.0, np.nan)
+        if not study.has_capacities:
             return share, False
         states = StateList(self.allocator, analysis.routed.q, frozenset(), analysis.options)
         listed = states.likeliest(1e-13, _SHARE)
@@ -76,9 +86,8 @@ class Loads:
             parts.append((states.sample(listed, count, 0), np.full(count, listed.missing / count)))
         for failed, chance in parts:
             by_element = states.by_element(failed)
-            for _, needed in loads_in(
-                self.allocator, by_element, analysis.options, "Finding loads"
-            ):
-                share += chance[: len(needed)] @ (needed > capacity * (1 + 1e-9))
-                chance = chance[len(needed) :]
+            for batch in demand_in(self.allocator, by_element, analysis.options, "Finding loads"):
+                over = batch.needed > sizes * (1 + 1e-9)
+                share += chance[: len(over)] @ (over[:, : len(share)] | over[:, carrier_of])
+                chance = chance[len(over) :]
         return share, sampled

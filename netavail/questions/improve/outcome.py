@@ -10,13 +10,13 @@ from math import inf
 
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.service_table import verdicts
-from netavail.analysis.sizing import sized_for_targets
-from netavail.analysis.variants import made_to_fit
 from netavail.edits.capacity import SetBandwidth, SetCapacity
 from netavail.edits.costs import Charge, capacity_charges
 from netavail.edits.draft import Edit, edited
+from netavail.edits.fitting import made_to_fit
 from netavail.edits.routes import with_routes
 from netavail.edits.services import ChangeProtection
+from netavail.edits.sizing import sized_for_targets
 from netavail.model.network import Service
 from netavail.model.study import Study
 from netavail.protection.routed_network import RoutedNetwork
@@ -69,7 +69,7 @@ class Planner:
             study = self._with_others_on_their_routes(edited(study, edits))
         if not study.has_capacities:
             return self._judged(study, study, price)
-        fitted = made_to_fit(study)[0]
+        fitted = made_to_fit(study, given=self.brief.study)[0]
         outcome = self._judged(study, self._sized(fitted, self._own, price), price)
         if not outcome.broken:
             return outcome

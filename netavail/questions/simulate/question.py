@@ -16,6 +16,7 @@ from netavail.analysis.workers import Workers
 from netavail.model.answer import Answer
 from netavail.model.problem import refusal
 from netavail.model.study import Study
+from netavail.model.text import some
 from netavail.model.units import HOURS_PER_YEAR
 from netavail.protection.routing import Router
 from netavail.questions.simulate.simulator.capacity import Ranking
@@ -101,6 +102,10 @@ def simulate(
     for block in Workers(workers, scheduler).map(simulator, blocks, "Simulating", options.progress):
         tally.add(block)
     warnings = [*study.warnings, *hidden_on_working_routes(theirs)]
+    at_rest, _ = simulator.services.judge([])
+    names = [study.services[row].service for row in sorted(set(at_rest) - simulator.services.never)]
+    if no_room := [name for name in names if name in wanted]:
+        warnings.append(f"With nothing failed, {some(no_room)} cannot be carried.")
     if plant.crews and plant.crew_load > 0.7 * plant.crews:
         warnings.append(
             "The cable crews are nearly always busy. Queues may not have settled, so down "

@@ -34,6 +34,8 @@ def document(answer: Capacity) -> Document:
         ResultTable("sizings", "Sizings", answer.sizings),
         ResultTable("services", "Services, as sized", answer.services),
     ]
+    if not answer.carriers.empty:
+        tables.insert(1, ResultTable("carriers", "Carriers", answer.carriers))
     return Document("Capacity", answer, tables, charts, map=_map(answer))
 
 

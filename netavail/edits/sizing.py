@@ -6,10 +6,14 @@ targets for the Gb/s x km that it adds. Since more room also changes the routes 
 are judged anew whenever half of that excess should be gone. The likeliest states go first: they
 settle most, and are few. Last, each link is lowered as far as the targets allow.
 
+A carrier's bandwidth is sized like a link's capacity, at the km that it holds in the layers below.
+
 Sampled states are drawn apart from those of `run`, which then checks the result: capacity that is
-fitted to a sample would flatter that sample.
+fitted to a sample would look too good on that sample.
 """
 
+from dataclasses import replace
+from functools import cache
 from math import inf
 
 import numpy as np
@@ -17,14 +21,20 @@ from scipy.sparse import csr_array, vstack
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.loads import loads_in, rounded_up
+from netavail.analysis.loads import demand_in, rounded_up
 from netavail.analysis.options import Options
 from netavail.analysis.shortage import StateList
-from netavail.analysis.variants import made_to_fit, with_capacities
 from netavail.contingency.allocation.allocator import Blocked
-from netavail.contingency.allocation.holdings import capacities
+from netavail.contingency.allocation.arrays import SLACK
+from netavail.contingency.allocation.holdings import holdings_of
+from netavail.edits.costs import capacity_charges
+from netavail.edits.fitting import made_to_fit, sizes_of, with_sizes
 from netavail.engine.structures.structure import Array
+from netavail.model.layers import Layers
 from netavail.model.study import Study
+from netavail.protection.capacity import reserved
+from netavail.protection.routed_network import RoutedNetwork
+from netavail.protection.routing import Router
 
 _CHECKS = 6  # each aims lower than the one before
 _DOUBT = 0.02  # of what a target allows: left for states that are not looked at
@@ -43,35 +53,85 @@ def allowed_short(analysis: Analysis) -> Array:
 
 
 def sized_for_targets(study: Study, names: list[str], options: Options, most: float = inf) -> Study:
-    """Capacities only rise, by at most `most` Gb/s x km beyond what circuits hold. Links that have
-    none stay unlimited. `names` are the services whose targets count."""
-    study = made_to_fit(study)[0]
-    for check in range(_CHECKS):
+    """Return the study with the capacity that the targets of some services need.
+
+    Links and carriers only rise, by at most `most` Gb/s x km in all layers together, beyond what
+    circuits hold. Links that have no capacity stay unlimited.
+    """
+    study = made_to_fit(study, given=study)[0]
+    if most < inf and study.carrier:
+        # The search takes all that lies under a carrier as bought, though some may be there.
+        unbounded = _sized(study, names, options, inf)
+        if _added_gbps_km(study, unbounded) <= most * SLACK:
+            return unbounded
+    return _sized(study, names, options, most)
+
+
+def _sized(study: Study, names: list[str], options: Options, most: float) -> Study:
+    # A raised carrier asks more of the layer under it, which only the next check sees.
+    lower_layers = max(map(Layers(study).of_link, study.carrier), default=0)
+    spendable = most
+    for check in range(_CHECKS + lower_layers):
         analysis = Analysis(study, [study.service[name] for name in names], options, must_fit=False)
         if analysis.sharing.allocator is None:
             break
-        sizing = _Sizing(analysis, check, most)
+        sizing = _Sizing(analysis, check, spendable)
         if check and not sizing.any_missed():
             break
-        raised = sizing.capacity_for_targets()
-        most -= sizing.spent()
-        limited = np.flatnonzero(raised < inf).tolist()
-        changed = {study.links[index].link: float(raised[index]) for index in limited}
-        study = made_to_fit(with_capacities(study, changed))[0]
+        raised = made_to_fit(with_sizes(study, sizing.capacity_for_targets()), given=study)[0]
+        spent = _added_gbps_km(study, raised) if most < inf and study.carrier else sizing.spent()
+        if spent > most * SLACK:
+            # Carriers have grown with their links, beyond what the states needed.
+            spendable = sizing.spent() * most / spent
+            continue
+        most -= spent
+        spendable = most
+        study = raised
     return study
 
 
+def _added_gbps_km(before: Study, after: Study) -> float:
+    charges = capacity_charges(RoutedNetwork(before, ()), RoutedNetwork(after, ()))
+    return sum(max(charge.gbps_km or 0.0, 0.0) for charge in charges)
+
+
+def _km_per_gbps(router: Router) -> Array:
+    """Return the Gb/s x km that one more Gb/s takes, in all layers, in the order of `sizes_of`."""
+    study = router.network.study
+
+    @cache
+    def under(carrier_of: str) -> float:
+        """Return the km that the carrier of a link holds, with all that lies under those links."""
+        carrier = replace(study.carrier[carrier_of], bandwidth_gbps=1.0)
+        held = {holding.link: holding.gbps for holding in holdings_of(router, carrier)}
+        # Where a link is unlimited, a service also pays for its share of restoration.
+        charged = reserved(router, carrier, double_cuts=True).held
+        held |= {k: times for k, times in charged.items() if study.link[k].capacity_gbps is None}
+        return sum(times * (study.link[k].km + below(k)) for k, times in held.items())
+
+    def below(link: str) -> float:
+        return under(link) if link in study.carrier else 0.0
+
+    links = [
+        max(link.km, _LEAST_KM) + (under(link.link) if link.route_carrier else 0.0)
+        for link in study.links
+    ]
+    carriers = [max(under(links[0]), _LEAST_KM) for links in study.links_on_carrier.values()]
+    return np.array(links + carriers)
+
+
 class _Sizing:
+    """One check. Its capacities are those of the links and then of the carriers."""
+
     def __init__(self, analysis: Analysis, check: int, most: float) -> None:
         assert analysis.sharing.allocator
-        self.analysis, self.allocator, self.check, self.most = (
-            analysis,
-            analysis.sharing.allocator,
-            check,
-            most,
-        )
-        self.start, self.capacity = capacities(analysis.study), capacities(analysis.study)
-        self.km = np.array([max(link.km, _LEAST_KM) for link in analysis.study.links])
+        self.analysis = analysis
+        self.allocator = analysis.sharing.allocator
+        self.check = check
+        self.most = most
+        self.start = sizes_of(analysis.study)
+        self.capacity = self.start.copy()
+        self.km = _km_per_gbps(analysis.routed.router)
 
     def any_missed(self) -> bool:
         analysis = self.analysis
@@ -111,13 +171,16 @@ class _Sizing:
         self.allowed = slack * (1 - 2 * _DOUBT) * 0.9**self.check
         order = np.argsort(-chance, kind="stable")
         self.failed, self.chance = failed[order], chance[order]
-        batches = loads_in(self.allocator, states.by_element(self.failed), options, "Finding loads")
+        batches = demand_in(
+            self.allocator, states.by_element(self.failed), options, "Finding loads"
+        )
         self.needed = np.vstack([rounded_up(needed).astype(np.float32) for _, needed in batches])
         self.needed[:, self.start == inf] = 0
 
     def _judge(self, states: Array, capacity: Array) -> Blocked:
         """With the states numbered as they are here."""
-        found = self.states.judge(self.failed[states], capacity, "Sizing")
+        links, carriers = np.split(capacity, [len(self.analysis.study.links)])
+        found = self.states.judge(self.failed[states], links, "Sizing", carriers)
         return found._replace(state=states[found.state])
 
     def _short(self, blocked: Blocked) -> Array:

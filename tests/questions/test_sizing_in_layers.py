@@ -1,0 +1,129 @@
+"""Links are sized with their carriers and all that lies under those."""
+
+import json
+from dataclasses import replace
+
+import pytest
+from hypothesis import given, settings
+
+import netavail
+from netavail.analysis.options import Options
+from netavail.edits.fitting import made_to_fit
+from netavail.edits.sizing import sized_for_targets
+from tests.contingency.test_capacity_in_layers import (
+    BOTH,
+    BUNDLE,
+    EITHER,
+    carried,
+    fault,
+    on_a_bundle,
+    over_two_ducts,
+    upper,
+)
+from tests.stacks import stacks_on_small_carriers
+from tests.studies import FAULTS, close, rows, service
+
+
+def saved_and_loaded(study, folder):
+    netavail.save(study, folder / "saved")
+    return netavail.load(folder / "saved")
+
+
+def sizes(study):
+    links = {link.link: link.capacity_gbps for link in study.links}
+    return links | study.carrier_bandwidth
+
+
+def on_two_full_waves(*, fibre_gbps=100):
+    """180 Gb/s of IP traffic over two waves of 100, each on its own duct."""
+    study = over_two_ducts(
+        [carried("IP1", "w1", capacity_gbps=100), carried("IP2", "w2", capacity_gbps=100)],
+        service("w1", working="north", bandwidth_gbps=100),
+        service("w2", working="south", bandwidth_gbps=100),
+        upper("traffic", 180, "ecmp", target="99.99 %"),
+    )
+    ducts = tuple(replace(link, capacity_gbps=fibre_gbps) for link in study.links[:2])
+    return replace(study, links=ducts + study.links[2:])
+
+
+@pytest.mark.parametrize("size_for", ["single", "double", "targets"])
+def test_a_split_carrier_is_sized_for_the_routes_that_survive(size_for, tmp_path):
+    answer = netavail.capacity(fault("split-carrier"), size_for=size_for)
+    saved = saved_and_loaded(answer.study, tmp_path)
+    assert sizes(saved) == {"north": 160, "south": 160, "LAG": 160, "bundle": 320}
+    assert saved.warnings == ()
+    assert rows(saved).unavailability["traffic"] == close(BOTH)
+    assert answer.services.minutes_per_year.tolist() == close(rows(saved).minutes_per_year.tolist())
+    assert answer.links.minutes_over_capacity[2] == close(525600 * (EITHER - BOTH))
+
+
+def test_the_command_lists_the_carriers(command):
+    study = FAULTS / "combined" / "carrier-unlimited"
+    status, out, err = command("capacity", study, "--format", "json")
+    answer = json.loads(out)
+    assert status == 0
+    assert answer["carriers"] == [{"service": "wave", "bandwidth_gbps": 10, "needed_gbps": 400}]
+    assert [link["needed_gbps"] for link in answer["links"]] == [400, 400, 400]
+    assert "the carrier wave has only 10" in err
+
+
+def test_sizing_goes_down_through_named_carriers_and_routes():
+    upper_links = [
+        carried("LAG", "bundle"),
+        carried("tunnel", "P > Q", "R", "S"),
+        carried("vlan", "pipe", "T", "U"),
+    ]
+    services = (upper("pipe", 1, "none", "R", "S"), upper("top", 150, "ecmp", "T", "U"))
+    study = netavail.capacity(over_two_ducts(upper_links, BUNDLE, *services)).study
+    assert sizes(study) == dict.fromkeys(sizes(study), 150) | {"bundle": 300}
+    assert rows(study).unavailability["top"] == close(BOTH)
+
+
+def test_a_link_is_raised_only_with_its_carrier_and_the_links_under_it(tmp_path):
+    study = sized_for_targets(on_two_full_waves(), ["traffic"], Options())
+    saved = saved_and_loaded(study, tmp_path)
+    assert set(sizes(saved).values()) == {180}
+    assert rows(saved).unavailability["traffic"] == close(BOTH)
+
+
+@pytest.mark.parametrize(("fibre_gbps", "layers_bought"), [(100, 2), (400, 1)])
+def test_the_budget_counts_every_layer_that_is_bought(fibre_gbps, layers_bought):
+    study = on_two_full_waves(fibre_gbps=fibre_gbps)
+    gbps_km = layers_bought * 80 * (300 + 320)
+    enough = sized_for_targets(study, ["traffic"], Options(), gbps_km)
+    assert rows(enough).meets_target["traffic"]
+    too_little = sized_for_targets(study, ["traffic"], Options(), gbps_km - 1)
+    assert not rows(too_little).meets_target["traffic"]
+    assert sizes(too_little)["IP1"] <= sizes(too_little)["w1"]
+
+
+def test_an_overload_that_was_there_is_not_bought_unasked():
+    study = fault("carrier-unlimited")
+    assert made_to_fit(study, given=study)[1] == {}
+    assert made_to_fit(study)[1] == {"wave": 390, "f": 300, "g": 300}
+
+
+def test_compare_gives_a_scheme_that_does_not_fit_a_larger_carrier():
+    study = over_two_ducts(
+        [carried("IP1", "bundle"), carried("IP2", "bundle")], BUNDLE, upper("s", 150)
+    )
+    answer = netavail.compare(study, schemes=["1+1"], services=["s"])
+    assert any("100 Gb/s on bundle" in warning for warning in answer.warnings)
+    assert answer.services.unavailability.tolist() == close([BOTH])
+
+
+def test_a_carrier_with_room_to_spare_keeps_its_bandwidth():
+    assert netavail.capacity(on_a_bundle(upper("s", 10))).carriers.needed_gbps.tolist() == [200]
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(stacks_on_small_carriers())
+def test_the_enumerator_finds_room_for_all_after_any_single_failure(stack):
+    for each in stack.services:
+        each.scheme = each.scheme.replace("shared", "1+1")
+    sized = netavail.capacity(stack.study()).study
+    stack.capacity = {link.link: link.capacity_gbps for link in sized.links}
+    for each in stack.services:
+        each.gbps = sized.service[each.name].bandwidth_gbps
+    for element in stack.network.failing:
+        assert stack.down({element}) == stack.down({element}, unlimited=True)
