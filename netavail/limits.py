@@ -199,6 +199,12 @@ PLAIN_REROUTES = _limit(
     "Of those, how many are found without compiled code",
     "As long as loading it takes. Compiling it, once on a machine, takes a quarter of a minute",
 )
+MAP_REROUTES = _limit(
+    _BUDGETS,
+    1_000_000,
+    "Routes found in double failures, for the impacts on the HTML report's map",
+    "A second or two; then the map says that it has not looked for room after a second failure",
+)
 PAIR_CANDIDATES = _limit(
     _BUDGETS,
     300,

@@ -34,8 +34,8 @@ class Analysis:
         self.study = self.routed.study
         self.services = self.routed.services
         self.options = options
-        self.state = FailureState(self.routed, elements_down(self.routed.network, options.down))
         self.sharing = CapacitySharing(self.routed)
+        self.state = FailureState(self.sharing, elements_down(self.routed.network, options.down))
         self.solvers = Solvers(self.state, self.sharing, options)
         # Routes are always chosen on the exact figures, whatever the method.
         first_order = options.method == "first-order"
@@ -48,8 +48,7 @@ class Analysis:
         """Each service's down time and outages."""
         return outcome_of(self.state, self.solvers, self.equipment)
 
-    @cached_property
+    @property
     def full_at_once(self) -> dict[int, int]:
         """By row, a link that a service is short of before anything more has failed."""
-        shortage = self.solvers.shortage
-        return shortage.full_at_once() if shortage else {}
+        return self.state.full_links

@@ -76,7 +76,9 @@ class Importance:
             raised = self._gradient(equipment.down + step * equipment.planned) - self.birnbaum
             saved = saved + raised.multiply(equipment.down / step)
         hours = by_element([analysis.state.hits[row] for row in self.rows], len(analysis.routed.q))
-        hits = csr_array((hours - hours.multiply(self.single)).multiply(equipment.rate))
+        hits = csr_array(
+            (hours - hours.multiply(self.single)).multiply(equipment.rate + equipment.work_rate)
+        )
         total = hits.sum(axis=1)
         per_hit = analysis.outcome.switching[self.rows] / np.where(total > 0, total, np.inf)
         return csr_array((saved + diags_array(per_hit) @ hits) * MINUTES_PER_YEAR)

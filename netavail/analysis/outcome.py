@@ -36,7 +36,7 @@ class PlannedEffect(NamedTuple):
 
 
 class Switching(NamedTuple):
-    """For each service: how often it survives a failure of its route, and the time that takes."""
+    """For each service: how often it survives an outage on its route, and the time that takes."""
 
     frequency: Array
     unavailability: Array
@@ -49,20 +49,24 @@ def outcome_of(state: FailureState, solvers: Solvers, equipment: Equipment) -> O
     failures, frequency = solution.by_method(equipment.down, equipment.frequency)
     failures = failures.clip(0, 1)
     bound = solution.bound * solvers.bound_factor
-    switching = _switching(state, solvers, equipment, frequency, bound)
     planned = np.zeros_like(failures)
     if equipment.planned.any():
         planned, planned_frequency = planned_effect(solution, equipment)
         planned[planned < 1e-13 * failures] = 0  # round-off, where no job matters
         planned = planned.clip(0, 1 - failures)
         frequency = frequency + planned_frequency
+    # A service that has no room until some failure makes room goes down when that is repaired.
+    starts_down = np.isin(np.arange(len(failures)), list(state.full_links))
+    frequency = np.where(starts_down, np.abs(frequency), frequency.clip(0))
+    switching = _switching(state, solvers, equipment, frequency, bound)
     switching_time = switching.unavailability.clip(0, 1 - failures - planned)
     down = failures + planned + switching_time
     short, short_frequency = _short_of_capacity(state, solvers, equipment)
+    short_frequency = np.where(starts_down, frequency, short_frequency)
     return Outcome(
         down=down,
         bound=(bound + switching.bound).clip(0, 1 - down),
-        frequency=frequency.clip(0),
+        frequency=frequency,
         failures=failures,
         planned=planned,
         switchovers=switching.frequency,
@@ -110,28 +114,40 @@ def _short_of_capacity(
 def _switching(
     state: FailureState, solvers: Solvers, equipment: Equipment, frequency: Array, bound: Array
 ) -> Switching:
-    solution, q = solvers.solution, state.routed.q
-    hours = by_element(state.hits, len(q))
-    counted = incidence(state.hits, len(q))
-    if not counted.nnz:
+    """Count the failures and planned jobs on the intact route in use that a service survives.
+
+    `frequency` and `bound` are those of the services' outages.
+    """
+    solution = solvers.solution
+    q = state.routed.q
+    hits = [{} if row in state.full_links else hours for row, hours in enumerate(state.hits)]
+    switch_hours = by_element(hits, len(q))
+    is_hit = incidence(hits, len(q))
+    if not is_hit.nnz:
         return Switching(0 * frequency, 0 * frequency, 0 * frequency)
-    in_use = zip(state.in_use, state.hits, strict=True)
-    route = incidence([needs if needs and hits else () for needs, hits in in_use], len(q))
-    up = np.ones(len(bound)) if equipment.first_order else np.exp(-(route @ equipment.hazard))
-    hits, time = up * (counted @ equipment.rate), up * (hours @ equipment.rate)
-    longest = np.array([max(own.values(), default=0.0) for own in state.hits])
+    in_use = zip(state.in_use, hits, strict=True)
+    route = incidence(
+        [elements if elements and hours else () for elements, hours in in_use], len(q)
+    )
+    route_is_up = 1.0 if equipment.first_order else np.exp(-(route @ equipment.hazard))
+    rate = equipment.rate + equipment.work_rate
+    hit_frequency = route_is_up * (is_hit @ rate)
+    hit_time = route_is_up * (switch_hours @ rate)
+    longest_h = np.array([max(hours.values(), default=0.0) for hours in hits])
     if solution.gradient_cost > limits.SWITCHING_WORK:
         # Nearly every outage begins with a hit on the route in use.
-        doubt = np.minimum(hits, frequency)
-        return Switching(hits - doubt, (time - doubt * longest).clip(0), doubt * longest)
-    fatal = csr_array(solution.gradient(equipment.down, route))
-    survived = hits - up * (fatal.multiply(counted) @ equipment.rate)
-    time -= up * (fatal.multiply(hours) @ equipment.rate)
-    doubt = np.minimum(hits, bound * (counted @ (equipment.rate / q.clip(1e-300))))
-    # An unlisted state may be a fatal one: the lower figure is given.
-    any_survived = survived > 1e-12 * hits
+        fatal_at_most = np.minimum(hit_frequency, frequency)
+        doubt = fatal_at_most * longest_h
+        return Switching(hit_frequency - fatal_at_most, (hit_time - doubt).clip(0), doubt)
+    # With the route held up, a derivative is the chance that the element's outage is fatal.
+    is_fatal = csr_array(solution.gradient(equipment.down, route))
+    survived = hit_frequency - route_is_up * (is_fatal.multiply(is_hit) @ rate)
+    survived_time = hit_time - route_is_up * (is_fatal.multiply(switch_hours) @ rate)
+    # A state that the solver has dropped may be a fatal one, so the lower figure is given.
+    maybe_fatal = np.minimum(hit_frequency, bound * (is_hit @ (rate / q.clip(1e-300))))
+    any_survived = survived > 1e-12 * hit_frequency  # above round-off
     return Switching(
-        any_survived * (survived - doubt).clip(0),
-        any_survived * (time - doubt * longest).clip(0),
-        doubt * longest,
+        any_survived * (survived - maybe_fatal).clip(0),
+        any_survived * (survived_time - maybe_fatal * longest_h).clip(0),
+        maybe_fatal * longest_h,
     )

@@ -9,10 +9,17 @@ import pandas as pd
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.lost_traffic import lost_traffic_columns
 from netavail.analysis.protection_gaps import routing_notes
+from netavail.contingency.impact import Impact, impacts_in, status_in
 from netavail.model.route import Route
 from netavail.model.text import some
 from netavail.model.units import HOURS_PER_YEAR, MINUTES_PER_YEAR
 from netavail.model.written_routes import write_route
+
+_DURING_THE_WORK = {
+    Impact.LOST: "Lost during the work.",
+    Impact.CONGESTED: "Congested during the work.",
+    Impact.UNPROTECTED: "Runs unprotected during the work.",
+}
 
 
 def verdicts(analysis: Analysis) -> list[bool | None]:
@@ -29,6 +36,10 @@ def service_table(analysis: Analysis) -> pd.DataFrame:
     targets = np.array([service.target for service in services], dtype=float)
     outages = np.where(outcome.frequency > 0, outcome.frequency, np.nan)
     routes = [_written(analysis, row) for row in range(len(services))]
+    impacts = [Impact.NONE] * len(services)
+    if analysis.state.down:
+        codes, rerouted = impacts_in(analysis.state)
+        impacts = [Impact(code) for code in codes]
     columns: dict[str, Any] = {
         "service": [service.service for service in services],
         "from": [service.source for service in services],
@@ -42,7 +53,7 @@ def service_table(analysis: Analysis) -> pd.DataFrame:
         "method": analysis.solvers.solution.methods,
         "error_bound": outcome.bound + (np.nan if analysis.equipment.first_order else 0),
         "meets_target": pd.Series(verdicts(analysis), dtype=object),
-        "note": [" ".join(_notes(analysis, row)) for row in range(len(services))],
+        "note": [" ".join(_notes(analysis, row, impact)) for row, impact in enumerate(impacts)],
         "customer": pd.Series([service.customer for service in services], dtype=object),
         "target_availability": 1 - targets,
         "target_minutes_per_year": targets * MINUTES_PER_YEAR,
@@ -67,7 +78,9 @@ def service_table(analysis: Analysis) -> pd.DataFrame:
             **lost_traffic_columns(analysis),
         }
     if analysis.state.down:
-        columns["status"] = [status_of(analysis, row) for row in range(len(services))]
+        columns["status"] = [status_in(analysis.state, row) for row in range(len(services))]
+        columns["impact"] = [impact.word for impact in impacts]
+        columns["rerouted"] = rerouted
     return pd.DataFrame(columns)
 
 
@@ -81,30 +94,15 @@ def _written(analysis: Analysis, row: int) -> tuple[str, str]:
     return "; ".join(map(write, working)), "; ".join(map(write, backups))
 
 
-def status_of(analysis: Analysis, row: int) -> str:
-    needs = analysis.state.in_use[row]
-    if needs is None or row in analysis.full_at_once or analysis.outcome.down[row] > 1 - 1e-6:
-        return "lost"
-    # It may have another route, but no capacity left on it.
-    alone = -np.expm1(-sum(analysis.routed.router.failures[element] for element in needs))
-    contested = analysis.services[row].scheme.shares_spare or analysis.outcome.short[row] > 0
-    refused = contested and analysis.outcome.failures[row] > 0.99 * alone
-    return "unprotected" if refused or analysis.state.single_points(row) == needs else "protected"
-
-
-def _notes(analysis: Analysis, row: int) -> list[str]:
+def _notes(analysis: Analysis, row: int, impact: Impact) -> list[str]:
     service, routing, outcome = (
         analysis.services[row],
         analysis.routed.routings[row],
         analysis.outcome,
     )
     notes, scheme = routing_notes(analysis, row), service.scheme
-    if analysis.state.down and routing.routes:
-        status = status_of(analysis, row)
-        if status == "lost" or (status == "unprotected" and scheme.switches):
-            notes = [
-                "Lost during the work." if status == "lost" else "Runs unprotected during the work."
-            ]
+    if routing.routes and impact in _DURING_THE_WORK:
+        notes = [_DURING_THE_WORK[impact]]
     if row in analysis.full_at_once:
         notes.append(
             f"It cannot be carried: {analysis.routed.network.lack_of(analysis.full_at_once[row])}."

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import netavail
 from netavail.api.changes import Typed, portable
+from netavail.app.failures import failure_view
 from netavail.app.jobs import Work
 from netavail.app.scenarios import Scenario
 from netavail.app.workspace import Workspace
@@ -17,9 +18,6 @@ from netavail.formats.study.targets import REPORT_ENDINGS
 from netavail.model.answer import Answer
 from netavail.model.problem import refusal
 from netavail.model.text import safe_name
-from netavail.questions.evaluate.trial import FATES, fates, link_loads
-from netavail.report.document import ResultTable
-from netavail.report.html.fragments import tables_html
 
 _Finish = Callable[[], Any]
 _EXAMPLE = Path(__file__).with_name("example.xlsx")
@@ -121,29 +119,7 @@ class Actions:
 
     def _fail(self, typed: Typed) -> _Finish:
         """Its values are the elements, as link:A-B."""
-        step = self.space.scenario.last
-        failed = netavail.evaluate(step.study, down=list(typed.values()))
-        table = fates(step.result, failed)
-        counts = [(fate, int(table["fate"].eq(fate).sum())) for fate in FATES]
-        missed = int(failed.services["meets_target"].eq(False).sum())
-        words = "; ".join(f"{count} {fate}" for fate, count in counts if count)
-        note = "Down time is the yearly rate while these stay down. Large nodes end a lost service."
-        tables = [
-            ResultTable("fates", "Services", table, notes=[note]),
-            ResultTable("carried", "Carried links", failed.links),
-            ResultTable(
-                "loads-now", "Loads, if there were room for all", link_loads(failed.analysis)
-            ),
-        ]
-        ends = (step.study.service[name] for name in table["service"][table["fate"] == "lost"])
-        lost = sorted({end for service in ends for end in (service.source, *service.targets)})
-        result = {
-            "words": f"{words}. Targets missed while it lasts: {missed}"
-            if words
-            else "No service notices",
-            "html": tables_html(tables),
-            "lost": lost,
-        }
+        result = failure_view(self.space.scenario.last.result, list(typed.values()))
         return lambda: result
 
     def _tool(self, typed: Typed) -> _Finish:

@@ -12,7 +12,7 @@ from netavail.model.problem import Problem
 from netavail.model.schemes import SCHEMES
 from netavail.model.study import Study
 from netavail.model.text import some
-from netavail.questions.evaluate.trial import link_loads
+from netavail.questions.evaluate.impacts import link_loads
 from netavail.report.answers.weak_spots import weak_spot_tables
 from netavail.report.document import ResultTable
 from netavail.report.fields import MISSED, shown

@@ -1,100 +1,78 @@
-"""What services run over while some elements are out, and what one more failure would do."""
+"""The routes that services run over while some elements are down."""
 
 from collections.abc import Sequence
 
-from netavail.engine.structures.structure import (
-    Composite,
-    Connection,
-    ElementSet,
-    mask_of,
-)
+from netavail.contingency.ip_paths import IpPaths
+from netavail.engine.structures.structure import Composite, Connection, ElementSet, mask_of
 from netavail.engine.structures.witnesses import Witnesses
 from netavail.model.network import Service
 from netavail.model.route import Route
 from netavail.protection.routing import Router
-from netavail.protection.single_points import SinglePointFinder
-from netavail.protection.structures import structure_of, whole_structure
+from netavail.protection.structures import structure_of
 
-_NONE: ElementSet = frozenset()
+_NOTHING: ElementSet = frozenset()
 
 
 class ActiveRoutes:
-    def __init__(self, router: Router, down: ElementSet = _NONE) -> None:
-        self.router, self.network, self.down = router, router.network, down
+    """A service takes the first of its routes that is up, or else the best way that is left.
+
+    A protected carrier is one element, its gate, to the services above it. The gates of the
+    `congested` carriers count as down, like those of carriers that have no route.
+    """
+
+    def __init__(self, router: Router, down: ElementSet, congested: ElementSet) -> None:
+        self._router = router
+        self._network = router.network
+        self._down = down
         self._witnesses = Witnesses()
-        self._single_points = SinglePointFinder(router)
-        self._of_gate: dict[int, ElementSet | None] = {}
-        self._blocked = down
-        self._hits_at: dict[int, dict[int, float]] = {}
-        for gate, carrier in sorted(self.network.carrier_at.items()):  # the lower ones come first
-            self._of_gate[gate] = self.in_use(carrier, router.routing(carrier).routes)
-            self._blocked |= {gate} if self._of_gate[gate] is None else _NONE
+        self._ip_paths = IpPaths(router.network.study)
+        self._unusable = down | congested
+        self._under_gate: dict[int, ElementSet] = {}
+        # Gates are numbered from the lowest layer up, so each finds those below it settled.
+        for gate, carrier in sorted(self._network.carrier_at.items()):
+            in_use = self.in_use(carrier, router.routing(carrier).routes)
+            self._under_gate[gate] = in_use or _NOTHING
+            if in_use is None:
+                self._unusable |= {gate}
 
     def in_use(self, service: Service, routes: Sequence[Route]) -> ElementSet | None:
-        """Down to the cables; None if the service is lost."""
-        if (needs := self._own_needs(service, routes)) is None:
+        """Return the elements that a service runs over, down to the cables; None if it cannot."""
+        needs = self.in_own_layer(service, routes)
+        if needs is None:
             return None
-        return self.down_to_cables(needs)
+        gates = needs.intersection(self._under_gate)
+        return (needs - gates).union(*(self._under_gate[gate] for gate in gates))
 
-    def down_to_cables(self, needs: ElementSet) -> ElementSet:
-        """With each carrier replaced by what it runs on."""
-        gates = needs.intersection(self._of_gate)
-        return (needs - gates).union(*(self._of_gate[gate] or _NONE for gate in gates))
-
-    def _own_needs(self, service: Service, routes: Sequence[Route]) -> ElementSet | None:
-        legs = [self._to_one_end(leg, own) for leg, own in service.legs(routes)]
+    def in_own_layer(self, service: Service, routes: Sequence[Route]) -> ElementSet | None:
+        """Return the elements in use, with a gate for each protected carrier; None if none."""
+        legs = [self._to_one_end(leg, leg_routes) for leg, leg_routes in service.legs(routes)]
         reached = [needs for needs in legs if needs is not None]
-        return _NONE.union(*reached) if len(reached) >= service.least_ends else None
+        return _NOTHING.union(*reached) if len(reached) >= service.least_ends else None
 
     def _to_one_end(self, service: Service, routes: Sequence[Route]) -> ElementSet | None:
-        network = self.network
-        each = (network.needs(service, route) for route in routes)
-        usable = (needs for needs in each if self._blocked.isdisjoint(needs))
-        if service.scheme.spreads:
-            all_usable = list(usable)
-            return _NONE.union(*all_usable) if len(all_usable) >= service.least_routes else None
-        if (first := next(usable, None)) is not None:
-            return first
-        left = network.without(structure_of(network, service, routes), self._blocked)
-        if isinstance(left, Connection):
-            walk = self.router.finder(left.graph).lightest(left)
-            return left.needs(walk) if walk else None
-        assert isinstance(left, tuple)
-        return _NONE.union(*(stage[0] for stage in left)) if all(left) else None
+        network = self._network
+        if not service.scheme.by_metric:
+            route_needs = (network.needs(service, route) for route in routes)
+            usable = [needs for needs in route_needs if self._unusable.isdisjoint(needs)]
+            if service.scheme.spreads:
+                return _NOTHING.union(*usable) if len(usable) >= service.least_routes else None
+            if usable:
+                return usable[0]
+        left = network.without(structure_of(network, service, routes), self._unusable)
+        if not isinstance(left, Connection):
+            assert isinstance(left, tuple)
+            return _NOTHING.union(*(stage[0] for stage in left)) if all(left) else None
+        if service.scheme.by_metric:
+            return self._ip_paths.elements(left)
+        walk = self._router.finder(left.graph).lightest(left)
+        return left.needs(walk) if walk else None
 
     def carried_links_lost(self, failed: ElementSet) -> list[str]:
-        """With these down too, and room for all."""
-        network, mask = self.network, mask_of(failed | self.down)
+        """Return the carried links that have no route if these elements are down too."""
+        down = mask_of(failed | self._down)
+        gates = self._network.gates
         return [
             link
-            for link, carried in network.carried.items()
-            if self._witnesses.find(Composite(1, [((carried.needs,),)], network.gates), mask)
-            is None
+            for link, carried in self._network.carried.items()
+            if self._witnesses.find(Composite(1, [((carried.needs,),)], gates), down) is None
         ]
-
-    def hits(self, service: Service, routes: Sequence[Route]) -> dict[int, float]:
-        """The hours that a switchover takes, for each element whose failure may set one off.
-
-        That is the longest of those that switch: the service, or the carriers under it.
-        """
-        needs = self._own_needs(service, routes) or _NONE
-        gates, hours = needs.intersection(self._of_gate), dict[int, float]()
-        if service.scheme.switches:
-            own = self.network.study.settings.switch_h(service.protection)
-            hours = dict.fromkeys(needs - gates, own)
-        for gate in gates:
-            for element, taken in self._survived_at(gate).items():
-                hours[element] = max(taken, hours.get(element, 0.0))
-        return hours
-
-    def _survived_at(self, gate: int) -> dict[int, float]:
-        if gate not in self._hits_at:
-            carrier = self.network.carrier_at[gate]
-            routes = self.router.routing(carrier).routes
-            left = self.network.without(whole_structure(self.network, carrier, routes), self.down)
-            fatal, hits = (
-                self._single_points.find(left, self._of_gate[gate]),
-                self.hits(carrier, routes),
-            )
-            self._hits_at[gate] = {e: hours for e, hours in hits.items() if e not in fatal}
-        return self._hits_at[gate]

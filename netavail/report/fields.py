@@ -42,6 +42,7 @@ _FIELDS = {
         second_km="Second km",
         together_km="Together km",
         minutes_if_one_trench="If one trench, min/year",
+        unprotected_km="Unprotected, km",
         minutes_together="Down together min/year",
         **{f"km_within_{m}_m": f"Within {m} m, km" for m in (10, 50, 100, 500)},
     ),
@@ -51,7 +52,9 @@ _FIELDS = {
     **_fields("degrees", latitude="Latitude", longitude="Longitude"),
     "within_m": Field("Within m", "plain"),
     "shared_elements": Field("Both use"),
-    "fate": Field("It is"),
+    "impact": Field("Impact"),
+    "rerouted": Field("Rerouted", "flag"),
+    **_fields("whole", installed_working="Of which working", installed_spare="Of which spare"),
     "diverse": Field("Diverse", "flag"),
     **_fields(
         "amount",

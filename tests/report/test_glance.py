@@ -10,7 +10,6 @@ from shapely import Point, Polygon
 
 import netavail
 from netavail.model.geography import FlatMap
-from netavail.questions.evaluate.failures import single_failures
 from netavail.questions.evaluate.report import full_report
 from netavail.report.blocks import layout_of
 from netavail.report.fields import shown
@@ -18,7 +17,7 @@ from netavail.report.maps.coasts import coasts_in
 from netavail.report.maps.frame import Frame
 from netavail.report.maps.labels import least_zooms
 from netavail.report.maps.scene import round_classes
-from tests.studies import EXAMPLES, network, service
+from tests.studies import network, service
 
 
 def test_the_workbook_opens_with_the_answer_and_has_its_pictures(backbone, tmp_path):
@@ -48,16 +47,6 @@ def test_what_to_try(links, scheme, words):
     study = network(links, service(protection=scheme, target="1 min/year"))
     (miss,) = full_report(netavail.evaluate(study), 0, None, False).misses
     assert words in miss.remedy
-
-
-@pytest.mark.parametrize("name", ["two-rings", "ip-over-optical", "multipoint", "backbone.xlsx"])
-def test_single_failures_are_those_of_run_down(name):
-    study = netavail.load(EXAMPLES / name)
-    effects = single_failures(netavail.evaluate(study).analysis, 100)
-    for element in (e for e in study.elements() if e.kind in ("link", "node", "risk")):
-        down = netavail.evaluate(study, down=[f"{element.kind}:{element.name}"]).services
-        lost = effects[element].lost if element in effects else []
-        assert lost == np.flatnonzero(down.status == "lost").tolist(), element
 
 
 def test_block_diagrams():

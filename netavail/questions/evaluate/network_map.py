@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import pandas as pd
@@ -9,11 +10,12 @@ import pandas as pd
 from netavail import limits
 from netavail.analysis.importance import Importance
 from netavail.analysis.positions import positions
+from netavail.contingency.single_failures import SingleFailures, single_failures
+from netavail.contingency.state import FailureState
 from netavail.model.network import Service
 from netavail.model.route import Route
 from netavail.model.study import Element
 from netavail.questions.evaluate.calculation import Calculation, Calculator
-from netavail.questions.evaluate.failures import Effect, single_failures
 from netavail.questions.simulate.simulator.units import Array
 
 _SHOWN = 8
@@ -33,8 +35,13 @@ class NetworkMap:
     caused: Array  # minutes a year by link, summed over the services
     services: Sequence[Service]
     routes: list[tuple[Route, ...]]
-    details: dict[int, ServiceDetails]  # by row; these two only for a page
-    failures: dict[Element, Effect]
+    details: dict[int, ServiceDetails]  # by row; only for a page
+    state: FailureState
+
+    @cached_property
+    def failures(self) -> SingleFailures:
+        """The impact of each link's, node's and risk's failure on the services that are shown."""
+        return single_failures(self.state, len(self.services))
 
 
 def network_map(importance: Importance, for_a_page: bool) -> NetworkMap:
@@ -61,5 +68,5 @@ def network_map(importance: Importance, for_a_page: bool) -> NetworkMap:
         analysis.services[:shown],
         routes,
         details,
-        single_failures(analysis, shown),
+        analysis.state,
     )

@@ -14,7 +14,7 @@ from netavail.analysis.service_table import service_table
 from netavail.analysis.workers import Workers
 from netavail.model.answer import Answer, Basis
 from netavail.model.study import Study
-from netavail.questions.evaluate.carried_links import carried_link_table
+from netavail.questions.evaluate.impacts import carried_link_table
 from netavail.questions.evaluate.levels import level_table
 
 DETAILS = 30  # services that get a calculation table in the report
@@ -66,7 +66,9 @@ def evaluate(
             `target_availability`, `target_minutes_per_year` and `meets_target`;
             `switchovers_per_year`, `switch_time_s`, `switching_minutes_per_year` and
             `planned_minutes_per_year`;
-            the routes `working` and `backup`; a `note`; and with `down`, its `status`.
+            the routes `working` and `backup`; a `note`. With `down` also its `status`, its
+            `impact` (lost, congested, unprotected, less protected or none), and whether it is
+            `rerouted`.
             With capacities also `cut_off_minutes_per_year` and `short_minutes_per_year`, the same
             two for `outages_per_year`, and the traffic lost one way, `lost_tb_per_year`.
         levels: For each split `service` and number of `routes_up`: the `share` of its bandwidth,

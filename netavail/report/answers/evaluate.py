@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from netavail.questions.evaluate.report import FullReport
 
 BRIEF = (
-    "service protection status minutes_per_year short_minutes_per_year switching_minutes_per_year "
-    "availability "
+    "service protection impact rerouted minutes_per_year short_minutes_per_year "
+    "switching_minutes_per_year availability "
     "outages_per_year mean_outage_h target_availability meets_target note"
 ).split()
 

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from netavail.model.study import Element, Study
+from netavail.model.study import Study
 from netavail.model.units import MINUTES_PER_YEAR
 from netavail.report.fields import shown
 
 if TYPE_CHECKING:
+    from netavail.contingency.single_failures import SingleFailures
     from netavail.questions.evaluate.network_map import NetworkMap, ServiceDetails
 
 
@@ -82,6 +83,23 @@ def _users(
     return [list(each.values()) for each in users]
 
 
+def _failures(failures: SingleFailures) -> dict[str, Any]:
+    """Pack the impacts, of which a large network has millions.
+
+    A failure is a number, by its kind and its place on its sheet. A service has runs of failures
+    with the same outcome: twice the impact's place among the `words`, plus 1 if it is rerouted.
+    """
+    numbers: dict[str, list[int]] = {"link": [], "node": [], "risk": []}
+    for number, element in enumerate(failures.failed):
+        numbers[element.kind].append(number)
+    outcomes = 2 * failures.impacts.impact + failures.impacts.rerouted
+    runs = []
+    for of_service in outcomes.T:
+        starts = np.flatnonzero(np.diff(of_service, prepend=-1))
+        runs.append({"starts": starts.tolist(), "outcomes": of_service[starts].tolist()})
+    return {"numbers": numbers, "words": failures.words, "runs": runs}
+
+
 def network_view(study: Study, network: NetworkMap, table: pd.DataFrame) -> dict[str, Any]:
     services = _services(study, network, table)
     users, link = _users(network, services, table), {k: n for n, k in enumerate(study.link)}
@@ -95,13 +113,12 @@ def network_view(study: Study, network: NetworkMap, table: pd.DataFrame) -> dict
         for n, k in enumerate(study.links)
     ]
     members = {risk: [link[k] for k in own] for risk, own in study.links_of_risks.items()}
-    failures = {
-        kind: [network.failures.get(Element(kind, name)) for name in names]
-        for kind, names in (("link", study.link), ("node", study.node), ("risk", study.risk))
-    }
     caveats = []
-    if study.has_capacities:
-        caveats.append("Whether the other routes have room is not judged here: use run --down.")
+    if not network.failures.room_is_fully_judged:
+        caveats.append(
+            "More services may be unprotected, because a second failure would leave them no "
+            "room. This network is too large to judge that for every failure: use run --down."
+        )
     if len(table) > len(services):
         caveats.append(f"Only the first {len(services):,} services are tried.")
     return {
@@ -109,6 +126,6 @@ def network_view(study: Study, network: NetworkMap, table: pd.DataFrame) -> dict
         "links": links,
         "nodes": list(study.node),
         "risks": [{"name": name, "links": own} for name, own in members.items()],
-        "failures": failures,
+        "failures": _failures(network.failures),
         "caveats": caveats,
     }

@@ -70,27 +70,43 @@ function showService(index) {
   detail.focus({ preventScroll: true });
 }
 
+// The impact of one failure on each service that notices it, the worst first.
+function impactsOf(kind, index) {
+  const { numbers, words, runs } = data.failures;
+  const failure = numbers[kind][index];
+  const impacts = runs.map(({ starts, outcomes }, service) => {
+    const outcome = outcomes[starts.findLastIndex((start) => start <= failure)];
+    const rank = Math.floor(outcome / 2);
+    return { service, rank, word: words[rank], rerouted: outcome % 2 === 1 };
+  });
+  return impacts.filter(({ word }) => word !== "none").sort((a, b) => a.rank - b.rank);
+}
+
+function countsOf(impacts) {
+  const counted = (word) => [impacts.filter((impact) => impact.word === word).length, word];
+  const rerouted = [impacts.filter((impact) => impact.rerouted).length, "rerouted"];
+  const counts = [...data.failures.words.map(counted), rerouted].filter(([count]) => count);
+  return counts.length ? `If it fails: ${counts.map((each) => each.join(" ")).join("; ")}.` : "If it fails, no service notices.";
+}
+
 function showFailure(kind, index) {
-  const [lost, moved, withoutBackup] = data.failures[kind][index] ?? [[], [], []];
+  const impacts = impactsOf(kind, index);
   const name = kind === "node" ? data.nodes[index] : data[`${kind}s`][index].name;
   clear(false);
   document.getElementById(kind).value = index;
   const failed = { link: () => [links[index]], node: () => [nodes[index]], risk: () => data.risks[index].links.map((n) => links[n]) };
   failed[kind]().forEach((element) => element.classList.add("failed"));
-  if (lost.length < 30) lost.forEach((service) => markEnds(data.services[service], "lost"));
-  const effects = new Map([
-    ...lost.map((service) => [service, "✖ lost"]),
-    ...moved.map((service) => [service, "takes another route"]),
-    ...withoutBackup.map((service) => [service, "loses a backup"]),
-  ]);
+  const isDown = ({ word }) => word === "lost" || word === "congested";
+  const down = impacts.filter(isDown);
+  if (down.length < 30) down.forEach(({ service }) => markEnds(data.services[service], "lost"));
   const minutes = new Map(kind === "link" ? data.links[index].users.map(([service, , each]) => [service, each]) : []);
-  const rows = [...new Set([...effects.keys(), ...minutes.keys()])].map((service) => [
-    pick(service),
-    make("span", lost.includes(service) ? "missed" : "", effects.get(service) ?? "loses a detour"),
-    minutes.get(service) ?? "",
+  const rows = impacts.map((impact) => [
+    pick(impact.service),
+    make("span", isDown(impact) ? "impact missed" : "impact", impact.word),
+    impact.rerouted ? "rerouted" : "",
+    minutes.get(impact.service) ?? "",
   ]);
-  const counts = `If it fails: ${lost.length} lost, ${moved.length} on another route, ${withoutBackup.length} with a backup less.`;
-  const facts = [kind === "link" && data.links[index].facts, counts, ...data.caveats];
+  const facts = [kind === "link" && data.links[index].facts, countsOf(impacts), ...data.caveats];
   detail.append(
     make("h2", "", `${kind[0].toUpperCase()}${kind.slice(1)} ${name}`),
     ...facts.filter(Boolean).map((fact) => make("p", "", fact)),

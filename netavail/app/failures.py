@@ -1,0 +1,50 @@
+"""The Failures tab: the answer of `run --down`, for the services that notice."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+import netavail
+from netavail.contingency.impact import Impact
+from netavail.questions.evaluate.impacts import link_loads
+from netavail.questions.evaluate.question import Evaluation
+from netavail.report.document import ResultTable
+from netavail.report.html.fragments import tables_html
+
+_RANK = {impact.word: impact.value for impact in Impact}
+_NOTE = "Down time is the yearly rate while these stay down. Red sites have a service down."
+
+
+def failure_view(usual: Evaluation, down: Sequence[str]) -> dict[str, Any]:
+    """Return what the page shows while some elements, named as link:A-B, are down."""
+    study = usual.basis.study
+    assert study
+    failed = netavail.evaluate(study, down=down)
+    services = failed.services
+    is_down = services["status"] == "lost"
+    table = services[["service", "protection", "impact", "rerouted"]].assign(
+        minutes_per_year_before=usual.services["minutes_per_year"],
+        minutes_per_year=services["minutes_per_year"].where(~is_down),
+        meets_target=services["meets_target"],
+    )
+    table = table[table["impact"] != Impact.NONE.word]
+    table = table.sort_values("impact", key=lambda words: words.map(_RANK), kind="stable")
+    tables = [
+        ResultTable("fates", "Services", table, notes=[_NOTE]),
+        ResultTable("carried", "Carried links", failed.links),
+        ResultTable("loads-now", "Loads, if there were room for all", link_loads(failed.analysis)),
+    ]
+    services_down = (study.service[name] for name in services["service"][is_down])
+    ends = {end for service in services_down for end in (service.source, *service.targets)}
+    return {"words": _summary(services), "html": tables_html(tables), "lost": sorted(ends)}
+
+
+def _summary(services: pd.DataFrame) -> str:
+    noticed = [impact.word for impact in Impact if impact is not Impact.NONE]
+    counts = {word: services["impact"].eq(word).sum() for word in noticed}
+    counts["rerouted"] = services["rerouted"].sum()
+    words = "; ".join(f"{count} {word}" for word, count in counts.items() if count)
+    if not words:
+        return "No service notices"
+    return f"{words}. Targets missed while it lasts: {services['meets_target'].eq(False).sum()}"

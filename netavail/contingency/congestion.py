@@ -1,0 +1,78 @@
+"""Which services have a route, but no room on it, in each of some failure states."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from netavail.contingency.allocation.allocator import Allocator, Blocked
+from netavail.contingency.allocation.holdings import capacities
+from netavail.contingency.capacity_sharing import CapacitySharing
+from netavail.engine.structures.structure import Array, ElementSet, incidence
+from netavail.model.network import Service
+
+_STATES_AT_ONCE = 20_000  # keeps the allocator's tables small
+
+
+class Congestion:
+    """A view of the capacity allocator for some services, in states that are given one by one."""
+
+    def __init__(self, sharing: CapacitySharing, services: Sequence[Service]) -> None:
+        self._routed = sharing.routed
+        self._service_count = len(services)
+        self._allocator = _allocator_for(sharing, services)
+
+    @property
+    def is_possible(self) -> bool:
+        """Whether any of the services can ever be short of capacity."""
+        return self._allocator is not None
+
+    def blocked(self, states: Sequence[ElementSet]) -> Blocked:
+        """Return an entry for each state and service that is congested, with a full link."""
+        entries = [np.zeros((3, 0), int)]
+        if self._allocator:
+            element_count = len(self._routed.network.elements)
+            # Finding the detours costs about as much as all single failures, however few follow.
+            self._allocator.get_ready(max(len(states), element_count))
+            capacity = capacities(self._routed.study)
+            for start in range(0, len(states), _STATES_AT_ONCE):
+                failed = incidence(states[start : start + _STATES_AT_ONCE], element_count)
+                blocked = self._allocator.judge(failed, capacity)
+                entries.append(np.array([blocked.state + start, blocked.row, blocked.link]))
+        return Blocked(*np.concatenate(entries, axis=1)[:3])
+
+    def table(self, states: Sequence[ElementSet]) -> Array:
+        """Return whether each service is congested, with a row for each state."""
+        congested = np.zeros((len(states), self._service_count), bool)
+        blocked = self.blocked(states)
+        congested[blocked.state, blocked.row] = True
+        return congested
+
+    def possible_causes(self) -> list[int]:
+        """Return the elements whose failure may change who finds room.
+
+        Equipment that a node needs only to end or to pass traffic counts if it can fail at all.
+        """
+        if self._allocator is None:
+            return []
+        elements = self._routed.network.elements
+        return [
+            number
+            for number in sorted(self._allocator.elements)
+            if elements[number].kind in ("link", "node", "risk") or number in self._routed.failing
+        ]
+
+    @property
+    def work_per_state(self) -> float:
+        """The cost of one state, in route searches."""
+        return self._allocator.work if self._allocator else 0.0
+
+
+def _allocator_for(sharing: CapacitySharing, services: Sequence[Service]) -> Allocator | None:
+    """Reuse the solvers' allocator where it will do, since one takes long to get ready."""
+    if not services:
+        return None
+    leaves_out_backups = sharing.claims and sharing.shared_backups_stand_apart
+    if services is sharing.routed.services and not leaves_out_backups:
+        return sharing.allocator
+    allocator = sharing.allocator_of(services)
+    return allocator if allocator.rows else None

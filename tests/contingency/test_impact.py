@@ -1,0 +1,155 @@
+"""The impact of a failure state: against the enumerator, and alike wherever it is shown."""
+
+import networkx as nx
+import pytest
+from hypothesis import given, settings
+
+import netavail
+from netavail.contingency.single_failures import single_failures
+from tests.enumerator import networks
+from tests.stacks import stacks
+from tests.studies import EXAMPLES, network, rows, service, uniform
+
+
+def words(study, *down):
+    table = rows(study, down=down)
+    return {name: (row.impact, row.rerouted) for name, row in table.iterrows()}
+
+
+def words_on_the_map(study, *down):
+    """For each single failure, as `words` gives them."""
+    analysis = netavail.evaluate(study, down=down).analysis
+    failures = single_failures(analysis.state, len(study.services))
+    assert failures.room_is_fully_judged
+    return {
+        element: {
+            name: (failures.words[impact], rerouted)
+            for name, impact, rerouted in zip(study.service, impacts, moves, strict=True)
+        }
+        for element, impacts, moves in zip(failures.failed, *failures.impacts, strict=True)
+    }
+
+
+@pytest.mark.parametrize(
+    ("down", "expected"),
+    [
+        ("A-B-1", {"bare": ("lost", False), "pair": ("unprotected", True)}),
+        ("A-B-2", {"bare": ("none", False), "pair": ("unprotected", False)}),
+        ("A-B-3", {"bare": ("none", False), "pair": ("none", False)}),
+        ("B-C", {"bare": ("none", False), "pair": ("none", False)}),
+    ],
+)
+def test_fixed_routes_notice_only_failures_on_those_routes(down, expected):
+    study = network(
+        "A-B-1:10 A-B-2:20 A-B-3:30 B-C:10",
+        service("bare", working="A-B-1"),
+        service("pair", protection="1+1", working="A-B-1", backup="A-B-2"),
+    )
+    assert words(study, down) == expected
+
+
+@pytest.mark.parametrize(
+    ("down", "expected"),
+    [
+        (["A-B-1"], ("less protected", True)),
+        (["A-B-3"], ("less protected", False)),
+        (["A-B-1", "A-B-2"], ("unprotected", True)),
+        (["A-B-2", "A-B-3"], ("unprotected", False)),
+        (["A-B-1", "A-B-2", "A-B-3"], ("lost", False)),
+        (["B-C"], ("none", False)),  # a spur is on no route between A and B
+    ],
+)
+def test_a_restored_service_loses_its_protection_step_by_step(down, expected):
+    study = network("A-B-1:10 A-B-2:20 A-B-3:30 B-C:10", service(protection="restoration"))
+    assert words(study, *down) == {"s": expected}
+
+
+def test_traffic_that_others_crowd_out_is_congested_though_it_stays_where_it_is():
+    during = rows(netavail.load(EXAMPLES / "ecmp"), down=["A-D"]).loc["s4"]
+    assert (during.status, during.impact, during.rerouted) == ("lost", "congested", False)
+    assert during.note.startswith("Congested during the work.")
+
+
+def test_a_service_whose_spare_capacity_is_taken_is_unprotected():
+    def shared(name, link, priority):
+        routes = {"working": link, "backup": "A-B-3"}
+        return service(name, protection="shared", bandwidth_gbps=10, priority=priority, **routes)
+
+    study = network(
+        "A-B-1:10 A-B-2:20 A-B-3:30", shared("one", "A-B-1", 1), shared("two", "A-B-2", 2)
+    )
+    assert words(study, "A-B-1") == {"one": ("unprotected", True), "two": ("unprotected", False)}
+    # The first displaces the second whenever it needs to, so it does not notice.
+    assert words(study, "A-B-2") == {"one": ("none", False), "two": ("unprotected", True)}
+    assert words(study, "A-B-1", "A-B-2")["two"] == ("congested", False)
+
+
+def all_elements(net):
+    on_nodes = [(kind, node) for node in net.nodes for kind in ("node", "transit", "terminal")]
+    return [*on_nodes, *(("link", k) for k in net.links), *(("risk", r) for r in net.risks)]
+
+
+@given(stacks())
+@settings(max_examples=15)
+def test_the_map_agrees_with_the_enumerator_through_layers(stack):
+    elements = all_elements(stack.network)
+    cut_off_by = {element: stack.down({element}, unlimited=True) for element in elements}
+    down_by = {element: stack.down({element}) for element in elements}
+    competes = any(each.scheme == "shared" or each.max_hops < 99 for each in stack.services)
+    for failed, found in list(words_on_the_map(stack.study()).items())[::4]:
+        exposed = set()
+        for second in elements:
+            exposed |= stack.down({failed, second}, unlimited=True) - cut_off_by[second]
+        for name, (impact, _) in found.items():
+            if name in down_by[failed]:
+                assert impact in (("lost", "congested") if competes else ("lost",))
+            elif not competes:
+                assert (impact == "unprotected") == (name in exposed)
+                assert impact not in ("lost", "congested")
+
+
+@given(networks(most_nodes=7))
+def test_the_impact_on_restored_services_is_the_enumerators(drawn):
+    net, random = drawn
+    source, end = random.sample(net.nodes, 2)
+    routes = net.routes(source, [end])
+    is_down = net.is_down(routes)
+    study = net.study(service("s", source, end, "restoration"))
+    for failed, found in words_on_the_map(study).items():
+        if is_down({failed}):
+            expected = "lost"
+        elif any(is_down({failed, other}) and not is_down({other}) for other in all_elements(net)):
+            expected = "unprotected"
+        elif any(failed in net.needs(route) for route in routes):
+            expected = "less protected"
+        else:
+            expected = "none"
+        assert found["s"][0] == expected
+
+
+def test_a_hub_with_many_links_is_found_in_double_cuts():
+    """Rim nodes of a double wheel reach one another only through its two hubs."""
+    graph = nx.relabel_nodes(nx.complete_bipartite_graph(2, 14), lambda number: f"N{number}")
+    found = words_on_the_map(uniform(graph, 1e-4, service("s", "N5", "N9", "restoration")))
+    assert [found["node", hub]["s"][0] for hub in ("N0", "N1")] == ["unprotected"] * 2
+    assert found["node", "N7"]["s"][0] == "less protected"
+
+
+@given(stacks(limited=True))
+@settings(max_examples=5)
+def test_one_state_and_all_single_failures_give_the_same_words(stack):
+    study = stack.study()
+    for element, found in list(words_on_the_map(study).items())[::3]:
+        assert found == words(study, f"{element.kind}:{element.name}"), element
+
+
+@pytest.mark.parametrize("name", ["two-rings", "ip-over-optical", "multipoint", "ecmp", "capacity"])
+def test_the_examples_have_the_same_words_on_the_map_as_in_the_terminal(name):
+    study = netavail.load(EXAMPLES / name)
+    for element, found in words_on_the_map(study).items():
+        assert found == words(study, f"{element.kind}:{element.name}"), element
+
+
+def test_the_map_of_planned_work_adds_one_more_failure(two_rings):
+    for element, found in words_on_the_map(two_rings, "B-C").items():
+        assert found == words(two_rings, "B-C", f"{element.kind}:{element.name}"), element
