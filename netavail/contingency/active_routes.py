@@ -38,8 +38,10 @@ class ActiveRoutes:
     def in_use(self, service: Service, routes: Sequence[Route]) -> ElementSet | None:
         """Return the elements that a service runs over, down to the cables; None if it cannot."""
         needs = self.in_own_layer(service, routes)
-        if needs is None:
-            return None
+        return None if needs is None else self.down_to_cables(needs)
+
+    def down_to_cables(self, needs: ElementSet) -> ElementSet:
+        """Return these elements with each carrier's gate replaced by what the carrier runs over."""
         gates = needs.intersection(self._under_gate)
         return (needs - gates).union(*(self._under_gate[gate] for gate in gates))
 

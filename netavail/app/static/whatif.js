@@ -36,7 +36,7 @@ export function showChoices(given) {
   for (const select of document.querySelectorAll("[data-choices]")) {
     offer(select, choices[select.dataset.choices].map((name) => [name]));
   }
-  offer(field("card"), choices.card.map(([bom, item]) => [`${item} in ${bom}`, JSON.stringify({ bom, item })]));
+  offer(field("card"), choices.card.map(([bom, item, units]) => [`${item} in ${bom} (${units})`, JSON.stringify({ bom, item })]));
   prefill();
 }
 
