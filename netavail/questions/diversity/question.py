@@ -23,13 +23,17 @@ from netavail.model.study import Study
 from netavail.model.text import some
 from netavail.model.units import MINUTES_PER_YEAR
 from netavail.questions.diversity.pairs import service_pairs
-from netavail.questions.diversity.survey import Survey, at_distance, sides_of
+from netavail.questions.diversity.survey import MOST_NAMED, Survey, at_distance, sides_of
 
 EVIDENCE = (
     "Nearness is evidence, not proof: drawings can be tens of metres off, and cables on two sides "
     "of a road are seldom cut together. What holds at 10 m is likely one trench; ask the owner."
 )
 WIDEST_M = 5000
+_FIGURES = (
+    "service protection minutes_per_year minutes_per_year_after minutes_per_year_rerouted "
+    "meets_target_after"
+).split()
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +79,8 @@ def diversity(
             stretches as risks, on the same routes; and `minutes_per_year_rerouted`, on routes
             chosen anew. Between its working route and its others: `shared_elements`, `shared_km`
             in stretches, `km_within_10_m` and likewise 50, 100 and 500, `crossings`, and
-            `closest_m` away from its ends.
+            `closest_m` away from its ends. Of a protected service: the `unprotected_km` in which
+            one cut takes it down, stretches included, and a `note` if it is in fact unprotected.
         stretches: The `links` of each, its `km`, the risks that it is `listed_as`, the `new_km`
             that they lack, the `new_risk` and its `cable`; and the `services_affected`, which
             have two routes in it.
@@ -107,17 +112,7 @@ def diversity(
         stand_alone = not (study.carrier or study.has_capacities or after.sharing.claims)
         if stand_alone and _routes(rerouted) == _routes(after):
             rerouted = after
-    rows = []
-    for row, service in enumerate(own):
-        sides = sides_of(before, row)
-        apart = survey.between(*sides, (service.source, *service.targets), service.service)
-        rows.append({"service": service.service, "protection": service.protection, **apart})
-    table = pd.DataFrame(rows, columns=["service", "protection", *survey.columns])
-    for place, (ending, each) in enumerate(
-        (("", before), ("_after", after), ("_rerouted", rerouted))
-    ):
-        table.insert(2 + place, f"minutes_per_year{ending}", each.outcome.down * MINUTES_PER_YEAR)
-    table.insert(5, "meets_target_after", pd.Series(verdicts(after), dtype=object))
+    table = _service_table(survey, before, after, rerouted)
     pairs, left_out = service_pairs(after, survey, {r.risk for r in study.risks})
     # The study's own warning of these stretches would only send the reader here.
     warnings = [w for w in warnings_of(after) if "`netavail diversity`" not in w]
@@ -134,6 +129,36 @@ def diversity(
         notes=_notes(study, changed, survey),
         **stated("evaluate", [Scope.of(after)], warnings, Basis(study)),
     )
+
+
+def _service_table(
+    survey: Survey, before: Analysis, after: Analysis, rerouted: Analysis
+) -> pd.DataFrame:
+    """`after` has the stretches as risks on the same routes, and `rerouted` on new ones."""
+    is_met = verdicts(after)
+    rows = []
+    for row, service in enumerate(before.services):
+        ends = (service.source, *service.targets)
+        shared = survey.between(*sides_of(before, row), ends, service.service)
+        gap = after.routed.gaps.get(row)
+        if before.routed.gaps.get(row) and not shared["shared_elements"]:
+            # It has no second route to compare, and must not pass as diverse for that.
+            shared["shared_elements"] = some(before.routed.gaps[row].elements, MOST_NAMED)
+        rows.append(
+            {
+                "service": service.service,
+                "protection": service.protection,
+                "minutes_per_year": before.outcome.down[row] * MINUTES_PER_YEAR,
+                "minutes_per_year_after": after.outcome.down[row] * MINUTES_PER_YEAR,
+                "minutes_per_year_rerouted": rerouted.outcome.down[row] * MINUTES_PER_YEAR,
+                "meets_target_after": is_met[row],
+                **shared,
+                "unprotected_km": gap.km if gap else 0.0,
+                "note": gap.sentence if gap else "",
+            }
+        )
+    table = pd.DataFrame(rows, columns=[*_FIGURES, *survey.columns, "unprotected_km", "note"])
+    return table.astype({"meets_target_after": object})
 
 
 def _routes(analysis: Analysis) -> list[tuple[Route, ...]]:

@@ -14,6 +14,7 @@ from netavail.model.route import Route
 from netavail.model.study import Element, Study
 from netavail.model.text import some
 
+MOST_NAMED = 12  # of the shared elements in one cell
 _END_KM = 1.0  # all routes meet at their ends; so far from them, or a tenth of a short route
 
 Side = frozenset[Element]
@@ -83,7 +84,9 @@ class Survey:
         """By `columns`. A link that both use lies at no distance from itself."""
         if not one or not other:
             return {"shared_elements": ""}
-        row: dict[str, str | float] = {"shared_elements": some(self.common(one, other, ends), 12)}
+        row: dict[str, str | float] = {
+            "shared_elements": some(self.common(one, other, ends), MOST_NAMED)
+        }
         first, second = (self._cabled(side) for side in (one, other))
         if not self.trenches:
             return row

@@ -24,6 +24,8 @@ from netavail.equipment.bom import piece_figures
 from netavail.model.catalog import Item
 from netavail.model.network import Service
 from netavail.model.parts import Part
+from netavail.model.problem import InputError
+from netavail.protection.layering import with_lengths
 from netavail.questions.improve.brief import Brief
 from netavail.questions.improve.moves import named_carriers, protection_choices
 
@@ -76,6 +78,8 @@ class Designs:
         self._progress = progress
         self._figures: dict[Design, DesignFigures] = {}
         self._rate = self.study.settings.cost_per_gbps_km or 0.0
+        limited = (s for s in self.study.services if s.max_km and s.written_routes)
+        self._can_pass_limits = bool(self.study.carrier) and any(limited)
         as_it_is = self.analysis(frozenset())
         self._held_by_choices = self._choices_hold(as_it_is)[self.first[self.owner]]
         self._held_by_network = self._network_holds(as_it_is)
@@ -93,20 +97,37 @@ class Designs:
         group = self.moves[index].group
         return frozenset(other for other in design if self.moves[other].group != group) | {index}
 
+    def is_possible(self, design: Design) -> bool:
+        """Whether the study is valid with these moves: longer carriers can take a given route
+        past its max_km."""
+        if not self._can_pass_limits:
+            return True
+        try:
+            with_lengths(edited(self.study, self.edits(design)))
+        except InputError:
+            return False
+        return True
+
     def figures(self, design: Design) -> DesignFigures:
+        """Evaluate a design. One that is not possible has every service down."""
         if design not in self._figures:
             self._progress(f"Trying design {len(self._figures) + 1}", 0)
-            analysis = self.analysis(design)
-            cost = self._rate * (self._choices_hold(analysis) - self._held_by_choices).clip(0)
-            if not self.priced:
-                cost += np.isin(np.arange(len(cost)), self.first, invert=True)
-            added = sum(
-                max(0.0, gbps_km - self._held_by_network.get(holder, 0.0))
-                for holder, gbps_km in self._network_holds(analysis).items()
-            )
-            down = analysis.outcome.down + analysis.outcome.bound
-            self._figures[design] = DesignFigures(down, cost, self._rate * added)
+            self._figures[design] = self._evaluate(design)
         return self._figures[design]
+
+    def _evaluate(self, design: Design) -> DesignFigures:
+        if not self.is_possible(design):
+            return DesignFigures(np.ones(len(self.choices)), np.zeros(len(self.choices)), 0.0)
+        analysis = self.analysis(design)
+        cost = self._rate * (self._choices_hold(analysis) - self._held_by_choices).clip(0)
+        if not self.priced:
+            cost += np.isin(np.arange(len(cost)), self.first, invert=True)
+        added = sum(
+            max(0.0, gbps_km - self._held_by_network.get(holder, 0.0))
+            for holder, gbps_km in self._network_holds(analysis).items()
+        )
+        down = analysis.outcome.down + analysis.outcome.bound
+        return DesignFigures(down, cost, self._rate * added)
 
     def hazard_change(self, change: ChangePart, items: dict[str, Item]) -> float:
         """Return what a change of a part adds to its element's hazard, with this catalog."""
@@ -124,6 +145,8 @@ class Designs:
         For a move on a part this comes from the element's importance. The others are evaluated,
         if they or a move that they exclude are in the design, or if they are among those `tried`.
         """
+        if not self.is_possible(design):
+            return self.effects(frozenset(), tried)
         here = self.figures(design)
         analysis = self.analysis(design)
         gradient = analysis.solvers.solve(_SLOPE_TOLERANCE).gradient(analysis.equipment.down)

@@ -13,7 +13,6 @@ from netavail.edits.services import ChangeProtection, under_scheme
 from netavail.model.layers import Layers
 from netavail.model.network import Risk, Service
 from netavail.model.parts import Assembly, Part
-from netavail.model.problem import InputError
 from netavail.model.schemes import SCHEMES
 from netavail.model.study import Element, Study
 from netavail.protection.layering import with_lengths
@@ -104,12 +103,6 @@ def why_impossible(study: Study, move: Move) -> str | None:
         link = built.link[move.edit.link.link]
         if built.shared_km(link) > link.km:
             return "It is shorter than the shared_km of the areas that it passes through."
-    reroutes_carriers = bool(study.carrier) and not move.part_change
-    if reroutes_carriers and any(s.max_km and s.written_routes for s in study.services):
-        try:
-            with_lengths(applied(study, [move]))
-        except InputError as error:  # a given route over a longer carrier is now too long
-            return error.problems[0].message
     return None
 
 

@@ -51,6 +51,7 @@ class Planner:
         self.brief = brief
         self.before = before
         self._own = [service.service for service in brief.services]
+        self._carriers = set(named_carriers(brief.study))
         met = {s.service for s, ok in zip(before.services, verdicts(before), strict=True) if ok}
         # The targets of other customers that are met today, and must stay so.
         self.guarded = [service.service for service in brief.others if service.service in met]
@@ -81,17 +82,26 @@ class Planner:
         with its target only if that is met today."""
         study = self.brief.study
         service = study.service[name]
-        if name not in named_carriers(study):
+        if self._keeps_its_routes(service):
             service = with_routes(study, service, self.before.routed.router.routing(service).routes)
         return service if name in self.guarded else replace(service, target=None)
 
-    def _with_others_on_their_routes(self, study: Study) -> Study:
-        """Write down the routes of other customers' services that an edit would attract.
+    def _keeps_its_routes(self, service: Service) -> bool:
+        """Whether another customer's service can have today's routes written down.
 
-        Carriers are a part of the network, and take the routes that the search gave them.
+        A carrier is a part of the network, which the search routes. And a written route that
+        passes its max_km is an error, which a longer carrier under it would bring about.
         """
-        carriers = named_carriers(self.brief.study)
-        others = [service for service in self.brief.others if service.service not in carriers]
+        study = self.brief.study
+        if service.service in self._carriers:
+            return False
+        routes = self.before.routed.router.routing(service).routes
+        is_carried = any(link in study.carrier for route in routes for link in route.links)
+        return not (service.max_km and is_carried)
+
+    def _with_others_on_their_routes(self, study: Study) -> Study:
+        """Write down the routes of other customers' services that an edit would attract."""
+        others = list(filter(self._keeps_its_routes, self.brief.others))
         if not others:
             return study
         router = RoutedNetwork(study, ()).router

@@ -69,8 +69,7 @@ class Search:
         self.tried = self._worth_trying()
         self.base_effects = designs.effects(frozenset(), self.tried)
         self._effects = {frozenset[int](): self.base_effects}
-        strongest = map(self._strongest, self.groups.values())
-        self.everything = frozenset(index for index in strongest if index is not None)
+        self.everything = self._strongest_design()
         self.best = self.plan(frozenset())
 
     def _worth_trying(self) -> list[int]:
@@ -102,6 +101,18 @@ class Search:
             arcs = network.graph.arcs[vertex]
             weakness[node] = sum(of_link[link] for link, _ in arcs) / (len(arcs) or 1)
         return weakness
+
+    def _strongest_design(self) -> Design:
+        """Return the strongest move of each group, as far as they are possible together."""
+        strongest = map(self._strongest, self.groups.values())
+        everything = frozenset(index for index in strongest if index is not None)
+        if self.designs.is_possible(everything):
+            return everything
+        design: Design = frozenset()
+        for index in sorted(everything):
+            if self.designs.is_possible(design | {index}):
+                design |= {index}
+        return design
 
     def _strongest(self, group: list[int]) -> int | None:
         """Return the move of a group that helps most; None if it has only parts, and none helps."""

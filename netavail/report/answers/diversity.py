@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from netavail.model.text import some
 from netavail.report.charts import bar_chart
 from netavail.report.document import Document, ResultTable, Shape
 
@@ -12,7 +13,7 @@ if TYPE_CHECKING:
 
 _SERVICES = (
     "service protection minutes_per_year minutes_per_year_after meets_target_after shared_km "
-    "crossings closest_m shared_elements"
+    "crossings closest_m unprotected_km shared_elements"
 ).split()
 _PAIRS = (
     "customer first_service second_service diverse minutes_together shared_km crossings closest_m "
@@ -52,15 +53,35 @@ def document(answer: Diversity) -> Document:
 
 
 def _lead(answer: Diversity) -> list[str]:
-    services, pairs, lead = answer.services, answer.service_pairs, []
+    services = answer.services
+    pairs = answer.service_pairs
+    lead = []
     if len(answer.stretches):
-        km, new = answer.stretches["km"].sum(), answer.stretches["new_km"].sum()
-        lead.append(f"Links run together for {km:,.1f} km, of which Risks lacks {new:,.1f} km.")
-    shared = (services["shared_elements"] != "") | (services["shared_km"] > 0)
-    lead.append(f"Services whose own routes are not diverse: {shared.sum():,}.")
+        km = answer.stretches["km"].sum()
+        unlisted_km = answer.stretches["new_km"].sum()
+        lead.append(
+            f"Links run together for {km:,.1f} km, of which {unlisted_km:,.1f} km is not yet in a "
+            "shared risk group."
+        )
+    has_gap = services["note"] != ""
+    is_shared = (services["shared_elements"] != "") | (services["shared_km"] > 0)
+    lead.append(f"Services whose own routes are not diverse: {(is_shared | has_gap).sum():,}.")
+    if has_gap.any():
+        worst_first = services[has_gap].sort_values(
+            "unprotected_km", ascending=False, kind="stable"
+        )
+        gaps = map(_gap_in_words, worst_first["service"], worst_first["unprotected_km"])
+        lead.append(f"In fact unprotected: {some(gaps)}.")
     if len(pairs):
         lacking = len(pairs) - pairs["diverse"].sum()
         lead.append(
-            f"Pairs of one customer's services that are not: {lacking:,} of {len(pairs):,}."
+            f"Pairs of one customer's services that are not diverse: {lacking:,} of {len(pairs):,}."
         )
     return lead
+
+
+def _gap_in_words(service: str, km: float) -> str:
+    if not km:
+        return service
+    length = f"{km:,.1f}" if km >= 1 else f"{km:.2g}"  # a few metres must not read as none
+    return f"{service} for {length} km"
