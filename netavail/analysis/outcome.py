@@ -11,6 +11,7 @@ from netavail.contingency.state import FailureState
 from netavail.engine.structures.structure import Array, Solver, by_element, incidence
 from netavail.equipment.bom import Equipment
 
+_ALWAYS_DOWN = 1 - 1e-12
 _DIFFERENCE_STEP = 1e-4  # of the planned jobs' own figures
 
 
@@ -58,6 +59,7 @@ def outcome_of(state: FailureState, solvers: Solvers, equipment: Equipment) -> O
     # A service that has no room until some failure makes room goes down when that is repaired.
     starts_down = np.isin(np.arange(len(failures)), list(state.full_links))
     frequency = np.where(starts_down, np.abs(frequency), frequency.clip(0))
+    frequency[failures > _ALWAYS_DOWN] = 0  # what is left is round-off
     switching = _switching(state, solvers, equipment, frequency, bound)
     switching_time = switching.unavailability.clip(0, 1 - failures - planned)
     down = failures + planned + switching_time

@@ -28,7 +28,7 @@ class Congestion:
 
     def blocked(self, states: Sequence[ElementSet]) -> Blocked:
         """Return an entry for each state and service that is congested, with a full link."""
-        entries = [np.zeros((3, 0), int)]
+        entries = [np.zeros((len(Blocked._fields), 0), int)]
         if self._allocator:
             element_count = len(self._routed.network.elements)
             # Finding the detours costs about as much as all single failures, however few follow.
@@ -37,8 +37,8 @@ class Congestion:
             for start in range(0, len(states), _STATES_AT_ONCE):
                 failed = incidence(states[start : start + _STATES_AT_ONCE], element_count)
                 blocked = self._allocator.judge(failed, capacity)
-                entries.append(np.array([blocked.state + start, blocked.row, blocked.link]))
-        return Blocked(*np.concatenate(entries, axis=1)[:3])
+                entries.append(np.array(blocked._replace(state=blocked.state + start)))
+        return Blocked(*np.concatenate(entries, axis=1))
 
     def table(self, states: Sequence[ElementSet]) -> Array:
         """Return whether each service is congested, with a row for each state."""

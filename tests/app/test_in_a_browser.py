@@ -210,6 +210,41 @@ def test_the_form_starts_from_the_values_of_the_study(page, served, backbone):
     expect(page.locator("#change [name=value]")).to_have_value(f"{length_km:g}")
 
 
+@pytest.mark.parametrize(("name", "link"), [("ecmp", "A-D"), ("two-rings", "B-C")])
+def test_a_failure_has_the_same_words_in_the_terminal_the_report_and_the_app(
+    page, served, browser, command, answer_of, tmp_path, name, link
+):
+    study = shutil.copytree(EXAMPLES / name, tmp_path / name)
+    services = answer_of("run", study, "--down", link)["services"]
+    expected = {
+        (s["service"], s["impact"], s["rerouted"]) for s in services if s["impact"] != "none"
+    }
+    assert len({impact for _, impact, _ in expected}) > 1
+
+    def cells(table_rows):
+        return [row.locator("td").all_text_contents() for row in table_rows.all()]
+
+    printed = command("run", study, "--down", link)[1].splitlines()
+    for service, impact, _ in expected:
+        assert any(line.startswith(f"{service} ") and f"  {impact} " in line for line in printed)
+
+    command("run", study, "-o", tmp_path / "report.html")
+    report = browser.new_page()
+    report.goto((tmp_path / "report.html").as_uri())
+    report.select_option("#link", label=link)
+    on_the_map = cells(report.locator("#detail tr"))
+    report.close()
+    assert {(row[0], row[1], row[2] == "rerouted") for row in on_the_map} == expected
+
+    page.goto(served(study))
+    tab(page, "Failures")
+    page.select_option("#element", f"link:{link}")
+    page.get_by_role("button", name="Fail it").press("Enter")
+    expect(page.locator("#fates")).to_be_visible()
+    in_the_app = cells(page.locator("#fates tbody tr"))
+    assert {(row[0], row[2], row[3] == "yes") for row in in_the_app} == expected
+
+
 def test_congestion(page, served, tmp_path):
     page.goto(served(shutil.copytree(EXAMPLES / "ecmp", tmp_path / "ecmp")))
     tab(page, "Failures")

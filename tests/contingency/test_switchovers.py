@@ -32,6 +32,14 @@ def test_planned_work_on_the_route_in_use_causes_a_switchover():
     assert restored.minutes_per_year == pytest.approx(15, rel=0.01)
 
 
+@pytest.mark.parametrize("name", ["switch-short", "ecmp-switch", "work-switch"])
+def test_the_simulator_counts_as_many_switchovers(name):
+    simulated = netavail.simulate(netavail.load(FAULTS / "combined" / name), years=2000, workers=1)
+    per_year = simulated.services.switchovers_per_year.iloc[-1]
+    # Over 3,000 switchovers are seen, so 6 % is more than three standard deviations.
+    assert per_year == pytest.approx(combined(name).switchovers_per_year.iloc[-1], rel=0.06)
+
+
 @pytest.mark.parametrize(("lower_s", "upper_s"), [(60, 6), (6, 60)])
 def test_the_longest_switch_time_counts_where_two_layers_switch(lower_s, upper_s):
     """One cut takes the first IP link down, and makes the wave under the second one switch."""

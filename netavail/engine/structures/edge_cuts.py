@@ -1,8 +1,7 @@
 """The cuts that two elements make in a graph, found from its cycle space.
 
-Each edge gets a random label, such that the labels of a set of edges XOR to 0 just if the set is a
-cut of the graph. (A set that is no cut does so with a chance of 2^-60.) A cut parts two vertices
-just if a path between them crosses it an odd number of times.
+The `cycle_labels` of a set of edges XOR to 0 just if the set is a cut of the graph. A cut parts two
+vertices just if a path between them crosses it an odd number of times.
 
 An element removes some edges: its own, or all at its vertex. So two elements part two vertices if
 each has a subset of its edges with the same XOR, and a path crosses one subset an odd number of
@@ -12,58 +11,15 @@ For each connection it remains to see which groups have both an odd and an even 
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from random import Random
 from typing import NamedTuple
 
 import numpy as np
 
+from netavail.engine.structures.cycle_labels import cycle_labels, spanning_forest
 from netavail.engine.structures.structure import Array, Connection, ElementSet, Graph, incidence
 
-_LABEL_BITS = 60
+_LABEL_BITS = 256  # far more than the independent edges of two elements, so none match by chance
 _LARGEST_RANK = 8  # an element with more independent edges has too many subsets to list
-
-
-class SpanningForest(NamedTuple):
-    """A breadth-first search of each component."""
-
-    order: list[int]  # the vertices that have a parent, each after that parent
-    parent: dict[int, int]
-    edge_to_parent: dict[int, int]
-
-
-def spanning_forest(graph: Graph) -> SpanningForest:
-    """Return a spanning tree of each of the graph's components."""
-    forest = SpanningForest([], {}, {})
-    seen: set[int] = set()
-    for root in range(len(graph.passing)):
-        waiting = [] if root in seen else [root]
-        seen.add(root)
-        for vertex in waiting:
-            for edge, neighbour in graph.arcs[vertex]:
-                if neighbour not in seen:
-                    seen.add(neighbour)
-                    waiting.append(neighbour)
-                    forest.order.append(neighbour)
-                    forest.parent[neighbour] = vertex
-                    forest.edge_to_parent[neighbour] = edge
-    return forest
-
-
-def cycle_labels(graph: Graph, forest: SpanningForest) -> list[int]:
-    """Label the edges outside the forest at random, and its own by the cycles through them."""
-    random = Random(0)
-    in_forest = set(forest.edge_to_parent.values())
-    labels = [0] * len(graph.edges)
-    leaving_subtree = [0] * len(graph.passing)
-    for index, edge in enumerate(graph.edges):
-        if index not in in_forest:
-            labels[index] = random.getrandbits(_LABEL_BITS)
-            leaving_subtree[edge.a] ^= labels[index]
-            leaving_subtree[edge.b] ^= labels[index]
-    for vertex in reversed(forest.order):
-        labels[forest.edge_to_parent[vertex]] = leaving_subtree[vertex]
-        leaving_subtree[forest.parent[vertex]] ^= leaving_subtree[vertex]
-    return labels
 
 
 class _Subset(NamedTuple):
@@ -88,8 +44,9 @@ class EdgeCuts:
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self._forest = spanning_forest(graph)
-        labels = cycle_labels(graph, self._forest)
+        forest = spanning_forest(graph)
+        self._branch_at = {branch.vertex: branch for branch in forest}
+        labels = cycle_labels(graph, forest, _LABEL_BITS)
         removed = dict(graph.edges_with)
         for element, vertex in graph.vertex_with.items():
             removed[element] = [edge for edge, _ in graph.arcs[vertex]]
@@ -119,9 +76,10 @@ class EdgeCuts:
         """Count the edges from each end to the root. Those counted once are a path between them."""
         crossings = np.zeros(len(self._graph.edges))
         for vertex in ends:
-            while vertex in self._forest.parent:
-                crossings[self._forest.edge_to_parent[vertex]] += 1
-                vertex = self._forest.parent[vertex]
+            while vertex in self._branch_at:
+                branch = self._branch_at[vertex]
+                crossings[branch.edge] += 1
+                vertex = branch.parent
         return crossings
 
 

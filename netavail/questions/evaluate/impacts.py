@@ -45,10 +45,11 @@ def link_loads(analysis: Analysis) -> pd.DataFrame:
     state = incidence([analysis.state.down], len(analysis.routed.network.elements))
     allocator = analysis.sharing.allocator_for(everywhere=True)
     loads, _ = next(iter(loads_in(allocator, state, analysis.options, "Loads")))
+    capacity = allocator.link_capacities(state)[0]
     table = pd.DataFrame(
         {
             "link": list(study.link),
-            "capacity_gbps": np.array([link.capacity_gbps for link in study.links], float),
+            "capacity_gbps": np.where(capacity < np.inf, capacity, np.nan),
             "load_gbps": loads[0],
         }
     )
