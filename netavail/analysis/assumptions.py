@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import TypedDict
 
 from netavail.analysis.analysis import Analysis
+from netavail.analysis.batteries import battery_warnings, rests_on_exponential_outages
 from netavail.analysis.warnings import warnings_of
 from netavail.engine.structures.composite import element_sets
 from netavail.model.answer import CONVENTIONS, Basis
@@ -18,6 +19,7 @@ from netavail.model.network import Link, Service
 from netavail.model.scheme import Scheme
 from netavail.model.settings import MEASURES
 from netavail.model.study import Element, Study
+from netavail.model.supplies import repeated_supplies
 from netavail.model.text import some
 from netavail.model.uses import Use
 
@@ -80,6 +82,10 @@ class Scope:
         places = {id(row): row for row, _ in holders if not isinstance(row, Service)}
         return [*items, *lines, *places.values(), *self.services, *self.carriers, study.settings]
 
+    @cached_property
+    def lines(self) -> list[BomLine]:
+        return [row for row in self.rows if isinstance(row, BomLine)]
+
 
 def stated(
     question: str, scopes: Sequence[Scope], warnings: Iterable[str], basis: Basis | None = None
@@ -88,6 +94,7 @@ def stated(
     assumptions, said = list(CONVENTIONS), list(warnings)
     for scope in scopes:
         assumptions += _of_study(question, scope)
+        said += battery_warnings(scope.study, scope.lines)
         for use, row, column in _passed_over(question, scope):
             assumptions.append(use.otherwise)
             schemes = [row.scheme] if isinstance(row, Service) else scope.schemes
@@ -163,7 +170,7 @@ def _of_study(question: str, scope: Scope) -> list[str]:
             found.append(
                 "A cable's planned jobs come once an interval on each link, whatever its length."
             )
-    lines = [row for row in rows if isinstance(row, BomLine)]
+    lines = scope.lines
     modelled = [scope.study.item.get(line.item) for line in lines if not line.independent]
     shapes = {item.repair_distribution for item in modelled if item}
     if None in modelled:
@@ -173,6 +180,10 @@ def _of_study(question: str, scope: Scope) -> list[str]:
         )
     if any(line.ride_through_h for line in lines):
         found.append("Batteries are full when an outage begins, and do not fail unless listed.")
+    if rests_on_exponential_outages(scope.study, lines):
+        found.append("How often outages outlast a battery rests on exponential outage lengths.")
+    if any(repeated_supplies(scope.study, line) for line in lines):
+        found.append("Each half of a redundant group has its own, independent outside supply.")
     if shapes - {"exponential"} and question != "simulate":
         found.append(
             "In a group with standby, crews, coverage, tests or a common cause, repairs that "

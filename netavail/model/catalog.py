@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from math import ceil
-from typing import Any
+from typing import Any, NamedTuple
 
 from netavail import limits
 from netavail.model.columns import Row, column
@@ -132,11 +132,12 @@ class Item(Row):
     maintenance_duration_h: float | None = column(
         "number", "Length of a planned job.", unit="h", positive=True, use=_PLANNED_WORK
     )
-    repair_distribution: str = column(
+    given_distribution: str | None = column(
         "choice",
-        "How down times spread about their mean, for sla, simulate and ride_through_h.",
+        "How down times spread about their mean, for sla, simulate and ride_through_h. "
+        "Default: exponential.",
+        name="repair_distribution",
         choices=("exponential", "fixed", "lognormal"),
-        default="exponential",
         use=_REPAIR_TIMES,
     )
     repair_sigma: float | None = column(
@@ -192,6 +193,10 @@ class Item(Row):
     @property
     def per_km(self) -> bool:
         return self.unit == "km" or self.cuts_per_100km_year is not None
+
+    @property
+    def repair_distribution(self) -> str:
+        return self.given_distribution or "exponential"
 
     @property
     def assumed(self) -> bool:
@@ -259,6 +264,25 @@ class Item(Row):
         return replace(self, **changes)
 
 
+class Units(NamedTuple):
+    """How many installed units work, and how many stand by as spares."""
+
+    working: float = 0
+    spare: float = 0
+
+    @property
+    def total(self) -> float:
+        return self.working + self.spare
+
+    def plus(self, other: "Units") -> "Units":
+        return Units(self.working + other.working, self.spare + other.spare)
+
+    def __str__(self) -> str:
+        if not self.spare:
+            return f"{self.working:,.0f} working, no spare"
+        return f"{self.working:,.0f} working + {self.spare:,.0f} spare"
+
+
 @dataclass(frozen=True)
 class Redundancy:
     """`needed` working units and their `spares`. If `shared`, a service uses only one of them."""
@@ -297,15 +321,17 @@ class BomLine(Row):
     )
     quantity: float = column(
         "quantity",
-        "Units in series; groups, where redundancy is given; km for a km item.",
+        "Units in series, or km of a km item. With a redundancy it counts groups: 2 with 1+1 is "
+        "four units, 2 working + 2 spare.",
         "qty, count, amount, pcs",
         required=True,
         high=limits.QUANTITY,
     )
     redundancy: Redundancy | None = column(
         "redundancy",
-        "k+m (1+1, 3+1) or koon (2oo3): up while k units are. m:n (1:4): m spares "
-        "for n working units, of which the service uses one.",
+        "The units of each group. k+m (1+1, 3+1) is k working and m spare; koon (2oo3) is k "
+        "working out of n; both are up while k units are. m:n (1:4) is m spares for n working "
+        "units, of which the service uses one.",
         "protection, sparing",
     )
     every_km: float | None = column(
@@ -373,6 +399,17 @@ class BomLine(Row):
     @property
     def group(self) -> Redundancy:
         return self.redundancy or Redundancy()
+
+    def units(self, quantity: float | None = None) -> Units:
+        """Count the working and spare units that a line of pieces stands for.
+
+        The text of the result is how every report words the line: quantity 2 with 1+1 is
+        "2 working + 2 spare". `quantity` replaces the line's own, as on a link with several sites.
+        In a line written A | B, the first choice works and the others are spare.
+        """
+        groups = self.quantity if quantity is None else quantity
+        working = groups * self.group.needed
+        return Units(working, groups * self.group.units * len(self.choices) - working)
 
     def waiting_rate(self, rate: float) -> float:
         """Failures an hour of a spare, given those of a working unit."""

@@ -13,6 +13,7 @@ from netavail.model.checks.catalog import check_equipment
 from netavail.model.checks.flattery import check_flattery
 from netavail.model.checks.network import check_network
 from netavail.model.checks.settings import check_settings
+from netavail.model.checks.supplies import check_supplies
 from netavail.model.columns import Row, columns_of
 from netavail.model.commerce import Candidate
 from netavail.model.names import Names
@@ -63,7 +64,7 @@ def resolve(draft: Study) -> Study:
     study = replace(study, settings=replace(study.settings, format=study.format_needed))
     problems += [*_duplicates(study), *check_equipment(study), *check_network(study)]
     problems += [*check_layers(study), *check_capacity(study), *check_flattery(study)]
-    problems += check_settings(study.settings)
+    problems += [*check_supplies(study), *check_settings(study.settings)]
     return replace(study, problems=raise_errors(problems))
 
 
