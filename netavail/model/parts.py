@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from netavail.model.catalog import BomLine, Item
+from netavail.model.catalog import BomLine, Item, Units
 from netavail.model.units import FIT
 
 
@@ -14,9 +14,16 @@ class Part(NamedTuple):
     line: BomLine
     quantity: float
     link_share: float = 1.0  # of a link's cable, where a risk has the rest or this stretch
-    # These two are filled in by `parts_in`.
+    # These three are filled in by `parts_in`.
     protected: bool = False  # it is in an assembly that has a spare or an alternative
     delay_h: float = 0.0  # ride-through, its own line's and those of the assemblies round it
+    in_spare_copies: float = 0.0  # how much of the quantity is in the spares of those assemblies
+
+    @property
+    def units(self) -> Units:
+        """All units in the spare copy of an assembly are spare."""
+        working = self.line.units(self.quantity - self.in_spare_copies).working
+        return Units(working, self.line.units(self.quantity).total - working)
 
     def planned(self, measure: str) -> tuple[float, float] | None:
         """Interval and duration of the jobs on one piece, or on this length of cable."""
@@ -54,12 +61,17 @@ def parts_in(pieces: Iterable[Piece]) -> Iterator[Part]:
             continue
         group = piece.line.group
         protected = len(piece.choices) > 1 or group.spares > 0 or group.shared
-        for part in parts_in(inner for choice in piece.choices for inner in choice):
-            yield part._replace(
-                quantity=part.quantity * piece.quantity * group.units,
-                protected=part.protected or protected,
-                delay_h=part.delay_h + delay_h,
-            )
+        for place, choice in enumerate(piece.choices):
+            working_copies = piece.line.units(piece.quantity).working if place == 0 else 0
+            for part in parts_in(choice):
+                quantity = part.quantity * piece.quantity * group.units
+                working = (part.quantity - part.in_spare_copies) * working_copies
+                yield part._replace(
+                    quantity=quantity,
+                    protected=part.protected or protected,
+                    delay_h=part.delay_h + delay_h,
+                    in_spare_copies=quantity - working,
+                )
 
 
 def as_one_item(name: str, parts: Sequence[Part], measure: str) -> Item:

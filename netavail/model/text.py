@@ -22,6 +22,19 @@ def for_terminal(text: str) -> str:
     return _STEERING.sub(" ", storable(text))
 
 
+def excel_length(text: str) -> int:
+    """Excel counts UTF-16 units, so rare Chinese characters and emoji count twice."""
+    return len(text) if text.isascii() else len(text.encode("utf-16-le", "surrogatepass")) // 2
+
+
+def shortened(text: str, longest: int) -> str:
+    """Cut a text to a length as Excel counts it. An ellipsis shows that it was cut."""
+    if excel_length(text) <= longest:
+        return text
+    start = storable(text).encode("utf-16-le")[: 2 * (longest - 1)]
+    return start.decode("utf-16-le", "ignore") + "…"
+
+
 def counted(count: int, word: str) -> str:
     return f"{count} {word}" if count == 1 else f"{count} {word}s"
 

@@ -6,7 +6,7 @@ from itertools import count
 import pandas as pd
 from scipy.special import pdtr
 
-from netavail.analysis.installed import installed
+from netavail.equipment.inventory import installed_units
 from netavail.model.answer import Answer, Basis
 from netavail.model.study import Study
 from netavail.model.units import FIT, HOURS_PER_YEAR
@@ -21,51 +21,61 @@ class Spares(Answer):
     items: pd.DataFrame
 
 
-def spares(
-    study: Study,
-) -> Spares:
+def _stock(demand: float, wanted_fill_rate: float) -> tuple[int, float]:
+    """Return the least stock that is enough, and its fill rate.
+
+    `demand` is the mean number of failures in one lead time. A failure finds a spare if fewer
+    units than the stock are on order.
+    """
+    if not demand:
+        return 0, 1.0
+    surely_too_few = max(0, int(demand - 8 * demand**0.5))
+    stock = next(s for s in count(surely_too_few + 1) if pdtr(s - 1, demand) >= wanted_fill_rate)
+    return stock, float(pdtr(stock - 1, demand))
+
+
+def spares(study: Study) -> Spares:
     """The replacements to expect and the stock to keep, as on the Spares sheet.
 
     Args:
         study: From `load`, `from_frames` or `from_graph`.
 
     Returns:
-        items: For each piece of equipment: units `installed`, `total_fit` of one,
+        items: For each piece of equipment: units `installed`, which are `installed_working` plus
+            `installed_spare` (the spares of redundant groups); `total_fit` of one,
             `replacements_per_year`, `lead_time_h`, the `stock`, and the `fill_rate` that it gives.
 
     >>> study = netavail.load("examples/backbone.xlsx")
     >>> int(netavail.spares(study).items.set_index("item").installed["shelf"])
     12
     """
-    rows, settings = [], study.settings
-    for name, units in installed(with_lengths(study)).items():
+    settings = study.settings
+    rows = []
+    for name, units in installed_units(with_lengths(study)).items():
         item = study.item[name]
         if item.per_km:
             continue
         lead_h = item.lead_time_h or settings.lead_time_h
-        due = item.total_rate * units * lead_h
-        # A failure finds a spare if fewer than the stock are on order.
-        start = max(0, int(due - 8 * due**0.5))
-        stock = (
-            next(s for s in count(start + 1) if pdtr(s - 1, due) >= settings.fill_rate)
-            if due
-            else 0
-        )
-        yearly = item.total_rate * units * HOURS_PER_YEAR
+        failure_rate = item.total_rate * units.total
+        stock, fill_rate = _stock(failure_rate * lead_h, settings.fill_rate)
         rows.append(
             (
                 name,
-                units,
+                units.total,
+                units.working,
+                units.spare,
                 item.total_rate / FIT,
-                yearly,
+                failure_rate * HOURS_PER_YEAR,
                 lead_h,
                 stock,
-                pdtr(stock - 1, due) if due else 1.0,
+                fill_rate,
             )
         )
     columns = [
         "item",
         "installed",
+        "installed_working",
+        "installed_spare",
         "total_fit",
         "replacements_per_year",
         "lead_time_h",
@@ -75,7 +85,8 @@ def spares(
     note = (
         "One central stock, reordered one for one, with a spare for at least "
         f"{100 * settings.fill_rate:g} % of "
-        "failures. An item with no total_fit counts its traffic-affecting rate."
+        "failures. An item with no total_fit counts its traffic-affecting rate. The spare units of "
+        "redundant groups are installed, and are not part of the stock."
     )
     return Spares(
         pd.DataFrame(rows, columns=columns),

@@ -158,7 +158,7 @@ def test_the_vendors_layout(tmp_path):
         {"fit": 100, "total_fit": 250, "mdt_h": 4}, {"quantity": 2, "redundancy": "1:4"}, {}
     )
     sheet = openpyxl.load_workbook(report(study, tmp_path / "b.xlsx"), data_only=True)["1 s"]
-    assert sheet["F5"].value == "1, 2×(1:4)"
+    assert sheet["F5"].value == "9 working + 2 spare\n2×(1:4)"
     assert labelled(sheet, "Total FIT of all the equipment above") == close(11 * 250)
 
 
@@ -284,3 +284,11 @@ def test_a_service_that_cannot_fail(tmp_path, method):
     book = openpyxl.load_workbook(report(study, tmp_path / "report.xlsx", method), data_only=True)
     assert labelled(book["1 s"], "Down time min/year") == 0
     assert report(study, tmp_path / "report.html", method).stat().st_size
+
+
+def test_every_sheet_says_how_many_units_work_and_how_many_are_spare(tmp_path):
+    study = equipment({"fit": 100, "mdt_h": 4}, {"quantity": 2, "redundancy": "1+1"})
+    book = openpyxl.load_workbook(report(study, tmp_path / "report.xlsx"), data_only=True)
+    assert book["BOMs"]["D5"].value == "1+1\n2 working + 2 spare"
+    assert book["1 s"]["F5"].value == "2 working + 2 spare\n2×(1+1)"
+    assert [cell.value for cell in book["Spares"][5][:4]] == ["card", 4, 2, 2]

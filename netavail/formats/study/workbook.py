@@ -12,7 +12,7 @@ from netavail.model.problem import refusal
 from netavail.model.schemes import SCHEMES
 from netavail.model.settings import Settings
 from netavail.model.study import SETTINGS
-from netavail.model.text import safe_name, storable
+from netavail.model.text import excel_length, safe_name, storable
 
 _LONGEST_TEXT = 32_767  # that Excel holds in a cell
 _PREPARED_ROWS = 5000
@@ -65,7 +65,7 @@ def _write(sheet: Any, row: int, column: int, value: str | float, style: Any) ->
             return
         value = str(value)
     text = storable(value)
-    if len(text) > _LONGEST_TEXT:
+    if excel_length(text) > _LONGEST_TEXT:
         message = f"Cell {address(row, column)} of {sheet.name} is too long for a workbook."
         raise refusal(message, "Write the study as a CSV folder: give a name with no ending.")
     if text.startswith("<r>"):  # not to be taken for markup

@@ -15,7 +15,7 @@ _COLUMNS = {
     "BOM": 17,
     "Item": 18,
     "Quantity": 12,
-    "Redundancy": 13,
+    "Redundancy and units": 22,
     "Unit FIT": 9,
     "MDT h": 8,
     "Unit unavailability": 17,
@@ -32,7 +32,8 @@ _COLUMNS = {
 class BomSheet:
     def __init__(self, inputs: Inputs) -> None:
         self.inputs, self.book, self.study = inputs, inputs.book, inputs.study
-        self.sheet = self.book.sheet("BOMs", "Bills of material", inputs.hazard_note)
+        remark = f"With a redundancy, the quantity counts groups. {inputs.hazard_note}"
+        self.sheet = self.book.sheet("BOMs", "Bills of material", remark)
 
     def write(self) -> None:
         book, sheet, inputs = self.book, self.sheet, self.inputs
@@ -68,10 +69,13 @@ class BomSheet:
         book, sheet, line = self.book, self.sheet, figures.line
         n, item = self.inputs.lines[id(line)], self.study.item.get(line.item)
         is_cable, notes = item is not None and item.per_km, self._notes(figures)
-        texts = {0: line.bom, 1: line.item, 3: str(line.redundancy or ""), 13: " ".join(notes)}
+        units = "" if is_cable else str(line.units())
+        redundancy = f"{line.redundancy}\n{units}" if line.redundancy else units
+        texts = {0: line.bom, 1: line.item, 3: redundancy, 13: " ".join(notes)}
         for column, text in texts.items():
             book.put(sheet, n - 1, column, text, "cell wrap" + (" inset" if column else ""))
-        sheet.set_row(n - 1, 15 * max(1 + max(len(line.item), len(line.bom)) // 18, 3 * len(notes)))
+        name_lines = 1 + max(len(line.item), len(line.bom)) // 18
+        book.fit_row(sheet, n - 1, max(name_lines, 2 if line.redundancy else 1, 3 * len(notes)))
         book.put(sheet, n - 1, 2, line.quantity, "cell", 'General" km"' if is_cable else "")
         fit, mdt, down = self._unit(line, n)
         unit_fit = item.rate / FIT if item else figures.unit.rate / FIT

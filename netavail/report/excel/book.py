@@ -4,14 +4,15 @@ import io
 import re
 import textwrap
 from collections.abc import Sequence
-from math import isinf
+from math import isfinite, isinf
 from typing import Any
 
 import xlsxwriter
 from rich.cells import cell_len
 from xlsxwriter.image import Image
+from xlsxwriter.utility import xl_rowcol_to_cell
 
-from netavail.model.text import safe_name, storable
+from netavail.model.text import safe_name, shortened, some, storable
 from netavail.model.version import REPORT_CATEGORY
 from netavail.report.document import Document
 from netavail.report.fields import EXCEL_FORMATS, is_empty
@@ -45,6 +46,21 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "miss": {"bold": True, "font_color": "#9C1C0F", "bg_color": "#FBE3DF"},
 }
 _PORTRAIT, _LANDSCAPE = 1010, 1485  # pixels across A4, so that sheets print at one scale
+_LINE_POINTS = 15  # the height of a line of text
+
+# Beyond these, Excel offers to repair the file, or loses formatting.
+_LONGEST_TEXT = 32_767
+_LONGEST_FORMULA = 8192
+_LONGEST_PROPERTY = 255
+_LONGEST_FOOTER_TITLE = 80  # of 255 in all, even if each character is an & and is doubled
+_TOO_SMALL_TO_WRITE = re.compile(r"\b[\d.]+[eE]-3(0[89]|[12]\d)\b")  # below 1E-307
+_HIGHEST_ROW = 409  # points
+_MOST_OWN_TEXTS = 120  # of about 200 number formats in all
+
+
+def lines_needed(text: str, width: float) -> int:
+    """Estimate the lines of a text that wraps in a column of so many characters."""
+    return sum(len(textwrap.wrap(line, int(width))) for line in text.splitlines()) or 1
 
 
 def percent_format(decimals: int) -> str:
@@ -57,16 +73,25 @@ class Workbook:
         self.workbook = xlsxwriter.Workbook(self._stream, {"in_memory": True})
         self.workbook.set_properties(
             {
-                "title": storable(document.heading),
-                "company": document.settings.company or "",
+                "title": shortened(storable(document.heading), _LONGEST_PROPERTY),
+                "company": shortened(storable(document.settings.company or ""), _LONGEST_PROPERTY),
                 "category": REPORT_CATEGORY,
             }
         )
         self._styles: dict[tuple[str, str], Any] = {}
         self._padded: list[tuple[Any, int]] = []
+        self._own_texts: set[str] = set()
+        self._cells_without_formula: list[str] = []
+        self._about: tuple[Any, int] | None = None  # that sheet, and its next row
         self.taken, self.say = {"about", "charts"}, document.language.say
 
     def close(self) -> bytes:
+        if self._cells_without_formula and self._about:
+            warning = (
+                f"The formulas of {some(self._cells_without_formula, 12)} are too long for Excel. "
+                "These cells hold their values, and do not recalculate."
+            )
+            self._about_row(*self._about, "Warning", warning)
         for sheet, column in self._padded:
             if not sheet.print_area_range:
                 sheet.print_area(0, 0, sheet.dim_rowmax, max(column, sheet.dim_colmax))
@@ -101,7 +126,9 @@ class Workbook:
         sheet.set_paper(9)
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(0.5, 0.5, 0.6, 0.7)
-        heading = self.document.heading[:80].replace("&", "&&")
+        heading = shortened(storable(self.document.heading), _LONGEST_FOOTER_TITLE).replace(
+            "&", "&&"
+        )
         sheet.set_footer(f"&L&8 {heading}&R&8{self.say('Page &P of &N')}")
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
         sheet.set_row(0, 30)
@@ -128,11 +155,23 @@ class Workbook:
             self._padded.append((sheet, len(widths)))
         return pixels
 
+    def fit_row(self, sheet: Any, row: int, lines: int, margin: int = 0) -> None:
+        """Make a row high enough for so many lines, as far as Excel allows."""
+        sheet.set_row(row, min(_HIGHEST_ROW, _LINE_POINTS * lines + margin))
+
+    def put_shown_as(self, sheet: Any, row: int, column: int, value: float, text: str) -> None:
+        """Write a number that shows as a text. Once number formats run out, write the text."""
+        if text in self._own_texts or len(self._own_texts) < _MOST_OWN_TEXTS:
+            self._own_texts.add(text)
+            self.put(sheet, row, column, value, "cell", f'"{text}"')
+        else:
+            self.put(sheet, row, column, text, "cell right")
+
     def put(
         self, sheet: Any, row: int, column: int, value: Any, looks: str = "cell", number: str = ""
     ) -> None:
         """Text stays text, whatever it looks like."""
-        value = storable(value) if isinstance(value, str) else value
+        value = shortened(storable(value), _LONGEST_TEXT) if isinstance(value, str) else value
         if is_empty(value) or value == "":
             sheet.write_blank(row, column, None, self.style(looks))
         elif isinstance(value, str) and value.startswith(
@@ -140,7 +179,7 @@ class Workbook:
         ):  # or XlsxWriter takes it for markup
             sheet.write_rich_string(row, column, *value[:2], value[2:], self.style(looks))
         elif isinstance(value, str):
-            sheet.write_string(row, column, value[:32000], self.style(looks))
+            sheet.write_string(row, column, value, self.style(looks))
         elif isinf(value):
             sheet.write_string(row, column, "infinite", self.style(looks + " right"))
         else:
@@ -164,6 +203,14 @@ class Workbook:
         number: str = "",
         looks: str = "cell",
     ) -> None:
+        """Write a formula with its value. If Excel cannot hold it, the sheet About says so."""
+        if len(formula) >= _LONGEST_FORMULA:
+            self._cells_without_formula.append(f"{sheet.name}!{xl_rowcol_to_cell(row, column)}")
+            self.put(sheet, row, column, value, looks + " right", number)
+            return
+        formula = _TOO_SMALL_TO_WRITE.sub("0", formula)
+        if isinstance(value, float) and not isfinite(value):
+            value = "infinite" if isinf(value) else ""
         sheet.write_formula(row, column, "=" + formula, self.style(looks + " right", number), value)
 
     def link(
@@ -187,7 +234,7 @@ class Workbook:
             len(textwrap.wrap(text, int(width) - clear, break_long_words=False))
             for text, width in zip(headings, widths, strict=False)
         )
-        sheet.set_row(row, 15 * max(lines, default=1) + 3)
+        self.fit_row(sheet, row, max(lines, default=1), margin=3)
         for column, heading in enumerate(headings):
             as_text, as_number = " inset" if column else "", " right" + " clear" * filtered
             self.put(
@@ -225,7 +272,7 @@ class Workbook:
             1 + int(cell_len(line) * (size / 11) ** 1.3 / sum(widths) / 1.05)
             for line in text.splitlines()
         )
-        sheet.set_row(row, min(400, (size + 4) * lines + size - 9))
+        sheet.set_row(row, min(_HIGHEST_ROW, (size + 4) * lines + size - 9))
         sheet.merge_range(row, 0, row, max(1, len(widths) - 1), "", self.style(looks + " wrap"))
         self.put(sheet, row, 0, text, looks + " wrap")
         return row + 1
@@ -256,13 +303,13 @@ class Workbook:
         title = self.say("Assumptions") if self.document.customer else "About this report"
         sheet = self.sheet(name, title)
         self.columns(sheet, (20, 116))
-        for row, (topic, text) in enumerate(self.document.about(), TOP):
-            self.put(
-                sheet,
-                row,
-                0,
-                self.say(topic),
-                "cell bold" + (" miss" if topic == "Warning" else ""),
-            )
-            self.put(sheet, row, 1, text, "cell wrap")
-            sheet.set_row(row, min(400, 15 * (1 + cell_len(text) // 125) + 3))
+        statements = self.document.about()
+        for row, (topic, text) in enumerate(statements, TOP):
+            self._about_row(sheet, row, topic, text)
+        self._about = sheet, TOP + len(statements)
+
+    def _about_row(self, sheet: Any, row: int, topic: str, text: str) -> None:
+        looks = "cell bold miss" if topic == "Warning" else "cell bold"
+        self.put(sheet, row, 0, self.say(topic), looks)
+        self.put(sheet, row, 1, text, "cell wrap")
+        self.fit_row(sheet, row, 1 + cell_len(text) // 125, margin=3)

@@ -20,7 +20,7 @@ _COLUMNS = {
     "Unavailability": 17,
     "Down time min/year": 12,
 }
-_Terms = tuple[list[str], list[str]]  # of an element's FIT, and of its hazard
+_Terms = tuple[list[Addend], list[Addend]]  # of an element's FIT, and of its hazard
 
 
 class ElementSheet:
@@ -45,9 +45,10 @@ class ElementSheet:
             rates, hazards = self._bom_terms(element, bom)
             for place in range(len(inputs.cables[element])):
                 rate, hazard = self._cable(element, place)
-                rates, hazards = [*rates, rate], [*hazards, hazard]
-            book.formula(sheet, n - 1, 6, "+".join(rates) or "0", figures.rate / FIT, "#,##0.0")
-            book.formula(sheet, n - 1, 7, "+".join(hazards) or "0", figures.hazard, "small")
+                rates.append(rate)
+                hazards.append(hazard)
+            book.formula(sheet, n - 1, 6, inputs.sums.of(rates), figures.rate / FIT, "#,##0.0")
+            book.formula(sheet, n - 1, 7, inputs.sums.of(hazards), figures.hazard, "small")
             book.formula(sheet, n - 1, 8, inputs.down_of(f"H{n}"), figures.down, "small")
             book.formula(sheet, n - 1, 9, f"I{n}*525600", figures.down * MINUTES_PER_YEAR, "amount")
 
@@ -56,7 +57,7 @@ class ElementSheet:
             looks = "cell wrap" + (" inset" if place else "")
             self.book.put(self.sheet, n - 1, place, texts.get(place), looks)
 
-    def _cable(self, element: Element, place: int) -> tuple[str, str]:
+    def _cable(self, element: Element, place: int) -> tuple[Addend, Addend]:
         """Writes one of an element's cables. Returns its terms."""
         book, sheet, inputs = self.book, self.sheet, self.inputs
         part, figures = inputs.workings.elements[element].cables[place]
@@ -70,7 +71,8 @@ class ElementSheet:
         own = f"MAX(0,C{n}-({inputs.sums.of(shared)}))" if shared else f"C{n}"
         book.formula(sheet, n - 1, 3, own, part.quantity)
         book.formula(sheet, n - 1, 5, f"D{n}*Catalog!E{source}", figures.rate / FIT, "#,##0.0")
-        return f"F{n}", inputs.hazard_of_product(f"F{n}*Catalog!G{source}/1E9")
+        hazard = inputs.hazard_of_product(f"Elements!F{n}*Catalog!G{source}/1E9")
+        return Addend(f"Elements!F{n}", figures.rate / FIT), Addend(hazard, figures.hazard)
 
     def _stretch(self, element: Element, place: int) -> None:
         link, rows = self.study.link[element.name], self.inputs.cables[element]
@@ -79,10 +81,10 @@ class ElementSheet:
         if link.stretches[place].km is not None:
             self.book.put(self.sheet, n - 1, 2, km, "cell input")
             return
-        others = "".join(f"-C{row}" for row in rows if row != n)
-        self.book.formula(
-            self.sheet, n - 1, 2, f"MAX(0,C{self.inputs.elements[element]}{others})", km
-        )
+        stretches = zip(rows, self.study.stretches_of(link), strict=True)
+        others = [Addend(f"Elements!C{row}", stretch.km) for row, stretch in stretches if row != n]
+        rest = f"MAX(0,C{self.inputs.elements[element]}-({self.inputs.sums.of(others)}))"
+        self.book.formula(self.sheet, n - 1, 2, rest, km)
 
     def _shared(self, link: Link, place: int) -> list[Addend]:
         """A risk that reaches over several stretches has a fixed part in each."""
@@ -106,10 +108,9 @@ class ElementSheet:
         if own.rest.hazard:
             rates.append(Addend(f"{own.rest.rate / FIT:.15G}", own.rest.rate / FIT))
             hazards.append(Addend(f"{own.rest.hazard:.15G}", own.rest.hazard))
-        total = inputs.totals[bom]
-        if not rates:
-            return [f"BOMs!I{total}"], [f"BOMs!K{total}"]
-        return [f"BOMs!I{total}", inputs.sums.of(rates)], [
-            f"BOMs!K{total}",
-            inputs.sums.of(hazards),
-        ]
+        total_row = inputs.totals[bom]
+        total = inputs.workings.boms[bom].total
+        return (
+            [Addend(f"BOMs!I{total_row}", total.rate / FIT), *rates],
+            [Addend(f"BOMs!K{total_row}", total.hazard), *hazards],
+        )

@@ -122,9 +122,8 @@ class Inputs:
             for column, text in ((0, name), (1, item.name), (3, unit), (9, item.source)):
                 book.put(sheet, row, column, text, "cell wrap" + (" inset" if column else ""))
             book.put(sheet, row, 2, given, "cell input")
-            sheet.set_row(
-                row, 15 * max(1 + len(item.source or "") // 56, 1 + len(item.name or "") // 36)
-            )
+            lines = 1 + max(len(item.source or "") // 56, len(item.name or "") // 36)
+            book.fit_row(sheet, row, lines)
             book.formula(sheet, row, 4, formula.format(f"C{n}"), item.rate / FIT, "#,##0.0")
             book.formula(sheet, row, 5, *mtbf(f"E{n}", item.rate), "#,##0.0")
             book.put(sheet, row, 6, item.down_h(self.measure), "cell input")

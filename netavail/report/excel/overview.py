@@ -72,5 +72,5 @@ def _table(book: Workbook, sheet: Any, row: int, table: ResultTable) -> int:
                 book.put(
                     sheet, row, column, value, "cell", "0 %" if each.kind == "share" else each.kind
                 )
-        sheet.set_row(row, 15 * lines + 2)
+        book.fit_row(sheet, row, lines, margin=2)
     return row + 1

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
+from netavail.model.catalog import Units
 from netavail.model.parts import Part
 from netavail.model.units import FIT, HOURS_PER_YEAR, MINUTES_PER_YEAR
-from netavail.report.excel.book import TOP, Workbook, percent_format
+from netavail.report.excel.book import TOP, Workbook, lines_needed, percent_format
 from netavail.report.excel.diagram import write_diagram
 from netavail.report.excel.inputs import ADDITIVE, Inputs, mtbf
 from netavail.report.excel.sums import Addend
@@ -23,17 +25,19 @@ _ONE_PAGE = 80  # rows of a table that is shrunk a little, and not broken
 _LEFT = 5  # the first column of quantities
 
 
-def _quantity(parts: list[Part]) -> str | float:
+def _quantity(parts: list[Part], width: int) -> str | float:
+    """Word an item's cell: a plain count, or its working and spare units above their groups."""
+    units = reduce(Units.plus, (part.units for part in parts))
+    if not units.spare:
+        return round(units.working)
     groups: Counter[str] = Counter()
     for part in parts:
-        group = str(part.line.redundancy or ("protected" if part.protected else ""))
-        groups[group] += round(part.quantity)
-    if list(groups) == [""]:
-        return groups[""]
-    return ", ".join(
-        str(n) if not group else group if n == 1 else f"{n}×({group})"
-        for group, n in sorted(groups.items())
-    )
+        if part.line.redundancy:
+            groups[str(part.line.redundancy)] += round(part.quantity)
+    words = str(units)
+    lines = [words if len(words) <= width else words.replace(" + ", "\n+ ")]
+    lines += [f"{count}×({group})" for group, count in sorted(groups.items())]
+    return "\n".join(lines)
 
 
 class ServiceSheet:
@@ -54,7 +58,8 @@ class ServiceSheet:
         )
         self.sheet = book.sheet(name, result["service"], remark)
         self.letters = [xl_col_to_name(_LEFT + index) for index in range(len(columns))]
-        self.widths = [32, 11, 10, 9, 14, *[13 if len(columns) > 2 else 16] * len(columns), 9, 9]
+        quantity_width = 13 if len(columns) > 3 else 21
+        self.widths = [32, 11, 10, 9, 14, *[quantity_width] * len(columns), 9, 9]
         self.pixels = book.columns(self.sheet, self.widths)
         self.sheet.freeze_panes(TOP + 1, 1)
         book.link(self.sheet, 2, 0, "Summary", "Back to the summary", "")
@@ -119,6 +124,7 @@ class ServiceSheet:
                 zip("EFGH", values, ("#,##0", "#,##0.0", "", "small"), strict=True), 1
             ):
                 book.formula(sheet, row, column, f"Catalog!{letter}{source}", value, number)
+            lines = lines_needed(item.name or name, self.widths[0])
             for column, each in enumerate(calculation.columns, _LEFT):
                 parts = each.quantities.get(name)
                 if parts and item.per_km:
@@ -131,7 +137,10 @@ class ServiceSheet:
                         'General" km"',
                     )
                 else:
-                    book.put(sheet, row, column, parts and _quantity(parts), "cell right")
+                    quantity = _quantity(parts, self.widths[column]) if parts else None
+                    book.put(sheet, row, column, quantity, "cell right wrap")
+                    lines = max(lines, lines_needed(str(quantity), self.widths[column]))
+            book.fit_row(sheet, row, lines)
             book.put(sheet, row, last - 1, calculation.installed[name] or None)
             if item.per_km:
                 book.put(sheet, row, last, None)

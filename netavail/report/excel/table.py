@@ -11,7 +11,9 @@ from netavail.report.document import ResultTable
 from netavail.report.excel.book import TOP, Workbook, percent_format
 from netavail.report.fields import PERCENTAGES, TEXT_KINDS, Written, field, is_empty, percentage
 
-_WIDEST, _NOTE = 60, 30
+_WIDEST = 60  # characters
+_WIDEST_BY_FIELD = {"note": 30}
+_LONG_TEXT = 300  # such as a route over real plant, which gets a column twice as wide
 _ONE_PAGE = 30  # rows of a customer's table that are brought onto one page
 
 
@@ -36,8 +38,12 @@ def write_table(
     for number, row in enumerate(rows, TOP + 1):
         lines = 1
         for column, (name, (_, kind)) in enumerate(fields.items()):
+            if column not in texts and isinstance(row[name], Written):
+                text = document.language.shown(name, kind, row[name], row)
+                book.put_shown_as(sheet, number, column, float(row[name]), text)
+                continue
             if column not in texts:
-                value, number_format = _number(book, name, kind, row)
+                value, number_format = _number(name, kind, row)
                 book.put(sheet, number, column, value, "cell", number_format)
                 continue
             text = document.language.shown(name, kind, row[name], row)
@@ -53,7 +59,7 @@ def write_table(
             else:
                 book.put(sheet, number, column, text, looks)
         if lines > 1:
-            sheet.set_row(number, min(400, 15 * lines))
+            book.fit_row(sheet, number, lines)
     remarks = list(map(book.say, notes))
     if len(table.frame) > limits.SHEET_ROWS:
         remarks.insert(0, f"Only the first {limits.SHEET_ROWS:,} rows fit; the CSV has all.")
@@ -78,14 +84,13 @@ def _width(book: Workbook, name: str, heading: str, rows: list[dict[str, Any]]) 
     longest = max((cell_len(shown(name, kind, row[name], row)) for row in sample), default=0)
     room = 4 if len(rows) > 8 and kind not in TEXT_KINDS else 2
     words = max(*map(len, heading.split()), len(heading) // 2 - 1)
-    return min(_NOTE if name == "note" else _WIDEST, max(longest + 2, words + room, 8))
+    widest = _WIDEST_BY_FIELD.get(name, _WIDEST) * (2 if longest > _LONG_TEXT else 1)
+    return min(widest, max(longest + 2, words + room, 8))
 
 
-def _number(book: Workbook, name: str, kind: str, row: dict[str, Any]) -> tuple[Any, str]:
+def _number(name: str, kind: str, row: dict[str, Any]) -> tuple[Any, str]:
     """The value of its cell, and its format."""
     value = row[name]
-    if isinstance(value, Written):
-        return float(value), f'"{book.document.language.shown(name, kind, value, row)}"'
     if kind in PERCENTAGES and not is_empty(value):
         value, decimals = percentage(kind, value, row)
         return value, percent_format(decimals)
