@@ -251,7 +251,7 @@ SOME_ENDS_EXACT_ROUTES = _limit(
     _BUDGETS,
     12,
     "Routes of such a service, for its candidates to be compared exactly",
-    "With more, they are compared by their cut sets of one and two elements",
+    "With more, they are compared by cut sets of up to two elements, and must halve the down time",
 )
 SOME_ENDS_SEARCHES = _limit(
     _BUDGETS,

@@ -40,6 +40,9 @@ _PRICE_RISE = 8  # for each pass in which an element has been overused
 _PASSES = 6  # over all ends, for each number of ends that an element may carry
 _CUT_ORDER = 2
 _CUT_STEPS = 10**9
+# Many routes that interweave can take minutes to calculate, where a tree of them takes a second.
+# So a later, more interwoven candidate must be this many times as good.
+_WORTH_INTERWEAVING = 2
 _TOLERANCE = 1e-4  # relative, of the candidates' down times
 _EQUAL = 1e-9  # relative; the order of a sum must not decide between equal candidates
 
@@ -61,6 +64,7 @@ class SomeEndsSearch:
         # What takes the service down on any routes is not worth avoiding.
         forced = Counter(element for needs in self._unavoidable.values() for element in needs)
         self._always_fatal = {e for e, ends in forced.items() if ends > self._spare_ends}
+        self._has_few_routes = sum(map(len, self._alone.values())) <= limits.SOME_ENDS_EXACT_ROUTES
         self._searches_left = limits.SOME_ENDS_SEARCHES
 
     def best(self) -> tuple[RoutesByEnd, bool] | None:
@@ -78,7 +82,8 @@ class SomeEndsSearch:
                 candidates.append(candidate)
         best = self._most_available(candidates)
         used = frozenset[int]().union(*(self._needs(end, own) for end, own in best.items()))
-        return best, bool(every_combination) and self._router.carrier_overlap.is_exact(used)
+        is_exact = self._has_few_routes and self._router.carrier_overlap.is_exact(used)
+        return best, bool(every_combination) and is_exact
 
     def _routed(self, router: "Router", end: str) -> tuple[Route, ...]:
         return router.to_one_end(self._legs[end], self._given[end]).routes
@@ -142,14 +147,14 @@ class SomeEndsSearch:
     def _negotiated(self) -> Iterator[RoutesByEnd]:
         """First let no element carry more ends than can be spared, and then ever fewer."""
         routes = dict(self._alone)
-        most_ends = self._spare_ends
-        while most_ends:
+        halved = [self._spare_ends >> times for times in range(self._spare_ends.bit_length())]
+        # Beyond the first halving, the gain does not show in the cut sets of two elements.
+        for most_ends in halved if self._has_few_routes else halved[:_CUT_ORDER]:
             times_overused = Counter[int]()
             for _ in range(_PASSES):
                 if not self._route_again(routes, times_overused, most_ends=most_ends):
                     break
                 yield dict(routes)
-            most_ends //= 2
         if self._service.scheme.routes_chosen > 1:
             for start in (routes, self._alone):
                 yield self._with_other_backups(start)
@@ -217,17 +222,19 @@ class SomeEndsSearch:
         return prices if is_exposed else None
 
     def _most_available(self, candidates: list[RoutesByEnd]) -> RoutesByEnd:
-        """Of equal candidates, return the first."""
+        """Of candidates that are about as good, return the first."""
         if len(candidates) == 1:
             return candidates[0]
         structures = [self._structure(routes) for routes in candidates]
         element_down = -np.expm1(-np.array(self._router.weights[: len(self._network.elements)]))
-        if sum(map(len, candidates[0].values())) <= limits.SOME_ENDS_EXACT_ROUTES:
+        if self._has_few_routes:
             solution = solve(structures, element_down, tolerance=_TOLERANCE)
             down = solution.down_and_slope(element_down)[0] + solution.bound
+            good_enough = down.min() * (1 + _EQUAL)
         else:
             down = np.array([_by_small_cut_sets(each, element_down) for each in structures])
-        return candidates[int(np.argmax(down <= down.min() * (1 + _EQUAL)))]
+            good_enough = down.min() * _WORTH_INTERWEAVING
+        return candidates[int(np.argmax(down <= good_enough))]
 
     def _structure(self, routes: RoutesByEnd) -> Composite:
         """A restored carrier stands here as its working route and best backup, which is quick."""

@@ -148,6 +148,15 @@ def test_in_a_mesh_no_two_ends_share_a_link_and_the_note_has_its_doubt(needed):
     assert NOT_PROVED in chosen.note
 
 
+def test_many_ends_are_not_put_over_one_link_either():
+    ends = [f"E{n}" for n in range(14)]
+    text = "H-X:100 " + " ".join(f"X-{end}:10 H-{end}:120" for end in ends)
+    chosen = first(network(text, service(a="H", b="; ".join(ends), ends_needed=12)))
+    assert chosen.working.count("X") <= 2
+    assert chosen.unavailability < cable(100) / 100
+    assert NOT_PROVED in chosen.note
+
+
 def test_an_end_makes_way_for_another(monkeypatch):
     """A can leave H-P only for H-Q, which C must then leave for H-R."""
     monkeypatch.setattr("netavail.limits.SOME_ENDS_COMBINATIONS", 1)
