@@ -8,6 +8,7 @@ import pandas as pd
 
 from netavail.app.scenarios import Scenario, Step
 from netavail.app.workspace import Workspace
+from netavail.edits.equipment import with_spares
 from netavail.model.problem import Problem
 from netavail.model.schemes import SCHEMES
 from netavail.model.study import Study
@@ -104,9 +105,6 @@ def _of_step(step: Step) -> dict[str, Any]:
 
 def _choices(study: Study) -> dict[str, Any]:
     """What the forms offer, and the values that they start from."""
-    lines = (k for k in study.boms if k.bom in study.boms_in_use and k.group.units == 1)
-    cards = (k for k in lines if k.item in study.item and not study.item[k.item].per_km)
-    cards = (k for k in cards if study.item[k.item].can_duplicate)
     return {
         "service": list(study.service),
         "link": list(study.link),
@@ -116,7 +114,7 @@ def _choices(study: Study) -> dict[str, Any]:
         "protection": list(SCHEMES),
         "cable": [item.item for item in study.catalog if item.per_km],
         "bom": sorted({link.bom for link in study.links if link.bom}),
-        "card": list(dict.fromkeys((line.bom, line.item) for line in cards)),
+        "card": _cards(study),
         "customer": list(dict.fromkeys(s.customer for s in study.services if s.customer)),
         "now": {
             "service": [(s.protection, s.working or "", s.backup or "") for s in study.services],
@@ -125,6 +123,17 @@ def _choices(study: Study) -> dict[str, Any]:
             "rate": [(getattr(i, i.rate_column), i.rate_column) for i in study.catalog],
         },
     }
+
+
+def _cards(study: Study) -> list[tuple[str, str, str]]:
+    """Return the BOM lines that could get spares: the BOM, the item, and its units now and then."""
+    cards = {}
+    for line in study.boms:
+        item = study.item.get(line.item)
+        is_card = item is not None and item.can_duplicate and not item.per_km
+        if is_card and line.bom in study.boms_in_use and line.group.units == 1:
+            cards[line.bom, line.item] = f"{line.units()}; then {with_spares(line).units()}"
+    return [(bom, item, units) for (bom, item), units in cards.items()]
 
 
 def _money(cost: float | None) -> str:

@@ -5,13 +5,18 @@ from dataclasses import dataclass, replace
 
 from netavail.analysis.installed import installed
 from netavail.edits.draft import Draft, Edit, edited
-from netavail.model.catalog import Item, Redundancy
+from netavail.model.catalog import BomLine, Item, Redundancy
 from netavail.model.commerce import Offer
 from netavail.model.parts import Part
 from netavail.model.stretches import write_stretches
 from netavail.model.study import Element, Study
 
 ONE_PLUS_ONE = Redundancy(1, 1)
+
+
+def with_spares(line: BomLine) -> BomLine:
+    """Return the line as 1+1: each of its units has a spare."""
+    return replace(line, redundancy=ONE_PLUS_ONE)
 
 
 @dataclass(frozen=True)
@@ -47,11 +52,18 @@ class ChangePart(Edit):
         return self.new.item.item == self.old.item.item
 
     def describe(self, study: Study) -> str:
+        old = self.old.item.item
+        new = self.new.item.item
         if self.keeps_item:
-            return f"Make {self.old.item.item} 1+1 at {self.element}"
-        gets_spare = self.new.line.group.units > self.old.line.group.units
-        new = f"{self.new.item.item} 1+1" if gets_spare else self.new.item.item
-        return f"Replace {self.old.item.item} by {new} at {self.element}"
+            words = f"Make {old} 1+1 at {self.element}"
+        elif self.new.line.group.units > self.old.line.group.units:
+            words = f"Replace {old} by {new} 1+1 at {self.element}"
+        else:
+            words = f"Replace {old} by {new} at {self.element}"
+        # These words alone would be taken for one working unit.
+        if not self.new.item.per_km and self.new.units.working != 1:
+            return f"{words} ({self.new.units})"
+        return words
 
     def price(self, study: Study) -> float | None:
         if self.new.item.price is None:
@@ -86,7 +98,9 @@ class DuplicateInBom(Edit):
     item: str
 
     def describe(self, study: Study) -> str:
-        return f"Make {self.item} 1+1 wherever {self.bom} is used"
+        lines = [line for line in study.bom[self.bom] if line.item == self.item]
+        units = "; ".join(str(with_spares(line).units()) for line in lines)
+        return f"Make {self.item} 1+1 ({units}) wherever {self.bom} is used"
 
     def price(self, study: Study) -> float | None:
         before = installed(study)
@@ -102,7 +116,7 @@ class DuplicateInBom(Edit):
     def apply(self, draft: Draft) -> None:
         for index, line in enumerate(draft.bom_lines):
             if line.bom == self.bom and line.item == self.item:
-                draft.bom_lines[index] = replace(line, redundancy=ONE_PLUS_ONE)
+                draft.bom_lines[index] = with_spares(line)
 
 
 @dataclass(frozen=True)

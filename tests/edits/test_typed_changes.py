@@ -75,6 +75,11 @@ def test_what_a_change_costs(then, typed, cost):
     assert then(priced(), **typed).cost == close(cost)
 
 
+def test_a_spare_for_each_card_is_counted_in_words(then):
+    step = then(priced(), kind="duplicate", bom="shelf", item="card")
+    assert "3 working + 3 spare" in step.words
+
+
 def test_a_cost_that_is_not_known(then):
     assert then(priced(), kind="rate", item="card", value="500").cost is None
     no_rate = priced(cost_per_gbps_km=None)

@@ -60,6 +60,28 @@ def test_a_carriers_added_capacity_is_charged(saved):
         assert netavail.improve(study, budget=budget).moves.empty
 
 
+def test_the_lower_layer_is_bought_too(saved):
+    study = fault("improve-past-carrier")
+    plan = netavail.improve(study)
+    assert plan.cost == close(2 * 80 * (300 + 320))  # in the IP layer, and on the fibres
+    assert saved(plan).unavailability["traffic"] == close(cable(300) * cable(320), 1e-6)
+    assert [wave.bandwidth_gbps for wave in plan.study.carrier.values()] == [180, 180]
+    short_of_money = netavail.improve(study, budget=60_000)
+    assert short_of_money.cost <= 60_000 and not saved(short_of_money).meets_target["traffic"]
+
+
+def test_a_move_on_several_cards_counts_them():
+    study = network(
+        "A-B:1",
+        service(target="5 min/year"),
+        catalog=[FIBRE, {"item": "card", "fit": 10_000, "mdt_h": 4, "price": 700}],
+        boms=[{"bom": "shelf", "item": "card", "quantity": 2}],
+        nodes=[{"node": "A", "bom": "shelf"}, {"node": "B"}],
+    )
+    (move,) = netavail.improve(study).moves.itertuples()
+    assert (move.move, move.cost) == ("Make card 1+1 at node A (2 working + 2 spare)", 2 * 700)
+
+
 def layered(carried_by, *services, **sheets):
     ip = {"link": "IP", "from": "RA", "to": "RB", "carried_by": carried_by}
     return netavail.from_frames(
