@@ -110,6 +110,18 @@ def mesh_with_a_spur():
     return network
 
 
+def mostly_down(*spurs):
+    """Nearly every state is an outage, so a bound that is a little too small shows.
+
+    Node A is seldom up, so it also shows whether the bound allows for the ends' own chances.
+    """
+    network = network_of([*combinations("ABCD", 2), *spurs])
+    network.failing["node", "A"] = (0.3, REPAIR_H)
+    for spur in spurs:
+        network.failing["link", spur] = (1, REPAIR_H)
+    return network
+
+
 def route(network, nodes):
     """The route through these nodes, as the enumerator writes one."""
     routes = network.routes(nodes[0], [nodes[-1]])
@@ -125,9 +137,8 @@ def restored(name, source, targets, **columns):
     return studies.service(name, source, list(targets), "restoration", **columns)
 
 
-def to_any_end(**ends_by_service):
+def to_any_end(network, **ends_by_service):
     """Restored services from A, each of which needs any one of its ends."""
-    network = mesh_with_a_spur()
     services = [restored(name, "A", ends) for name, ends in ends_by_service.items()]
 
     def enumerate_states():
@@ -156,6 +167,16 @@ def within_limits(truncations, **route_limits):
     is_down = cut_off(network, "A", "E", **route_limits)
     study = network.study(restored("s", "A", "E", **route_limits))
     return Case(study, lambda: {"s": network.unavailability(is_down)}, "bounds", truncations)
+
+
+def with_very_rare_failures():
+    """A spur gives nearly all the down time, so the cases of the mesh are not even split."""
+    network = network_of([*combinations("ABCD", 2), "DE"])
+    for link in network.links.keys() - {"DE"}:
+        network.failing["link", link] = (2e-4, REPAIR_H)
+    is_down = cut_off(network, "A", "E", max_hops=3)
+    study = network.study(restored("s", "A", "E", max_hops=3))
+    return Case(study, lambda: {"s": network.unavailability(is_down)}, "bounds", BY_CASES)
 
 
 def stack_case(stack, names, method, truncations):
@@ -212,6 +233,15 @@ def short_of_capacity(method, truncations):
     return stack_case(stack, ["B", "C"], method, truncations)
 
 
+def one_link_to_spare():
+    """IP traffic that fills six of seven parallel links: any two failures congest it."""
+    links = {f"L{number}": ("A", "B", 10) for number in range(7)}
+    network = Network(links, {}, {("link", link): (2e-5, REPAIR_H) for link in links})
+    stack = Stack(network, capacity=dict.fromkeys(links, 1))
+    stack.services.append(Sold("s", "ecmp", "A", ["B"], {None: network.routes("A", ["B"])}, gbps=6))
+    return stack_case(stack, ["s"], "states", [Truncation({"FAILURE_STATES": 30})])
+
+
 def with_switchovers(truncations):
     network = full_mesh("ABCDE")
     working = route(network, "ABE")
@@ -254,11 +284,16 @@ def with_planned_work():
 
 
 CASES = {
-    "two ends": lambda: to_any_end(s="E"),
-    "one pair of homes": lambda: to_any_end(s="DE"),
-    "different pairs of homes": lambda: to_any_end(s="DE", t="CE"),
+    "two ends": lambda: to_any_end(mesh_with_a_spur(), s="E"),
+    "one pair of homes": lambda: to_any_end(mesh_with_a_spur(), s="DE"),
+    "different pairs of homes": lambda: to_any_end(mesh_with_a_spur(), s="DE", t="CE"),
     "two of three ends": lambda: to_several_ends(mesh_with_a_spur(), "CDE", 2),
     "every node": lambda: to_several_ends(with_a_poor_terminal(full_mesh("ABCDE")), "BCDE", 4),
+    "two ends, mostly down": lambda: to_any_end(mostly_down("DE"), s="E"),
+    "pairs of homes, mostly down": lambda: to_any_end(mostly_down("DE", "BF"), s="EF", t="CE"),
+    "three ends, mostly down": lambda: to_several_ends(mostly_down("DE"), "BCE", 3),
+    "every node, mostly down": lambda: to_several_ends(mostly_down("DE"), "BCDE", 4),
+    "cases too rare to split": with_very_rare_failures,
     "max_km by cases": lambda: within_limits(BY_CASES, max_km=45),
     "max_hops by cases": lambda: within_limits(BY_CASES, max_hops=3),
     "max_km by cut sets": lambda: within_limits(BY_CUT_SETS, max_km=45),
@@ -267,6 +302,7 @@ CASES = {
     "layers by the frontier method": lambda: over_restored_waves("frontier", MORE_FRONTIER_STATES),
     "shared spare capacity": sharing_spare_capacity,
     "listed capacity states": lambda: short_of_capacity("states", COARSE),
+    "listed capacity states, all short": one_link_to_spare,
     "sampled capacity states": lambda: short_of_capacity(
         "sampled", [Truncation({"FAILURE_STATES": 100})]
     ),

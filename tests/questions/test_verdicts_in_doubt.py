@@ -15,7 +15,6 @@ from tests.truncated import (
     MINUTES_PER_YEAR,
     REPAIR_H,
     Truncation,
-    to_any_end,
     with_target,
 )
 
@@ -25,7 +24,7 @@ IN_DOUBT = "see error_bound"
 
 @pytest.fixture(scope="module")
 def study_in_doubt():
-    case = to_any_end(s="E")
+    case = CASES["two ends"]()
     figure = FEW_STATES.services(case.study).unavailability["s"]
     assert figure < 0.999 * case.exact["s"]
     study = with_target(case.study, (figure + case.exact["s"]) / 2)
@@ -136,3 +135,17 @@ def test_capacity_for_the_targets_leaves_none_in_doubt():
         answer = netavail.capacity(study, size_for="targets")
     assert answer.services.meets_target.all()
     assert Truncation().services(answer.study).meets_target.all()
+
+
+def test_a_rough_sample_gets_a_warning_and_so_does_a_target_within_its_interval():
+    case = CASES["sampled capacity states"]()
+    (few_states,) = case.truncations
+    with few_states.applied():
+        assert is_warned_of(netavail.evaluate(case.study))
+
+    with Truncation({"FAILURE_STATES": 200}).applied():
+        answer = netavail.evaluate(case.study, services=["C"])
+        row = answer.services.iloc[0]
+        assert row.method == "sampled" and not is_warned_of(answer)
+        in_doubt = with_target(case.study, row.unavailability + row.error_bound / 2)
+        assert is_warned_of(netavail.evaluate(in_doubt, services=["C"]))
