@@ -206,6 +206,12 @@ def over_restored_waves(method, truncations):
     return stack_case(stack, ["s"], method, truncations)
 
 
+def without_bandwidths(case):
+    """A carrier with a bandwidth limits its links, and so brings in the solver for capacity."""
+    services = tuple(replace(service, bandwidth_gbps=None) for service in case.study.services)
+    return replace(case, study=replace(case.study, services=services))
+
+
 def few_cases_over_waves():
     """With no room to lay the waves out as links or to list their routes, cases are split."""
     no_other_way = {"GATE_EDGES": -UNLIMITED, "PATH_SETS": 1}
@@ -298,8 +304,13 @@ CASES = {
     "max_hops by cases": lambda: within_limits(BY_CASES, max_hops=3),
     "max_km by cut sets": lambda: within_limits(BY_CUT_SETS, max_km=45),
     "max_hops by cut sets": lambda: within_limits(BY_CUT_SETS, max_hops=3),
-    "layers by cases": lambda: over_restored_waves("bounds", few_cases_over_waves()),
-    "layers by the frontier method": lambda: over_restored_waves("frontier", MORE_FRONTIER_STATES),
+    "layers by cases": lambda: without_bandwidths(
+        over_restored_waves("bounds", few_cases_over_waves())
+    ),
+    "layers with limited links": lambda: over_restored_waves("states", few_cases_over_waves()),
+    "layers by the frontier method": lambda: without_bandwidths(
+        over_restored_waves("frontier", MORE_FRONTIER_STATES)
+    ),
     "shared spare capacity": sharing_spare_capacity,
     "listed capacity states": lambda: short_of_capacity("states", COARSE),
     "listed capacity states, all short": one_link_to_spare,

@@ -1,0 +1,65 @@
+"""The Failures tab shows the answer of `run --down`."""
+
+from collections import Counter
+
+import pytest
+
+from tests.app.client import tables_in
+from tests.studies import EXAMPLES, close
+
+WORST_FIRST = ["lost", "congested", "unprotected", "less protected"]
+FAILURES = [
+    ("backbone.xlsx", ["node:Valencia"]),
+    ("backbone.xlsx", ["link:Madrid-Zaragoza", "risk:Sevilla river crossing"]),
+    ("ecmp", ["link:A-D"]),
+    ("ip-over-optical", ["link:Köln-Frankfurt"]),
+]
+
+
+@pytest.mark.parametrize(("name", "down"), FAILURES, ids=[down[0] for _, down in FAILURES])
+def test_services_links_and_counts(app, answer_of, name, down):
+    app.open(EXAMPLES / name)
+    view = app.do("fail", **{str(number): element for number, element in enumerate(down)})
+    usual = {row["service"]: row for row in answer_of("run", EXAMPLES / name)["services"]}
+    answer = answer_of("run", EXAMPLES / name, *(f"--down={element}" for element in down))
+    noticing = [service for service in answer["services"] if service["impact"] != "none"]
+    noticing.sort(key=lambda service: WORST_FIRST.index(service["impact"]))
+    tables = tables_in(view["html"])
+
+    for row, service in zip(tables["fates"], noticing, strict=True):
+        shown_name, _, impact, rerouted, before, *during = row
+        assert shown_name.text == service["service"]
+        assert impact.text == service["impact"]
+        assert (rerouted.text == "yes") == service["rerouted"]
+        assert before.value == close(usual[service["service"]]["minutes_per_year"])
+        # A service that is down has no yearly rate.
+        expected = [] if service["status"] == "lost" else [service["minutes_per_year"]]
+        assert [cell.value for cell in during if cell.value is not None] == close(expected)
+        is_marked = any("MISSED" in cell.text for cell in during)
+        assert is_marked == (service["meets_target"] is False)
+
+    carried = [[cell.text for cell in row[:2]] for row in tables.get("carried", [])]
+    assert carried == [[link["link"], link["status"]] for link in answer.get("links", [])]
+
+    counts, _, targets_missed = view["words"].partition(". ")
+    expected = Counter(service["impact"] for service in noticing)
+    expected.update("rerouted" for service in noticing if service["rerouted"])
+    assert set(counts.split("; ")) == {f"{count} {word}" for word, count in expected.items()}
+    missed = sum(service["meets_target"] is False for service in answer["services"])
+    assert targets_missed.endswith(f": {missed}")
+
+    lost = [service for service in noticing if service["status"] == "lost"]
+    ends = {end for service in lost for end in (service["from"], *service["to"].split("; "))}
+    assert set(view["lost"]) == ends
+
+
+@pytest.mark.parametrize("name", ["capacity", "ecmp"])
+def test_the_loads_after_a_failure_are_those_of_capacity(app, answer_of, name):
+    links = answer_of("capacity", EXAMPLES / name)["links"]
+    link = max(links, key=lambda link: link["worst_gbps"] - link["load_gbps"])
+    app.open(EXAMPLES / name)
+    view = app.do("fail", element=link["worst_failure"].replace(" ", ":", 1))
+    loads = {row[0].text: row[1:] for row in tables_in(view["html"])["loads-now"]}
+    assert [cell.value for cell in loads[link["link"]]] == close(
+        [link["capacity_gbps"], link["worst_gbps"], link["worst_gbps"] / link["capacity_gbps"]]
+    )
