@@ -66,6 +66,32 @@ def test_the_pair_over_protected_waves_is_the_best_of_all(seed):
     assert NOT_PROVED not in chosen.note
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_pair_of_several_hops_is_as_good_as_any_that_can_be_written(seed):
+    random = Random(seed)
+    prism = nx.circular_ladder_graph(3)
+    fibres = links(" ".join(f"N{a}-N{b}:{random.randint(50, 500)}" for a, b in prism.edges))
+    routers = nx.complete_graph(random.sample(range(6), 4))
+    waves = [service(f"w{a}{b}", f"N{a}", f"N{b}", "1+1") for a, b in routers.edges]
+    riding = [
+        {"link": f"I{a}{b}", "from": f"R{a}", "to": f"R{b}", "carried_by": f"w{a}{b}"}
+        for a, b in routers.edges
+    ]
+    source, target = list(routers)[:2]
+    paths = nx.all_simple_paths(routers, source, target)
+    routes = [" > ".join(f"R{router}" for router in path) for path in paths]
+    chosen = service("chosen", f"R{source}", f"R{target}", "1+1")
+    written = [
+        chosen | {"service": f"written {n}", "working": working, "backup": backup}
+        for n, (working, backup) in enumerate(combinations(routes, 2))
+    ]
+    study = netavail.from_frames(
+        catalog=[FIBRE], links=fibres + riding, services=[*waves, chosen, *written]
+    )
+    down = rows(study).unavailability
+    assert down["chosen"] == close(down.filter(like="written").min(), 1e-3)
+
+
 KM_OF = {"f1": 300, "f2": 310, "f3": 400, "f4": 410}
 WAVES = {"wx": ["f1", "f2"], "wy": ["f1", "f2"], "wz": ["f3", "f4"]}
 ALL_FOUR = prod(map(cable, KM_OF.values()))

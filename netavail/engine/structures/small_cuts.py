@@ -1,9 +1,9 @@
 """The cut sets of one and two elements, for many connections of a graph at once.
 
 An element removes some edges: its own, or all at its vertex. The labels that `cycle_labels` gives
-any cut XOR to 0. So two elements can part what neither parts alone only if some edges of
-the one XOR to the same value as some of the other. Those few pairs are found by a table of such
-values, and their components are worked out. Chance can add a pair to try, but never hide one.
+any cut XOR to 0. So two elements can part what neither parts alone only if some edges of the one
+XOR to the same value as some of the other. Those few pairs are found by a table of such values, and
+their components are worked out. Chance can add a pair to try, but never hide one.
 
 Cost: the components of the graph once for each element and for each such pair, and then a look at
 the two ends of each connection.
