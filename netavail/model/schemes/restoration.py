@@ -35,5 +35,6 @@ SCHEME = Scheme(
     assumes="Restoration has unlimited capacity: it finds any route that exists, within the "
     "service's limits on length and hops.",
     assumes_with_capacity="Restoration takes the most available route that has room, by priority, "
-    "and displaces nothing. A link with no capacity_gbps is unlimited.",
+    "and displaces nothing. A link with no capacity_gbps has its carrier's bandwidth, or else is "
+    "unlimited.",
 )
