@@ -10,28 +10,39 @@ from netavail.model.text import some
 from netavail.protection.capacity import restoration_routes
 
 
-def needing_more(analysis: Analysis, rows: Sequence[int], double_cuts: bool) -> list[int]:
-    """The restored services among `rows` that meet their target only with further links than those
-    of their working route and backup; or, with `double_cuts`, of `restoration_routes`."""
-    study, outcome, services = analysis.study, analysis.outcome, analysis.services
-    contested = set(analysis.sharing.allocator.rows if analysis.sharing.allocator else ())
-    restored = (row for row in rows if services[row].scheme.restores and row not in contested)
-    limit = {row: services[row].target for row in restored}
-    met = {r: most for r, most in limit.items() if most is not None and outcome.down[r] <= most}
-    if not met:
-        return []
+def needing_more(analysis: Analysis, rows: Sequence[int], *, double_cuts: bool) -> list[int]:
+    """Return the restored services among `rows` that meet their target only on unpaid links.
+
+    A service pays for its working route and its backup; or, with `double_cuts`, for its routes
+    round any two cuts. One that competes for limited capacity has no unpaid links.
+    """
+    outcome = analysis.outcome
+    allocator = analysis.sharing.allocator
+    competing = set(allocator.rows if allocator else ())
+    met_targets = {}
     confined = []
-    for row in met:
-        routes = restoration_routes(analysis.routed.router, services[row], double_cuts)
-        segmented = replace(services[row], protection=segment.SCHEME.name)
-        confined.append(with_routes(study, segmented, routes))
-    paid = Analysis(study, confined, analysis.options).outcome
-    down = paid.failures + paid.planned + outcome.switching[list(met)]
-    return [row for (row, most), each in zip(met.items(), down, strict=True) if each > most]
+    for row in rows:
+        service = analysis.services[row]
+        if not service.scheme.restores or row in competing:
+            continue
+        if service.target is not None and outcome.down[row] <= service.target:
+            met_targets[row] = service.target
+            # Segment protection uses any way over the links of its routes, and no others.
+            segmented = replace(service, protection=segment.SCHEME.name)
+            routes = restoration_routes(analysis.routed.router, service, double_cuts)
+            confined.append(with_routes(analysis.study, segmented, routes))
+    if not confined:
+        return []
+    paid = Analysis(analysis.study, confined, analysis.options).outcome
+    paid_down = paid.failures + paid.planned + outcome.switching[list(met_targets)]
+    return [
+        row for row, down in zip(met_targets, paid_down, strict=True) if down > met_targets[row]
+    ]
 
 
 def unpaid_warnings(analysis: Analysis, rows: Sequence[int]) -> list[str]:
-    names = [analysis.services[row].service for row in needing_more(analysis, rows, True)]
+    unpaid = needing_more(analysis, rows, double_cuts=True)
+    names = [analysis.services[row].service for row in unpaid]
     if not names:
         return []
     return [

@@ -8,6 +8,7 @@ from netavail.edits.routes import with_routes
 from netavail.model.layers import Layers
 from netavail.model.network import Service
 from netavail.model.problem import raise_errors
+from netavail.model.route import Route
 from netavail.model.schemes import SCHEMES, unprotected
 from netavail.model.study import Study
 from netavail.model.written_routes import given_routes
@@ -55,7 +56,7 @@ class ChangeProtection(Edit):
 
 def under_scheme(study: Study, service: Service, scheme: str) -> Service:
     """Return the service with another scheme, on those of its given routes that this can use."""
-    kept = []
+    kept: list[Route] = []
     for _, routes in service.legs(given_routes(study, service)):
         kept += routes[: SCHEMES[scheme].routes_used]
     changed = replace(service, protection=scheme)

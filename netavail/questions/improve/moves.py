@@ -52,7 +52,7 @@ def named_carriers(study: Study) -> list[str]:
 def moves_of(study: Study, services: Sequence[Service], near: bool) -> list[Move]:
     """Return the moves on equipment, repairs, risks and links; with `near`, on new links too."""
     measured = with_lengths(study)
-    moves = []
+    moves: list[Move] = []
     for element in _elements_that_matter(study, services, near=near):
         moves += _part_moves(measured, element)
     for offer in study.offers:
