@@ -140,7 +140,9 @@ def _of_study(question: str, scope: Scope) -> list[str]:
         f"{MEASURES[settings.measure]}, as far as they are given.",
     ]
     limited = question != "matrix" and any(
-        isinstance(row, Link) and row.capacity_gbps is not None for row in scope.rows
+        isinstance(row, Link)
+        and (row.capacity_gbps is not None or row.link in scope.study.limited_links)
+        for row in scope.rows
     )
     for scheme in (scheme for scheme in scope.schemes if scheme.assumes):
         found.append(scheme.assumes_with_capacity or scheme.assumes if limited else scheme.assumes)

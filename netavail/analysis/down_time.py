@@ -21,6 +21,7 @@ services concerned, for each slow element.
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -36,6 +37,14 @@ from netavail.model.text import some
 
 _KNOT_RATIO = 0.26  # as a logarithm: 30 % apart, which cubic interpolation bridges within 0.1 %
 _NOTICEABLE = 0.01  # further outages to expect before an element is repaired
+
+
+class Jobs(NamedTuple):
+    """So many like jobs, each of which costs a service `hours` once in every cycle."""
+
+    copies: float
+    cycle_h: float
+    hours: float
 
 
 class DownTimes:
@@ -155,21 +164,28 @@ class DownTimes:
                 elements[row].add(int(element))
         return list(map(frozenset, elements))
 
-    def _scheduled(self, row: int) -> Iterator[tuple[float, float, float]]:
-        """The count, cycle and length of the jobs that take a service down by themselves."""
-        if not self.longest_job:
-            return
-        measure = self.equipment.measure
-        for element in self.analysis.solvers.failing_points(row) | self._congesting[row]:
-            for part in self.equipment.parts[element]:
-                group = part.line.group
-                job = None if group.spares or part.protected else part.planned(measure)
-                if job and job[1] > part.delay_h:
-                    units = 1 if group.shared else group.units
-                    count = 1 if part.item.per_km else part.quantity * units
-                    yield count, sum(job), job[1] - part.delay_h
+    def _fatal(self, row: int) -> ElementSet:
+        """Return the elements whose outage alone takes a service down."""
+        fatal = self.analysis.solvers.failing_points(row)
+        return fatal | self._congesting[row] if self.longest_job else fatal
 
-    def _work(self, jobs: list[list[tuple[float, float, float]]]) -> Array:
+    def _jobs_on(self, element: int) -> Iterator[Jobs]:
+        """Yield the planned jobs that take an element out by themselves."""
+        for part in self.equipment.parts[element]:
+            group = part.line.group
+            job = None if group.spares or part.protected else part.planned(self.equipment.measure)
+            if job and job[1] > part.delay_h:
+                units = 1 if group.shared else group.units
+                count = 1 if part.item.per_km else part.quantity * units
+                yield Jobs(count, sum(job), job[1] - part.delay_h)
+
+    def _scheduled(self, row: int) -> list[Jobs]:
+        """List the planned jobs that take a service down by themselves."""
+        if not self.longest_job:
+            return []
+        return [jobs for element in self._fatal(row) for jobs in self._jobs_on(element)]
+
+    def _work(self, jobs: list[list[Jobs]]) -> Array:
         """Outages from planned work that meets a failure. Those do come at random."""
         curves = np.zeros((2, len(self.knots), len(self.rows)))
         step = 1e-8 * self.longest_job
@@ -189,7 +205,7 @@ class DownTimes:
         curves[1] = (curves[0] - curves[1]).clip(0) / (step or 1)
         return curves
 
-    def _total(self, jobs: list[tuple[float, float, float]]) -> Steps:
+    def _total(self, jobs: list[Jobs]) -> Steps:
         """The jobs' hours in a period. Each has a whole number of turns, at its own phase."""
         total = {0.0: 1.0}
         for count, cycle, hours in jobs:
@@ -203,15 +219,31 @@ class DownTimes:
                             total[round(so_far + more * hours, digits)] += p * share
         return Steps(np.array(list(total)), np.array(list(total.values())))
 
-    def _switchovers(self, row: int) -> dict[float, float]:
-        """How many to expect in a period, by their length: carriers may take another time."""
-        analysis, rates = self.analysis, defaultdict[float, float](float)
-        hits, count = analysis.state.hits[row], analysis.outcome.switchovers[row] * self.period_h
-        if len(lengths := set(hits.values())) < 2:
-            return dict.fromkeys(lengths, count)
-        for element in hits.keys() - analysis.solvers.failing_points(row):
-            rates[hits[element]] += self.equipment.rate[element]
-        return {hours: count * rate / (sum(rates.values()) or 1) for hours, rate in rates.items()}
+    def _switchovers(self, row: int) -> tuple[list[Jobs], dict[float, float]]:
+        """Return the switchovers that planned jobs bring on schedule, and those at random.
+
+        The latter are the number to expect in a period, by their length: carriers may take
+        another time than the service does.
+        """
+        hits = self.analysis.state.hits[row]
+        count = self.analysis.outcome.switchovers[row] * self.period_h
+        lengths = set(hits.values())
+        if not count or not any(lengths):
+            return [], {}
+        if len(lengths) == 1 and not self.longest_job:
+            return [], dict.fromkeys(lengths, count)
+        scheduled = []
+        random_rates = defaultdict[float, float](float)
+        whole_rate = 0.0
+        for element in sorted(hits.keys() - self._fatal(row)):
+            jobs = [each._replace(hours=hits[element]) for each in self._jobs_on(element)]
+            scheduled += [each for each in jobs if each.hours]
+            rate = self.equipment.rate[element] + self.equipment.work_rate[element]
+            scheduled_rate = sum(each.copies / each.cycle_h for each in jobs)
+            random_rates[hits[element]] += max(0.0, rate - scheduled_rate)
+            whole_rate += rate
+        share = count / (whole_rate or 1)
+        return scheduled, {hours: share * rate for hours, rate in random_rates.items()}
 
     def _down_throughout(self) -> Accumulated:
         """For a service that has no room with nothing failed.
@@ -223,15 +255,17 @@ class DownTimes:
         return Accumulated([endless], self.period_h, self._total([]))
 
     def __iter__(self) -> Iterator[Accumulated]:
-        jobs = [list(self._scheduled(row)) for row in self.rows]
+        jobs = [self._scheduled(row) for row in self.rows]
         (alone, bursts), work, knots = self._kinds(), self._work(jobs), self.knots
         for place, row in enumerate(self.rows):
             self.analysis.options.progress("Down time in a period", place / len(self.rows))
             if row in self.analysis.full_at_once:
                 yield self._down_throughout()
                 continue
-            steps = self._total(jobs[place])
-            for hours, count in self._switchovers(row).items():
+            scheduled_switchovers, random_switchovers = self._switchovers(row)
+            # The short ones come first, since a sum of very many values is rounded.
+            steps = self._total(scheduled_switchovers + jobs[place])
+            for hours, count in random_switchovers.items():
                 steps = steps.with_hits(count, hours)
             lone = (alone[:, :, place] + work[:, :, place]).clip(0)
             kinds = [*bursts.get(place, ()), Outages(knots, lone[0], lone[1])]

@@ -5,6 +5,7 @@ import numpy as np
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.bounds import check_bounds, check_intervals
 from netavail.analysis.protection_gaps import routing_warnings
+from netavail.contingency.allocation.holdings import carrier_overloads
 from netavail.model.text import some
 
 
@@ -15,6 +16,8 @@ def warnings_of(analysis: Analysis) -> list[str]:
         return [*warnings, "There are no services. Add a Services sheet, or try `netavail matrix`."]
     warnings += _rough_figures(analysis)
     warnings += _always_down(analysis)
+    if analysis.study.has_capacities:
+        warnings += map(str, carrier_overloads(analysis.study, analysis.sharing.held))
     warnings += routing_warnings(analysis)
     warnings += hidden_on_working_routes(analysis)
     return warnings
@@ -39,7 +42,7 @@ def _always_down(analysis: Analysis) -> list[str]:
         reason = analysis.routed.network.lack_of(next(iter(full.values())))
         warnings.append(
             f"With nothing failed, {some(names[row] for row in full)} cannot be carried: "
-            f"{reason}. Reported as down."
+            f"{reason}. That counts as down time, except while a failure makes room."
         )
     routings = zip(names, analysis.routed.routings, strict=True)
     if unrouted := [name for name, routing in routings if not routing.routes]:

@@ -163,7 +163,7 @@ class Link(Row):
     )
     capacity_gbps: float | None = column(
         "number",
-        "What it can carry, each way. Default: unlimited.",
+        "What it can carry, each way. Default: its carrier's bandwidth, or else unlimited.",
         unit="Gbps",
         use=_CAPACITY,
         since=2,

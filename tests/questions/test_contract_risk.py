@@ -291,3 +291,17 @@ def test_limits_allow_for_the_long_repair_that_a_short_run_misses():
         for seed in range(60)
     )
     assert binomtest(above, 60, 0.025, "greater").pvalue > 1 - SURE
+
+
+def test_the_switchovers_of_planned_jobs_come_on_schedule():
+    """Twelve jobs a year and 0.3 cuts each cost a minute. The backup is never out."""
+    worked_on = FIBRE | {"maintenance_interval_h": 726, "maintenance_duration_h": 4}
+    targets = ("11.5 min/year", "12.5 min/year", "13.5 min/year")
+    study = netavail.from_frames(
+        catalog=[worked_on, FIBRE | {"item": "safe", "cuts_per_100km_year": 1e-9}],
+        links=[*links("A-B-1:100"), links("A-B-2:120")[0] | {"cable": "safe"}],
+        services=[service(t, protection="restoration", working="A-B-1", target=t) for t in targets],
+        settings={"switch_time_restoration_s": 60},
+    )
+    chances = netavail.sla(study).services.breach_probability.tolist()
+    assert chances == close([1, poisson.sf(0, 0.3), poisson.sf(1, 0.3)], 2e-3)

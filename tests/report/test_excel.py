@@ -5,7 +5,8 @@ import openpyxl
 import pytest
 
 import netavail
-from netavail.analysis.variants import pinned, with_items
+from netavail.edits.equipment import with_items
+from netavail.edits.services import pinned
 from netavail.report.fields import shown
 from tests.studies import EXAMPLES, FIBRE, close, equipment, network, resaved, rows, service
 
