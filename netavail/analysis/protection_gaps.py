@@ -53,7 +53,7 @@ def _cause_of(gap: Gap, service: Service) -> str:
     """Say what the gap is, for a scheme that has one route and finds its ways round by itself."""
     within = " within max_km and max_hops" if service.max_km or service.max_hops else ""
     if gap.extent is Extent.PART:
-        return f"There is no way round {some(gap.elements)}{within}."
+        return f"Its scheme has no way round {some(gap.elements)}{within}."
     if service.scheme.restores:
         return f"There is no second route{within}."
     return f"No link of the route has {service.scheme.name} protection{within}."

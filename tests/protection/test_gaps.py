@@ -53,7 +53,7 @@ def test_nothing_is_said_of_a_service_that_is_protected_or_claims_not_to_be():
 
 def test_span_and_ring_count_their_unprotected_hops():
     span = first(network("A-C:100 A-C-2:110 C-B:30", service(protection="span")))
-    assert span.note == f"There is no way round link C-B. {for_km(30)}"
+    assert span.note == f"Its scheme has no way round link C-B. {for_km(30)}"
     ring = [link | {"ring": "R"} for link in links("A-C:100 A-D:100 D-C:100")]
     study = netavail.from_frames(
         catalog=[FIBRE], links=ring + links("C-B:0.04"), services=[service(protection="ring")]
