@@ -7,14 +7,30 @@ from heapq import heappop, heappush
 from itertools import count
 from math import inf
 from typing import Any
+from zlib import crc32
 
 from netavail import limits
-from netavail.engine.structures.structure import Connection, ElementSet, Graph, TooLarge, Walk
+from netavail.engine.structures.structure import Connection, Edge, ElementSet, Graph, TooLarge, Walk
 
 _NONE: ElementSet = frozenset()
-_UNIT = 2.0**-112  # of an integer weight: 60 bits of the fraction, and 52 below for ties
+# An integer weight has 60 bits of the fraction. Below them, ties are broken by a path's length in
+# metres, then by its hops, and last by its edges' names. Each of those has its own bits.
+_HOP_BIT = 32
+_METRE_BIT = _HOP_BIT + 12
+_FRACTION_BIT = _METRE_BIT + 40
+_UNIT = 2.0 ** -(60 + _FRACTION_BIT)
+NAME_TIES = 2**20
 _RIVALS = 4  # the lightest ways to a vertex; if none of them beats a way, later ones seldom do
 _Trail = tuple[int, int, Any] | None  # vertex, the edge into it, the trail before
+
+
+def name_tie(name: str) -> int:
+    """Return a number below `NAME_TIES` that stays the same however a study's rows are ordered."""
+    return crc32(name.encode(errors="replace")) % NAME_TIES
+
+
+def _tie_weight(edge: Edge) -> int:
+    return (round(edge.length * 1000) << _METRE_BIT) + (1 << _HOP_BIT) + name_tie(edge.name)
 
 
 def distances(graph: Graph, starts: dict[int, Any], edge: Sequence[Any], vertex: Any) -> list[Any]:
@@ -70,7 +86,7 @@ class _Whole(dict[int, int]):
         self._weights = weights
 
     def __missing__(self, element: int) -> int:
-        self[element] = round(self._weights[element] * 2.0**60) << 52
+        self[element] = round(self._weights[element] * 2.0**60) << _FRACTION_BIT
         return self[element]
 
 
@@ -78,8 +94,9 @@ class PathFinder:
     """A* search in which each element weighs once, however many of a path's edges it is on.
 
     Weights are made integers, so ties are exact and always fall the same way: to the shorter
-    path, then to the one with fewer hops. A heavier way to a vertex is followed if it has met
-    elements that may come again, but only so many are: `cut_short` counts those given up.
+    path, then to the one with fewer hops, and last by the names of the edges. A heavier way to a
+    vertex is followed if it has met elements that may come again, but only so many are:
+    `cut_short` counts those given up.
     """
 
     def __init__(self, graph: Graph, weights: Sequence[float] | Mapping[int, float]) -> None:
@@ -90,8 +107,7 @@ class PathFinder:
             frozenset(e for e in k.needs & graph.shared if weights[e]) for k in graph.edges
         ]
         self.edge = [
-            self._weigh(edge.needs - graph.shared) + (round(edge.length * 1000) << 12) + 1
-            for edge in graph.edges
+            self._weigh(edge.needs - graph.shared) + _tie_weight(edge) for edge in graph.edges
         ]
         self._all_shared = [self._weigh(needs) for needs in self.shared]
         self.passing = [self._weigh(needs) for needs in graph.passing]
@@ -117,7 +133,7 @@ class PathFinder:
     @staticmethod
     def weight_of(length: float) -> float:
         """What a length weighs where no element weighs anything, at most."""
-        return (length * 1000 + 1) * 2**12 * _UNIT
+        return (length * 1000 + 1) * 2**_METRE_BIT * _UNIT
 
     def distances(self, starts: dict[int, Any], edge: Sequence[Any]) -> list[Any]:
         return distances(self.graph, starts, edge, self.passing)
