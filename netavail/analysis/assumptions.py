@@ -168,6 +168,8 @@ def _of_study(question: str, scope: Scope) -> list[str]:
     worked_on = [item for item in items if item.planned(settings.measure)]
     if worked_on and question != "timeline":
         found.append("Planned jobs are done one at a time, and are not put off during a failure.")
+        if switching:
+            found.append("A planned job on the route in use causes one switchover.")
         if any(item.per_km and not item.maintenance_km for item in worked_on):
             found.append(
                 "A cable's planned jobs come once an interval on each link, whatever its length."

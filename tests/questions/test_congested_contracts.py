@@ -87,3 +87,9 @@ def test_reliability_is_marked_where_a_later_failure_can_end_an_outage():
     answer = netavail.timeline(study, "s", times=[8760])
     assert answer.times.reliability[0] == close(exp(-2.1e-6))
     assert any("upper limit" in note for note in answer.notes)
+
+
+def test_run_counts_the_outages_of_a_service_that_is_congested_at_rest(congested):
+    row = netavail.evaluate(congested).services.iloc[0]
+    assert row.outages_per_year == close(CUTS_OF_B_A_YEAR, 5e-3)
+    assert row.switchovers_per_year == 0
