@@ -133,7 +133,7 @@ class Shortage:
         self.bound[self.rows] = self.listed.missing
         if count:
             self._sample(count)
-        self.solver = self._solver(weigh_by_traffic=False)
+        self.solver = self._solver([np.ones(len(part.blocked.row)) for part in self.parts])
 
     def _list(self, listed: LikelyStates) -> None:
         blocked = self.states.judge(listed.failed, self._capacity, "Rerouting")
@@ -182,24 +182,30 @@ class Shortage:
 
     def still_carried(self) -> StateSums:
         """Return a solver for the share of its traffic that a service carries while it is short."""
-        return self._solver(weigh_by_traffic=True)
+        return self._solver([1 - part.blocked.lost / ALL_LOST for part in self.parts])
 
-    def _solver(self, *, weigh_by_traffic: bool) -> StateSums:
-        """A sampled state stands for its share of the others, at any probabilities."""
-        blocks, weights, rows = list[csr_array](), list[Array](), list[tuple[Array, Array]]()
+    def _solver(self, values: Sequence[Array]) -> StateSums:
+        """Return a solver for the mean of some values, one for each entry of each of the `parts`.
+
+        A sampled state stands for its share of the others, at any probabilities.
+        """
+        blocks: list[csr_array] = []
+        weights = []
+        rows = []
+        columns = []
         for index, (failed, chance, blocked) in enumerate(self.parts):
-            own = np.ones(len(blocked.row))
+            weight = values[index]
             if index:
                 stands_for = chance / self.states.chances(failed).clip(1e-300)
-                own = stands_for[blocked.state] * self.scale[blocked.row]
-            if weigh_by_traffic:
-                own = own * (ALL_LOST - blocked.lost) / ALL_LOST
-            used, places = np.unique(blocked.state, return_inverse=True)
-            rows.append((blocked.row, places + sum(block.shape[0] for block in blocks)))
-            blocks.append(failed[used])
-            weights.append(own)
+                weight = weight * stands_for[blocked.state] * self.scale[blocked.row]
+            is_used = np.bincount(blocked.state, minlength=failed.shape[0]) > 0
+            first_column = sum(block.shape[0] for block in blocks)
+            rows.append(blocked.row)
+            columns.append(first_column + np.cumsum(is_used)[blocked.state] - 1)
+            blocks.append(failed[np.flatnonzero(is_used)])
+            weights.append(weight)
         failed = csr_array(vstack(blocks, format="csr"))
-        where = np.concatenate([r for r, _ in rows]), np.concatenate([s for _, s in rows])
+        where = np.concatenate(rows), np.concatenate(columns)
         events = csr_array((np.concatenate(weights), where), shape=(self._count, failed.shape[0]))
         return StateSums(self.states.members, failed, events)
 

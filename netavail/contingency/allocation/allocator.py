@@ -308,8 +308,9 @@ class Allocator:
         trees = trees_for(layer.wires, layer.flows)
         judge = runner(self._planned)[1]
         short = judge(layer, batch, state, trees, scratch_for(layer.wires)).reshape(-1, 4)
-        short = short[np.argsort(short[:, 1], kind="stable")]
-        demands, starts = np.unique(short[:, 1], return_index=True)
+        short = short.take(np.argsort(short[:, 1], kind="stable"), axis=0)
+        (starts,) = np.nonzero(np.diff(short[:, 1], prepend=-1))
+        demands = short[starts, 1]
         legs = [*self._circuits[number], *self._flows[number]]
         return {
             leg_key(legs[demand][0]): Refusals(entries[:, 0], entries[:, 2], entries[:, 3])

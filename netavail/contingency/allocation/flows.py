@@ -254,28 +254,44 @@ def _paths(wires: Wires, trees: Trees, fitting: Array, has_limits: bool) -> Path
         for here in trees.order[row, 1:]:
             if here < 0:
                 break
-            fan = trees.fan[row, here]
-            arrives = 0.0
-            for arc in trees.next_hops[row, count : count + fan]:
+            next_hops = trees.next_hops[row, count : count + trees.fan[row, here]]
+            count += len(next_hops)
+            full = -1
+            for arc in next_hops:
                 far = wires.far[arc]
-                arrives += fitting[arc] * arriving[row, far]
-                if full_edge[row, here] < 0:
-                    full_edge[row, here] = edges[arc] if fitting[arc] < 1 else full_edge[row, far]
+                if full < 0:
+                    full = edges[arc] if fitting[arc] < 1 else full_edge[row, far]
                 if has_limits:
                     km[row, here] = max(km[row, here], km[row, far] + wires.km[edges[arc]])
                     hops[row, here] = max(hops[row, here], hops[row, far] + 1)
-            arriving[row, here] = arrives / fan
-            count += fan
+            if full >= 0:
+                arrives = 0.0
+                for arc in next_hops:
+                    arrives += fitting[arc] * arriving[row, wires.far[arc]]
+                full_edge[row, here] = full
+                arriving[row, here] = arrives / len(next_hops)
     return Paths(full_edge, arriving, km, hops)
 
 
-def _full_edge_to(flows: Demands, flow: int, end: int, trees: Trees, paths: Paths) -> int:
-    """Return an overloaded edge between a flow's source and an end; or TOO_LONG, or -1."""
+def _is_too_long(flows: Demands, flow: int, row: int, paths: Paths) -> bool:
+    """Whether some path of a flow to the destination in `row` passes the flow's limits."""
     source = flows.source[flow]
-    row = trees.row[end]
-    if paths.km[row, source] > flows.max_km[flow] or paths.hops[row, source] > flows.max_hops[flow]:
-        return TOO_LONG
-    return int(max(paths.full_edge[row, source], paths.full_edge[trees.row[source], end]))
+    too_far = paths.km[row, source] > flows.max_km[flow]
+    return bool(too_far or paths.hops[row, source] > flows.max_hops[flow])
+
+
+def _full_edge_to_several(
+    flows: Demands, flow: int, ends: Array, trees: Trees, paths: Paths
+) -> int:
+    """Return an overloaded edge between a flow's source and any of its ends; or TOO_LONG, or -1."""
+    source = flows.source[flow]
+    edge = -1
+    for end in ends:
+        if _is_too_long(flows, flow, trees.row[end], paths):
+            return TOO_LONG
+        edge = max(edge, paths.full_edge[trees.row[end], source])
+        edge = max(edge, paths.full_edge[trees.row[source], end])
+    return edge
 
 
 def _arriving_at_several(
@@ -314,16 +330,16 @@ def congested(
         end = home[flow]
         arriving = 0.0
         if end >= 0:
-            full[flow] = _full_edge_to(flows, flow, end, trees, paths)
-            if full[flow] >= 0:
-                there = paths.arriving[trees.row[end], source]
-                arriving = min(there, paths.arriving[trees.row[source], end])
+            to_end = trees.row[end]
+            to_source = trees.row[source]
+            full[flow] = max(paths.full_edge[to_end, source], paths.full_edge[to_source, end])
+            if has_limits and _is_too_long(flows, flow, to_end, paths):
+                full[flow] = TOO_LONG
+            elif full[flow] >= 0:
+                arriving = min(paths.arriving[to_end, source], paths.arriving[to_source, end])
         elif end == SEVERAL_ENDS:
             ends = _nearest_ends(flows, flow, trees, state.stopped)
-            for end in ends:
-                edge = _full_edge_to(flows, flow, end, trees, paths)
-                if full[flow] != TOO_LONG:
-                    full[flow] = edge if edge == TOO_LONG else max(edge, full[flow])
+            full[flow] = _full_edge_to_several(flows, flow, ends, trees, paths)
             if full[flow] >= 0:
                 arriving = _arriving_at_several(wires, trees, state, source, ends, fitting, paths)
         if arriving > 0:
