@@ -23,7 +23,7 @@ from netavail.report.maps.scene import link_scene
 from netavail.report.render import document_of
 from netavail.report.wording import for_people
 
-_SERVICES = "service protection minutes_per_year target_availability meets_target".split()
+_SERVICES = "service protection minutes_per_year target_availability meets_target note".split()
 _CHANGED = "service minutes_per_year_before minutes_per_year_after meets_target_after".split()
 _SPOTS = 15
 
