@@ -51,7 +51,7 @@ def test_targets_and_verdicts(app, answer_of):
     tables = app.tables()
     for row, service in zip(tables["services"], services, strict=True):
         assert shown(row[3:]) == expected_cells(
-            [service["target_availability"], VERDICTS[service["meets_target"]]]
+            [service["target_availability"], VERDICTS[service["meets_target"]], service["note"]]
         )
     missed = [service["service"] for service in services if not service["meets_target"]]
     assert sorted(row[0].text for row in tables["misses"]) == sorted(missed)
