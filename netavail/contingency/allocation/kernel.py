@@ -164,7 +164,8 @@ def _compiled() -> tuple[Callable[..., Any], Callable[..., Any]]:
 
     modules = (arrays, carrier_room, circuits, flows, heap)
     helpers: set[Any] = {f for module in modules[1:] for _, f in getmembers(module, isfunction)}
-    for helper in helpers | {_hit, _enter_state, _restore_circuits, _add_loads}:
+    helpers.update([_hit, _enter_state, _restore_circuits, _add_loads])
+    for helper in helpers:
         # Counting references to arrays would take most of the time, and only making them needs it.
         register_jitable(_nrt=bool(_MAKES_ARRAYS.search(getsource(helper))))(helper)
     # Numba would notice a change to this file only, so the others are part of what it keeps.

@@ -133,7 +133,7 @@ class PathFinder:
     @staticmethod
     def weight_of(length: float) -> float:
         """What a length weighs where no element weighs anything, at most."""
-        return (length * 1000 + 1) * 2**_METRE_BIT * _UNIT
+        return (length * 1000 + 1) * (1 << _METRE_BIT) * _UNIT
 
     def distances(self, starts: dict[int, Any], edge: Sequence[Any]) -> list[Any]:
         return distances(self.graph, starts, edge, self.passing)
