@@ -43,7 +43,7 @@ _FIELDS = {
         together_km="Together km",
         minutes_if_one_trench="If one trench, min/year",
         unprotected_km="Unprotected, km",
-        minutes_together="Down together min/year",
+        minutes_together="Both down by one failure min/year",
         **{f"km_within_{m}_m": f"Within {m} m, km" for m in (10, 50, 100, 500)},
     ),
     **_fields(

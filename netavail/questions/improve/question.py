@@ -13,7 +13,7 @@ from netavail.edits.paid_capacity import unpaid_warnings
 from netavail.model.answer import Answer, Basis
 from netavail.model.parts import Assembly
 from netavail.model.study import Study
-from netavail.model.text import some
+from netavail.model.text import counted, some
 from netavail.questions.improve.brief import Brief, brief_for
 from netavail.questions.improve.new_links import sea_warnings, unsurveyed_warnings
 from netavail.questions.improve.outcome import Planner
@@ -168,7 +168,5 @@ def _verdict(brief: Brief, settled: Settled, steps: int) -> str:
         rank = "proved cheapest"
     else:
         rank = "proved best"
-    return (
-        f"The plan {size} and leaves {outcome.misses} targets missed. It is {rank} among the "
-        "moves offered."
-    )
+    targets = counted(outcome.misses, "target")
+    return f"The plan {size} and leaves {targets} missed. It is {rank} among the moves offered."
