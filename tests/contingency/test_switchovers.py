@@ -1,9 +1,11 @@
 """Switch times where they meet capacity, IP routing, layers and planned work."""
 
+import shutil
+
 import pytest
 
 import netavail
-from tests.studies import FAULTS, FIBRE, cable, close, links, rows, service
+from tests.studies import FAULTS, FIBRE, cable, close, edit, links, rows, service
 
 CUTS_PER_KM = 0.003  # a year
 
@@ -16,6 +18,18 @@ def test_the_layer_above_switches_when_its_carrier_has_no_room_to_restore():
     traffic = combined("switch-short").loc["traffic"]
     both_up = (1 - cable(300)) * (1 - cable(320))
     assert traffic.switching_minutes_per_year == close(620 * CUTS_PER_KM * both_up * 3)
+
+
+def test_only_the_carrier_in_use_makes_the_layer_above_switch(tmp_path):
+    """With the second IP link as a standby, a cut under it moves no traffic."""
+    study = shutil.copytree(FAULTS / "combined" / "switch-short", tmp_path / "study")
+    edit(study / "links.csv", "capacity_gbps", "capacity_gbps,igp_metric")
+    edit(study / "links.csv", "w1,100", "w1,100,10")
+    edit(study / "links.csv", "w2,100", "w2,100,20")
+    traffic = rows(netavail.load(study)).loc["traffic"]
+    both_up = (1 - cable(300)) * (1 - cable(320))
+    assert traffic.switching_minutes_per_year == close(300 * CUTS_PER_KM * both_up * 3)
+    assert round(traffic.minutes_per_year, 2) == 3.54
 
 
 def test_ip_traffic_switches_when_any_of_its_shortest_paths_fails():
