@@ -123,6 +123,21 @@ def test_a_route_over_two_links_of_one_carrier_needs_its_room_twice():
     assert rows(study).unavailability["s"] == close(cable(900) * EITHER)
 
 
+def test_spare_capacity_on_two_links_of_one_carrier_cannot_have_the_same_room():
+    upper_links = [
+        carried("first", "bundle") | {"spare_gbps": 60},
+        carried("second", "bundle", "Q", "R") | {"spare_gbps": 60},
+        *links("P-Q:900 Q-R:900"),
+    ]
+    services = (
+        upper("a", 60, "shared", working="P-Q", backup="first"),
+        upper("b", 60, "shared", "Q", "R", working="Q-R", backup="second"),
+    )
+    table = rows(over_two_ducts(upper_links, BUNDLE, *services))
+    expected = [cable(900) * BOTH, cable(900) * EITHER]
+    assert table.unavailability[["a", "b"]].tolist() == close(expected, 1e-6)
+
+
 def test_a_carrier_that_can_never_be_full_adds_nothing_to_the_answer():
     assert "short_minutes_per_year" not in rows(on_a_bundle(upper("s", 10)))
 

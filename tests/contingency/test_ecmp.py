@@ -44,6 +44,19 @@ def test_a_congested_service_loses_only_what_does_not_fit():
     assert table.unavailability.tolist() == close([one + both] * 2)
 
 
+def test_planned_work_too_costs_only_the_traffic_that_does_not_fit():
+    study = netavail.from_frames(
+        catalog=[FIBRE | {"maintenance_interval_h": 992, "maintenance_duration_h": 8}],
+        links=[link | {"capacity_gbps": 100} for link in links("A-B-1:300 A-B-2:300")],
+        services=[flow("t", 150)],
+    )
+    q = cable(300)
+    in_a_job = 2 * 8 / 1000  # one link or the other
+    both = (1 - in_a_job) * q**2 + in_a_job * q
+    one = (1 - in_a_job) * 2 * q * (1 - q) + in_a_job * (1 - q)
+    assert rows(study).lost_tb_per_year["t"] == close((150 * both + 50 * one) * TB_A_YEAR, 1e-6)
+
+
 @pytest.mark.parametrize("plain_reroutes", [limits.PLAIN_REROUTES, 0])
 def test_losses_add_up_over_the_paths_and_multiply_along_each(plain_reroutes, monkeypatch):
     monkeypatch.setattr(limits, "PLAIN_REROUTES", plain_reroutes)

@@ -8,7 +8,7 @@ import netavail
 from netavail.contingency.single_failures import single_failures
 from tests.enumerator import networks
 from tests.stacks import stacks
-from tests.studies import EXAMPLES, network, rows, service, uniform
+from tests.studies import EXAMPLES, FIBRE, links, network, rows, service, uniform
 
 
 def words(study, *down):
@@ -68,6 +68,26 @@ def test_traffic_that_others_crowd_out_is_congested_though_it_stays_where_it_is(
     during = rows(netavail.load(EXAMPLES / "ecmp"), down=["A-D"]).loc["s4"]
     assert (during.status, during.impact, during.rerouted) == ("lost", "congested", False)
     assert during.note.startswith("Congested during the work.")
+
+
+@pytest.mark.parametrize(("protection", "rerouted"), [("ecmp", True), ("restoration", False)])
+def test_packets_move_to_a_path_without_room_but_a_circuit_does_not(protection, rerouted):
+    direct, *detour = links("A-B:10 A-C:10 C-B:10")
+    study = netavail.from_frames(
+        catalog=[FIBRE],
+        links=[direct, *(link | {"capacity_gbps": 5} for link in detour)],
+        services=[service(protection=protection, bandwidth_gbps=10)],
+    )
+    assert words(study, "A-B") == {"s": ("congested", rerouted)}
+
+
+def test_a_split_service_is_lost_with_fewer_routes_than_it_needs():
+    routes = {"working": "A-B-1", "backup": "A-B-2", "backup_2": "A-B-3"}
+    study = network(
+        "A-B-1:10 A-B-2:20 A-B-3:30", service(protection="split", routes_needed=2, **routes)
+    )
+    assert rows(study, down=["A-B-1"]).status["s"] == "unprotected"
+    assert rows(study, down=["A-B-1", "A-B-2"]).status["s"] == "lost"
 
 
 def test_a_service_whose_spare_capacity_is_taken_is_unprotected():

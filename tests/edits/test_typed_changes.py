@@ -6,7 +6,7 @@ import pytest
 
 import netavail
 from netavail.app.scenarios import Step
-from tests.studies import FAULTS, FIBRE, cable, close, errors, network, rows, service
+from tests.studies import FAULTS, FIBRE, cable, close, errors, links, network, rows, service
 
 
 @pytest.fixture
@@ -73,6 +73,50 @@ def test_a_new_link_beside_a_route_that_is_written_by_nodes(then):
 )
 def test_what_a_change_costs(then, typed, cost):
     assert then(priced(), **typed).cost == close(cost)
+
+
+def test_a_new_link_pays_for_the_spare_cards_of_its_bom(then):
+    start = network(
+        "A-B:100",
+        service(),
+        catalog=[FIBRE, {"item": "card", "fit": 1000, "mdt_h": 4, "price": 700}],
+        boms=[{"bom": "line", "item": "card", "quantity": 2, "redundancy": "3+1"}],
+        settings={"cost_per_km": 50},
+    )
+    step = then(Step(start), **new_link("250", bom="line"))
+    assert step.cost == close(250 * 50 + 2 * 4 * 700)
+
+
+def test_the_members_of_a_separated_risk_still_fail_but_each_by_itself(then):
+    duct = {"risk": "duct", "members": "A-B-1; A-B-2", "shared_km": 30, "cable": "fibre"}
+    start = Step(network("A-B-1:100 A-B-2:100", service(protection="1+1"), risks=[duct]))
+    step = then(start, kind="separate", risk="duct")
+    one_link = 1 - (1 - cable(70)) * (1 - cable(30))
+    assert rows(step.study).unavailability["s"] == close(one_link**2)
+
+
+def test_a_purchase_is_not_refunded_the_capacity_that_it_frees(then):
+    prices = {"cost_per_gbps_km": 2, "cost_per_km": 50}
+    start = Step(network("A-C:120 C-B:80", service(bandwidth_gbps=10), settings=prices))
+    step = then(start, **new_link("90"))
+    assert rows(step.study).unavailability["s"] == close(cable(90))
+    assert step.cost == close(90 * 50)
+
+
+def test_a_longer_link_pays_for_its_whole_capacity_on_the_added_km(then):
+    limited = then(priced(), kind="capacity", link="A-B", value="40")
+    step = then(limited, kind="length", link="A-B", value="130")
+    assert step.cost == close(30 * 50 + 30 * 40 * 2)
+
+
+def test_the_cost_of_a_network_has_no_cable_for_a_carried_link():
+    study = netavail.from_frames(
+        catalog=[FIBRE],
+        links=[*links("A-B:100"), {"link": "IP", "from": "P", "to": "Q", "carried_by": "wave"}],
+        services=[service("wave")],
+        settings={"cost_per_km": 50},
+    )
+    assert Step(study).network_cost.cost == close(100 * 50)
 
 
 def test_a_spare_for_each_card_is_counted_in_words(then):

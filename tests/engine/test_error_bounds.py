@@ -8,6 +8,7 @@ import pytest
 from scipy.stats import binom
 
 import netavail
+from netavail.analysis.bounds import check_bounds
 from netavail.analysis.shortage import interval
 from tests.studies import close
 from tests.truncated import (
@@ -116,6 +117,17 @@ def test_a_bound_above_a_tenth_of_the_figure_is_refused():
     ]
     assert len(widths) < len(FEW_FRONTIER_STATES), "the smallest budgets are refused"
     assert max(widths) <= 0.1
+
+
+def test_a_bound_just_below_a_tenth_gets_a_warning_and_one_just_above_a_refusal():
+    def check(share_of_figure):
+        down = np.array([1e-4])
+        return check_bounds(down, share_of_figure * down, 1e-9, ["s"].__getitem__)
+
+    (warning,) = check(0.099)
+    assert "Reached: 9.9e-02" in warning
+    with pytest.raises(netavail.InputError, match="too dense"):
+        check(0.101)
 
 
 @pytest.mark.parametrize("short_states", [1, 7, 150, 3999])

@@ -120,6 +120,19 @@ def test_hidden_failures_of_a_standby_card():
     )
 
 
+def test_a_switchover_fails_only_if_every_tested_spare_has_a_hidden_failure():
+    x = 4e-6
+    # Each state's chance, over that of "all good", from the flows in and out of it.
+    one = x * (1 - HIDDEN**2) + 2 * x
+    two = one * (x * (1 - HIDDEN) + x) / 2
+    three = two * x / 3
+    missed = x * HIDDEN**2 + one * x * HIDDEN
+    expected = (missed + three) / (1 + one + two + three + missed)
+    assert down({"redundancy": "1+2", **TEST}, item={"fit": 1000, "mdt_h": 4}) == close(
+        expected, 1e-7
+    )
+
+
 def pair(item, line, boms):
     sheet = [
         link | {"bom": bom} for link, bom in zip(links("A-B-1:100 A-B-2:100"), boms, strict=True)

@@ -6,6 +6,8 @@ import openpyxl
 import pytest
 
 import netavail
+from netavail.report.document import Chart
+from netavail.report.html.svg import figure
 from tests.report.test_customer import text_of
 from tests.studies import FIBRE, service
 
@@ -73,6 +75,25 @@ def test_in_a_report(study, tmp_path, question):
     assert_no_name_starts_a_formula(tmp_path / "report.csv")
     assert MARKUP not in text_of(tmp_path / "report.html")
     assert MARKUP not in text_of(tmp_path / "report.kml")
+
+
+@pytest.mark.parametrize("log", [False, True])
+@pytest.mark.parametrize("kind", ["bars", "tornado", "lines"])
+def test_in_every_kind_of_chart(kind, log):
+    chart = Chart(
+        kind,
+        title=MARKUP,
+        x_title=MARKUP,
+        y_title=MARKUP,
+        x=[1, 2] if kind == "lines" else SERVICE_NAMES[:2],
+        series={name: [1.0, 20.0] for name in SERVICE_NAMES},
+        log=log,
+        marked=[True, False],
+        mark=MARKUP,
+    )
+    drawn = str(figure(chart))
+    assert "&lt;u&gt;x" in drawn
+    assert MARKUP not in drawn
 
 
 def test_in_a_customers_pdf(study, tmp_path):

@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 import netavail
+from netavail.formats.containers.files import WriteError, write_files
 from tests.studies import EXAMPLES, errors, network, service
 
 
@@ -53,3 +54,12 @@ def test_an_import_does_not_replace_routes_that_lie_beside_its_output(tmp_path):
     assert errors(netavail.import_network, source, tmp_path / "study.xlsx")
     assert beside.read_text() == "the planner's own"
     assert not (tmp_path / "study.xlsx").exists()
+
+
+def test_no_file_of_several_is_written_if_one_is_read_only(tmp_path):
+    locked = tmp_path / "locked.csv"
+    locked.write_text("kept")
+    locked.chmod(0o444)
+    with pytest.raises(WriteError, match="read-only"):
+        write_files({tmp_path / "other.csv": b"new", locked: b"new"})
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"locked.csv": "kept"}
