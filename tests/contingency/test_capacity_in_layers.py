@@ -174,7 +174,7 @@ def test_every_command_counts_the_carrier():
     assert set(shortages.full_link) == {"LAG"}
     compared = netavail.compare(study, schemes=["ecmp", "restoration"], services=["traffic"])
     assert compared.services.unavailability.tolist() == close([EITHER, EITHER])
-    swept = netavail.sweep(study, vary="links.scale=1:2:2", services=["traffic"]).points
+    swept = netavail.sweep(study, "links.scale", [1, 2], services=["traffic"]).points
     either_when_doubled = 1 - (1 - cable(600)) * (1 - cable(640))
     assert swept.unavailability.tolist() == close([EITHER, either_when_doubled])
     # Nearly every cut lasts longer than the target allows, and 1.86 are expected in a year.

@@ -51,6 +51,11 @@ def assert_the_best_is_chosen(network, max_hops):
     best = min(map(prod, diverse_pairs(network, max_hops or inf)))
     row = first(network.study(service(protection="1+1", max_hops=max_hops)))
     assert row.unavailability == close(best)
+    working, backup = (
+        first(network.study(service(working=route))).unavailability
+        for route in (row.working, row.backup)
+    )
+    assert working <= backup * (1 + 1e-9), "the more available route is the working one"
 
 
 def beats_the_shortest_route(pairs):

@@ -10,7 +10,18 @@ from scipy.stats import binomtest, poisson
 
 import netavail
 from netavail.model.target import Target
-from tests.studies import EXAMPLES, FIBRE, close, equipment, errors, links, network, rows, service
+from tests.studies import (
+    EXAMPLES,
+    FIBRE,
+    cable,
+    close,
+    equipment,
+    errors,
+    links,
+    network,
+    rows,
+    service,
+)
 
 SURE = 1 - 1e-4  # so that a few hundred comparisons all hold by more than luck
 
@@ -305,3 +316,20 @@ def test_the_switchovers_of_planned_jobs_come_on_schedule():
     )
     chances = netavail.sla(study).services.breach_probability.tolist()
     assert chances == close([1, poisson.sf(0, 0.3), poisson.sf(1, 0.3)], 2e-3)
+
+
+def test_a_customers_own_credit_tiers_replace_the_general_ones():
+    """Repairs take exactly 12 h, so any cut in a year reaches either tier."""
+    study = network(
+        "A-B:200",
+        service("own tiers", customer="Bank", monthly_charge=1000),
+        service("general tiers", customer="Shop", monthly_charge=1000),
+        catalog=[FIBRE | {"repair_distribution": "fixed"}],
+        credits=[
+            {"below": "99.9999 %", "credit": 0.1, "customer": "Bank"},
+            {"below": "99.999 %", "credit": 0.5},
+        ],
+    )
+    any_cut = 1 - (1 - cable(200)) * exp(-200 * 0.003)
+    credits = netavail.sla(study).services.credits_per_year.tolist()
+    assert credits == close([12_000 * 0.1 * any_cut, 12_000 * 0.5 * any_cut], 1e-3)

@@ -82,6 +82,44 @@ def test_a_move_on_several_cards_counts_them():
     assert (move.move, move.cost) == ("Make card 1+1 at node A (2 working + 2 spare)", 2 * 700)
 
 
+def test_a_move_without_a_price_is_named_as_left_out():
+    card = {"fit": 10_000, "mdt_h": 4}
+    study = network(
+        "A-B:1",
+        service(target="5 min/year"),
+        catalog=[FIBRE, card | {"item": "laser", "price": 700}, card | {"item": "fan"}],
+        boms=[{"bom": "shelf", "item": item, "quantity": 1} for item in ("laser", "fan")],
+        nodes=[{"node": "A", "bom": "shelf"}, {"node": "B"}],
+    )
+    plan = netavail.improve(study)
+    (warning,) = [warning for warning in plan.warnings if "lack of a price" in warning]
+    assert "fan" in warning and "laser" not in warning
+
+
+def test_capacity_is_bought_with_what_the_moves_leave_of_the_budget(saved):
+    """Each service needs 80 Gb/s more on two links of 100 km. One also needs a spare card."""
+    study = netavail.from_frames(
+        catalog=[FIBRE, {"item": "card", "fit": 100_000, "mdt_h": 4, "price": 10_000}],
+        boms=[{"bom": "shelf", "item": "card", "quantity": 1}],
+        nodes=[{"node": "A", "bom": "shelf"}, {"node": "B"}, {"node": "C"}],
+        links=[
+            link | {"capacity_gbps": 100}
+            for link in links("A-B-1:100 A-B-2:100 B-C-1:100 B-C-2:100")
+        ],
+        services=[
+            service("west", "A", "B", "ecmp", bandwidth_gbps=180, target="99.99 %"),
+            service("east", "B", "C", "ecmp", bandwidth_gbps=180, target="99.99 %"),
+        ],
+        settings=PRICED,
+    )
+    whole_cost = 10_000 + 2 * 80 * 200
+    assert netavail.improve(study).cost == close(whole_cost)
+    plan = netavail.improve(study, budget=whole_cost - 1000)
+    assert plan.cost <= whole_cost - 1000
+    assert saved(plan).meets_target.sum() == 1
+    assert "Make card 1+1 at node A" in plan.moves.move.tolist()
+
+
 def layered(carried_by, *services, **sheets):
     ip = {"link": "IP", "from": "RA", "to": "RB", "carried_by": carried_by}
     return netavail.from_frames(

@@ -301,6 +301,15 @@ def test_minutes_saved_are_what_goes_with_the_element():
         assert row.minutes_saved == close(whole - without, 2e-3)
 
 
+@pytest.mark.parametrize(
+    ("members", "warnings"), [("A-B-1; A-B-2", 0), ("A-B-1; B-C", 1), ("A-B-2; B-C", 1)]
+)
+def test_only_a_risk_on_both_links_settles_whether_they_are_one_cable(members, warnings):
+    duct = {"risk": "duct", "members": members, "shared_km": 10, "cable": "fibre"}
+    study = network("A-B-1:100 A-B-2:100 B-C:50", service(), risks=[duct])
+    assert said(study.warnings, "like two pairs in one cable") == warnings
+
+
 def test_round_off_is_no_cause():
     spur = FIBRE | {"item": "spur", "maintenance_interval_h": 99, "maintenance_duration_h": 1}
     ends = ["AB", "BC", "AC", "AD", "DC", "BD", "CX", "XY", "YC", "AZ"]
