@@ -18,6 +18,7 @@ from netavail.analysis.service_table import service_table
 from netavail.analysis.warnings import warnings_of
 from netavail.analysis.workers import Workers
 from netavail.edits.equipment import with_items
+from netavail.edits.fitting import made_to_fit
 from netavail.edits.schemes import by_layer, schemes_named
 from netavail.edits.services import with_scheme
 from netavail.engine.structures.structure import silent
@@ -31,6 +32,7 @@ from netavail.model.network import Link
 from netavail.model.problem import InputError, Problem, refusal, suggest
 from netavail.model.stretches import Stretch
 from netavail.model.study import Study
+from netavail.model.text import some
 
 _VARIED = (
     *RATE_COLUMNS,
@@ -140,6 +142,13 @@ def _point(
     services, tables, warnings = [variant.service[name] for name in names], [], []
     for places in by_layer(variant, services) if scheme else [list(range(len(names)))]:
         own = with_scheme(variant, scheme, [services[n] for n in places]) if scheme else variant
+        own, raised = made_to_fit(own, given=study)
+        if raised:
+            more = some(f"{gbps:g} Gb/s on {link}" for link, gbps in raised.items())
+            warnings.append(
+                f"At {what} = {value:g}, the routes{f' of {scheme}' if scheme else ''} do not fit. "
+                f"The figures there are with more capacity: {more}."
+            )
         analysis = Analysis(own, [own.service[names[n]] for n in places], options)
         tables.append(service_table(analysis)[_KEPT].set_axis(places))
         warnings += warnings_of(analysis)

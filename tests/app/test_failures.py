@@ -38,8 +38,9 @@ def test_services_links_and_counts(app, answer_of, name, down):
         is_marked = any("MISSED" in cell.text for cell in during)
         assert is_marked == (service["meets_target"] is False)
 
-    carried = [[cell.text for cell in row[:2]] for row in tables.get("carried", [])]
-    assert carried == [[link["link"], link["status"]] for link in answer.get("links", [])]
+    carried = [[cell.text for cell in row] for row in tables.get("carried", [])]
+    links = answer.get("links", [])
+    assert carried == [[link["link"], link["carried_by"], link["status"]] for link in links]
 
     counts, _, targets_missed = view["words"].partition(". ")
     expected = Counter(service["impact"] for service in noticing)

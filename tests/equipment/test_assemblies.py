@@ -291,7 +291,8 @@ def test_bad_boms(lines, words):
 def test_improve_reaches_into_a_bom_within_a_bom(tmp_path):
     lines = [*CHAIN, line("top", "chain", 2), line("top", "amplifier | transponder")]
     plan = netavail.improve(study_of(CARDS, *lines, target="15 min/year"))
-    assert plan.moves.move.tolist() == ["Make transponder 1+1 at link L"] and plan.cost == 20
+    assert plan.moves.move.tolist() == ["Make transponder 1+1 at link L (2 working + 2 spare)"]
+    assert plan.cost == 20
     netavail.save(plan.study, tmp_path / "better")
     t, a = unit(18e-6), unit(12e-6)
     up = (1 - t * t) ** 2 * (1 - a) ** 2 * (1 - a * t)

@@ -2,8 +2,15 @@
 
 import pytest
 
+from netavail import limits
 from tests.mixed.generator import mixed_study, seeds
 from tests.mixed.sheets import example_folder, example_names, write_study
+
+
+@pytest.fixture(autouse=True)
+def short_proofs(monkeypatch):
+    """To prove a plan cheapest can take a minute. What a plan claims must hold without a proof."""
+    monkeypatch.setattr(limits, "PROVED_DESIGNS", 16)
 
 
 @pytest.fixture(params=seeds(), ids="seed {}".format)

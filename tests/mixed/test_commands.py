@@ -38,6 +38,8 @@ def calls(folder, scratch):
     link = sheets["links"][0]
     cable = listed(link.get("cable") or settings_of(sheets)["default_cable"])[-1]
     customer = ["--customer", service["customer"]] if "customer" in service else []
+    has_prices = any("price" in item for item in sheets.get("catalog", ()))
+    budget = ["--budget", 3000] if has_prices else []
     log = scratch / "log.csv"
     log.write_text(f"item,start,duration_h\n{cable},2024-03-20 10:00,9\n")
     return {
@@ -51,7 +53,7 @@ def calls(folder, scratch):
         "compare": [[folder, "--schemes", "none,ring,shared,1+1+R"], [folder, folder]],
         "sweep": [[folder, "--vary", f"{cable}.mdt_h=4:24:2"]],
         "sensitivity": [[folder]],
-        "improve": [[folder, "--schemes", "restoration", "--budget", 3000]],
+        "improve": [[folder, "--schemes", "restoration", *budget]],
         "capacity": [[folder]],
         "diversity": [[folder]],
         "sla": [[folder, "--service", service["service"]]],

@@ -33,7 +33,10 @@ def assert_claims_hold(claimed, afresh, columns):
     assert claimed.keys() == afresh.keys()
     claims = {(name, column): row[column] for name, row in claimed.items() for column in columns}
     found = {(name, column): afresh[name][columns[column]] for name, column in claims}
-    assert claims == pytest.approx(found, rel=1e-7, abs=1e-12)
+    for key, figure in found.items():
+        is_number = isinstance(figure, float)
+        expected = pytest.approx(figure, rel=1e-7, abs=1e-12) if is_number else figure
+        assert claims[key] == expected, key
 
 
 def check_improvement(answer, study, saved, *options, customer=None):
@@ -47,7 +50,11 @@ def check_improvement(answer, study, saved, *options, customer=None):
     for side, afresh in (("before", before), ("after", after)):
         shown = {name: row for name, row in afresh.items() if customer in (None, row["customer"])}
         assert_claims_hold(by_service(plan), shown, {f"{name}_{side}": name for name in figures})
-    assert plan["cost"] == pytest.approx(sum(move["cost"] for move in plan["moves"]), rel=1e-9)
+    costs = [move["cost"] for move in plan["moves"]]
+    if plan["cost"] is None:  # the study has no prices
+        assert all(cost is None for cost in costs)
+    else:
+        assert plan["cost"] == pytest.approx(sum(costs), rel=1e-9)
     return plan, before, after
 
 

@@ -21,7 +21,7 @@ from tests.contingency.test_capacity_in_layers import (
     upper,
 )
 from tests.stacks import stacks_on_small_carriers
-from tests.studies import FAULTS, close, rows, service
+from tests.studies import FAULTS, FIBRE, cable, close, links, rows, service
 
 
 def saved_and_loaded(study, folder):
@@ -127,3 +127,20 @@ def test_the_enumerator_finds_room_for_all_after_any_single_failure(stack):
         each.gbps = sized.service[each.name].bandwidth_gbps
     for element in stack.network.failing:
         assert stack.down({element}) == stack.down({element}, unlimited=True)
+
+
+def test_a_sweep_gives_room_to_a_route_that_it_chooses_anew():
+    """With slow repairs of the duct, the service moves to a link that is too small for it."""
+    in_duct, on_poles = links("A-B-1:100 A-B-2:150")
+    study = netavail.from_frames(
+        catalog=[FIBRE, FIBRE | {"item": "poles"}],
+        links=[
+            in_duct | {"capacity_gbps": 100},
+            on_poles | {"cable": "poles", "capacity_gbps": 10},
+        ],
+        services=[service("s", bandwidth_gbps=40)],
+    )
+    swept = netavail.sweep(study, f"{FIBRE['item']}.mdt_h", [12, 48])
+    assert swept.points.unavailability.tolist() == close([cable(100), cable(150)])
+    (warning,) = swept.warnings
+    assert "= 48, the routes do not fit" in warning and "30 Gb/s on A-B-2" in warning
