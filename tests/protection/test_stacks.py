@@ -29,6 +29,17 @@ def oracles(stack):
     }
 
 
+def most_claimed(stack, link):
+    """Spare capacity that is enough for all. Far more than that would fill the link's carrier."""
+    return sum(
+        each.gbps
+        for each in stack.services
+        for routes in each.routes.values()
+        for _, links in routes
+        if link in links
+    )
+
+
 def check_figures(stack):
     table = rows(stack.study(), tolerance=1e-12)
     for name, is_down in oracles(stack).items():
@@ -46,7 +57,8 @@ def test_layers_and_multipoint_services(stack):
 
 @given(stacks())
 def test_their_importances_cases_and_cut_sets(stack):
-    stack.spare = dict.fromkeys(stack.spare, 100)
+    # Cases and cut sets leave capacity out, so every backup must have room.
+    stack.spare = {link: most_claimed(stack, link) for link in stack.spare}
     for each in stack.services:
         each.scheme = each.scheme.replace("ecmp", "restoration")
     study, network = stack.study(), stack.network
