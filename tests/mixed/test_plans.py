@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from tests.mixed.sheets import read_study
+from tests.mixed.generator import mixed_study
+from tests.mixed.sheets import read_study, write_study
 
 SIZINGS = ("single", "double", "targets")
 PRINTED_MINUTES = 0.01  # the last digit that a report shows
@@ -99,3 +100,13 @@ def test_a_study_with_its_trenches_gives_what_was_claimed(answer, any_study, tmp
     claimed = by_service(answer("diversity", any_study, "-o", saved))
     afresh = by_service(answer("run", saved))
     assert_claims_hold(claimed, afresh, {"minutes_per_year_rerouted": "minutes_per_year"})
+
+
+def test_routes_stay_where_those_round_the_trenches_would_not_fit(answer, tmp_path):
+    study = write_study(mixed_study(4), tmp_path / "study")
+    found = answer("diversity", study, "-o", tmp_path / "saved")
+    assert any("would not fit" in warning for warning in found["warnings"])
+    before = by_service(answer("run", study))
+    after = by_service(answer("run", tmp_path / "saved"))
+    del before["s1"], after["s1"]  # IP traffic follows its metrics, and holds no route
+    assert_claims_hold(before, after, {"working": "working", "backup": "backup"})

@@ -11,6 +11,7 @@ from netavail.analysis.selection import chosen
 from netavail.analysis.service_table import verdicts
 from netavail.analysis.warnings import warnings_of
 from netavail.edits.draft import Edit, edited
+from netavail.edits.fitting import made_to_fit
 from netavail.edits.risks import AddRisk, SetSharedLength
 from netavail.edits.services import pinned
 from netavail.ground.trenches import DISTANCES_M
@@ -104,10 +105,14 @@ def diversity(
     edits += [AddRisk(stretch.new) for stretch in found if stretch.new]
     changed = edited(study, edits)
     before = after = rerouted = Analysis(study, own)
+    lacking_gbps: dict[str, float] = {}
     if edits:
         held = edited(pinned(study), edits)
-        after = rerouted = Analysis(held, [held.service[s.service] for s in own])
-        rerouted = Analysis(changed, own, must_fit=False)
+        after = Analysis(held, [held.service[s.service] for s in own])
+        _, lacking_gbps = made_to_fit(changed, given=study)
+        if lacking_gbps:  # `run` would refuse a study whose routes do not fit
+            changed = held
+        rerouted = after if lacking_gbps else Analysis(changed, own)
         # Through layers or capacity, the routes of the other services would count too.
         stand_alone = not (study.carrier or study.has_capacities or after.sharing.claims)
         if stand_alone and _routes(rerouted) == _routes(after):
@@ -117,6 +122,12 @@ def diversity(
     # The study's own warning of these stretches would only send the reader here.
     warnings = [w for w in warnings_of(after) if "`netavail diversity`" not in w]
     warnings += [*_doubts(study, survey), *left_out]
+    if lacking_gbps:
+        more = some(f"{gbps:g} Gb/s on {link}" for link, gbps in lacking_gbps.items())
+        warnings.append(
+            f"Routes that are chosen anew would not fit: they need more capacity, {more}. So all "
+            "services keep their routes, in the figures and in the saved study."
+        )
     return Diversity(
         within,
         table,
