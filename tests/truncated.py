@@ -268,25 +268,37 @@ def with_switchovers(truncations):
     return Case(study, enumerate_states, "frontier", truncations)
 
 
-def with_planned_work():
-    """Every element is taken out for a job in its turn, and no two jobs run at the same time."""
-    network = mesh_with_a_spur()
+def with_planned_work(network, worked_on=None, interval_h=JOB_INTERVAL_H):
+    """Each element is taken out for a job in its turn, and no two jobs run at the same time."""
+    worked_on = worked_on or list(network.failing)
     is_down = cut_off(network, "A", "E")
-    share_in_a_job = JOB_H / (JOB_INTERVAL_H + JOB_H)
+    share_in_a_job = JOB_H / (interval_h + JOB_H)
 
     def enumerate_states():
-        exact = (1 - share_in_a_job * len(network.failing)) * network.unavailability(is_down)
-        for element in network.failing:
+        exact = (1 - share_in_a_job * len(worked_on)) * network.unavailability(is_down)
+        for element in worked_on:
             in_its_job = network.unavailability(lambda failed, e=element: is_down(failed | {e}))
             exact += share_in_a_job * in_its_job
         return {"s": exact}
 
     study = network.study(restored("s", "A", "E"))
+    items_worked_on = {f"{kind} {name}" for kind, name in worked_on}
     catalog = tuple(
-        replace(item, maintenance_interval_h=JOB_INTERVAL_H, maintenance_duration_h=JOB_H)
+        replace(item, maintenance_interval_h=interval_h, maintenance_duration_h=JOB_H)
+        if item.item in items_worked_on
+        else item
         for item in study.catalog
     )
     return Case(replace(study, catalog=catalog), enumerate_states, "frontier", FEW_FRONTIER_STATES)
+
+
+def with_much_planned_work():
+    """Solvers let jobs overlap, so they take a job on B-C with both ends up as too unlikely."""
+    network = mostly_down("DE")
+    del network.failing["node", "A"]
+    worked_on = [("link", "BC"), ("terminal", "A"), ("terminal", "E")]
+    network.failing |= dict.fromkeys(worked_on, (1e-6, REPAIR_H))
+    return with_planned_work(network, worked_on, interval_h=72)
 
 
 CASES = {
@@ -319,5 +331,6 @@ CASES = {
     ),
     "switchovers that are estimated": lambda: with_switchovers([Truncation({"SWITCHING_WORK": 0})]),
     "switchovers from few states": lambda: with_switchovers(FEW_FRONTIER_STATES),
-    "planned work": with_planned_work,
+    "planned work": lambda: with_planned_work(mesh_with_a_spur()),
+    "much planned work": with_much_planned_work,
 }
