@@ -252,6 +252,24 @@ def test_a_new_link_does_not_draw_another_customers_ip_traffic_past_its_target(s
     assert plan.cost == 99 and saved(plan).meets_target.all()
 
 
+def test_no_link_is_built_that_congests_another_customer_and_is_too_dear_to_widen(saved):
+    """The search takes capacity as unlimited, so only the finished plan shows the harm.
+
+    The budget covers the Hospital's 100 Gb/s on the new link, but not the 200 that it needs there.
+    """
+    theirs = {"bandwidth_gbps": 100, "target": "99.9 %", "customer": "Hospital"}
+    study = network(
+        "A-C:100 C-B:100",
+        service("mine", protection="1+1", bandwidth_gbps=1, target="5 min/year", customer="Bank"),
+        service("theirs", protection="ecmp", **theirs),
+        candidates=[links("A-B:150")[0] | {"cost": 10, "capacity_gbps": 10}],
+        settings=PRICED | {"max_utilisation": 0.5},
+    )
+    assert saved(netavail.improve(study, customer="Bank")).meets_target.all()
+    short_of_money = netavail.improve(study, customer="Bank", budget=20_000)
+    assert saved(short_of_money).meets_target["theirs"]
+
+
 def test_shared_spare_capacity_stays_enough_for_another_customer(saved):
     """With a backup, the Bank would be served before the Hospital on the only spare capacity."""
     shared = {"protection": "shared", "bandwidth_gbps": 10, "target": "99.99 %"}
