@@ -81,7 +81,28 @@ class Importance:
         )
         total = hits.sum(axis=1)
         per_hit = analysis.outcome.switching[self.rows] / np.where(total > 0, total, np.inf)
-        return csr_array((saved + diags_array(per_hit) @ hits) * MINUTES_PER_YEAR)
+        saved = saved + diags_array(per_hit) @ hits
+        if analysis.outcome.switching[self.rows].any():
+            saved = saved - self._switching_gained()
+        return csr_array(saved * MINUTES_PER_YEAR)
+
+    def _switching_gained(self) -> csr_array:
+        """Return the switching time that is added if an element off the route never fails.
+
+        An outage on the route that meets this element's failure takes the service down. Without
+        that failure, the service would switch instead. This holds to first order.
+        """
+        analysis, equipment = self.analysis, self.analysis.equipment
+        step_h = 1e-2
+        rate = equipment.rate + equipment.work_rate
+        raised = self._gradient(equipment.down + step_h * rate) - self.birnbaum
+        outages = csr_array(raised.multiply(equipment.down / step_h))
+        on_route = incidence([analysis.state.hits[row] for row in self.rows], len(rate))
+        outages = outages - outages.multiply(on_route)
+        switchovers = analysis.outcome.switchovers[self.rows]
+        switching = analysis.outcome.switching[self.rows]
+        mean_switch_h = switching / np.where(switchovers > 0, switchovers, np.inf)
+        return csr_array(diags_array(mean_switch_h) @ outages)
 
     @cached_property
     def caused(self) -> csr_array:
