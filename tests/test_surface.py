@@ -32,7 +32,8 @@ def surface(command):
         yield from (f"netavail {name} {flag}" for option in each.params for flag in option.opts)
     for sheet in (*SHEETS, SETTINGS):
         yield from (f"{sheet.name}: {column.name}" for column in columns_of(sheet.row_type))
-    for arguments in COMMANDS:
+    with_carriers = ["capacity", ROOT / "examples" / "lag"]  # an empty table is not in the JSON
+    for arguments in [*COMMANDS, with_carriers]:
         for key, value in json.loads(command(*arguments, "--format", "json")[1]).items():
             fields = (
                 value[0]
