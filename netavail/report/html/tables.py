@@ -51,7 +51,12 @@ def tables_of(
             "title": language.say(table.title) + (f" ({number + 1})" if number else ""),
             "dense": dense,
             "headings": [headings[n] for n in part],
-            "rows": [[row[n] for n in part] for row in rows],
+            # A further part leaves out the rows that would show only their name.
+            "rows": [
+                [row[n] for n in part]
+                for row in rows
+                if number == 0 or any(row[n][0] for n in part[1:])
+            ],
             "notes": list(map(language.say, notes)) if part is parts[-1] else [],
         }
         for number, part in enumerate(parts)
