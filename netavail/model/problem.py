@@ -8,6 +8,7 @@ from itertools import islice
 from string import ascii_uppercase
 from typing import Literal
 
+from netavail.messages import Message, message, sentences
 from netavail.model.account import Account, Value
 from netavail.model.text import some
 
@@ -32,10 +33,21 @@ class Problem:
     cell: str = ""
     severity: Severity = "error"
 
+    def __post_init__(self) -> None:
+        """Take the remedy from the message's own wording, unless another is given."""
+        if isinstance(self.message, Message):
+            object.__setattr__(self, "remedy", self.remedy or self.message.remedy)
+            object.__setattr__(self, "message", self.message.statement)
+
     def __str__(self) -> str:
+        """Return the place, the message and the remedy."""
+        return "".join(self.as_message())
+
+    def as_message(self) -> Message:
+        """Return the whole problem as one message, which keeps the id of its wording."""
         place = [self.file, self.sheet and f"sheet {self.sheet}", self.cell and f"cell {self.cell}"]
-        where = ", ".join(part for part in place if part)
-        return f"{where + ': ' if where else ''}{self.message} {self.remedy}".strip()
+        statement = self.message if isinstance(self.message, Message) else sentences([self.message])
+        return statement.followed_by(self.remedy).at(", ".join(part for part in place if part))
 
 
 class InputError(ValueError):
@@ -124,13 +136,17 @@ class Origin:
         if column in self.columns or not self.unknown:
             return ""
         titles = some((f"'{title}'" for title in self.unknown), 12)
-        return f" Found and not understood: {titles}. If one is meant, rename it; keep its unit."
+        return f"Found and not understood: {titles}. If one is meant, rename it; keep its unit."
 
-    def error(self, column: str, message: str, remedy: str) -> Problem:
-        remedy += self.hint(column)
-        return Problem(message, remedy, self.file, self.sheet, self.cell(column))
+    def error(self, column: str, message: str, remedy: str = "") -> Problem:
+        """Return an error at this row's cell of a column."""
+        problem = Problem(message, remedy, self.file, self.sheet, self.cell(column))
+        if hint := self.hint(column):
+            return replace(problem, remedy=sentences([problem.remedy, hint]))
+        return problem
 
-    def warning(self, column: str, message: str, remedy: str) -> Problem:
+    def warning(self, column: str, message: str, remedy: str = "") -> Problem:
+        """Return a warning at this row's cell of a column."""
         return replace(self.error(column, message, remedy), severity="warning")
 
 
@@ -142,8 +158,13 @@ def nearest(name: str, known: Iterable[str], cutoff: float = 0.5) -> str | None:
 
 def suggest(name: str, known: Iterable[str], otherwise: str) -> str:
     """A remedy that starts with the nearest known name, if there is one."""
+    return sentences([did_you_mean(name, known), otherwise])
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """Return the question for a wording's `{suggestion}`; it is empty if no known name is close."""
     match = nearest(name, known)
-    return f"Did you mean '{match}'? {otherwise}" if match else otherwise
+    return message("common.did_you_mean", name=match) if match else ""
 
 
 def too_much(file: str, what: str, limit: int) -> InputError:

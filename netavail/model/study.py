@@ -147,7 +147,7 @@ class Study:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(str(p) for p in self.problems if p.severity == "warning")
+        return tuple(p.as_message() for p in self.problems if p.severity == "warning")
 
     @cached_property
     def item(self) -> dict[str, Item]:

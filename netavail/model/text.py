@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+from netavail.messages import message
+
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 _NO_CHARACTER = re.compile("[\ud800-\udfff\ufffe\uffff]")
@@ -42,8 +44,9 @@ def counted(count: int, word: str) -> str:
 def some(names: Iterable[object], most: int = 3) -> str:
     """The first few of many names, for a message."""
     listed = list(map(str, names))
-    more = f" and {len(listed) - most:,} more" if len(listed) > most else ""
-    return ", ".join(listed[:most]) + more
+    if len(listed) <= most:
+        return ", ".join(listed)
+    return message("common.and_more", first=listed[:most], more=len(listed) - most)
 
 
 def for_csv(text: str) -> str:
