@@ -166,7 +166,7 @@ class Table(Generic[R]):
                 self.tell(top, place, message, "Add the unit to the header.", "warning")
         for column in columns_of(self.row_type) if required else ():
             if column.required and not self.has(column.name):
-                remedy = "Add it." + Origin(unknown=self.unknown_titles).hint(column.name)
+                remedy = "Add it. " + Origin(unknown=self.unknown_titles).hint(column.name)
                 message = f"There is no column '{column.name}'."
                 errors.append((self.region.extent.start, message, remedy))
         for error in errors:
