@@ -96,9 +96,9 @@ def simulate(name, pairs, years):
 
 def improve(name, count, greedy):
     """Returns the cost, and the targets missed."""
-    from netavail.engine.structures.structure import silent
-    from netavail.questions.improve.brief import brief_for
+    from netavail.engine.structures.structure import no_progress
     from netavail.questions.improve.designs import Designs
+    from netavail.questions.improve.request import request_for
     from netavail.questions.improve.search import Search
 
     chance, rows = random.Random(1), services(sample_pairs(name, count), protection="none")
@@ -125,7 +125,7 @@ def improve(name, count, greedy):
         return plan.cost, int(plan.services.meets_target_after.eq(False).sum())
 
     def baseline():
-        search = Search(Designs(brief_for(study), silent), None)
+        search = Search(Designs(request_for(study), no_progress), None)
         plan = search.plan(search.greedy())
         return plan.cost, plan.misses
 

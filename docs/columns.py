@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from netavail.formats.headers.columns import further_words
-from netavail.model.columns import columns_of
-from netavail.model.records import LogRow, State, Transition
+from netavail.model.rows.records import LogRow, State, Transition
+from netavail.model.schema.columns import columns_of
+from netavail.model.schema.uses import QUESTIONS
+from netavail.model.schema.vocabulary import SHEET_WORDS
 from netavail.model.study import SETTINGS, SHEETS
-from netavail.model.uses import QUESTIONS
-from netavail.model.vocabulary import SHEET_WORDS
 
 
 def where_it_counts(column):

@@ -18,22 +18,22 @@ if TYPE_CHECKING:
     from netavail.model.problem import Problem as Problem
     from netavail.model.study import Study as Study
     from netavail.questions.blocks import Block as Block
-    from netavail.questions.capacity.question import capacity as capacity
+    from netavail.questions.capacity.capacity import capacity as capacity
     from netavail.questions.compare import compare as compare
     from netavail.questions.difference import difference as difference
-    from netavail.questions.diversity.question import diversity as diversity
-    from netavail.questions.evaluate.question import evaluate as evaluate
+    from netavail.questions.diversity.diversity import diversity as diversity
+    from netavail.questions.evaluate.evaluate import evaluate as evaluate
     from netavail.questions.explain import explain as explain
-    from netavail.questions.improve.question import improve as improve
+    from netavail.questions.improve.improve import improve as improve
     from netavail.questions.markov.chain import Chain as Chain
     from netavail.questions.matrix import matrix as matrix
     from netavail.questions.sensitivity import sensitivity as sensitivity
     from netavail.questions.shared_risks import shared_risks as shared_risks
-    from netavail.questions.simulate.question import simulate as simulate
+    from netavail.questions.simulate.simulate import simulate as simulate
     from netavail.questions.sla import sla as sla
     from netavail.questions.spares import spares as spares
     from netavail.questions.sweep import sweep as sweep
-    from netavail.questions.timeline.question import timeline as timeline
+    from netavail.questions.timeline.timeline import timeline as timeline
     from netavail.questions.weak_spots import weak_spots as weak_spots
 
 # Where each name is. It is imported on first use, so that a command waits only for what it needs.
@@ -43,17 +43,17 @@ _MODULES = {
     "InputError": "model.problem",
     "Problem": "model.problem",
     "Study": "model.study",
-    "capacity": "questions.capacity.question",
+    "capacity": "questions.capacity.capacity",
     "compare": "questions.compare",
     "difference": "questions.difference",
-    "diversity": "questions.diversity.question",
+    "diversity": "questions.diversity.diversity",
     "estimate": "api.records",
-    "evaluate": "questions.evaluate.question",
+    "evaluate": "questions.evaluate.evaluate",
     "explain": "questions.explain",
     "from_frames": "api.studies",
     "from_graph": "api.studies",
     "import_network": "api.studies",
-    "improve": "questions.improve.question",
+    "improve": "questions.improve.improve",
     "load": "api.studies",
     "markov": "api.records",
     "matrix": "questions.matrix",
@@ -61,11 +61,11 @@ _MODULES = {
     "save": "api.studies",
     "sensitivity": "questions.sensitivity",
     "shared_risks": "questions.shared_risks",
-    "simulate": "questions.simulate.question",
+    "simulate": "questions.simulate.simulate",
     "sla": "questions.sla",
     "spares": "questions.spares",
     "sweep": "questions.sweep",
-    "timeline": "questions.timeline.question",
+    "timeline": "questions.timeline.timeline",
     "weak_spots": "questions.weak_spots",
 }
 __all__ = ["__version__", *_MODULES]

@@ -10,10 +10,10 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import netavail
-from netavail.model.columns import columns_of
+from netavail.model.schema.columns import columns_of
+from netavail.model.schema.uses import NEVER, QUESTIONS
 from netavail.model.schemes import SCHEMES
 from netavail.model.study import SETTINGS, SHEETS
-from netavail.model.uses import NEVER, QUESTIONS
 from tests.every_column import OTHER, WORSE, ask, changed, sheets
 from tests.studies import FIBRE, equipment, first, network, service
 

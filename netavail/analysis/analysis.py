@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from netavail.analysis.options import DEFAULTS, Options
-from netavail.analysis.outcome import Outcome, outcome_of
+from netavail.analysis.results.outcome import Outcome, outcome_of
 from netavail.analysis.selection import elements_down
-from netavail.analysis.solvers import Solvers
+from netavail.analysis.solving.solvers import Solvers
 from netavail.contingency.capacity_sharing import CapacitySharing
 from netavail.contingency.state import FailureState
 from netavail.equipment.bom import Equipment
-from netavail.model.network import Service
+from netavail.model.rows.network import Service
 from netavail.model.study import Study
 from netavail.protection.routed_network import RoutedNetwork
 

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from netavail import limits
-from netavail.analysis.progress import watcher
-from netavail.analysis.workers import Workers
+from netavail.analysis.execution.progress import watcher
+from netavail.analysis.execution.workers import Workers
 from netavail.engine.structures.structure import (
     Progress,
 )
-from netavail.model.problem import refusal, suggest
+from netavail.model.problem import input_error, remedy_with_suggestion
 
 METHODS = ("auto", "path-sets", "frontier", "first-order")
 
@@ -29,14 +29,16 @@ class Options:
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
-            remedy = suggest(self.method, METHODS, f"Use one of: {', '.join(METHODS)}.")
-            raise refusal(f"'{self.method}' is not a method.", remedy)
+            remedy = remedy_with_suggestion(
+                self.method, METHODS, f"Use one of: {', '.join(METHODS)}."
+            )
+            raise input_error(f"'{self.method}' is not a method.", remedy)
         if self.tolerance is not None and not 0 < self.tolerance < 1:
-            raise refusal("The tolerance is relative: above 0 and below 1.", "Try 1e-6.")
+            raise input_error("The tolerance is relative: above 0 and below 1.", "Try 1e-6.")
         if self.seed < 0:
-            raise refusal("The seed cannot be negative.")
+            raise input_error("The seed cannot be negative.")
         if not 1 <= self.cut_order <= 10:
-            raise refusal("The cut order must be from 1 to 10.", "Try 3.")
+            raise input_error("The cut order must be from 1 to 10.", "Try 3.")
 
     @property
     def aim(self) -> float:

@@ -15,13 +15,13 @@ from netavail.edits.risks import SeparateRisk
 from netavail.edits.services import ChangeProtection
 from netavail.formats.study.reader import read_study
 from netavail.formats.study.writer import files_from, save_pages, whole_pages
-from netavail.formats.values.by_kind import Reading, read_value
+from netavail.formats.values.by_kind import CellContext, read_value
 from netavail.formats.values.numbers import CellError, mark_named
-from netavail.model.catalog import Item
-from netavail.model.columns import Row, columns_of
-from netavail.model.commerce import Candidate
-from netavail.model.network import Link
-from netavail.model.problem import refusal, suggest
+from netavail.model.problem import input_error, remedy_with_suggestion
+from netavail.model.rows.catalog import Item
+from netavail.model.rows.commerce import Candidate
+from netavail.model.rows.network import Link
+from netavail.model.schema.columns import Row, columns_of
 from netavail.model.schemes import scheme_named
 from netavail.model.study import Element, Study
 
@@ -48,32 +48,32 @@ class _Form:
 
     def needed(self, field: str) -> str:
         if not self.text(field):
-            raise refusal(f"The field {field} is empty.", "Fill it in.")
+            raise input_error(f"The field {field} is empty.", "Fill it in.")
         return self.text(field)
 
     def row(self, field: str, rows: Mapping[str, AnyRow], word: str = "") -> AnyRow:
         """Return the row that a field names. `word` says what it is, if the field does not."""
         name = self.needed(field)
         if name not in rows:
-            remedy = suggest(name, rows, "Choose one that the study has.")
-            raise refusal(f"Unknown {word or field} '{name}'.", remedy)
+            remedy = remedy_with_suggestion(name, rows, "Choose one that the study has.")
+            raise input_error(f"Unknown {word or field} '{name}'.", remedy)
         return rows[name]
 
     def value(self, field: str, row_type: type[Row], column: str) -> Any:
         """Read a field as a cell of that column is read, with its units and limits."""
         declared = next(each for each in columns_of(row_type) if each.name == column)
-        reading = Reading(mark=mark_named(self.study.settings.decimal))
+        reading = CellContext(mark=mark_named(self.study.settings.decimal))
         try:
             return read_value(self.text(field) or None, declared, reading)
         except CellError as error:
-            raise refusal(*error.args) from None
+            raise input_error(*error.args) from None
 
     def number(self, field: str, row_type: type[Row], column: str) -> float:
         """As `value`, for a field that must hold a number."""
         text = self.needed(field)
         number: float | None = self.value(field, row_type, column)
         if number is None:
-            raise refusal(f"'{text}' is not a number.", "Write one such as 12.5.")
+            raise input_error(f"'{text}' is not a number.", "Write one such as 12.5.")
         return number
 
 
@@ -114,7 +114,7 @@ def _duplicate(form: _Form) -> Edit:
     bom = form.needed("bom")
     item = form.needed("item")
     if not any(line.item == item for line in form.study.bom.get(bom, ())):
-        raise refusal(f"There is no BOM '{bom}' with a line of '{item}'.")
+        raise input_error(f"There is no BOM '{bom}' with a line of '{item}'.")
     return DuplicateInBom(bom, item)
 
 
@@ -166,7 +166,7 @@ def changed(study: Study, typed: Typed, path: Path) -> Changed:
     """
     kind = typed.get("kind", "")
     if kind not in _EDITS:
-        raise refusal(f"There is no change '{kind}'.", f"Choose from: {', '.join(_EDITS)}.")
+        raise input_error(f"There is no change '{kind}'.", f"Choose from: {', '.join(_EDITS)}.")
     form = _Form(study, typed)
     edit = _EDITS[kind](form)
     typed_cost = form.value("cost", Candidate, "cost")

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
-from netavail.analysis.installed import installed
+from netavail.analysis.results.installed import installed_quantities
 from netavail.api.studies import AnyPath, Catalogs, each_of
 from netavail.formats.records import log_defaults, read_chain, read_log
 from netavail.formats.study.catalogs import read_catalogs
 from netavail.model.study import Study
-from netavail.questions.estimate.question import Estimate, estimate_items
+from netavail.questions.estimate.estimate import Estimate, estimate_items
 from netavail.questions.markov.chain import Chain, chain_arrays
-from netavail.questions.markov.question import ChainResult, solve_chain
+from netavail.questions.markov.markov import ChainResult, solve_chain
 
 
 def markov(
@@ -92,6 +92,6 @@ def estimate(
         "observed_to": observed_to,
         "observed_h": observed_h,
     }
-    base, facts = installed(study) if study else {}, log_defaults(given, dates)
+    base, facts = installed_quantities(study) if study else {}, log_defaults(given, dates)
     sources = [*sources, *known.sources]
     return estimate_items(rows, known.catalog, base, facts, confidence, problems, sources)

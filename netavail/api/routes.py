@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from netavail.analysis.selection import listed
-from netavail.formats.drawings.reader import chosen_from, read_drawing, with_lines
+from netavail.analysis.selection import as_list
+from netavail.formats.drawings.reader import read_drawing, require_lines, select_features
 from netavail.formats.importers.building.starter import CABLE
 from netavail.formats.importers.tools.route_attributes import not_in_service
 from netavail.formats.study.catalogs import STARTERS, read_catalog
 from netavail.formats.tables.ledger import Ledger
 from netavail.model.problem import InputError, Problem, raise_errors
-from netavail.model.settings import Settings
+from netavail.model.rows.settings import Settings
 from netavail.questions.diversity.overlap import Overlap, overlap_of
 
 
@@ -43,9 +43,9 @@ def overlap(
     [0.0, 12.4, 12.4, 12.4]
     """
     drawings, names, problems = [], [], list[Problem]()
-    for path, own in ((Path(first), listed(folders)), (Path(second), listed(other_folders))):
+    for path, own in ((Path(first), as_list(folders)), (Path(second), as_list(other_folders))):
         try:
-            drawings.append(with_lines(chosen_from(read_drawing(path), own)))
+            drawings.append(require_lines(select_features(read_drawing(path), own)))
             drawings[-1].warnings += not_in_service(drawings[-1])
         except InputError as error:
             problems += error.problems

@@ -4,17 +4,17 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from netavail.analysis.selection import listed
+from netavail.analysis.selection import as_list
 from netavail.formats.containers.files import write_file
-from netavail.formats.importers.topology import Choices
+from netavail.formats.importers.topology import ImportOptions
 from netavail.formats.study import frames
+from netavail.formats.study.overwriting import check_report
 from netavail.formats.study.reader import read_study
-from netavail.formats.study.targets import check_report
 from netavail.formats.study.writer import save_study
 from netavail.model.answer import Answer
-from netavail.model.problem import refusal
+from netavail.model.problem import input_error
 from netavail.model.study import Study
-from netavail.questions.evaluate.question import DETAILS, Evaluation
+from netavail.questions.evaluate.evaluate import DETAILS, Evaluation
 from netavail.report.render import render
 
 AnyPath = str | Path
@@ -135,9 +135,9 @@ def import_network(
     """
     from netavail.formats.importers.detect import import_file  # slow to import
 
-    choices = Choices(route_factor, default_length_km, join_within_km, decimal, traffic_unit)
+    choices = ImportOptions(route_factor, default_length_km, join_within_km, decimal, traffic_unit)
     choices = choices._replace(
-        snap_m=snap_m, sites=Path(sites) if sites else None, folders=listed(folders)
+        snap_m=snap_m, sites=Path(sites) if sites else None, folders=as_list(folders)
     )
     return import_file(Path(path), Path(output), choices, force, each_of(catalogs))
 
@@ -177,9 +177,9 @@ def save(
     on_paper = ending in (".xlsx", ".html", ".pdf")
     if (ending == ".pdf" or columns or language) and not (what.basis.customer and on_paper):
         message = "PDF, columns and a language are for a customer's table as .xlsx, .html or .pdf."
-        raise refusal(message, "Use `run` with --customer or --each-customer.", str(path))
+        raise input_error(message, "Use `run` with --customer or --each-customer.", str(path))
     if isinstance(what, Evaluation) and on_paper:
-        from netavail.questions.evaluate.report import full_report  # slow to import
+        from netavail.questions.evaluate.full_report import full_report  # slow to import
 
         full = full_report(what, details, period, for_a_page=ending == ".html")
-    write_file(path, render(what, ending, full, listed(columns), language))
+    write_file(path, render(what, ending, full, as_list(columns), language))

@@ -14,10 +14,10 @@ from netavail.app.scenarios import Scenario
 from netavail.app.workspace import Workspace
 from netavail.formats.containers.files import reading_within
 from netavail.formats.study.catalogs import STARTERS
-from netavail.formats.study.targets import REPORT_ENDINGS
+from netavail.formats.study.overwriting import REPORT_ENDINGS
 from netavail.model.answer import Answer
-from netavail.model.problem import refusal
-from netavail.model.text import safe_name
+from netavail.model.notation.text import safe_name
+from netavail.model.problem import input_error
 
 _Finish = Callable[[], Any]
 _EXAMPLE = Path(__file__).with_name("example.xlsx")
@@ -36,7 +36,7 @@ def _number(typed: Typed, name: str) -> float | None:
     try:
         return float(text) if text else None
     except ValueError:
-        raise refusal(f"'{text}' is no number.", "Write it as 12.5.") from None
+        raise input_error(f"'{text}' is no number.", "Write it as 12.5.") from None
 
 
 def _ask(tool: str, study: netavail.Study, typed: Typed) -> Answer:
@@ -54,7 +54,7 @@ def _ask(tool: str, study: netavail.Study, typed: Typed) -> Answer:
         "risks": lambda: netavail.shared_risks(study),
     }
     if tool not in tools:
-        raise refusal(f"There is no tool '{tool}'.")
+        raise input_error(f"There is no tool '{tool}'.")
     return tools[tool]()
 
 
@@ -84,7 +84,7 @@ class Actions:
 
     def _upload(self, key: str) -> Path:
         if key not in self.uploads:
-            raise refusal("That file is not here.", "Drop it on the page again.")
+            raise input_error("That file is not here.", "Drop it on the page again.")
         return self.uploads[key]
 
     def _offer(self, path: Path, **more: Any) -> _Finish:
@@ -138,7 +138,7 @@ class Actions:
 
     def _take(self, _: Typed) -> _Finish:
         if not self._found or not hasattr(self._found.answer, "study"):
-            raise refusal("There is no plan to take over.", "Run a tool first.")
+            raise input_error("There is no plan to take over.", "Run a tool first.")
         tool, plan, origin = self._found
         words = {"capacity": "Capacity as sized", "diversity": "Shared stretches as risks"}
         cost = {"improve": getattr(plan, "cost", None), "diversity": 0.0}.get(tool)
@@ -149,7 +149,7 @@ class Actions:
     def _report(self, typed: Typed) -> _Finish:
         scenario, customer, ending = self.space.scenario, typed.get("customer"), typed["ending"]
         if ending not in REPORT_ENDINGS:
-            raise refusal("The kind of report is not known.")
+            raise input_error("The kind of report is not known.")
         answer, name, shape = scenario.last.result, "report", dict[str, Any]()
         if typed.get("of") == "tool" and self._found:
             name, answer, scenario = self._found

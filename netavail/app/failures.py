@@ -7,8 +7,8 @@ import pandas as pd
 
 import netavail
 from netavail.contingency.impact import Impact
+from netavail.questions.evaluate.evaluate import Evaluation
 from netavail.questions.evaluate.impacts import link_loads
-from netavail.questions.evaluate.question import Evaluation
 from netavail.report.document import ResultTable
 from netavail.report.html.fragments import tables_html
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from netavail.analysis.progress import watcher
+from netavail.analysis.execution.progress import watcher
 from netavail.model.problem import InputError, Problem
 
 # It computes, and returns what is then done at once, unless it was cancelled meanwhile.

@@ -11,7 +11,7 @@ from netavail.edits.costs import capacity_cost, network_cost, whole_cost
 from netavail.model.answer import Answer
 from netavail.model.problem import InputError
 from netavail.model.study import Study
-from netavail.questions.evaluate.report import full_report
+from netavail.questions.evaluate.full_report import full_report
 
 A = TypeVar("A", bound=Answer)
 _NOT_BUILT = "The figures include changes that are only planned."

@@ -16,8 +16,8 @@ from netavail.app.actions import Actions
 from netavail.app.jobs import Job
 from netavail.app.views import listed, view_of
 from netavail.app.workspace import Workspace
-from netavail.model.problem import Problem, too_much
-from netavail.model.text import safe_name
+from netavail.model.notation.text import safe_name
+from netavail.model.problem import Problem, limit_error
 from netavail.report.html.fragments import shared_file
 
 _STATIC = Path(__file__).with_name("static")
@@ -123,7 +123,7 @@ class Server:
                     stream.write(chunk)
         if size > limits.FILE_BYTES:
             draft.unlink()
-            return _refused(413, *too_much(name, "bytes", limits.FILE_BYTES).problems)
+            return _refused(413, *limit_error(name, "bytes", limits.FILE_BYTES).problems)
         os.replace(draft, path)
         self.actions.uploads |= {f"{batch}/{name}": path, f"{batch}/": path.parent}
         return JSONResponse({"key": f"{batch}/{name}", "folder": f"{batch}/"})

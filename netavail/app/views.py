@@ -9,19 +9,19 @@ import pandas as pd
 from netavail.app.scenarios import Scenario, Step
 from netavail.app.workspace import Workspace
 from netavail.edits.equipment import with_spares
+from netavail.model.notation.text import first_few
 from netavail.model.problem import Problem
 from netavail.model.schemes import SCHEMES
 from netavail.model.study import Study
-from netavail.model.text import some
 from netavail.questions.evaluate.impacts import link_loads
 from netavail.report.answers.weak_spots import weak_spot_tables
 from netavail.report.document import ResultTable
-from netavail.report.fields import MISSED, shown
-from netavail.report.glance import down_time_map, glance_of
+from netavail.report.fields import MISSED, format_value
 from netavail.report.html.fragments import map_html, tables_html
 from netavail.report.maps.scene import link_scene
+from netavail.report.overview import down_time_map, overview_of
+from netavail.report.plain_words import in_plain_words
 from netavail.report.render import document_of
-from netavail.report.wording import for_people
 
 _SERVICES = "service protection minutes_per_year target_availability meets_target note".split()
 _CHANGED = "service minutes_per_year_before minutes_per_year_after meets_target_after".split()
@@ -67,11 +67,13 @@ def view_of(space: Workspace) -> dict[str, Any]:
 def _of_step(step: Step) -> dict[str, Any]:
     study, report, document = step.study, step.report, document_of(step.result)
     assert report.map and report.weak_spots
-    glance = glance_of(document, report)
+    glance = overview_of(document, report)
     first = [table._replace(notes=[note]) for table, note in glance.tables[:1] if report.misses]
-    services = ResultTable("services", "Services", for_people(report.services, study), _SERVICES)
+    services = ResultTable(
+        "services", "Services", in_plain_words(report.services, study), _SERVICES
+    )
     spots = [
-        table._replace(frame=for_people(table.frame.head(_SPOTS), study))
+        table._replace(frame=in_plain_words(table.frame.head(_SPOTS), study))
         for table in weak_spot_tables(report.weak_spots)
     ]
     spots[0] = spots[0]._replace(
@@ -152,7 +154,7 @@ def _steps(scenario: Scenario) -> list[ResultTable]:
     notes = ["Down time is summed over the services."]
     if unpriced := scenario.last.network_cost.unpriced:
         notes.append(
-            f"These have no price, and are not in the network's cost: {some(unpriced, 6)}."
+            f"These have no price, and are not in the network's cost: {first_few(unpriced, 6)}."
         )
     before, after = (
         step.result.services.set_index("service") for step in (scenario.steps[0], scenario.last)
@@ -170,12 +172,12 @@ def _side_by_side(scenarios: list[Scenario]) -> list[ResultTable]:
     for scenario in scenarios:
         step = scenario.last
         totals = ["; ".join(s.words for s in scenario.steps[1:]), _money(scenario.added_cost())]
-        totals += [str(step.missed), shown("amount", step.minutes, {})]
+        totals += [str(step.missed), format_value("amount", step.minutes, {})]
         labels = ("Changes", "Added cost", "Targets missed", "All services")
         cells = {(0, label): text for label, text in zip(labels, totals, strict=True)}
         for row in step.result.services.itertuples():
             mark = f" {MISSED}" if row.meets_target is False else ""
-            cells[1, str(row.service)] = shown("amount", row.minutes_per_year, {}) + mark
+            cells[1, str(row.service)] = format_value("amount", row.minutes_per_year, {}) + mark
         columns[scenario.name] = cells
     keys = list(dict.fromkeys(key for cells in columns.values() for key in cells))
     frame = pd.DataFrame(

@@ -16,7 +16,7 @@ from netavail.app.jobs import Jobs, Work, problems_in
 from netavail.app.scenarios import Scenario, Step
 from netavail.formats.containers.files import reading_within
 from netavail.formats.study.catalogs import STARTERS
-from netavail.model.problem import InputError, Problem, refusal
+from netavail.model.problem import InputError, Problem, input_error
 from netavail.model.study import Study
 
 AS_IT_IS = "The study"
@@ -42,7 +42,7 @@ class Workspace:
     @property
     def scenario(self) -> Scenario:
         if not self.scenarios:
-            raise refusal("No study is open.", "Open one first.")
+            raise input_error("No study is open.", "Open one first.")
         return self.scenarios[self.current]
 
     def new_folder(self) -> Path:
@@ -173,12 +173,12 @@ class Workspace:
 
     def discard(self) -> Callable[[], None]:
         if not self.current:
-            raise refusal("This is the study itself, which is changed only in Excel.")
+            raise input_error("This is the study itself, which is changed only in Excel.")
         return self._then(
             scenarios=[s for s in self.scenarios if s is not self.scenario], current=0
         )
 
     def choose(self, place: int) -> Callable[[], None]:
         if not 0 <= place < len(self.scenarios):
-            raise refusal("There is no such scenario.")
+            raise input_error("There is no such scenario.")
         return self._then(current=place)

@@ -19,7 +19,7 @@ def open_(
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:
     """Do the whole job in a browser."""
-    from netavail.app.running import serve  # slow to import
+    from netavail.app.launcher import serve  # slow to import
 
     def started(address: str) -> None:
         console.show(f"netavail is at {address} until you press Ctrl-C")

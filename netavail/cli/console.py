@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import netavail
 from netavail.cli.options import Format
 from netavail.cli.progress import progress
-from netavail.model.account import Account
-from netavail.model.problem import Problem, refusal
-from netavail.model.text import for_terminal
-from netavail.model.units import factor
+from netavail.model.notation.text import escape_for_terminal
+from netavail.model.notation.units import conversion_factor
+from netavail.model.problem import Problem, input_error
+from netavail.model.rows.cell_account import CellAccount
 
 if TYPE_CHECKING:
     from netavail.model.answer import Answer
@@ -22,18 +22,18 @@ A = TypeVar("A", bound="Answer")
 
 
 def say(text: object) -> None:
-    print(for_terminal(str(text)), file=sys.stderr)
+    print(escape_for_terminal(str(text)), file=sys.stderr)
 
 
 def show(text: str) -> None:
-    print(for_terminal(text), flush=True)
+    print(escape_for_terminal(text), flush=True)
 
 
 def warn(warnings: Sequence[str], strict: bool = False) -> None:
     for warning in warnings:
         say(f"warning: {warning}")
     if strict and warnings:
-        raise refusal("With --strict, a warning stops the command.", "Nothing was written.")
+        raise input_error("With --strict, a warning stops the command.", "Nothing was written.")
 
 
 def tell(problems: Iterable[Problem]) -> None:
@@ -42,7 +42,7 @@ def tell(problems: Iterable[Problem]) -> None:
         say(f"{problem.severity}: {problem}")
 
 
-def show_accounts(accounts: Sequence[Account]) -> None:
+def show_accounts(accounts: Sequence[CellAccount]) -> None:
     several = len({account.file for account in accounts}) > 1
     for account in accounts:
         file = Path(account.file)
@@ -57,7 +57,7 @@ def show_accounts(accounts: Sequence[Account]) -> None:
 
 def load(path: Path, catalogs: Sequence[str] | None, output: Path | None = None) -> "Study":
     """An output that would be refused is refused before the work, not after it."""
-    from netavail.formats.study.targets import check_report
+    from netavail.formats.study.overwriting import check_report
 
     study = netavail.load(path, catalogs=catalogs or ())
     if output:
@@ -94,7 +94,7 @@ def numbers(text: str | None, separator: str = ",") -> list[float]:
     try:
         return [float(piece) for piece in text.split(separator)] if text else []
     except ValueError:
-        raise refusal(
+        raise input_error(
             f"'{text}' cannot be read.", f"Write numbers separated by '{separator}'."
         ) from None
 
@@ -102,7 +102,7 @@ def numbers(text: str | None, separator: str = ",") -> list[float]:
 def interval(text: str | None) -> tuple[float, float] | None:
     ends = numbers(text, ":")
     if text and len(ends) != 2:
-        raise refusal(f"'{text}' is not an interval.", "Write FROM:TO.")
+        raise input_error(f"'{text}' is not an interval.", "Write FROM:TO.")
     return (ends[0], ends[1]) if text else None
 
 
@@ -110,7 +110,7 @@ def distance(text: str | None, unit: str) -> float | None:
     if text is None:
         return None
     match = re.fullmatch(r"(\d+\.?\d*|\.\d+) ?(\w*)", text.strip())
-    size = factor(match[2] or unit, "km") if match else None
+    size = conversion_factor(match[2] or unit, "km") if match else None
     if not match or size is None:
-        raise refusal(f"'{text}' is not a distance.", f"Write 2, which is {unit}, or 300m.")
-    return float(match[1]) * (size / (factor(unit, "km") or 1))
+        raise input_error(f"'{text}' is not a distance.", f"Write 2, which is {unit}, or 300m.")
+    return float(match[1]) * (size / (conversion_factor(unit, "km") or 1))

@@ -9,7 +9,7 @@ from typer import Argument, Option
 import netavail
 from netavail.cli import console
 from netavail.cli import options as o
-from netavail.model.problem import refusal
+from netavail.model.problem import input_error
 
 if TYPE_CHECKING:
     from netavail.model.study import Study
@@ -30,7 +30,7 @@ def compare(
 ) -> None:
     """Set protection schemes, or two studies, side by side."""
     if other and schemes:
-        raise refusal(
+        raise input_error(
             "Two studies are compared as they stand.", "Leave out --schemes, or the second study."
         )
     loaded = console.load(study, catalog, output)
@@ -74,7 +74,9 @@ def sweep(
     from netavail.questions.sweep import read_range
 
     if len(vary) > 1:
-        raise refusal("A sweep varies one input.", "Give --vary once; `sensitivity` takes many.")
+        raise input_error(
+            "A sweep varies one input.", "Give --vary once; `sensitivity` takes many."
+        )
     what, values = read_range(vary[0], log)
     ask = partial(
         netavail.sweep,
@@ -210,13 +212,13 @@ def diversity(
     strict: o.Strict = False,
 ) -> None:
     """Find where routes that should be apart share a trench, a node or a risk."""
-    from netavail.formats.study.targets import check_report
+    from netavail.formats.study.overwriting import check_report
 
     metres = console.distance(within or "50", "m") or 0
     if other:
         if customer or service or catalog or (output and report):
             remedy = "Leave out --customer, --service and --catalog, and name one report."
-            raise refusal("Two files of routes are compared with no study.", remedy)
+            raise input_error("Two files of routes are compared with no study.", remedy)
         if report := report or output:
             check_report(report, [study, other])
         folders = {"folders": folder or (), "other_folders": other_folder or ()}
@@ -229,7 +231,7 @@ def diversity(
         return
     if folder or other_folder or study.suffix.lower() in (".kml", ".kmz", ".geojson", ".shp"):
         remedy = "Name the second file, or make a study of this one with `netavail import`."
-        raise refusal("A file of routes is compared with another.", remedy, str(study))
+        raise input_error("A file of routes is compared with another.", remedy, str(study))
     loaded, output, report = _for_a_new_study(study, catalog, output, report, force)
     ask = partial(
         netavail.diversity, loaded, within_m=metres, customer=customer, services=service or ()
@@ -244,7 +246,7 @@ def _for_a_new_study(
     study: Path, catalogs: list[str] | None, output: Path | None, report: Path | None, force: bool
 ) -> tuple["Study", Path | None, Path | None]:
     """The study, and where the new one and the report go. What cannot be a study is a report."""
-    from netavail.formats.study.targets import REPORT_ENDINGS, check_target
+    from netavail.formats.study.overwriting import REPORT_ENDINGS, check_target
 
     if output and not report and output.suffix.lower() in REPORT_ENDINGS[1:]:
         output, report = None, output
@@ -252,5 +254,5 @@ def _for_a_new_study(
     if output:
         check_target(output, force, (source.path for source in loaded.sources))
         if report and report.resolve() == output.resolve():
-            raise refusal("The study and the report have the same name.", "Change one.")
+            raise input_error("The study and the report have the same name.", "Change one.")
     return loaded, output, report

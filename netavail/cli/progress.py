@@ -77,7 +77,7 @@ class _Display:
 
 @contextmanager
 def progress() -> Iterator[None]:
-    from netavail.analysis.progress import watcher
+    from netavail.analysis.execution.progress import watcher
 
     display = _Display()
     token = watcher.set(display.advance)

@@ -10,8 +10,8 @@ import netavail
 from netavail.cli import console
 from netavail.cli import options as o
 from netavail.cli.progress import progress
-from netavail.model.problem import InputError, refusal
-from netavail.model.text import safe_name
+from netavail.model.notation.text import safe_name
+from netavail.model.problem import InputError, input_error
 
 
 def new(
@@ -144,7 +144,7 @@ def run(
     )
     shape: dict[str, Any] = {"period": period, "columns": columns or (), "language": language}
     if (columns or language) and not output:
-        raise refusal("--columns and --language shape a file.", "Name it with -o.")
+        raise input_error("--columns and --language shape a file.", "Name it with -o.")
     if not each_customer:
         console.deliver(
             partial(evaluate, customer=customer),
@@ -157,7 +157,7 @@ def run(
         return
     customers, taken = dict.fromkeys(s.customer for s in loaded.services if s.customer), set[str]()
     if output is None or customer or service or not customers:
-        raise refusal(
+        raise input_error(
             "--each-customer needs -o, services with a customer, and no other choice of services.",
             "Try -o tables.xlsx.",
         )
@@ -189,7 +189,7 @@ def explain(
     """Show a service's paths, terms, cut sets and weak spots."""
     loaded = console.load(study, catalog, output)
     if service is not None and customer:
-        raise refusal("Give a service or --customer, not both.")
+        raise input_error("Give a service or --customer, not both.")
     ask = (
         partial(netavail.weak_spots, loaded, customer=customer)
         if service is None

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from netavail.contingency.ip_paths import IpPaths
-from netavail.engine.structures.structure import Composite, Connection, ElementSet, mask_of
-from netavail.engine.structures.witnesses import Witnesses
-from netavail.model.network import Service
-from netavail.model.route import Route
+from netavail.engine.paths.known_paths import KnownPaths
+from netavail.engine.structures.structure import Composite, Connection, ElementSet, bit_mask
+from netavail.model.rows.network import Service
+from netavail.model.topology.route import Route
 from netavail.protection.routing import Router
 from netavail.protection.structures import structure_of
 
@@ -24,7 +24,7 @@ class ActiveRoutes:
         self._router = router
         self._network = router.network
         self._down = down
-        self._witnesses = Witnesses()
+        self._witnesses = KnownPaths()
         self._ip_paths = IpPaths(router.network.study)
         self._unusable = down | congested
         self._under_gate: dict[int, ElementSet] = {}
@@ -71,7 +71,7 @@ class ActiveRoutes:
 
     def carried_links_lost(self, failed: ElementSet) -> list[str]:
         """Return the carried links that have no route if these elements are down too."""
-        down = mask_of(failed | self._down)
+        down = bit_mask(failed | self._down)
         gates = self._network.gates
         return [
             link

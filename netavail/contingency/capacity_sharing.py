@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from netavail.contingency.allocation.allocator import Allocator
-from netavail.contingency.allocation.holdings import holdings, misfits
+from netavail.contingency.allocation.holdings import holdings, overload_errors
 from netavail.contingency.shared_backups import Claim, claims_of
 from netavail.engine.structures.structure import Array
-from netavail.model.network import Service
 from netavail.model.problem import raise_errors
+from netavail.model.rows.network import Service
 from netavail.protection.routed_network import RoutedNetwork
 
 
@@ -33,7 +33,7 @@ class CapacitySharing:
     def refuse_overloads(self) -> None:
         """Raise an InputError if some link cannot hold its circuits with nothing failed."""
         if self.routed.study.has_capacities:
-            raise_errors(misfits(self.routed.study, self.held))
+            raise_errors(overload_errors(self.routed.study, self.held))
 
     @cached_property
     def shared_backups_stand_apart(self) -> bool:

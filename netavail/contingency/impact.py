@@ -8,9 +8,9 @@ import numpy as np
 
 from netavail.contingency.fallbacks import Fallbacks
 from netavail.contingency.state import FailureState
-from netavail.engine.structures.structure import Array, mask_of
-from netavail.engine.structures.witnesses import Witnesses
-from netavail.model.network import Service
+from netavail.engine.paths.known_paths import KnownPaths
+from netavail.engine.structures.structure import Array, bit_mask
+from netavail.model.rows.network import Service
 
 
 class Impact(IntEnum):
@@ -103,6 +103,6 @@ def status_in(state: FailureState, row: int) -> str:
     if not state.congesting_points[row]:
         return "protected"
     single_points = state.single_points(row) | state.congesting_points[row]
-    harmless = mask_of(set(state.congestion.possible_causes()) - single_points)
-    has_a_bare_route = Witnesses().find(state.structures[row], harmless) is not None
+    harmless = bit_mask(set(state.congestion.possible_causes()) - single_points)
+    has_a_bare_route = KnownPaths().find(state.structures[row], harmless) is not None
     return "unprotected" if has_a_bare_route else "protected"

@@ -19,13 +19,13 @@ from netavail.engine.structures.structure import (
     Edge,
     ElementSet,
     Graph,
-    bits,
     hazard,
-    modules,
-    over_modules,
+    independent_modules,
+    set_bits,
+    sets_over_modules,
 )
-from netavail.model.network import Service
-from netavail.model.route import Route
+from netavail.model.rows.network import Service
+from netavail.model.topology.route import Route
 from netavail.protection.network import Network
 
 _SLACK = 1 + 1e-9  # ten services of 0.1 Gb/s fit into 1
@@ -58,7 +58,7 @@ def claims_of(network: Network, routed: Sequence[tuple[Service, Sequence[Route]]
     ]
 
 
-def asked(claims: Sequence[Claim]) -> dict[str, float]:
+def spare_claimed(claims: Sequence[Claim]) -> dict[str, float]:
     """For each link, the capacity of all the backups over it."""
     total: dict[str, float] = defaultdict(float)
     for claim in claims:
@@ -89,7 +89,7 @@ def spare_shares(
 ) -> dict[str, float]:
     """Gb/s x km of spare capacity for each shared service, in proportion to its bandwidth."""
     spare = spare_capacity(network, claims, failing)
-    wanted = asked(claims)
+    wanted = spare_claimed(claims)
     links = network.study.link
     shares: dict[str, float] = defaultdict(float)
     for claim in claims:
@@ -99,12 +99,12 @@ def spare_shares(
     return shares
 
 
-def contention(
+def backup_contention(
     claims: Sequence[Claim], spare: dict[str, float], q: Array, down: ElementSet, allowance: float
 ) -> Iterator[tuple[list[str], StateSums, Array]]:
     """For each set of rivals: their names, a solver for their refusals, and its error bounds."""
     claims = [claim for claim in claims if down.isdisjoint(claim.backup)]
-    wanted = asked(claims)
+    wanted = spare_claimed(claims)
     # Rivals are joined through the links that have too little room for all of them.
     short = [(n, k) for n, c in enumerate(claims) for k in c.links if wanted[k] > spare[k] * _SLACK]
     place = {k: len(claims) + n for n, k in enumerate(dict.fromkeys(k for _, k in short))}
@@ -120,8 +120,10 @@ def _refusals(
     rivals: list[Claim], scarce: dict[str, float], q: Array, down: ElementSet, allowance: float
 ) -> tuple[StateSums, Array]:
     failing, weights = frozenset(np.flatnonzero(q).tolist()) - down, hazard(q)
-    groups = modules(needs & failing for claim in rivals for needs in (claim.working, claim.backup))
-    masks = over_modules(groups, 2 * len(rivals))
+    groups = independent_modules(
+        needs & failing for claim in rivals for needs in (claim.working, claim.backup)
+    )
+    masks = sets_over_modules(groups, 2 * len(rivals))
     states = LikelyStates(list(groups.values()), q, allowance)
     by_module, count = states.failed.tocsc(), states.failed.shape[0]
     load = {link: np.zeros(count) for link in scarce}
@@ -129,8 +131,8 @@ def _refusals(
     claiming, refused, chances = [], [], []
     for index, claim in enumerate(rivals):
         hit = np.full(count, not down.isdisjoint(claim.working))
-        hit[by_module[:, bits(masks[2 * index])].indices] = True
-        hit[by_module[:, bits(masks[2 * index + 1])].indices] = False
+        hit[by_module[:, set_bits(masks[2 * index])].indices] = True
+        hit[by_module[:, set_bits(masks[2 * index + 1])].indices] = False
         (asking,) = hit.nonzero()
         links, fits = [link for link in claim.links if link in scarce], np.ones(len(asking), bool)
         for link in links:

@@ -15,7 +15,7 @@ from netavail import limits
 from netavail.contingency.fallbacks import Fallbacks
 from netavail.contingency.impact import Findings, Impact, Impacts, classify, findings_in
 from netavail.contingency.state import FailureState
-from netavail.engine.structures.double_cuts import in_double_cuts
+from netavail.engine.cuts.double_cuts import in_double_cuts
 from netavail.engine.structures.structure import Array
 from netavail.model.study import Element
 

@@ -8,8 +8,8 @@ from netavail.contingency.active_routes import ActiveRoutes
 from netavail.contingency.capacity_sharing import CapacitySharing
 from netavail.contingency.congestion import Congestion
 from netavail.contingency.switchovers import SwitchHours, Switchovers
-from netavail.engine.structures.structure import Array, ElementSet, bits
-from netavail.engine.structures.witnesses import Witnesses
+from netavail.engine.paths.known_paths import KnownPaths
+from netavail.engine.structures.structure import Array, ElementSet, set_bits
 
 
 class FailureState:
@@ -85,7 +85,7 @@ class FailureState:
         """Return the elements of a route that is up, with or without room; else None."""
         if self.in_use[row] is not None or self.is_cut_off(row):
             return self.in_use[row]
-        return frozenset(bits(Witnesses().find(self.structures[row], 0) or 0))
+        return frozenset(set_bits(KnownPaths().find(self.structures[row], 0) or 0))
 
     @cached_property
     def intact(self) -> "FailureState":

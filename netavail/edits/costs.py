@@ -9,13 +9,13 @@ from collections import defaultdict
 from collections.abc import Set
 from typing import Literal, NamedTuple
 
-from netavail.analysis.installed import installed
+from netavail.analysis.results.installed import installed_quantities
 from netavail.contingency.capacity_sharing import CapacitySharing
 from netavail.contingency.shared_backups import spare_capacity
 from netavail.edits.draft import Edit
-from netavail.model.network import Service
+from netavail.model.rows.network import Service
 from netavail.model.study import Study
-from netavail.protection.capacity import reserved
+from netavail.protection.capacity import reserved_capacity
 from netavail.protection.routed_network import RoutedNetwork
 
 ChargeKind = Literal["link", "service", "spare"]
@@ -111,7 +111,7 @@ def network_cost(routed: RoutedNetwork) -> NetworkCost:
     settings = study.settings
     costs = []
     unpriced = []
-    for name, amount in installed(study).items():
+    for name, amount in installed_quantities(study).items():
         item = study.item[name]
         if item.per_km and settings.cost_per_km is not None:
             continue
@@ -142,7 +142,7 @@ def _network_gbps_km(routed: RoutedNetwork) -> float:
 def _held(routed: RoutedNetwork, service: Service) -> dict[str, float]:
     """Return how many times its bandwidth a service holds on each link."""
     # What restoration gains over 1+1 comes from its routes round two cuts.
-    return dict(reserved(routed.router, service, double_cuts=True).held)
+    return dict(reserved_capacity(routed.router, service, double_cuts=True).held)
 
 
 def _km_held(routed: RoutedNetwork, service: Service, limited: set[str]) -> float:

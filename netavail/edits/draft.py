@@ -7,7 +7,7 @@ from enum import IntEnum
 from typing import Any, ClassVar
 
 from netavail.edits.routes import with_routes_rewritten
-from netavail.model.catalog import BomLine
+from netavail.model.rows.catalog import BomLine
 from netavail.model.study import Element, Study
 
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from netavail.analysis.installed import installed
+from netavail.analysis.results.installed import installed_quantities
 from netavail.edits.draft import Draft, Edit, edited
-from netavail.model.catalog import BomLine, Item, Redundancy
-from netavail.model.commerce import Offer
-from netavail.model.parts import Part
-from netavail.model.stretches import write_stretches
+from netavail.model.materials.parts import Part
+from netavail.model.notation.stretches import write_stretches
+from netavail.model.rows.catalog import BomLine, Item, Redundancy
+from netavail.model.rows.commerce import Offer
 from netavail.model.study import Element, Study
 
 ONE_PLUS_ONE = Redundancy(1, 1)
@@ -103,9 +103,9 @@ class DuplicateInBom(Edit):
         return f"Make {self.item} 1+1 ({units}) wherever {self.bom} is used"
 
     def price(self, study: Study) -> float | None:
-        before = installed(study)
+        before = installed_quantities(study)
         total = 0.0
-        for name, amount in installed(edited(study, [self])).items():
+        for name, amount in installed_quantities(edited(study, [self])).items():
             if added := amount - before.get(name, 0.0):
                 price = study.item[name].price
                 if price is None:

@@ -4,10 +4,10 @@ from dataclasses import dataclass, fields, replace
 
 from netavail.edits.draft import Draft, Edit, Stage
 from netavail.edits.risks import add_to_areas, keep_node_members
-from netavail.equipment.bom import price
-from netavail.model.commerce import Candidate
-from netavail.model.network import Link
-from netavail.model.parts import parts_in
+from netavail.equipment.bom import total_price
+from netavail.model.materials.parts import parts_in
+from netavail.model.rows.commerce import Candidate
+from netavail.model.rows.network import Link
 from netavail.model.study import Study
 
 
@@ -69,10 +69,10 @@ def _building_price(study: Study, link: Link) -> float | None:
     """Price a link's length at cost_per_km, or else at its cable's price, and add its BOM."""
     if link.carried_by:
         return None
-    equipment = price(list(parts_in(study.all_boms.pieces(link.bom, link.km))))
+    equipment = total_price(list(parts_in(study.all_boms.pieces(link.bom, link.km))))
     if study.settings.cost_per_km is not None:
         return study.settings.cost_per_km * link.km + equipment
     cables = study.cables_of(link)
     if not cables or any(part.item.price is None for part in cables):
         return None
-    return price(cables) + equipment
+    return total_price(cables) + equipment

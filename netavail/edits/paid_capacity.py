@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from netavail.analysis.analysis import Analysis
 from netavail.edits.routes import with_routes
+from netavail.model.notation.text import first_few
 from netavail.model.schemes import segment
-from netavail.model.text import some
 from netavail.protection.capacity import restoration_routes
 
 
@@ -46,6 +46,6 @@ def unpaid_warnings(analysis: Analysis, rows: Sequence[int]) -> list[str]:
     if not names:
         return []
     return [
-        f"Restoration meets the target of {some(names)} only with capacity that is not charged: "
+        f"Restoration meets the target of {first_few(names)} only with capacity that is not charged: "
         "on more links than those that take it round any two cuts."
     ]

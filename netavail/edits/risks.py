@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from netavail.edits.draft import Draft, Edit, Stage, unused_name
-from netavail.model.network import Link, Risk
+from netavail.model.rows.network import Link, Risk
 from netavail.model.study import Study
 
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TypeVar
 
-from netavail.model.network import Link, Service
-from netavail.model.route import Route
+from netavail.model.notation.routes import RouteError, read_route, write_route
+from netavail.model.rows.network import Link, Service
 from netavail.model.study import Study
-from netavail.model.written_routes import RouteError, read_route, write_route
+from netavail.model.topology.route import Route
 
 AnyLink = TypeVar("AnyLink", bound=Link)
 

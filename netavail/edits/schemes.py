@@ -3,19 +3,19 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from netavail.analysis.selection import listed
-from netavail.model.layers import Layers
-from netavail.model.network import Service
-from netavail.model.problem import refusal
+from netavail.analysis.selection import as_list
+from netavail.model.problem import input_error
+from netavail.model.rows.network import Service
 from netavail.model.schemes import SCHEMES, scheme_named
 from netavail.model.study import Study
+from netavail.model.topology.layers import Layers
 
 
 def schemes_named(names: Sequence[str]) -> list[str]:
     """Return the schemes' own names, each once. A text may name several, with commas between."""
-    typed = [name for text in listed(names) for name in text.split(",") if name.strip()]
+    typed = [name for text in as_list(names) for name in text.split(",") if name.strip()]
     if not typed:
-        raise refusal("No scheme is named.", "Write, for example, none,1+1,restoration.")
+        raise input_error("No scheme is named.", "Write, for example, none,1+1,restoration.")
     return list(dict.fromkeys(scheme_named(name).name for name in typed))
 
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 from netavail.edits.draft import Draft, Edit, edited
 from netavail.edits.routes import with_routes
-from netavail.model.layers import Layers
-from netavail.model.network import Service
+from netavail.model.notation.routes import given_routes
 from netavail.model.problem import raise_errors
-from netavail.model.route import Route
+from netavail.model.rows.network import Service
 from netavail.model.schemes import SCHEMES, unprotected
 from netavail.model.study import Study
-from netavail.model.written_routes import given_routes
+from netavail.model.topology.layers import Layers
+from netavail.model.topology.route import Route
 from netavail.protection.routed_network import RoutedNetwork
 
 

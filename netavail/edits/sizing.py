@@ -21,18 +21,18 @@ from scipy.sparse import csr_array, vstack
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.loads import demand_in, rounded_up
 from netavail.analysis.options import Options
-from netavail.analysis.shortage import StateList
+from netavail.analysis.results.loads import demand_in, rounded_up
+from netavail.analysis.solving.shortage import StateList
 from netavail.contingency.allocation.allocator import Blocked
 from netavail.contingency.allocation.arrays import SLACK
 from netavail.contingency.allocation.holdings import holdings_of
 from netavail.edits.costs import capacity_charges
 from netavail.edits.fitting import made_to_fit, sizes_of, with_sizes
 from netavail.engine.structures.structure import Array
-from netavail.model.layers import Layers
 from netavail.model.study import Study
-from netavail.protection.capacity import reserved
+from netavail.model.topology.layers import Layers
+from netavail.protection.capacity import reserved_capacity
 from netavail.protection.routed_network import RoutedNetwork
 from netavail.protection.routing import Router
 
@@ -105,7 +105,7 @@ def _km_per_gbps(router: Router) -> Array:
         carrier = replace(study.carrier[carrier_of], bandwidth_gbps=1.0)
         held = {holding.link: holding.gbps for holding in holdings_of(router, carrier)}
         # Where a link is unlimited, a service also pays for its share of restoration.
-        charged = reserved(router, carrier, double_cuts=True).held
+        charged = reserved_capacity(router, carrier, double_cuts=True).held
         held |= {k: times for k, times in charged.items() if study.link[k].capacity_gbps is None}
         return sum(times * (study.link[k].km + below(k)) for k, times in held.items())
 

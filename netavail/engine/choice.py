@@ -15,17 +15,18 @@ from typing import NamedTuple
 import numpy as np
 
 from netavail import limits
+from netavail.engine.cuts.cut_sets import FirstOrder, cut_sets
 from netavail.engine.frontier.all_joined import AllJoined, spans_all
-from netavail.engine.frontier.homes import Homes
+from netavail.engine.frontier.multi_homed import MultiHomed
 from netavail.engine.frontier.multipoint import Multipoint, Star
 from netavail.engine.frontier.solver import Frontier, as_connection, with_one_target
 from netavail.engine.limited import element_order, solve_limited
+from netavail.engine.paths.known_paths import KnownPaths
 from netavail.engine.solution import Solution
 from netavail.engine.structures import path_sets
 from netavail.engine.structures.composite import Formula, formula_of, plain_graph
-from netavail.engine.structures.cut_sets import FirstOrder, cut_sets
 from netavail.engine.structures.diagram import Diagrams
-from netavail.engine.structures.factoring import Cases
+from netavail.engine.structures.factoring import Factoring
 from netavail.engine.structures.structure import (
     NEVER_UP,
     Array,
@@ -38,9 +39,8 @@ from netavail.engine.structures.structure import (
     Structure,
     TooLarge,
     incidence,
-    silent,
+    no_progress,
 )
-from netavail.engine.structures.witnesses import Witnesses
 
 _FEW_PATHS = 4  # inclusion-exclusion over so many can be checked by hand
 _FEW_HOMES = 3  # with more homes or sources than these, a set of homes gets states of its own
@@ -50,7 +50,7 @@ _FAIR = 1e-6  # a relative error that shows in no table; cases for many services
 _FEWEST_CASES = 2000
 
 
-class Refused(Exception):
+class BeyondMethod(Exception):
     """A structure, given by its row, is beyond the method."""
 
     def __init__(self, row: int) -> None:
@@ -85,11 +85,11 @@ class WithinLimits(NamedTuple):
     connection: Connection
 
 
-class ByCases(NamedTuple):
+class ByFactoring(NamedTuple):
     """What no other method takes."""
 
 
-Method = ByDiagram | ByFrontier | ByMultipointFrontier | WithinLimits | ByCases
+Method = ByDiagram | ByFrontier | ByMultipointFrontier | WithinLimits | ByFactoring
 PlainGraphs = dict[Graph, Graph | None]  # each graph with its gates written out as edges
 
 
@@ -140,11 +140,11 @@ def _method_for_composite(
     try:
         stages, formula = formula_of(composite)
     except TooLarge:
-        return ByCases()
+        return ByFactoring()
     return ByDiagram(_only_failing(stages, failing), formula)
 
 
-class Aim(NamedTuple):
+class Accuracy(NamedTuple):
     """Error bounds are to be within the `tolerance` at the probabilities `q`."""
 
     q: Array
@@ -161,16 +161,16 @@ def solve(
     tolerance: float = 1e-9,
     budget: int = limits.FRONTIER_STATES,
     cut_order: int = 3,
-    progress: Progress = silent,
+    progress: Progress = no_progress,
 ) -> Solution:
     """Return a solution for the structures, whose bounds hold at the probabilities `q`.
 
     `method` is auto, path-sets, frontier or first-order. Elements whose q is 0 are taken never to
-    fail. Raises `Refused` for the first structure that is beyond the method.
+    fail. Raises `BeyondMethod` for the first structure that is beyond the method.
     """
     if method == "first-order":
         return _solve_to_first_order(structures, q, cut_order, progress)
-    builder = _SolutionBuilder(structures, Aim(q, tolerance, budget, progress))
+    builder = _SolutionBuilder(structures, Accuracy(q, tolerance, budget, progress))
     plain_graphs: PlainGraphs = {}
     for row, structure in enumerate(structures):
         progress("Solving", row / len(structures))
@@ -178,7 +178,7 @@ def solve(
             chosen = choose_method(structure, method, builder.failing, plain_graphs)
             builder.take(row, chosen, may_fall_back=method != "path-sets")
         except TooLarge:
-            raise Refused(row) from None
+            raise BeyondMethod(row) from None
     return builder.finish()
 
 
@@ -192,9 +192,9 @@ def _solve_to_first_order(
         try:
             found = cut_sets(structure, failing, cut_order)
         except TooLarge:
-            raise Refused(row) from None
+            raise BeyondMethod(row) from None
         if not found.cuts and found.order is not None:
-            raise Refused(row)
+            raise BeyondMethod(row)
         solution.cut_sets.append(found)
     if structures:
         solution.add(range(len(structures)), FirstOrder(solution.cut_sets, len(q)))
@@ -212,7 +212,7 @@ class _SameStates:
 class _SolutionBuilder:
     """Collects the structures by their method, and makes one solver for each batch."""
 
-    def __init__(self, structures: Sequence[Structure], aim: Aim) -> None:
+    def __init__(self, structures: Sequence[Structure], aim: Accuracy) -> None:
         self.failing = frozenset(np.flatnonzero(aim.q).tolist())
         self._structures = structures
         self._aim = aim
@@ -223,7 +223,7 @@ class _SolutionBuilder:
         self._stars: dict[Graph, dict[int, Star]] = defaultdict(dict)
         self._case_rows: list[int] = []
         self._element_order = cache(element_order)
-        self._witnesses = Witnesses()
+        self._witnesses = KnownPaths()
 
     def take(self, row: int, method: Method, *, may_fall_back: bool = False) -> None:
         """Put a structure into its method's batch."""
@@ -237,7 +237,7 @@ class _SolutionBuilder:
                 self._stars[graph][row] = star
             case WithinLimits(connection):
                 self._add_limited(row, connection)
-            case ByCases():
+            case ByFactoring():
                 self._case_rows.append(row)
 
     def finish(self) -> Solution:
@@ -265,7 +265,7 @@ class _SolutionBuilder:
             if isinstance(structure, tuple):
                 self.take(row, ByFrontier(as_connection(structure)))
             else:
-                self.take(row, ByCases())
+                self.take(row, ByFactoring())
             return
         self._diagram_rows.append(row)
         self._solution.methods[row] = "diagram" if terms is None else "path-sets"
@@ -281,7 +281,7 @@ class _SolutionBuilder:
         self._solution.bound[row] = bound
 
     def _add_swept(
-        self, rows: list[int], solver: Frontier | Homes | AllJoined | Multipoint
+        self, rows: list[int], solver: Frontier | MultiHomed | AllJoined | Multipoint
     ) -> None:
         """Add one of the solvers that sweep a frontier over the graph."""
         self._solution.add(rows, solver)
@@ -303,7 +303,9 @@ class _SolutionBuilder:
             for states in rare:
                 connections |= self._connections[states]
             with suppress(TooLarge):
-                self._add_swept(list(connections), Homes(list(connections.values()), *self._aim))
+                self._add_swept(
+                    list(connections), MultiHomed(list(connections.values()), *self._aim)
+                )
                 for states in rare:
                     del self._connections[states]
 
@@ -318,7 +320,7 @@ class _SolutionBuilder:
             frontier = Frontier(graph, ends, series, *self._aim)
         except TooLarge:
             if not _has_distant_ties(graph):
-                raise Refused(next(iter(connections))) from None
+                raise BeyondMethod(next(iter(connections))) from None
             self._case_rows += connections
             return
         rows = np.array(list(connections))
@@ -360,15 +362,15 @@ class _SolutionBuilder:
             except TooLarge:
                 self._case_rows += others
 
-    def _cases(self, row: int, *, among: int) -> Cases:
+    def _cases(self, row: int, *, among: int) -> Factoring:
         """Split one structure into cases. So many structures share the budget."""
         budget = min(limits.FACTORED_CASES, max(_FEWEST_CASES, limits.ALL_CASES // among))
         tolerance = self._aim.tolerance
         if among > _FEW_SOURCES:
             tolerance = max(tolerance, _FAIR)
-        return Cases(self._structures[row], self._aim.q, tolerance, self._witnesses, budget)
+        return Factoring(self._structures[row], self._aim.q, tolerance, self._witnesses, budget)
 
-    def _add_cases(self, row: int, cases: Cases) -> None:
+    def _add_cases(self, row: int, cases: Factoring) -> None:
         self._solution.add([row], cases)
         self._solution.methods[row] = "bounds"
         self._solution.bound[row] = cases.bound

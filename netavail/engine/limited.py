@@ -3,12 +3,13 @@
 from contextlib import suppress
 
 from netavail import limits
+from netavail.engine.cuts.cut_sets import CutSearch
 from netavail.engine.frontier.ordering import vertex_order
 from netavail.engine.frontier.states import plan
-from netavail.engine.structures.cut_sets import CutSearch
+from netavail.engine.paths.known_paths import KnownPaths
+from netavail.engine.paths.search import all_paths
 from netavail.engine.structures.diagram import Diagrams
-from netavail.engine.structures.factoring import Cases
-from netavail.engine.structures.paths import all_paths
+from netavail.engine.structures.factoring import Factoring
 from netavail.engine.structures.structure import (
     Array,
     Connection,
@@ -16,9 +17,8 @@ from netavail.engine.structures.structure import (
     Graph,
     Solver,
     TooLarge,
-    bits,
+    set_bits,
 )
-from netavail.engine.structures.witnesses import Witnesses
 
 _FEW_ROUTES = 100  # their diagram takes some hundredths of a second
 
@@ -37,7 +37,7 @@ def solve_limited(
 ) -> tuple[Solver, float]:
     """A solver and its error bound: 0 if the allowed paths can be listed.
 
-    If they are many and failures are rare, `Cases` is far quicker. If nothing else will do, some
+    If they are many and failures are rare, `Factoring` is far quicker. If nothing else will do, some
     cut sets give a lower bound, and the paths that were found while looking for them an upper one.
     Both close in as the order of the cut sets rises.
     """
@@ -49,7 +49,7 @@ def solve_limited(
 
     with suppress(TooLarge):
         return listed(min(_FEW_ROUTES, limits.LISTED_ROUTES)), 0.0
-    if (cases := Cases(connection, q, tolerance, Witnesses(), limits.FACTORED_CASES)).enough:
+    if (cases := Factoring(connection, q, tolerance, KnownPaths(), limits.FACTORED_CASES)).enough:
         return cases, cases.bound
     with suppress(TooLarge):
         return listed(limits.LISTED_ROUTES), 0.0
@@ -60,13 +60,13 @@ def solve_limited(
             search.deepen()
             closer, upper = Diagrams(len(q)), Diagrams(len(q))
             cuts = sorted(
-                map(bits, search.cuts), key=lambda cut: sorted(order.get(e, -1) for e in cut)
+                map(set_bits, search.cuts), key=lambda cut: sorted(order.get(e, -1) for e in cut)
             )
             closer.add(tuple(tuple(frozenset({e}) for e in cut) for cut in cuts), order)
             lower, low = closer, float(closer.down_and_slope(q, None)[0][0])
             if search.complete:
                 return lower, 0.0
-            upper.add((tuple(frozenset(bits(path)) for path in search.paths),), order)
+            upper.add((tuple(frozenset(set_bits(path)) for path in search.paths),), order)
             high = float(upper.down_and_slope(q, None)[0][0])
     bound = max(0.0, high - low) + 1e-14 * high
     return (lower, bound) if bound < cases.bound else (cases, cases.bound)

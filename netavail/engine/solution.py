@@ -6,8 +6,8 @@ from copy import copy
 import numpy as np
 from scipy.sparse import csr_array
 
+from netavail.engine.cuts.cut_sets import CutSets
 from netavail.engine.structures import path_sets
-from netavail.engine.structures.cut_sets import CutSets
 from netavail.engine.structures.structure import Array, Solver
 
 

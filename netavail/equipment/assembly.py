@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netavail.engine.structures.structure import hazard
-from netavail.model.catalog import Redundancy
-from netavail.model.parts import Part, Piece
+from netavail.model.materials.parts import Part, Piece
+from netavail.model.rows.catalog import Redundancy
 
 
 class Figures(NamedTuple):

@@ -8,9 +8,9 @@ import numpy as np
 from netavail.engine.structures.structure import Array
 from netavail.equipment.assembly import Chances, Figures, composed, total
 from netavail.equipment.group import Group, solve
-from netavail.equipment.lengths import lasting
-from netavail.model.catalog import Item
-from netavail.model.parts import Part, Piece, parts_in
+from netavail.equipment.outage_lengths import outage_survival
+from netavail.model.materials.parts import Part, Piece, parts_in
+from netavail.model.rows.catalog import Item
 from netavail.model.study import Element, Study
 
 _NEARLY_ONE = 1 - 2.0**-53
@@ -47,11 +47,13 @@ def _of_one_group(part: Part, measure: str, first_order: bool) -> Figures:
     return Figures(down if first_order else -log1p(-down), rate, extra / up, planned_rate)
 
 
-def staying(part: Part, measure: str, times: Array, first_order: bool = False) -> Figures:
+def piece_staying_down(
+    part: Part, measure: str, times: Array, first_order: bool = False
+) -> Figures:
     """For each time: the figures of being out now and for that long more."""
     (group, count), times = group_of(part, measure), np.append(0, times)
     now = _of_one_group(part, measure, first_order).chances(first_order)
-    shapes = [*lasting(group, part.item, times), 0 * times, 0 * times]
+    shapes = [*outage_survival(group, part.item, times), 0 * times, 0 * times]
     if job := part.planned(measure):
         # With spares, a job's outage also ends when one of those that have failed is repaired.
         mending, left = part.line.group.spares / group.down_h, (1 - times / job[1]).clip(0)
@@ -65,7 +67,7 @@ def piece_figures(piece: Piece, measure: str, first_order: bool = False) -> Figu
     def of_part(part: Part, delay_h: float) -> Figures:
         if not delay_h:
             return _of_one_group(part, measure, first_order).times(group_of(part, measure)[1])
-        later = staying(part, measure, np.array([delay_h]), first_order)
+        later = piece_staying_down(part, measure, np.array([delay_h]), first_order)
         return Figures(*(figure[0] for figure in later))
 
     return Figures(*map(float, composed(piece, of_part, first_order)))
@@ -90,7 +92,7 @@ def hazard_by_item(
             yield from ((item, each * scale) for item, each in inner)
 
 
-def price(parts: Sequence[Part]) -> float:
+def total_price(parts: Sequence[Part]) -> float:
     """Of the parts that have a price, spares included."""
     return sum((p.item.price or 0) * p.quantity * p.line.group.units for p in parts)
 

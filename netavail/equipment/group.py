@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from netavail.engine.chains.elimination import steady_state
 from netavail.engine.structures.structure import Array
-from netavail.model.catalog import BomLine, Redundancy
+from netavail.model.rows.catalog import BomLine, Redundancy
 
 
 def cycle_h(line: BomLine, rate: float, down_h: float) -> float:

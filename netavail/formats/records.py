@@ -12,13 +12,13 @@ from netavail.formats.tables.decimals import decimal_mark
 from netavail.formats.tables.ledger import Ledger
 from netavail.formats.tables.regions import regions_of
 from netavail.formats.tables.table import Table
-from netavail.formats.tables.trial import Trial, on_trial
-from netavail.formats.values.by_kind import Reading, read_value
+from netavail.formats.tables.tentative import TentativeReading, read_tentatively
+from netavail.formats.values.by_kind import CellContext, read_value
 from netavail.formats.values.dates import ORDERS, orders_proved
 from netavail.formats.values.numbers import CellError, mark_named
-from netavail.model.columns import columns_of
-from netavail.model.problem import InputError, Problem, raise_errors, refusal
-from netavail.model.records import LogRow, State, Transition
+from netavail.model.problem import InputError, Problem, input_error, raise_errors
+from netavail.model.rows.records import LogRow, State, Transition
+from netavail.model.schema.columns import columns_of
 from netavail.model.study import Source
 
 _TIMES = ("start", "start_date", "end", "duration_h")
@@ -71,10 +71,10 @@ def read_log(
 ) -> tuple[list[LogRow], list[Problem], list[Source]]:
     """Its problems are returned, to be raised with the rest. `items` are those of the catalog."""
     if dates not in (None, *ORDERS):
-        raise refusal(f"'{dates}' is no order of dates.", f"Use {' or '.join(ORDERS)}.")
+        raise input_error(f"'{dates}' is no order of dates.", f"Use {' or '.join(ORDERS)}.")
     book = read_book(path)
 
-    def read(trial: Trial) -> tuple[list[LogRow], list[Problem]]:
+    def read(trial: TentativeReading) -> tuple[list[LogRow], list[Problem]]:
         ledger = Ledger(trial)
         tables = _tables(book, [LOG], ledger)
         # Without its times a log would read as one of no failures.
@@ -91,14 +91,14 @@ def read_log(
         ledger.close({item.casefold(): "an item" for item in items})
         return rows, ledger.problems
 
-    def read_well(trial: Trial) -> tuple[list[LogRow], list[Problem]]:
+    def read_well(trial: TentativeReading) -> tuple[list[LogRow], list[Problem]]:
         rows, problems = read(trial)
         return rows, list(raise_errors(problems))
 
     try:
-        return *on_trial(read_well), book.sources
+        return *read_tentatively(read_well), book.sources
     except InputError:
-        return *read(Trial()), book.sources
+        return *read(TentativeReading()), book.sources
 
 
 def _check_zones(table: Table[Any]) -> None:
@@ -116,8 +116,8 @@ def log_defaults(given: Mapping[str, Any], dates: str | None) -> dict[str, Any]:
     found = {}
     for column in (column for column in columns_of(LogRow) if column.name in given):
         try:
-            reading = Reading(mark=".", dates=dates or "")
+            reading = CellContext(mark=".", dates=dates or "")
             found[column.name] = read_value(cell_of(given[column.name]), column, reading)
         except CellError as error:
-            raise refusal(f"{column.name}: {error.args[0]}", error.args[1]) from None
+            raise input_error(f"{column.name}: {error.args[0]}", error.args[1]) from None
     return found

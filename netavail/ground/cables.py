@@ -6,11 +6,11 @@ from functools import cache
 
 import numpy as np
 
-from netavail.ground.ellipsoid import Array, in_space, norm
+from netavail.ground.ellipsoid import Array, norm, to_cartesian
 from netavail.ground.legs import Legs
 from netavail.ground.trenches import Trench
-from netavail.model.drawing import Line
-from netavail.model.network import Link
+from netavail.model.geometry.drawing import Line
+from netavail.model.rows.network import Link
 from netavail.model.study import Study
 
 _LEAST_M = 20.0  # of one cable in a trench; less is within the precision of any drawing
@@ -143,7 +143,7 @@ def _in_order(lines: list[Line], start: Array) -> list[Line]:
     chain = []
     while waiting:
         tips = np.concatenate([line[[0, -1]] for line in waiting])
-        nearest = int(norm(in_space(tips) - in_space(start)).argmin())
+        nearest = int(norm(to_cartesian(tips) - to_cartesian(start)).argmin())
         index, is_last_point = divmod(nearest, 2)
         line = waiting.pop(index)
         chain.append(line[::-1] if is_last_point else line)

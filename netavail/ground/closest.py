@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import shapely
 
-from netavail.ground.ellipsoid import Array, in_space, unfolded
+from netavail.ground.ellipsoid import Array, to_cartesian, unfolded
 from netavail.ground.legs import Legs
 from netavail.ground.nearness import in_ball
-from netavail.model.geography import Position
+from netavail.model.geometry.globe import Position
 
 _Segments = tuple[Array, Array]  # starts and ends, in space
 
@@ -17,7 +17,7 @@ def closest_m(
     one: Sequence[Legs], other: Sequence[Legs], ends: Sequence[Position], radius: float
 ) -> float | None:
     """Outside the radius round each end. None if nothing of a route is left."""
-    centres = in_space(np.array([(east, north) for north, east in ends]))
+    centres = to_cartesian(np.array([(east, north) for north, east in ends]))
     routes = [_outside(route, centres, radius) for route in (one, other)]
     if not all(len(start) for start, _ in routes):
         return None

@@ -11,7 +11,7 @@ AXES = _EQUATOR_M * np.array([1, 1, 1 - _FLATTENING])
 _SQUARED_RATIO = (1 - _FLATTENING) ** 2
 
 
-def in_space(degrees: Array) -> Array:
+def to_cartesian(degrees: Array) -> Array:
     """From rows of longitude and latitude to rows of x, y and z."""
     east, north = np.radians(np.reshape(degrees, (-1, 2))).T
     radius = _EQUATOR_M / np.sqrt(1 - (1 - _SQUARED_RATIO) * np.sin(north) ** 2)
@@ -20,7 +20,7 @@ def in_space(degrees: Array) -> Array:
     return np.column_stack([across * np.cos(east), across * np.sin(east), up])
 
 
-def in_degrees(points: Array) -> Array:
+def to_degrees(points: Array) -> Array:
     x, y, z = np.reshape(points, (-1, 3)).T
     north = np.arctan2(z, _SQUARED_RATIO * np.hypot(x, y))
     return np.column_stack([np.degrees(np.arctan2(y, x)), np.degrees(north)])

@@ -16,10 +16,10 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 from scipy.spatial import KDTree
 
-from netavail.ground.ellipsoid import Array, in_degrees, in_space, norm
+from netavail.ground.ellipsoid import Array, norm, to_cartesian, to_degrees
 from netavail.ground.legs import Legs, has_length
 from netavail.ground.nearness import Index
-from netavail.model.drawing import Line
+from netavail.model.geometry.drawing import Line
 
 
 class Piece(NamedTuple):
@@ -36,7 +36,7 @@ class Chain(NamedTuple):
     @property
     def metres(self) -> float:
         """By chords, which is near enough to sort and compare them."""
-        return sum(norm(np.diff(in_space(piece.line), axis=0)).sum() for piece in self.pieces)
+        return sum(norm(np.diff(to_cartesian(piece.line), axis=0)).sum() for piece in self.pieces)
 
     def reversed(self) -> "Chain":
         pieces = [Piece(piece.line[::-1], piece.source) for piece in self.pieces[::-1]]
@@ -56,13 +56,13 @@ class Mesh:
 
     @classmethod
     def of(cls, pieces: Sequence[Piece], kinds: Sequence[Hashable], sites: Array) -> "Mesh":
-        ends = in_space(np.array([piece.line[[0, -1]] for piece in pieces]))
+        ends = to_cartesian(np.array([piece.line[[0, -1]] for piece in pieces]))
         first = len(sites)
         chains = [
             Chain(first + 2 * n, first + 2 * n + 1, [piece], kinds[piece.source])
             for n, piece in enumerate(pieces)
         ]
-        return cls([*in_space(sites), *ends], chains, first)
+        return cls([*to_cartesian(sites), *ends], chains, first)
 
     def at_nodes(self) -> dict[int, list[int]]:
         chains = defaultdict(list)
@@ -266,9 +266,9 @@ class Mesh:
 
     def course(self, chain: Chain) -> Iterator[Piece]:
         """Its pieces, drawn on over the gaps that were closed, from node to node."""
-        before = in_degrees(self.places[chain.a])
+        before = to_degrees(self.places[chain.a])
         for number, piece in enumerate(chain.pieces, 1):
-            after = [in_degrees(self.places[chain.b])] if number == len(chain.pieces) else []
+            after = [to_degrees(self.places[chain.b])] if number == len(chain.pieces) else []
             line = np.concatenate([before, piece.line, *after]).round(7)
             line = line[np.r_[True, np.diff(line, axis=0).any(axis=1)]]
             if has_length(line):

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 from pyproj import Geod
 
-from netavail.ground.ellipsoid import Array, Indices, dot, in_degrees, in_space, norm
-from netavail.model.drawing import Line
+from netavail.ground.ellipsoid import Array, Indices, dot, norm, to_cartesian, to_degrees
+from netavail.model.geometry.drawing import Line
 
 LONGEST_M = 1000.0  # such a chord is 2 cm under the ground at most
 _WGS84 = Geod(ellps="WGS84")
@@ -26,7 +26,7 @@ class Legs:
         """No line may be without length."""
         self.lines = lines
         degrees = np.concatenate([np.empty((0, 2)), *lines])
-        points = in_space(degrees)
+        points = to_cartesian(degrees)
         line = np.repeat(np.arange(len(lines)), [len(each) for each in lines])
         chord = norm(np.diff(points, axis=0))
         steps = np.flatnonzero((line[1:] == line[:-1]) & (chord > 0))
@@ -65,8 +65,8 @@ class Legs:
 
     def parts(self, low: Array, high: Array) -> list[Line]:
         """With the points that were drawn between the two places, and no others."""
-        at, corners = self.at[self._corners], in_degrees(self.start[self._corners])
-        begins, ends = in_degrees(self.points(low)), in_degrees(self.points(high))
+        at, corners = self.at[self._corners], to_degrees(self.start[self._corners])
+        begins, ends = to_degrees(self.points(low)), to_degrees(self.points(high))
         inner = zip(np.searchsorted(at, low + 0.01), np.searchsorted(at, high - 0.01), strict=True)
         return [
             np.concatenate([begins[n : n + 1], corners[i:j], ends[n : n + 1]])
@@ -85,12 +85,12 @@ def _between(start: Array, end: Array, share: Array) -> Array:
     east, north = start.T.tolist()
     azimuth, _, metres = _WGS84.inv(east, north, end[:, 0].tolist(), end[:, 1].tolist())
     east, north, _ = _WGS84.fwd(east, north, azimuth, (metres * share).tolist())
-    return in_space(np.column_stack([east, north]))
+    return to_cartesian(np.column_stack([east, north]))
 
 
 def has_length(line: Line) -> bool:
     """A centimetre at least."""
-    return len(line) > 1 and bool(np.ptp(in_space(line), axis=0).max() > 0.01)
+    return len(line) > 1 and bool(np.ptp(to_cartesian(line), axis=0).max() > 0.01)
 
 
 def length_m(lines: Sequence[Line]) -> float:

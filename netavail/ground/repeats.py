@@ -7,14 +7,16 @@ import numpy as np
 from netavail.ground.ellipsoid import Indices
 from netavail.ground.legs import Legs
 from netavail.ground.nearness import Index
-from netavail.model.drawing import Line
+from netavail.model.geometry.drawing import Line
 
 SAME_LINE_M = 0.3  # what copies of one line differ by, after rounding and projection
 _LEAST_REPEAT_M = 30.0  # less, in the middle of a line, may be a crossing at a narrow angle
 _LEAST_PIECE_M = 3.0  # less is what a copy's corners stick out by
 
 
-def distinct(lines: Sequence[Line], within: float = SAME_LINE_M) -> tuple[list[Line], Indices]:
+def without_repeats(
+    lines: Sequence[Line], within: float = SAME_LINE_M
+) -> tuple[list[Line], Indices]:
     """The parts that lie on no earlier line, and the line that each is from."""
     legs = Legs(lines)
     one_key = np.zeros(len(legs), np.intp)

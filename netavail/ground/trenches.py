@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netavail.ground.ellipsoid import Indices, in_degrees
+from netavail.ground.ellipsoid import Indices, to_degrees
 from netavail.ground.legs import Legs
 from netavail.ground.nearness import Index, Intervals
-from netavail.model.drawing import Line
+from netavail.model.geometry.drawing import Line
 
 DISTANCES_M = (10.0, 50.0, 100.0, 500.0)
 _LEAST_M = 20.0  # of a stretch; less is within the precision of any drawing
@@ -104,7 +104,7 @@ class Trenches:
         near = near.where(self._link_of(near) < near.key)
         line = self.legs.line[self.legs.leg_at(near.low)]
         spare = np.minimum(near.low - self.legs.first[line], self.legs.last[line] - near.high)
-        places = in_degrees(self.legs.points((near.low + near.high) / 2)).tolist()
+        places = to_degrees(self.legs.points((near.low + near.high) / 2)).tolist()
         each = zip(self._link_of(near), near.key, places, spare < 1, strict=True)
         return [
             Meeting((self.names[one], self.names[other]), north, east, bool(at_an_end))

@@ -9,8 +9,8 @@ from string import ascii_uppercase
 from typing import Literal
 
 from netavail.messages import Message, message, sentences
-from netavail.model.account import Account, Value
-from netavail.model.text import some
+from netavail.model.notation.text import first_few
+from netavail.model.rows.cell_account import CellAccount, Value
 
 Severity = Literal["error", "warning", "note"]
 _MOST_COMPARED = 2000  # keeps a sheet full of unknown names from taking quadratic time
@@ -60,7 +60,7 @@ class InputError(ValueError):
     There is no such file or folder.
     """
 
-    def __init__(self, *problems: Problem, accounts: tuple[Account, ...] = ()) -> None:
+    def __init__(self, *problems: Problem, accounts: tuple[CellAccount, ...] = ()) -> None:
         super().__init__(*problems)
         self.problems, self.accounts = problems, accounts
 
@@ -68,7 +68,7 @@ class InputError(ValueError):
         return "\n".join(map(str, self.problems))
 
 
-def refusal(message: str, remedy: str = "", file: str = "") -> InputError:
+def input_error(message: str, remedy: str = "", file: str = "") -> InputError:
     return InputError(Problem(message, remedy, file))
 
 
@@ -80,7 +80,7 @@ def raise_errors(problems: Iterable[Problem]) -> tuple[Problem, ...]:
     return found
 
 
-def grouped(problems: Iterable[Problem], most: int = 20) -> tuple[Problem, ...]:
+def group_problems(problems: Iterable[Problem], most: int = 20) -> tuple[Problem, ...]:
     """One problem for a column's many with the same remedy. It names all of their cells.
 
     Many are more than three with the same words, or more than `most` in all.
@@ -113,7 +113,7 @@ def cell_ranges(cells: Iterable[str], most: int = 12) -> str:
             runs[-1] = column, runs[-1][1], row
         else:
             runs.append((column, row, row))
-    return some((f"{c}{a}" if a == b else f"{c}{a}:{c}{b}" for c, a, b in runs), most)
+    return first_few((f"{c}{a}" if a == b else f"{c}{a}:{c}{b}" for c, a, b in runs), most)
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ class Origin:
         """For a column that the table lacks: the headers that may have been meant as it."""
         if column in self.columns or not self.unknown:
             return ""
-        titles = some((f"'{title}'" for title in self.unknown), 12)
+        titles = first_few((f"'{title}'" for title in self.unknown), 12)
         return f"Found and not understood: {titles}. If one is meant, rename it; keep its unit."
 
     def error(self, column: str, message: str, remedy: str = "") -> Problem:
@@ -150,22 +150,22 @@ class Origin:
         return replace(self.error(column, message, remedy), severity="warning")
 
 
-def nearest(name: str, known: Iterable[str], cutoff: float = 0.5) -> str | None:
+def closest_name(name: str, known: Iterable[str], cutoff: float = 0.5) -> str | None:
     folded = {other.casefold(): other for other in islice(known, _MOST_COMPARED)}
     match = get_close_matches(name.casefold()[:200], folded, n=1, cutoff=cutoff)
     return folded[match[0]] if match else None
 
 
-def suggest(name: str, known: Iterable[str], otherwise: str) -> str:
+def remedy_with_suggestion(name: str, known: Iterable[str], otherwise: str) -> str:
     """A remedy that starts with the nearest known name, if there is one."""
     return sentences([did_you_mean(name, known), otherwise])
 
 
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """Return the question for a wording's `{suggestion}`; it is empty if no known name is close."""
-    match = nearest(name, known)
+    match = closest_name(name, known)
     return message("common.did_you_mean", name=match) if match else ""
 
 
-def too_much(file: str, what: str, limit: int) -> InputError:
-    return refusal(f"This file has more than {limit:,} {what}.", "That is the limit.", file)
+def limit_error(file: str, what: str, limit: int) -> InputError:
+    return input_error(f"This file has more than {limit:,} {what}.", "That is the limit.", file)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from netavail.model.route import Route
+from netavail.model.topology.route import Route
 
 if TYPE_CHECKING:
     from netavail.model.study import Study
@@ -16,7 +16,7 @@ class WholeRoutes(NamedTuple):
     routes: Sequence[Route]
 
 
-class Stretches(NamedTuple):
+class ProtectedStretches(NamedTuple):
     """The working route in stretches. Up while each can be passed by one of its alternatives."""
 
     alternatives: list[list[Route]]
@@ -28,15 +28,15 @@ class AnyRoute(NamedTuple):
     links: tuple[str, ...] | None = None
 
 
-Ways = WholeRoutes | Stretches | AnyRoute
+Alternatives = WholeRoutes | ProtectedStretches | AnyRoute
 ByLink = Mapping[str, float]
 
 
-def whole_routes(study: "Study", routes: Sequence[Route]) -> Ways:
+def whole_routes(study: "Study", routes: Sequence[Route]) -> Alternatives:
     return WholeRoutes(routes)
 
 
-def any_route(study: "Study", routes: Sequence[Route]) -> Ways:
+def any_route(study: "Study", routes: Sequence[Route]) -> Alternatives:
     return AnyRoute()
 
 
@@ -55,7 +55,7 @@ class Scheme:
     # `improve` moves a service to no weaker scheme. With None it moves none to or from this one.
     strength: int | None
     # What must be up.
-    ways: Callable[["Study", Sequence[Route]], Ways]
+    ways: Callable[["Study", Sequence[Route]], Alternatives]
     # How many times its bandwidth a service holds on each link.
     held: Callable[["Study", Sequence[Route]], ByLink]
     # Routes that are chosen if they are not given, and how many may be given; None is any number.

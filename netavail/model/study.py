@@ -6,22 +6,22 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from netavail.model.account import Account, OwnSheet
-from netavail.model.boms import Boms
-from netavail.model.carrier_limits import links_on_small_carriers
-from netavail.model.catalog import BomLine, Item
-from netavail.model.columns import Row, columns_of, squash
-from netavail.model.commerce import Candidate, CreditTier, Offer
-from netavail.model.drawing import Geometry
-from netavail.model.geography import FlatMap, Position
-from netavail.model.names import Names
-from netavail.model.network import Link, Node, Risk, Service
-from netavail.model.parts import Part, Piece, parts_in
-from netavail.model.problem import Problem, refusal, suggest
-from netavail.model.route import Route
-from netavail.model.settings import Settings
-from netavail.model.stretches import OwnStretch, own_stretches
-from netavail.model.text import counted
+from netavail.model.geometry.drawing import Geometry
+from netavail.model.geometry.globe import FlatMap, Position
+from netavail.model.materials.boms import Boms
+from netavail.model.materials.parts import Part, Piece, parts_in
+from netavail.model.notation.names import Names
+from netavail.model.notation.stretches import OwnStretch, own_stretches
+from netavail.model.notation.text import count_with_noun
+from netavail.model.problem import Problem, input_error, remedy_with_suggestion
+from netavail.model.rows.catalog import BomLine, Item
+from netavail.model.rows.cell_account import CellAccount, UnreadSheet
+from netavail.model.rows.commerce import Candidate, CreditTier, Offer
+from netavail.model.rows.network import Link, Node, Risk, Service
+from netavail.model.rows.settings import Settings
+from netavail.model.schema.columns import Row, columns_of, normalise_name
+from netavail.model.topology.carrier_limits import links_on_small_carriers
+from netavail.model.topology.route import Route
 
 
 class Sheet(NamedTuple):
@@ -52,11 +52,13 @@ SHEETS = (
 
 
 SETTINGS = Sheet("Settings", "settings", Settings, "Choices for the whole study.", ("setting",))
-SHEET_SPELLINGS = {squash(w): s for s in (*SHEETS, SETTINGS) for w in (s.name, *s.spellings)}
+SHEET_SPELLINGS = {
+    normalise_name(w): s for s in (*SHEETS, SETTINGS) for w in (s.name, *s.spellings)
+}
 
 
 def sheet_named(name: str) -> Sheet | None:
-    return SHEET_SPELLINGS.get(squash(name))
+    return SHEET_SPELLINGS.get(normalise_name(name))
 
 
 class Element(NamedTuple):
@@ -107,8 +109,8 @@ class Study:
     name: str = field(default="study", compare=False)
     sources: tuple[Source, ...] = field(default=(), compare=False)
     problems: tuple[Problem, ...] = field(default=(), compare=False)
-    accounts: tuple[Account, ...] = field(default=(), compare=False)
-    own_sheets: tuple[OwnSheet, ...] = field(default=(), compare=False)
+    accounts: tuple[CellAccount, ...] = field(default=(), compare=False)
+    own_sheets: tuple[UnreadSheet, ...] = field(default=(), compare=False)
     geometry: Geometry = field(default=Geometry(), compare=False)
     logo: bytes | None = field(default=None, compare=False)
 
@@ -123,7 +125,7 @@ class Study:
             "risk": self.risks,
             "service": self.services,
         }
-        return ", ".join(counted(len(rows), word) for word, rows in sheets.items())
+        return ", ".join(count_with_noun(len(rows), word) for word, rows in sheets.items())
 
     @property
     def format_needed(self) -> int:
@@ -331,8 +333,10 @@ class Study:
     def service_named(self, name: str) -> Service:
         found = Names(self.service).find(name)
         if found is None:
-            remedy = suggest(name, self.service, "Use a name from the Services sheet.")
-            raise refusal(f"There is no service '{name}'.", remedy, self.name)
+            remedy = remedy_with_suggestion(
+                name, self.service, "Use a name from the Services sheet."
+            )
+            raise input_error(f"There is no service '{name}'.", remedy, self.name)
         return self.service[found]
 
     def shared_km(self, link: Link) -> float:

@@ -4,9 +4,9 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from netavail.engine.structures.structure import ElementSet
-from netavail.model.network import Service
-from netavail.model.route import Route
-from netavail.model.scheme import ByLink, Stretches
+from netavail.model.rows.network import Service
+from netavail.model.scheme import ByLink, ProtectedStretches
+from netavail.model.topology.route import Route
 from netavail.protection.routing import Router
 
 
@@ -51,7 +51,7 @@ def _round_two_cuts(router: Router, service: Service, routes: list[Route]) -> li
     return routes
 
 
-def reserved(router: Router, service: Service, double_cuts: bool = False) -> Reservation:
+def reserved_capacity(router: Router, service: Service, double_cuts: bool = False) -> Reservation:
     """Of a shared service this leaves out the backup, which `spare_shares` apportions."""
     network, scheme = router.network, service.scheme
     routes = router.routing(service, with_backup=scheme.restores).routes
@@ -60,7 +60,7 @@ def reserved(router: Router, service: Service, double_cuts: bool = False) -> Res
         if not own:
             continue
         times, used = dict(scheme.held(network.study, own)), list(own)
-        if isinstance(ways := scheme.ways(network.study, own), Stretches):
+        if isinstance(ways := scheme.ways(network.study, own), ProtectedStretches):
             used += [way for each in ways.alternatives for way in each]
         if scheme.restores and double_cuts:
             used = _round_two_cuts(router, leg, used)
@@ -72,5 +72,5 @@ def reserved(router: Router, service: Service, double_cuts: bool = False) -> Res
         needs += [network.stretch_needs(route) for route in used]
     elements = frozenset[int]().union(*needs)
     for gate in elements.intersection(network.gates):
-        elements = elements - {gate} | reserved(router, network.carrier_at[gate]).elements
+        elements = elements - {gate} | reserved_capacity(router, network.carrier_at[gate]).elements
     return Reservation(dict(held), elements)

@@ -13,10 +13,10 @@ from math import expm1, fsum
 from typing import TYPE_CHECKING
 
 from netavail import limits
-from netavail.engine.structures.paths import PathFinder
+from netavail.engine.paths.search import PathFinder
 from netavail.engine.structures.structure import Connection, ElementSet, TooLarge
-from netavail.model.network import Service
-from netavail.model.route import Route
+from netavail.model.rows.network import Service
+from netavail.model.topology.route import Route
 from netavail.protection.pairs import PairSearch
 
 if TYPE_CHECKING:

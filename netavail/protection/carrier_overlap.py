@@ -13,7 +13,7 @@ from itertools import product
 from math import expm1, fsum, prod
 
 from netavail import limits
-from netavail.engine.structures.structure import ElementSet, Stages, TooLarge, modules
+from netavail.engine.structures.structure import ElementSet, Stages, TooLarge, independent_modules
 from netavail.protection.network import Network
 
 _Stage = tuple[ElementSet, ...]  # down while each of its ways has an element down
@@ -105,7 +105,7 @@ class CarrierOverlap:
     def _all_down(self, ways: _Stage) -> float:
         """Return the exact chance that every way has an element down."""
         chance_by_ways_down = {0: 1.0}  # the keys are bit masks of ways
-        for ways_hit, members in modules(ways).items():
+        for ways_hit, members in independent_modules(ways).items():
             down = -expm1(-fsum(self._weights[member] for member in members))
             following = defaultdict[int, float](float)
             for ways_down, chance in chance_by_ways_down.items():

@@ -12,12 +12,18 @@ from functools import cache
 from math import fsum, inf
 from typing import NamedTuple
 
-from netavail.engine.structures.single_cuts import SingleCuts
-from netavail.engine.structures.structure import Composite, Connection, ElementSet, Structure, bits
-from netavail.engine.structures.witnesses import Witnesses
-from netavail.model.network import Service
-from netavail.model.route import Route
+from netavail.engine.cuts.single_cuts import SingleCuts
+from netavail.engine.paths.known_paths import KnownPaths
+from netavail.engine.structures.structure import (
+    Composite,
+    Connection,
+    ElementSet,
+    Structure,
+    set_bits,
+)
+from netavail.model.rows.network import Service
 from netavail.model.study import Element
+from netavail.model.topology.route import Route
 from netavail.protection.network import Network
 
 
@@ -69,7 +75,7 @@ class GapFinder:
         self._km_of = _cable_km_by_element(network)
         self._on_the_way = frozenset(self._km_of)
         self._cuts_of = cache(SingleCuts)
-        self._witnesses = Witnesses()
+        self._witnesses = KnownPaths()
 
     def gap_of(self, service: Service, routes: Sequence[Route], structure: Structure) -> Gap | None:
         """Return None if the service has no gap, claims no protection, or is never up.
@@ -154,7 +160,7 @@ class GapFinder:
         path = self._witnesses.find(connection, 0)
         if path is None:
             return None
-        doubtful = self._on_the_way.intersection(bits(path)) - points
+        doubtful = self._on_the_way.intersection(set_bits(path)) - points
         return points | self._witnesses.vital(connection, doubtful)
 
 

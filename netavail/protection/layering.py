@@ -5,11 +5,11 @@ from dataclasses import replace
 from netavail.engine.structures.structure import ElementSet, Structure
 from netavail.equipment.bom import Equipment
 from netavail.model.checks.services import check_service
-from netavail.model.layers import Layers
-from netavail.model.network import Service
 from netavail.model.problem import raise_errors
+from netavail.model.rows.network import Service
 from netavail.model.study import Study
-from netavail.protection.network import Carried, Network
+from netavail.model.topology.layers import Layers
+from netavail.protection.network import CarrierRouting, Network
 from netavail.protection.routing import Router
 from netavail.protection.single_points import SinglePointFinder
 from netavail.protection.structures import structure_of
@@ -17,9 +17,9 @@ from netavail.protection.structures import structure_of
 _LEAST_WEIGHT = 1e-15  # so that of two routes, that with fewer carriers is the better
 
 
-def made_ready(study: Study) -> tuple[Equipment, Router]:
+def build_network(study: Study) -> tuple[Equipment, Router]:
     """The router's network has the study with the length of each carried link filled in."""
-    carried: dict[str, Carried] = {}
+    carried: dict[str, CarrierRouting] = {}
     layer_of = Layers(study).of_link if study.carrier else None
     by_layer = {link: layer_of(link) for link in study.carrier if layer_of}
     for layer in sorted(set(by_layer.values())):
@@ -44,16 +44,18 @@ def made_ready(study: Study) -> tuple[Equipment, Router]:
 
 
 def with_lengths(study: Study) -> Study:
-    return made_ready(study)[1].network.study if study.carrier else study
+    return build_network(study)[1].network.study if study.carrier else study
 
 
-def _with_router(study: Study, carried: dict[str, Carried]) -> tuple[Equipment, Router]:
+def _with_router(study: Study, carried: dict[str, CarrierRouting]) -> tuple[Equipment, Router]:
     equipment = Equipment(study)
     figures = (equipment.hazard.tolist(), equipment.work.tolist(), equipment.rate.tolist())
     return equipment, Router(Network(study, carried), *figures)
 
 
-def _carried(router: Router, finder: SinglePointFinder, carrier: Service, gate: int) -> Carried:
+def _carried(
+    router: Router, finder: SinglePointFinder, carrier: Service, gate: int
+) -> CarrierRouting:
     """Lower gates count as elements here, so those that the carrier cannot avoid are named too."""
     network = router.network
     routes = router.routing(carrier).routes
@@ -62,7 +64,7 @@ def _carried(router: Router, finder: SinglePointFinder, carrier: Service, gate: 
     single = finder.find(structure, used if _can_be_up(structure) else None)
     one_way = isinstance(structure, tuple) and all(len(stage) == 1 for stage in structure)
     if one_way and not carrier.scheme.shares_spare:
-        return Carried(single, None, structure, 0.0)
+        return CarrierRouting(single, None, structure, 0.0)
     if isinstance(structure, tuple):
         stages = structure
     else:
@@ -70,7 +72,7 @@ def _carried(router: Router, finder: SinglePointFinder, carrier: Service, gate: 
         stages = tuple(tuple(network.needs(k, r) for r in own) for k, own in carrier.legs(pair))
     rest = tuple(tuple(needs - single for needs in stage) for stage in stages)
     weight = router.estimate(rest) if _can_be_up(structure) else 30.0
-    return Carried(single | {gate}, gate, structure, max(weight, _LEAST_WEIGHT), rest)
+    return CarrierRouting(single | {gate}, gate, structure, max(weight, _LEAST_WEIGHT), rest)
 
 
 def _can_be_up(structure: Structure) -> bool:

@@ -16,12 +16,12 @@ from netavail.engine.structures.structure import (
     Structure,
     Walk,
 )
-from netavail.model.network import Service
-from netavail.model.route import Route
+from netavail.model.rows.network import Service
 from netavail.model.study import Element, Study
+from netavail.model.topology.route import Route
 
 
-class Carried(NamedTuple):
+class CarrierRouting(NamedTuple):
     """What a link needs of its carrier. Its `gate`, if it has one, stands for all the rest."""
 
     needs: ElementSet  # the gate, and whatever takes the carrier down by itself
@@ -34,7 +34,7 @@ class Carried(NamedTuple):
 class Network:
     """A link whose carrier is not yet among the `carried` is on no route."""
 
-    def __init__(self, study: Study, carried: Mapping[str, Carried] | None = None) -> None:
+    def __init__(self, study: Study, carried: Mapping[str, CarrierRouting] | None = None) -> None:
         self.study, self.carried = study, dict(carried or {})
         self.elements = list(study.elements())
         self.number = {element: index for index, element in enumerate(self.elements)}

@@ -5,7 +5,7 @@ available diverse one, or, if there is none, the most available of all.
 
 Each candidate route is given its best diverse backup. The pair of least total weight S comes
 first. A pair whose better route weighs w is then down at least as often as routes of w and of
-max(w, S - w) together, and `TwoPaths` raises S for each route that strays from its own. Candidates
+max(w, S - w) together, and `DisjointPaths` raises S for each route that strays from its own. Candidates
 are taken in the order of that bound, and the search stops, with proof, where it is no better than
 the best pair so far. With limits or several targets, they are taken in order of weight, and S is 0.
 
@@ -27,9 +27,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from netavail import limits
-from netavail.engine.structures.paths import PathFinder
+from netavail.engine.paths.disjoint import DisjointPaths, FlowNetwork
+from netavail.engine.paths.search import PathFinder
 from netavail.engine.structures.structure import Connection, ElementSet, TooLarge, Walk, incidence
-from netavail.engine.structures.two_paths import Flows, TwoPaths
 
 _EQUAL = 1e-12  # relative; the order of a sum must not decide between equal pairs
 
@@ -104,7 +104,7 @@ class PairSearch:
         scores = self._scores([needs], [self._needs(walk) for walk in walks], fixed)
         return walks[int(np.lexsort(scores)[0])], complete
 
-    def best(self, first: Walk, flows: Flows) -> Pair | None:
+    def best(self, first: Walk, flows: FlowNetwork) -> Pair | None:
         """`first` is the lightest route, and `flows` are those of the finder."""
         connection = self.connection
         fixed = self.unavoidable(self._needs(first))
@@ -151,9 +151,9 @@ class PairSearch:
                 return
             yield walk
 
-    def _by_bound(self, flows: Flows, fixed: ElementSet) -> Iterator[Walk]:
+    def _by_bound(self, flows: FlowNetwork, fixed: ElementSet) -> Iterator[Walk]:
         connection, graph, as_float = self.connection, self.connection.graph, self.finder.as_float
-        two = TwoPaths(flows, connection, fixed)
+        two = DisjointPaths(flows, connection, fixed)
         if not two.walks:
             return
         self._keep_if_best(two.walks[0], two.walks[1], fixed)

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from netavail.engine.structures.structure import Progress, Structure, silent
-from netavail.model.network import Service
+from netavail.engine.structures.structure import Progress, Structure, no_progress
+from netavail.model.rows.network import Service
 from netavail.model.study import Study
 from netavail.protection.gaps import Gap, GapFinder
-from netavail.protection.layering import made_ready
-from netavail.protection.longest_ways import LongestWays, Overrun
+from netavail.protection.layering import build_network
+from netavail.protection.longest_routes import LongestRoutes, Overrun
 from netavail.protection.routing import Routing
 from netavail.protection.single_points import SinglePointFinder
 from netavail.protection.structures import whole_structure
@@ -27,9 +27,9 @@ class RoutedNetwork:
         self,
         study: Study,
         services: Sequence[Service] | None = None,
-        progress: Progress = silent,
+        progress: Progress = no_progress,
     ) -> None:
-        self.equipment, self.router = made_ready(study)
+        self.equipment, self.router = build_network(study)
         self.network = self.router.network
         self.study = self.network.study  # with the lengths of the carried links filled in
         self.services = study.services if services is None else services
@@ -58,7 +58,7 @@ class RoutedNetwork:
     @cached_property
     def overruns(self) -> dict[str, Overrun]:
         """By name: the services and carriers that can pass their max_km, and still count as up."""
-        longest_ways = LongestWays(self.router)
+        longest_ways = LongestRoutes(self.router)
         services = (*self.study.carrier.values(), *self.services)
         by_name = {service.service: service for service in services}
         overruns = {name: longest_ways.overrun_of(service) for name, service in by_name.items()}

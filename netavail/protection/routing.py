@@ -10,15 +10,15 @@ from operator import mul
 from typing import NamedTuple
 
 from netavail import limits
-from netavail.engine.structures.paths import PathFinder
+from netavail.engine.paths.disjoint import FlowNetwork
+from netavail.engine.paths.search import PathFinder
 from netavail.engine.structures.structure import Connection, Graph, Stages, TooLarge, Walk
-from netavail.engine.structures.two_paths import Flows
-from netavail.model.network import Service
-from netavail.model.route import Route
+from netavail.model.notation.routes import given_routes
+from netavail.model.notation.text import first_few
+from netavail.model.rows.network import Service
 from netavail.model.scheme import Scheme
 from netavail.model.study import Element
-from netavail.model.text import some
-from netavail.model.written_routes import given_routes
+from netavail.model.topology.route import Route
 from netavail.protection.carried_pairs import CarriedPairSearch
 from netavail.protection.carrier_overlap import CarrierOverlap
 from netavail.protection.network import Network
@@ -61,7 +61,7 @@ class Router:
 
     def _forget_searches(self) -> None:
         self._finders: dict[tuple[Graph, str], PathFinder] = {}
-        self._flows: dict[PathFinder, Flows] = {}
+        self._flows: dict[PathFinder, FlowNetwork] = {}
         self._chosen: dict[object, Routing] = {}
         self._together: dict[object, tuple[RoutesByEnd, bool] | None] = {}
 
@@ -106,7 +106,7 @@ class Router:
             routes += found.routes
             for note in found.notes:
                 ends_by_note[note].append(leg.to)
-        notes += [f"To {some(ends)}: {note}" for note, ends in ends_by_note.items()]
+        notes += [f"To {first_few(ends)}: {note}" for note, ends in ends_by_note.items()]
         return Routing(tuple(routes), tuple(notes))
 
     def _chosen_together(
@@ -205,7 +205,7 @@ class Router:
         if first is None:
             return (), True
         if finder not in self._flows:
-            self._flows[finder] = Flows(finder)
+            self._flows[finder] = FlowNetwork(finder)
         pair = search.best(first, self._flows[finder])
         walks = dict.fromkeys((pair.working, pair.backup) if pair else [first])
         return tuple(map(network.route, walks)), not pair or pair.proved

@@ -1,7 +1,7 @@
 """Single points of failure: the elements that take a service down each by itself."""
 
+from netavail.engine.paths.known_paths import KnownPaths
 from netavail.engine.structures.structure import Composite, Connection, ElementSet, Structure
-from netavail.engine.structures.witnesses import Witnesses
 from netavail.protection.pairs import PairSearch
 from netavail.protection.routing import Router
 
@@ -11,7 +11,7 @@ class SinglePointFinder:
 
     def __init__(self, router: Router) -> None:
         self._router = router
-        self._witnesses = Witnesses()
+        self._witnesses = KnownPaths()
 
     def find(self, structure: Structure, in_use: ElementSet | None) -> ElementSet:
         """Return the single points of a structure, which are all among the elements `in_use`.

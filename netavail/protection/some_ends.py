@@ -22,10 +22,10 @@ import numpy as np
 
 from netavail import limits
 from netavail.engine.choice import solve
-from netavail.engine.structures.cut_sets import CutSearch
-from netavail.engine.structures.structure import Array, Composite, ElementSet, TooLarge, bits
-from netavail.model.network import Service
-from netavail.model.route import Route
+from netavail.engine.cuts.cut_sets import CutSearch
+from netavail.engine.structures.structure import Array, Composite, ElementSet, TooLarge, set_bits
+from netavail.model.rows.network import Service
+from netavail.model.topology.route import Route
 from netavail.protection.pairs import PairSearch
 from netavail.protection.structures import structure_of
 
@@ -252,4 +252,4 @@ def _by_small_cut_sets(structure: Composite, element_down: Array) -> float:
             search.deepen()
     except TooLarge:
         return inf
-    return sum(float(element_down[bits(cut)].prod()) for cut in search.cuts)
+    return sum(float(element_down[set_bits(cut)].prod()) for cut in search.cuts)

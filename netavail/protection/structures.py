@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from netavail import limits
+from netavail.engine.paths.search import all_paths
 from netavail.engine.structures.composite import element_sets
-from netavail.engine.structures.paths import all_paths
 from netavail.engine.structures.structure import (
     NEVER_UP,
     Composite,
@@ -15,10 +15,10 @@ from netavail.engine.structures.structure import (
     Structure,
     TooLarge,
 )
-from netavail.model.network import Service
 from netavail.model.problem import InputError
-from netavail.model.route import Route
-from netavail.model.scheme import AnyRoute, Stretches, WholeRoutes
+from netavail.model.rows.network import Service
+from netavail.model.scheme import AnyRoute, ProtectedStretches, WholeRoutes
+from netavail.model.topology.route import Route
 from netavail.protection.network import Network
 
 
@@ -52,7 +52,7 @@ def _to_one_end(network: Network, service: Service, routes: Sequence[Route]) -> 
             return Composite(service.least_routes, each)
         case WholeRoutes(whole):
             return (tuple(network.needs(service, route) for route in whole),)
-        case Stretches(alternatives):
+        case ProtectedStretches(alternatives):
             return _in_stretches(network, service, routes[0], alternatives)
         case AnyRoute(links) if links is not None:
             return _over_links(network, network.connection(service), links)

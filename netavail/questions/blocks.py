@@ -6,8 +6,8 @@ from math import inf, isfinite, nan
 import numpy as np
 
 from netavail.engine.structures.structure import STEP
-from netavail.model.problem import refusal
-from netavail.model.units import FIT, HOURS_PER_YEAR, MINUTES_PER_YEAR
+from netavail.model.notation.units import FIT, HOURS_PER_YEAR, MINUTES_PER_YEAR
+from netavail.model.problem import input_error
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,10 @@ class Block:
         10.51
         """
         if (fit is None) == (mtbf_h is None):
-            raise refusal("Give a unit one rate: fit or mtbf_h.")
+            raise input_error("Give a unit one rate: fit or mtbf_h.")
         rate = fit * FIT if fit is not None else 1 / mtbf_h if mtbf_h else inf
         if not (isfinite(rate) and rate >= 0 and 0 < mdt_h < inf):
-            raise refusal("The rate must be finite and not negative, and mdt_h above 0.")
+            raise input_error("The rate must be finite and not negative, and mdt_h above 0.")
         up = 1 / (1 + rate * mdt_h)
         return cls(rate * mdt_h * up, up, rate * up * HOURS_PER_YEAR)
 
@@ -60,7 +60,7 @@ class Block:
         0.972
         """
         if not 1 <= k <= len(blocks):
-            raise refusal(f"k must be from 1 to the number of blocks, {len(blocks)}.")
+            raise input_error(f"k must be from 1 to the number of blocks, {len(blocks)}.")
         count = np.ones(1, complex)  # the chance that so many are up, with its derivative
         for block in blocks:
             slope = 1j * STEP * block.outages_per_year

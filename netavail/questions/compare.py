@@ -10,26 +10,26 @@ import numpy as np
 import pandas as pd
 
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.assumptions import Scope, stated
-from netavail.analysis.installed import items_in_use
+from netavail.analysis.caveats.assumptions import Scope, collect_caveats
+from netavail.analysis.caveats.warnings import warnings_of
 from netavail.analysis.options import Options
-from netavail.analysis.selection import chosen
-from netavail.analysis.service_table import service_table
-from netavail.analysis.warnings import warnings_of
+from netavail.analysis.results.installed import items_in_use
+from netavail.analysis.results.service_table import service_table
+from netavail.analysis.selection import select_services
 from netavail.contingency.allocation.arrays import held_routes
 from netavail.contingency.shared_backups import spare_shares
 from netavail.edits.fitting import made_to_fit
 from netavail.edits.paid_capacity import needing_more, unpaid_warnings
 from netavail.edits.schemes import by_layer, schemes_named, untimed_restoration
 from netavail.edits.services import with_scheme
-from netavail.equipment.bom import price
+from netavail.equipment.bom import total_price
 from netavail.model.answer import Answer, Basis
-from netavail.model.layers import Layers
+from netavail.model.notation.text import first_few
 from netavail.model.scheme import ByLink
 from netavail.model.schemes import SCHEMES
 from netavail.model.study import Study
-from netavail.model.text import some
-from netavail.protection.capacity import reserved
+from netavail.model.topology.layers import Layers
+from netavail.protection.capacity import reserved_capacity
 
 _KEPT = [
     "service",
@@ -94,7 +94,7 @@ def compare(
     ['1+1']
     """
     options = Options(method, tolerance)
-    wanted, tables, warnings = chosen(study, customer, services), [], list[str]()
+    wanted, tables, warnings = select_services(study, customer, services), [], list[str]()
     names, scopes = schemes_named(schemes), []
     for scheme, places in product(names, by_layer(study, wanted)):
         variant = with_scheme(study, scheme, [wanted[n] for n in places])
@@ -108,7 +108,7 @@ def compare(
         scopes.append(Scope.of(analysis))
         warnings += warnings_of(analysis) + unpaid_warnings(analysis, further)
         if raised:
-            more = some(f"{gbps:g} Gb/s on {link}" for link, gbps in raised.items())
+            more = first_few(f"{gbps:g} Gb/s on {link}" for link, gbps in raised.items())
             warnings.append(f"{scheme} does not fit. Its figures and cost are with more: {more}.")
     warnings += untimed_restoration(study, names)
     table = pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
@@ -117,10 +117,10 @@ def compare(
     if len(unpriced) == len(pieces):
         table["equipment_cost"] = np.nan
     elif unpriced:
-        warnings.append(f"Equipment cost leaves out what has no price: {some(unpriced)}.")
+        warnings.append(f"Equipment cost leaves out what has no price: {first_few(unpriced)}.")
     rate = study.settings.cost_per_gbps_km
     if rate is not None and (narrow := [s.service for s in wanted if not s.bandwidth_gbps]):
-        warnings.append(f"Capacity has no cost without a bandwidth: {some(narrow)}.")
+        warnings.append(f"Capacity has no cost without a bandwidth: {first_few(narrow)}.")
     capacity_cost = table["capacity_gbps_km"] * (np.nan if rate is None else rate)
     table["cost"] = table["equipment_cost"].add(capacity_cost, fill_value=0)
     simplest = table["protection"].map(list(SCHEMES).index)
@@ -158,14 +158,16 @@ def compare(
         notes += (_WITH_CAPACITY,)
     if study.carrier:
         notes += ("Each layer is compared by itself, over its carriers as they are.",)
-    said = stated("compare", scopes, warnings, Basis(study))
+    said = collect_caveats("compare", scopes, warnings, Basis(study))
     return Comparison(table, choices, notes=notes, **said)
 
 
 def _costs(analysis: Analysis, further: set[int]) -> dict[str, Any]:
     """The services in the rows `further` are charged for their routes round two cuts."""
     links = analysis.study.link
-    prices = [price([p for p in parts if not p.item.per_km]) for parts in analysis.equipment.parts]
+    prices = [
+        total_price([p for p in parts if not p.item.per_km]) for parts in analysis.equipment.parts
+    ]
     spare, rows = (
         spare_shares(analysis.routed.network, analysis.sharing.claims, analysis.routed.failing),
         [],
@@ -174,7 +176,7 @@ def _costs(analysis: Analysis, further: set[int]) -> dict[str, Any]:
     for row, (service, routing) in enumerate(
         zip(analysis.services, analysis.routed.routings, strict=True)
     ):
-        held, needs = reserved(analysis.routed.router, service, double_cuts=row in further)
+        held, needs = reserved_capacity(analysis.routed.router, service, double_cuts=row in further)
         gbps = service.bandwidth_gbps or np.nan
         if row in free:
             held = _held_on_limited_links(analysis, row, held)

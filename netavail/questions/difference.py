@@ -7,13 +7,17 @@ from typing import Any
 import pandas as pd
 
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.assumptions import Scope, stated
+from netavail.analysis.caveats.assumptions import Scope, collect_caveats
+from netavail.analysis.caveats.warnings import warnings_of
 from netavail.analysis.options import Options
-from netavail.analysis.selection import chosen
-from netavail.analysis.service_table import before_and_after, service_table, slower_switching
-from netavail.analysis.warnings import warnings_of
+from netavail.analysis.results.service_table import (
+    before_and_after,
+    service_table,
+    slower_switching,
+)
+from netavail.analysis.selection import select_services
 from netavail.model.answer import Answer, Basis
-from netavail.model.columns import Row, columns_of
+from netavail.model.schema.columns import Row, columns_of
 from netavail.model.study import SHEETS, Study
 
 
@@ -57,7 +61,8 @@ def difference(
     """
     options = Options(method, tolerance)
     analyses = [
-        Analysis(study, chosen(study, customer, services), options) for study in (before, after)
+        Analysis(study, select_services(study, customer, services), options)
+        for study in (before, after)
     ]
     changes = pd.DataFrame(
         _changes(before, after), columns=["sheet", "row", "column", "before", "after"]
@@ -69,7 +74,7 @@ def difference(
         table,
         changes,
         notes=(f"Before: {before.name}. After: {after.name}.", *slower_switching(table)),
-        **stated("difference", scopes, warnings, Basis(after, before.sources)),
+        **collect_caveats("difference", scopes, warnings, Basis(after, before.sources)),
     )
 
 

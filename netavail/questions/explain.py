@@ -8,14 +8,14 @@ import pandas as pd
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.assumptions import stated_for
-from netavail.analysis.importance import Importance
+from netavail.analysis.caveats.assumptions import caveats_of
 from netavail.analysis.options import Options
-from netavail.analysis.service_table import service_table
+from netavail.analysis.results.importance import Importance
+from netavail.analysis.results.service_table import service_table
 from netavail.engine.structures.path_sets import Terms, minimal_paths
-from netavail.engine.structures.structure import TooLarge, bits
+from netavail.engine.structures.structure import TooLarge, set_bits
 from netavail.model.answer import Answer
-from netavail.model.network import Service
+from netavail.model.rows.network import Service
 from netavail.model.study import Study
 
 _TRACE = "depth service route link length_km carried_by protection cable".split()
@@ -95,16 +95,16 @@ def explain(
     hazards = [analysis.equipment.hazard[module].sum() for module in terms.modules]
 
     def series_down(mask: int) -> float:
-        total = float(sum(hazards[block] for block in bits(mask)))
+        total = float(sum(hazards[block] for block in set_bits(mask)))
         return total if analysis.equipment.first_order else -expm1(-total)
 
     def named(mask: int) -> str:
-        return " ".join(f"B{block + 1}" for block in bits(mask))
+        return " ".join(f"B{block + 1}" for block in set_bits(mask))
 
     def members(mask: int) -> str:
         return ", ".join(
             str(analysis.routed.network.elements[e])
-            for block in bits(mask)
+            for block in set_bits(mask)
             for e in terms.modules[block]
         )
 
@@ -128,7 +128,7 @@ def explain(
         importance.shortages([0]),
         pd.DataFrame(_traced(analysis, analysis.services[0], 0), columns=_TRACE),
         notes=(*notes, *importance.notes([0])),
-        **stated_for("explain", analysis),
+        **caveats_of("explain", analysis),
     )
 
 

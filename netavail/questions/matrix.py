@@ -8,18 +8,18 @@ import pandas as pd
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.assumptions import Scope, stated
-from netavail.analysis.bounds import TOO_DENSE, check_bounds
+from netavail.analysis.caveats.assumptions import Scope, collect_caveats
+from netavail.analysis.caveats.bounds import TOO_DENSE, check_bounds
 from netavail.analysis.options import Options
 from netavail.engine.frontier.solver import Frontier
 from netavail.engine.structures.structure import Array, Connection, TooLarge
 from netavail.model.answer import Answer, Basis
-from netavail.model.layers import Layers
-from netavail.model.network import Service
-from netavail.model.problem import refusal
+from netavail.model.notation.units import MINUTES_PER_YEAR
+from netavail.model.problem import input_error
+from netavail.model.rows.network import Service
 from netavail.model.schemes import scheme_named
 from netavail.model.study import Study
-from netavail.model.units import MINUTES_PER_YEAR
+from netavail.model.topology.layers import Layers
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,12 +58,12 @@ def matrix(
     options = Options(method, tolerance, down=down)
     scheme = scheme_named(protection)
     if scheme.shares_spare:
-        raise refusal(
+        raise input_error(
             "Shared protection depends on real services and their bandwidths.", "Use `run`."
         )
     ends = np.array([index for index, node in enumerate(study.nodes) if node.add_drop], dtype=int)
     if len(ends) * (len(ends) - 1) // 2 > limits.MATRIX_PAIRS:
-        raise refusal(
+        raise input_error(
             f"There are more than {limits.MATRIX_PAIRS:,} pairs.",
             "List services for `run` instead.",
         )
@@ -114,7 +114,7 @@ def matrix(
     return Matrix(
         table,
         notes=tuple(notes),
-        **stated(
+        **collect_caveats(
             "matrix",
             [Scope(replace(kept, services=()), (), [scheme])],
             [*study.warnings, *warnings],
@@ -144,7 +144,7 @@ def _all_at_once(analysis: Analysis, pairs: Array) -> tuple[Array, Array]:
                 options.progress,
             )
         except TooLarge:
-            raise refusal(*TOO_DENSE, analysis.study.name) from None
+            raise input_error(*TOO_DENSE, analysis.study.name) from None
         down[joined], bound[joined] = (
             frontier.down_and_slope(analysis.routed.q, None)[0],
             frontier.bound,

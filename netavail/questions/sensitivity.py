@@ -8,18 +8,18 @@ import numpy as np
 import pandas as pd
 
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.assumptions import stated_for
-from netavail.analysis.installed import items_in_use
+from netavail.analysis.caveats.assumptions import caveats_of
+from netavail.analysis.execution.workers import Workers
 from netavail.analysis.options import Options
-from netavail.analysis.selection import chosen
-from netavail.analysis.service_table import service_table
-from netavail.analysis.workers import Workers
+from netavail.analysis.results.installed import items_in_use
+from netavail.analysis.results.service_table import service_table
+from netavail.analysis.selection import select_services
 from netavail.edits.equipment import with_items
 from netavail.edits.services import pinned
-from netavail.engine.structures.structure import silent
+from netavail.engine.structures.structure import no_progress
 from netavail.model.answer import Answer
-from netavail.model.catalog import Item
-from netavail.model.problem import refusal
+from netavail.model.problem import input_error
+from netavail.model.rows.catalog import Item
 from netavail.model.study import Study
 
 _Setting = tuple[str, str, float]  # item, column and value
@@ -90,15 +90,15 @@ def sensitivity(
     ]
     if not ranges:
         remedy = "Fill in rate_low, rate_high, mdt_low_h or mdt_high_h in the Catalog."
-        raise refusal("No item in use has a low or high estimate.", remedy, study.name)
-    analysis = Analysis(study, chosen(study, customer, services), options)
+        raise input_error("No item in use has a low or high estimate.", remedy, study.name)
+    analysis = Analysis(study, select_services(study, customer, services), options)
     tasks = [[(name, column, ends[side]) for name, column, ends in ranges] for side in (0, 1)]
     tasks += [[(name, column, value)] for name, column, ends in ranges for value in ends]
     job = partial(
         _with,
         pinned(study),
         [s.service for s in analysis.services],
-        replace(options, progress=silent),
+        replace(options, progress=no_progress),
     )
     best, worst, *singly = Workers(workers, scheduler).map(
         job, tasks, "Varying the inputs", options.progress
@@ -129,4 +129,4 @@ def sensitivity(
         "Optimistic and pessimistic put every input at that end together. Routes stay as they are.",
         "Changes are in min/year, summed over the services, with one input moved at a time.",
     )
-    return Sensitivity(table, inputs, notes=notes, **stated_for("sensitivity", analysis))
+    return Sensitivity(table, inputs, notes=notes, **caveats_of("sensitivity", analysis))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from netavail.analysis.analysis import Analysis
 from netavail.model.answer import Answer, Basis
-from netavail.model.problem import refusal
+from netavail.model.problem import input_error
 from netavail.model.study import Element, Study
 
 
@@ -38,7 +38,7 @@ def shared_risks(study: Study) -> SharedRisks:
     'ip AB; ip BE'
     """
     if not study.carrier:
-        raise refusal("No link rides on a carrier.", "Fill in carried_by.", study.name)
+        raise input_error("No link rides on a carrier.", "Fill in carried_by.", study.name)
     analysis = Analysis(study, (), must_fit=False)
     network, users, rows = analysis.routed.network, defaultdict(list), []
 

@@ -8,18 +8,18 @@ import numpy as np
 import pandas as pd
 
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.assumptions import stated_for
-from netavail.analysis.down_time import by_period
+from netavail.analysis.caveats.assumptions import caveats_of
 from netavail.analysis.options import Options
-from netavail.analysis.selection import chosen
-from netavail.analysis.times import PERCENTILES, common_period, target_periods
-from netavail.engine.chains.accumulated import Accumulated
+from netavail.analysis.periods import PERCENTILES, common_period, target_periods
+from netavail.analysis.results.down_time import distributions_by_period
+from netavail.analysis.selection import select_services
+from netavail.engine.chains.down_time import DownTimeDistribution
 from netavail.model.answer import Answer
-from netavail.model.commerce import CreditTier
-from netavail.model.network import Service
-from netavail.model.problem import refusal
+from netavail.model.notation.units import MINUTES_PER_YEAR
+from netavail.model.problem import input_error
+from netavail.model.rows.commerce import CreditTier
+from netavail.model.rows.network import Service
 from netavail.model.study import Study
-from netavail.model.units import MINUTES_PER_YEAR
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ def _ladders(study: Study, service: Service, period: str | None) -> dict[str, li
     return {} if service.monthly_charge is None else ladders
 
 
-def _credit_share(tiers: list[CreditTier], spread: Accumulated) -> float:
+def _credit_share(tiers: list[CreditTier], spread: DownTimeDistribution) -> float:
     share = 0.0
     for tier, following in zip(tiers, [*tiers[1:], None], strict=True):
         end = tier.down_to or (following.below if following else 1.0)
@@ -81,12 +81,12 @@ def sla(
     """
     options = Options(tolerance=1e-6)
     if not 1e-9 <= risk < 1:
-        raise refusal("The risk is a probability, from 1e-9 to below 1.", "Write 0.05 for 5 %.")
-    analysis = Analysis(study, chosen(study, customer, services), options)
+        raise input_error("The risk is a probability, from 1e-9 to below 1.", "Write 0.05 for 5 %.")
+    analysis = Analysis(study, select_services(study, customer, services), options)
     periods, warnings = target_periods(analysis.services, period), list[str]()
     ladders = [_ladders(study, service, period) for service in analysis.services]
     wanted = [*enumerate(periods), *((row, p) for row, own in enumerate(ladders) for p in own)]
-    spreads, records = by_period(analysis, wanted, warnings), []
+    spreads, records = distributions_by_period(analysis, wanted, warnings), []
     for row, service in enumerate(analysis.services):
         spread = spreads[row, periods[row]]
         *percentiles, promise = spread.quantiles([*(1 - p / 100 for p in PERCENTILES), risk])
@@ -135,5 +135,5 @@ def sla(
         pd.DataFrame(records, columns=columns),
         common_period(periods, period),
         notes=notes,
-        **stated_for("sla", analysis, warnings),
+        **caveats_of("sla", analysis, warnings),
     )

@@ -8,8 +8,8 @@ from scipy.special import pdtr
 
 from netavail.equipment.inventory import installed_units
 from netavail.model.answer import Answer, Basis
+from netavail.model.notation.units import FIT, HOURS_PER_YEAR
 from netavail.model.study import Study
-from netavail.model.units import FIT, HOURS_PER_YEAR
 from netavail.protection.layering import with_lengths
 
 

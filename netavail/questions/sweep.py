@@ -10,29 +10,29 @@ import pandas as pd
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.assumptions import Scope, stated
-from netavail.analysis.installed import items_in_use
+from netavail.analysis.caveats.assumptions import Scope, collect_caveats
+from netavail.analysis.caveats.warnings import warnings_of
+from netavail.analysis.execution.workers import Workers
 from netavail.analysis.options import Options
-from netavail.analysis.selection import chosen
-from netavail.analysis.service_table import service_table
-from netavail.analysis.warnings import warnings_of
-from netavail.analysis.workers import Workers
+from netavail.analysis.results.installed import items_in_use
+from netavail.analysis.results.service_table import service_table
+from netavail.analysis.selection import select_services
 from netavail.edits.equipment import with_items
 from netavail.edits.fitting import made_to_fit
 from netavail.edits.schemes import by_layer, schemes_named
 from netavail.edits.services import with_scheme
-from netavail.engine.structures.structure import silent
+from netavail.engine.structures.structure import no_progress
 from netavail.model.answer import Answer, Basis
-from netavail.model.catalog import RATE_COLUMNS, Item
 from netavail.model.checks.catalog import check_item
 from netavail.model.checks.network import check_network
-from netavail.model.columns import columns_of
-from netavail.model.names import Names
-from netavail.model.network import Link
-from netavail.model.problem import InputError, Problem, refusal, suggest
-from netavail.model.stretches import Stretch
+from netavail.model.notation.names import Names
+from netavail.model.notation.stretches import Stretch
+from netavail.model.notation.text import first_few
+from netavail.model.problem import InputError, Problem, input_error, remedy_with_suggestion
+from netavail.model.rows.catalog import RATE_COLUMNS, Item
+from netavail.model.rows.network import Link
+from netavail.model.schema.columns import columns_of
 from netavail.model.study import Study
-from netavail.model.text import some
 
 _VARIED = (
     *RATE_COLUMNS,
@@ -70,7 +70,7 @@ def read_range(text: str, log: bool = False) -> tuple[str, list[float]]:
     try:
         first, last = map(float, match.groups()[1:3] if match else "??")
     except ValueError:
-        raise refusal(f"The range '{text}' cannot be read.", remedy) from None
+        raise input_error(f"The range '{text}' cannot be read.", remedy) from None
     assert match
     if (
         not 2 <= int(match[4]) <= limits.SWEEP_STEPS
@@ -81,7 +81,7 @@ def read_range(text: str, log: bool = False) -> tuple[str, list[float]]:
             f"FROM must be {'above' if log else 'at least'} 0 and below TO, and STEPS from 2 to "
             f"{limits.SWEEP_STEPS}."
         )
-        raise refusal(f"The range '{text}' makes no sense.", rule)
+        raise input_error(f"The range '{text}' makes no sense.", rule)
     values = (np.geomspace if log else np.linspace)(first, last, int(match[4]))
     return match[1].strip(), [float(f"{value:.15g}") for value in values]
 
@@ -105,7 +105,7 @@ def _with_lengths(study: Study, scale: bool, value: float) -> Study:
 
 def _varied(study: Study, what: str, value: float) -> Study:
     if not 0 <= value < 1e15:
-        raise refusal(f"{what} cannot be {value:g}.", "Change the range.")
+        raise input_error(f"{what} cannot be {value:g}.", "Change the range.")
     name, _, column = what.rpartition(".")
     if what.casefold() in _LENGTHS:
         variant = _with_lengths(study, column.casefold() == "scale", value)
@@ -113,18 +113,20 @@ def _varied(study: Study, what: str, value: float) -> Study:
     else:
         items = {item.item: item for item in items_in_use(study)}
         if (found := Names(items).find(name)) is None:
-            remedy = suggest(name, items, f"Write ITEM.COLUMN, {' or '.join(_LENGTHS)}.")
-            raise refusal(f"The study uses no item '{name or column}'.", remedy, study.name)
+            remedy = remedy_with_suggestion(
+                name, items, f"Write ITEM.COLUMN, {' or '.join(_LENGTHS)}."
+            )
+            raise input_error(f"The study uses no item '{name or column}'.", remedy, study.name)
         if column not in _VARIED:
-            raise refusal(
+            raise input_error(
                 f"'{column}' cannot be varied.",
-                suggest(column, _VARIED, f"Use one of: {', '.join(_VARIED)}."),
+                remedy_with_suggestion(column, _VARIED, f"Use one of: {', '.join(_VARIED)}."),
             )
         positive = next(c.positive for c in columns_of(Item) if c.name == column)
         if (positive and not value) or (column == "availability" and not 0 < value <= 1):
-            raise refusal(f"{what} cannot be {value:g}.", "Change the range.")
+            raise input_error(f"{what} cannot be {value:g}.", "Change the range.")
         if column == "cuts_per_100km_year" and not items[found].per_km:
-            raise refusal(f"'{found}' is not a cable.", "Vary its fit.")
+            raise input_error(f"'{found}' is not a cable.", "Vary its fit.")
         item = items[found].with_value(column, value)
         variant, problems = with_items(study, [item]), list(check_item(item))
     if errors := [problem for problem in problems if problem.severity == "error"]:
@@ -144,7 +146,7 @@ def _point(
         own = with_scheme(variant, scheme, [services[n] for n in places]) if scheme else variant
         own, raised = made_to_fit(own, given=study)
         if raised:
-            more = some(f"{gbps:g} Gb/s on {link}" for link, gbps in raised.items())
+            more = first_few(f"{gbps:g} Gb/s on {link}" for link, gbps in raised.items())
             warnings.append(
                 f"At {what} = {value:g}, the routes{f' of {scheme}' if scheme else ''} do not fit. "
                 f"The figures there are with more capacity: {more}."
@@ -197,13 +199,13 @@ def sweep(
     options = Options(method, tolerance)
     values = [float(value) for value in values]
     if not values:
-        raise refusal("There are no values to sweep over.")
+        raise input_error("There are no values to sweep over.")
     for value in (min(values), max(values)):
         _varied(study, vary, value)
-    asked = chosen(study, customer, services)
+    asked = select_services(study, customer, services)
     names = [service.service for service in asked]
     each: Sequence[str | None] = schemes_named(schemes) if schemes else [None]
-    job = partial(_point, study, vary, names, replace(options, progress=silent))
+    job = partial(_point, study, vary, names, replace(options, progress=no_progress))
     done = list(
         Workers(workers, scheduler).map(
             job, [(v, scheme) for v in values for scheme in each], "Sweeping", options.progress
@@ -216,5 +218,5 @@ def sweep(
         pd.concat([table for table, _ in done], ignore_index=True),
         vary,
         notes=(f"The value is {vary}. Routes that are not given are chosen anew at each.",),
-        **stated("sweep", scopes, warnings, Basis(study)),
+        **collect_caveats("sweep", scopes, warnings, Basis(study)),
     )

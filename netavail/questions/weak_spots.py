@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.assumptions import stated_for
-from netavail.analysis.importance import Importance
+from netavail.analysis.caveats.assumptions import caveats_of
 from netavail.analysis.options import Options
-from netavail.analysis.selection import chosen
+from netavail.analysis.results.importance import Importance
+from netavail.analysis.selection import select_services
 from netavail.model.answer import Answer
 from netavail.model.study import Study
 
@@ -57,11 +57,15 @@ def weak_spots(
     >>> round(float(netavail.weak_spots(study).causes.minutes_per_year.sum()), 2)
     5.4
     """
-    analysis = Analysis(study, chosen(study, customer), Options(method, tolerance, cut_order, down))
-    return summed(Importance(analysis, range(len(analysis.services)), coarse=tolerance is None))
+    analysis = Analysis(
+        study, select_services(study, customer), Options(method, tolerance, cut_order, down)
+    )
+    return summed_weak_spots(
+        Importance(analysis, range(len(analysis.services)), coarse=tolerance is None)
+    )
 
 
-def summed(importance: Importance) -> WeakSpots:
+def summed_weak_spots(importance: Importance) -> WeakSpots:
     places, analysis = range(len(importance.rows)), importance.analysis
     covered = f"Summed over {len(places):,} of {len(analysis.services):,} services."
     return WeakSpots(
@@ -70,5 +74,5 @@ def summed(importance: Importance) -> WeakSpots:
         importance.cut_sets(places),
         importance.shortages(places),
         notes=(covered, *importance.notes(places)),
-        **stated_for("weak_spots", analysis),
+        **caveats_of("weak_spots", analysis),
     )

@@ -5,7 +5,7 @@ import pandas as pd
 
 from netavail.model.study import Study
 from netavail.report.document import Chart
-from netavail.report.wording import for_people
+from netavail.report.plain_words import in_plain_words
 
 MOST_BARS, MOST_LINES = 20, 10
 
@@ -78,7 +78,7 @@ def line_chart(
 
 
 def cause_chart(causes: pd.DataFrame, study: Study | None) -> list[Chart]:
-    causes = for_people(causes, study)
+    causes = in_plain_words(causes, study)
     return bar_chart(
         "Down time by cause", MINUTES, causes, "cause", {"Down time": "minutes_per_year"}, log=False
     )

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from netavail.model.customer_table import COLUMNS, chosen_columns, language_named
+from netavail.model.schema.customer_table import COLUMNS, chosen_columns, language_named
 from netavail.report.answers.evaluate import summary_notes, verdict_on
 from netavail.report.document import Chart, Document, ResultTable
 from netavail.report.languages import LANGUAGES, Language
-from netavail.report.wording import for_people
+from netavail.report.plain_words import in_plain_words
 
 if TYPE_CHECKING:
-    from netavail.questions.evaluate.report import FullReport
+    from netavail.questions.evaluate.full_report import FullReport
 
 
 def customer_document(
@@ -25,7 +25,7 @@ def customer_document(
     settings = document.settings
     names = chosen_columns(columns or settings.customer_columns) or COLUMNS
     spoken = LANGUAGES[language_named(language or settings.language)]
-    frame = for_people(full.services, document.answer.basis.study)
+    frame = in_plain_words(full.services, document.answer.basis.study)
     # The page has the draft's mark at its head.
     frame = frame.assign(note=frame["note"].str.replace(r"^DRAFT: [^.]*\. ?", "", regex=True))
     hidden = [name for name in ("breach_probability",) if name not in names]

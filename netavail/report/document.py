@@ -10,13 +10,13 @@ import pandas as pd
 
 from netavail import limits
 from netavail.model.answer import Answer
-from netavail.model.columns import columns_of
-from netavail.model.drawing import Line
-from netavail.model.geography import Position
-from netavail.model.settings import Settings
+from netavail.model.geometry.drawing import Line
+from netavail.model.geometry.globe import Position
+from netavail.model.rows.settings import Settings
+from netavail.model.schema.columns import columns_of
 from netavail.model.version import __version__
 from netavail.report.languages import ENGLISH, Language
-from netavail.report.wording import for_people
+from netavail.report.plain_words import in_plain_words
 
 
 class ResultTable(NamedTuple):
@@ -110,7 +110,7 @@ class Document:
     def for_people(self) -> "Document":
         study = self.answer.basis.study
         return replace(
-            self, tables=[t._replace(frame=for_people(t.frame, study)) for t in self.tables]
+            self, tables=[t._replace(frame=in_plain_words(t.frame, study)) for t in self.tables]
         )
 
     @property

@@ -237,7 +237,7 @@ def percentage(kind: str, value: float, row: dict[str, Any]) -> tuple[float, int
     return value, decimals
 
 
-def shown(kind: str, value: Any, row: dict[str, Any]) -> str:
+def format_value(kind: str, value: Any, row: dict[str, Any]) -> str:
     """A value as text, as Excel would show it."""
     if is_empty(value):
         return ""

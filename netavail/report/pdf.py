@@ -12,8 +12,8 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.platypus import Flowable, Paragraph, SimpleDocTemplate, Spacer, Table
 
-from netavail.model.problem import refusal
-from netavail.model.text import for_terminal
+from netavail.model.notation.text import escape_for_terminal
+from netavail.model.problem import input_error
 from netavail.model.version import REPORT_CATEGORY, __version__
 from netavail.report.document import Document, ResultTable
 from netavail.report.fields import MISSED, TEXT_KINDS, field
@@ -30,10 +30,10 @@ def as_pdf(document: Document) -> bytes:
     words = [document.heading, document.byline, document.settings.disclaimer or ""]
     words += [text for rows in cells for row in rows for text, _, _ in row]
     words += map(document.language.say, document.tables[0].notes)
-    files = font_with(for_terminal("".join(words)))
+    files = font_with(escape_for_terminal("".join(words)))
     if files is None:
         message = "No font on this computer has all the letters of this table."
-        raise refusal(message, "Write it as .html, and print that to PDF.")
+        raise input_error(message, "Write it as .html, and print that to PDF.")
     for file in files:
         pdfmetrics.registerFont(TTFont(file.stem, str(file)))
     tried = []
@@ -85,7 +85,9 @@ class _Pages:
             "leading": 1.25 * size,
         } | more
         style = ParagraphStyle("text", textColor=HexColor(colour), **looks)
-        return Paragraph("<br/>".join(escape(for_terminal(t)) for t in text.splitlines()), style)
+        return Paragraph(
+            "<br/>".join(escape(escape_for_terminal(t)) for t in text.splitlines()), style
+        )
 
     def written(self) -> tuple[bytes, int]:
         """The file, and how many pages it has."""
@@ -117,7 +119,7 @@ class _Pages:
             "creator": REPORT_CATEGORY,
         }
         pages = SimpleDocTemplate(
-            stream, pagesize=_PAGE, title=for_terminal(document.heading), **margins, **about
+            stream, pagesize=_PAGE, title=escape_for_terminal(document.heading), **margins, **about
         )
         pages.build(story, onFirstPage=self._first_page, onLaterPages=self._footer)
         return stream.getvalue(), pages.page

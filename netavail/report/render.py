@@ -8,14 +8,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from netavail.model.answer import Answer
-from netavail.model.text import storable
+from netavail.model.notation.text import valid_unicode
 from netavail.report.customer import customer_document
 from netavail.report.document import Document
+from netavail.report.plain_words import in_plain_words
 from netavail.report.text import as_csv, as_json
-from netavail.report.wording import for_people
 
 if TYPE_CHECKING:
-    from netavail.questions.evaluate.report import FullReport
+    from netavail.questions.evaluate.full_report import FullReport
 
 
 def document_of(answer: Answer) -> Document:
@@ -37,7 +37,7 @@ def render(
     """`columns` and `language` are a customer's. Libraries are imported only when needed."""
     document = document_of(answer)
     if ending == ".csv":
-        return storable(as_csv(document)).encode("utf-8-sig")  # the mark is for Excel
+        return valid_unicode(as_csv(document)).encode("utf-8-sig")  # the mark is for Excel
     if ending == ".json":
         return as_json(document).encode()
     if ending in (".kml", ".geojson"):
@@ -48,7 +48,7 @@ def render(
         document, full = customer_document(document, full, columns, language), None
     else:
         document = document.for_people()
-        full = full and replace(full, services=for_people(full.services, answer.basis.study))
+        full = full and replace(full, services=in_plain_words(full.services, answer.basis.study))
     if ending == ".pdf":
         from netavail.report.pdf import as_pdf
 

@@ -12,9 +12,9 @@ from typing import Any
 from rich.cells import cell_len
 
 from netavail.model.answer import CONVENTIONS
-from netavail.model.text import for_csv
+from netavail.model.notation.text import escape_for_csv
 from netavail.report.document import Document, ResultTable
-from netavail.report.fields import MISSED, field, is_empty, shown
+from netavail.report.fields import MISSED, field, format_value, is_empty
 
 OUTPUT_FORMAT = 1
 _SOME_ROWS = 25
@@ -54,7 +54,9 @@ def as_csv(document: Document) -> str:
     def plain(value: Any) -> Any:
         if isinstance(value, bool):
             return str(value).lower()
-        return for_csv(value) if isinstance(value, str) else None if is_empty(value) else value
+        return (
+            escape_for_csv(value) if isinstance(value, str) else None if is_empty(value) else value
+        )
 
     stream, table = io.StringIO(), document.tables[document.main]
     writer = csv.writer(stream, lineterminator="\n")
@@ -91,7 +93,7 @@ def _table(table: ResultTable, most: int) -> list[str]:
     columns = []
     for name in (name for name in names if name != remark):
         heading, kind = field(name)
-        cells = [shown(kind, row[name], row).replace(MISSED, "MISSED") for row in rows]
+        cells = [format_value(kind, row[name], row).replace(MISSED, "MISSED") for row in rows]
         width = min(_WIDEST, max(map(cell_len, cells)))
         while (
             len(

@@ -10,7 +10,7 @@ import pytest
 
 import netavail
 from netavail import limits
-from netavail.analysis.progress import watcher
+from netavail.analysis.execution.progress import watcher
 from netavail.api.changes import changed
 from netavail.app.jobs import Jobs
 from netavail.app.scenarios import Step

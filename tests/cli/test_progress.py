@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from netavail.analysis.bounds import check_bounds
+from netavail.analysis.caveats.bounds import check_bounds
 from netavail.cli.progress import Forecast, time_left
 
 

@@ -8,9 +8,9 @@ from hypothesis import given
 import netavail
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.options import Options
+from netavail.engine.cuts.cut_sets import CutSearch
 from netavail.engine.frontier import states
-from netavail.engine.structures.cut_sets import CutSearch
-from netavail.engine.structures.structure import bits
+from netavail.engine.structures.structure import set_bits
 from tests.enumerator import networks, written
 from tests.studies import close, first, service
 
@@ -116,7 +116,7 @@ def test_cut_sets_and_first_order(limits, drawn):
     search = CutSearch(case.state.structures[0], case.routed.failing)
     while not search.complete:
         search.deepen()
-    found = [{tuple(case.routed.network.elements[e]) for e in bits(cut)} for cut in search.cuts]
+    found = [{tuple(case.routed.network.elements[e]) for e in set_bits(cut)} for cut in search.cuts]
     assert sorted(map(sorted, found)) == sorted(map(sorted, cuts))
 
 

@@ -8,8 +8,8 @@ import pytest
 from scipy.stats import binom
 
 import netavail
-from netavail.analysis.bounds import check_bounds
-from netavail.analysis.shortage import interval
+from netavail.analysis.caveats.bounds import check_bounds
+from netavail.analysis.solving.shortage import interval
 from tests.studies import close
 from tests.truncated import (
     CASES,

@@ -11,16 +11,16 @@ from hypothesis import strategies as st
 
 import netavail
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.down_time import by_period
-from netavail.analysis.importance import Importance
 from netavail.analysis.options import Options
+from netavail.analysis.results.down_time import distributions_by_period
+from netavail.analysis.results.importance import Importance
+from netavail.engine.cuts.small_cuts import SmallCuts
 from netavail.engine.frontier import passes
-from netavail.engine.frontier.homes import Homes
-from netavail.engine.structures.factoring import Cases
-from netavail.engine.structures.small_cuts import SmallCuts
-from netavail.engine.structures.structure import TooLarge, silent
-from netavail.engine.structures.witnesses import Witnesses
-from netavail.questions.weak_spots import summed
+from netavail.engine.frontier.multi_homed import MultiHomed
+from netavail.engine.paths.known_paths import KnownPaths
+from netavail.engine.structures.factoring import Factoring
+from netavail.engine.structures.structure import TooLarge, no_progress
+from netavail.questions.weak_spots import summed_weak_spots
 from tests.enumerator import networks
 from tests.studies import FIBRE, cable, close, rows, service, uniform
 
@@ -52,7 +52,7 @@ def test_several_sets_of_homes_in_one_listing(drawn):
     ends = [random.sample(network.nodes, min(len(network.nodes), n)) for n in (3, 3, 4)]
     services = [service(f"s{n}", a, homes, "restoration") for n, (a, *homes) in enumerate(ends)]
     analysis = Analysis(network.study(*services))
-    solver = Homes(analysis.state.structures, analysis.routed.q, 1e-12, 10**7, silent)
+    solver = MultiHomed(analysis.state.structures, analysis.routed.q, 1e-12, 10**7, no_progress)
     downs = [network.is_down(network.routes(a, homes)) for a, *homes in ends]
     check_solver(network, analysis, solver, downs)
 
@@ -83,10 +83,10 @@ def test_cases_within_limits(drawn):
     check_solver(
         network,
         analysis,
-        Cases(analysis.state.structures[0], analysis.routed.q, 0.0, Witnesses(), 10**5),
+        Factoring(analysis.state.structures[0], analysis.routed.q, 0.0, KnownPaths(), 10**5),
         [is_down],
     )
-    rough = Cases(analysis.state.structures[0], analysis.routed.q, 0.1, Witnesses(), 10**5)
+    rough = Factoring(analysis.state.structures[0], analysis.routed.q, 0.1, KnownPaths(), 10**5)
     low, truth = (
         rough.down_and_slope(analysis.routed.q, None)[0][0],
         network.unavailability(is_down),
@@ -143,11 +143,13 @@ def mesh(slow_mdt_h):
 def test_small_cuts_give_the_same_risks_and_weak_spots(monkeypatch, slow_mdt_h):
     study, found = mesh(slow_mdt_h), []
     for large in (inf, 0):
-        monkeypatch.setattr("netavail.analysis.solvers._LARGE", large)
+        monkeypatch.setattr("netavail.analysis.solving.solvers._LARGE", large)
         analysis = Analysis(study, None, Options(tolerance=1e-6))
-        spots = summed(Importance(analysis, [2, 1, 0], coarse=True))
+        spots = summed_weak_spots(Importance(analysis, [2, 1, 0], coarse=True))
         assert bool(analysis.solvers.small_cuts) == (large == 0)
-        spreads = by_period(analysis, [(row, "year") for row in range(3)], []).values()
+        spreads = distributions_by_period(
+            analysis, [(row, "year") for row in range(3)], []
+        ).values()
         breaches = [
             s.exceeds(8760 * each.target) for s, each in zip(spreads, study.services, strict=True)
         ]

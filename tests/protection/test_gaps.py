@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 
 import netavail
-from netavail.engine.structures.single_cuts import SingleCuts
+from netavail.engine.cuts.single_cuts import SingleCuts
 from netavail.engine.structures.structure import Edge, Graph
 from netavail.protection.routed_network import RoutedNetwork
 from tests.enumerator import networks

@@ -8,8 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import netavail
+from netavail.model.notation.routes import given_routes
 from netavail.model.study import Element
-from netavail.model.written_routes import given_routes
 from netavail.questions.simulate.simulator.services import Services
 from tests.enumerator import Network, networks, written
 from tests.studies import FIBRE, cable, close, errors, first, links, network, service

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 import netavail
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.engine.structures.factoring import Cases
-from netavail.engine.structures.witnesses import Witnesses
+from netavail.engine.paths.known_paths import KnownPaths
+from netavail.engine.structures.factoring import Factoring
 from netavail.protection.routed_network import RoutedNetwork
-from netavail.questions.simulate.question import ranking_of
+from netavail.questions.simulate.simulate import ranking_of
 from netavail.questions.simulate.simulator.services import Services
 from tests.stacks import stacks, stacks_on_small_carriers
 from tests.studies import close, rows
@@ -62,11 +62,11 @@ def test_their_importances_cases_and_cut_sets(stack):
     for each in stack.services:
         each.scheme = each.scheme.replace("ecmp", "restoration")
     study, network = stack.study(), stack.network
-    analysis, witnesses = Analysis(study), Witnesses()
+    analysis, witnesses = Analysis(study), KnownPaths()
     slopes = analysis.solvers.solution.gradient(analysis.equipment.down).toarray()
     for row, (name, is_down) in enumerate(oracles(stack).items()):
         truth = network.unavailability(is_down)
-        cases = Cases(analysis.state.structures[row], analysis.routed.q, 0.0, witnesses, 10**5)
+        cases = Factoring(analysis.state.structures[row], analysis.routed.q, 0.0, witnesses, 10**5)
         assert cases.low == close(truth)
         for element in network.failing:
             held = network.unavailability(lambda f, e=element, d=is_down: d(f | {e}) > d(f - {e}))

@@ -9,8 +9,8 @@ import topohub
 import netavail
 from benchmarks.networks import demand_study, topohub_demands
 from netavail import limits
-from netavail.analysis import shortage
 from netavail.analysis.analysis import Analysis
+from netavail.analysis.solving import shortage
 from netavail.edits.capacity import with_capacities
 from tests.studies import EXAMPLES, FIBRE, cable, close, errors, links, rows, service
 

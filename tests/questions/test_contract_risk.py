@@ -9,7 +9,7 @@ import pytest
 from scipy.stats import binomtest, poisson
 
 import netavail
-from netavail.model.target import Target
+from netavail.model.notation.target import Target
 from tests.studies import (
     EXAMPLES,
     FIBRE,

@@ -5,7 +5,7 @@ from math import exp, factorial
 import pytest
 
 import netavail
-from netavail.report.fields import shown
+from netavail.report.fields import format_value
 from tests.studies import FIBRE, cable, close, equipment, network, service
 
 MINUTES_PER_YEAR = 525_600
@@ -55,7 +55,7 @@ def test_the_stock_is_the_least_that_gives_the_fill_rate(cards):
 
 
 def test_an_availability_that_may_be_promised_is_rounded_down():
-    assert shown("promise", 0.99912399, {}) == "99.9123 %"
+    assert format_value("promise", 0.99912399, {}) == "99.9123 %"
 
 
 def test_a_customers_own_credit_tiers_are_nobody_elses():

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 import netavail
-from netavail.engine.chains.accumulated import Outages
+from netavail.engine.chains.down_time import OutageKind
 from tests.studies import FAULTS, FIBRE, cable, close, equipment, first, network, rows, service
 
 YEAR = 525600
@@ -365,7 +365,7 @@ def test_crews_on_a_line_with_no_redundancy_get_a_warning():
 
 
 def test_a_tail_that_rises_from_nothing_by_round_off_stays_a_number():
-    outages = Outages(np.arange(3.0), np.array([1e-3, 0, 1e-40]), np.array([1e-3, 1e-30, 0]))
+    outages = OutageKind(np.arange(3.0), np.array([1e-3, 0, 1e-40]), np.array([1e-3, 1e-30, 0]))
     assert np.isfinite(outages.at(np.linspace(0, 2, 9))).all()
 
 

@@ -10,8 +10,8 @@ from pypdf import PdfReader
 
 import netavail
 from netavail.model.answer import CONVENTIONS
-from netavail.model.columns import columns_of
-from netavail.model.customer_table import COLUMNS
+from netavail.model.schema.columns import columns_of
+from netavail.model.schema.customer_table import COLUMNS
 from netavail.model.schemes import SCHEMES
 from netavail.model.study import SETTINGS, SHEETS
 from netavail.report.fields import field

@@ -7,7 +7,7 @@ import pytest
 import netavail
 from netavail.edits.equipment import with_items
 from netavail.edits.services import pinned
-from netavail.report.fields import shown
+from netavail.report.fields import format_value
 from tests.studies import EXAMPLES, FIBRE, close, equipment, network, resaved, rows, service
 
 AWKWARD = [
@@ -198,7 +198,7 @@ def test_summary_and_about(tmp_path, backbone):
 )
 def test_availability_is_never_rounded_to_100_or_across_its_target(down, target, text):
     row = {"unavailability": down, "target_availability": target and 1 - target}
-    assert shown("availability", 1 - down, row) == text
+    assert format_value("availability", 1 - down, row) == text
 
 
 def test_names_stay_text(tmp_path):

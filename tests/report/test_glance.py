@@ -9,10 +9,10 @@ import pytest
 from shapely import Point, Polygon
 
 import netavail
-from netavail.model.geography import FlatMap
-from netavail.questions.evaluate.report import full_report
+from netavail.model.geometry.globe import FlatMap
+from netavail.questions.evaluate.full_report import full_report
 from netavail.report.blocks import layout_of
-from netavail.report.fields import shown
+from netavail.report.fields import format_value
 from netavail.report.maps.coasts import coasts_in
 from netavail.report.maps.frame import Frame
 from netavail.report.maps.labels import least_zooms
@@ -81,4 +81,8 @@ def test_round_classes_and_small_numbers():
         [0, 0, 4],
         ["up to 3", "3 to 10", "10 to 30", "30 to 100", "over 100"],
     )
-    assert [shown("amount", x, {}) for x in (0.005, 1e-7, 2)] == ["0.0050", "< 0.0001", "2.00"]
+    assert [format_value("amount", x, {}) for x in (0.005, 1e-7, 2)] == [
+        "0.0050",
+        "< 0.0001",
+        "2.00",
+    ]

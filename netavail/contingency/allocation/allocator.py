@@ -17,12 +17,12 @@ from scipy.sparse import csr_array
 from netavail.contingency.allocation.arrays import (
     ALL_LOST,
     SLACK,
+    CsrLists,
     Leg,
-    Lists,
+    csr_lists,
     demands_of,
+    graph_arrays,
     intact_state,
-    lists,
-    wires_of,
 )
 from netavail.contingency.allocation.carriers import Carriers, displacements_of
 from netavail.contingency.allocation.circuits import scratch_for
@@ -37,15 +37,15 @@ from netavail.contingency.allocation.holdings import (
     services_in_turn,
     spare_by_link,
 )
-from netavail.contingency.allocation.kernel import Batch, Layer, runner
-from netavail.contingency.allocation.worlds import NO_LINK, Down, Refusals, Worlds
+from netavail.contingency.allocation.kernel import Batch, Layer, kernels_for
+from netavail.contingency.allocation.state_batch import NO_LINK, Down, Refusals, StateBatch
 from netavail.contingency.shared_backups import Claim
+from netavail.engine.structures.batch_evaluation import from_bit_set, to_bit_set
 from netavail.engine.structures.composite import element_sets
-from netavail.engine.structures.in_states import as_set, as_states
 from netavail.engine.structures.structure import Array, ElementSet
-from netavail.model.layers import Layers
-from netavail.model.network import Service
+from netavail.model.rows.network import Service
 from netavail.model.study import Element
+from netavail.model.topology.layers import Layers
 from netavail.protection.routing import Router
 from netavail.protection.structures import structure_of
 
@@ -191,7 +191,7 @@ class Allocator:
         """Before so many more states are judged."""
         self._planned += states * self.work
         for number in sorted({*self._circuits, *self._flows} - set(self._layers)):
-            wires = wires_of(self.router)
+            wires = graph_arrays(self.router)
             flows = demands_of(self.network, wires, self._flows[number])
             layer = Layer(
                 wires=wires,
@@ -200,10 +200,10 @@ class Allocator:
                 held=self.held,
                 utilisation=self.network.study.settings.max_utilisation,
                 has_limits=any(s.max_km or s.max_hops for s, _ in self._flows[number]),
-                detours=lists([]),
+                detours=csr_lists([]),
                 intact=trees_for(wires, flows),
             )
-            prepare = runner(self._planned)[0]
+            prepare = kernels_for(self._planned)[0]
             state = intact_state(wires, self.held, self.held)
             self._layers[number] = layer._replace(detours=prepare(layer, state, scratch_for(wires)))
 
@@ -230,7 +230,7 @@ class Allocator:
         """
         bandwidth = self.carriers.bandwidth if bandwidth is None else bandwidth
         follows = bool(self._gates or self._claims or self._others or self._carriers)
-        worlds = Worlds(self.network, failed, bandwidth, follows_structures=follows)
+        worlds = StateBatch(self.network, failed, bandwidth, follows_structures=follows)
         found = [np.zeros((0, len(Blocked._fields)), int)]
         numbers = {*self._layers, *self._claims, *self._gates, *self._ungated, *self._carriers}
         for number in sorted(numbers):
@@ -244,7 +244,7 @@ class Allocator:
             self._settle_carriers(number, worlds, bandwidth)
         for row in self._others if worlds.any_short() else ():
             down = self._down(self.services[row], worlds, in_doubt=True)
-            states = as_states(down.real & ~down.ideal)
+            states = from_bit_set(down.real & ~down.ideal)
             found.append(_entries(row, Refusals(states, down.links[states], down.lost[states])))
         return Allocation(Blocked(*np.concatenate(found).T), worlds.share)
 
@@ -260,7 +260,7 @@ class Allocator:
                 capacity[:, edges] = np.minimum(capacity[:, edges], bandwidth[:, [number]])
         return capacity
 
-    def _settle_carriers(self, layer: int, worlds: Worlds, bandwidth: Array) -> None:
+    def _settle_carriers(self, layer: int, worlds: StateBatch, bandwidth: Array) -> None:
         for gate in self._gates.get(layer, ()):
             carrier = self.network.carrier_at[gate]
             worlds.add_gate(gate, self._down(carrier, worlds, in_doubt=gate in self._doubtful))
@@ -274,7 +274,7 @@ class Allocator:
             for shortfall in self.carriers.shortfalls(number, worlds.bandwidth[:, number]):
                 worlds.add_shortfall(shortfall)
 
-    def _share_up(self, carrier: Service, worlds: Worlds) -> Array:
+    def _share_up(self, carrier: Service, worlds: StateBatch) -> Array:
         """Return, by state, the share of a split carrier's routes that are up.
 
         With several ends, that is the share of the worst among those that it needs. Where the
@@ -285,19 +285,19 @@ class Allocator:
             real = worlds.real_for(leg_key(leg))
             routes_up = np.full(worlds.count, len(routes))
             for route in routes:
-                routes_up[as_states(real.any_out(self.network.needs(leg, route)))] -= 1
+                routes_up[from_bit_set(real.any_out(self.network.needs(leg, route)))] -= 1
             share = np.where(routes_up >= carrier.routes_needed, routes_up / len(routes), 0.0)
             shares = np.vstack([shares, share])
         share = np.sort(shares, axis=0)[-carrier.least_ends]
         return np.where(share > 0, share, 1.0)
 
     def _refused_demands(
-        self, number: int, worlds: Worlds, capacity: Array, loads: Array | None
+        self, number: int, worlds: StateBatch, capacity: Array, loads: Array | None
     ) -> dict[LegKey, Refusals]:
         layer = self._layers[number]
         failed = worlds.really_failed(len(self.router.weights))
         batch = Batch(
-            failed=Lists(failed.indptr.astype(np.int64), failed.indices.astype(np.int64)),
+            failed=CsrLists(failed.indptr.astype(np.int64), failed.indices.astype(np.int64)),
             bandwidth=worlds.bandwidth,
             displacements=displacements_of(
                 worlds.shortfalls, self._circuits[number], self.network.edge, worlds.count
@@ -306,7 +306,7 @@ class Allocator:
         )
         state = intact_state(layer.wires, self.held, capacity)
         trees = trees_for(layer.wires, layer.flows)
-        judge = runner(self._planned)[1]
+        judge = kernels_for(self._planned)[1]
         short = judge(layer, batch, state, trees, scratch_for(layer.wires)).reshape(-1, 4)
         short = short.take(np.argsort(short[:, 1], kind="stable"), axis=0)
         (starts,) = np.nonzero(np.diff(short[:, 1], prepend=-1))
@@ -317,12 +317,14 @@ class Allocator:
             for demand, entries in zip(demands.tolist(), np.split(short, starts)[1:], strict=True)
         }
 
-    def _refused_claims(self, claims: Sequence[Claim], worlds: Worlds) -> dict[LegKey, Refusals]:
+    def _refused_claims(
+        self, claims: Sequence[Claim], worlds: StateBatch
+    ) -> dict[LegKey, Refusals]:
         used: dict[str, Array] = {}  # by link and state: spare capacity that is taken, or lost
         refused = {}
         for claim in claims:
             real = worlds.real_for((claim.service, claim.to))
-            asking = as_states(real.any_out(claim.working) & ~real.any_out(claim.backup))
+            asking = from_bit_set(real.any_out(claim.working) & ~real.any_out(claim.backup))
             full = np.full(len(asking), NO_LINK)
             for link in claim.links:
                 if link not in used:
@@ -336,7 +338,7 @@ class Allocator:
             refused[claim.service, claim.to] = Refusals(asking[~fits], full[~fits], lost)
         return refused
 
-    def _down(self, service: Service, worlds: Worlds, *, in_doubt: bool) -> Down:
+    def _down(self, service: Service, worlds: StateBatch, *, in_doubt: bool) -> Down:
         """Without `in_doubt`, the service is known to fare alike in both worlds."""
         real = []
         ideal = []
@@ -354,13 +356,13 @@ class Allocator:
             for gate in self.network.needs(leg, routes[0]) & worlds.full.keys() if routes else ():
                 links = np.where(worlds.full[gate] != NO_LINK, worlds.full[gate], links)
             for link, states in worlds.displaced[key].items() if is_displaced else ():
-                links[as_states(states)] = self.network.edge[link]
+                links[from_bit_set(states)] = self.network.edge[link]
             refusals = worlds.refused.get(key) if competes else None
             if leg.scheme.by_metric:
                 lost.append(_traffic_lost(real[-1], refusals, worlds.count))
             if refusals is not None:
                 links[refusals.states] = refusals.links
-                real[-1] |= as_set(refusals.states)
+                real[-1] |= to_bit_set(refusals.states)
         needed = service.least_ends
         return Down(
             real=worlds.real.fewer_than(needed, real),
@@ -376,7 +378,7 @@ def _traffic_lost(cut_off: int, refusals: Refusals | None, state_count: int) -> 
     lost = np.zeros(state_count, int)
     if refusals is not None:
         lost[refusals.states] = refusals.lost
-    lost[as_states(cut_off)] = ALL_LOST
+    lost[from_bit_set(cut_off)] = ALL_LOST
     return lost
 
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netavail.engine.structures.paths import distances
+from netavail.engine.paths.search import distances
 from netavail.engine.structures.structure import Array, ElementSet
-from netavail.model.network import Service
-from netavail.model.route import Route
+from netavail.model.rows.network import Service
+from netavail.model.topology.route import Route
 from netavail.protection.network import Network
 from netavail.protection.routing import Router
 
@@ -25,35 +25,35 @@ DEAD = 1 << 30  # among the routes that a failure hits: it takes the service's o
 _BY_KM, _BY_HOPS, _BY_ROW = 1e-8, 1e-11, 1e-12
 
 
-class Lists(NamedTuple):
+class CsrLists(NamedTuple):
     starts: Array
     values: Array
 
 
-def lists(rows: Iterable[Iterable[int]]) -> Lists:
+def csr_lists(rows: Iterable[Iterable[int]]) -> CsrLists:
     each = [list(row) for row in rows]
     starts = np.cumsum([0, *map(len, each)], dtype=np.int64)
-    return Lists(starts, np.array([value for row in each for value in row], np.int64))
+    return CsrLists(starts, np.array([value for row in each for value in row], np.int64))
 
 
-class Wires(NamedTuple):
+class GraphArrays(NamedTuple):
     """An arc is an edge in one direction; those of a vertex follow one another."""
 
-    arcs: Lists  # by vertex, the edge of each
+    arcs: CsrLists  # by vertex, the edge of each
     far: Array  # by arc
     km: Array  # by edge
     metric: Array
     cost: Array  # by edge: the weight of what it has alone
-    shared: Lists  # by edge: the elements that others have too
+    shared: CsrLists  # by edge: the elements that others have too
     weight: Array  # by element
     hub: Array  # by element: the vertex at which all its edges meet, or -1
     passing: Array  # by vertex: the weight of going through
     ending: Array
-    cuts: Lists  # by element: the edges that it takes down,
+    cuts: CsrLists  # by element: the edges that it takes down,
     blocks: Array  # the vertex that it closes to transit, or -1,
     stops: Array  # and the one at which it lets no service end
     carrier: Array  # by edge: the carrier whose bandwidth limits it, or -1
-    carried: Lists  # by carrier: its edges
+    carried: CsrLists  # by carrier: its edges
 
 
 class State(NamedTuple):
@@ -70,7 +70,7 @@ class State(NamedTuple):
 class Displacements(NamedTuple):
     """What carriers cannot hold. A case is one carrier at one bandwidth, and has entries."""
 
-    cases: Lists  # by state
+    cases: CsrLists  # by state
     starts: Array  # by case: its first entry
     edge: Array  # by entry
     gbps: Array
@@ -82,19 +82,19 @@ class Demands(NamedTuple):
     """Circuits in the order in which they are served, or flows."""
 
     source: Array
-    ends: Lists
+    ends: CsrLists
     gbps: Array
     max_km: Array
     max_hops: Array
-    hit: Lists  # by element: the demands whose routes it is on,
+    hit: CsrLists  # by element: the demands whose routes it is on,
     hit_routes: Array  # and which routes, as bits
     all_routes: Array  # the bits of all a circuit's routes
-    holds: Lists  # the edges of those routes, each as often as it is held
+    holds: CsrLists  # the edges of those routes, each as often as it is held
     goal: Array  # a row of `ahead`
     ahead: Array  # for each set of ends: no more than the weight from each vertex to them
 
 
-def wires_of(router: Router) -> Wires:
+def graph_arrays(router: Router) -> GraphArrays:
     network, study = router.network, router.network.study
     weight = np.array(router.weights) / (sum(router.weights) or 1)
     graph, whole_km = network.graph, sum(link.km for link in study.links) or 1
@@ -116,26 +116,26 @@ def wires_of(router: Router) -> Wires:
     carrier = np.full(len(graph.edges), -1)
     for number, edges in enumerate(carried):
         carrier[edges] = number
-    return Wires(
-        lists([index for index, _ in arcs] for arcs in graph.arcs),
-        lists([far for _, far in arcs] for arcs in graph.arcs).values,
+    return GraphArrays(
+        csr_lists([index for index, _ in arcs] for arcs in graph.arcs),
+        csr_lists([far for _, far in arcs] for arcs in graph.arcs).values,
         np.array([edge.length for edge in graph.edges], float),
         np.array([link.igp_metric for link in study.links], float),
         cost,
-        lists(shared),
+        csr_lists(shared),
         weight,
         hub,
         np.array([weight[list(needs)].sum() for needs in graph.passing]),
         np.array([weight[list(needs)].sum() for needs in graph.ending]),
-        lists(cuts[element] for element in range(len(weight))),
+        csr_lists(cuts[element] for element in range(len(weight))),
         blocks,
         stops,
         carrier,
-        lists(carried),
+        csr_lists(carried),
     )
 
 
-def intact_state(wires: Wires, held: Array, capacity: Array) -> State:
+def intact_state(wires: GraphArrays, held: Array, capacity: Array) -> State:
     return State(
         cut=np.zeros(len(held), bool),
         blocked=np.zeros(len(wires.passing), bool),
@@ -151,7 +151,7 @@ def held_routes(service: Service, routes: Sequence[Route]) -> Sequence[Route]:
     return () if service.scheme.by_metric else routes[: service.scheme.routes_used]
 
 
-def demands_of(network: Network, wires: Wires, legs: Sequence[Leg]) -> Demands:
+def demands_of(network: Network, wires: GraphArrays, legs: Sequence[Leg]) -> Demands:
     hit: dict[int, Counter[int]] = defaultdict(Counter)
     goals: dict[ElementSet, int] = {}
     connections, holds = [network.connection(service) for service, _ in legs], []
@@ -171,14 +171,14 @@ def demands_of(network: Network, wires: Wires, legs: Sequence[Leg]) -> Demands:
     elements = range(len(wires.weight))
     return Demands(
         np.array([each.source for each in connections], np.int64),
-        lists([network.vertex[end] for end in service.targets] for service, _ in legs),
+        csr_lists([network.vertex[end] for end in service.targets] for service, _ in legs),
         np.array([service.bandwidth_gbps or 0 for service, _ in legs], float),
         np.array([service.reach_km for service, _ in legs], float),
         np.array([service.max_hops or inf for service, _ in legs], float),
-        lists(hit[element] for element in elements),
-        lists(hit[element].values() for element in elements).values,
+        csr_lists(hit[element] for element in elements),
+        csr_lists(hit[element].values() for element in elements).values,
         np.array([(1 << len(held_routes(*leg)[:30])) - 1 for leg in legs], np.int64),
-        lists(holds),
+        csr_lists(holds),
         np.array([goals[each.targets] for each in connections], np.int64),
         ahead,
     )

@@ -4,18 +4,18 @@ The links on one carrier share its bandwidth. A carrier has no load of its own: 
 over its links, which are few.
 """
 
-from netavail.contingency.allocation.arrays import SLACK, Displacements, State, Wires
+from netavail.contingency.allocation.arrays import SLACK, Displacements, GraphArrays, State
 from netavail.engine.structures.structure import Array
 
 
-def carrier_load(wires: Wires, state: State, carrier: int) -> float:
+def carrier_load(wires: GraphArrays, state: State, carrier: int) -> float:
     load = 0.0
     for index in range(wires.carried.starts[carrier], wires.carried.starts[carrier + 1]):
         load += state.load[wires.carried.values[index]]
     return load
 
 
-def carrier_room(wires: Wires, state: State, carrier: int) -> float:
+def carrier_room(wires: GraphArrays, state: State, carrier: int) -> float:
     room = state.bandwidth[carrier] * SLACK - carrier_load(wires, state, carrier)
     return float(max(room, 0.0))
 

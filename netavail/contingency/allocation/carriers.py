@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netavail.contingency.allocation.arrays import SLACK, Displacements, Leg, Lists, held_routes
+from netavail.contingency.allocation.arrays import SLACK, CsrLists, Displacements, Leg, held_routes
 from netavail.contingency.allocation.holdings import Holding, LegKey, leg_key
 from netavail.engine.structures.structure import Array, incidence
 from netavail.model.study import Study
@@ -94,7 +94,7 @@ def displacements_of(
         starts.append(len(entries))
     cases = incidence([shortfall.states for shortfall in shortfalls], state_count).tocsc()
     return Displacements(
-        cases=Lists(cases.indptr.astype(np.int64), cases.indices.astype(np.int64)),
+        cases=CsrLists(cases.indptr.astype(np.int64), cases.indices.astype(np.int64)),
         starts=np.array(starts, np.int64),
         edge=np.array([entry[0] for entry in entries], np.int64),
         gbps=np.array([entry[1] for entry in entries], float),

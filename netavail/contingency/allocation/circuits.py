@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netavail.contingency.allocation.arrays import SLACK, Demands, Lists, State, Wires
+from netavail.contingency.allocation.arrays import SLACK, CsrLists, Demands, GraphArrays, State
 from netavail.contingency.allocation.carrier_room import carrier_room
 from netavail.contingency.allocation.heap import drop_first, push
 from netavail.engine.structures.structure import Array
@@ -35,7 +35,7 @@ class Scratch(NamedTuple):
     route: Array  # the arcs that a search has found, the last first
 
 
-def scratch_for(wires: Wires) -> Scratch:
+def scratch_for(wires: GraphArrays) -> Scratch:
     most, vertices = 4 * WAYS_TO_A_NODE * (len(wires.far) + 1), len(wires.passing)
     return Scratch(
         np.zeros((most, 5), np.int64),
@@ -48,7 +48,7 @@ def scratch_for(wires: Wires) -> Scratch:
 
 
 def search(
-    wires: Wires, circuits: Demands, own: int, gbps: float, state: State, work: Scratch
+    wires: GraphArrays, circuits: Demands, own: int, gbps: float, state: State, work: Scratch
 ) -> int:
     """The number of arcs in `work.route`; 0 if there is none with room for `gbps`."""
     ways, sums, latest, keys, items, route = work
@@ -125,7 +125,7 @@ def search(
     return 0
 
 
-def _crossings(wires: Wires, ways: Array, way: int, carrier: int) -> int:
+def _crossings(wires: GraphArrays, ways: Array, way: int, carrier: int) -> int:
     """Return how many of a way's edges ride on a carrier."""
     count = 0
     while way > 0:
@@ -135,7 +135,7 @@ def _crossings(wires: Wires, ways: Array, way: int, carrier: int) -> int:
     return count
 
 
-def _takes_more(wires: Wires, ways: Array, way: int, other: int) -> bool:
+def _takes_more(wires: GraphArrays, ways: Array, way: int, other: int) -> bool:
     """Whether a way crosses some carrier of several links more often than another way does."""
     step = way
     while step > 0:
@@ -169,7 +169,7 @@ def _has_element(
     return False
 
 
-def detours_of(wires: Wires, circuits: Demands, state: State, work: Scratch) -> Lists:
+def detours_of(wires: GraphArrays, circuits: Demands, state: State, work: Scratch) -> CsrLists:
     """For each edge that each circuit holds: the lightest route without it, as arcs."""
     starts, arcs = np.zeros(len(circuits.holds.values) + 1, np.int64), [0]
     for own in range(len(circuits.source)):
@@ -179,11 +179,11 @@ def detours_of(wires: Wires, circuits: Demands, state: State, work: Scratch) -> 
                 arcs.append(work.route[place])
             state.cut[circuits.holds.values[slot]] = False
             starts[slot + 1] = len(arcs) - 1
-    return Lists(starts, np.array(arcs)[1:])
+    return CsrLists(starts, np.array(arcs)[1:])
 
 
 def _detour(
-    wires: Wires, circuits: Demands, own: int, detours: Lists, state: State, route: Array
+    wires: GraphArrays, circuits: Demands, own: int, detours: CsrLists, state: State, route: Array
 ) -> int:
     """Puts an intact detour into `route`, and returns its arcs; 0 if there is none."""
     for slot in range(circuits.holds.starts[own], circuits.holds.starts[own + 1]):
@@ -200,7 +200,7 @@ def _detour(
     return 0
 
 
-def _full_edge(wires: Wires, route: Array, hops: int, gbps: float, state: State) -> int:
+def _full_edge(wires: GraphArrays, route: Array, hops: int, gbps: float, state: State) -> int:
     """Return the first edge of a route that has no room for `gbps`, or -1."""
     edges = wires.arcs.values
     has_carriers = len(state.bandwidth) > 0
@@ -218,9 +218,9 @@ def _full_edge(wires: Wires, route: Array, hops: int, gbps: float, state: State)
 
 
 def restore(
-    wires: Wires,
+    wires: GraphArrays,
     circuits: Demands,
-    detours: Lists,
+    detours: CsrLists,
     hit: Array,
     state: State,
     work: Scratch,

@@ -15,7 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netavail.contingency.allocation.arrays import ALL_LOST, DEAD, SLACK, Demands, State, Wires
+from netavail.contingency.allocation.arrays import (
+    ALL_LOST,
+    DEAD,
+    SLACK,
+    Demands,
+    GraphArrays,
+    State,
+)
 from netavail.contingency.allocation.carrier_room import carrier_room
 from netavail.contingency.allocation.circuits import Scratch
 from netavail.contingency.allocation.heap import drop_first, push
@@ -38,7 +45,7 @@ class Trees(NamedTuple):
     fan: Array  # by vertex: how many next hops it has
 
 
-def trees_for(wires: Wires, flows: Demands) -> Trees:
+def trees_for(wires: GraphArrays, flows: Demands) -> Trees:
     destination, count = np.union1d(flows.source, flows.ends.values), len(wires.passing)
     row, rows = np.full(count, -1), len(destination)
     row[destination] = np.arange(rows)
@@ -47,7 +54,7 @@ def trees_for(wires: Wires, flows: Demands) -> Trees:
     return Trees(destination, row, np.zeros((rows, count)), order, hops, fan)
 
 
-def shortest(wires: Wires, trees: Trees, row: int, state: State, work: Scratch) -> None:
+def shortest(wires: GraphArrays, trees: Trees, row: int, state: State, work: Scratch) -> None:
     (starts, edges), keys, items = wires.arcs, work.keys, work.items
     distance, order, goal = trees.distance[row], trees.order[row], trees.destination[row]
     distance.fill(np.inf)
@@ -68,7 +75,7 @@ def shortest(wires: Wires, trees: Trees, row: int, state: State, work: Scratch) 
     order[count] = -1
 
 
-def _find_next_hops(wires: Wires, trees: Trees, row: int, state: State) -> bool:
+def _find_next_hops(wires: GraphArrays, trees: Trees, row: int, state: State) -> bool:
     """Whether every vertex has one."""
     (starts, edges), cut, blocked = wires.arcs, state.cut, state.blocked
     distance, hops, fan = trees.distance[row], trees.next_hops[row], trees.fan[row]
@@ -132,7 +139,7 @@ def _nearest_ends(flows: Demands, flow: int, trees: Trees, stopped: Array) -> Ar
 
 
 def _leads_to_an_end(
-    wires: Wires, trees: Trees, state: State, ends: Array, arc: int, distance: float
+    wires: GraphArrays, trees: Trees, state: State, ends: Array, arc: int, distance: float
 ) -> bool:
     """Whether an arc begins a path of that distance to one of the ends."""
     far = wires.far[arc]
@@ -147,7 +154,7 @@ def _leads_to_an_end(
 
 
 def _share_between_ends(
-    wires: Wires, trees: Trees, state: State, source: int, ends: Array, fitting: Array
+    wires: GraphArrays, trees: Trees, state: State, source: int, ends: Array, fitting: Array
 ) -> tuple[Array, Array]:
     """Return the share of a flow's traffic on each arc, and the share that reaches each vertex.
 
@@ -175,7 +182,7 @@ def _share_between_ends(
 
 
 def send(
-    wires: Wires,
+    wires: GraphArrays,
     flows: Demands,
     hit: Array,
     intact: Trees,
@@ -203,7 +210,7 @@ def send(
     return traffic, home
 
 
-def _renew(wires: Wires, intact: Trees, trees: Trees, state: State, work: Scratch) -> None:
+def _renew(wires: GraphArrays, intact: Trees, trees: Trees, state: State, work: Scratch) -> None:
     for row in range(len(trees.destination)):
         for vertex in range(len(trees.row)):
             trees.distance[row, vertex] = intact.distance[row, vertex]
@@ -214,7 +221,7 @@ def _renew(wires: Wires, intact: Trees, trees: Trees, state: State, work: Scratc
 
 
 def _spread(
-    wires: Wires, flows: Demands, home: Array, trees: Trees, sent: Array, traffic: Array
+    wires: GraphArrays, flows: Demands, home: Array, trees: Trees, sent: Array, traffic: Array
 ) -> None:
     for own in range(len(home)):
         if home[own] >= 0:
@@ -243,7 +250,7 @@ class Paths(NamedTuple):
     hops: Array
 
 
-def _paths(wires: Wires, trees: Trees, fitting: Array, has_limits: bool) -> Paths:
+def _paths(wires: GraphArrays, trees: Trees, fitting: Array, has_limits: bool) -> Paths:
     edges = wires.arcs.values
     full_edge = np.full(trees.distance.shape, -1)
     arriving = np.full(trees.distance.shape, 1.0)
@@ -295,7 +302,13 @@ def _full_edge_to_several(
 
 
 def _arriving_at_several(
-    wires: Wires, trees: Trees, state: State, source: int, ends: Array, fitting: Array, paths: Paths
+    wires: GraphArrays,
+    trees: Trees,
+    state: State,
+    source: int,
+    ends: Array,
+    fitting: Array,
+    paths: Paths,
 ) -> float:
     """Return the share of a flow to equally near ends that arrives, in its worse direction."""
     all_fits = np.full(len(fitting), 1.0)
@@ -310,7 +323,7 @@ def _arriving_at_several(
 
 
 def congested(
-    wires: Wires,
+    wires: GraphArrays,
     flows: Demands,
     trees: Trees,
     state: State,
@@ -347,7 +360,7 @@ def congested(
 
 
 def fitting_shares(
-    wires: Wires, traffic: Array, state: State, utilisation: float, bandwidth_left: Array
+    wires: GraphArrays, traffic: Array, state: State, utilisation: float, bandwidth_left: Array
 ) -> tuple[Array, bool]:
     """Return the share of each arc's traffic that has room, and whether any arc is overloaded.
 
@@ -368,7 +381,7 @@ def fitting_shares(
 
 
 def _share_carriers(
-    wires: Wires,
+    wires: GraphArrays,
     traffic: Array,
     state: State,
     utilisation: float,

@@ -9,11 +9,11 @@ import numpy as np
 from netavail.contingency.allocation.arrays import SLACK, Leg, held_routes
 from netavail.contingency.shared_backups import Claim, spare_capacity
 from netavail.engine.structures.structure import Array, ElementSet
-from netavail.model.network import Service
+from netavail.model.notation.text import first_few
 from netavail.model.problem import Problem
-from netavail.model.route import Route
+from netavail.model.rows.network import Service
 from netavail.model.study import Study
-from netavail.model.text import some
+from netavail.model.topology.route import Route
 from netavail.protection.routing import Router
 
 LegKey = tuple[str, str]  # a service, and the end or ends of one of its legs
@@ -106,7 +106,7 @@ def by_carrier(study: Study, by_link: Array) -> Array:
     return total
 
 
-def misfits(study: Study, held: Array) -> Iterator[Problem]:
+def overload_errors(study: Study, held: Array) -> Iterator[Problem]:
     for index in np.flatnonzero(held > capacities(study) * SLACK).tolist():
         link = study.links[index]
         message = (
@@ -124,7 +124,7 @@ def carrier_overloads(study: Study, held: Array) -> Iterator[Problem]:
         if load > bandwidth * SLACK:
             links = study.links_on_carrier[name]
             message = (
-                f"With nothing failed, circuits hold {load:g} Gb/s on {some(links)}, but the "
+                f"With nothing failed, circuits hold {load:g} Gb/s on {first_few(links)}, but the "
                 f"carrier {name} has only {bandwidth:g}. Those that come last in turn get no room."
             )
             remedy = "Raise its bandwidth. `netavail capacity` sizes carriers too."

@@ -16,11 +16,11 @@ from netavail import limits
 from netavail.contingency.allocation import arrays, carrier_room, circuits, flows, heap
 from netavail.contingency.allocation.arrays import (
     ALL_LOST,
+    CsrLists,
     Demands,
     Displacements,
-    Lists,
+    GraphArrays,
     State,
-    Wires,
 )
 from netavail.contingency.allocation.carrier_room import (
     carrier_load,
@@ -35,27 +35,27 @@ _MAKES_ARRAYS = re.compile(r"np\.(zeros|full|array)")
 
 
 class Layer(NamedTuple):
-    wires: Wires
+    wires: GraphArrays
     circuits: Demands
     flows: Demands
     held: Array  # by edge, with nothing failed
     utilisation: float
     has_limits: bool  # some flow has, on km or hops
-    detours: Lists
+    detours: CsrLists
     intact: Trees
 
 
 class Batch(NamedTuple):
     """The states to judge."""
 
-    failed: Lists  # by state: its elements and gates
+    failed: CsrLists  # by state: its elements and gates
     bandwidth: Array  # by state and carrier; it is lowered by what this layer takes
     displacements: Displacements
     # If it has room for them, it gets each state's circuits and its larger direction of IP traffic.
     loads: Array
 
 
-def prepare(layer: Layer, state: State, work: Scratch) -> Lists:
+def prepare(layer: Layer, state: State, work: Scratch) -> CsrLists:
     """Fills in the intact trees, and returns the detours."""
     for row in range(len(layer.intact.destination)):
         shortest(layer.wires, layer.intact, row, state, work)
@@ -99,14 +99,14 @@ def _restore_circuits(
     _add_loads(layer.wires, batch, number, state, 1.0)
 
 
-def _add_loads(wires: Wires, batch: Batch, number: int, state: State, sign: float) -> None:
+def _add_loads(wires: GraphArrays, batch: Batch, number: int, state: State, sign: float) -> None:
     for carrier in range(len(state.bandwidth)):
         batch.bandwidth[number, carrier] -= sign * carrier_load(wires, state, carrier)
     for edge in range(len(state.load) if len(batch.loads) else 0):
         batch.loads[number, 0, edge] += sign * state.load[edge]
 
 
-def judge(layer: Layer, batch: Batch, state: State, trees: Trees, work: Scratch) -> Array:
+def allocate(layer: Layer, batch: Batch, state: State, trees: Trees, work: Scratch) -> Array:
     """Return state, demand, full edge and traffic lost, in turn, for each demand that is short.
 
     Flows are numbered after the circuits.
@@ -151,9 +151,9 @@ def judge(layer: Layer, batch: Batch, state: State, trees: Trees, work: Scratch)
     return np.array(found)[1:]
 
 
-def runner(work: float) -> tuple[Callable[..., Any], Callable[..., Any]]:
+def kernels_for(work: float) -> tuple[Callable[..., Any], Callable[..., Any]]:
     """`prepare` and `judge`, for so many routes to find. Both forms give the same digits."""
-    return _compiled() if work > limits.PLAIN_REROUTES else (prepare, judge)
+    return _compiled() if work > limits.PLAIN_REROUTES else (prepare, allocate)
 
 
 @cache
@@ -172,7 +172,7 @@ def _compiled() -> tuple[Callable[..., Any], Callable[..., Any]]:
     sources = "".join(map(getsource, modules)) + str(limits.WAYS_TO_A_NODE)
     stamp = sha256(sources.encode()).hexdigest()[:12]
     compiled = []
-    for function in (prepare, judge):
+    for function in (prepare, allocate):
         function.__qualname__ = f"{function.__name__}_{stamp}"
         try:
             compiled.append(numba.njit(cache=True, nogil=True)(function))

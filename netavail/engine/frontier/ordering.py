@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from netavail.engine.structures.structure import Graph, mask_of
+from netavail.engine.structures.structure import Graph, bit_mask
 
 _Neighbours = dict[int, set[int]]
 
@@ -43,7 +43,7 @@ def vertex_order(graph: Graph, terminals: Iterable[int]) -> list[int]:
 def _best_order(neighbours: _Neighbours) -> list[int]:
     vertices = _outward(neighbours, [next(iter(neighbours))])
     number = {vertex: index for index, vertex in enumerate(vertices)}
-    masks = [mask_of(number[far] for far in neighbours[vertex]) for vertex in vertices]
+    masks = [bit_mask(number[far] for far in neighbours[vertex]) for vertex in vertices]
     starts = [vertices[-1]]
     while len(starts) < min(8, len(vertices)):
         starts.append(_outward(neighbours, starts)[-1])

@@ -25,7 +25,7 @@ from netavail.engine.structures.structure import (
     Graph,
     Progress,
     TooLarge,
-    modules,
+    independent_modules,
 )
 
 _KEPT_ANYWAY = 128  # a level this small costs no more than an empty one
@@ -59,7 +59,7 @@ class Level(NamedTuple):
 def plan(graph: Graph, order: list[int]) -> list[Step]:
     place = {vertex: index for index, vertex in enumerate(order)}
     last = {v: max(place.get(far, -1) for _, far in graph.arcs[v]) for v in order}
-    groups = modules(edge.needs & graph.shared for edge in graph.edges)
+    groups = independent_modules(edge.needs & graph.shared for edge in graph.edges)
     module_of = {element: frozenset(group) for group in groups.values() for element in group}
     steps, decided = [], dict[ElementSet, int]()
     for vertex in order:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import lru_cache
 
 from netavail import limits
+from netavail.engine.paths.search import all_paths
 from netavail.engine.structures.path_sets import minimal_paths
-from netavail.engine.structures.paths import all_paths
 from netavail.engine.structures.structure import (
     Composite,
     Connection,

@@ -19,11 +19,11 @@ from netavail.engine.structures.structure import (
     Array,
     Stages,
     TooLarge,
-    bits,
     hazard,
     incidence,
-    modules,
-    over_modules,
+    independent_modules,
+    set_bits,
+    sets_over_modules,
     with_slope,
 )
 
@@ -37,7 +37,7 @@ class Diagram:
         self._nodes = [(last, _DOWN, _DOWN), (last, _UP, _UP)]  # variable, if down, if up
         self._known: dict[tuple[int, int, int], int] = {}
         self._done: tuple[dict[tuple[int, int], int], ...] = ({}, {})
-        alternatives = (map(self._all_up, sorted(stage, key=bits)) for stage in shape)
+        alternatives = (map(self._all_up, sorted(stage, key=set_bits)) for stage in shape)
         steps = [self._join(list(stage), _UP) for stage in alternatives]
         for needed, inputs in formula:
             steps.append(self._at_least(needed, [steps[index] for index in inputs]))
@@ -66,7 +66,7 @@ class Diagram:
 
     def _all_up(self, mask: int) -> int:
         node = _UP
-        for variable in reversed(bits(mask)):
+        for variable in reversed(set_bits(mask)):
             node = self._node(variable, _DOWN, node)
         return node
 
@@ -147,13 +147,13 @@ class Diagrams:
     ) -> None:
         """Add a structure, its elements taken in `order`; with no `formula`, the stages are in
         series. Raises TooLarge and adds nothing."""
-        groups = modules(needs for stage in stages for needs in stage)
+        groups = independent_modules(needs for stage in stages for needs in stage)
         if order is None:
             memberships = sorted(groups, key=lambda mask: (mask & -mask, mask))
         else:
             memberships = sorted(groups, key=lambda m: min(order.get(e, -1) for e in groups[m]))
         ends = [0, *accumulate(map(len, stages))]
-        masks = over_modules(memberships, ends[-1])
+        masks = sets_over_modules(memberships, ends[-1])
         shape = tuple(tuple(masks[start:end]) for start, end in pairwise(ends))
         if (shape, formula) not in self._shapes:
             self._shapes[shape, formula] = (Diagram(shape, formula), [], [])

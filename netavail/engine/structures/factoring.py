@@ -18,13 +18,20 @@ from operator import and_
 import numpy as np
 from scipy.sparse import csr_array
 
-from netavail.engine.structures.structure import Array, Structure, bits, hazard, incidence, mask_of
-from netavail.engine.structures.witnesses import Witnesses
+from netavail.engine.paths.known_paths import KnownPaths
+from netavail.engine.structures.structure import (
+    Array,
+    Structure,
+    bit_mask,
+    hazard,
+    incidence,
+    set_bits,
+)
 
 _NEGLIGIBLE = 1e-4  # of the error allowed: a split that has less to give is not made
 
 
-class Cases:
+class Factoring:
     """A Solver for one structure. `bound` holds at probabilities `q`, and is within the tolerance
     if the cases are `enough`."""
 
@@ -33,22 +40,22 @@ class Cases:
         structure: Structure,
         q: Array,
         tolerance: float,
-        witnesses: Witnesses,
+        witnesses: KnownPaths,
         budget: int,
     ) -> None:
         self._structure, self._witnesses = structure, witnesses
-        self._failing = mask_of(np.flatnonzero(q).tolist())
+        self._failing = bit_mask(np.flatnonzero(q).tolist())
         self._paths: list[int] = []
         self._q: list[float] = q.tolist()
         self._sums: dict[int, float] = {}
         terms, self.low, self.bound = self._listed(tolerance, budget)
         self.enough = self.bound <= tolerance * self.low * (1 + 1e-9)
-        downs = [bits(down) for down, _ in terms]
+        downs = [set_bits(down) for down, _ in terms]
         width = max(map(len, downs), default=0)
         # Rows are filled up with an element past the last, which is always down.
         self._down = np.array([d + [len(q)] * (width - len(d)) for d in downs], dtype=int)
         self._down = self._down.reshape(len(terms), width)
-        self._up = incidence([bits(up) for _, up in terms], len(q))
+        self._up = incidence([set_bits(up) for _, up in terms], len(q))
 
     def _listed(self, tolerance: float, budget: int) -> tuple[list[tuple[int, int]], float, float]:
         q, terms, low = self._q, list[tuple[int, int]](), 0.0
@@ -79,7 +86,7 @@ class Cases:
             if rest < allowed * _NEGLIGIBLE and dropped + rest < 0.9 * allowed:
                 dropped += rest
                 continue
-            for element in bits(vital) + bits(path ^ vital):
+            for element in set_bits(vital) + set_bits(path ^ vital):
                 failed = chance * q[element]
                 if own := failed if vital >> element & 1 else failed * risk:
                     heappush(heap, (-own, down | 1 << element, up, failed, alive))
@@ -90,7 +97,7 @@ class Cases:
     def _any_down(self, elements: int) -> float:
         """No less than the chance of that."""
         if elements not in self._sums:
-            self._sums[elements] = min(1.0, sum(self._q[element] for element in bits(elements)))
+            self._sums[elements] = min(1.0, sum(self._q[element] for element in set_bits(elements)))
         return self._sums[elements]
 
     def _alive(self, down: int) -> list[int]:

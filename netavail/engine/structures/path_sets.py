@@ -11,7 +11,7 @@ from itertools import combinations
 from math import comb, expm1, fsum, prod
 
 from netavail import limits
-from netavail.engine.structures.paths import all_paths
+from netavail.engine.paths.search import all_paths
 from netavail.engine.structures.structure import (
     Array,
     Composite,
@@ -19,10 +19,10 @@ from netavail.engine.structures.structure import (
     ElementSet,
     Structure,
     TooLarge,
-    bits,
     hazard,
-    modules,
-    over_modules,
+    independent_modules,
+    set_bits,
+    sets_over_modules,
 )
 
 
@@ -72,9 +72,9 @@ class Terms:
     """The merged terms. `terms` maps a union, as a mask of `modules`, to its coefficient."""
 
     def __init__(self, paths: Sequence[ElementSet]) -> None:
-        groups = modules(paths)
+        groups = independent_modules(paths)
         self.modules = list(groups.values())
-        self.paths = over_modules(groups, len(paths))
+        self.paths = sets_over_modules(groups, len(paths))
         self.terms: dict[int, int] = {}
         for path in self.paths:
             change = Counter({path: 1})
@@ -105,7 +105,7 @@ class Terms:
         places, up = sum(scales), 0
         shares = [0] * len(ups)  # the part of P(up) that each module is a factor of
         for union, coefficient in self.terms.items():
-            members = bits(union)
+            members = set_bits(union)
             term = coefficient * prod(ups[m] for m in members)
             term <<= places - sum(scales[m] for m in members)
             up += term

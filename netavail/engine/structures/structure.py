@@ -11,14 +11,17 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-Array = NDArray[Any]
+Array = NDArray[Any]  # of any other quantity
+Probabilities = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 ElementSet = frozenset[int]
 Progress = Callable[[str, float], None]  # what is being done, and the share of it that is
 # Up while every stage has an alternative whose elements are all up.
 Stages = tuple[tuple[ElementSet, ...], ...]
 
 
-def silent(what: str, share: float) -> None:
+def no_progress(what: str, share: float) -> None:
     """The progress callback of a caller that does not watch."""
 
 
@@ -157,7 +160,7 @@ Structure = Stages | Connection | Composite
 NEVER_UP: Stages = ((),)
 
 
-def bits(mask: int) -> list[int]:
+def set_bits(mask: int) -> list[int]:
     found = []
     while mask:
         found.append((mask & -mask).bit_length() - 1)
@@ -165,11 +168,11 @@ def bits(mask: int) -> list[int]:
     return found
 
 
-def mask_of(positions: Iterable[int]) -> int:
+def bit_mask(positions: Iterable[int]) -> int:
     return sum(1 << position for position in positions)
 
 
-def modules(sets: Iterable[ElementSet]) -> dict[int, list[int]]:
+def independent_modules(sets: Iterable[ElementSet]) -> dict[int, list[int]]:
     """Elements grouped by the sets that they are in (a bit mask). Each group acts as one."""
     membership: dict[int, int] = defaultdict(int)
     for index, needs in enumerate(sets):
@@ -181,11 +184,11 @@ def modules(sets: Iterable[ElementSet]) -> dict[int, list[int]]:
     return dict(groups)
 
 
-def over_modules(memberships: Iterable[int], count: int) -> list[int]:
+def sets_over_modules(memberships: Iterable[int], count: int) -> list[int]:
     """The `count` sets again, each as a bit mask of modules."""
     masks = [0] * count
     for module, membership in enumerate(memberships):
-        for index in bits(membership):
+        for index in set_bits(membership):
             masks[index] |= 1 << module
     return masks
 
@@ -197,7 +200,7 @@ def incidence(sets: Sequence[Iterable[int]], elements: int) -> csr_array:
     return csr_array((np.ones(len(columns)), columns, starts), shape=(len(rows), elements))
 
 
-def by_element(values: Sequence[Mapping[int, float]], elements: int) -> csr_array:
+def sparse_rows(values: Sequence[Mapping[int, float]], elements: int) -> csr_array:
     matrix = incidence(values, elements)
     matrix.data = np.array([row[element] for row in values for element in sorted(row)], dtype=float)
     return matrix

@@ -14,7 +14,7 @@ from netavail.formats.containers.files import check_whole, read_bytes
 from netavail.formats.containers.ods import read_ods
 from netavail.formats.containers.xls import read_xls
 from netavail.formats.containers.xlsx import index_of, read_xlsx
-from netavail.model.problem import InputError, Problem, refusal, too_much
+from netavail.model.problem import InputError, Problem, input_error, limit_error
 from netavail.model.study import Source
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -38,7 +38,7 @@ def files_in(folder: Path, endings: tuple[str, ...] = ENDINGS) -> list[Path]:
     try:
         files = sorted(folder.iterdir())
     except OSError as error:
-        raise refusal(f"It cannot be read: {error.strerror}.", "", str(folder)) from None
+        raise input_error(f"It cannot be read: {error.strerror}.", "", str(folder)) from None
     return [file for file in files if _is_listed(file.name, endings) and file.is_file()]
 
 
@@ -71,9 +71,9 @@ def _read_grids(data: bytes, path: Path, code_page: str | None) -> list[Grid]:
     file = str(path)
     if not is_workbook(data):
         if path.suffix.lower() in WORKBOOK_ENDINGS:
-            raise refusal("This is not a workbook, whatever its name says.", _SAVE_AGAIN, file)
+            raise input_error("This is not a workbook, whatever its name says.", _SAVE_AGAIN, file)
         return [read_delimited(data, path, code_page)]
-    encrypted = refusal("This workbook is encrypted.", "Save a copy without a password.", file)
+    encrypted = input_error("This workbook is encrypted.", "Save a copy without a password.", file)
     if data.startswith(_OLE) and "EncryptedPackage".encode("utf-16-le") in data:
         raise encrypted
     try:
@@ -84,14 +84,14 @@ def _read_grids(data: bytes, path: Path, code_page: str | None) -> list[Grid]:
         if "encrypted" in str(error):
             raise encrypted from None
         message = "This workbook is damaged, or is another kind of file."
-        raise refusal(message, _SAVE_AGAIN, file) from error
+        raise input_error(message, _SAVE_AGAIN, file) from error
 
 
 def _unzipped(data: bytes, path: Path, code_page: str | None) -> list[Grid]:
     file, archive = str(path), ZipFile(io.BytesIO(data))
     # ZipFile never unpacks more of a member than it declares.
     if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-        raise too_much(file, "bytes when unpacked", limits.UNPACKED_BYTES)
+        raise limit_error(file, "bytes when unpacked", limits.UNPACKED_BYTES)
     names, manifest = archive.namelist(), "META-INF/manifest.xml"
     if manifest in names and b"encryption-data" in archive.read(manifest):
         raise ValueError("encrypted")
@@ -101,7 +101,7 @@ def _unzipped(data: bytes, path: Path, code_page: str | None) -> list[Grid]:
         return read_xlsx(archive, index, file)
     if any(_is_listed(PurePosixPath(name).name, ENDINGS) for name in names):
         return list(_zipped_folder(archive, path, code_page))
-    raise refusal("This is not a workbook that can be read.", _SAVE_AGAIN, file)
+    raise input_error("This is not a workbook that can be read.", _SAVE_AGAIN, file)
 
 
 def _zipped_folder(archive: ZipFile, path: Path, code_page: str | None) -> Iterator[Grid]:

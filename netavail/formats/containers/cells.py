@@ -12,9 +12,9 @@ from numbers import Real
 from typing import NamedTuple
 
 from netavail import limits
-from netavail.model.account import Value
-from netavail.model.problem import Problem, too_much
-from netavail.model.text import storable
+from netavail.model.notation.text import valid_unicode
+from netavail.model.problem import Problem, limit_error
+from netavail.model.rows.cell_account import Value
 
 
 class Percent(float):
@@ -72,11 +72,11 @@ class Grid:
     def check_room(self, rows: int, columns: int) -> None:
         """Refuse so many more filled rows of so many cells, if they would pass a limit."""
         if max(len(self.columns), columns) > limits.COLUMNS:
-            raise too_much(self.file, "columns", limits.COLUMNS)
+            raise limit_error(self.file, "columns", limits.COLUMNS)
         if len(self.rows) + rows > limits.ROWS:
-            raise too_much(self.file, "rows", limits.ROWS)
+            raise limit_error(self.file, "rows", limits.ROWS)
         if self.count + rows * columns > limits.CELLS:
-            raise too_much(self.file, "cells in a sheet", limits.CELLS)
+            raise limit_error(self.file, "cells in a sheet", limits.CELLS)
 
     @cached_property
     def banners(self) -> set[int]:
@@ -101,7 +101,7 @@ class Grid:
                 rows[number] = dict(sorted((rows[number] | dict.fromkeys(across, value)).items()))
                 room -= len(rows[number])
                 if room < 0:
-                    raise too_much(self.file, "merged cells", limits.CELLS)
+                    raise limit_error(self.file, "merged cells", limits.CELLS)
         return rows
 
     def covered(self) -> list[Place]:
@@ -191,7 +191,7 @@ def text_of(cell: Cell) -> str:
         return str(int(cell)) if cell.is_integer() and abs(cell) < 1e16 else repr(float(cell))
     text = str(cell)
     if not text.isascii() or not text.isprintable():
-        text = unicodedata.normalize("NFC", storable(_INVISIBLE.sub("", text)))
+        text = unicodedata.normalize("NFC", valid_unicode(_INVISIBLE.sub("", text)))
     return " ".join(text.split())
 
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from netavail import limits
 from netavail.formats.containers.cells import Cell, Grid, Unreadable
 from netavail.formats.headers.kinds import is_known_header
-from netavail.model.problem import Problem, refusal
-from netavail.model.text import for_csv, from_csv, storable
+from netavail.model.notation.text import escape_for_csv, unescape_from_csv, valid_unicode
+from netavail.model.problem import Problem, input_error
 
 ENDINGS = (".csv", ".tsv", ".txt")
 _MARKS = (
@@ -34,19 +34,19 @@ def decode(data: bytes, file: str, code_page: str | None = None) -> tuple[str, l
     except UnicodeDecodeError as error:
         if encoding != "utf-8" or data.startswith(codecs.BOM_UTF8):
             line = data.count(b"\n", 0, error.start) + 1
-            raise refusal(f"Line {line} is not valid {encoding}.", "Retype it.", file) from None
+            raise input_error(f"Line {line} is not valid {encoding}.", "Retype it.", file) from None
         try:
             text = data.decode(code_page or "cp1252", "strict" if code_page else "backslashreplace")
         except (LookupError, UnicodeError):
             remedy = "Correct the setting encoding, or save the file as CSV UTF-8."
-            raise refusal(f"It cannot be read as {code_page}.", remedy, file) from None
+            raise input_error(f"It cannot be read as {code_page}.", remedy, file) from None
         if not code_page:
             message = "It is not in Unicode, and was read as Windows-1252."
             remedy = "If names look wrong, save it as CSV UTF-8 or give the setting encoding."
             problems.append(Problem(message, remedy, file, severity="warning"))
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if re.search("[\x00-\x08]", text):
-        raise refusal("This is not a text file, or it is damaged.", "Save it again.", file)
+        raise input_error("This is not a text file, or it is damaged.", "Save it again.", file)
     return text, problems
 
 
@@ -87,7 +87,7 @@ def read_delimited(data: bytes, path: Path, code_page: str | None = None) -> Gri
                 grid.widths[number] = len(record)
     except csv.Error as error:
         message = f"Row {number + 2} cannot be read as CSV ({error})."
-        raise refusal(message, "Look for a stray quotation mark there.", file) from None
+        raise input_error(message, "Look for a stray quotation mark there.", file) from None
     return grid
 
 
@@ -96,7 +96,7 @@ def _cell(value: str) -> Cell:
         return Unreadable(f"the error {value.strip()}")
     if value.startswith('="') and value.endswith('"'):  # how exports keep Excel from converting
         return value[2:-1]
-    return from_csv(value) or None
+    return unescape_from_csv(value) or None
 
 
 def write_delimited(rows: Iterable[Iterable[str | float | None]]) -> bytes:
@@ -105,11 +105,15 @@ def write_delimited(rows: Iterable[Iterable[str | float | None]]) -> bytes:
     def written(cell: str | float | None) -> str:
         if not isinstance(cell, float):
             return (
-                for_csv(str(cell)) if isinstance(cell, str) else "" if cell is None else str(cell)
+                escape_for_csv(str(cell))
+                if isinstance(cell, str)
+                else ""
+                if cell is None
+                else str(cell)
             )
         # 2.3340 cannot be taken for 2334.
         return re.sub(r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\g<1>0", repr(cell).removesuffix(".0"))
 
     stream = io.StringIO()
     csv.writer(stream).writerows(map(written, row) for row in rows)
-    return storable(stream.getvalue()).encode("utf-8-sig")
+    return valid_unicode(stream.getvalue()).encode("utf-8-sig")

@@ -13,7 +13,7 @@ from pathlib import Path
 from uuid import uuid4
 
 from netavail import limits
-from netavail.model.problem import refusal, too_much
+from netavail.model.problem import input_error, limit_error
 
 _allowed: ContextVar[list[Path] | None] = ContextVar("allowed", default=None)
 _DRAFT = ".netavail-"
@@ -41,7 +41,9 @@ def check_allowed(path: Path) -> None:
     folders, whole = _allowed.get(), Path(os.path.abspath(path))
     if folders is not None and not any(whole.is_relative_to(folder) for folder in folders):
         remedy = "Drop it in together with the study, and name it without a folder."
-        raise refusal("This file did not come with the study, and is not read.", remedy, str(path))
+        raise input_error(
+            "This file did not come with the study, and is not read.", remedy, str(path)
+        )
 
 
 def read_bytes(path: Path) -> bytes:
@@ -49,13 +51,13 @@ def read_bytes(path: Path) -> bytes:
     try:
         if not path.is_file():
             what = "This is not a file." if path.exists() else "There is no such file or folder."
-            raise refusal(what, "Check the path.", str(path))
+            raise input_error(what, "Check the path.", str(path))
         if path.stat().st_size > limits.FILE_BYTES:
-            raise too_much(str(path), "bytes", limits.FILE_BYTES)
+            raise limit_error(str(path), "bytes", limits.FILE_BYTES)
         return path.read_bytes()
     except OSError as error:
         remedy = "Check the path and your rights to it."
-        raise refusal(f"It cannot be read: {error.strerror}.", remedy, str(path)) from None
+        raise input_error(f"It cannot be read: {error.strerror}.", remedy, str(path)) from None
 
 
 def check_whole(folder: Path) -> None:
@@ -64,7 +66,9 @@ def check_whole(folder: Path) -> None:
         remedy = (
             f"Move the files in {old} back into it, or write it anew; then delete {old.parent}."
         )
-        raise refusal("Its replacement was cut short, so it may not be whole.", remedy, str(folder))
+        raise input_error(
+            "Its replacement was cut short, so it may not be whole.", remedy, str(folder)
+        )
 
 
 def check_writable(path: Path) -> None:

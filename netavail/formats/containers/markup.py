@@ -11,11 +11,11 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse as defused_iterparse
 
 from netavail import limits
-from netavail.model.problem import InputError, refusal, too_much
+from netavail.model.problem import InputError, input_error, limit_error
 
 
 def entities_refused(file: str) -> InputError:
-    return refusal("It declares XML entities, which are not read.", "Save it without.", file)
+    return input_error("It declares XML entities, which are not read.", "Save it without.", file)
 
 
 def _events(
@@ -29,18 +29,18 @@ def _events(
     except DefusedXmlException:
         raise entities_refused(file) from None
     except (ParseError, LookupError, ValueError) as error:
-        raise refusal(f"Its XML is damaged ({error}).", "Export it again.", file) from None
+        raise input_error(f"Its XML is damaged ({error}).", "Export it again.", file) from None
 
 
 def read_xml(data: bytes, file: str) -> Element:
     """The root, with namespaces taken off all tags and attributes."""
     if data.count(b"<") > 2 * limits.MARKUP_ITEMS:
-        raise too_much(file, "XML elements", limits.MARKUP_ITEMS)
+        raise limit_error(file, "XML elements", limits.MARKUP_ITEMS)
     depth, element = 0, Element("")
     for event, element in _events(data, file, ("start", "end")):
         depth += 1 if event == "start" else -1
         if depth > limits.NESTING:
-            raise too_much(file, "levels of nesting", limits.NESTING)
+            raise limit_error(file, "levels of nesting", limits.NESTING)
         if event == "end":
             element.tag = element.tag.rpartition("}")[2]
             for key in [key for key in element.attrib if "}" in key]:
@@ -60,15 +60,15 @@ def stream_xml(data: bytes, file: str, tags: set[str]) -> Iterator[tuple[str, El
 def read_json(text: str, file: str) -> Any:
     """One value, or a list of them if the file has one on each line."""
     if text.count(",") > limits.MARKUP_ITEMS:
-        raise too_much(file, "values", limits.MARKUP_ITEMS)
+        raise limit_error(file, "values", limits.MARKUP_ITEMS)
     depth = 0
     for token in re.finditer(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', text):
         depth += (token[0] in "[{") - (token[0] in "]}")
         if depth > limits.NESTING:
-            raise too_much(file, "levels of nesting", limits.NESTING)
+            raise limit_error(file, "levels of nesting", limits.NESTING)
     try:
         if re.match(r"\s*\{.*\}\s*\n\{", text):
             return [json.loads(line) for line in text.splitlines() if line.strip()]
         return json.loads(text)
     except ValueError as error:
-        raise refusal(f"Its JSON is damaged ({error}).", "Export it again.", file) from None
+        raise input_error(f"Its JSON is damaged ({error}).", "Export it again.", file) from None

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from netavail.formats.containers.cells import Cell, Percent, Shown, Unreadable
-from netavail.model.units import is_unit, money
+from netavail.model.notation.units import currency_factor, is_unit
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|[_*].')
 _SECTION = re.compile(r'(?:"[^"]*"|\\.|[^;])+')
@@ -78,7 +78,7 @@ def _sections(code: str) -> list[_Section]:
 def as_shown(value: float, text: str, divisor: float = 1.0) -> float:
     """A number, given the text that its format adds and what it is divided by for show."""
     unit = text.strip()
-    if not is_unit(unit) and money(unit) in (None, 1):
+    if not is_unit(unit) and currency_factor(unit) in (None, 1):
         unit = ""
     if not unit and divisor == 1:
         return value

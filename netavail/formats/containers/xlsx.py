@@ -25,7 +25,7 @@ from netavail.formats.containers.cells import (
 )
 from netavail.formats.containers.markup import read_xml, stream_xml
 from netavail.formats.containers.number_formats import duration, formatted
-from netavail.model.problem import too_much
+from netavail.model.problem import limit_error
 
 _ON = ("1", "true")
 # The formats that a workbook uses by number, without spelling them out (ECMA-376, 18.8.30).
@@ -119,7 +119,7 @@ class _Workbook:
         if not _UNPLACED_CELL.search(source):
             source = _EMPTY_CELL.sub(b"", source)
         if source.count(b"<c ") + source.count(b"<c>") + source.count(b"<c/") > limits.CELLS:
-            raise too_much(self.file, "cells in a sheet", limits.CELLS)
+            raise limit_error(self.file, "cells in a sheet", limits.CELLS)
         number = -1
         for tag, element in stream_xml(source, self.file, {"row", "mergeCell"}):
             if tag == "row":

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from netavail.formats.drawings.projections import to_degrees
-from netavail.model.drawing import Drawing, Feature, Line
+from netavail.model.geometry.drawing import Drawing, Feature, Line
 
 _SHAPES = ("Point", "LineString", "Polygon")
 _TYPES = {"FeatureCollection", "Feature", "GeometryCollection", *_SHAPES}

@@ -6,9 +6,9 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from netavail.model.drawing import Drawing, Feature, Line
-from netavail.model.problem import refusal
-from netavail.model.text import some
+from netavail.model.geometry.drawing import Drawing, Feature, Line
+from netavail.model.notation.text import first_few
+from netavail.model.problem import input_error
 
 _TEXT_PAIR = re.compile(r"^\s*([^:=\n]{1,40}?)\s*[:=]\s*(.+?)\s*$", re.MULTILINE)
 
@@ -49,7 +49,7 @@ def read_kml(root: Element, drawing: Drawing, folders: tuple[str, ...], packed: 
         href for href in targets if href.rpartition("/")[2] not in packed or ":" in href
     ]:
         drawing.warnings.append(
-            f"It points to other files, which are never fetched: {some(h[:80] for h in outside)}. "
+            f"It points to other files, which are never fetched: {first_few(h[:80] for h in outside)}. "
             "Open it in Google Earth, and save the lines themselves."
         )
     if pictures := len(list(root.iter("GroundOverlay"))):
@@ -67,7 +67,7 @@ def _read_folder(folder: Element, drawing: Drawing, folders: tuple[str, ...]) ->
             except ValueError:
                 message = f"The coordinates of the placemark '{name[:60]}' cannot be read."
                 remedy = "Each point is longitude,latitude, with spaces between the points."
-                raise refusal(message, remedy, drawing.file) from None
+                raise input_error(message, remedy, drawing.file) from None
 
 
 def _placemark(mark: Element, name: str, folders: tuple[str, ...]) -> Feature:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from netavail.model.drawing import Feature, Line
-from netavail.model.problem import refusal
+from netavail.model.geometry.drawing import Feature, Line
+from netavail.model.problem import input_error
 
 _MARGIN_DEGREES = 3  # data runs a little over the edge of the zone that it is kept in
 
@@ -26,12 +26,12 @@ def to_degrees(features: Sequence[Feature], declared: str, file: str) -> None:
         change = pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True)
     except pyproj.exceptions.ProjError:
         message = f"Its projection, '{declared[:60]}', is not known."
-        raise refusal(message, "Export it again in WGS 84 (EPSG:4326).", file) from None
+        raise input_error(message, "Export it again in WGS 84 (EPSG:4326).", file) from None
     if system.is_projected and (np.abs(all_points(features)) <= 180).all():
         message = (
             f"It declares the projection {system.name}, but its coordinates look like degrees."
         )
-        raise refusal(message, "Export it again, with the projection that it is in.", file)
+        raise input_error(message, "Export it again, with the projection that it is in.", file)
 
     def changed(line: Line) -> Line:
         return np.column_stack(change.transform(line[:, 0].tolist(), line[:, 1].tolist()))
@@ -49,21 +49,21 @@ def to_degrees(features: Sequence[Feature], declared: str, file: str) -> None:
         if not (across and area.south - _MARGIN_DEGREES <= north <= area.north + _MARGIN_DEGREES):
             message = f"Its lines fall far outside the area of its projection, {system.name}."
             remedy = "x and y may be swapped, or it is in another projection. Export it again."
-            raise refusal(message, remedy, file)
+            raise input_error(message, remedy, file)
 
 
 def check_degrees(features: Sequence[Feature], file: str) -> None:
     points = all_points(features)
     if not np.isfinite(points).all():
         remedy = "Its projection may be the wrong one. Export it again in WGS 84 (EPSG:4326)."
-        raise refusal("Some of its coordinates are no place on earth.", remedy, file)
+        raise input_error("Some of its coordinates are no place on earth.", remedy, file)
     east, north = np.abs(points).max(axis=0, initial=0)
     if east <= 90 < north <= 180:
         message = f"It has a latitude of {north:.1f}: latitude and longitude seem to be swapped."
-        raise refusal(message, "Export it again, with the longitude first.", file)
+        raise input_error(message, "Export it again, with the longitude first.", file)
     if east > 360 or north > 90:
         message = (
             "Its coordinates are not degrees, and it does not say which projection they are in."
         )
         remedy = "Keep a shapefile's .prj file with it, or export it in WGS 84 (EPSG:4326)."
-        raise refusal(message, remedy, file)
+        raise input_error(message, remedy, file)

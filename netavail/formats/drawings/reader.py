@@ -18,11 +18,11 @@ from netavail.formats.drawings.geojson import is_geojson, read_geojson
 from netavail.formats.drawings.kml import read_kml
 from netavail.formats.drawings.projections import all_points, check_degrees
 from netavail.formats.drawings.shapefiles import PARTS, read_shapefile
-from netavail.ground.ellipsoid import in_space, norm
+from netavail.ground.ellipsoid import norm, to_cartesian
 from netavail.ground.legs import LONGEST_M, has_length
-from netavail.model.drawing import Drawing, Feature
-from netavail.model.problem import InputError, refusal, too_much
-from netavail.model.text import some
+from netavail.model.geometry.drawing import Drawing, Feature
+from netavail.model.notation.text import first_few
+from netavail.model.problem import InputError, input_error, limit_error
 
 _SHAPEFILE, _ZIP = b"\x00\x00\x27\x0a", b"PK\x03\x04"
 _PACKED = (".kml", ".shp", ".geojson", ".kmz")
@@ -51,12 +51,14 @@ def read_drawing(path: Path) -> Drawing:
     except InputError:
         raise
     except (BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError) as error:
-        raise refusal("It is damaged or encrypted.", "Export it again.", file) from error
+        raise input_error("It is damaged or encrypted.", "Export it again.", file) from error
     except (LookupError, TypeError, AttributeError, ValueError, OverflowError) as error:
-        raise refusal("Its shapes are not laid out rightly.", "Export it again.", file) from error
+        raise input_error(
+            "Its shapes are not laid out rightly.", "Export it again.", file
+        ) from error
     check_degrees(drawing.features, file)
     if len(all_points(drawing.features)) > limits.ROUTE_POINTS:
-        raise too_much(file, "points", limits.ROUTE_POINTS)
+        raise limit_error(file, "points", limits.ROUTE_POINTS)
     for feature in drawing.features:
         feature.lines = list(filter(has_length, feature.lines))
         outlined = (rings for rings in feature.polygons if rings and len(rings[0]) > 2)
@@ -64,9 +66,11 @@ def read_drawing(path: Path) -> Drawing:
             [r for r in rings if len(r) > 2 and has_length(r)] for rings in outlined
         ]
         feature.polygons = list(filter(None, feature.polygons))
-    drawn_m = sum(norm(in_space(line[1:]) - in_space(line[:-1])).sum() for line in drawing.lines)
+    drawn_m = sum(
+        norm(to_cartesian(line[1:]) - to_cartesian(line[:-1])).sum() for line in drawing.lines
+    )
     if drawn_m > limits.ROUTE_POINTS * LONGEST_M:
-        raise too_much(file, "km of lines", limits.ROUTE_POINTS)
+        raise limit_error(file, "km of lines", limits.ROUTE_POINTS)
     return drawing
 
 
@@ -86,13 +90,13 @@ def _read(data: bytes, path: Path, drawing: Drawing) -> None:
         drawing.format = "GeoJSON"
         return read_geojson(content, drawing)
     remedy = "Routes come as KML, KMZ, GeoJSON or a shapefile, which may be zipped."
-    raise refusal("This is no file of routes.", remedy, drawing.file)
+    raise input_error("This is no file of routes.", remedy, drawing.file)
 
 
 def _read_packed(archive: ZipFile, drawing: Drawing) -> None:
     # ZipFile never unpacks more of a member than it declares.
     if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-        raise too_much(drawing.file, "bytes when unpacked", limits.UNPACKED_BYTES)
+        raise limit_error(drawing.file, "bytes when unpacked", limits.UNPACKED_BYTES)
     names = {PurePosixPath(name.replace("\\", "/")): name for name in archive.namelist()}
     names = {path: name for path, name in names.items() if not path.name.startswith(".")}
     documents = {path.name for path in names if path.suffix.lower() == ".kml"}
@@ -115,14 +119,14 @@ def _read_packed(archive: ZipFile, drawing: Drawing) -> None:
             read_shapefile(path.name, parts, drawing)
 
 
-def with_lines(drawing: Drawing) -> Drawing:
+def require_lines(drawing: Drawing) -> Drawing:
     if not drawing.lines:
         remedy = " ".join(drawing.warnings) or "Check that it is the file of the routes."
-        raise refusal("It has no lines.", remedy, drawing.file)
+        raise input_error("It has no lines.", remedy, drawing.file)
     return drawing
 
 
-def chosen_from(drawing: Drawing, folders: Sequence[str]) -> Drawing:
+def select_features(drawing: Drawing, folders: Sequence[str]) -> Drawing:
     """By a folder's or a placemark's name, or an attribute as OWNER=Zayo.
 
     Points stay unless some are among those chosen: sites mostly have a folder of their own.
@@ -139,9 +143,9 @@ def chosen_from(drawing: Drawing, folders: Sequence[str]) -> Drawing:
     chosen = [feature for feature in drawing.features if labels(feature) & wanted]
     if missing := wanted.difference(*map(labels, chosen)):
         known = dict.fromkeys(name for f in drawing.features for name in f.folders)
-        remedy = f"Its folders are {some(known, 12)}." if known else "It has no folders."
-        message = f"It has no folder {some(f'{name!r}' for name in sorted(missing))}."
-        raise refusal(message, f"{remedy} An attribute is written as NAME=VALUE.", drawing.file)
+        remedy = f"Its folders are {first_few(known, 12)}." if known else "It has no folders."
+        message = f"It has no folder {first_few(f'{name!r}' for name in sorted(missing))}."
+        raise input_error(message, f"{remedy} An attribute is written as NAME=VALUE.", drawing.file)
     if not any(feature.points for feature in chosen):
         chosen += [replace(f, lines=[]) for f in drawing.features if f.points]
     return replace(drawing, features=chosen)

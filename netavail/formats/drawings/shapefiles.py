@@ -10,8 +10,8 @@ import shapefile  # type: ignore[import-untyped]
 
 from netavail.formats.drawings.geojson import feature_of
 from netavail.formats.drawings.projections import check_degrees, to_degrees
-from netavail.model.drawing import Drawing
-from netavail.model.problem import refusal
+from netavail.model.geometry.drawing import Drawing
+from netavail.model.problem import input_error
 
 PARTS = (".shp", ".dbf", ".prj", ".cpg")
 logging.getLogger("shapefile").setLevel(logging.ERROR)
@@ -35,7 +35,7 @@ def read_shapefile(name: str, parts: Mapping[str, bytes], drawing: Drawing) -> N
         each = zip(shapes, records, strict=True)
         features = [feature_of(shape, row, (name,)) for shape, row in each if row is not None]
     except Exception as error:  # damaged files make the library raise anything at all
-        raise refusal(f"{name}.shp is damaged.", "Export it again.", drawing.file) from error
+        raise input_error(f"{name}.shp is damaged.", "Export it again.", drawing.file) from error
     if ".prj" in parts:
         to_degrees(features, parts[".prj"].decode("utf-8-sig", "replace"), drawing.file)
     else:

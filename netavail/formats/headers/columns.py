@@ -8,10 +8,10 @@ from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any, NamedTuple, cast
 
-from netavail.model.columns import TEXT_KINDS, Column, Row, columns_of, squash
-from netavail.model.network import Risk, Service
-from netavail.model.units import factor, is_unit, money
-from netavail.model.vocabulary import COLUMN_WORDS, OTHER_MEANING, PADDING
+from netavail.model.notation.units import conversion_factor, currency_factor, is_unit
+from netavail.model.rows.network import Risk, Service
+from netavail.model.schema.columns import TEXT_KINDS, Column, Row, columns_of, normalise_name
+from netavail.model.schema.vocabulary import COLUMN_WORDS, OTHER_MEANING, PADDING
 
 # A header's rank is 0 for the column's own name, and counts up through its other spellings.
 WITH_REMARK = 20  # is added for a remark in brackets
@@ -46,7 +46,7 @@ class Header(NamedTuple):
 
 def key_of(text: str) -> str:
     """A header without its case, accents, spaces and punctuation."""
-    return squash(text if text.isascii() else unicodedata.normalize("NFKD", text))
+    return normalise_name(text if text.isascii() else unicodedata.normalize("NFKD", text))
 
 
 def spellings_of(row_type: type[Row], vocabulary: bool = False) -> _Spellings:
@@ -74,7 +74,10 @@ def further_words(row_type: type[Row], column: Column) -> list[str]:
 def fits(column: Column, unit: str) -> bool:
     if column.kind in ("probability", "availability", "target"):
         return unit == "%" or (column.kind == "target" and bool(re.search(r"/|\bper\b", unit)))
-    return factor(unit, {"date": "h", "quantity": "km"}.get(column.kind, column.unit)) is not None
+    return (
+        conversion_factor(unit, {"date": "h", "quantity": "km"}.get(column.kind, column.unit))
+        is not None
+    )
 
 
 def read_header(text: str, row_type: type[Row]) -> Header | None:
@@ -83,13 +86,15 @@ def read_header(text: str, row_type: type[Row]) -> Header | None:
 
 @lru_cache(maxsize=20_000)
 def _read_header(text: str, row_type: Any) -> Header | None:
-    more = re.fullmatch(r"backup(?:route|path)?(\d{1,3})", squash(text))
+    more = re.fullmatch(r"backup(?:route|path)?(\d{1,3})", normalise_name(text))
     if row_type is Service and more and int(more[1]) > 1:
         backup = next(column for column in columns_of(Service) if column.name == "backup")
         return Header(replace(backup, name=f"backup_{int(more[1])}", attribute=""), "", 0)
-    if row_type is Risk and re.fullmatch(r"(member|link|element)s?(\d{0,3}|[a-dz])", squash(text)):
+    if row_type is Risk and re.fullmatch(
+        r"(member|link|element)s?(\d{0,3}|[a-dz])", normalise_name(text)
+    ):
         members = next(column for column in columns_of(Risk) if column.name == "members")
-        return Header(members, "", 0 if squash(text) in ("members", "links") else ON_TRIAL)
+        return Header(members, "", 0 if normalise_name(text) in ("members", "links") else ON_TRIAL)
     declared = _spelt(text, spellings_of(row_type))
     if declared or text.startswith("#"):
         return declared
@@ -124,10 +129,10 @@ def _spelt(text: str, spellings: _Spellings) -> Header | None:
         return _without_unit(key_of(text), *own[0])
     if bracketed and named:
         column, rank = named[0]
-        if not column.unit and money(unit):
+        if not column.unit and currency_factor(unit):
             return Header(column, unit, rank + WITH_REMARK)
         # A remark does no harm on text, or beside a unit that is named anyway: FIT (40 °C).
-        plain = not column.unit or _SAYS_ITS_UNIT.search(squash(bracketed[1]))
+        plain = not column.unit or _SAYS_ITS_UNIT.search(normalise_name(bracketed[1]))
         if column.kind in TEXT_KINDS or unit in ("°", "deg", "degrees"):
             return Header(column, "", rank + WITH_REMARK)
         return Header(column, "", rank + WITH_REMARK, misfit=not plain or _may_scale(unit))
@@ -142,7 +147,7 @@ def _in_unit(named: list[tuple[Column, int]], unit: str) -> Header | None:
     fitting = [(column, rank) for column, rank in named if fits(column, unit)]
     if not fitting:
         return None
-    column, rank = min(fitting, key=lambda one: factor(unit, one[0].unit) != 1)
+    column, rank = min(fitting, key=lambda one: conversion_factor(unit, one[0].unit) != 1)
     return Header(column, unit, rank)
 
 
@@ -160,7 +165,7 @@ def split_unit(text: str) -> tuple[list[str], list[str]]:
     """A header's words, and the units that it names: in brackets, or at its end."""
     text = _TEMPERATURE.sub(" ", text)
     units = [inner.strip() for inner in re.findall(r"[(\[]([^()\[\]]*)[)\]]", text)]
-    units = [unit for unit in units if is_unit(unit) or money(unit)]
+    units = [unit for unit in units if is_unit(unit) or currency_factor(unit)]
     for unit in units:
         text = re.sub(rf"[(\[]\s*{re.escape(unit)}\s*[)\]]", " ", text)
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)
@@ -201,14 +206,14 @@ def _padded(text: str, row_type: Any) -> Header | None:
     }
     if ties - {best.column.name}:
         return None
-    return best._replace(misfit=any(factor(unit, units[0]) != 1 for unit in units[1:]))
+    return best._replace(misfit=any(conversion_factor(unit, units[0]) != 1 for unit in units[1:]))
 
 
 def _among_words(
     key: str, named: list[tuple[Column, int]], rest: list[str], units: list[str]
 ) -> Header | None:
     header = _in_unit(named, units[0]) if units else _without_unit(key, *named[0])
-    if header is None and not named[0][0].unit and money(units[0]):
+    if header is None and not named[0][0].unit and currency_factor(units[0]):
         header = Header(named[0][0], units[0], 0)
     if header is None or OTHER_MEANING.intersection(rest) or any(map(is_unit, set(rest) - PADDING)):
         return None

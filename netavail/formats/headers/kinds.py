@@ -7,11 +7,11 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from netavail.formats.headers.columns import key_of, read_header, spellings_of
-from netavail.model.catalog import RATE_COLUMNS
-from netavail.model.columns import Row, column, columns_of
-from netavail.model.records import LogRow, State, Transition
+from netavail.model.rows.catalog import RATE_COLUMNS
+from netavail.model.rows.records import LogRow, State, Transition
+from netavail.model.schema.columns import Row, column, columns_of
+from netavail.model.schema.vocabulary import SHEET_WORDS
 from netavail.model.study import SETTINGS, SHEETS, sheet_named
-from netavail.model.vocabulary import SHEET_WORDS
 
 # Fields that only netavail's results have.
 _OF_REPORTS = re.compile(

@@ -11,7 +11,12 @@ from netavail.formats.containers.delimited import decode
 from netavail.formats.containers.files import read_bytes
 from netavail.formats.containers.markup import read_json, read_xml
 from netavail.formats.drawings.geojson import geojson_of, is_geojson
-from netavail.formats.drawings.reader import chosen_from, is_drawing, read_drawing, with_lines
+from netavail.formats.drawings.reader import (
+    is_drawing,
+    read_drawing,
+    require_lines,
+    select_features,
+)
 from netavail.formats.importers.building.starter import starter_study
 from netavail.formats.importers.tools import (
     gnpy_json,
@@ -24,16 +29,16 @@ from netavail.formats.importers.tools import (
 from netavail.formats.importers.tools.link_table import read_link_table
 from netavail.formats.importers.tools.routes import read_routes
 from netavail.formats.importers.tools.site_list import read_sites
-from netavail.formats.importers.topology import Choices, Topology
+from netavail.formats.importers.topology import ImportOptions, Topology
 from netavail.formats.study.convert import convert
+from netavail.formats.study.overwriting import check_target
 from netavail.formats.study.sheets import Sheets
-from netavail.formats.study.targets import check_target
 from netavail.formats.study.workbook import Page
 from netavail.formats.study.writer import pages_of, routes_file, save_pages
 from netavail.formats.tables.ledger import Ledger
-from netavail.model.drawing import Feature
-from netavail.model.problem import InputError, refusal
-from netavail.model.units import factor
+from netavail.model.geometry.drawing import Feature
+from netavail.model.notation.units import conversion_factor
+from netavail.model.problem import InputError, input_error
 
 _KNOWN = (
     "Known are KML, KMZ, GeoJSON, shapefiles, GNPy, SNDlib, GraphML, GML, Net2Plan, OFDS, "
@@ -44,7 +49,7 @@ _KNOWN = (
 def import_file(
     path: Path,
     output: Path,
-    choices: Choices,
+    choices: ImportOptions,
     overwrite: bool = False,
     catalogs: Sequence[str | Path] = (),
 ) -> list[str]:
@@ -58,13 +63,13 @@ def import_file(
         raise
     except (LookupError, TypeError, AttributeError, ValueError, OverflowError) as error:
         what = f"it lacks {error}" if isinstance(error, KeyError) else "a part has the wrong form"
-        raise refusal(
+        raise input_error(
             f"It is not laid out as its format says: {what}.", _KNOWN, str(path)
         ) from error
     for_routes = choices.snap_m is not None or choices.sites or choices.folders
     if for_routes and not (found and found.of_bare_lines):
         message = "--snap, --sites and --folder are for files of bare lines, and this is a network."
-        raise refusal(message, "Leave them out.", str(path))
+        raise input_error(message, "Leave them out.", str(path))
     if found is None:
         study = convert(path, output, overwrite, catalogs)
         return [f"Converted the study: {study.size}.", *study.warnings]
@@ -89,28 +94,30 @@ def import_file(
     return notes
 
 
-def _check(choices: Choices) -> None:
+def _check(choices: ImportOptions) -> None:
     if choices.route_factor is not None and not 1 <= choices.route_factor <= 100:
-        raise refusal("The route factor must be from 1 to 100.")
+        raise input_error("The route factor must be from 1 to 100.")
     if choices.default_km is not None and not 0 < choices.default_km <= 1e5:
-        raise refusal("The default length must be above 0 km, and at most 100,000.")
-    if choices.traffic_unit is not None and factor(choices.traffic_unit, "Gbps") is None:
-        raise refusal(f"'{choices.traffic_unit}' is no unit of traffic.", "Use Gbps, Mbps or kbps.")
+        raise input_error("The default length must be above 0 km, and at most 100,000.")
+    if choices.traffic_unit is not None and conversion_factor(choices.traffic_unit, "Gbps") is None:
+        raise input_error(
+            f"'{choices.traffic_unit}' is no unit of traffic.", "Use Gbps, Mbps or kbps."
+        )
     if choices.join_within_km is not None and not choices.join_within_km >= 0:
-        raise refusal("The distance within which to join cannot be negative.")
+        raise input_error("The distance within which to join cannot be negative.")
     if choices.snap_m is not None and not 0 <= choices.snap_m <= 5000:
-        raise refusal("The distance within which to snap must be from 0 to 5,000 m.")
+        raise input_error("The distance within which to snap must be from 0 to 5,000 m.")
 
 
-def _routes(path: Path, choices: Choices, as_spans: bool = False) -> Topology:
-    drawing = with_lines(chosen_from(read_drawing(path), choices.folders))
+def _routes(path: Path, choices: ImportOptions, as_spans: bool = False) -> Topology:
+    drawing = require_lines(select_features(read_drawing(path), choices.folders))
     sites, said = read_sites(choices.sites, choices.decimal) if choices.sites else (None, [])
     topology = read_routes(drawing, choices.snap_m, sites, as_spans)
     topology.notes += said
     return topology
 
 
-def _read(path: Path, choices: Choices, has_catalog: bool) -> Topology | None:
+def _read(path: Path, choices: ImportOptions, has_catalog: bool) -> Topology | None:
     """None if it is a study already."""
     file, decimal = str(path), choices.decimal
     data = b"" if path.is_dir() else read_bytes(path)
@@ -148,7 +155,7 @@ def _read(path: Path, choices: Choices, has_catalog: bool) -> Topology | None:
         return graphs.read_gml(text, file)
     else:
         return _from_grids(read_book(path).grids, file, decimal, False)
-    raise refusal("This kind of file is not known.", _KNOWN, file)
+    raise input_error("This kind of file is not known.", _KNOWN, file)
 
 
 def _from_grids(

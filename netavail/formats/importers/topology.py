@@ -9,17 +9,17 @@ from typing import Any, Literal, NamedTuple
 
 from netavail.formats.tables.statuses import PLANNED, PROPOSED, RETIRED
 from netavail.formats.values.numbers import CellError, read_number
-from netavail.model.drawing import Feature
-from netavail.model.geography import Position
-from netavail.model.problem import refusal
-from netavail.model.text import some
-from netavail.model.units import factor
+from netavail.model.geometry.drawing import Feature
+from netavail.model.geometry.globe import Position
+from netavail.model.notation.text import first_few
+from netavail.model.notation.units import conversion_factor
+from netavail.model.problem import input_error
 
 Status = Literal["built", "proposed", "retired"]
 Line = list[Position]
 
 
-class Choices(NamedTuple):
+class ImportOptions(NamedTuple):
     """What the user says about a file."""
 
     route_factor: float | None = None
@@ -111,7 +111,7 @@ class Topology:
     def all_notes(self) -> list[str]:
         notes = []
         for what, names in self.tally.items():
-            named = f": {some(filter(None, names), 5)}" if any(names) else ""
+            named = f": {first_few(filter(None, names), 5)}" if any(names) else ""
             notes.append(f"{what[0].upper()}{what[1:]} ({len(names):,}){named}.")
         return notes + self.notes
 
@@ -121,7 +121,7 @@ class Topology:
 
     def add_site(self, key: Any, site: Site) -> None:
         if self.sites.setdefault(str(key), site) is not site:
-            raise refusal(f"Two nodes have the id '{key}'.", "Give each its own.", self.file)
+            raise input_error(f"Two nodes have the id '{key}'.", "Give each its own.", self.file)
 
     def number(self, value: Any, what: str, unit: str = "", into: str = "") -> float | None:
         """A value in `unit`, unless it names its own, as a number of the unit `into`."""
@@ -135,10 +135,10 @@ class Topology:
                 number, unit = float(read.value), read.unit or unit
             except CellError:
                 number = float("nan")
-        number *= (factor(unit, into) or float("nan")) if unit else 1
+        number *= (conversion_factor(unit, into) or float("nan")) if unit else 1
         if not isfinite(number):
             message = f"{what} is '{str(value)[:40]}', which is no number."
-            raise refusal(message, "Correct it.", self.file)
+            raise input_error(message, "Correct it.", self.file)
         return number
 
     def position(self, latitude: Any, longitude: Any, name: Any) -> Position | None:

@@ -7,15 +7,15 @@ import numpy as np
 
 from netavail.ground.areas import in_region
 from netavail.ground.legs import Legs, has_length
-from netavail.model.areas import Area, Found, Region, area_in
-from netavail.model.drawing import Drawing, Line
-from netavail.model.geography import Position
-from netavail.model.names import Names
-from netavail.model.network import Risk
-from netavail.model.problem import Problem, suggest
-from netavail.model.sites import placing_sites
+from netavail.model.geometry.drawing import Drawing, Line
+from netavail.model.geometry.globe import Position
+from netavail.model.notation.areas import Area, Region, ResolvedMembers, parse_area
+from netavail.model.notation.names import Names
+from netavail.model.notation.text import first_few
+from netavail.model.problem import Problem, remedy_with_suggestion
+from netavail.model.rows.network import Risk
 from netavail.model.study import Study
-from netavail.model.text import some
+from netavail.model.topology.sites import placing_sites
 
 _CENTRE = re.compile(r"\(?(-?\d+(?:\.\d+)?)(?:, ?| )(-?\d+(?:\.\d+)?)\)?")
 
@@ -54,7 +54,7 @@ class _Finder:
     def risk(self, risk: Risk) -> Risk:
         members: list[str] = []
         typed = tuple(text.strip() for text in risk.members)
-        areas = [None if self._is_a_name(text) else area_in(text) for text in typed]
+        areas = [None if self._is_a_name(text) else parse_area(text) for text in typed]
         if not any(areas):
             return risk
         regions = []
@@ -66,7 +66,9 @@ class _Finder:
                 members += self._members(risk, region, text)
         found = tuple(dict.fromkeys(members))
         origin = risk.origin if found else replace(risk.origin, unread=frozenset({"members"}))
-        return replace(risk, members=found, area=Found(typed, found, tuple(regions)), origin=origin)
+        return replace(
+            risk, members=found, area=ResolvedMembers(typed, found, tuple(regions)), origin=origin
+        )
 
     def _is_a_name(self, text: str) -> bool:
         return bool(self.nodes.find(text) or self.links.find(text))
@@ -86,10 +88,10 @@ class _Finder:
             message = f"Nothing lies in the area '{text}'."
             self.problems.append(risk.origin.error("members", message, remedy))
         elif self.unplaced:
-            message = f"{some(self.unplaced)} cannot be placed, so this area may lack members."
+            message = f"{first_few(self.unplaced)} cannot be placed, so this area may lack members."
             self.problems.append(risk.origin.warning("members", message, "Give them coordinates."))
         elif self.straight and "link" in region.kinds:
-            message = f"{some(self.straight)} have no line, and are taken to run straight."
+            message = f"{first_few(self.straight)} have no line, and are taken to run straight."
             remedy = "Give them one in the geometry file, or list the links yourself."
             self.problems.append(risk.origin.warning("members", message, remedy))
         return members
@@ -101,7 +103,9 @@ class _Finder:
             if polygons := [rings for feature in named for rings in feature.polygons]:
                 return Region(area.kinds, polygons=polygons)
             message = f"The study's geometry file has no polygon '{area.place}'."
-            remedy = suggest(area.place, (f.name for f in shapes), "Draw one of that name in it.")
+            remedy = remedy_with_suggestion(
+                area.place, (f.name for f in shapes), "Draw one of that name in it."
+            )
         elif centre := self._centre(area.place):
             return Region(area.kinds, centre, area.radius_km)
         else:

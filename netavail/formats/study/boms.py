@@ -12,10 +12,10 @@ from netavail.formats.tables.clues import is_label
 from netavail.formats.tables.regions import Region
 from netavail.formats.tables.row_rules import is_ditto
 from netavail.formats.tables.table import Table
-from netavail.formats.values.by_kind import Reading
+from netavail.formats.values.by_kind import CellContext
 from netavail.formats.values.numbers import CellError
-from netavail.model.catalog import BomLine, Item
-from netavail.model.columns import columns_of, squash
+from netavail.model.rows.catalog import BomLine, Item
+from netavail.model.schema.columns import columns_of, normalise_name
 
 _BOM, _ITEM, _QUANTITY = columns_of(BomLine)[:3]
 _NO_COLUMN = -1  # the place of a BOM's name, in a table that has no column for it
@@ -92,7 +92,7 @@ def widen(table: Table[BomLine]) -> None:
     for place, title in table.titles.items():
         header = read_header(title, Item)
         of_item = header and (header.rank < ON_TRIAL or header.column.name != "item")
-        own = of_item or is_label(title) or squash(title) == "sum" or title.startswith("#")
+        own = of_item or is_label(title) or normalise_name(title) == "sum" or title.startswith("#")
         if place not in table.headers and not own:
             table.headers[place] = Header(_QUANTITY, "", 0)
 
@@ -108,7 +108,7 @@ def read_wide(table: Table[BomLine], mark: str) -> list[BomLine]:
 
     def value(cells: Cells, number: int, place: int) -> Any:
         try:
-            found = table.value(number, cells, place, Reading("", mark))
+            found = table.value(number, cells, place, CellContext("", mark))
             if found is None and table.headers[place].column == _ITEM:
                 raise CellError("The value of item is missing.", "Fill it in, or clear the row.")
         except CellError as error:

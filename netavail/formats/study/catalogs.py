@@ -9,11 +9,17 @@ from netavail.formats.containers.files import check_allowed
 from netavail.formats.headers.kinds import STUDY_KINDS
 from netavail.formats.study.sheets import Sheets
 from netavail.formats.tables.ledger import Ledger
-from netavail.formats.tables.trial import Trial, on_trial
-from netavail.model.catalog import BomLine, Item
+from netavail.formats.tables.tentative import TentativeReading, read_tentatively
 from netavail.model.checks.catalog import check_items
-from netavail.model.problem import InputError, Origin, raise_errors, refusal, suggest
-from netavail.model.settings import Settings
+from netavail.model.problem import (
+    InputError,
+    Origin,
+    input_error,
+    raise_errors,
+    remedy_with_suggestion,
+)
+from netavail.model.rows.catalog import BomLine, Item
+from netavail.model.rows.settings import Settings
 from netavail.model.study import Source, Study
 
 _PACKAGE = Path(__file__).parents[2]
@@ -31,7 +37,9 @@ def locate(name: str | Path, folder: Path, origin: Origin) -> Path:
     if starter and not path.is_file():
         return starter
     if not path.exists():
-        remedy = suggest(str(name), starters, f"Name a file, or one of: {', '.join(starters)}.")
+        remedy = remedy_with_suggestion(
+            str(name), starters, f"Name a file, or one of: {', '.join(starters)}."
+        )
         raise InputError(origin.error("catalog", f"There is no catalog '{name}'.", remedy))
     return path
 
@@ -47,7 +55,7 @@ def read_catalog(
         raise InputError()
     if not sheets.tables.get("Catalog") and any(grid.rows for grid in book.grids):
         remedy = f"It needs the columns item, a rate and mdt_h. {ledger.unread_headers(book.grids)}"
-        raise refusal("None of its sheets is a catalog.", remedy, str(path))
+        raise input_error("None of its sheets is a catalog.", remedy, str(path))
     lines = tuple(replace(line, on_offer=True) for line in rows["boms"])
     return rows["catalog"], lines, [s for s in book.sources if ledger.is_used(s.path)]
 
@@ -80,7 +88,7 @@ def read_catalogs(study: Study, names: Iterable[str | Path]) -> Study:
     """A study, which may be empty, with further catalogs that have been checked."""
     paths = [locate(name, Path(), Origin()) for name in names]
 
-    def read(trial: Trial) -> Study:
+    def read(trial: TentativeReading) -> Study:
         ledger, whole = Ledger(trial), study
         try:
             whole = with_catalogs(study, paths, ledger)
@@ -90,4 +98,4 @@ def read_catalogs(study: Study, names: Iterable[str | Path]) -> Study:
         problems = [*study.problems, *ledger.problems, *check_items(whole.catalog)]
         return replace(whole, problems=raise_errors(problems))
 
-    return on_trial(read)
+    return read_tentatively(read)

@@ -14,10 +14,10 @@ from netavail.formats.study.workbook import Page
 from netavail.formats.study.writer import files_from, relative_to_study, save_pages
 from netavail.formats.tables.row_rules import REMARK
 from netavail.formats.tables.table import Table
-from netavail.formats.values.by_kind import Reading, read_value
+from netavail.formats.values.by_kind import CellContext, read_value
 from netavail.formats.values.numbers import CellError, read_number
-from netavail.model.account import Value
-from netavail.model.columns import TEXT_KINDS, Column
+from netavail.model.rows.cell_account import Value
+from netavail.model.schema.columns import TEXT_KINDS, Column
 from netavail.model.study import Study
 
 _Values = dict[int, dict[int, Value]]
@@ -89,7 +89,7 @@ def _spell_out(table: Table[Any], rows: _Values, mark: str, moved: dict[str, Val
 def _clear(cell: Cell, column: Column, mark: str) -> Value:
     """The cell, spelt so that it means the same wherever it is read."""
     if column.kind in ("redundancy", "scheme") and not isinstance(cell, str):
-        return str(read_value(cell, column, Reading()))
+        return str(read_value(cell, column, CellContext()))
     if column.kind in TEXT_KINDS and isinstance(cell, float):
         return text_of(cell)
     if column.kind in TEXT_KINDS or not isinstance(cell, str):

@@ -7,17 +7,17 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from netavail.ground.ellipsoid import in_space, norm
+from netavail.ground.ellipsoid import norm, to_cartesian
 from netavail.ground.legs import Legs, length_m
-from netavail.ground.unlisted import findings, trenches_of
-from netavail.model.drawing import Drawing, Feature, Geometry, Line
-from netavail.model.geography import Position
-from netavail.model.names import Names
-from netavail.model.network import Link
+from netavail.ground.shared_stretches import find_shared_stretches, trenches_of
+from netavail.model.geometry.drawing import Drawing, Feature, Geometry, Line
+from netavail.model.geometry.globe import Position
+from netavail.model.notation.names import Names
+from netavail.model.notation.text import count_with_noun, first_few
 from netavail.model.problem import Problem
-from netavail.model.sites import placing_sites
+from netavail.model.rows.network import Link
 from netavail.model.study import Source, Study
-from netavail.model.text import counted, some
+from netavail.model.topology.sites import placing_sites
 
 _AT_A_NODE_M = 1000.0  # or a twentieth of the line: a node's coordinates may be its town's
 _FAR_M = 25_000.0  # or half of the line: then it is not that link's
@@ -39,7 +39,7 @@ def with_geometry(draft: Study, drawing: Drawing, problems: list[Problem]) -> St
         warn(text, "")
     if strays:
         km = length_m([line for feature in strays for line in feature.lines]) / 1000
-        names = some(f"'{each.name[:40]}'" if each.name else "one unnamed" for each in strays)
+        names = first_few(f"'{each.name[:40]}'" if each.name else "one unnamed" for each in strays)
         message = f"{km:,.1f} km of its lines match no link, and are not used: {names}."
         remedy = "Give each line its link's name, or give the nodes at its ends their coordinates."
         warn(message, remedy if lines else f"{remedy} Or are latitude and longitude swapped?")
@@ -106,12 +106,12 @@ def _matched(
         ends = (link.a.casefold(), link.b.casefold())
         between[frozenset(site_of.get(end, end) for end in ends)].append(name)
     nodes = list(known)
-    tree = KDTree(in_space(np.array([known[node][::-1] for node in nodes])))
+    tree = KDTree(to_cartesian(np.array([known[node][::-1] for node in nodes])))
 
     def link_for(own: list[Line]) -> str | None:
         """Of several between the same nodes, the one that is nearest in length."""
         metres, tips = length_m(own), _tips(own)
-        gaps, found = tree.query(in_space(tips))
+        gaps, found = tree.query(to_cartesian(tips))
         near = np.atleast_1d(gaps) <= max(_AT_A_NODE_M, metres / 20)
         ends = frozenset(nodes[n] for n in np.atleast_1d(found)[near])
         free = [name for name in between[ends] if name not in lines]
@@ -132,19 +132,19 @@ def _matched(
 def _tips(lines: Sequence[Line]) -> Line:
     """The two ends that lie farthest apart."""
     ends = np.concatenate([line[[0, -1]] for line in lines])
-    points = in_space(ends)
+    points = to_cartesian(ends)
     first = norm(points - points[0]).argmax()
     return ends[[norm(points - points[first]).argmax(), first]]
 
 
 def _gaps(position: Position, tips: Line) -> Line:
-    return norm(in_space(tips) - in_space(np.array(position[::-1])))
+    return norm(to_cartesian(tips) - to_cartesian(np.array(position[::-1])))
 
 
 def _gaps_to_ends(link: Link, lines: list[Line], known: Mapping[str, Position]) -> list[float]:
     """From each of its nodes that has a place, to the nearest point of the lines."""
     ends = [at for node in (link.a, link.b) if (at := known.get(node.casefold()))]
-    legs, points = Legs(lines), (in_space(np.array(at[::-1])) for at in ends)
+    legs, points = Legs(lines), (to_cartesian(np.array(at[::-1])) for at in ends)
     return [float(legs.nearest(point, np.arange(len(legs)))[0].min()) for point in points]
 
 
@@ -170,12 +170,12 @@ def _placed(
 def unlisted_sharing(study: Study) -> Iterator[Problem]:
     within = study.settings.trench_width_m
     trenches = trenches_of(study) if within else None
-    found = findings(study, trenches, within)[0] if trenches else []
+    found = find_shared_stretches(study, trenches, within)[0] if trenches else []
     new = [(f.new.shared_km or 0, f.trench.links) for f in found if f.new]
     if new := sorted((each for each in new if each[0] >= _WORTH_A_WARNING_KM), reverse=True):
-        named = some(f"{' and '.join(links[:4])} for {km:,.1f} km" for km, links in new)
+        named = first_few(f"{' and '.join(links[:4])} for {km:,.1f} km" for km, links in new)
         message = (
-            f"Links run within {within:g} m of each other in {counted(len(new), 'place')} that "
+            f"Links run within {within:g} m of each other in {count_with_noun(len(new), 'place')} that "
             f"Risks lacks: {named}. They count as cut independently, which flatters."
         )
         remedy = "`netavail diversity` shows what that costs, and adds the risks."

@@ -11,11 +11,11 @@ from netavail.formats.headers.kinds import kind_named
 from netavail.formats.study.catalogs import locate, with_catalogs
 from netavail.formats.study.sheets import Sheets
 from netavail.formats.tables.ledger import Ledger
-from netavail.formats.tables.trial import Trial, on_trial
-from netavail.model.areas import area_in
+from netavail.formats.tables.tentative import TentativeReading, read_tentatively
 from netavail.model.checks.catalog import check_items
-from netavail.model.checks.resolve import resolve
-from netavail.model.problem import InputError, Origin, Problem, grouped, refusal
+from netavail.model.checks.validation import validate_study
+from netavail.model.notation.areas import parse_area
+from netavail.model.problem import InputError, Origin, Problem, group_problems, input_error
 from netavail.model.study import Source, Study
 
 
@@ -32,7 +32,7 @@ def open_study(path: Path) -> Book:
 def read_study(path: Path, catalogs: Sequence[str | Path] = ()) -> Study:
     remedy = "A study is a workbook or a folder of CSV files; `netavail import` reads other files."
     if path.is_file() and path.suffix.lower() not in (*WORKBOOK_ENDINGS, ".zip"):
-        raise refusal("This is not a study.", remedy, str(path))
+        raise input_error("This is not a study.", remedy, str(path))
     return study_of(open_study(path), path, catalogs)
 
 
@@ -43,15 +43,15 @@ def study_of(book: Book, path: Path, catalogs: Sequence[str | Path] = ()) -> Stu
 def sheets_and_study(
     book: Book, path: Path, catalogs: Sequence[str | Path] = ()
 ) -> tuple[Sheets, Study]:
-    def read(trial: Trial) -> tuple[Sheets, Study]:
+    def read(trial: TentativeReading) -> tuple[Sheets, Study]:
         sheets = Sheets(book.grids, Ledger(trial))
         return sheets, _checked(sheets, book, path, catalogs)
 
     try:
-        sheets, study = on_trial(read)
+        sheets, study = read_tentatively(read)
     except InputError as error:
-        raise InputError(*grouped(error.problems), accounts=error.accounts) from None
-    return sheets, replace(study, problems=grouped(study.problems))
+        raise InputError(*group_problems(error.problems), accounts=error.accounts) from None
+    return sheets, replace(study, problems=group_problems(study.problems))
 
 
 def _checked(sheets: Sheets, book: Book, path: Path, catalogs: Sequence[str | Path]) -> Study:
@@ -81,7 +81,7 @@ def _checked(sheets: Sheets, book: Book, path: Path, catalogs: Sequence[str | Pa
         problems.append(Problem("The study has no catalog.", remedy.strip(), str(path)))
         whole = False
     if whole and (
-        settings.geometry or any(area_in(m.strip()) for r in draft.risks for m in r.members)
+        settings.geometry or any(parse_area(m.strip()) for r in draft.risks for m in r.members)
     ):
         draft = _on_the_ground(draft, folder, problems)
     if settings.logo:
@@ -96,7 +96,9 @@ def _checked(sheets: Sheets, book: Book, path: Path, catalogs: Sequence[str | Pa
         raise InputError(*dict.fromkeys(problems), accounts=accounts)
     own = ledger.own_sheets(book.grids)
     try:
-        study = resolve(replace(draft, problems=tuple(problems), accounts=accounts, own_sheets=own))
+        study = validate_study(
+            replace(draft, problems=tuple(problems), accounts=accounts, own_sheets=own)
+        )
     except InputError as error:
         raise InputError(*error.problems, accounts=accounts) from None
     if not study.geometry.lines:

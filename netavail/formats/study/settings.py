@@ -9,10 +9,10 @@ from netavail.formats.headers.columns import ON_TRIAL, Header, key_of, read_head
 from netavail.formats.headers.kinds import SettingRow
 from netavail.formats.tables.clues import misspelt
 from netavail.formats.tables.table import Table
-from netavail.formats.values.by_kind import Reading, read_value
+from netavail.formats.values.by_kind import CellContext, read_value
 from netavail.formats.values.numbers import CellError
-from netavail.model.problem import Origin, refusal
-from netavail.model.settings import Settings
+from netavail.model.problem import Origin, input_error
+from netavail.model.rows.settings import Settings
 from netavail.model.version import STUDY_FORMAT
 
 _UNIT_TITLES = ("unit", "units", "einheit", "unite", "unidad")
@@ -69,7 +69,7 @@ def read_settings(tables: Sequence[Table[SettingRow]], mark: str) -> Settings:
                     raise CellError(f"Duplicate setting '{declared.name}'.", "Remove one.")
                 cells[declared.name] = address(entry.row, entry.place)
                 unit = "?" if entry.header.misfit else entry.header.unit
-                if (value := read_value(entry.cell, declared, Reading(unit, mark))) is not None:
+                if (value := read_value(entry.cell, declared, CellContext(unit, mark))) is not None:
                     values[declared.attribute] = value
             except CellError as error:
                 table.tell(entry.row, entry.place, error.args[0], error.args[1])
@@ -81,7 +81,7 @@ def read_settings(tables: Sequence[Table[SettingRow]], mark: str) -> Settings:
     )
     if settings.format > STUDY_FORMAT:
         message = f"This study is in format {settings.format}; this netavail reads {STUDY_FORMAT}."
-        raise refusal(message, "Upgrade netavail.", grid.file)
+        raise input_error(message, "Upgrade netavail.", grid.file)
     return replace(settings, catalog=tuple(name.strip() for name in settings.catalog))
 
 

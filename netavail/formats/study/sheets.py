@@ -23,11 +23,11 @@ from netavail.formats.tables.ledger import Ledger, Passed
 from netavail.formats.tables.regions import Region, regions_of
 from netavail.formats.tables.table import Table, part_of
 from netavail.formats.values.numbers import MARKS, marks_proved
-from netavail.model.catalog import RATE_COLUMNS, Item
-from netavail.model.columns import TEXT_KINDS, Column
-from netavail.model.settings import Settings
+from netavail.model.notation.units import CURRENCY
+from netavail.model.rows.catalog import RATE_COLUMNS, Item
+from netavail.model.rows.settings import Settings
+from netavail.model.schema.columns import TEXT_KINDS, Column
 from netavail.model.study import SHEETS
-from netavail.model.units import CURRENCY
 
 OWN_SHEETS = ("Read me", "Import notes")  # written by netavail, for people
 

@@ -2,11 +2,11 @@
 
 from netavail.formats.study.workbook import Page
 from netavail.formats.study.writer import pages_of
-from netavail.model.account import Value
-from netavail.model.catalog import BomLine, Item, Redundancy
-from netavail.model.network import Link, Node, Risk, Service
+from netavail.model.notation.target import Target
+from netavail.model.rows.catalog import BomLine, Item, Redundancy
+from netavail.model.rows.cell_account import Value
+from netavail.model.rows.network import Link, Node, Risk, Service
 from netavail.model.study import SHEETS, Study
-from netavail.model.target import Target
 
 _SOURCE = "Illustrative: replace with your own figures"
 _GUIDE = (

@@ -6,13 +6,13 @@ from math import isfinite
 from typing import Any, NamedTuple
 
 from netavail.formats.containers.cells import address, letter
-from netavail.model.account import Value
-from netavail.model.columns import TEXT_KINDS, Column, columns_of
-from netavail.model.problem import refusal
+from netavail.model.notation.text import excel_length, safe_name, valid_unicode
+from netavail.model.problem import input_error
+from netavail.model.rows.cell_account import Value
+from netavail.model.rows.settings import Settings
+from netavail.model.schema.columns import TEXT_KINDS, Column, columns_of
 from netavail.model.schemes import SCHEMES
-from netavail.model.settings import Settings
 from netavail.model.study import SETTINGS
-from netavail.model.text import excel_length, safe_name, storable
 
 _LONGEST_TEXT = 32_767  # that Excel holds in a cell
 _PREPARED_ROWS = 5000
@@ -64,10 +64,10 @@ def _write(sheet: Any, row: int, column: int, value: str | float, style: Any) ->
             sheet.write_number(row, column, _AllDigits(value), style)
             return
         value = str(value)
-    text = storable(value)
+    text = valid_unicode(value)
     if excel_length(text) > _LONGEST_TEXT:
         message = f"Cell {address(row, column)} of {sheet.name} is too long for a workbook."
-        raise refusal(message, "Write the study as a CSV folder: give a name with no ending.")
+        raise input_error(message, "Write the study as a CSV folder: give a name with no ending.")
     if text.startswith("<r>"):  # not to be taken for markup
         sheet.write_rich_string(row, column, *text[:2], text[2:])
     else:

@@ -12,22 +12,22 @@ from netavail.formats.containers.books import files_in, read_book
 from netavail.formats.containers.delimited import write_delimited
 from netavail.formats.containers.files import read_bytes, write_file, write_files, write_folder
 from netavail.formats.headers.kinds import STUDY_KINDS
+from netavail.formats.study.overwriting import check_target, protect_inputs
 from netavail.formats.study.sheets import Sheets
-from netavail.formats.study.targets import check_target, protect_inputs
 from netavail.formats.study.workbook import Page, workbook_of
 from netavail.formats.tables.ledger import Ledger
 from netavail.formats.tables.regions import Region
-from netavail.model.account import Value
-from netavail.model.catalog import Item
-from netavail.model.checks.resolve import DEFAULTS, takes_default
-from netavail.model.columns import Column, Row, columns_of
-from netavail.model.network import Link, Risk, Service
+from netavail.model.checks.validation import DEFAULTS, takes_default
+from netavail.model.notation.target import Target
+from netavail.model.notation.text import safe_name
+from netavail.model.notation.units import PERIOD_HOURS
 from netavail.model.problem import Problem, raise_errors
-from netavail.model.settings import Settings
+from netavail.model.rows.catalog import Item
+from netavail.model.rows.cell_account import Value
+from netavail.model.rows.network import Link, Risk, Service
+from netavail.model.rows.settings import Settings
+from netavail.model.schema.columns import Column, Row, columns_of
 from netavail.model.study import SETTINGS, SHEETS, Study, sheet_named
-from netavail.model.target import Target
-from netavail.model.text import safe_name
-from netavail.model.units import PERIOD_HOURS
 from netavail.model.version import STUDY_FORMAT
 
 

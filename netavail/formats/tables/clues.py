@@ -13,12 +13,12 @@ from netavail.formats.headers.columns import (
     spellings_of,
     split_unit,
 )
-from netavail.model.catalog import RATE_COLUMNS
-from netavail.model.columns import Row, squash
-from netavail.model.problem import nearest
+from netavail.model.notation.units import is_unit
+from netavail.model.problem import closest_name
+from netavail.model.rows.catalog import RATE_COLUMNS
+from netavail.model.schema.columns import Row, normalise_name
 from netavail.model.schemes import SCHEMES, find_scheme
 from netavail.model.study import SHEET_SPELLINGS, SHEETS
-from netavail.model.units import is_unit
 
 _LABELS = re.compile(
     r"notes?|comments?|remarks?|help|description|name|id|no|nr|pos|status|state|vendor|total"
@@ -37,7 +37,7 @@ def pieces_of(text: str) -> list[str]:
 
 def is_label(title: str) -> bool:
     """Whether a header is one of those that people add for their own use."""
-    return bool(_LABELS.fullmatch(squash(title)))
+    return bool(_LABELS.fullmatch(normalise_name(title)))
 
 
 def is_number(cell: Cell) -> bool:
@@ -102,7 +102,7 @@ def misspelt(title: str, row_type: type[Row]) -> str:
     spellings = spellings_of(row_type)
     words, units = split_unit(title)
     known = [key for key in spellings if len(key) > 2]
-    match = nearest(key_of(title), known, 0.8) or nearest("".join(words), known, 0.8)
+    match = closest_name(key_of(title), known, 0.8) or closest_name("".join(words), known, 0.8)
     if not match and words and words[0] in known:
         # "Customer contact" is the planner's own; "Length of cable" is not.
         match = words[0] if spellings[words[0]][0][0].unit and words[0] != "total" else None
@@ -118,7 +118,7 @@ def misspelt(title: str, row_type: type[Row]) -> str:
 
 def meant_sheet(name: str) -> str:
     """The sheet that an unknown name looks like."""
-    key = squash(name)
-    if like := nearest(key, SHEET_SPELLINGS, cutoff=0.75):
+    key = normalise_name(name)
+    if like := closest_name(key, SHEET_SPELLINGS, cutoff=0.75):
         return SHEET_SPELLINGS[like].name
     return next((sheet.name for sheet in SHEETS if sheet.attribute in key), "")

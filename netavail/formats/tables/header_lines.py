@@ -7,8 +7,8 @@ from typing import NamedTuple
 from netavail.formats.containers.cells import Cells, Grid, Place, text_of
 from netavail.formats.headers.columns import read_header, split_unit
 from netavail.formats.headers.kinds import Kind, is_known_header, is_plain_header
-from netavail.model.columns import TEXT_KINDS
-from netavail.model.units import factor, is_unit, money
+from netavail.model.notation.units import conversion_factor, currency_factor, is_unit
+from netavail.model.schema.columns import TEXT_KINDS
 
 _NO_UNIT = re.compile(r"[-–—]*|text|pcs|stk|units?|einheit|unité|unidad", re.IGNORECASE)
 
@@ -56,7 +56,7 @@ def _bare(text: str) -> str:
 
 def _are_units(texts: dict[int, str], titles: dict[int, str], kind: Kind) -> bool:
     units = {i: _bare(text) for i, text in texts.items() if not _NO_UNIT.fullmatch(_bare(text))}
-    if not units or not all(is_unit(unit) or money(unit) for unit in units.values()):
+    if not units or not all(is_unit(unit) or currency_factor(unit) for unit in units.values()):
         return False
     headers = (
         read_header(_with_unit(titles.get(i, ""), u), kind.row_type) for i, u in units.items()
@@ -66,7 +66,7 @@ def _are_units(texts: dict[int, str], titles: dict[int, str], kind: Kind) -> boo
 
 def _with_unit(title: str, text: str) -> str:
     unit = _bare(text)
-    said = any(each == unit or factor(each, unit) == 1 for each in split_unit(title)[1])
+    said = any(each == unit or conversion_factor(each, unit) == 1 for each in split_unit(title)[1])
     return title if said or _NO_UNIT.fullmatch(unit) else f"{title} ({unit})".strip()
 
 

@@ -13,10 +13,10 @@ from pathlib import Path
 from netavail.formats.containers.cells import Cell, Grid, Place, address, plain_value, text_of
 from netavail.formats.headers.columns import has_unit
 from netavail.formats.tables.clues import are_numbered_names, clue_in, is_number
-from netavail.formats.tables.trial import Trial
-from netavail.model.account import Account, OwnSheet, Value
+from netavail.formats.tables.tentative import TentativeReading
+from netavail.model.notation.text import first_few
 from netavail.model.problem import Problem, Severity, cell_ranges
-from netavail.model.text import some
+from netavail.model.rows.cell_account import CellAccount, UnreadSheet, Value
 
 _OWN_SIGN = "If it is your own, begin its {} with #."
 
@@ -44,12 +44,12 @@ class _Page:
 
 
 class Ledger:
-    def __init__(self, trial: Trial | None = None) -> None:
-        self.trial = trial or Trial()
+    def __init__(self, trial: TentativeReading | None = None) -> None:
+        self.trial = trial or TentativeReading()
         self.problems: list[Problem] = []
         self.pages: dict[Grid, _Page] = {}
         self.names: dict[str, str] = {}  # of things that are in the file, but are not read
-        self.accounts: list[Account] = []
+        self.accounts: list[CellAccount] = []
         self._remarks: dict[Grid, list[list[Value]]] = defaultdict(list)
 
     def open(self, grids: Iterable[Grid]) -> None:
@@ -100,7 +100,7 @@ class Ledger:
         for grid in grids:
             if grid.rows and not self.pages[grid].tables:
                 widest = max(islice(grid.rows.values(), 10), key=len)
-                titles = some((f"'{text_of(cell)[:40]}'" for cell in widest.values()), 12)
+                titles = first_few((f"'{text_of(cell)[:40]}'" for cell in widest.values()), 12)
                 found.append(f"{titles} in {grid.name}")
         return f"Found and not understood: {'; '.join(found[:8])}." if found else ""
 
@@ -129,7 +129,7 @@ class Ledger:
                 if passed.remark:
                     self.keep(grid, places)
             passed_over, unclear = counts.values()
-            account = Account(grid.file, grid.name, read, passed_over, unclear, tuple(lines))
+            account = CellAccount(grid.file, grid.name, read, passed_over, unclear, tuple(lines))
             self.accounts.append(account)
 
     def _entries(self, grid: Grid, page: _Page, left: set[Place]) -> Iterator[Passed]:
@@ -140,7 +140,7 @@ class Ledger:
         yield from page.passed
         worded = {row for row, column in left if not is_number(grid.rows[row][column])}
         titles = sorted(place for place in left if place[0] in worded)
-        texts = some((f"'{text_of(_at(grid, place))[:40]}'" for place in titles[:100]), 4)
+        texts = first_few((f"'{text_of(_at(grid, place))[:40]}'" for place in titles[:100]), 4)
         remedy = "Put it under a header, or delete it."
         yield Passed(f"the title {texts}", titles, remedy=remedy, quiet=True, remark=True)
         doubt = "it stands outside any table"
@@ -167,11 +167,11 @@ class Ledger:
             self.tell(grid, place, f"{message}.", "", "note")
         return "not understood" if doubt else "passed over"
 
-    def own_sheets(self, grids: Sequence[Grid]) -> tuple[OwnSheet, ...]:
+    def own_sheets(self, grids: Sequence[Grid]) -> tuple[UnreadSheet, ...]:
         """Of these grids, all that is not read and stands in no row of a table."""
-        sheets = [OwnSheet(_own_name(g), g.laid_out()) for g in grids if self.pages[g].own]
+        sheets = [UnreadSheet(_own_name(g), g.laid_out()) for g in grids if self.pages[g].own]
         if remarks := [remark for grid in grids for remark in self._remarks[grid]]:
-            sheets.append(OwnSheet("# Remarks", [["sheet", "cell", "text"], *remarks]))
+            sheets.append(UnreadSheet("# Remarks", [["sheet", "cell", "text"], *remarks]))
         return tuple(sheets)
 
 

@@ -15,7 +15,7 @@ from netavail.formats.containers.cells import Cell, Cells, Grid, Place, text_of
 from netavail.formats.headers.columns import GUESSED, PADDED, Header, headers_of, key_of
 from netavail.formats.headers.kinds import Kind, is_plain_header, kind_named
 from netavail.formats.tables.header_lines import HeaderLines, header_lines
-from netavail.model.columns import TEXT_KINDS
+from netavail.model.schema.columns import TEXT_KINDS
 
 HEADER_WITHIN = 60  # filled rows; further down, a header needs plain spellings or a gap above it
 _VALUE = re.compile(r"[\d.,+: ]+\s?\S{0,5}")

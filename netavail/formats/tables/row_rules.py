@@ -10,8 +10,8 @@ from netavail.formats.headers.columns import Header
 from netavail.formats.tables.clues import pieces_of
 from netavail.formats.tables.regions import Region
 from netavail.formats.values.numbers import CellError, read_number
-from netavail.model.catalog import Item
-from netavail.model.columns import Row
+from netavail.model.rows.catalog import Item
+from netavail.model.schema.columns import Row
 
 _TOTAL = re.compile(
     r"(sub[ -]?|sous[ -]|grand )?total(s|es)?\b.*|(sum|summe|zwischensumme|gesamt|insgesamt"

@@ -12,23 +12,23 @@ from netavail.formats.headers.columns import GUESSED, ON_TRIAL, Header, headers_
 from netavail.formats.tables.ledger import Ledger
 from netavail.formats.tables.regions import Region
 from netavail.formats.tables.row_rules import REMARK, RowRules, is_ditto
-from netavail.formats.tables.trial import TrialPart
+from netavail.formats.tables.tentative import TentativePart
 from netavail.formats.tables.unit_columns import unit_columns
 from netavail.formats.tables.unread import enter_unread
-from netavail.formats.values.by_kind import Quantity, Reading, read_value
+from netavail.formats.values.by_kind import CellContext, Quantity, read_value
 from netavail.formats.values.numbers import CellError, could_be_either
-from netavail.model.columns import TEXT_KINDS, Row, columns_of
+from netavail.model.notation.text import count_with_noun
+from netavail.model.notation.units import conversion_factor, units_like
 from netavail.model.problem import Origin, Severity
-from netavail.model.text import counted
-from netavail.model.units import factor, units_like
+from netavail.model.schema.columns import TEXT_KINDS, Row, columns_of
 
 R = TypeVar("R", bound=Row)
 
 
-def part_of(region: Region, column: int | None = None) -> TrialPart:
+def part_of(region: Region, column: int | None = None) -> TentativePart:
     rows = range(region.top, (region.rows[-1][0] if region.rows else region.top) + 1)
     columns = region.extent if column is None else range(column, column + 1)
-    return TrialPart(region.grid.file, region.grid.name, rows, columns, column is None)
+    return TentativePart(region.grid.file, region.grid.name, rows, columns, column is None)
 
 
 class Table(Generic[R]):
@@ -41,7 +41,7 @@ class Table(Generic[R]):
         self.shared: set[int] = set()  # columns that another table of the same region reads
         self.headers = headers_of(self.titles, row_type)
         self.units: dict[int, int] = {}
-        self._values: dict[tuple[int, Cell, str, Reading], Any] = {}
+        self._values: dict[tuple[int, Cell, str, CellContext], Any] = {}
         for place, unit_place in unit_columns(region, self.headers).items():
             if self._passes_trial(unit_place):
                 self.units[place] = unit_place
@@ -128,7 +128,9 @@ class Table(Generic[R]):
             return None
         letters = {h.column.name: letter(i) for i, h in reversed(self.headers.items()) if i >= 0}
         return [
-            self._row(number, cells, Reading("", mark, dates), self.origin(number, cells, letters))
+            self._row(
+                number, cells, CellContext("", mark, dates), self.origin(number, cells, letters)
+            )
             for number, cells in self.checked_rows()
         ]
 
@@ -139,7 +141,7 @@ class Table(Generic[R]):
         places = [place for place in self.region.head.places if place[1] in read]
         places += [(number, i) for number, cells in self.data for i in read if i in cells]
         names = [self._as_read(place) for place in self.headers if place in self.titles]
-        count = counted(len(self.data), "row")
+        count = count_with_noun(len(self.data), "row")
         what = f"{count} of {self.region.kind.name} under row {self.region.top + 1}"
         self.ledger.read(self.grid, places, f"{what} ({', '.join(names)})")
         enter_unread(self)
@@ -211,7 +213,7 @@ class Table(Generic[R]):
         file, sheet = self.grid.file, self.grid.name
         return Origin(file, sheet, str(number + 1), letters, self.unknown_titles, tuple(own))
 
-    def value(self, number: int, cells: Cells, place: int, reading: Reading) -> Any:
+    def value(self, number: int, cells: Cells, place: int, reading: CellContext) -> Any:
         """Raises CellError."""
         cell, header = cells.get(place), self.headers[place]
         if cell is None:
@@ -235,12 +237,12 @@ class Table(Generic[R]):
         if not written:
             return "?" if header.assumed else header.unit
         stated = getattr(cells[place], "unit", "") or _stated_unit(header)
-        if stated and factor(written, stated) not in (1, None):
+        if stated and conversion_factor(written, stated) not in (1, None):
             message = f"This number is in {stated}, but its column of units says {written}."
             raise CellError(message, "Give the unit in one place.")
         return written
 
-    def _row(self, number: int, cells: Cells, reading: Reading, origin: Origin) -> R:
+    def _row(self, number: int, cells: Cells, reading: CellContext, origin: Origin) -> R:
         values: dict[str, Any] = {}
         refused = set()
         for place, header in self.headers.items():

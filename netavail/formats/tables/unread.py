@@ -16,9 +16,9 @@ from netavail.formats.tables.clues import (
 from netavail.formats.tables.ledger import Passed
 from netavail.formats.tables.regions import HEADER_WITHIN
 from netavail.formats.tables.statuses import sets_apart
-from netavail.formats.tables.telling_columns import first_not_in_service, sign_in
-from netavail.model.columns import TEXT_KINDS, columns_of
-from netavail.model.text import some
+from netavail.formats.tables.suspicious_columns import first_not_in_service, suspicion_about
+from netavail.model.notation.text import first_few
+from netavail.model.schema.columns import TEXT_KINDS, columns_of
 
 if TYPE_CHECKING:
     from netavail.formats.tables.table import Table
@@ -48,7 +48,7 @@ def _rows(table: "Table[Any]") -> list[Passed]:
     for rule, rows in by_rule.items():
         texts = [text_of(next(iter(cells.values()))) for _, cells in rows]
         places = [(number, place) for number, cells in rows for place in cells]
-        what = f"the {rule} " + some(f"'{text[:40]}'" for text in texts)
+        what = f"the {rule} " + first_few(f"'{text[:40]}'" for text in texts)
         passed = Passed(what, places, remedy="Complete its row, or delete it.", remark=True)
         if rule == "total":
             passed.quiet, passed.remark = True, False
@@ -134,7 +134,7 @@ def _column(table: "Table[Any]", place: int) -> Passed:
         cell = address(rows[index][0], place)
         passed.doubt = f"cell {cell} says '{texts[index][:40]}', but its row counts"
         passed.remedy = "Move what is not in service to Candidates, or delete it."
-    elif (sign := sign_in(kind, title, texts)) and not _is_outranked(table, title):
+    elif (sign := suspicion_about(kind, title, texts)) and not _is_outranked(table, title):
         passed.doubt, passed.remedy = sign.doubt, sign.remedy
     elif not title and any(map(is_number, texts)) and not _counts_rows(texts):
         passed.doubt = "it holds numbers"

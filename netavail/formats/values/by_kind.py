@@ -12,19 +12,19 @@ from netavail.formats.containers.cells import Cell, Unreadable, is_blank, text_o
 from netavail.formats.values.dates import read_date, read_duration, read_serial, read_time_of_day
 from netavail.formats.values.notations import HEMISPHERES, read_degrees, read_nines
 from netavail.formats.values.numbers import CellError, Number, read_number
-from netavail.model.catalog import Redundancy
-from netavail.model.columns import Column, squash
-from netavail.model.problem import suggest
-from netavail.model.schemes import find_scheme, scheme_remedy, unprotected
-from netavail.model.target import Target
-from netavail.model.units import (
+from netavail.model.notation.target import Target
+from netavail.model.notation.units import (
     CURRENCY,
-    factor,
-    money,
+    conversion_factor,
+    currency_factor,
     period_of_percentage,
     share_of_period,
     units_like,
 )
+from netavail.model.problem import remedy_with_suggestion
+from netavail.model.rows.catalog import Redundancy
+from netavail.model.schema.columns import Column, normalise_name
+from netavail.model.schemes import find_scheme, scheme_remedy, unprotected
 
 SMALLEST = 1e-30
 _NOTHING = ("-", "–", "—", "n/a")
@@ -42,7 +42,7 @@ _SYNONYMS |= {"perkm": "km", "constant": "fixed", "deterministic": "fixed"}
 _SYNONYMS |= {"monthly": "month", "quarterly": "quarter", "yearly": "year", "annual": "year"}
 
 
-class Reading(NamedTuple):
+class CellContext(NamedTuple):
     """What a cell's surroundings say about it."""
 
     unit: str = ""  # from its header; "?" if the cell itself has to give one
@@ -59,7 +59,7 @@ class Quantity(NamedTuple):
     in_km: bool = False
 
 
-def read_value(cell: Cell, column: Column, reading: Reading) -> Any:
+def read_value(cell: Cell, column: Column, reading: CellContext) -> Any:
     """None for an empty cell. Raises CellError."""
     if isinstance(cell, Unreadable):
         remedy = "Correct it, or let your spreadsheet program calculate and save the file."
@@ -83,7 +83,7 @@ def _name(cell: Cell, *_: Any) -> str:
     return re.sub(r"^(\d+)\.0+$", r"\1", text_of(cell))
 
 
-def _text(cell: Cell, column: Column, _: Reading) -> str:
+def _text(cell: Cell, column: Column, _: CellContext) -> str:
     if isinstance(cell, str) and column.name == "disclaimer":
         return "\n".join(map(text_of, cell.strip().splitlines()))
     return text_of(cell)
@@ -114,19 +114,23 @@ def _in_unit(number: Number, unit: str, written: str) -> float:
             "It is not clear which unit this number is in.",
             f"Add the unit to the header, in brackets, or to the cell: {units_like(unit)}.",
         )
-    size = (factor(written, unit) if unit else money(written)) if written else 1.0
+    size = (
+        (conversion_factor(written, unit) if unit else currency_factor(written)) if written else 1.0
+    )
     if size is None:
         remedy = f"Write it in {units_like(unit)}." if unit else "Write a plain number."
         raise CellError(f"The unit '{written}' does not fit here.", remedy)
     return float(number.value) * size
 
 
-def _number(cell: Cell, column: Column, reading: Reading) -> float:
+def _number(cell: Cell, column: Column, reading: CellContext) -> float:
     text = text_of(cell)
     if column.infinite and (cell == inf or text.casefold() in _INFINITE):
         return inf
-    if hour := factor("h", column.unit):
-        hours = read_duration(text, factor(reading.unit.strip("?") or column.unit, "h") == 1)
+    if hour := conversion_factor("h", column.unit):
+        hours = read_duration(
+            text, conversion_factor(reading.unit.strip("?") or column.unit, "h") == 1
+        )
         if hours is not None:
             return _within(hour * hours, column)
     if column.name in HEMISPHERES and (degrees := read_degrees(text, column.name)) is not None:
@@ -137,14 +141,14 @@ def _number(cell: Cell, column: Column, reading: Reading) -> float:
     return _within(_in_unit(number, column.unit, number.unit or reading.unit), column)
 
 
-def _count(cell: Cell, column: Column, reading: Reading) -> int:
+def _count(cell: Cell, column: Column, reading: CellContext) -> int:
     value = _number(cell, column, reading)
     if not value.is_integer():
         raise CellError(f"{column.name} is {value:g}; it must be a whole number.", "Correct it.")
     return int(value)
 
 
-def _count_or_all(cell: Cell, column: Column, reading: Reading) -> int | str:
+def _count_or_all(cell: Cell, column: Column, reading: CellContext) -> int | str:
     return "all" if text_of(cell).casefold() in _ALL else _count(cell, column, reading)
 
 
@@ -164,14 +168,14 @@ def _share(number: Number, unit: str) -> Decimal:
     return value
 
 
-def _probability(cell: Cell, column: Column, reading: Reading) -> float:
+def _probability(cell: Cell, column: Column, reading: CellContext) -> float:
     number = read_number(cell, below_1000=True)
     if column.name == "credit" and number.value == 1 and not (number.unit or reading.unit):
         raise CellError("It is not clear whether 1 is 1 % or all.", "Write 1 % or 100 %.")
     return _within(float(_share(number, number.unit or reading.unit)), column)
 
 
-def _availability(cell: Cell, column: Column, reading: Reading) -> Decimal:
+def _availability(cell: Cell, column: Column, reading: CellContext) -> Decimal:
     if nines := read_nines(text_of(cell)):
         return nines
     number = read_number(cell, below_1000=True)
@@ -189,7 +193,7 @@ def _availability(cell: Cell, column: Column, reading: Reading) -> Decimal:
     return _share(number, unit)
 
 
-def _target(cell: Cell, column: Column, reading: Reading) -> Target:
+def _target(cell: Cell, column: Column, reading: CellContext) -> Target:
     if isinstance(cell, str):
         cell = text_of(cell).lstrip("≥≤<>= ")  # a target is always a limit
     headed = re.search(r"(?:/|\bper ).*", reading.unit)
@@ -199,9 +203,9 @@ def _target(cell: Cell, column: Column, reading: Reading) -> Target:
         return Target.per(period_of_percentage(f"%{period}"), allowed)
     number = read_number(cell, below_1000=True)
     unit = number.unit or reading.unit
-    if unit == "%" or factor(unit, "h"):
+    if unit == "%" or conversion_factor(unit, "h"):
         unit += period
-    if factor(unit, "h"):
+    if conversion_factor(unit, "h"):
         remedy = f"Add the contract's period: {unit}/month, {unit}/quarter or {unit}/year."
         raise CellError("A down time needs its period.", remedy)
     if share := share_of_period(unit):
@@ -219,12 +223,14 @@ def _target(cell: Cell, column: Column, reading: Reading) -> Target:
     return Target(1 - _availability(cell, column, reading))
 
 
-def _choice(cell: Cell, column: Column, _: Reading) -> str:
+def _choice(cell: Cell, column: Column, _: CellContext) -> str:
     text = text_of(cell)
-    word = {".": "point", ",": "comma"}.get(text) or squash(text)
+    word = {".": "point", ",": "comma"}.get(text) or normalise_name(text)
     word = _SYNONYMS.get(word, word).removesuffix("only")
     if word not in column.choices:
-        remedy = suggest(text, column.choices, f"Use one of: {', '.join(column.choices)}.")
+        remedy = remedy_with_suggestion(
+            text, column.choices, f"Use one of: {', '.join(column.choices)}."
+        )
         raise CellError(f"'{text}' is not a known {column.name}.", remedy)
     return word
 
@@ -275,7 +281,7 @@ def _redundancy(cell: Cell, *_: Any) -> Redundancy | None:
     return group
 
 
-def _quantity(cell: Cell, column: Column, reading: Reading) -> Quantity:
+def _quantity(cell: Cell, column: Column, reading: CellContext) -> Quantity:
     text = text_of(cell).casefold()
     if spaced := re.fullmatch(r"(.*?) ?(?:every|per|each|/) ?(\d.*[a-z])", text):
         spacing = _number(
@@ -288,12 +294,12 @@ def _quantity(cell: Cell, column: Column, reading: Reading) -> Quantity:
         return Quantity(float(grouped[1] or 1), _redundancy(grouped[2]))
     number = read_number(cell, reading.mark)
     unit = number.unit or reading.unit
-    if unit in ("", "x", "×", "piece") or _SYNONYMS.get(squash(unit)) == "piece":
+    if unit in ("", "x", "×", "piece") or _SYNONYMS.get(normalise_name(unit)) == "piece":
         return Quantity(_within(float(number.value), column))
     return Quantity(_within(_in_unit(number, "km", unit), column), in_km=True)
 
 
-def _date(cell: Cell, column: Column, reading: Reading) -> datetime | time | float:
+def _date(cell: Cell, column: Column, reading: CellContext) -> datetime | time | float:
     """A moment; a time of day; or hours from 0."""
     text = text_of(cell)
     if isinstance(cell, datetime):
@@ -304,7 +310,7 @@ def _date(cell: Cell, column: Column, reading: Reading) -> datetime | time | flo
         number = read_number(cell, below_1000=True)
     except CellError:
         return read_date(text, reading.dates)
-    if number.unit and not factor(number.unit, "h"):
+    if number.unit and not conversion_factor(number.unit, "h"):
         return read_date(text, reading.dates)
     if not (number.unit or reading.unit) and (moment := read_serial(float(number.value))):
         return moment
@@ -313,7 +319,7 @@ def _date(cell: Cell, column: Column, reading: Reading) -> datetime | time | flo
     return _within(_in_unit(number, "h", unit), column)
 
 
-_READERS: dict[str, Callable[[Cell, Column, Reading], Any]] = {
+_READERS: dict[str, Callable[[Cell, Column, CellContext], Any]] = {
     "name": _name,
     "text": _text,
     "list": _list,

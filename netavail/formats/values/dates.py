@@ -9,7 +9,7 @@ from dateutil import parser
 from netavail.formats.containers.cells import Cell, text_of
 from netavail.formats.containers.number_formats import serial_date
 from netavail.formats.values.numbers import CellError
-from netavail.model.units import factor
+from netavail.model.notation.units import conversion_factor
 
 ORDERS = ("day-first", "month-first")
 _NUMERIC = re.compile(r"(?:[A-Za-z]+,? )?(\d{1,2})([./-]) ?(\d{1,2})\2 ?(\d{4}|\d{2})\b")
@@ -41,7 +41,7 @@ def read_duration(text: str, in_hours: bool) -> float | None:
     units = ["min" if unit in ("m", "M") else unit for _, unit in amounts]
     if amounts[0][1] == "M" and units[1:2] and units[1].casefold() in ("d", "h"):
         units[0] = "month"
-    sizes = [factor(unit, "h") for unit in units]
+    sizes = [conversion_factor(unit, "h") for unit in units]
     if None in sizes:
         return None
     numbers = (float(number.replace(",", ".")) for number, _ in amounts)

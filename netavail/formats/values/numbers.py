@@ -7,7 +7,7 @@ from math import isfinite
 from typing import NamedTuple
 
 from netavail.formats.containers.cells import Cell, Percent, text_of
-from netavail.model.problem import refusal
+from netavail.model.problem import input_error
 
 _NUMBER = re.compile(
     r"([+-]?) ?([.,]?\d(?:[\d.,]|[ '’](?=\d{3}))*)(?:[eE]([+-]?\d{1,3}))?(?: ?(\D.*))?", re.ASCII
@@ -31,7 +31,7 @@ class Number(NamedTuple):
 
 def mark_named(name: str | None) -> str:
     if name is not None and name not in MARKS:
-        raise refusal(f"'{name}' is not a decimal mark.", "Use point or comma.")
+        raise input_error(f"'{name}' is not a decimal mark.", "Use point or comma.")
     return MARKS.get(name or "", "")
 
 

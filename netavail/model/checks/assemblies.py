@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from netavail import limits
-from netavail.model.catalog import BomLine
-from netavail.model.loops import in_order, loops_among
 from netavail.model.problem import Problem
+from netavail.model.rows.catalog import BomLine
 from netavail.model.study import Study
+from netavail.model.topology.dependencies import dependency_cycles, dependency_order
 
 _REPAIR_MODEL = ("standby_fit", "standby", "crews", "coverage", "common_cause", "test_interval_h")
 
@@ -17,8 +17,8 @@ def check_nesting(study: Study) -> Iterator[Problem]:
         name: [bom for line in lines for bom in boms.within(line)]
         for name, lines in study.bom.items()
     }
-    ordered = in_order(inner)
-    for loop in loops_among(inner, ordered):
+    ordered = dependency_order(inner)
+    for loop in dependency_cycles(inner, ordered):
         line = next(line for line in study.bom[loop[0]] if loop[1] in boms.within(line))
         message = f"BOM '{loop[0]}' contains itself: {' > '.join(loop)}."
         remedy = "Take one of these lines out. If an item is meant, add it to the Catalog."

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from netavail.model.catalog import BomLine, Item
-from netavail.model.problem import Problem, nearest
+from netavail.model.problem import Problem, closest_name
+from netavail.model.rows.catalog import BomLine, Item
 from netavail.model.study import Study
 
 
@@ -55,7 +55,7 @@ def unused_boms(study: Study) -> Iterator[Problem]:
     for name, lines in study.bom.items():
         if name is None or name in study.boms_in_use:
             continue
-        like = nearest(name, sorted(study.boms_in_use), 0.8 if lines[0].on_offer else 0.6)
+        like = closest_name(name, sorted(study.boms_in_use), 0.8 if lines[0].on_offer else 0.6)
         if like or not lines[0].on_offer:
             remedy = f"Did you mean '{like}'? " if like else ""
             remedy += "Name it where it is needed, or delete it."

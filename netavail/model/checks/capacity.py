@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from netavail.model.layers import Layers
-from netavail.model.network import Service
+from netavail.model.notation.text import first_few
 from netavail.model.problem import Problem
+from netavail.model.rows.network import Service
 from netavail.model.study import Study
-from netavail.model.text import some
+from netavail.model.topology.layers import Layers
 
 _ROUND_OFF = 1 + 1e-9
 
@@ -42,7 +42,7 @@ def _check_bandwidths(study: Study) -> Iterator[Problem]:
             uncounted.setdefault(link, []).append(service)
     for link, on_link in uncounted.items():
         message = (
-            f"No bandwidth is given for {some(service.service for service in on_link)}, which can "
+            f"No bandwidth is given for {first_few(service.service for service in on_link)}, which can "
             f"use link {link}. So none is counted against the bandwidth of its carrier, "
             f"{study.carrier[link].service}."
         )
@@ -70,7 +70,7 @@ def _check_carriers(study: Study) -> Iterator[Problem]:
             )
         else:
             message = (
-                f"Links {some(link.link for link in links)} have {together:g} Gb/s together, but "
+                f"Links {first_few(link.link for link in links)} have {together:g} Gb/s together, but "
                 f"their carrier {carrier} only {bandwidth:g}. They share that."
             )
         remedy = "Raise the carrier's bandwidth_gbps, or lower capacity_gbps."

@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import TypeVar
 
 from netavail import limits
-from netavail.model.layers import Layers, Thing
-from netavail.model.loops import in_order, loops_among
-from netavail.model.names import Names
-from netavail.model.network import Link, Service
+from netavail.model.notation.names import Names
+from netavail.model.notation.routes import RouteError, read_free_route, write_route
 from netavail.model.problem import Problem
+from netavail.model.rows.network import Link, Service
 from netavail.model.study import Study
-from netavail.model.written_routes import RouteError, read_free_route, write_route
+from netavail.model.topology.dependencies import dependency_cycles, dependency_order
+from netavail.model.topology.layers import Layers, Thing
 
 L = TypeVar("L", bound=Link)
 
@@ -103,6 +103,6 @@ def _check_sites(study: Study) -> Iterator[Problem]:
         if "site" not in node.origin.unread
     }
     stands_at = {name: [s for s in sites if s in stands_at] for name, sites in stands_at.items()}
-    for loop in loops_among(stands_at, in_order(stands_at)):
+    for loop in dependency_cycles(stands_at, dependency_order(stands_at)):
         message = f"Node {loop[0]} stands at itself: {' > '.join(loop)}."
         yield study.node[loop[0]].origin.error("site", message, "Clear the site of one of them.")

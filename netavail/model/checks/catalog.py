@@ -5,14 +5,14 @@ from decimal import Decimal
 from itertools import combinations
 from math import isclose, isinf
 
-from netavail.model.catalog import RATE_COLUMNS, Item
 from netavail.model.checks.assemblies import check_assembly, check_nesting
 from netavail.model.checks.boms import check_line
 from netavail.model.checks.commerce import check_offer, check_tiers
-from netavail.model.columns import squash
+from netavail.model.notation.units import FIT, HOURS_PER_YEAR
 from netavail.model.problem import Problem
+from netavail.model.rows.catalog import RATE_COLUMNS, Item
+from netavail.model.schema.columns import normalise_name
 from netavail.model.study import Study
-from netavail.model.units import FIT, HOURS_PER_YEAR
 
 _EQUIVALENT = {"fit", "mtbf_h", "mtbf_years"}
 
@@ -34,11 +34,11 @@ def check_equipment(study: Study) -> Iterator[Problem]:
     for item in [item for item in in_use if item.assumed][:1]:
         message = "The figures are assumed starter values, not those of your network."
         yield item.origin.warning("source", message, "Replace them, and the word ASSUMED.")
-    alike = {squash(item.item or ""): item for item in in_use}
+    alike = {normalise_name(item.item or ""): item for item in in_use}
     for item in study.catalog:
         if (
             item.item not in used
-            and (twin := alike.get(squash(item.item or "")))
+            and (twin := alike.get(normalise_name(item.item or "")))
             and twin.item != item.item
         ):
             message = f"'{item.item}' is not used, but '{twin.item}' is."

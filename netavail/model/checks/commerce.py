@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from netavail.model.commerce import CreditTier, Offer
 from netavail.model.problem import Problem
+from netavail.model.rows.commerce import CreditTier, Offer
 from netavail.model.study import Study
 
 

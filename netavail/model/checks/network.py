@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from netavail.model.checks.boms import check_spacing, unused_boms
 from netavail.model.checks.services import check_service
-from netavail.model.columns import squash
-from netavail.model.geography import air_km
-from netavail.model.network import Link, Risk
-from netavail.model.problem import Problem, nearest, suggest
+from netavail.model.geometry.globe import air_km
+from netavail.model.problem import Problem, closest_name, remedy_with_suggestion
+from netavail.model.rows.network import Link, Risk
+from netavail.model.schema.columns import normalise_name
 from netavail.model.study import Study
 
 _LONGEST_LINK_KM = 20_000
@@ -60,7 +60,7 @@ def _twins(study: Study) -> Iterator[Problem]:
     for service in study.services:
         if (
             service.customer
-            and (first := customers.setdefault(squash(service.customer), service.customer))
+            and (first := customers.setdefault(normalise_name(service.customer), service.customer))
             != service.customer
         ):
             message = f"'{service.customer}' and '{first}' count as two customers."
@@ -87,7 +87,7 @@ def _unused(study: Study) -> Iterator[Problem]:
                 end
                 and degree[end] == 1
                 and end.isalpha()
-                and (like := nearest(end, (n for n in degree if n and n != end), 0.65))
+                and (like := closest_name(end, (n for n in degree if n and n != end), 0.65))
             ):
                 idle.append(
                     link.origin.warning(column, f"Only this link has {end}.", f"Is it {like}?")
@@ -189,7 +189,9 @@ def _check_risk(study: Study, risk: Risk) -> Iterator[Problem]:
         found = study.find(text, ("link", "node"))
         if not found:
             known = [*study.names["link"].exact, *study.names["node"].exact]
-            remedy = suggest(text, () if "," in text else known, "List links or nodes as A-B; A-C.")
+            remedy = remedy_with_suggestion(
+                text, () if "," in text else known, "List links or nodes as A-B; A-C."
+            )
             yield error("members", f"Unknown link or node '{text}'.", remedy)
         elif len(found) > 1:
             remedy = f"Write link:{text} or node:{text}."

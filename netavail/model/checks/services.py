@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from netavail.model.network import Service
+from netavail.model.notation.routes import RouteError, read_route
+from netavail.model.notation.units import PERIOD_HOURS
 from netavail.model.problem import Problem
-from netavail.model.route import Route
+from netavail.model.rows.network import Service
 from netavail.model.study import Study
-from netavail.model.units import PERIOD_HOURS
-from netavail.model.written_routes import RouteError, read_route
+from netavail.model.topology.route import Route
 
 
 def check_service(study: Study, service: Service, doubtful: set[str]) -> Iterator[Problem]:

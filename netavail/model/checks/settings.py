@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Iterator
 
-from netavail.model.customer_table import chosen_columns, language_named
 from netavail.model.problem import InputError, Problem
-from netavail.model.settings import Settings
+from netavail.model.rows.settings import Settings
+from netavail.model.schema.customer_table import chosen_columns, language_named
 
 
 def check_settings(settings: Settings) -> Iterator[Problem]:

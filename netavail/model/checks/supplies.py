@@ -3,11 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from netavail.model.materials.supplies import repeated_supplies, supplies_in
+from netavail.model.notation.text import first_few
+from netavail.model.notation.units import MINUTES_PER_YEAR
 from netavail.model.problem import Problem
 from netavail.model.study import Study
-from netavail.model.supplies import repeated_supplies, supplies_in
-from netavail.model.text import some
-from netavail.model.units import MINUTES_PER_YEAR
 
 
 def check_supplies(study: Study) -> Iterator[Problem]:
@@ -53,7 +53,7 @@ def _at_one_site(study: Study) -> Iterator[Problem]:
     for (site, supply), nodes in nodes_on_supply.items():
         if len(nodes) > 1:
             message = (
-                f"{some(node.node for node in nodes)} stand at {site}, and each has its own "
+                f"{first_few(node.node for node in nodes)} stand at {site}, and each has its own "
                 f"'{supply}'. {_consequence(study, supply)}"
             )
             remedy = "Move it to the BOM of a risk that has these nodes as its members."

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from netavail.model.route import Route
 from netavail.model.scheme import (
     ByLink,
     Scheme,
     whole_routes,
 )
+from netavail.model.topology.route import Route
 
 if TYPE_CHECKING:
     from netavail.model.study import Study

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from netavail.model.route import Route
 from netavail.model.scheme import (
     ByLink,
     Scheme,
     any_route,
 )
 from netavail.model.schemes import one_plus_one, restoration
+from netavail.model.topology.route import Route
 
 if TYPE_CHECKING:
     from netavail.model.study import Study

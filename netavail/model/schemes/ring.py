@@ -4,26 +4,26 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from netavail.model.route import Route
 from netavail.model.scheme import (
     ByLink,
+    ProtectedStretches,
     Scheme,
-    Stretches,
     each_link_once,
 )
+from netavail.model.topology.route import Route
 
 if TYPE_CHECKING:
     from netavail.model.study import Study
 
 
-def _ways(study: "Study", routes: Sequence[Route]) -> Stretches:
+def _ways(study: "Study", routes: Sequence[Route]) -> ProtectedStretches:
     route, found, start = routes[0], [], 0
     for ring, names in groupby(route.links, key=lambda name: study.link[name].ring):
         end = start + len(list(names))
         stretch = Route(route.nodes[start : end + 1], route.links[start:end])
         found.append([stretch] if ring is None else [stretch, _other_way(study, ring, stretch)])
         start = end
-    return Stretches(found)
+    return ProtectedStretches(found)
 
 
 def _other_way(study: "Study", ring: str, stretch: Route) -> Route:

@@ -3,19 +3,19 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from netavail.model.route import Route
 from netavail.model.scheme import (
+    Alternatives,
     AnyRoute,
     Scheme,
-    Ways,
     each_link_once,
 )
+from netavail.model.topology.route import Route
 
 if TYPE_CHECKING:
     from netavail.model.study import Study
 
 
-def _ways(study: "Study", routes: Sequence[Route]) -> Ways:
+def _ways(study: "Study", routes: Sequence[Route]) -> Alternatives:
     return AnyRoute(tuple(each_link_once(study, routes)))
 
 

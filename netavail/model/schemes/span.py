@@ -5,21 +5,21 @@ from itertools import pairwise
 from math import prod
 from typing import TYPE_CHECKING
 
-from netavail.model.route import Route
 from netavail.model.scheme import (
     ByLink,
+    ProtectedStretches,
     Scheme,
-    Stretches,
     each_link_once,
 )
+from netavail.model.topology.route import Route
 
 if TYPE_CHECKING:
     from netavail.model.study import Study
 
 
-def _ways(study: "Study", routes: Sequence[Route]) -> Stretches:
+def _ways(study: "Study", routes: Sequence[Route]) -> ProtectedStretches:
     hops = pairwise(routes[0].nodes)
-    return Stretches(
+    return ProtectedStretches(
         [[Route(hop, (k.link,)) for k in study.between[frozenset(hop)]] for hop in hops]
     )
 

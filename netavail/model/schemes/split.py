@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from netavail.model.route import Route
 from netavail.model.scheme import ByLink, Scheme, whole_routes
 from netavail.model.schemes import one_plus_one
+from netavail.model.topology.route import Route
 
 if TYPE_CHECKING:
     from netavail.model.study import Study

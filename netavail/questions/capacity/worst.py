@@ -7,11 +7,11 @@ from scipy.sparse import csr_array
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.loads import demand_in, rounded_up
-from netavail.analysis.shortage import StateList
+from netavail.analysis.results.loads import demand_in, rounded_up
+from netavail.analysis.solving.shortage import StateList
 from netavail.edits.fitting import sizes_of
 from netavail.engine.structures.structure import Array, incidence
-from netavail.model.problem import refusal
+from netavail.model.problem import input_error
 
 _SHARE = 1 / 16  # of the budget of states: an overload takes few failures
 
@@ -44,7 +44,7 @@ class Loads:
     def double(self) -> Array:
         if self.pairs > limits.DOUBLE_FAILURES:
             message = f"There are more than {limits.DOUBLE_FAILURES:,} double failures."
-            raise refusal(message, "Size for single failures, or for the targets.")
+            raise input_error(message, "Size for single failures, or for the targets.")
         pairs = np.array(self.failures, int)[np.transpose(np.triu_indices(len(self.failures), 1))]
         parts = np.ones(pairs.size), pairs.ravel(), np.arange(0, pairs.size + 1, 2)
         failed = csr_array(parts, shape=(len(pairs), len(self.analysis.routed.q)))

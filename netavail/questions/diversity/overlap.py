@@ -7,15 +7,15 @@ import pandas as pd
 
 from netavail.ground.closest import closest_m
 from netavail.ground.legs import Legs, length_m
-from netavail.ground.repeats import distinct
+from netavail.ground.repeats import without_repeats
 from netavail.ground.trenches import DISTANCES_M, Trenches
 from netavail.model.answer import Answer, Basis
-from netavail.model.catalog import Item
-from netavail.model.drawing import Drawing, Line
+from netavail.model.geometry.drawing import Drawing, Line
+from netavail.model.notation.text import count_with_noun
+from netavail.model.notation.units import MINUTES_PER_YEAR
+from netavail.model.rows.catalog import Item
 from netavail.model.study import Source
-from netavail.model.text import counted
-from netavail.model.units import MINUTES_PER_YEAR
-from netavail.questions.diversity.question import EVIDENCE, check_distance
+from netavail.questions.diversity.diversity import EVIDENCE, check_distance
 
 _FAR_APART_M = 2_000_000
 
@@ -44,12 +44,12 @@ class Overlap(Answer):
 def _runs(trenches: Trenches, which: str, within: float) -> list[Line]:
     """A duct and the cable in it are two lines, a few metres apart, but one trench."""
     runs = trenches.runs_of(which, within)
-    return distinct(runs, DISTANCES_M[0])[0] if runs else []
+    return without_repeats(runs, DISTANCES_M[0])[0] if runs else []
 
 
 def overlap_of(drawings: list[Drawing], names: list[str], within: float, cable: Item) -> Overlap:
     check_distance(within)
-    first, second = (distinct(drawing.lines)[0] for drawing in drawings)
+    first, second = (without_repeats(drawing.lines)[0] for drawing in drawings)
     trenches = Trenches({"first": first, "second": second})
     rows = []
     for metres in sorted({*DISTANCES_M, within}):
@@ -69,7 +69,7 @@ def overlap_of(drawings: list[Drawing], names: list[str], within: float, cable: 
         for which in trenches.schematic()
     ]
     warnings += [
-        f"{name} has {counted(count, 'polygon')}: areas are not compared, only lines."
+        f"{name} has {count_with_noun(count, 'polygon')}: areas are not compared, only lines."
         for name, drawing in zip(names, drawings, strict=True)
         if (count := sum(len(feature.polygons) for feature in drawing.features))
     ]

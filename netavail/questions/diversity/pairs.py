@@ -10,7 +10,7 @@ import pandas as pd
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.model.units import MINUTES_PER_YEAR
+from netavail.model.notation.units import MINUTES_PER_YEAR
 from netavail.questions.diversity.survey import Survey, under
 
 

@@ -8,11 +8,11 @@ from math import nan
 from netavail.analysis.analysis import Analysis
 from netavail.ground.closest import closest_m
 from netavail.ground.legs import Legs
+from netavail.ground.shared_stretches import trenches_of
 from netavail.ground.trenches import DISTANCES_M, Meeting
-from netavail.ground.unlisted import trenches_of
-from netavail.model.route import Route
+from netavail.model.notation.text import first_few
 from netavail.model.study import Element, Study
-from netavail.model.text import some
+from netavail.model.topology.route import Route
 
 MOST_NAMED = 12  # of the shared elements in one cell
 _END_KM = 1.0  # all routes meet at their ends; so far from them, or a tenth of a short route
@@ -85,7 +85,7 @@ class Survey:
         if not one or not other:
             return {"shared_elements": ""}
         row: dict[str, str | float] = {
-            "shared_elements": some(self.common(one, other, ends), MOST_NAMED)
+            "shared_elements": first_few(self.common(one, other, ends), MOST_NAMED)
         }
         first, second = (self._cabled(side) for side in (one, other))
         if not self.trenches:

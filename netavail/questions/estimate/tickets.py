@@ -7,7 +7,7 @@ from math import isclose
 from typing import Any, NamedTuple
 
 from netavail.model.problem import Problem
-from netavail.model.records import LogRow, Moment
+from netavail.model.rows.records import LogRow, Moment
 
 _EPOCH = datetime(2000, 1, 1)
 _Window = tuple[float, float]

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.engine.structures.cut_sets import cut_sets
+from netavail.engine.cuts.cut_sets import cut_sets
 from netavail.engine.structures.path_sets import Terms, minimal_paths
-from netavail.engine.structures.structure import TooLarge, bits
+from netavail.engine.structures.structure import TooLarge, set_bits
 from netavail.equipment.bom import group_of, series_figures
-from netavail.model.catalog import BomLine
-from netavail.model.parts import Assembly, Part, Piece, parts_in
+from netavail.model.materials.parts import Assembly, Part, Piece, parts_in
+from netavail.model.rows.catalog import BomLine
 from netavail.model.study import Element
 
 _MOST_IN_FORMULA = 30
@@ -194,7 +194,7 @@ class Calculator:
     def _expanded(
         self, row: int, expansion: Terms
     ) -> tuple[list[ElementColumn], list[list[int]], list[Term]]:
-        analysis, paths = self.analysis, [set(bits(path)) for path in expansion.paths]
+        analysis, paths = self.analysis, [set(set_bits(path)) for path in expansion.paths]
         on = [
             [n for n, path in enumerate(paths, 1) if module in path]
             for module in range(len(expansion.modules))
@@ -234,7 +234,7 @@ class Calculator:
                     Term([module[0] for module in cut], 1, prod(f.down for f in each), frequency)
                 )
         for union, coefficient in () if self.first_order else expansion.terms.items():
-            own = sorted(map(order.index, bits(union)))
+            own = sorted(map(order.index, set_bits(union)))
             total = self.figures(*(sum(columns[c].figures[field] for c in own) for field in (0, 1)))
             terms.append(Term(own, coefficient, total.down, total.frequency, total.hazard))
         return columns, [sorted(map(order.index, path)) for path in paths], terms

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.loads import loads_in
+from netavail.analysis.results.loads import loads_in
 from netavail.contingency.capacity_sharing import CapacitySharing
 from netavail.contingency.impact import Impact, impacts_in
 from netavail.contingency.state import FailureState

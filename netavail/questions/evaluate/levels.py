@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from netavail.analysis.analysis import Analysis
-from netavail.model.units import MINUTES_PER_YEAR
+from netavail.model.notation.units import MINUTES_PER_YEAR
 
 _COLUMNS = "service routes_up share bandwidth_gbps counts_as_up minutes_per_year share_of_time"
 

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.importance import Importance
-from netavail.model.network import Service
+from netavail.analysis.results.importance import Importance
+from netavail.model.notation.units import MINUTES_PER_YEAR
+from netavail.model.rows.network import Service
 from netavail.model.study import Element
-from netavail.model.units import MINUTES_PER_YEAR
 
 
 class Miss(NamedTuple):

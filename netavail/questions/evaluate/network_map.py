@@ -8,13 +8,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from netavail import limits
-from netavail.analysis.importance import Importance
-from netavail.analysis.positions import positions
+from netavail.analysis.results.importance import Importance
+from netavail.analysis.results.positions import node_positions
 from netavail.contingency.single_failures import SingleFailures, single_failures
 from netavail.contingency.state import FailureState
-from netavail.model.network import Service
-from netavail.model.route import Route
+from netavail.model.rows.network import Service
 from netavail.model.study import Element
+from netavail.model.topology.route import Route
 from netavail.questions.evaluate.calculation import Calculation, Calculator
 from netavail.questions.simulate.simulator.units import Array
 
@@ -58,7 +58,7 @@ def network_map(importance: Importance, for_a_page: bool) -> NetworkMap:
         for place, row in enumerate(importance.rows)
         if row < shown
     }
-    places, geographic = positions(analysis.study)
+    places, geographic = node_positions(analysis.study)
     routes = [routing.routes for routing in analysis.routed.routings[:shown]]
     total = caused.sum(axis=0)
     return NetworkMap(

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from netavail.analysis.importance import Importance
-from netavail.model.catalog import BomLine
-from netavail.model.network import Link
-from netavail.model.parts import Part
+from netavail.analysis.results.importance import Importance
+from netavail.model.materials.parts import Part
+from netavail.model.rows.catalog import BomLine
+from netavail.model.rows.network import Link
 from netavail.model.study import Element
 from netavail.questions.evaluate.calculation import (
     Calculation,

@@ -21,13 +21,13 @@ from netavail.edits.routes import has_new_parallel_link, rewritten
 from netavail.edits.services import ChangeProtection
 from netavail.engine.structures.structure import Array, Progress
 from netavail.equipment.bom import piece_figures
-from netavail.model.catalog import Item
-from netavail.model.network import Service
-from netavail.model.parts import Part
+from netavail.model.materials.parts import Part
 from netavail.model.problem import InputError
+from netavail.model.rows.catalog import Item
+from netavail.model.rows.network import Service
 from netavail.protection.layering import with_lengths
-from netavail.questions.improve.brief import Brief
 from netavail.questions.improve.moves import named_carriers, protection_choices
+from netavail.questions.improve.request import Request
 
 Design = frozenset[int]  # moves, by their index in the list
 
@@ -54,7 +54,7 @@ class Designs:
     """
 
     def __init__(
-        self, brief: Brief, progress: Progress, bystanders: Sequence[Service] = ()
+        self, brief: Request, progress: Progress, bystanders: Sequence[Service] = ()
     ) -> None:
         self.study = edited(brief.study, map(ChangeProtection, bystanders))
         self.moves = brief.moves

@@ -10,11 +10,11 @@ from netavail.edits.links import BuildLink
 from netavail.edits.risks import SeparateRisk
 from netavail.edits.routes import with_routes
 from netavail.edits.services import ChangeProtection, under_scheme
-from netavail.model.layers import Layers
-from netavail.model.network import Risk, Service
-from netavail.model.parts import Assembly, Part
+from netavail.model.materials.parts import Assembly, Part
+from netavail.model.rows.network import Risk, Service
 from netavail.model.schemes import SCHEMES
 from netavail.model.study import Element, Study
+from netavail.model.topology.layers import Layers
 from netavail.protection.layering import with_lengths
 from netavail.questions.improve.new_links import near_links
 

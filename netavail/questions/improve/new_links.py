@@ -6,14 +6,14 @@ from collections import Counter
 import networkx as nx
 
 from netavail.edits.draft import unused_name
-from netavail.model.catalog import Item
-from netavail.model.commerce import Candidate
-from netavail.model.geography import air_km, route_km
-from netavail.model.layers import Layers
-from netavail.model.network import Link
-from netavail.model.problem import refusal
+from netavail.model.geometry.globe import air_km, route_km
+from netavail.model.notation.text import first_few
+from netavail.model.problem import input_error
+from netavail.model.rows.catalog import Item
+from netavail.model.rows.commerce import Candidate
+from netavail.model.rows.network import Link
 from netavail.model.study import Study
-from netavail.model.text import some
+from netavail.model.topology.layers import Layers
 
 NEIGHBOURS = 3
 _SEA = re.compile(r"(?<![a-z])(sea|subsea|undersea|submarin|sous-marin|seekabel)", re.IGNORECASE)
@@ -95,7 +95,7 @@ def near_links(study: Study) -> list[Candidate]:
     places = {node.node: position for node in nodes if (position := study.position(node.node))}
     if len(places) < 2 or study.settings.cost_per_km is None:
         remedy = "Give nodes a latitude and longitude, and the setting cost_per_km."
-        raise refusal(
+        raise input_error(
             "Links between near neighbours need coordinates and a cost.", remedy, study.name
         )
     on_land = [link for link in fibres if not _at_sea(study, link)] or fibres
@@ -127,7 +127,7 @@ def unsurveyed_warnings(before: Study, after: Study) -> list[str]:
     built = [link for link in after.links if link.link not in before.link and not link.carried_by]
     warnings = []
     if built and before.geometry.lines:
-        warnings.append(f"{some([link.link for link in built])}: taken to share no trench.")
+        warnings.append(f"{first_few([link.link for link in built])}: taken to share no trench.")
     if not any(risk.area for risk in before.risks):
         return warnings
     undrawn = [link for link in built if link.link not in before.geometry.lines]
@@ -136,11 +136,11 @@ def unsurveyed_warnings(before: Study, after: Study) -> list[str]:
     ]
     if straight:
         warnings.append(
-            f"{some(straight)}: taken to run straight, and to pass through only the areas of risk "
+            f"{first_few(straight)}: taken to run straight, and to pass through only the areas of risk "
             "on that line."
         )
     if unplaced := [link.link for link in undrawn if link.link not in straight]:
         warnings.append(
-            f"{some(unplaced)}: an end has no coordinates, so areas of risk on the way are missed."
+            f"{first_few(unplaced)}: an end has no coordinates, so areas of risk on the way are missed."
         )
     return warnings

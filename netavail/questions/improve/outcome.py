@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from math import inf
 
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.service_table import verdicts
+from netavail.analysis.results.service_table import target_verdicts
 from netavail.edits.capacity import SetBandwidth, SetCapacity
 from netavail.edits.costs import Charge, capacity_charges
 from netavail.edits.draft import Edit, edited
@@ -17,11 +17,11 @@ from netavail.edits.fitting import made_to_fit
 from netavail.edits.routes import with_routes
 from netavail.edits.services import ChangeProtection
 from netavail.edits.sizing import sized_for_targets
-from netavail.model.network import Service
+from netavail.model.rows.network import Service
 from netavail.model.study import Study
 from netavail.protection.routed_network import RoutedNetwork
-from netavail.questions.improve.brief import Brief
 from netavail.questions.improve.moves import named_carriers
+from netavail.questions.improve.request import Request
 
 _ROUND_OFF = 1e-9  # of the budget
 
@@ -47,12 +47,14 @@ class PlanOutcome:
 class Planner:
     """Carries out plans on a brief's study. `before` is the analysis of all its services."""
 
-    def __init__(self, brief: Brief, before: Analysis) -> None:
+    def __init__(self, brief: Request, before: Analysis) -> None:
         self.brief = brief
         self.before = before
         self._own = [service.service for service in brief.services]
         self._carriers = set(named_carriers(brief.study))
-        met = {s.service for s, ok in zip(before.services, verdicts(before), strict=True) if ok}
+        met = {
+            s.service for s, ok in zip(before.services, target_verdicts(before), strict=True) if ok
+        }
         # The targets of other customers that are met today, and must stay so.
         self.guarded = [service.service for service in brief.others if service.service in met]
 
@@ -141,7 +143,7 @@ class Planner:
         if study is not self.brief.study:
             after = Analysis(study, None, self.before.options)
             charges = self._charges(after.routed)
-        is_met = dict(zip(study.service, verdicts(after), strict=True))
+        is_met = dict(zip(study.service, target_verdicts(after), strict=True))
         return PlanOutcome(
             study,
             unbought,

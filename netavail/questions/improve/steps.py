@@ -10,9 +10,9 @@ from netavail.edits.capacity import SetCapacity
 from netavail.edits.costs import Charge, ChargeKind
 from netavail.edits.draft import Edit, edited
 from netavail.edits.services import ChangeProtection
-from netavail.model.units import MINUTES_PER_YEAR
-from netavail.questions.improve.brief import Brief
+from netavail.model.notation.units import MINUTES_PER_YEAR
 from netavail.questions.improve.planning import Settled
+from netavail.questions.improve.request import Request
 from netavail.questions.improve.search import Search
 
 CHART_POINTS = 16  # of the chart, each an exact evaluation
@@ -44,7 +44,7 @@ def ranking_table(search: Search) -> pd.DataFrame:
     return table
 
 
-def plan_table(brief: Brief, settled: Settled, minutes_after: float) -> pd.DataFrame:
+def plan_table(brief: Request, settled: Settled, minutes_after: float) -> pd.DataFrame:
     """Return the plan's steps, with the cost so far and the down time after each."""
     steps = _plan_steps(brief, settled)
     minutes = np.full(len(steps), np.nan)
@@ -59,7 +59,7 @@ def plan_table(brief: Brief, settled: Settled, minutes_after: float) -> pd.DataF
     return table.assign(cost_so_far=table["cost"].cumsum(), minutes_per_year_after=minutes)
 
 
-def buys_capacity(brief: Brief, settled: Settled) -> bool:
+def buys_capacity(brief: Request, settled: Settled) -> bool:
     """Whether the plan pays for the capacity of links, rather than only for what services hold."""
     links = brief.study.links + brief.study.candidates
     return bool(settled.outcome.purchases) or any(k.capacity_gbps is not None for k in links)
@@ -91,7 +91,7 @@ def _choice_steps(search: Search) -> dict[int, PlanStep]:
     return steps
 
 
-def _plan_steps(brief: Brief, settled: Settled) -> list[PlanStep]:
+def _plan_steps(brief: Request, settled: Settled) -> list[PlanStep]:
     """Return the moves, then the capacity. Each charge for capacity is in exactly one step."""
     study = brief.study
     outcome = settled.outcome
@@ -132,7 +132,7 @@ def _charge_in_words(charge: Charge) -> str:
     return f"Hold capacity for {charge.name} on its new routes"
 
 
-def _minutes_after(brief: Brief, steps: list[PlanStep]) -> float:
+def _minutes_after(brief: Request, steps: list[PlanStep]) -> float:
     study = edited(brief.study, (step.edit for step in steps if step.edit))
     services = [study.service[service.service] for service in brief.services]
     return float(Analysis(study, services).outcome.down.sum() * MINUTES_PER_YEAR)

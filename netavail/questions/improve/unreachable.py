@@ -6,8 +6,8 @@ import pandas as pd
 
 from netavail.analysis.analysis import Analysis
 from netavail.equipment.bom import hazard_by_item
-from netavail.model.text import some
-from netavail.model.units import MINUTES_PER_YEAR
+from netavail.model.notation.text import first_few
+from netavail.model.notation.units import MINUTES_PER_YEAR
 from netavail.questions.improve.planning import Settled
 
 _COLUMNS = ["service", "target_minutes_per_year", "minutes_per_year", "reason"]
@@ -64,7 +64,7 @@ def _reason(analysis: Analysis, row: int) -> str:
     parts = {
         (
             "unprotected parts alone "
-            f"({'; '.join(f'{name} at {some(places[name])}' for name in worst)})"
+            f"({'; '.join(f'{name} at {first_few(places[name])}' for name in worst)})"
         ): alone,
         "switching": outcome.switching[row] * MINUTES_PER_YEAR,
         "planned work": outcome.planned[row] * MINUTES_PER_YEAR,

@@ -9,9 +9,15 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 
 from netavail import limits
-from netavail.model.columns import LARGEST
-from netavail.model.problem import Origin, Problem, raise_errors, refusal, suggest
-from netavail.model.records import State, Transition
+from netavail.model.problem import (
+    Origin,
+    Problem,
+    input_error,
+    raise_errors,
+    remedy_with_suggestion,
+)
+from netavail.model.rows.records import State, Transition
+from netavail.model.schema.columns import LARGEST
 from netavail.questions.simulate.simulator.units import Array
 
 
@@ -108,10 +114,10 @@ class Chain:
         [0.8]
         """
         if not 1 <= k <= n <= limits.CHAIN_STATES or (crews is not None and crews < 1):
-            raise refusal("A group needs 1 <= k <= n, and at least one crew.")
+            raise input_error("A group needs 1 <= k <= n, and at least one crew.")
         waiting = rate if standby_rate is None else standby_rate
         if min(rate, waiting) < 0:
-            raise refusal("A rate cannot be negative.")
+            raise input_error("A rate cannot be negative.")
         moves = []
         for j in range(n):
             moves.append((j, j + 1, min(k, n - j) * rate + max(0, n - j - k) * waiting))
@@ -152,7 +158,7 @@ class Chain:
         if not chains or any(
             chain.arrays.discrete or chain.arrays.start.max() < 1 for chain in chains
         ):
-            raise refusal("Chains in series must be continuous, and each start in one state.")
+            raise input_error("Chains in series must be continuous, and each start in one state.")
         rows = [chain.arrays.rates.tolil() for chain in chains]
         order = [tuple(int(chain.arrays.start.argmax()) for chain in chains)]
         depth = [
@@ -180,7 +186,7 @@ class Chain:
                     order += [following] if following not in seen else []
                     seen.add(following)
             if len(order) > limits.CHAIN_STATES:
-                raise refusal(f"The series has more than {limits.CHAIN_STATES:,} states.")
+                raise input_error(f"The series has more than {limits.CHAIN_STATES:,} states.")
         return cls(moves, down)
 
 
@@ -218,7 +224,7 @@ def _check_moves(
                 yield error(
                     end,
                     f"Unknown state '{name}'.",
-                    suggest(name, filter(None, names), "Add it to the states."),
+                    remedy_with_suggestion(name, filter(None, names), "Add it to the states."),
                 )
         if value is None or (discrete and move.rate_per_h is not None):
             yield error(column, "Give every transition a rate, or every one a probability.", "")

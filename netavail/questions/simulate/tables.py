@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import betaincinv, gammaincinv
 
-from netavail.analysis.times import PERCENTILES
+from netavail.analysis.periods import PERCENTILES
 from netavail.engine.structures.structure import Array
-from netavail.model.units import HOURS_PER_YEAR, MINUTES_PER_YEAR
+from netavail.model.notation.units import HOURS_PER_YEAR, MINUTES_PER_YEAR
 from netavail.questions.simulate.simulator.run import CYCLE_LEVELS, PERIOD_BINS, Simulator, Tally
 
 

@@ -11,7 +11,7 @@ from netavail.engine.chains.elimination import passage_times
 from netavail.engine.structures.path_sets import minimal_paths
 from netavail.engine.structures.structure import Array, TooLarge
 from netavail.equipment.bom import group_of
-from netavail.model.parts import Assembly
+from netavail.model.materials.parts import Assembly
 
 
 def exact_first_outage_h(analysis: Analysis) -> float | None:

@@ -11,7 +11,7 @@ from netavail.report.charts import bar_chart
 from netavail.report.document import Document, LinkMap, ResultTable
 
 if TYPE_CHECKING:
-    from netavail.questions.capacity.question import Capacity
+    from netavail.questions.capacity.capacity import Capacity
 
 _BRIEF = (
     "link capacity_gbps load_gbps worst_gbps worst_failure minutes_over_capacity needed_gbps"

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from netavail.model.text import some
+from netavail.model.notation.text import first_few
 from netavail.report.charts import bar_chart
 from netavail.report.document import Document, ResultTable, Shape
 
 if TYPE_CHECKING:
-    from netavail.questions.diversity.question import Diversity
+    from netavail.questions.diversity.diversity import Diversity
 
 _SERVICES = (
     "service protection minutes_per_year minutes_per_year_after meets_target_after shared_km "
@@ -71,7 +71,7 @@ def _lead(answer: Diversity) -> list[str]:
             "unprotected_km", ascending=False, kind="stable"
         )
         gaps = map(_gap_in_words, worst_first["service"], worst_first["unprotected_km"])
-        lead.append(f"In fact unprotected: {some(gaps)}.")
+        lead.append(f"In fact unprotected: {first_few(gaps)}.")
     if len(pairs):
         lacking = len(pairs) - pairs["diverse"].sum()
         lead.append(

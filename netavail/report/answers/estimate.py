@@ -8,7 +8,7 @@ from netavail.report.charts import bar_chart
 from netavail.report.document import Document, ResultTable
 
 if TYPE_CHECKING:
-    from netavail.questions.estimate.question import Estimate
+    from netavail.questions.estimate.estimate import Estimate
 
 
 def document(answer: Estimate) -> Document:

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from netavail.model.customer_table import COLUMNS
+from netavail.model.schema.customer_table import COLUMNS
 from netavail.report.charts import MINUTES, bar_chart
 from netavail.report.document import Document, ResultTable
-from netavail.report.fields import shown
+from netavail.report.fields import format_value
 
 if TYPE_CHECKING:
-    from netavail.questions.evaluate.question import Evaluation
-    from netavail.questions.evaluate.report import FullReport
+    from netavail.questions.evaluate.evaluate import Evaluation
+    from netavail.questions.evaluate.full_report import FullReport
 
 BRIEF = (
     "service protection impact rerouted minutes_per_year short_minutes_per_year "
@@ -62,9 +62,9 @@ def _lead(services: pd.DataFrame) -> list[str]:
     worst = services.iloc[
         (over.where(missed) if missed.any() else services["minutes_per_year"]).argmax()
     ]
-    minutes = shown("amount", worst["minutes_per_year"], {})
+    minutes = format_value("amount", worst["minutes_per_year"], {})
     if missed.any():
-        allowed = shown("amount", worst["target_minutes_per_year"], {})
+        allowed = format_value("amount", worst["target_minutes_per_year"], {})
         return [
             *lead,
             f"{worst['service']} can expect {minutes} min/year, where {allowed} are allowed.",

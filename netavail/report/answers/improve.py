@@ -9,7 +9,7 @@ from netavail.report.charts import MINUTES
 from netavail.report.document import Chart, Document, ResultTable
 
 if TYPE_CHECKING:
-    from netavail.questions.improve.question import Improvement
+    from netavail.questions.improve.improve import Improvement
 
 
 def document(answer: Improvement) -> Document:

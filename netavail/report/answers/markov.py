@@ -8,7 +8,7 @@ from netavail.report.charts import bar_chart, line_chart
 from netavail.report.document import Document, ResultTable
 
 if TYPE_CHECKING:
-    from netavail.questions.markov.question import ChainResult
+    from netavail.questions.markov.markov import ChainResult
 
 
 def document(answer: ChainResult) -> Document:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from netavail.model.text import counted
+from netavail.model.notation.text import count_with_noun
 from netavail.report.document import Document, ResultTable, Shape
 
 if TYPE_CHECKING:
@@ -46,5 +46,5 @@ def _lead(answer: Overlap) -> list[str]:
     km = answer.overlap.set_index("within_m")["together_km"][answer.within_m]
     return [
         f"{both} run together within {answer.within_m:g} m for {km:,.1f} km.",
-        f"They cross or touch in {counted(int(answer.crossings), 'other place')}.",
+        f"They cross or touch in {count_with_noun(int(answer.crossings), 'other place')}.",
     ]

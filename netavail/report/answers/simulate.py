@@ -8,7 +8,7 @@ from netavail.report.charts import MINUTES, bar_chart
 from netavail.report.document import Document, ResultTable
 
 if TYPE_CHECKING:
-    from netavail.questions.simulate.question import Simulation
+    from netavail.questions.simulate.simulate import Simulation
 
 
 def document(answer: Simulation) -> Document:

@@ -8,7 +8,7 @@ from netavail.report.charts import line_chart
 from netavail.report.document import Document, ResultTable
 
 if TYPE_CHECKING:
-    from netavail.questions.timeline.question import Timeline
+    from netavail.questions.timeline.timeline import Timeline
 
 
 def document(answer: Timeline) -> Document:

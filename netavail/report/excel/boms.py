@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from netavail.model.catalog import BomLine
-from netavail.model.units import FIT, MINUTES_PER_YEAR
+from netavail.model.notation.units import FIT, MINUTES_PER_YEAR
+from netavail.model.rows.catalog import BomLine
 from netavail.report.excel.inputs import ADDITIVE, Inputs, mtbf
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from rich.cells import cell_len
 from xlsxwriter.image import Image
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from netavail.model.text import safe_name, shortened, some, storable
+from netavail.model.notation.text import first_few, safe_name, shorten, valid_unicode
 from netavail.model.version import REPORT_CATEGORY
 from netavail.report.document import Document
 from netavail.report.fields import EXCEL_FORMATS, is_empty
@@ -73,8 +73,10 @@ class Workbook:
         self.workbook = xlsxwriter.Workbook(self._stream, {"in_memory": True})
         self.workbook.set_properties(
             {
-                "title": shortened(storable(document.heading), _LONGEST_PROPERTY),
-                "company": shortened(storable(document.settings.company or ""), _LONGEST_PROPERTY),
+                "title": shorten(valid_unicode(document.heading), _LONGEST_PROPERTY),
+                "company": shorten(
+                    valid_unicode(document.settings.company or ""), _LONGEST_PROPERTY
+                ),
                 "category": REPORT_CATEGORY,
             }
         )
@@ -88,7 +90,7 @@ class Workbook:
     def close(self) -> bytes:
         if self._cells_without_formula and self._about:
             warning = (
-                f"The formulas of {some(self._cells_without_formula, 12)} are too long for Excel. "
+                f"The formulas of {first_few(self._cells_without_formula, 12)} are too long for Excel. "
                 "These cells hold their values, and do not recalculate."
             )
             self._about_row(*self._about, "Warning", warning)
@@ -126,7 +128,7 @@ class Workbook:
         sheet.set_paper(9)
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(0.5, 0.5, 0.6, 0.7)
-        heading = shortened(storable(self.document.heading), _LONGEST_FOOTER_TITLE).replace(
+        heading = shorten(valid_unicode(self.document.heading), _LONGEST_FOOTER_TITLE).replace(
             "&", "&&"
         )
         sheet.set_footer(f"&L&8 {heading}&R&8{self.say('Page &P of &N')}")
@@ -171,7 +173,7 @@ class Workbook:
         self, sheet: Any, row: int, column: int, value: Any, looks: str = "cell", number: str = ""
     ) -> None:
         """Text stays text, whatever it looks like."""
-        value = shortened(storable(value), _LONGEST_TEXT) if isinstance(value, str) else value
+        value = shorten(valid_unicode(value), _LONGEST_TEXT) if isinstance(value, str) else value
         if is_empty(value) or value == "":
             sheet.write_blank(row, column, None, self.style(looks))
         elif isinstance(value, str) and value.startswith(

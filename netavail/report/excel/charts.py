@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from netavail.model.text import shortened
+from netavail.model.notation.text import shorten
 from netavail.report.axes import MISS, colour, drawable, ticks, values_of
 from netavail.report.document import Chart
 from netavail.report.excel.book import INK, RULE, TOP, Workbook
@@ -120,7 +120,7 @@ def _drawn(book: Workbook, chart: Chart, top: int) -> Any:
             {"reverse": True, "label_position": "low", "crossing": "max", "interval_unit": 1}
         )
     title = chart.title + (f"  (✖ {chart.say(chart.mark)})" if any(chart.marked) else "")
-    title = shortened(title, _LONGEST_TITLE)
+    title = shorten(title, _LONGEST_TITLE)
     drawn.set_title({"name": title, "name_font": {"size": 13, "color": INK}})
     drawn.set_legend({"position": "bottom"} if len(chart.series) > 1 else {"none": True})
     drawn.set_chartarea({"border": {"color": RULE}})

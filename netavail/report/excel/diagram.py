@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from netavail.model.text import for_terminal
-from netavail.model.units import MINUTES_PER_YEAR
+from netavail.model.notation.text import escape_for_terminal
+from netavail.model.notation.units import MINUTES_PER_YEAR
 from netavail.report.blocks import layout_of
 from netavail.report.excel.book import INK, Workbook
-from netavail.report.fields import shown
+from netavail.report.fields import format_value
 
 if TYPE_CHECKING:
     from netavail.questions.evaluate.calculation import Calculation
@@ -31,8 +31,8 @@ def write_diagram(
     book.put(sheet, row, 0, "Block diagram", "section")
     labels = []
     for each in calculation.columns:
-        minutes = shown("amount", each.figures.down * MINUTES_PER_YEAR, {})
-        labels.append(f"{for_terminal(each.heading)}\n{minutes} min/year")
+        minutes = format_value("amount", each.figures.down * MINUTES_PER_YEAR, {})
+        labels.append(f"{escape_for_terminal(each.heading)}\n{minutes} min/year")
     paths = calculation.paths
     if not paths:
         labels = [
@@ -65,6 +65,8 @@ def write_diagram(
         box(*at, wide - _GAP, high - _GAP, labels[column], **looks)
     middle = high * layout.height / 2
     for x, name in zip((0, _END + wide * layout.width), ends, strict=True):
-        box(x, middle - 25, _END, 50, for_terminal(name)[:40], font={"size": 9, "bold": True})
+        box(
+            x, middle - 25, _END, 50, escape_for_terminal(name)[:40], font={"size": 9, "bold": True}
+        )
     sheet.set_row_pixels(row + 1, high * layout.height + 14)
     return row + 2

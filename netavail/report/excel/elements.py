@@ -2,9 +2,9 @@
 
 from math import isclose
 
-from netavail.model.network import Link, Risk
+from netavail.model.notation.units import FIT, MINUTES_PER_YEAR
+from netavail.model.rows.network import Link, Risk
 from netavail.model.study import Element
-from netavail.model.units import FIT, MINUTES_PER_YEAR
 from netavail.report.excel.inputs import ADDITIVE, Inputs
 from netavail.report.excel.sums import Addend
 

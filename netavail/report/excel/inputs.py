@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from netavail.model.catalog import Item
+from netavail.model.notation.units import FIT, HOURS_PER_YEAR
+from netavail.model.rows.catalog import Item
 from netavail.model.study import Element
-from netavail.model.units import FIT, HOURS_PER_YEAR
 from netavail.report.excel.book import TOP, Workbook
 from netavail.report.excel.sums import Addend, Sums
 

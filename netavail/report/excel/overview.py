@@ -8,15 +8,15 @@ from rich.cells import cell_len
 from netavail.report.document import ResultTable
 from netavail.report.excel.book import Workbook
 from netavail.report.fields import field
-from netavail.report.glance import Glance
 from netavail.report.maps.picture import SHARPNESS, picture_of
 from netavail.report.maps.scene import Scene
+from netavail.report.overview import Overview
 
 _WIDTHS = (34, 11, 10, 10, 30, 40)
 _ROW = 20  # pixels
 
 
-def write_overview(book: Workbook, glance: Glance, scene: Scene) -> None:
+def write_overview(book: Workbook, glance: Overview, scene: Scene) -> None:
     document = book.document
     sheet = book.sheet(book.name("Overview"), document.heading)
     book.columns(sheet, _WIDTHS)

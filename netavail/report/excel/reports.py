@@ -19,12 +19,12 @@ from netavail.report.excel.inputs import Inputs
 from netavail.report.excel.overview import write_map, write_overview
 from netavail.report.excel.service import ServiceSheet
 from netavail.report.excel.table import write_table
-from netavail.report.glance import down_time_map, glance_of
 from netavail.report.maps.scene import link_scene, scene_of
-from netavail.report.wording import for_people
+from netavail.report.overview import down_time_map, overview_of
+from netavail.report.plain_words import in_plain_words
 
 if TYPE_CHECKING:
-    from netavail.questions.evaluate.report import FullReport
+    from netavail.questions.evaluate.full_report import FullReport
 
 
 def workbook(document: Document) -> bytes:
@@ -59,7 +59,7 @@ def service_workbook(document: Document, full: FullReport) -> bytes:
     book, notes = Workbook(document), summary_notes(document, full)
     summary = ResultTable("services", "Summary", full.services)
     scene = link_scene(study, down_time_map(study, full.map), tallest=520)
-    write_overview(book, glance_of(document, full), scene)
+    write_overview(book, overview_of(document, full), scene)
     inputs, spots = Inputs(book, full.workings, full.first_order), full.weak_spots
     rows = [calculation.row for calculation in full.workings.calculations]
     names = {row: book.name(f"{row + 1} {full.services['service'].iat[row]}") for row in rows}
@@ -81,7 +81,7 @@ def service_workbook(document: Document, full: FullReport) -> bytes:
     for table in (*document.tables[1:], *(shared_risk_tables(full.risks) if full.risks else ())):
         write_table(book, table)
     for index, table in enumerate(weak_spot_tables(spots)):
-        table = table._replace(frame=for_people(table.frame, study))
+        table = table._replace(frame=in_plain_words(table.frame, study))
         write_table(book, table, notes=spots.notes[: 1 if index else None])
     write_table(book, ResultTable("items", "Spares", full.spares.items), notes=full.spares.notes)
     inputs.write_catalog()

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
-from netavail.model.catalog import Units
-from netavail.model.parts import Part
-from netavail.model.units import FIT, HOURS_PER_YEAR, MINUTES_PER_YEAR
+from netavail.model.materials.parts import Part
+from netavail.model.notation.units import FIT, HOURS_PER_YEAR, MINUTES_PER_YEAR
+from netavail.model.rows.catalog import Units
 from netavail.report.excel.book import TOP, Workbook, lines_needed, percent_format
 from netavail.report.excel.diagram import write_diagram
 from netavail.report.excel.inputs import ADDITIVE, Inputs, mtbf

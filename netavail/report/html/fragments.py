@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from netavail.model.drawing import Line
-from netavail.model.text import storable
+from netavail.model.geometry.drawing import Line
+from netavail.model.notation.text import valid_unicode
 from netavail.report.document import ResultTable
 from netavail.report.html.tables import tables_of
 from netavail.report.maps.scene import BORDER, LAND, SEA, STYLES, Scene
@@ -43,12 +43,12 @@ def tables_html(tables: Iterable[ResultTable], pickable: bool = False) -> str:
     parts = [part for t in tables if not t.frame.empty for part in tables_of(t, t.brief, t.notes)]
     text = '{% from "table.html" import table %}'
     text += "{% for t in parts %}{{ table(t, say, pick) }}{% endfor %}"
-    return storable(templates().from_string(text).render(parts=parts, say=str, pick=pickable))
+    return valid_unicode(templates().from_string(text).render(parts=parts, say=str, pick=pickable))
 
 
 def map_html(scene: Scene) -> str:
     text = '{% from "map.html" import drawn %}<h2>{{ scene.title }}</h2>{{ drawn(scene) }}'
-    return storable(templates().from_string(text).render(scene=scene))
+    return valid_unicode(templates().from_string(text).render(scene=scene))
 
 
 def shared_file(name: str) -> str | None:

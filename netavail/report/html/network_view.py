@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from netavail.model.notation.units import MINUTES_PER_YEAR
 from netavail.model.study import Study
-from netavail.model.units import MINUTES_PER_YEAR
-from netavail.report.fields import shown
+from netavail.report.fields import format_value
 
 if TYPE_CHECKING:
     from netavail.contingency.single_failures import SingleFailures
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 def _minutes(value: float) -> str:
-    return shown("amount", value, {})
+    return format_value("amount", value, {})
 
 
 def _listed(labels: Iterable[str], table: pd.DataFrame) -> list[tuple[str, str]]:

@@ -5,22 +5,22 @@ from __future__ import annotations
 from base64 import b64encode
 from typing import TYPE_CHECKING, Any
 
-from netavail.model.text import storable
+from netavail.model.notation.text import valid_unicode
 from netavail.report.answers.evaluate import SUMMARY, summary_notes
 from netavail.report.answers.shared_risks import shared_risk_tables
 from netavail.report.answers.weak_spots import weak_spot_tables
 from netavail.report.charts import cause_chart
 from netavail.report.document import Document, ResultTable
-from netavail.report.glance import down_time_map, glance_of
 from netavail.report.html.fragments import templates
 from netavail.report.html.network_view import network_view
 from netavail.report.html.svg import figure
 from netavail.report.html.tables import tables_of
 from netavail.report.maps.scene import link_scene, scene_of
-from netavail.report.wording import for_people
+from netavail.report.overview import down_time_map, overview_of
+from netavail.report.plain_words import in_plain_words
 
 if TYPE_CHECKING:
-    from netavail.questions.evaluate.report import FullReport
+    from netavail.questions.evaluate.full_report import FullReport
 
 _MOST_REMARKS = 12
 
@@ -31,7 +31,7 @@ def _rendered(document: Document, **content: Any) -> bytes:
     nothing = dict.fromkeys(("network", "scene", "matrix", "glance"))
     content = nothing | {"later": [], "charts": document.charts} | content
     given = {"document": document, "say": document.language.say, "logo": logo, "figure": figure}
-    return storable(templates().get_template("page.html").render(given | content)).encode()
+    return valid_unicode(templates().get_template("page.html").render(given | content)).encode()
 
 
 def page(document: Document) -> bytes:
@@ -70,11 +70,11 @@ def service_page(document: Document, full: FullReport) -> bytes:
     )
     later = list(document.tables[1:])
     for index, table in enumerate(weak_spot_tables(spots)):
-        frame = for_people(table.frame.head(30), study)
+        frame = in_plain_words(table.frame.head(30), study)
         later.append(table._replace(frame=frame, notes=() if index else spots.notes))
     later += shared_risk_tables(full.risks)[1:] if full.risks else ()
     later.append(ResultTable("items", "Spares", full.spares.items, notes=full.spares.notes))
-    glance = glance_of(document, full)
+    glance = overview_of(document, full)
     return _rendered(
         document,
         glance=glance,

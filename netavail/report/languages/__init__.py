@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from netavail.report.fields import MISSED, Written, shown
+from netavail.report.fields import MISSED, Written, format_value
 
 # Columns whose text is netavail's own. All other text is the user's, and stays as it is.
 _OURS = ("protection", "status", "period")
@@ -52,7 +52,7 @@ class Language:
     def shown(self, name: str, kind: str, value: Any, row: dict[str, Any]) -> str:
         if isinstance(value, Written):
             return f"{self.number(value.amount)} {self.say(value.unit)}"
-        text = shown(kind, value, row)
+        text = format_value(kind, value, row)
         if name == "note":
             return self.say_each_sentence(text)
         if kind in ("verdict", "flag") or name in _OURS:

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from netavail.model.drawing import Line
-from netavail.model.geography import FlatMap
+from netavail.model.geometry.drawing import Line
+from netavail.model.geometry.globe import FlatMap
 from netavail.report.maps.frame import Frame
 
 FILE, STEP_DEGREES = Path(__file__).with_name("coasts.npz"), 0.01

@@ -7,10 +7,10 @@ from math import isfinite
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from netavail.model.text import for_terminal
+from netavail.model.notation.text import escape_for_terminal
 from netavail.model.version import REPORT_CATEGORY
 from netavail.report.document import Document, Shape
-from netavail.report.fields import field, is_empty, shown
+from netavail.report.fields import field, format_value, is_empty
 from netavail.report.maps.shapes import shapes_of
 
 # Layer by layer, as red, green and blue; and the width of a line.
@@ -66,7 +66,7 @@ def _feature(shape: Shape) -> dict[str, Any]:
 
 def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> Element:
     child = SubElement(parent, tag, attributes)
-    child.text = None if text is None else for_terminal(str(text))
+    child.text = None if text is None else escape_for_terminal(str(text))
     return child
 
 
@@ -112,9 +112,9 @@ def _placemark(folder: Element, shape: Shape, style: str, visible: bool) -> None
         column, bracket, variant = name.partition(" (")
         heading, kind = field(column)
         if not is_empty(value) and value != "":
-            entry = _add(data, "Data", name=_plain(for_terminal(name)))
+            entry = _add(data, "Data", name=_plain(escape_for_terminal(name)))
             _add(entry, "displayName", escape(heading + bracket + variant, False))
-            _add(entry, "value", escape(shown(kind, value, shape.facts), False))
+            _add(entry, "value", escape(format_value(kind, value, shape.facts), False))
     parts = _add(mark, "MultiGeometry") if len(shape.lines) + len(shape.points) > 1 else mark
     for line in shape.lines:
         string = _add(parts, "LineString")

@@ -4,8 +4,8 @@ from math import floor, log10, radians
 
 import numpy as np
 
-from netavail.model.drawing import Line
-from netavail.model.geography import EARTH_RADIUS_KM
+from netavail.model.geometry.drawing import Line
+from netavail.model.geometry.globe import EARTH_RADIUS_KM
 
 _WIDTH, _MARGIN = 760, 60
 

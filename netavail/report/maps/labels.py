@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from rich.cells import cell_len
 
-from netavail.model.drawing import Line
+from netavail.model.geometry.drawing import Line
 
 ZOOMS = (1, 1.6, 2.5, 4, 6.5, 10, 16, 26)
 LAST_ZOOM = 40  # at which every name is shown

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
-from netavail.model.drawing import Line
-from netavail.model.text import for_terminal
+from netavail.model.geometry.drawing import Line
+from netavail.model.notation.text import escape_for_terminal
 from netavail.report.fonts import font_with, fonts
 from netavail.report.maps.scene import BORDER, LAND, SEA, STYLES, Scene
 
@@ -41,7 +41,7 @@ def picture_of(scene: Scene) -> bytes:
     def write(x: float, y: float, words: str, colour: str, anchor: str = "ls") -> None:
         at = SHARPNESS * x, SHARPNESS * y
         halo = {"stroke_width": SHARPNESS, "stroke_fill": "white"}
-        draw.text(at, for_terminal(words), colour, font, anchor, **halo)  # type: ignore[arg-type]
+        draw.text(at, escape_for_terminal(words), colour, font, anchor, **halo)  # type: ignore[arg-type]
 
     for place in named:
         write(place.x, place.y - 4 - 5 * scene.fineness, place.name, "black", "ms")

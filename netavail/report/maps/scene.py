@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from netavail.model.drawing import Line
-from netavail.model.geography import FlatMap
+from netavail.model.geometry.drawing import Line
+from netavail.model.geometry.globe import FlatMap
 from netavail.model.study import Study
 from netavail.report.document import Document, LinkMap
 from netavail.report.maps.coasts import CREDIT, coasts_in

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from netavail import limits
-from netavail.model.drawing import Line
-from netavail.model.network import Link, Service
-from netavail.model.problem import refusal
+from netavail.model.geometry.drawing import Line
+from netavail.model.notation.routes import RouteError, read_route
+from netavail.model.problem import input_error
+from netavail.model.rows.network import Link, Service
 from netavail.model.study import Study
-from netavail.model.written_routes import RouteError, read_route
 from netavail.report.document import Document, Shape
 
 _Facts = dict[tuple[str, str], dict[str, Any]]
@@ -35,7 +35,7 @@ def shapes_of(document: Document) -> tuple[list[Shape], list[str]]:
     placed = [shape for shape in shapes if shape.lines or shape.points]
     if not placed:
         remedy = "Give the nodes a latitude and a longitude, or the study a geometry file."
-        raise refusal("Nothing in this report has a place on a map.", remedy if study else "")
+        raise input_error("Nothing in this report has a place on a map.", remedy if study else "")
     said = [f"These tables are not on the map: {', '.join(left_out)}."] if left_out else []
     if lost := len(shapes) - len(placed):
         said.append(f"{lost:,} nodes, links or services have no coordinates, and are not on it.")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import openpyxl
 
-from netavail.model.columns import columns_of
+from netavail.model.schema.columns import columns_of
 from netavail.model.study import SHEETS
 
 TOWNS = ["Bonn", "Mainz", "Bad Ems", "Köln", "Castrop-Rauxel", "Ulm"]

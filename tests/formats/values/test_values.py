@@ -7,13 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from netavail.formats.containers.cells import Percent
-from netavail.formats.values.by_kind import Reading, read_value
+from netavail.formats.values.by_kind import CellContext, read_value
 from netavail.formats.values.numbers import CellError, read_number
-from netavail.model.catalog import BomLine, Redundancy
-from netavail.model.columns import columns_of
-from netavail.model.records import LogRow
+from netavail.model.notation.text import escape_for_csv, unescape_from_csv
+from netavail.model.rows.catalog import BomLine, Redundancy
+from netavail.model.rows.records import LogRow
+from netavail.model.schema.columns import columns_of
 from netavail.model.study import SHEETS
-from netavail.model.text import for_csv, from_csv
 
 COLUMNS = {
     c.name: c for kind in (LogRow, *(s.row_type for s in SHEETS), BomLine) for c in columns_of(kind)
@@ -49,7 +49,7 @@ def test_a_number_is_read_right_or_refused(digits, places, marks):
 def test_any_cell_is_a_value_or_a_clear_error(cell):
     for column in COLUMNS.values():
         try:
-            value = read_value(cell, column, Reading())
+            value = read_value(cell, column, CellContext())
         except CellError as error:
             assert len(error.args) == 2
         else:
@@ -70,22 +70,24 @@ def test_any_cell_is_a_value_or_a_clear_error(cell):
     ],
 )
 def test_targets(cell, allowed):
-    assert read_value(cell, COLUMNS["target"], Reading()) == allowed
+    assert read_value(cell, COLUMNS["target"], CellContext()) == allowed
 
 
 @pytest.mark.parametrize("cell", [5.0, 1.0, 0.001, "5 min", 101.0, "-1 min/year"])
 def test_targets_that_are_unclear(cell):
     with pytest.raises(CellError):
-        read_value(cell, COLUMNS["target"], Reading())
+        read_value(cell, COLUMNS["target"], CellContext())
 
 
 @pytest.mark.parametrize(
     "cell", ["1:4", "01:04", "1:04:00 AM", timedelta(minutes=64), 64 / 1440, "0,044444444"]
 )
 def test_one_for_four_as_excel_leaves_it(cell):
-    assert read_value(cell, COLUMNS["redundancy"], Reading()) == Redundancy(4, 1, shared=True)
+    assert read_value(cell, COLUMNS["redundancy"], CellContext()) == Redundancy(4, 1, shared=True)
 
 
 @given(st.text("'=+-@a"))
 def test_csv_escaping_is_undone(text):
-    assert from_csv(for_csv(text)) == text and not for_csv(text).startswith(tuple("=+-@"))
+    assert unescape_from_csv(escape_for_csv(text)) == text and not escape_for_csv(text).startswith(
+        tuple("=+-@")
+    )

@@ -8,7 +8,7 @@ from math import cos, radians
 import numpy as np
 
 from netavail.formats.importers.topology import Line, Span
-from netavail.model.geography import EARTH_RADIUS_KM, Position, air_km
+from netavail.model.geometry.globe import EARTH_RADIUS_KM, Position, air_km
 
 SAME_LINE_KM = 0.05  # about what two drawings of one trench differ by
 _SAMPLES = 200

@@ -9,7 +9,7 @@ import networkx as nx
 
 from netavail.formats.importers.building.unique_names import unique
 from netavail.formats.importers.topology import Demand, Topology
-from netavail.model.network import Link, Node, Service
+from netavail.model.rows.network import Link, Node, Service
 from netavail.model.schemes import restoration, unprotected
 
 CLIENT = "assumed client"

@@ -6,10 +6,10 @@ import networkx as nx
 import numpy as np
 
 from netavail.formats.importers.building.courses import course_km
-from netavail.formats.importers.topology import Choices, Span, Topology
-from netavail.model.geography import air_km, on_unit_sphere, route_km
-from netavail.model.problem import refusal
-from netavail.model.text import some
+from netavail.formats.importers.topology import ImportOptions, Span, Topology
+from netavail.model.geometry.globe import air_km, on_unit_sphere, route_km
+from netavail.model.notation.text import first_few
+from netavail.model.problem import input_error
 
 LEAST_KM = 1.0  # for two nodes at one place
 _ETSI = (
@@ -72,12 +72,12 @@ def place_junctions(topology: Topology, spans: list[Span]) -> None:
             topology.count(what + "their links may be longer than assumed", sites[key].name)
 
 
-def measure(topology: Topology, spans: list[Span], choices: Choices) -> None:
+def measure(topology: Topology, spans: list[Span], choices: ImportOptions) -> None:
     for span in spans:
         _check_stated(topology, span)
     unstated = [span for span in spans if span.km is None]
     lacking = [span for span in unstated if not _estimate(topology, span, choices)]
-    unread = some((f"'{name}'" for name in topology.unread), 8)
+    unread = first_few((f"'{name}'" for name in topology.unread), 8)
     hint = f"Found and not understood: {unread}. If one is the length, call it 'length (km)', "
     hint += "with its own unit in the brackets."
     if lacking:
@@ -86,7 +86,7 @@ def measure(topology: Topology, spans: list[Span], choices: Choices) -> None:
             "length and no usable coordinates."
         )
         remedy = "Fill in their lengths, or say what to assume with --default-length KM."
-        raise refusal(message, f"{hint} {remedy}" if unread else remedy, topology.file)
+        raise input_error(message, f"{hint} {remedy}" if unread else remedy, topology.file)
     if unstated and unread:
         topology.notes.append(f"Some lengths are assumed. {hint}")
 
@@ -94,7 +94,7 @@ def measure(topology: Topology, spans: list[Span], choices: Choices) -> None:
 def _check_stated(topology: Topology, span: Span) -> None:
     name, course = topology.label(span), course_km(span.lines)
     if span.km is not None and span.km < 0:
-        raise refusal(f"The length of {name} is negative.", "Correct it.", topology.file)
+        raise input_error(f"The length of {name} is negative.", "Correct it.", topology.file)
     if span.km and course and not course / 3 - 1 < span.km < 3 * course + 1:
         topology.notes.append(
             f"The stated length of {name}, {span.km:,.0f} km, contradicts its coordinates; "
@@ -103,7 +103,7 @@ def _check_stated(topology: Topology, span: Span) -> None:
         span.km = None
 
 
-def _estimate(topology: Topology, span: Span, choices: Choices) -> bool:
+def _estimate(topology: Topology, span: Span, choices: ImportOptions) -> bool:
     air, factor = _air(topology, span), choices.route_factor
     if course := course_km(span.lines):
         span.km = round(course, 3)

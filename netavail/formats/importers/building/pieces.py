@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import networkx as nx
 import numpy as np
 
-from netavail.formats.importers.topology import Choices, Span, Topology
-from netavail.model.geography import air_km, on_unit_sphere, route_km
-from netavail.model.text import some
+from netavail.formats.importers.topology import ImportOptions, Span, Topology
+from netavail.model.geometry.globe import air_km, on_unit_sphere, route_km
+from netavail.model.notation.text import first_few
 
 
 def pieces_of(topology: Topology, spans: list[Span]) -> list[list[str]]:
@@ -46,7 +46,7 @@ def _gaps(topology: Topology, pieces: list[list[str]]) -> Iterator[tuple[float, 
         yield air_km(positions[other], positions[entered]), keys[other], keys[entered]
 
 
-def join_pieces(topology: Topology, spans: list[Span], choices: Choices) -> list[Span]:
+def join_pieces(topology: Topology, spans: list[Span], choices: ImportOptions) -> list[Span]:
     """The new links. They close no ring, so they add no diversity that the file does not show."""
     pieces = pieces_of(topology, spans)
     if len(pieces) == 1:
@@ -61,9 +61,11 @@ def join_pieces(topology: Topology, spans: list[Span], choices: Choices) -> list
             left.append(ends)
     pieces = pieces_of(topology, spans + joints)
     if len(pieces) > 1:
-        sizes = some((f"{len(piece)} with {topology.sites[piece[0]].name}" for piece in pieces), 6)
+        sizes = first_few(
+            (f"{len(piece)} with {topology.sites[piece[0]].name}" for piece in pieces), 6
+        )
         advice = "Add the links that are missing."
         if left:
-            advice = f"The nearest ends are {some(left, 5)}. --join-within KM joins them."
+            advice = f"The nearest ends are {first_few(left, 5)}. --join-within KM joins them."
         topology.notes.append(f"The network is in {len(pieces)} pieces (nodes: {sizes}). {advice}")
     return joints

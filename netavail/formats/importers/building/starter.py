@@ -20,18 +20,18 @@ from netavail.formats.importers.building.tidy import (
 )
 from netavail.formats.importers.building.traffic import capacities_set_aside, in_gbps
 from netavail.formats.importers.building.unique_names import unique
-from netavail.formats.importers.topology import Choices, RiskGroup, Span, Topology
+from netavail.formats.importers.topology import ImportOptions, RiskGroup, Span, Topology
 from netavail.formats.study.catalogs import STARTERS, read_catalog
 from netavail.formats.tables.ledger import Ledger
 from netavail.ground.legs import has_length
-from netavail.model.catalog import BomLine, Item, Redundancy
-from netavail.model.checks.resolve import resolve
-from netavail.model.commerce import Candidate
-from netavail.model.drawing import Geometry, Line
-from netavail.model.network import Link, Node, Risk
-from netavail.model.problem import Origin, grouped, refusal
-from netavail.model.settings import Settings
-from netavail.model.stretches import Stretch, write_stretches
+from netavail.model.checks.validation import validate_study
+from netavail.model.geometry.drawing import Geometry, Line
+from netavail.model.notation.stretches import Stretch, write_stretches
+from netavail.model.problem import Origin, group_problems, input_error
+from netavail.model.rows.catalog import BomLine, Item, Redundancy
+from netavail.model.rows.commerce import Candidate
+from netavail.model.rows.network import Link, Node, Risk
+from netavail.model.rows.settings import Settings
 from netavail.model.study import Study
 
 CABLE = "country-duct"
@@ -46,14 +46,14 @@ _BOMS = (
 _SITE_BOMS = {"switch": "assumed node", "amplifier": "assumed amplifier site"}
 
 
-def starter_study(topology: Topology, choices: Choices) -> Study:
+def starter_study(topology: Topology, choices: ImportOptions) -> Study:
     in_gbps(topology, choices)
     drop_phantoms(topology)
     merged = merge_spans(topology)
     spans = [span for span, _ in merged]
     if not any(span.status == "built" for span in spans):
         why = " ".join(topology.all_notes()) or "Check that it is the right file."
-        raise refusal("It has no links that are in service.", why, topology.file)
+        raise input_error("It has no links that are in service.", why, topology.file)
     check_positions(topology, spans)
     place_junctions(topology, spans)
     measure(topology, spans, choices)
@@ -174,9 +174,11 @@ class _Builder:
         own = {item.item for item in self.items}
         wanted = [name for name in (*cables, *(line.item for line in boms)) if name not in own]
         draft = replace(draft, catalog=(*self.items, *self._assumed(wanted)), boms=boms)
-        resolved = resolve(draft)
+        resolved = validate_study(draft)
         # Services in bulk stay one row in the file.
-        return replace(resolved, services=draft.services, problems=grouped(resolved.problems))
+        return replace(
+            resolved, services=draft.services, problems=group_problems(resolved.problems)
+        )
 
     def _assumed(self, names: list[str]) -> list[Item]:
         """Starter items. A cable type that is not among them gets the usual cable's figures."""

@@ -3,20 +3,20 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from netavail.formats.importers.topology import Choices, Demand, Topology
-from netavail.model.network import Link
+from netavail.formats.importers.topology import Demand, ImportOptions, Topology
+from netavail.model.notation.units import conversion_factor
 from netavail.model.problem import Origin
+from netavail.model.rows.network import Link
 from netavail.model.study import Study
-from netavail.model.units import factor
 
 _ASK = "Give it with --traffic-unit to keep them."
 
 
-def in_gbps(topology: Topology, choices: Choices) -> None:
+def in_gbps(topology: Topology, choices: ImportOptions) -> None:
     """A unit that the file names stands. A capacity of 0 is one that is not yet installed."""
 
     def size(unit: str, what: str) -> float | None:
-        found = factor(unit or choices.traffic_unit or "", "Gbps")
+        found = conversion_factor(unit or choices.traffic_unit or "", "Gbps")
         if found is None:
             why = f"their unit is {unit}" if unit else f"the file does not give their unit. {_ASK}"
             topology.notes.append(f"{what} are left out: {why.rstrip('.')}.")

@@ -6,7 +6,7 @@ from itertools import islice
 
 from netavail.formats.containers.cells import Cell, Grid, Unreadable, text_of
 from netavail.formats.tables.ledger import Ledger, Passed
-from netavail.model.problem import grouped, raise_errors
+from netavail.model.problem import group_problems, raise_errors
 
 _HEADER_WITHIN = 30
 
@@ -92,4 +92,4 @@ class FixedTables:
             others = [(number, place) for number, row in grid.rows.items() for place in row]
             self.ledger.pass_over(grid, Passed("what stands under no header", others, ()))
         self.ledger.close({})
-        return list(map(str, raise_errors(grouped(self.ledger.problems))))
+        return list(map(str, raise_errors(group_problems(self.ledger.problems))))

@@ -7,7 +7,7 @@ from typing import Any
 
 from netavail.formats.importers.building.tidy import assumed_amplifiers
 from netavail.formats.importers.topology import RiskGroup, Site, Span, Topology
-from netavail.model.problem import refusal
+from netavail.model.problem import input_error
 
 LONGEST_SPAN_KM = 150.0  # GNPy puts amplifiers into a fibre that is longer
 _MOST_STEPS = 1_000_000
@@ -85,7 +85,7 @@ def _chains(
             uid, chain = waiting.pop()
             steps += 1 + len(chain)
             if steps > 100 * _MOST_STEPS or len(topology.spans) > _MOST_STEPS:
-                raise refusal("Its fibres branch too often.", "Put in ROADMs.", topology.file)
+                raise input_error("Its fibres branch too often.", "Put in ROADMs.", topology.file)
             if uid not in topology.sites:
                 if uid not in chain and _type(elements[uid]) != "transceiver":
                     waiting += [(far, [*chain, uid]) for far in reversed(onward[uid])]
@@ -136,5 +136,5 @@ def _km(uid: str, fibre: _Element, topology: Topology) -> float:
     unit = str(given.get("length_units") or "km")
     km = topology.number(given.get("length"), f"The length of {uid} in {unit}", unit, "km")
     if km is None:
-        raise refusal(f"{uid} lacks its length.", "Add it.", topology.file)
+        raise input_error(f"{uid} lacks its length.", "Add it.", topology.file)
     return km

@@ -8,7 +8,7 @@ from netavail.formats.importers.building.tidy import assumed_amplifiers
 from netavail.formats.importers.tools.fixed_tables import FixedTables, Record
 from netavail.formats.importers.tools.gnpy_json import LONGEST_SPAN_KM
 from netavail.formats.importers.topology import Demand, Site, Span, Topology
-from netavail.model.columns import squash
+from netavail.model.schema.columns import normalise_name
 
 _KINDS = {"ROADM": "switch", "ILA": "amplifier", "FUSED": "splice"}
 # For each sheet, the columns that are read; the first marks its header.
@@ -25,9 +25,9 @@ _COLUMNS = {
 
 def _records(tables: FixedTables, sheet: str) -> list[Record]:
     columns = _COLUMNS[sheet]
-    grids = [grid for grid in tables.grids if squash(grid.name) == sheet]
+    grids = [grid for grid in tables.grids if normalise_name(grid.name) == sheet]
     return tables.records(
-        grids, lambda title: k if (k := squash(title)) in columns else "", columns[0]
+        grids, lambda title: k if (k := normalise_name(title)) in columns else "", columns[0]
     )
 
 

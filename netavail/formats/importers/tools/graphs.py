@@ -12,9 +12,9 @@ from netavail.formats.headers.columns import read_header
 from netavail.formats.importers.topology import Demand, Site, Span, Status, Topology, status_of
 from netavail.formats.tables.clues import is_number
 from netavail.formats.tables.statuses import NO
-from netavail.model.columns import squash
-from netavail.model.network import Link
-from netavail.model.problem import refusal, too_much
+from netavail.model.problem import input_error, limit_error
+from netavail.model.rows.network import Link
+from netavail.model.schema.columns import normalise_name
 
 _Record = dict[str, Any]
 _NO_LENGTH = re.compile(r"(id|key|source|target|directed)$|.*(speed|capacity|bandwidth)")
@@ -30,10 +30,10 @@ def _first(record: _Record, *keys: str) -> Any:
 def _fill(
     topology: Topology, nodes: Iterable[_Record], edges: Iterable[_Record], directed: bool
 ) -> Topology:
-    for node in ({squash(key): value for key, value in each.items()} for each in nodes):
+    for node in ({normalise_name(key): value for key, value in each.items()} for each in nodes):
         topology.add_site(node["id"], _site(topology, node))
     for attributes in edges:
-        edge = {squash(key): value for key, value in attributes.items()}
+        edge = {normalise_name(key): value for key, value in attributes.items()}
         span = Span(str(edge.get("source", "")), str(edge.get("target", "")), status=_status(edge))
         span.km = _length(topology, attributes, topology.label(span))
         span.capacity = _capacity(topology, attributes)
@@ -84,13 +84,17 @@ def _length(topology: Topology, attributes: _Record, name: str) -> float | None:
     key = min(lengths, key=lambda k: (lengths[k].assumed, lengths[k].rank), default=None)
     for other, value in filled.items():
         unknown = (
-            other != key and not _NO_LENGTH.match(squash(other)) and other not in topology.unread
+            other != key
+            and not _NO_LENGTH.match(normalise_name(other))
+            and other not in topology.unread
         )
         if unknown and is_number(cell_of(value)):
             topology.unread.append(other)
     if key is None:
         return None
-    units = (v for k, v in filled.items() if re.fullmatch(r"(length|dist\w*)?units?", squash(k)))
+    units = (
+        v for k, v in filled.items() if re.fullmatch(r"(length|dist\w*)?units?", normalise_name(k))
+    )
     unit = lengths[key].unit or (str(next(units, "")) if lengths[key].assumed else "km")
     if not unit and is_number(cell_of(filled[key])):
         topology.count(f"edges have a '{key}' with no unit; it is taken as km")
@@ -100,7 +104,7 @@ def _length(topology: Topology, attributes: _Record, name: str) -> float | None:
 def _capacity(topology: Topology, attributes: _Record) -> float | None:
     """In Gb/s if its name says the unit, as the Topology Zoo's LinkSpeedRaw does by being bit/s."""
     for key, value in attributes.items():
-        header, raw = read_header(key, Link), squash(key) == "linkspeedraw"
+        header, raw = read_header(key, Link), normalise_name(key) == "linkspeedraw"
         named = header and header.column.name == "capacity_gbps" and not header.misfit
         if (raw or named) and is_number(cell_of(value)):
             unit = "" if raw or header is None else header.unit or "Gbps"
@@ -123,8 +127,12 @@ def read_graphml(root: Element, file: str) -> Topology:
             values[("" if key is None else key.get("attr.name")) or data.get("key", "")] = data.text
             labels = ((label.text or "").strip() for label in data.iter("NodeLabel"))
             drawn = drawn or next(filter(None, labels), None)
-        values = {k: v for k, v in values.items() if squash(k) not in ("id", "source", "target")}
-        if drawn and not any(v for k, v in values.items() if squash(k) in ("label", "name")):
+        values = {
+            k: v for k, v in values.items() if normalise_name(k) not in ("id", "source", "target")
+        }
+        if drawn and not any(
+            v for k, v in values.items() if normalise_name(k) in ("label", "name")
+        ):
             values["label"] = drawn
         return values | element.attrib
 
@@ -161,9 +169,9 @@ def read_gml(text: str, file: str) -> Topology:
     for count, match in enumerate(_TOKEN.finditer(text)):
         token = match[0]
         if len(stack) > limits.NESTING:
-            raise too_much(file, "levels of nesting", limits.NESTING)
+            raise limit_error(file, "levels of nesting", limits.NESTING)
         if count > 2 * limits.MARKUP_ITEMS:
-            raise too_much(file, "values", limits.MARKUP_ITEMS)
+            raise limit_error(file, "values", limits.MARKUP_ITEMS)
         if token.startswith("#"):
             continue
         if key is None and token == "]":
@@ -176,7 +184,9 @@ def read_gml(text: str, file: str) -> Topology:
             stack += [value] if isinstance(value, list) else []
             key = None
     if len(stack) != 1:
-        raise refusal("Its brackets do not match; it may be cut short.", "Export it again.", file)
+        raise input_error(
+            "Its brackets do not match; it may be cut short.", "Export it again.", file
+        )
     graph = dict(stack[0])["graph"]
     nodes, edges = ([dict(v) for k, v in graph if k == kind] for kind in ("node", "edge"))
     topology, directed = Topology(file, "GML"), dict(graph).get("directed") == "1"

@@ -13,11 +13,11 @@ from netavail.formats.tables.ledger import Ledger
 from netavail.formats.tables.regions import Region, regions_of
 from netavail.formats.tables.statuses import PLANNED, is_built
 from netavail.formats.tables.table import Table
-from netavail.formats.tables.trial import Trial, on_trial
+from netavail.formats.tables.tentative import TentativeReading, read_tentatively
 from netavail.formats.values.numbers import mark_named
-from netavail.model.columns import column, optional
-from netavail.model.network import Link, Node
-from netavail.model.problem import InputError, Problem, grouped, raise_errors, refusal
+from netavail.model.problem import InputError, Problem, group_problems, input_error, raise_errors
+from netavail.model.rows.network import Link, Node
+from netavail.model.schema.columns import column, optional
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ _NODES = STUDY_KINDS["Nodes"]
 def read_link_table(grids: list[Grid], file: str, decimal: str | None) -> Topology:
     regions = _regions(grids, file)
 
-    def read(trial: Trial) -> Topology:
+    def read(trial: TentativeReading) -> Topology:
         ledger = Ledger(trial)
         ledger.open(grids)
         tables: list[Table[Any]] = [
@@ -50,14 +50,14 @@ def read_link_table(grids: list[Grid], file: str, decimal: str | None) -> Topolo
         links = [row for row in rows if isinstance(row, _Listed)]
         ledger.close({e.casefold(): "a node" for link in links for e in (link.a, link.b) if e})
         if not all(table.has("from", "to") for table in tables if table.row_type is _Listed):
-            raise refusal("It has no columns for the ends.", "Call them from and to.", file)
+            raise input_error("It has no columns for the ends.", "Call them from and to.", file)
         topology = Topology(file, "table of links")
-        topology.notes += map(str, raise_errors(grouped(ledger.problems)))
+        topology.notes += map(str, raise_errors(group_problems(ledger.problems)))
         _fill(topology, [row for row in rows if isinstance(row, Node)], links)
         _name_unread(topology, tables)
         return topology
 
-    return on_trial(read)
+    return read_tentatively(read)
 
 
 def _regions(grids: list[Grid], file: str) -> list[Region]:
@@ -74,7 +74,7 @@ def _regions(grids: list[Grid], file: str) -> list[Region]:
     sheets = list(dict.fromkeys(region.grid.name for region in links))
     if len(sheets) > 1:
         remedy = "Put the links on one sheet, and name it Links."
-        raise refusal(f"It has several sheets of links: {', '.join(sheets)}.", remedy, file)
+        raise input_error(f"It has several sheets of links: {', '.join(sheets)}.", remedy, file)
     if not links:
         ledger = Ledger()
         ledger.open(grids)

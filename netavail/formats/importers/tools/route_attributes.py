@@ -5,7 +5,7 @@ import re
 from netavail.formats.importers.topology import Status, Topology, status_of
 from netavail.formats.tables.statuses import PLANNED, PROPOSED, RETIRED, is_built
 from netavail.ground.legs import length_m
-from netavail.model.drawing import Drawing, Feature
+from netavail.model.geometry.drawing import Drawing, Feature
 
 # The starter catalog has aerial cable on power lines only, whose rate would flatter one on poles.
 _CABLES = {

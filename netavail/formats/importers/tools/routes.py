@@ -9,13 +9,13 @@ import numpy as np
 
 from netavail.formats.importers.tools.route_attributes import cable_of, status_in
 from netavail.formats.importers.topology import Site, Span, Topology
-from netavail.ground.ellipsoid import in_degrees, in_space, norm
+from netavail.ground.ellipsoid import norm, to_cartesian, to_degrees
 from netavail.ground.junctions import Chain, Mesh, Piece
 from netavail.ground.legs import Legs, length_m
-from netavail.ground.repeats import distinct
-from netavail.model.drawing import Drawing, Feature
-from netavail.model.problem import refusal
-from netavail.model.text import some
+from netavail.ground.repeats import without_repeats
+from netavail.model.geometry.drawing import Drawing, Feature
+from netavail.model.notation.text import first_few
+from netavail.model.problem import input_error
 
 SNAP_M = 25.0  # about the width of a road with its verges
 _ONE_CABLE_M = 6.0  # what two tracings of one cable differ by; the far side of a road is more
@@ -41,7 +41,7 @@ def read_routes(
     if not maker.keep_to_sites() and listed is not None:
         message = f"Fewer than two of the sites are within {_SITE_M:,.0f} m of one line."
         remedy = "Check that their latitude and longitude are not swapped, or give a wider --snap."
-        raise refusal(message, remedy, drawing.file)
+        raise input_error(message, remedy, drawing.file)
     maker.fill()
     return topology
 
@@ -60,8 +60,8 @@ class _Maker:
         self.statuses = [status for feature, status in drawn for _ in feature.lines]
         lines = [line for feature, _ in drawn for line in feature.lines]
         if not lines:
-            raise refusal("All of its routes are out of service.", "", drawing.file)
-        parts, sources = distinct(lines)
+            raise input_error("All of its routes are out of service.", "", drawing.file)
+        parts, sources = without_repeats(lines)
         lengths = Legs(lines).lengths / 1000
         self._tell_drawn(lengths.tolist(), length_m(parts) / 1000)
         pieces = [Piece(*each) for each in zip(parts, sources.tolist(), strict=True)]
@@ -81,7 +81,7 @@ class _Maker:
         for feature, km in zip(self.features, lengths, strict=True):
             folders[feature.folders[-1] if feature.folders else "no folder"] += km
         if len(folders) > 1:
-            each = some((f"{name} ({km:,.1f} km)" for name, km in folders.items()), 12)
+            each = first_few((f"{name} ({km:,.1f} km)" for name, km in folders.items()), 12)
             notes.append(f"These are taken as one network: {each}. Choose with --folder.")
         owners = {
             f"{key}={value}": None
@@ -92,7 +92,7 @@ class _Maker:
         if len(owners) > 1:
             notes.append(
                 f"The lines of several owners are taken as one network, which flatters each: "
-                f"{some(owners, 8)}. Choose one with --folder."
+                f"{first_few(owners, 8)}. Choose one with --folder."
             )
 
     def join(self, snap_m: float) -> None:
@@ -160,11 +160,11 @@ class _Maker:
             if self.as_spans or len(piece & ends) < 2:  # a ring has no ends
                 ends |= piece
         for node in sorted(at):
-            east, north = in_degrees(mesh.places[node])[0].round(7).tolist()
+            east, north = to_degrees(mesh.places[node])[0].round(7).tolist()
             if node < mesh.sites:
                 site = self.sites[node]
                 assert site.position
-                off = norm(in_space(np.array(site.position[::-1])) - mesh.places[node])[0]
+                off = norm(to_cartesian(np.array(site.position[::-1])) - mesh.places[node])[0]
                 if off > 100:
                     what = "sites stand back from their route; the cable to them is not counted"
                     topology.count(what, f"{site.name} ({off:,.0f} m)")

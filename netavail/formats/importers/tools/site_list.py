@@ -11,10 +11,10 @@ from netavail.formats.tables.decimals import decimal_mark
 from netavail.formats.tables.ledger import Ledger
 from netavail.formats.tables.regions import regions_of
 from netavail.formats.tables.table import Table
-from netavail.formats.tables.trial import Trial, on_trial
+from netavail.formats.tables.tentative import TentativeReading, read_tentatively
 from netavail.formats.values.numbers import mark_named
-from netavail.model.network import Node
-from netavail.model.problem import grouped, raise_errors, refusal
+from netavail.model.problem import group_problems, input_error, raise_errors
+from netavail.model.rows.network import Node
 
 
 def read_sites(path: Path, decimal: str | None) -> tuple[list[Site], list[str]]:
@@ -26,7 +26,7 @@ def read_sites(path: Path, decimal: str | None) -> tuple[list[Site], list[str]]:
         return sites, drawing.warnings
     grids = read_book(path).grids
 
-    def read(trial: Trial) -> tuple[list[Site], list[str]]:
+    def read(trial: TentativeReading) -> tuple[list[Site], list[str]]:
         ledger = Ledger(trial)
         ledger.open(grids)
         regions = [each for grid in grids for each in regions_of(grid, [STUDY_KINDS["Nodes"]])]
@@ -34,7 +34,7 @@ def read_sites(path: Path, decimal: str | None) -> tuple[list[Site], list[str]]:
         tables = [table for table in tables if table.has("latitude", "longitude")]
         if not tables:
             remedy = f"It needs name, latitude and longitude. {ledger.unread_headers(grids)}"
-            raise refusal("No list of sites can be found in it.", remedy.strip(), str(path))
+            raise input_error("No list of sites can be found in it.", remedy.strip(), str(path))
         marks = [decimal_mark(table, tables, mark_named(decimal)) for table in tables]
         nodes = [row for t, mark in zip(tables, marks, strict=True) for row in t.read(mark) or ()]
         ledger.problems += [
@@ -42,8 +42,8 @@ def read_sites(path: Path, decimal: str | None) -> tuple[list[Site], list[str]]:
             for node in nodes
             if not node.position and not node.origin.unread
         ]
-        problems = raise_errors(grouped(ledger.problems))
+        problems = raise_errors(group_problems(ledger.problems))
         said = [str(problem) for problem in problems if problem.severity == "warning"]
         return [Site(node.node, node.position) for node in nodes], said
 
-    return on_trial(read)
+    return read_tentatively(read)

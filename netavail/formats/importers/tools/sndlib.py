@@ -4,7 +4,7 @@ import re
 from xml.etree.ElementTree import Element
 
 from netavail.formats.importers.topology import Demand, Site, Span, Topology
-from netavail.model.problem import refusal
+from netavail.model.problem import input_error
 
 _ENTRY = re.compile(r"(\S+?)\s*(?:\(\s*(\S+)\s+(\S+?)\s*\)(.*))?")
 _UNITS = {"MBITPERSEC": "Mbps", "GBITPERSEC": "Gbps", "KBITPERSEC": "kbps"}
@@ -29,7 +29,7 @@ def read_native(text: str, file: str) -> Topology:
         elif line and section:
             entry = _ENTRY.fullmatch(line)
             if not entry or (section != "NODES" and not entry[2]):
-                raise refusal(f"Line {number} cannot be read.", "Correct it.", file)
+                raise input_error(f"Line {number} cannot be read.", "Correct it.", file)
             name, first, second, rest = entry.groups()
             # A link's installed capacity comes first; a demand's value after its routing unit.
             values = [*(rest or "").partition("(")[0].split(), None, None]
@@ -42,7 +42,7 @@ def read_native(text: str, file: str) -> Topology:
                 traffic = topology.number(values[1], f"The value of {name}")
                 topology.demands.append(Demand(name, first, second, traffic=traffic))
     if section:
-        raise refusal(f"Its {section} section is cut short.", "Fetch the file again.", file)
+        raise input_error(f"Its {section} section is cut short.", "Fetch the file again.", file)
     # Nor do they say whether positions are degrees. Pixels are whole numbers.
     numbers = [value for site in topology.sites.values() for value in site.position or ()]
     topology.degrees = not all(value.is_integer() for value in numbers)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netavail.model.catalog import Redundancy
+from netavail.model.rows.catalog import Redundancy
 from netavail.questions.simulate.simulator.units import Array, Random
 
 Spans = tuple[Array, Array]  # starts and ends

@@ -7,9 +7,9 @@ from itertools import pairwise
 from math import fsum, inf, isclose
 from typing import Any, NamedTuple
 
-from netavail.model.network import Service
-from netavail.model.route import Route
+from netavail.model.rows.network import Service
 from netavail.model.study import Study
+from netavail.model.topology.route import Route
 from netavail.questions.simulate.simulator.room import Room
 from netavail.questions.simulate.simulator.schemes import Failures, Wiring
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from netavail import limits
-from netavail.model.catalog import BomLine, Item, Redundancy
-from netavail.model.parts import Assembly, Part, Piece
-from netavail.model.problem import refusal
+from netavail.model.materials.parts import Assembly, Part, Piece
+from netavail.model.problem import input_error
+from netavail.model.rows.catalog import BomLine, Item, Redundancy
 from netavail.model.study import Study
 from netavail.questions.simulate.simulator import units
 from netavail.questions.simulate.simulator.assemblies import (
@@ -47,7 +47,7 @@ class Plant:
             sum(p.quantity * p.line.group.units for p in parts if not p.item.per_km)
             > limits.SIMULATED_UNITS
         ):
-            raise refusal(
+            raise input_error(
                 f"The simulation is limited to {limits.SIMULATED_UNITS:,} units.",
                 "Use `run` or `sla`.",
             )

@@ -7,9 +7,9 @@ from math import ceil
 
 import numpy as np
 
-from netavail.model.route import Route
+from netavail.model.notation.units import HOURS_PER_YEAR
 from netavail.model.study import Study
-from netavail.model.units import HOURS_PER_YEAR
+from netavail.model.topology.route import Route
 from netavail.questions.simulate.simulator.capacity import Ranking
 from netavail.questions.simulate.simulator.elements import Plant
 from netavail.questions.simulate.simulator.services import Services

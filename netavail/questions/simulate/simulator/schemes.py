@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from math import inf
 
-from netavail.model.network import Link, Service
-from netavail.model.route import Route
+from netavail.model.rows.network import Link, Service
 from netavail.model.study import Element, Study
+from netavail.model.topology.route import Route
 
 
 class Failures:

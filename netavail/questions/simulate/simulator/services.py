@@ -6,10 +6,10 @@ from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
-from netavail.model.layers import Layers
-from netavail.model.network import Service
-from netavail.model.route import Route
+from netavail.model.rows.network import Service
 from netavail.model.study import Element, Study
+from netavail.model.topology.layers import Layers
+from netavail.model.topology.route import Route
 from netavail.questions.simulate.simulator.capacity import (
     Forwarding,
     Ranking,

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netavail.model.catalog import BomLine, Item
-from netavail.model.units import HOURS_PER_YEAR
+from netavail.model.notation.units import HOURS_PER_YEAR
+from netavail.model.rows.catalog import BomLine, Item
 
 Array = NDArray[Any]
 Random = np.random.Generator

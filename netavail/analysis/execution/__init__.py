@@ -1,0 +1,1 @@
+"""Running long work: on which cores, and who watches its progress."""

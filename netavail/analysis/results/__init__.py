@@ -1,0 +1,1 @@
+"""The figures that several questions take from the solvers."""

@@ -1,0 +1,1 @@
+"""Minimal cut sets: the sets of elements whose failure takes a structure down."""

@@ -1,0 +1,1 @@
+"""Every path search of the engine."""

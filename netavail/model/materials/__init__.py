@@ -1,0 +1,1 @@
+"""What each element consists of: bills of material, parts and outside supplies."""

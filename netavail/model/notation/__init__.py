@@ -1,0 +1,1 @@
+"""How planners write things in cells: units, targets, routes, areas, names and text."""

@@ -1,0 +1,1 @@
+"""How columns are declared, how their headers may be spelt, and where each of them counts."""

@@ -1,0 +1,109 @@
+"""How available is each service?"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from netavail.analysis.analysis import Analysis
+from netavail.analysis.caveats.assumptions import caveats_of
+from netavail.analysis.caveats.protection_gaps import customer_notes
+from netavail.analysis.execution.workers import Workers
+from netavail.analysis.options import Options
+from netavail.analysis.results.service_table import service_table
+from netavail.analysis.selection import select_services
+from netavail.model.answer import Answer, Basis
+from netavail.model.study import Study
+from netavail.questions.evaluate.impacts import carried_link_table
+from netavail.questions.evaluate.levels import level_table
+
+DETAILS = 30  # services that get a calculation table in the report
+_INTERNAL = ["working", "backup"]
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation(Answer):
+    """`services` has a row for each service."""
+
+    shown_by = "evaluate"
+    services: pd.DataFrame
+    levels: pd.DataFrame
+    links: pd.DataFrame
+    analysis: Analysis = field(repr=False)  # for the full report
+
+
+def evaluate(
+    study: Study,
+    *,
+    method: str = "auto",
+    tolerance: float | None = None,
+    cut_order: int = 3,
+    down: Sequence[str] = (),
+    customer: str | None = None,
+    services: Sequence[str] = (),
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+) -> Evaluation:
+    """Each service's unavailability, as `netavail run` gives it.
+
+    Args:
+        study: From `load`, `from_frames` or `from_graph`.
+        method: auto, path-sets, frontier or first-order.
+        tolerance: The relative error to aim at, with four times the usual budget. Default: 1e-9.
+        cut_order: In a large mesh, the most elements in a cut set.
+        down: Links, nodes or risks that are out for planned work. Routes stay as they are.
+        customer: Only this customer's services, and nothing that they may not see.
+        services: Only the services of these names.
+        seed: For the states that are sampled, where links have a capacity.
+        workers: Cores to use for those states. Default: all. The result does not depend on it.
+        scheduler: The address of a Dask scheduler to judge them on.
+
+    Returns:
+        services: A row for each, with `service`, `from`, `to`, `protection` and `customer`;
+            `unavailability` and `availability` as fractions, and `minutes_per_year`;
+            `outages_per_year` and `mean_outage_h`; `method` and `error_bound`;
+            `target_availability`, `target_minutes_per_year` and `meets_target`;
+            `switchovers_per_year`, `switch_time_s`, `switching_minutes_per_year` and
+            `planned_minutes_per_year`;
+            the routes `working` and `backup`; a `note`. With `down` also its `status`, its
+            `impact` (lost, congested, unprotected, less protected or none), and whether it is
+            `rerouted`.
+            With capacities also `cut_off_minutes_per_year` and `short_minutes_per_year`, the same
+            two for `outages_per_year`, and the traffic lost one way, `lost_tb_per_year`.
+        levels: For each split `service` and number of `routes_up`: the `share` of its bandwidth,
+            `bandwidth_gbps`, whether that `counts_as_up`, `minutes_per_year` and `share_of_time`.
+        links: With `down`: each carried `link` whose `status` is lost or rerouted.
+
+    >>> study = netavail.load("examples/sdh-ring")
+    >>> netavail.evaluate(study).services.minutes_per_year.round(2).tolist()
+    [5.4]
+    """
+    options = Options(
+        method, tolerance, cut_order, down, seed=seed, workers=Workers(workers, scheduler)
+    )
+    analysis = Analysis(study, select_services(study, customer, services), options)
+    table, links = service_table(analysis), carried_link_table(analysis)
+    out = ", ".join(
+        str(analysis.routed.network.elements[number]) for number in sorted(analysis.state.down)
+    )
+    said = caveats_of("evaluate", analysis)
+    if customer is not None:
+        # Routes, notes and warnings name links and other customers' services.
+        note = [_customer_note(analysis, row, draft=said["draft"]) for row in range(len(table))]
+        said["basis"] = Basis(study, customer=analysis.services[0].customer)
+        table = table.drop(columns=_INTERNAL).assign(note=note)
+        links = links[:0]
+        out = out and "part of the network"
+    notes = (f"Planned work: the figures hold while {out} is out of service.",) if out else ()
+    return Evaluation(table, level_table(analysis), links, analysis, notes=notes, **said)
+
+
+def _customer_note(analysis: Analysis, row: int, *, draft: bool) -> str:
+    """A draft is marked in each row, since a CSV file has no other place for it."""
+    notes = ["DRAFT: some figures are assumed."] if draft else []
+    if analysis.outcome.down[row] == 1:
+        notes.append("No route is available.")
+    else:
+        notes += customer_notes(analysis, row)
+    return " ".join(notes)
