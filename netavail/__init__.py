@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from netavail.model.version import __version__
+from netavail.registry import QUESTIONS as _QUESTIONS
 
 if TYPE_CHECKING:
     from netavail.api.records import estimate as estimate
@@ -36,47 +37,32 @@ if TYPE_CHECKING:
     from netavail.questions.timeline.timeline import timeline as timeline
     from netavail.questions.weak_spots import weak_spots as weak_spots
 
-# Where each name is. It is imported on first use, so that a command waits only for what it needs.
+# Where each public name is. It is imported on its first use, so that a command waits only for what
+# it needs. The imports above tell type checkers and editors the same.
 _MODULES = {
     "Block": "questions.blocks",
     "Chain": "questions.markov.chain",
     "InputError": "model.problem",
     "Problem": "model.problem",
     "Study": "model.study",
-    "capacity": "questions.capacity.capacity",
-    "compare": "questions.compare",
-    "difference": "questions.difference",
-    "diversity": "questions.diversity.diversity",
-    "estimate": "api.records",
-    "evaluate": "questions.evaluate.evaluate",
-    "explain": "questions.explain",
     "from_frames": "api.studies",
     "from_graph": "api.studies",
     "import_network": "api.studies",
-    "improve": "questions.improve.improve",
     "load": "api.studies",
-    "markov": "api.records",
-    "matrix": "questions.matrix",
-    "overlap": "api.routes",
     "save": "api.studies",
-    "sensitivity": "questions.sensitivity",
-    "shared_risks": "questions.shared_risks",
-    "simulate": "questions.simulate.simulate",
-    "sla": "questions.sla",
-    "spares": "questions.spares",
-    "sweep": "questions.sweep",
-    "timeline": "questions.timeline.timeline",
-    "weak_spots": "questions.weak_spots",
+    **{question.name: question.module for question in _QUESTIONS},
 }
-__all__ = ["__version__", *_MODULES]
+__all__ = ["__version__", *sorted(_MODULES)]
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        """Import a public name on its first use."""
         if name in _MODULES:
             return getattr(import_module(f"netavail.{_MODULES[name]}"), name)
         raise AttributeError(f"module 'netavail' has no attribute '{name}'")
 
 
 def __dir__() -> list[str]:
+    """List only the public names."""
     return __all__

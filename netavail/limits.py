@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 
 class Limit(NamedTuple):
+    """One row of the manual's table of limits."""
+
     topic: str
     what: str
     value: int
@@ -17,6 +19,7 @@ ALL: list[Limit] = []
 
 
 def _limit(topic: str, value: int, what: str, reason: str) -> int:
+    """Enter a limit in the table, and return its value."""
     ALL.append(Limit(topic, what, value, reason))
     return value
 
@@ -24,6 +27,7 @@ def _limit(topic: str, value: int, what: str, reason: str) -> int:
 _INPUT = "Input: past these a file is refused"
 _QUESTIONS = "Questions: past these a command is refused"
 _BUDGETS = "Budgets: past these the answer is bounded, or says what is left out"
+_APP = "The app"
 _REPORTS = "Reports: past these a report says what it leaves out"
 
 FILE_BYTES = _limit(
@@ -336,3 +340,16 @@ MAPPED_SERVICES = _limit(
 )
 PAGE_ROWS = _limit(_REPORTS, 3000, "Rows of a table in HTML", "A browser sorts so many at once")
 SHEET_ROWS = _limit(_REPORTS, 1_000_000, "Rows of a sheet in Excel", "Excel's own limit")
+
+APP_FORM_BYTES = _limit(
+    _APP, 1_000_000, "Bytes in the fields of one form", "Far above what anyone types"
+)
+APP_JOBS_KEPT = _limit(
+    _APP, 20, "Finished calculations whose results are kept", "The page fetches each at once"
+)
+APP_IDLE_MINUTES = _limit(
+    _APP,
+    60,
+    "Minutes for which `netavail-app` runs with no page and no unsaved scenario",
+    "It has no console in which to stop it",
+)

@@ -19,4 +19,4 @@ for module in pkgutil.walk_packages(netavail.report.__path__, "netavail.report."
 print(*{name.split(".")[1] for name in sys.modules if name.startswith("netavail.")})
 """
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
-    assert set(loaded.stdout.split()) == {"report", "model", "messages", "limits"}
+    assert set(loaded.stdout.split()) == {"report", "model", "messages", "limits", "registry"}

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import os
 from dataclasses import replace
 from math import exp
 
@@ -44,7 +45,14 @@ def surface(command):
 
 
 def test_the_public_surface_is_as_listed(command):
-    assert set(surface(command)) == set((ROOT / "tests" / "surface.txt").read_text().splitlines())
+    """With NETAVAIL_ADD_TO_SURFACE=1, new names are added to the list. None is ever taken out."""
+    path = ROOT / "tests" / "surface.txt"
+    listed = set(path.read_text().splitlines())
+    present = set(surface(command))
+    if os.environ.get("NETAVAIL_ADD_TO_SURFACE"):
+        listed |= present
+        path.write_text("\n".join(sorted(listed)) + "\n")
+    assert present == listed
 
 
 def test_a_study_of_format_1_opens_whole():

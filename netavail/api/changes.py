@@ -1,11 +1,11 @@
 """What if: from the fields that a planner types to an edit, checked as a file's cells are."""
 
+import dataclasses
 from collections.abc import Callable, Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
-from zipfile import ZIP_DEFLATED, ZipFile
 
 from netavail.edits.capacity import SetCapacity
 from netavail.edits.draft import Edit, edited
@@ -17,7 +17,8 @@ from netavail.formats.study.reader import read_study
 from netavail.formats.study.writer import files_from, save_pages, whole_pages
 from netavail.formats.values.by_kind import CellContext, read_value
 from netavail.formats.values.numbers import CellError, mark_named
-from netavail.model.problem import input_error, remedy_with_suggestion
+from netavail.messages import message
+from netavail.model.problem import did_you_mean, input_error
 from netavail.model.rows.catalog import Item
 from netavail.model.rows.commerce import Candidate
 from netavail.model.rows.network import Link
@@ -25,13 +26,15 @@ from netavail.model.schema.columns import Row, columns_of
 from netavail.model.schemes import scheme_named
 from netavail.model.study import Element, Study
 
-Typed = Mapping[str, str]
+FormFields = Mapping[str, str]  # the text of each field of a form, by its name
 AnyRow = TypeVar("AnyRow", bound=Row)
 
 
-class Changed(NamedTuple):
+class AppliedChange(NamedTuple):
+    """A study after one change, with that change in words and as an edit."""
+
     study: Study
-    words: str
+    description: str
     edit: Edit
     typed_cost: float | None  # the whole cost, if the planner has given it
 
@@ -39,48 +42,52 @@ class Changed(NamedTuple):
 class _Form:
     """The typed fields of one change."""
 
-    def __init__(self, study: Study, typed: Typed) -> None:
+    def __init__(self, study: Study, fields: FormFields) -> None:
         self.study = study
-        self._typed = typed
+        self._fields = fields
 
     def text(self, field: str) -> str:
-        return self._typed.get(field, "").strip()
+        """Return what is typed in a field, which may be nothing."""
+        return self._fields.get(field, "").strip()
 
-    def needed(self, field: str) -> str:
+    def required_text(self, field: str) -> str:
+        """Return what is typed in a field that must be filled in."""
         if not self.text(field):
-            raise input_error(f"The field {field} is empty.", "Fill it in.")
+            raise input_error(message("app.empty_field", field=field))
         return self.text(field)
 
-    def row(self, field: str, rows: Mapping[str, AnyRow], word: str = "") -> AnyRow:
-        """Return the row that a field names. `word` says what it is, if the field does not."""
-        name = self.needed(field)
+    def row(self, field: str, rows: Mapping[str, AnyRow], kind: str = "") -> AnyRow:
+        """Return the row that a field names. `kind` says what it is, if the field does not."""
+        name = self.required_text(field)
         if name not in rows:
-            remedy = remedy_with_suggestion(name, rows, "Choose one that the study has.")
-            raise input_error(f"Unknown {word or field} '{name}'.", remedy)
+            suggestion = did_you_mean(name, rows)
+            raise input_error(
+                message("app.unknown_name", kind=kind or field, name=name, suggestion=suggestion)
+            )
         return rows[name]
 
     def value(self, field: str, row_type: type[Row], column: str) -> Any:
         """Read a field as a cell of that column is read, with its units and limits."""
-        declared = next(each for each in columns_of(row_type) if each.name == column)
-        reading = CellContext(mark=mark_named(self.study.settings.decimal))
+        declaration = {declared.name: declared for declared in columns_of(row_type)}[column]
+        context = CellContext(mark=mark_named(self.study.settings.decimal))
         try:
-            return read_value(self.text(field) or None, declared, reading)
+            return read_value(self.text(field) or None, declaration, context)
         except CellError as error:
             raise input_error(*error.args) from None
 
     def number(self, field: str, row_type: type[Row], column: str) -> float:
-        """As `value`, for a field that must hold a number."""
-        text = self.needed(field)
+        """Read a field as `value` does, but insist on a number."""
+        text = self.required_text(field)
         number: float | None = self.value(field, row_type, column)
         if number is None:
-            raise input_error(f"'{text}' is not a number.", "Write one such as 12.5.")
+            raise input_error(message("app.not_a_number", text=text))
         return number
 
 
 def _protection(form: _Form) -> Edit:
-    """Routes that are left empty are chosen."""
+    """Give a service another scheme. Routes that are left empty are chosen by netavail."""
     service = form.row("service", form.study.service)
-    scheme = scheme_named(form.needed("protection"))
+    scheme = scheme_named(form.required_text("protection"))
     changed_service = replace(
         service,
         protection=scheme.name,
@@ -98,38 +105,37 @@ def _length(form: _Form) -> Edit:
 
 
 def _capacity(form: _Form) -> Edit:
-    """A dash makes the link unlimited, as in a file."""
+    """Set a link's capacity. A dash makes it unlimited, as in a file."""
     link = form.row("link", form.study.link)
-    form.needed("value")
+    form.required_text("value")
     return SetCapacity(link.link, form.value("value", Link, "capacity_gbps"))
 
 
 def _rate(form: _Form) -> Edit:
+    """Set an item's failure rate, in the column that it has. Its total_fit no longer holds."""
     item = form.row("item", form.study.item)
     rate = form.number("value", Item, item.rate_column)
     return ChangeItem(replace(item.with_value(item.rate_column, rate), total_fit=None))
 
 
 def _duplicate(form: _Form) -> Edit:
-    bom = form.needed("bom")
-    item = form.needed("item")
+    bom = form.required_text("bom")
+    item = form.required_text("item")
     if not any(line.item == item for line in form.study.bom.get(bom, ())):
-        raise input_error(f"There is no BOM '{bom}' with a line of '{item}'.")
+        raise input_error(message("app.no_such_bom_line", bom=bom, item=item))
     return DuplicateInBom(bom, item)
 
 
 def _new_link(form: _Form) -> Edit:
-    """A link with the ends, the length and the cable of a candidate is that candidate."""
+    """Build a link. With the ends, length and cable of a candidate, it is that candidate."""
     study = form.study
     a = form.row("from", study.node, "node").node
     b = form.row("to", study.node, "node").node
     km = form.number("length", Link, "length_km")
-    cable = form.needed("cable")
-    for link in study.candidates:
-        if {link.a, link.b} == {a, b} and f"{link.km:g}" == f"{km:g}" and link.cable == cable:
-            break
-    else:
-        name = _link_name(study, a, b)
+    cable = form.required_text("cable")
+    link = _matching_candidate(study, {a, b}, km, cable)
+    if link is None:
+        name = _unused_link_name(study, a, b)
         link = Candidate(name, a, b, km, cable, study.settings.default_link_bom)
     capacity = form.value("capacity_gbps", Link, "capacity_gbps")
     if capacity is not None:
@@ -137,11 +143,21 @@ def _new_link(form: _Form) -> Edit:
     return BuildLink(replace(link, bom=form.text("bom") or link.bom))
 
 
-def _link_name(study: Study, a: str, b: str) -> str:
+def _matching_candidate(study: Study, ends: set[str], km: float, cable: str) -> Candidate | None:
+    """Return the candidate that was typed. Its length need only agree in the digits shown."""
+    for candidate in study.candidates:
+        has_same_length = f"{candidate.km:g}" == f"{km:g}"
+        if {candidate.a, candidate.b} == ends and has_same_length and candidate.cable == cable:
+            return candidate
+    return None
+
+
+def _unused_link_name(study: Study, a: str, b: str) -> str:
     taken = {link.link for link in study.links + study.candidates}
     if f"{a}-{b}" not in taken:
         return f"{a}-{b}"
-    return next(name for number in count(2) if (name := f"{a}-{b} ({number})") not in taken)
+    numbered_names = (f"{a}-{b} ({number})" for number in count(2))
+    return next(name for name in numbered_names if name not in taken)
 
 
 def _separate(form: _Form) -> Edit:
@@ -159,27 +175,28 @@ _EDITS: dict[str, Callable[[_Form], Edit]] = {
 }
 
 
-def changed(study: Study, typed: Typed, path: Path) -> Changed:
-    """Make one change. `typed` has its `kind` and that kind's fields, as text.
+def apply_change(study: Study, fields: FormFields, path: Path) -> AppliedChange:
+    """Make one change. `fields` has its `kind` and that kind's fields, as text.
 
     The edited study is written to `path` and read again, so that it passes every check of a file.
     """
-    kind = typed.get("kind", "")
+    kind = fields.get("kind", "")
     if kind not in _EDITS:
-        raise input_error(f"There is no change '{kind}'.", f"Choose from: {', '.join(_EDITS)}.")
-    form = _Form(study, typed)
+        raise input_error(message("app.unknown_change", kind=kind, kinds=list(_EDITS)))
+    form = _Form(study, fields)
     edit = _EDITS[kind](form)
     typed_cost = form.value("cost", Candidate, "cost")
     pages = whole_pages(edited(study, [edit]), files_from(study, path))
+    # Nobody sees this file, so it needs none of the help that a planner's columns get.
     save_pages([page._replace(columns={}) for page in pages], path, overwrite=True)
-    new = replace(read_study(path), name=study.name)
+    new_study = replace(read_study(path), name=study.name)
     if not isinstance(edit, BuildLink):
-        return Changed(new, edit.describe(study), edit, typed_cost)
+        return AppliedChange(new_study, edit.describe(study), edit, typed_cost)
     # It is priced as it was read, with the names of its cables and its BOM resolved.
-    link = new.link[edit.link.link]
-    columns = {field.name: getattr(link, field.name) for field in fields(Link)}
+    link = new_study.link[edit.link.link]
+    columns = {field.name: getattr(link, field.name) for field in dataclasses.fields(Link)}
     edit = BuildLink(replace(edit.link, **columns))
-    return Changed(new, _new_link_in_words(new, link), edit, typed_cost)
+    return AppliedChange(new_study, _new_link_in_words(new_study, link), edit, typed_cost)
 
 
 def _new_link_in_words(study: Study, link: Link) -> str:
@@ -193,20 +210,3 @@ def _new_link_in_words(study: Study, link: Link) -> str:
     if study.has_capacities and link.capacity_gbps is None:
         words.append("of unlimited capacity")
     return ", ".join(words)
-
-
-def portable(study: Study, folder: Path, name: str) -> Path:
-    """A workbook that can be moved; or, if it names routes or a logo, a zip file of them all."""
-    book = folder / f"{name}.xlsx"
-    files = {key: folder / file for key, file in files_from(study, book).items() if file}
-    names = dict.fromkeys(("logo", "geometry")) | {key: file.name for key, file in files.items()}
-    save_pages(whole_pages(study, names), book, overwrite=False)
-    if not files:
-        return book
-    beside = [
-        f.with_suffix(e) for f in files.values() if f.suffix == ".shp" for e in (".dbf", ".prj")
-    ]
-    with ZipFile(folder / f"{name}.zip", "w", ZIP_DEFLATED) as archive:
-        for file in (book, *files.values(), *filter(Path.exists, beside)):
-            archive.write(file, file.name)
-    return folder / f"{name}.zip"

@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 
 from netavail.analysis.results.installed import installed_quantities
-from netavail.api.studies import AnyPath, Catalogs, each_of
+from netavail.api.studies import AnyPath, Catalogs, catalog_list
 from netavail.formats.records import log_defaults, read_chain, read_log
 from netavail.formats.study.catalogs import read_catalogs
 from netavail.model.study import Study
@@ -59,7 +59,7 @@ def estimate(
     dates: str | None = None,
     decimal: str | None = None,
 ) -> Estimate:
-    """Failure rates and down times from an outage log.
+    """Estimate failure rates and down times from an outage log.
 
     Args:
         log: A workbook or CSV file of tickets.
@@ -83,15 +83,19 @@ def estimate(
     >>> items.failures.tolist()
     [8, 3, 1, 0]
     """
-    known = read_catalogs(study or Study(), each_of(catalogs))
-    rows, problems, sources = read_log(Path(log), dates, decimal, list(known.item))
-    problems += [problem for problem in known.problems if problem.severity == "warning"]
-    given = {
+    # With no study, an empty one holds the catalogs.
+    catalog_study = read_catalogs(study or Study(), catalog_list(catalogs))
+    rows, problems, sources = read_log(Path(log), dates, decimal, list(catalog_study.item))
+    problems += [problem for problem in catalog_study.problems if problem.severity == "warning"]
+    given_facts = {
         "units": units,
         "observed_from": observed_from,
         "observed_to": observed_to,
         "observed_h": observed_h,
     }
-    base, facts = installed_quantities(study) if study else {}, log_defaults(given, dates)
-    sources = [*sources, *known.sources]
-    return estimate_items(rows, known.catalog, base, facts, confidence, problems, sources)
+    installed = installed_quantities(study) if study else {}
+    defaults = log_defaults(given_facts, dates)
+    sources = [*sources, *catalog_study.sources]
+    return estimate_items(
+        rows, catalog_study.catalog, installed, defaults, confidence, problems, sources
+    )

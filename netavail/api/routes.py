@@ -9,7 +9,9 @@ from netavail.formats.importers.building.starter import CABLE
 from netavail.formats.importers.tools.route_attributes import not_in_service
 from netavail.formats.study.catalogs import STARTERS, read_catalog
 from netavail.formats.tables.ledger import Ledger
+from netavail.model.geometry.drawing import Drawing
 from netavail.model.problem import InputError, Problem, raise_errors
+from netavail.model.rows.catalog import Item
 from netavail.model.rows.settings import Settings
 from netavail.questions.diversity.overlap import Overlap, overlap_of
 
@@ -22,7 +24,7 @@ def overlap(
     folders: Sequence[str] = (),
     other_folders: Sequence[str] = (),
 ) -> Overlap:
-    """How much of two files' routes lies near each other, as `netavail diversity FILE OTHER`.
+    """Measure how much of two files' routes lies together, as `netavail diversity` does.
 
     Args:
         first: KML, KMZ, GeoJSON or a shapefile, which may be zipped.
@@ -42,14 +44,30 @@ def overlap(
     >>> found.overlap.together_km.round(1).tolist()
     [0.0, 12.4, 12.4, 12.4]
     """
-    drawings, names, problems = [], [], list[Problem]()
-    for path, own in ((Path(first), as_list(folders)), (Path(second), as_list(other_folders))):
+    selections = [(Path(first), as_list(folders)), (Path(second), as_list(other_folders))]
+    drawings = []
+    problems: list[Problem] = []
+    for path, selected_folders in selections:
         try:
-            drawings.append(require_lines(select_features(read_drawing(path), own)))
-            drawings[-1].warnings += not_in_service(drawings[-1])
-        except InputError as error:
+            drawings.append(_read_routes(path, selected_folders))
+        except InputError as error:  # The problems of both files are reported in one run.
             problems += error.problems
-        names.append(f"{path.name} ({', '.join(own)})" if own else path.name)
     raise_errors(problems)
-    cables = read_catalog(STARTERS / "cables.csv", Settings(), Ledger())[0]
-    return overlap_of(drawings, names, within_m, next(c for c in cables if c.item == CABLE))
+    titles = [_title(path, selected_folders) for path, selected_folders in selections]
+    return overlap_of(drawings, titles, within_m, _default_cable())
+
+
+def _read_routes(path: Path, folders: Sequence[str]) -> Drawing:
+    drawing = require_lines(select_features(read_drawing(path), folders))
+    drawing.warnings += not_in_service(drawing)
+    return drawing
+
+
+def _title(path: Path, folders: Sequence[str]) -> str:
+    return f"{path.name} ({', '.join(folders)})" if folders else path.name
+
+
+def _default_cable() -> Item:
+    """Return the starter catalog's cable that an import would give these routes."""
+    cables, *_ = read_catalog(STARTERS / "cables.csv", Settings(), Ledger())
+    return next(cable for cable in cables if cable.item == CABLE)

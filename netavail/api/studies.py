@@ -11,6 +11,7 @@ from netavail.formats.study import frames
 from netavail.formats.study.overwriting import check_report
 from netavail.formats.study.reader import read_study
 from netavail.formats.study.writer import save_study
+from netavail.messages import message
 from netavail.model.answer import Answer
 from netavail.model.problem import input_error
 from netavail.model.study import Study
@@ -21,7 +22,8 @@ AnyPath = str | Path
 Catalogs = AnyPath | Sequence[AnyPath]
 
 
-def each_of(catalogs: Catalogs) -> Sequence[AnyPath]:
+def catalog_list(catalogs: Catalogs) -> Sequence[AnyPath]:
+    """Return the catalogs as a list, where a caller may also give just one."""
     return [catalogs] if isinstance(catalogs, str | Path) else catalogs
 
 
@@ -42,7 +44,7 @@ def load(
     >>> netavail.load("examples/backbone.xlsx")
     <Study backbone.xlsx: 12 nodes, 17 links, 2 risks, 12 services>
     """
-    return read_study(Path(path), each_of(catalogs))
+    return read_study(Path(path), catalog_list(catalogs))
 
 
 def from_frames(
@@ -66,7 +68,7 @@ def from_frames(
     >>> netavail.from_frames(links=[link], catalogs="cables")
     <Study study: 2 nodes, 1 link, 0 risks, 0 services>
     """
-    return frames.study_of_frames(sheets, settings or {}, each_of(catalogs))
+    return frames.study_of_frames(sheets, settings or {}, catalog_list(catalogs))
 
 
 def from_graph(
@@ -135,11 +137,19 @@ def import_network(
     """
     from netavail.formats.importers.detect import import_file  # slow to import
 
-    choices = ImportOptions(route_factor, default_length_km, join_within_km, decimal, traffic_unit)
-    choices = choices._replace(
-        snap_m=snap_m, sites=Path(sites) if sites else None, folders=as_list(folders)
+    options = ImportOptions(
+        route_factor=route_factor,
+        default_km=default_length_km,
+        join_within_km=join_within_km,
+        decimal=decimal,
+        traffic_unit=traffic_unit,
+        snap_m=snap_m,
+        sites=Path(sites) if sites else None,
+        folders=as_list(folders),
     )
-    return import_file(Path(path), Path(output), choices, force, each_of(catalogs))
+    return import_file(
+        Path(path), Path(output), options, overwrite=force, catalogs=catalog_list(catalogs)
+    )
 
 
 def save(
@@ -171,14 +181,16 @@ def save(
     """
     path = Path(path)
     if isinstance(what, Study):
-        return save_study(what, path, force)
+        save_study(what, path, overwrite=force)
+        return
     check_report(path, (source.path for source in what.basis.sources))
-    ending, full = path.suffix.lower(), None
-    on_paper = ending in (".xlsx", ".html", ".pdf")
-    if (ending == ".pdf" or columns or language) and not (what.basis.customer and on_paper):
-        message = "PDF, columns and a language are for a customer's table as .xlsx, .html or .pdf."
-        raise input_error(message, "Use `run` with --customer or --each-customer.", str(path))
-    if isinstance(what, Evaluation) and on_paper:
+    ending = path.suffix.lower()
+    is_for_people = ending in (".xlsx", ".html", ".pdf")
+    needs_customer = ending == ".pdf" or columns or language
+    if needs_customer and not (what.basis.customer and is_for_people):
+        raise input_error(message("commands.customer_format_without_customer"), file=str(path))
+    full = None
+    if isinstance(what, Evaluation) and is_for_people:
         from netavail.questions.evaluate.full_report import full_report  # slow to import
 
         full = full_report(what, details, period, for_a_page=ending == ".html")

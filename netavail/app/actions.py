@@ -1,4 +1,4 @@
-"""What the page can ask for. Each is done as a job."""
+"""What the page can ask for. Each action is done as a job, with the fields of a form."""
 
 import shutil
 from collections.abc import Callable
@@ -7,46 +7,53 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import netavail
-from netavail.api.changes import Typed, portable
+from netavail.api.changes import FormFields
+from netavail.api.portable import save_portable
 from netavail.app.failures import failure_view
-from netavail.app.jobs import Work
+from netavail.app.jobs import Commit, Work
 from netavail.app.scenarios import Scenario
 from netavail.app.workspace import Workspace
 from netavail.formats.containers.files import reading_within
 from netavail.formats.study.catalogs import STARTERS
 from netavail.formats.study.overwriting import REPORT_ENDINGS
+from netavail.messages import message
 from netavail.model.answer import Answer
 from netavail.model.notation.text import safe_name
 from netavail.model.problem import input_error
 
-_Finish = Callable[[], Any]
+LONGEST_FILE_STEM = 150  # Windows allows a whole path only 260 characters.
 _EXAMPLE = Path(__file__).with_name("example.xlsx")
-if not _EXAMPLE.exists():  # in a checkout
+if not _EXAMPLE.exists():  # Only the wheel has it here; a checkout has it among the examples.
     _EXAMPLE = Path(__file__).parents[2] / "examples" / "backbone.xlsx"
 
 
-class _Found(NamedTuple):
+class _ToolResult(NamedTuple):
+    """The answer of the tool that ran last, and the scenario that it was asked about."""
+
     tool: str
     answer: Any
     origin: Scenario
 
 
-def _number(typed: Typed, name: str) -> float | None:
-    text = typed.get(name, "").strip()
+def _optional_number(fields: FormFields, name: str) -> float | None:
+    text = fields.get(name, "").strip()
     try:
         return float(text) if text else None
     except ValueError:
-        raise input_error(f"'{text}' is no number.", "Write it as 12.5.") from None
+        raise input_error(message("app.not_a_number", text=text)) from None
 
 
-def _ask(tool: str, study: netavail.Study, typed: Typed) -> Answer:
+def _run_tool(tool: str, study: netavail.Study, fields: FormFields) -> Answer:
+    """Ask the question of one of the page's tools, with the options of its form."""
     tools: dict[str, Callable[[], Answer]] = {
         "compare": lambda: netavail.compare(
-            study, schemes=typed.get("schemes") or "none,1+1,restoration"
+            study, schemes=fields.get("schemes") or "none,1+1,restoration"
         ),
-        "improve": lambda: netavail.improve(study, budget=_number(typed, "budget")),
-        "capacity": lambda: netavail.capacity(study, size_for=typed.get("size_for") or "single"),
-        "diversity": lambda: netavail.diversity(study, within_m=_number(typed, "within") or 50),
+        "improve": lambda: netavail.improve(study, budget=_optional_number(fields, "budget")),
+        "capacity": lambda: netavail.capacity(study, size_for=fields.get("size_for") or "single"),
+        "diversity": lambda: netavail.diversity(
+            study, within_m=_optional_number(fields, "within") or 50
+        ),
         "sla": lambda: netavail.sla(study),
         "matrix": lambda: netavail.matrix(study),
         "sensitivity": lambda: netavail.sensitivity(study),
@@ -54,130 +61,160 @@ def _ask(tool: str, study: netavail.Study, typed: Typed) -> Answer:
         "risks": lambda: netavail.shared_risks(study),
     }
     if tool not in tools:
-        raise input_error(f"There is no tool '{tool}'.")
+        raise input_error(message("app.unknown_tool", tool=tool))
     return tools[tool]()
 
 
 class Actions:
-    def __init__(self, space: Workspace) -> None:
-        self.space = space
-        self.uploads: dict[str, Path] = {}  # by the key that the page got for each
-        self.files: list[Path] = []  # that were made to be fetched
-        self._found: _Found | None = None
-        self._all: dict[str, Callable[[Typed], _Finish]] = {
-            "example": self._example,
-            "open": lambda typed: space.open(self._upload(typed["file"])),
+    """The actions, and the files that go to and from the page.
+
+    Attributes:
+        uploads: The files that the page has sent, by the key that it got for each.
+        downloads: The files that were made for the page, which fetches them by their index.
+    """
+
+    def __init__(self, workspace: Workspace) -> None:
+        self.uploads: dict[str, Path] = {}
+        self.downloads: list[Path] = []
+        self._workspace = workspace
+        self._tool_result: _ToolResult | None = None
+        self._by_name: dict[str, Callable[[FormFields], Commit]] = {
+            "example": self._open_example,
+            "open": lambda fields: workspace.open(self._uploaded(fields["file"])),
             "import": self._import,
-            "choose": lambda typed: space.choose(int(typed["place"])),
-            "change": space.change,
-            "undo": lambda _: space.undo(),
-            "discard": lambda _: space.discard(),
-            "fail": self._fail,
-            "tool": self._tool,
-            "take": self._take,
-            "report": self._report,
-            "save": self._save,
+            "choose": lambda fields: workspace.choose(int(fields["place"])),
+            "change": workspace.change,
+            "undo": lambda _: workspace.undo(),
+            "discard": lambda _: workspace.discard(),
+            "fail": self._try_failures,
+            "tool": self._use_tool,
+            "take": self._apply_plan,
+            "report": self._make_report,
+            "save": self._save_study,
         }
 
-    def work(self, action: str, typed: Typed) -> Work | None:
-        return partial(self._all[action], typed) if action in self._all else None
+    def work_for(self, action: str, fields: FormFields) -> Work | None:
+        """Return the work of an action, or None if there is no such action."""
+        if action not in self._by_name:
+            return None
+        return partial(self._by_name[action], fields)
 
-    def _upload(self, key: str) -> Path:
+    def _uploaded(self, key: str) -> Path:
         if key not in self.uploads:
-            raise input_error("That file is not here.", "Drop it on the page again.")
+            raise input_error(message("app.upload_is_gone"))
         return self.uploads[key]
 
-    def _offer(self, path: Path, **more: Any) -> _Finish:
-        def finish() -> dict[str, Any]:
-            self.files.append(path)
-            return {"file": f"files/{len(self.files) - 1}", "name": path.name, **more}
+    def _offer_download(self, path: Path, **further_results: Any) -> dict[str, Any]:
+        """Let the page fetch a file, and return the job's result, which has the file's address."""
+        self.downloads.append(path)
+        return {"file": f"files/{len(self.downloads) - 1}", "name": path.name, **further_results}
 
-        return finish
+    def _open_example(self, _: FormFields) -> Commit:
+        copy = self._workspace.new_folder() / "backbone.xlsx"
+        shutil.copy(_EXAMPLE, copy)
+        return self._workspace.open(copy)
 
-    def _example(self, _: Typed) -> _Finish:
-        return self.space.open(
-            Path(shutil.copy(_EXAMPLE, self.space.new_folder() / "backbone.xlsx"))
-        )
-
-    def _import(self, typed: Typed) -> _Finish:
-        source = self._upload(typed["file"])
-        study = self.space.new_folder() / f"{source.stem}.xlsx"
-        with reading_within(self.space.folder, STARTERS):
+    def _import(self, fields: FormFields) -> Commit:
+        """Make a study from an uploaded file, and open it."""
+        source = self._uploaded(fields["file"])
+        study_path = self._workspace.new_folder() / f"{source.stem}.xlsx"
+        with reading_within(self._workspace.folder, STARTERS):
             notes = netavail.import_network(
                 source,
-                study,
-                default_length_km=_number(typed, "default_length"),
-                route_factor=_number(typed, "route_factor"),
-                join_within_km=_number(typed, "join_within"),
-                decimal=typed.get("decimal") or None,
-                traffic_unit=typed.get("traffic_unit") or None,
-                snap_m=_number(typed, "snap"),
-                sites=self._upload(typed["sites"]) if typed.get("sites") else None,
-                folders=[name for name in typed.get("folders", "").split(";") if name.strip()],
+                study_path,
+                default_length_km=_optional_number(fields, "default_length"),
+                route_factor=_optional_number(fields, "route_factor"),
+                join_within_km=_optional_number(fields, "join_within"),
+                decimal=fields.get("decimal") or None,
+                traffic_unit=fields.get("traffic_unit") or None,
+                snap_m=_optional_number(fields, "snap"),
+                sites=self._uploaded(fields["sites"]) if fields.get("sites") else None,
+                folders=[name for name in fields.get("folders", "").split(";") if name.strip()],
             )
-        return self.space.open(study, notes)
+        return self._workspace.open(study_path, notes)
 
-    def _fail(self, typed: Typed) -> _Finish:
-        """Its values are the elements, as link:A-B."""
-        result = failure_view(self.space.scenario.last.result, list(typed.values()))
-        return lambda: result
+    def _try_failures(self, fields: FormFields) -> Commit:
+        """Show what happens while some elements are down. Each field names one, as link:A-B."""
+        view = failure_view(self._workspace.state.scenario.last.result, list(fields.values()))
+        return lambda: view
 
-    def _tool(self, typed: Typed) -> _Finish:
-        tool, origin = typed["tool"], self.space.scenario
-        answer = _ask(tool, origin.last.study, typed)
-        netavail.save(origin.marked(answer), path := self.space.new_folder() / f"{tool}.html")
-        offer = self._offer(
-            path, plan=getattr(answer, "study", origin.last.study) != origin.last.study
-        )
+    def _use_tool(self, fields: FormFields) -> Commit:
+        """Run a tool on the scenario in view, and offer its report as a page."""
+        tool = fields["tool"]
+        origin = self._workspace.state.scenario
+        study = origin.last.study
+        answer = _run_tool(tool, study, fields)
+        path = self._workspace.new_folder() / f"{tool}.html"
+        netavail.save(origin.marked_as_planned(answer), path)
+        has_plan = getattr(answer, "study", study) != study
 
-        def finish() -> Any:
-            self._found = _Found(tool, answer, origin)
-            return offer()
+        def commit() -> dict[str, Any]:
+            self._tool_result = _ToolResult(tool, answer, origin)
+            return self._offer_download(path, plan=has_plan)
 
-        return finish
+        return commit
 
-    def _take(self, _: Typed) -> _Finish:
-        if not self._found or not hasattr(self._found.answer, "study"):
-            raise input_error("There is no plan to take over.", "Run a tool first.")
-        tool, plan, origin = self._found
-        words = {"capacity": "Capacity as sized", "diversity": "Shared stretches as risks"}
-        cost = {"improve": getattr(plan, "cost", None), "diversity": 0.0}.get(tool)
-        return self.space.take_over(
-            origin, plan.study, words.get(tool, "The plan of improve"), cost
-        )()
+    def _apply_plan(self, _: FormFields) -> Commit:
+        """Make a scenario of the study that the last tool has proposed."""
+        if not self._tool_result or not hasattr(self._tool_result.answer, "study"):
+            raise input_error(message("app.no_plan"))
+        tool, plan, origin = self._tool_result
+        apply_plan = partial(self._workspace.apply_plan, origin, plan.study)
+        if tool == "capacity":
+            return apply_plan("Capacity as sized", cost=None)
+        if tool == "diversity":
+            return apply_plan("Shared stretches as risks", cost=0.0)
+        return apply_plan("The plan of improve", cost=plan.cost)
 
-    def _report(self, typed: Typed) -> _Finish:
-        scenario, customer, ending = self.space.scenario, typed.get("customer"), typed["ending"]
+    def _make_report(self, fields: FormFields) -> Commit:
+        """Offer a report of the last tool, of one customer's services, or of all services."""
+        scenario = self._workspace.state.scenario
+        ending = fields["ending"]
         if ending not in REPORT_ENDINGS:
-            raise input_error("The kind of report is not known.")
-        answer, name, shape = scenario.last.result, "report", dict[str, Any]()
-        if typed.get("of") == "tool" and self._found:
-            name, answer, scenario = self._found
-        elif customer:
-            answer, name = netavail.evaluate(scenario.last.study, customer=customer), customer
-            shape = {"language": typed.get("language"), "columns": typed.get("columns") or ()}
-        name = safe_name(f"{self._stem(scenario)} - {name}", 150, set())
-        if customer:  # the file's name says nothing of the network's
-            name = safe_name(
-                customer + f" - {scenario.name}" * (len(scenario.steps) > 1), 150, set()
-            )
-        answer = scenario.marked(answer)
-        netavail.save(answer, path := self.space.new_folder() / f"{name}{ending}", **shape)
-        return self._offer(path, warnings=list(answer.warnings) if customer else [])
+            raise input_error(message("app.unknown_report", ending=ending))
+        if fields.get("of") == "tool" and self._tool_result:
+            tool, answer, origin = self._tool_result
+            name = f"{self._file_stem(origin)} - {tool}"
+            path = self._write_report(origin.marked_as_planned(answer), name, ending)
+        elif fields.get("customer"):
+            return self._make_customer_report(scenario, fields)
+        else:
+            answer = scenario.marked_as_planned(scenario.last.result)
+            path = self._write_report(answer, f"{self._file_stem(scenario)} - report", ending)
+        return partial(self._offer_download, path, warnings=[])
 
-    def _stem(self, scenario: Scenario) -> str:
-        stem = self.space.path.stem if self.space.path else "study"
-        return stem if len(scenario.steps) == 1 else f"{stem} - {scenario.name}"
-
-    def _save(self, _: Typed) -> _Finish:
-        scenario = self.space.scenario
-        offer = self._offer(
-            portable(scenario.last.study, self.space.new_folder(), self._stem(scenario))
+    def _make_customer_report(self, scenario: Scenario, fields: FormFields) -> Commit:
+        """Offer a customer's table. Its file name does not give away the name of the study."""
+        customer = fields["customer"]
+        answer = netavail.evaluate(scenario.last.study, customer=customer)
+        path = self._write_report(
+            scenario.marked_as_planned(answer),
+            f"{customer} - {scenario.name}" if scenario.has_changes else customer,
+            fields["ending"],
+            language=fields.get("language"),
+            columns=fields.get("columns") or (),
         )
+        return partial(self._offer_download, path, warnings=list(answer.warnings))
 
-        def finish() -> Any:
-            scenario.saved = True
-            self.space.version += 1
-            return offer()
+    def _write_report(self, answer: Answer, name: str, ending: str, **options: Any) -> Path:
+        path = self._workspace.new_folder() / (safe_name(name, LONGEST_FILE_STEM, set()) + ending)
+        netavail.save(answer, path, **options)
+        return path
 
-        return finish
+    def _file_stem(self, scenario: Scenario) -> str:
+        path = self._workspace.state.path
+        stem = path.stem if path else "study"
+        return f"{stem} - {scenario.name}" if scenario.has_changes else stem
+
+    def _save_study(self, _: FormFields) -> Commit:
+        """Offer the study of the scenario in view as a workbook."""
+        scenario = self._workspace.state.scenario
+        folder = self._workspace.new_folder()
+        path = save_portable(scenario.last.study, folder, self._file_stem(scenario))
+
+        def commit() -> dict[str, Any]:
+            scenario.is_saved = True
+            self._workspace.version += 1
+            return self._offer_download(path)
+
+        return commit

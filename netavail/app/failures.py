@@ -7,31 +7,31 @@ import pandas as pd
 
 import netavail
 from netavail.contingency.impact import Impact
+from netavail.messages import message
 from netavail.questions.evaluate.evaluate import Evaluation
 from netavail.questions.evaluate.impacts import link_loads
 from netavail.report.document import ResultTable
 from netavail.report.html.fragments import tables_html
 
-_RANK = {impact.word: impact.value for impact in Impact}
-_NOTE = "Down time is the yearly rate while these stay down. Red sites have a service down."
+_SEVERITY_RANK = {impact.word: impact.value for impact in Impact}
 
 
-def failure_view(usual: Evaluation, down: Sequence[str]) -> dict[str, Any]:
+def failure_view(before: Evaluation, down: Sequence[str]) -> dict[str, Any]:
     """Return what the page shows while some elements, named as link:A-B, are down."""
-    study = usual.basis.study
+    study = before.basis.study
     assert study
     failed = netavail.evaluate(study, down=down)
     services = failed.services
     is_down = services["status"] == "lost"
     table = services[["service", "protection", "impact", "rerouted"]].assign(
-        minutes_per_year_before=usual.services["minutes_per_year"],
+        minutes_per_year_before=before.services["minutes_per_year"],
         minutes_per_year=services["minutes_per_year"].where(~is_down),
         meets_target=services["meets_target"],
     )
     table = table[table["impact"] != Impact.NONE.word]
-    table = table.sort_values("impact", key=lambda words: words.map(_RANK), kind="stable")
+    table = table.sort_values("impact", key=lambda words: words.map(_SEVERITY_RANK), kind="stable")
     tables = [
-        ResultTable("fates", "Services", table, notes=[_NOTE]),
+        ResultTable("fates", "Services", table, notes=[message("app.down_time_while_failed")]),
         ResultTable("carried", "Carried links", failed.links),
         ResultTable("loads-now", "Loads, if there were room for all", link_loads(failed.analysis)),
     ]
@@ -41,10 +41,12 @@ def failure_view(usual: Evaluation, down: Sequence[str]) -> dict[str, Any]:
 
 
 def _summary(services: pd.DataFrame) -> str:
+    """Return one line that counts the services by impact, such as "2 lost; 3 rerouted"."""
     noticed = [impact.word for impact in Impact if impact is not Impact.NONE]
     counts = {word: services["impact"].eq(word).sum() for word in noticed}
     counts["rerouted"] = services["rerouted"].sum()
-    words = "; ".join(f"{count} {word}" for word, count in counts.items() if count)
-    if not words:
+    counts_in_words = "; ".join(f"{count} {word}" for word, count in counts.items() if count)
+    if not counts_in_words:
         return "No service notices"
-    return f"{words}. Targets missed while it lasts: {services['meets_target'].eq(False).sum()}"
+    targets_missed = services["meets_target"].eq(False).sum()
+    return f"{counts_in_words}. Targets missed while it lasts: {targets_missed}"

@@ -1,40 +1,56 @@
 """Who may talk to the app: only its own page, on this computer, with the token."""
 
 from hmac import compare_digest
+from http import HTTPStatus
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-_HEADERS = {
+_SECURITY_HEADERS = {
     "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; "
     "img-src 'self' data:; frame-ancestors 'none'; form-action 'none'; base-uri 'none'",
-    "Referrer-Policy": "no-referrer",  # the address holds the token
+    "Referrer-Policy": "no-referrer",  # The address holds the token.
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
 }
 
 
 class Guard:
-    """The token is the first part of every path, so the page's own requests carry it."""
+    """ASGI middleware that refuses every request from elsewhere.
+
+    The token is the first part of every path, so the page's own requests carry it by themselves.
+    """
 
     def __init__(self, app: ASGIApp, token: str, port: int) -> None:
-        self.app, self.token = app, token
-        self.hosts = (f"127.0.0.1:{port}", f"localhost:{port}")
+        self._app = app
+        self._token = token
+        self._own_hosts = (f"127.0.0.1:{port}", f"localhost:{port}")
 
     def _admits(self, scope: Scope) -> bool:
+        """Return whether a request has our host, our origin and the token.
+
+        Checking the host stops DNS rebinding, and checking the origin stops other sites' scripts.
+        """
         headers = Headers(scope=scope)
         host = headers.get("host")
-        given = scope["path"].removeprefix("/").partition("/")[0].encode(errors="replace")
-        own_page = headers.get("origin", f"http://{host}") == f"http://{host}"
-        return host in self.hosts and own_page and compare_digest(given, self.token.encode())
+        own_origin = f"http://{host}"
+        is_from_own_page = headers.get("origin", own_origin) == own_origin
+        given_token = scope["path"].removeprefix("/").partition("/")[0]
+        has_token = compare_digest(given_token.encode(errors="replace"), self._token.encode())
+        return host in self._own_hosts and is_from_own_page and has_token
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        async def with_headers(message: Message) -> None:
-            if message["type"] == "http.response.start":
-                for name, value in _HEADERS.items():
-                    MutableHeaders(scope=message).setdefault(name, value)
-            await send(message)
+        """Pass a request on or refuse it, and add the security headers to the response."""
 
-        refused = PlainTextResponse("Use the whole address that netavail printed.", 403)
-        await (self.app if self._admits(scope) else refused)(scope, receive, with_headers)
+        async def send_with_headers(event: Message) -> None:
+            if event["type"] == "http.response.start":
+                for name, value in _SECURITY_HEADERS.items():
+                    MutableHeaders(scope=event).setdefault(name, value)
+            await send(event)
+
+        if self._admits(scope):
+            await self._app(scope, receive, send_with_headers)
+        else:
+            advice = "Use the whole address that netavail printed."
+            await PlainTextResponse(advice, HTTPStatus.FORBIDDEN)(scope, receive, send_with_headers)

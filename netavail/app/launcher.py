@@ -14,67 +14,86 @@ from pathlib import Path
 
 import uvicorn
 
+from netavail import limits
 from netavail.app.guard import Guard
 from netavail.app.server import Server
 from netavail.app.workspace import Workspace
+from netavail.messages import message
 from netavail.model.problem import InputError, input_error
 
-_FORGOTTEN_S = 3600  # with no console and no page, nobody could stop it
+_WINDOWS_ADDRESS_IN_USE = 10048  # WSAEADDRINUSE
+_TOKEN_BYTES = 24
 
 
-def _listening(port: int) -> socket.socket:
+def _listen_on(port: int) -> socket.socket:
+    """Return a socket that only this computer can reach. Port 0 is any free port."""
     try:
         return socket.create_server(("127.0.0.1", port))
     except (OSError, OverflowError) as error:
-        busy = getattr(error, "errno", None) in (errno.EADDRINUSE, 10048)  # the second is Windows's
-        message = f"Port {port} {'is in use' if busy else 'cannot be used'}."
-        raise input_error(message, "Leave out --port, and a free one is taken.") from None
+        if getattr(error, "errno", None) in (errno.EADDRINUSE, _WINDOWS_ADDRESS_IN_USE):
+            raise input_error(message("app.port_in_use", port=port)) from None
+        raise input_error(message("app.port_unusable", port=port)) from None
 
 
 def serve(
-    study: Path | None, port: int, started: Callable[[str], object], alone: bool = False
+    study: Path | None,
+    port: int,
+    announce: Callable[[str], object],
+    *,
+    has_console: bool = True,
 ) -> None:
-    """Until it is told to quit. If it is `alone`, also once its page is long gone."""
+    """Serve the app until it is told to quit. `announce` is called with its address.
+
+    With no console, nobody could stop the app once its page is closed, so it then ends by itself.
+    """
     if study and not study.exists():
-        raise input_error("There is no such file or folder.", "Check the path.", str(study))
-    token, own = secrets.token_urlsafe(24), tempfile.TemporaryDirectory("", "netavail-", None, True)
-    with _listening(port) as listener, own as folder:
-        port, space = listener.getsockname()[1], Workspace(Path(folder).resolve())
+        raise input_error(message("app.no_such_path"), file=str(study))
+    token = secrets.token_urlsafe(_TOKEN_BYTES)
+    temporary_folder = tempfile.TemporaryDirectory(prefix="netavail-", ignore_cleanup_errors=True)
+    with _listen_on(port) as listener, temporary_folder as folder:
+        port = listener.getsockname()[1]
+        workspace = Workspace(Path(folder).resolve())
 
         def stop() -> None:
-            web.should_exit = True
+            web_server.should_exit = True
 
-        server = Server(space, token, stop)
+        server = Server(workspace, token, stop)
         config = uvicorn.Config(
             Guard(server.app, token, port),
             log_config=None,
-            access_log=False,  # it would hold the token
+            access_log=False,  # The log would hold the token.
             lifespan="off",
             ws="none",
             timeout_graceful_shutdown=2,
         )
-        web = uvicorn.Server(config)
+        web_server = uvicorn.Server(config)
         if study:
-            space.jobs.start("Reading the study", lambda: space.open(study.resolve()))
-        if alone:
-            threading.Thread(target=_end_when_forgotten, args=(server, stop), daemon=True).start()
-        started(f"http://127.0.0.1:{port}/{token}/")
-        web.run([listener])
+            workspace.jobs.start("Reading the study", lambda: workspace.open(study.resolve()))
+        if not has_console:
+            threading.Thread(target=_stop_when_forgotten, args=(server, stop), daemon=True).start()
+        announce(f"http://127.0.0.1:{port}/{token}/")
+        web_server.run([listener])
 
 
-def _end_when_forgotten(server: Server, stop: Callable[[], None]) -> None:
-    """Minutes are counted, and not read off the clock: a laptop may have slept."""
-    quiet, heard = 0, server.last_heard
-    while quiet < _FORGOTTEN_S or any(s.unsaved for s in server.space.scenarios):
+def _stop_when_forgotten(server: Server, stop: Callable[[], None]) -> None:
+    """Stop the app once no page has called for a long time, unless a scenario is unsaved.
+
+    The minutes are counted and not read off the clock, because a laptop may have slept.
+    """
+    idle_minutes = 0
+    last_heard = server.last_heard
+    while idle_minutes < limits.APP_IDLE_MINUTES or server.workspace.state.has_unsaved_scenario:
         time.sleep(60)
-        quiet, heard = quiet + 60 if server.last_heard == heard else 0, server.last_heard
+        idle_minutes = idle_minutes + 1 if server.last_heard == last_heard else 0
+        last_heard = server.last_heard
     stop()
 
 
 def launch() -> None:
-    """`netavail-app`, which has no console. A workbook can be dropped on its icon."""
+    """Start `netavail-app`, which has no console. A workbook can be dropped on its icon."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    study = Path(sys.argv[1]) if len(sys.argv) > 1 else None
     try:
-        serve(Path(sys.argv[1]) if sys.argv[1:] else None, 0, webbrowser.open, alone=True)
-    except InputError:  # no such file: the start page asks for one
-        serve(None, 0, webbrowser.open, alone=True)
+        serve(study, 0, webbrowser.open, has_console=False)
+    except InputError:  # There is no such file, so the start page asks for one.
+        serve(None, 0, webbrowser.open, has_console=False)

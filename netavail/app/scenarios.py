@@ -1,4 +1,4 @@
-"""A study and the changes that are tried on it."""
+"""A scenario: a study, and the changes that are tried on it step by step."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,92 +6,120 @@ from pathlib import Path
 from typing import TypeVar
 
 import netavail
-from netavail.api.changes import Typed, changed
+from netavail.api.changes import FormFields, apply_change
 from netavail.edits.costs import capacity_cost, network_cost, whole_cost
+from netavail.messages import message
 from netavail.model.answer import Answer
 from netavail.model.problem import InputError
 from netavail.model.study import Study
 from netavail.questions.evaluate.full_report import full_report
 
-A = TypeVar("A", bound=Answer)
-_NOT_BUILT = "The figures include changes that are only planned."
+AnyAnswer = TypeVar("AnyAnswer", bound=Answer)
 
 
 class Step:
-    """A study, worked out. `cost` is that of the change that made it; None if it is not known."""
+    """A study with its results, and the change that led to it.
 
-    def __init__(self, study: Study, words: str = "", change: Typed | None = None) -> None:
-        self.study, self.words, self.change = study, words, change
+    Attributes:
+        change: The fields that the planner typed. It is None for a tool's plan.
+        cost: What the change costs, or None if that is not known.
+    """
+
+    def __init__(
+        self, study: Study, description: str = "", change: FormFields | None = None
+    ) -> None:
+        self.study = study
+        self.description = description
+        self.change = change
         self.result = netavail.evaluate(study)
-        self.report = full_report(self.result, 0, None, for_a_page=True)
+        self.report = full_report(self.result, details=0, period=None, for_a_page=True)
         self.routed = self.result.analysis.routed
         self.network_cost = network_cost(self.routed)
         self.cost: float | None = None
 
     @cached_property
-    def minutes(self) -> float:
+    def total_minutes(self) -> float:
+        """The down time in a year, summed over the services."""
         return float(self.result.services["minutes_per_year"].sum())
 
     @cached_property
-    def missed(self) -> int:
+    def targets_missed(self) -> int:
+        """How many services miss their target."""
         return int(self.result.services["meets_target"].eq(False).sum())
 
-    def then(self, change: Typed, path: Path) -> "Step":
+    def after_change(self, change: FormFields, path: Path) -> "Step":
         """Return the step that a typed change leads to. Its study is written to `path`."""
         try:
-            made = changed(self.study, change, path)
-            step = Step(made.study, made.words, change)
-        except InputError as error:  # its cells are in a file that the planner never sees
-            errors = (p for p in error.problems if p.severity == "error")
-            raise InputError(*(replace(p, file="", sheet="", cell="") for p in errors)) from None
-        step.cost = made.typed_cost
+            applied = apply_change(self.study, change, path)
+            step = Step(applied.study, applied.description, change)
+        except InputError as error:
+            # The cells are in a file that the planner never sees, so their places would mislead.
+            errors = [
+                replace(problem, file="", sheet="", cell="")
+                for problem in error.problems
+                if problem.severity == "error"
+            ]
+            raise InputError(*errors) from None
+        step.cost = applied.typed_cost
         if step.cost is None:
-            step.cost = whole_cost(made.edit, self.routed, step.routed)
+            step.cost = whole_cost(applied.edit, self.routed, step.routed)
         return step
 
-    def to(self, study: Study, words: str, cost: float | None) -> "Step":
-        """Return the step that a tool's plan leads to. A sizing has no `cost` of its own."""
-        step = Step(study, words)
+    def after_plan(self, study: Study, description: str, cost: float | None) -> "Step":
+        """Return the step that a tool's plan leads to.
+
+        A plan with no `cost` of its own costs what its capacity does, if it changes nothing else.
+        """
+        step = Step(study, description)
         step.cost = cost
-        if cost is None and _same_plant(self.study, study):
+        if cost is None and _have_same_equipment(self.study, study):
             step.cost = capacity_cost(self.routed, step.routed, credit_freed=True)
         return step
 
 
-def _same_plant(one: Study, other: Study) -> bool:
-    """Whether two studies differ in nothing but capacity, schemes and routes."""
+def _have_same_equipment(first: Study, second: Study) -> bool:
+    """Return whether two studies differ in nothing but capacity, schemes and routes."""
 
-    def plant(study: Study) -> object:
+    def equipment_of(study: Study) -> object:
         return {element: study.pieces(element) for element in study.elements()}
 
-    return plant(one) == plant(other)
+    return equipment_of(first) == equipment_of(second)
 
 
 @dataclass
 class Scenario:
+    """Some steps, of which the first is the study as it is."""
+
     name: str
-    steps: list[Step]  # the first is the study as it is
-    saved: bool = False
-    remark: str = ""
+    steps: list[Step]
+    is_saved: bool = False
+    remark: str = ""  # It says so if the scenario rests on an earlier state of the workbook.
 
     @property
     def last(self) -> Step:
+        """The step with all of the scenario's changes."""
         return self.steps[-1]
 
     @property
-    def unsaved(self) -> bool:
-        return len(self.steps) > 1 and not self.saved
+    def has_changes(self) -> bool:
+        """Whether it is more than the study as it is."""
+        return len(self.steps) > 1
 
-    def marked(self, answer: A) -> A:
-        """So that no report of a scenario passes for one of the network as it is."""
-        if len(self.steps) == 1 or not answer.basis.study:
+    def marked_as_planned(self, answer: AnyAnswer) -> AnyAnswer:
+        """Mark an answer as a draft, so that it cannot pass for one about the network as built."""
+        if not self.has_changes or not answer.basis.study:
             return answer
         study = replace(answer.basis.study, name=f"{self.steps[0].study.name}, {self.name}")
-        said = [_NOT_BUILT, *answer.assumptions]
         return replace(
-            answer, draft=True, assumptions=said, basis=replace(answer.basis, study=study)
+            answer,
+            draft=True,
+            assumptions=[message("app.only_planned"), *answer.assumptions],
+            basis=replace(answer.basis, study=study),
         )
 
-    def added_cost(self, steps: int | None = None) -> float | None:
-        costs = [step.cost for step in self.steps[1:steps]]
-        return None if None in costs else sum(filter(None, costs))
+    def added_cost(self, step_count: int | None = None) -> float | None:
+        """Return the cost of the changes in the first steps, or None if any is not known."""
+        costs = [step.cost for step in self.steps[1:step_count]]
+        if None in costs:
+            return None
+        return sum(cost for cost in costs if cost is not None)

@@ -1,184 +1,249 @@
-"""What the app has open: a file that is followed, its last good result, and the scenarios."""
+"""What the app has open: a file that it follows, its last good result, and the scenarios."""
 
-import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import nullcontext
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import pandas as pd
 
 import netavail
-from netavail.api.changes import Typed
-from netavail.app.jobs import Jobs, Work, problems_in
+from netavail.api.changes import FormFields
+from netavail.app.jobs import Commit, Jobs, problems_in
 from netavail.app.scenarios import Scenario, Step
 from netavail.formats.containers.files import reading_within
 from netavail.formats.study.catalogs import STARTERS
+from netavail.messages import message
 from netavail.model.problem import InputError, Problem, input_error
 from netavail.model.study import Study
 
-AS_IT_IS = "The study"
-_Stamp = list[tuple[str, int, int]]
+_UNCHANGED_SCENARIO = "The study"
 
 
-class Workspace:
-    """It writes only within `folder`, which is its own. Methods that return Work change nothing
-    until that is finished."""
+class FileStamp(NamedTuple):
+    """What changes when a file is saved."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder, self.jobs, self._numbers = folder, Jobs(), count(1)
-        self.path: Path | None = None
-        self.scenarios: list[Scenario] = []  # the first has no changes
-        self.current = 0
-        self.problems: Sequence[Problem] = ()
-        self.broken = False  # the file has errors now
-        self.notes: Sequence[str] = ()  # of its import
-        self.changes: tuple[pd.DataFrame, ...] = ()  # by its last saving
-        self.version = 0  # counts whatever the page must show anew
-        self._stamp: _Stamp = []
+    path: Path
+    modified_ns: int
+    size: int
+
+
+class SavedChanges(NamedTuple):
+    """What the last save of the workbook changed."""
+
+    cells: pd.DataFrame
+    services: pd.DataFrame
+
+
+@dataclass(frozen=True)
+class State:
+    """All that the page shows. The first of the `scenarios` is the study as it is."""
+
+    path: Path | None = None
+    scenarios: Sequence[Scenario] = ()
+    current: int = 0  # the index of the scenario in view
+    problems: Sequence[Problem] = ()
+    has_errors: bool = False  # The file cannot be used as it is now.
+    import_notes: Sequence[str] = ()
+    saved_changes: SavedChanges | None = None
 
     @property
     def scenario(self) -> Scenario:
+        """The scenario in view."""
         if not self.scenarios:
-            raise input_error("No study is open.", "Open one first.")
+            raise input_error(message("app.no_study"))
         return self.scenarios[self.current]
 
+    @property
+    def has_unsaved_scenario(self) -> bool:
+        """Whether closing the app would lose any of the planner's changes."""
+        return any(scenario.has_changes and not scenario.is_saved for scenario in self.scenarios)
+
+    def with_scenario(self, scenario: Scenario, index: int) -> "State":
+        """Return the state with this scenario in view. An index past the end adds it."""
+        scenarios = [*self.scenarios[:index], scenario, *self.scenarios[index + 1 :]]
+        return replace(self, scenarios=scenarios, current=index)
+
+
+class Workspace:
+    """The app's state, and the actions that change it.
+
+    An action only calculates, and returns a `Commit` that makes the change. So a cancelled action
+    changes nothing. Files are written only within `folder`, which is the app's own.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.jobs = Jobs()
+        self.state = State()
+        self.version = 0  # The page fetches the state again whenever this changes.
+        self._folder_numbers = count(1)
+        self._stamps: list[FileStamp] = []
+
     def new_folder(self) -> Path:
-        (folder := self.folder / f"work{next(self._numbers)}").mkdir()
+        """Make an empty folder, so that files of the same name never replace one another."""
+        folder = self.folder / f"work{next(self._folder_numbers)}"
+        folder.mkdir()
         return folder
 
+    def _commit(self, state: State, stamps: list[FileStamp] | None = None) -> Commit:
+        """Return the step that makes `state` the app's, with the `stamps` of a file just opened."""
+
+        def commit() -> None:
+            self.state = state
+            self.version += 1
+            if stamps is not None:
+                self._stamps = stamps
+
+        return commit
+
     def _load(self, path: Path) -> Study:
-        """A file that came through the page can name no other than those that came with it."""
-        dropped = path.is_relative_to(self.folder)
-        with reading_within(self.folder, STARTERS) if dropped else nullcontext():
+        """Load a study. One that was dropped on the page may name no file outside the app's."""
+        was_dropped = path.is_relative_to(self.folder)
+        with reading_within(self.folder, STARTERS) if was_dropped else nullcontext():
             return netavail.load(path)
 
-    def _stamp_of(self, path: Path, study: Study | None) -> _Stamp:
-        files = [path, *(Path(source.path) for source in (study.sources if study else ()))]
-        files += sorted(path.glob("*.csv")) if path.is_dir() else []
-        stats = ((file, file.stat()) for file in dict.fromkeys(files) if os.path.isfile(file))
-        return [(str(file), stat.st_mtime_ns, stat.st_size) for file, stat in stats]
-
-    def _then(self, **state: Any) -> Callable[[], None]:
-        def finish() -> None:
-            vars(self).update(state)
-            self.version += 1
-
-        return finish
-
-    def open(self, path: Path, notes: Sequence[str] = ()) -> Callable[[], None]:
-        """One with errors is open too: it is followed until they are mended."""
-        state = {"path": path, "notes": notes, "changes": (), "current": 0}
+    def open(self, path: Path, import_notes: Sequence[str] = ()) -> Commit:
+        """Open a study. One with errors is open too, and is followed until they are mended."""
+        state = State(path, import_notes=import_notes)
         try:
             study = self._load(path)
-            stamp, step = self._stamp_of(path, study), Step(study)
+            stamps = _stamps_of(path, study)
+            scenario = Scenario(_UNCHANGED_SCENARIO, [Step(study)])
         except InputError as error:
-            stamp = self._stamp_of(path, None)
-            return self._then(
-                **state, scenarios=[], problems=error.problems, broken=True, _stamp=stamp
-            )
-        first = [Scenario(AS_IT_IS, [step])]
-        return self._then(
-            **state, scenarios=first, problems=study.problems, broken=False, _stamp=stamp
-        )
+            state = replace(state, problems=error.problems, has_errors=True)
+            return self._commit(state, _stamps_of(path, None))
+        return self._commit(replace(state, scenarios=[scenario], problems=study.problems), stamps)
 
-    def follow(self) -> None:
-        """Reads the file again if it has been saved, and nothing else is going on."""
-        path, study = self.path, self.scenarios[0].last.study if self.scenarios else None
+    def reload_if_saved(self) -> None:
+        """Start to read the file again if it has been saved, and if no job is running."""
+        state = self.state
+        path = state.path
         if path is None or self.jobs.running:
             return
+        study = state.scenarios[0].last.study if state.scenarios else None
         try:
-            stamp = self._stamp_of(path, study)
-        except OSError:  # Excel saves by renaming
+            stamps = _stamps_of(path, study)
+        except OSError:  # Excel saves by renaming, so the file can be gone for a moment.
             return
-        if stamp != self._stamp:
-            self._stamp = stamp
-            self.jobs.start("Reading the saved file", lambda: self._again(path))
+        if stamps != self._stamps:
+            self._stamps = stamps
+            self.jobs.start("Reading the saved file", lambda: self._reload(path))
 
-    def _again(self, path: Path) -> Callable[[], None]:
-        if not self.scenarios:
-            return self.open(path, self.notes)
+    def _reload(self, path: Path) -> Commit:
+        """Read the saved file, and make each scenario's changes again on what it now holds."""
+        state = self.state
+        if not state.scenarios:
+            return self.open(path, state.import_notes)
         try:
-            base = Step(self._load(path))
-            found = netavail.difference(self.scenarios[0].last.study, base.study)
+            first_step = Step(self._load(path))
+            difference = netavail.difference(state.scenarios[0].last.study, first_step.study)
         except Exception as error:  # noqa: BLE001 - the last good result stays in view
-            return self._then(problems=problems_in(error), broken=True)
-        services = found.services[found.services["minutes_saved"].ne(0)]
-        scenarios = [
-            Scenario(AS_IT_IS, [base]),
-            *(self._replayed(s, base) for s in self.scenarios[1:]),
-        ]
-        return self._then(
-            scenarios=scenarios,
-            problems=base.study.problems,
-            broken=False,
-            changes=(found.changes, services),
+            return self._commit(replace(state, problems=problems_in(error), has_errors=True))
+        changed_services = difference.services[difference.services["minutes_saved"].ne(0)]
+        replayed = [self._replay(scenario, first_step) for scenario in state.scenarios[1:]]
+        new_state = replace(
+            state,
+            scenarios=[Scenario(_UNCHANGED_SCENARIO, [first_step]), *replayed],
+            problems=first_step.study.problems,
+            has_errors=False,
+            saved_changes=SavedChanges(difference.changes, changed_services),
         )
+        return self._commit(new_state)
 
-    def _replayed(self, scenario: Scenario, base: Step) -> Scenario:
-        """Or left as it is, with a remark: none is ever lost."""
-        steps = [base]
+    def _replay(self, scenario: Scenario, first_step: Step) -> Scenario:
+        """Make a scenario's changes on a new study.
+
+        If that is not possible the scenario stays as it is, with a remark, so that it is not lost.
+        """
+        steps = [first_step]
         for step in scenario.steps[1:]:
-            why = "a plan holds only for the study that it was made for"
+            if not step.change:
+                return _marked_as_stale(scenario, message("app.plan_is_for_one_study"))
             try:
-                if step.change:
-                    steps.append(steps[-1].then(step.change, self._scratch(scenario.name)))
-                    continue
+                steps.append(steps[-1].after_change(step.change, self._new_path(scenario.name)))
             except InputError as error:
-                why = error.problems[0].message.rstrip(".")
-            return replace(
-                scenario, remark=f"{scenario.name} rests on the earlier workbook: {why}."
-            )
+                return _marked_as_stale(scenario, error.problems[0].message)
         return Scenario(scenario.name, steps)
 
-    def _scratch(self, name: str) -> Path:
+    def _new_path(self, name: str) -> Path:
         return self.new_folder() / f"{name}.xlsx"
 
-    def _free_name(self) -> str:
-        taken = {scenario.name for scenario in self.scenarios}
-        return next(name for n in count(1) if (name := f"Scenario {n}") not in taken)
+    def _unused_scenario_name(self) -> str:
+        taken = {scenario.name for scenario in self.state.scenarios}
+        names = (f"Scenario {number}" for number in count(1))
+        return next(name for name in names if name not in taken)
 
-    def _with(self, scenario: Scenario, place: int) -> Callable[[], None]:
-        scenarios = [*self.scenarios[:place], scenario, *self.scenarios[place + 1 :]]
-        return self._then(scenarios=scenarios, current=place)
+    def change(self, change: FormFields) -> Commit:
+        """Add a change to the scenario in view. A change to the study itself begins a scenario."""
+        state = self.state
+        scenario = state.scenario
+        if state.current == 0:
+            name = self._unused_scenario_name()
+            index = len(state.scenarios)
+        else:
+            name = scenario.name
+            index = state.current
+        step = scenario.last.after_change(change, self._new_path(name))
+        changed = Scenario(name, [*scenario.steps, step], remark=scenario.remark)
+        return self._commit(state.with_scenario(changed, index))
 
-    def change(self, change: Typed) -> Callable[[], None]:
-        """A change to the study itself begins a scenario."""
-        old, place = self.scenario, self.current or len(self.scenarios)
-        name = old.name if self.current else self._free_name()
-        step = old.last.then(change, self._scratch(name))
-        return self._with(Scenario(name, [*old.steps, step], remark=old.remark), place)
+    def apply_plan(
+        self, origin: Scenario, study: Study, description: str, cost: float | None
+    ) -> Commit:
+        """Add a scenario for the `study` that a tool has made from the scenario `origin`."""
+        state = self.state
+        name = self._unused_scenario_name()
+        path = self._new_path(name)
+        # It is saved and read again, so that it passes every check of a file.
+        netavail.save(study, path)
+        checked_study = replace(netavail.load(path), name=study.name)
+        step = origin.last.after_plan(checked_study, description, cost)
+        scenario = Scenario(name, [*origin.steps, step])
+        if origin.steps[0] is not state.scenarios[0].last:
+            scenario = _marked_as_stale(scenario, reason="")
+        return self._commit(state.with_scenario(scenario, len(state.scenarios)))
 
-    def take_over(self, origin: Scenario, study: Study, words: str, cost: float | None) -> Work:
-        def work() -> Callable[[], None]:
-            name = self._free_name()
-            path = self._scratch(name)
-            netavail.save(study, path)
-            step = origin.last.to(replace(netavail.load(path), name=study.name), words, cost)
-            stale = origin.steps[0] is not self.scenarios[0].last
-            remark = f"{name} rests on the earlier workbook." if stale else ""
-            return self._with(
-                Scenario(name, [*origin.steps, step], remark=remark), len(self.scenarios)
-            )
-
-        return work
-
-    def undo(self) -> Callable[[], None]:
-        old = self.scenario
-        if len(old.steps) <= 2:
+    def undo(self) -> Commit:
+        """Take back the last change. A scenario that is left with no change is discarded."""
+        scenario = self.state.scenario
+        shortened = Scenario(scenario.name, scenario.steps[:-1], remark=scenario.remark)
+        if not shortened.has_changes:
             return self.discard()
-        return self._with(Scenario(old.name, old.steps[:-1], remark=old.remark), self.current)
+        return self._commit(self.state.with_scenario(shortened, self.state.current))
 
-    def discard(self) -> Callable[[], None]:
-        if not self.current:
-            raise input_error("This is the study itself, which is changed only in Excel.")
-        return self._then(
-            scenarios=[s for s in self.scenarios if s is not self.scenario], current=0
-        )
+    def discard(self) -> Commit:
+        """Discard the scenario in view."""
+        state = self.state
+        if state.current == 0:
+            raise input_error(message("app.study_is_no_scenario"))
+        others = [scenario for scenario in state.scenarios if scenario is not state.scenario]
+        return self._commit(replace(state, scenarios=others, current=0))
 
-    def choose(self, place: int) -> Callable[[], None]:
-        if not 0 <= place < len(self.scenarios):
-            raise input_error("There is no such scenario.")
-        return self._then(current=place)
+    def choose(self, index: int) -> Commit:
+        """Bring another scenario into view."""
+        if not 0 <= index < len(self.state.scenarios):
+            raise input_error(message("app.unknown_scenario"))
+        return self._commit(replace(self.state, current=index))
+
+
+def _marked_as_stale(scenario: Scenario, reason: str) -> Scenario:
+    remark = message("app.stale_scenario", scenario=scenario.name, reason=reason)
+    return replace(scenario, remark=remark)
+
+
+def _stamps_of(path: Path, study: Study | None) -> list[FileStamp]:
+    """Return the stamps of a study's own files, and of the catalogs and routes that it names."""
+    files = [path]
+    if study:
+        files += [Path(source.path) for source in study.sources]
+    if path.is_dir():
+        files += sorted(path.glob("*.csv"))
+    stamps = []
+    for file in dict.fromkeys(files):
+        if file.is_file():
+            status = file.stat()
+            stamps.append(FileStamp(file, status.st_mtime_ns, status.st_size))
+    return stamps

@@ -4,34 +4,46 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from math import inf
+from typing import TYPE_CHECKING
 
-_QUIET_S = 1.5  # a shorter run shows nothing
-_LOG_EVERY_S, _BAR_EVERY_S = 5, 0.1
-_TELLING_S = 0.5  # how long a stage must have run for its pace to mean anything
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+_QUIET_S = 1.5  # A shorter run shows nothing.
+_LOG_EVERY_S = 5
+_BAR_EVERY_S = 0.1
+_SETTLED_PACE_S = 0.5  # A stage must have run so long for its pace to mean anything.
 
 
 class Forecast:
-    """When the stages that are under way will end, each at its own pace so far."""
+    """When the stages that are under way will end, each at its own pace so far.
+
+    Stages can lie within one another, so each is followed by its name. Times are in seconds.
+    """
 
     def __init__(self) -> None:
-        self._begun: dict[str, float] = {}
-        self._share: dict[str, float] = {}
-        self._ends: dict[str, float] = {}
+        self._start_time: dict[str, float] = {}
+        self._share_done: dict[str, float] = {}
+        self._end_time: dict[str, float] = {}
 
-    def note(self, what: str, share: float, now: float) -> None:
-        if share < self._share.get(what, 2) or not share:
-            self._begun[what] = now
-            self._ends.pop(what, None)
-        self._share[what] = share
-        if share and now - self._begun[what] > _TELLING_S:
-            self._ends[what] = now + (now - self._begun[what]) * (1 - share) / share
+    def record(self, stage: str, share_done: float, now: float) -> None:
+        """Record a stage's progress. A stage whose share has fallen has begun anew."""
+        if share_done == 0 or share_done < self._share_done.get(stage, inf):
+            self._start_time[stage] = now
+            self._end_time.pop(stage, None)
+        self._share_done[stage] = share_done
+        elapsed_s = now - self._start_time[stage]
+        if share_done > 0 and elapsed_s > _SETTLED_PACE_S:
+            self._end_time[stage] = now + elapsed_s * (1 - share_done) / share_done
 
-    def left_s(self, now: float) -> float:
-        return max(self._ends.values(), default=now) - now
+    def seconds_left(self, now: float) -> float:
+        """Return the time until the last stage ends, or 0 if no pace is known yet."""
+        return max(self._end_time.values(), default=now) - now
 
 
 def time_left(seconds: float) -> str:
+    """Return the words that follow a stage's name, such as ", about 3 min left"."""
     if seconds < 1:
         return ""
     if seconds < 90:
@@ -42,42 +54,61 @@ def time_left(seconds: float) -> str:
 
 
 class _Display:
-    """A bar on a terminal, and a line now and then in a log."""
+    """A bar on a terminal, or a line now and then if standard error goes to a log."""
 
     def __init__(self) -> None:
-        self.forecast, self.due = Forecast(), time.monotonic() + _QUIET_S
-        self.bar: Any = None
-        self.owes_forecast: bool | None = None  # if its first line had none
+        self._forecast = Forecast()
+        self._next_update = time.monotonic() + _QUIET_S
+        self._bar: Progress | None = None
+        self._has_shown_anything = False
+        self._owes_forecast = False
 
-    def advance(self, what: str, share: float) -> None:
+    def advance(self, stage: str, share_done: float) -> None:
+        """Show the progress if an update is due.
+
+        If the first line could give no time left, the first forecast is shown as soon as it exists.
+        """
         now = time.monotonic()
-        self.forecast.note(what, share, now)
-        left = time_left(self.forecast.left_s(now))
-        if now < self.due and not (self.owes_forecast and left):
+        self._forecast.record(stage, share_done, now)
+        forecast = time_left(self._forecast.seconds_left(now))
+        is_due = now >= self._next_update or (self._owes_forecast and forecast)
+        if not is_due:
             return
-        self.owes_forecast = self.owes_forecast is None and not left
+        self._owes_forecast = not self._has_shown_anything and not forecast
+        self._has_shown_anything = True
         if sys.stderr.isatty():
-            self._draw(what + left, share)
-            self.due = now + _BAR_EVERY_S
+            self._draw_bar(stage + forecast, share_done)
+            self._next_update = now + _BAR_EVERY_S
         else:
-            print(f"{what}: {share:.0%}{left}", file=sys.stderr)
-            self.due = now + _LOG_EVERY_S
+            print(f"{stage}: {share_done:.0%}{forecast}", file=sys.stderr)
+            self._next_update = now + _LOG_EVERY_S
 
-    def _draw(self, text: str, share: float) -> None:
-        if self.bar is None:
-            from rich.console import Console
-            from rich.progress import Progress
+    def close(self) -> None:
+        """Take the bar off the terminal."""
+        if self._bar:
+            self._bar.stop()
 
-            columns = Progress.get_default_columns()[:3]
-            self.bar = Progress(*columns, console=Console(stderr=True), transient=True)
-            self.bar.add_task("", total=1)
-            self.bar.start()
-        self.bar.update(self.bar.task_ids[0], description=text, completed=share)
+    def _draw_bar(self, text: str, share_done: float) -> None:
+        if self._bar is None:
+            self._bar = _started_bar()
+        self._bar.update(self._bar.task_ids[0], description=text, completed=share_done)
+
+
+def _started_bar() -> "Progress":
+    from rich.console import Console  # slow to import
+    from rich.progress import Progress
+
+    text_bar_and_percentage = Progress.get_default_columns()[:3]
+    bar = Progress(*text_bar_and_percentage, console=Console(stderr=True), transient=True)
+    bar.add_task("", total=1)
+    bar.start()
+    return bar
 
 
 @contextmanager
-def progress() -> Iterator[None]:
-    from netavail.analysis.execution.progress import watcher
+def showing_progress() -> Iterator[None]:
+    """Show the progress of all calculations within the block."""
+    from netavail.analysis.execution.progress import watcher  # slow to import
 
     display = _Display()
     token = watcher.set(display.advance)
@@ -85,5 +116,4 @@ def progress() -> Iterator[None]:
         yield
     finally:
         watcher.reset(token)
-        if display.bar:
-            display.bar.stop()
+        display.close()

@@ -1,7 +1,6 @@
 """What all answers have in common."""
 
 from dataclasses import dataclass, field
-from typing import ClassVar
 
 from netavail.model.study import Source, Study
 
@@ -34,7 +33,6 @@ class Answer:
     """`warnings` are doubts about the figures, `assumptions` what they take for granted, and
     `notes` say how to read the tables. It is a `draft` while it rests on assumed figures."""
 
-    shown_by: ClassVar[str]  # its file in `report.answers`
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     assumptions: list[str] = field(default_factory=list)

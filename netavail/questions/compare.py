@@ -58,7 +58,6 @@ _WITH_CAPACITY = (
 class Comparison(Answer):
     """`services` has a row for each service and scheme; `choices` the cheapest that will do."""
 
-    shown_by = "compare"
     services: pd.DataFrame
     choices: pd.DataFrame
 

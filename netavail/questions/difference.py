@@ -25,7 +25,6 @@ from netavail.model.study import SHEETS, Study
 class Difference(Answer):
     """Each service before and after, and the `changes` in the inputs."""
 
-    shown_by = "difference"
     services: pd.DataFrame
     changes: pd.DataFrame
 

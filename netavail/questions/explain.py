@@ -25,7 +25,6 @@ _TRACE = "depth service route link length_km carried_by protection cable".split(
 class Explanation(Answer):
     """`blocks`, `paths` and `terms` are empty if the service has too many paths to list."""
 
-    shown_by = "explain"
     services: pd.DataFrame
     blocks: pd.DataFrame
     paths: pd.DataFrame

@@ -26,7 +26,6 @@ from netavail.model.topology.layers import Layers
 class Matrix(Answer):
     """`pairs` has each pair of nodes once."""
 
-    shown_by = "matrix"
     pairs: pd.DataFrame
 
 

@@ -29,7 +29,6 @@ _Setting = tuple[str, str, float]  # item, column and value
 class Sensitivity(Answer):
     """Each service at its best and worst; and the total as each of the `inputs` moves alone."""
 
-    shown_by = "sensitivity"
     services: pd.DataFrame
     inputs: pd.DataFrame
 

@@ -16,7 +16,6 @@ from netavail.model.study import Element, Study
 class SharedRisks(Answer):
     """`links` has a row for each carried link, `risks` for each thing that one rides on."""
 
-    shown_by = "shared_risks"
     links: pd.DataFrame
     risks: pd.DataFrame
 

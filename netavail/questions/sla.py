@@ -26,7 +26,6 @@ from netavail.model.study import Study
 class ContractRisk(Answer):
     """`services` has a row for each service; breach and credits need a target or tiers."""
 
-    shown_by = "sla"
     services: pd.DataFrame
     period: str
 

@@ -17,7 +17,6 @@ from netavail.protection.layering import with_lengths
 class Spares(Answer):
     """`items` has a row for each piece of equipment in use."""
 
-    shown_by = "spares"
     items: pd.DataFrame
 
 

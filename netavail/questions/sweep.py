@@ -58,7 +58,6 @@ _KEPT = [
 class SweepResult(Answer):
     """`points` has a row for each value, scheme and service."""
 
-    shown_by = "sweep"
     points: pd.DataFrame
     varied: str
 

@@ -18,7 +18,6 @@ from netavail.model.study import Study
 class WeakSpots(Answer):
     """Summed over the services: by cause, by element, and the likeliest cut sets."""
 
-    shown_by = "weak_spots"
     causes: pd.DataFrame
     elements: pd.DataFrame
     cut_sets: pd.DataFrame

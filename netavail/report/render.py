@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from netavail.model.answer import Answer
 from netavail.model.notation.text import valid_unicode
+from netavail.registry import question_answered_by
 from netavail.report.customer import customer_document
 from netavail.report.document import Document
 from netavail.report.plain_words import in_plain_words
@@ -19,11 +20,10 @@ if TYPE_CHECKING:
 
 
 def document_of(answer: Answer) -> Document:
-    if not isinstance(answer, Answer):
-        raise TypeError(f"There is no report for {type(answer).__name__}.")
-    document: Document = import_module(f"netavail.report.answers.{answer.shown_by}").document(
-        answer
-    )
+    """Return what an answer shows, as the file of its question in `report/answers` lays it out."""
+    question = question_answered_by(answer)
+    view = import_module(f"netavail.report.answers.{question.name}")
+    document: Document = view.document(answer)
     return document
 
 

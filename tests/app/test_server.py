@@ -11,7 +11,7 @@ import pytest
 import netavail
 from netavail import limits
 from netavail.analysis.execution.progress import watcher
-from netavail.api.changes import changed
+from netavail.api.changes import apply_change
 from netavail.app.jobs import Jobs
 from netavail.app.scenarios import Step
 from tests.app.client import done, request
@@ -95,7 +95,7 @@ def test_a_job_is_cancelled_or_fails_plainly():
     ],
 )
 def test_a_change_changes_just_that(backbone, tmp_path, typed, cell):
-    after = changed(backbone, typed, tmp_path / "s.xlsx").study
+    after = apply_change(backbone, typed, tmp_path / "s.xlsx").study
     found = netavail.difference(backbone, after).changes
     found = found[found.column != "format"]
     assert cell in set(found.column) and found.row.nunique() == 1
@@ -104,12 +104,19 @@ def test_a_change_changes_just_that(backbone, tmp_path, typed, cell):
 def test_changes_cost_what_improve_charges(backbone, tmp_path):
     start = Step(backbone)
     link = {"kind": "link", "from": "A Coruña", "to": "Bilbao", "length": "560", "cable": "land"}
-    step = start.then({"kind": "separate", "risk": "Sevilla river crossing"}, tmp_path / "a.xlsx")
+    step = start.after_change(
+        {"kind": "separate", "risk": "Sevilla river crossing"}, tmp_path / "a.xlsx"
+    )
     assert step.cost == backbone.risk["Sevilla river crossing"].separation_cost
-    built = start.then(link | {"bom": "land line"}, tmp_path / "b.xlsx")
+    built = start.after_change(link | {"bom": "land line"}, tmp_path / "b.xlsx")
     typed = {"kind": "service", "service": "Galicia backhaul", "protection": "1:1"}
-    protected = built.then(typed, tmp_path / "c.xlsx")
+    protected = built.after_change(typed, tmp_path / "c.xlsx")
     assert (built.cost, protected.cost) == close((420_000, 72_000))
     assert rows(protected.study).minutes_per_year["Galicia backhaul"] == close(33.30, 1e-3)
-    assert start.then(link | {"length": "600"}, tmp_path / "e.xlsx").cost is None  # no cable price
-    assert "Unknown node" in errors(start.then, link | {"to": "X"}, tmp_path / "d.xlsx")[0].message
+    assert (
+        start.after_change(link | {"length": "600"}, tmp_path / "e.xlsx").cost is None
+    )  # no cable price
+    assert (
+        "Unknown node"
+        in errors(start.after_change, link | {"to": "X"}, tmp_path / "d.xlsx")[0].message
+    )

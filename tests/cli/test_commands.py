@@ -8,8 +8,11 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from typer.main import get_command
 
 import netavail
+from netavail.cli.main import app
+from netavail.registry import QUESTIONS
 from tests.studies import EXAMPLES, close, edit, network, rows, service
 
 RINGS = EXAMPLES / "two-rings"
@@ -57,11 +60,24 @@ COMMANDS = [
     ("explain", EXAMPLES / "ecmp"),
     ("capacity", EXAMPLES / "ecmp"),
 ]
+# A command that is not listed above is tried on the backbone, with no options.
+COMMANDS += [
+    (question.command.name, EXAMPLES / "backbone.xlsx")
+    for question in QUESTIONS
+    if question.command and question.command.name not in {name for name, *_ in COMMANDS}
+]
+
+
+def report_flag(command_name):
+    """Where -o saves a new study, the report has a flag of its own."""
+    parameters = get_command(app).commands[command_name].params
+    return "--report" if any("--report" in option.opts for option in parameters) else "-o"
 
 
 @pytest.mark.parametrize("arguments", COMMANDS, ids=lambda arguments: arguments[0])
 def test_every_command_in_every_format(command, tmp_path, arguments):
-    flag, printed = "--report" if arguments[0] in ("improve", "capacity", "diversity") else "-o", {}
+    flag = report_flag(arguments[0])
+    printed = {}
     for form, ending in (("table", "xlsx"), ("csv", "html"), ("json", "csv"), ("table", "json")):
         status, printed[form], _ = command(
             *arguments, "--format", form, flag, tmp_path / f"out.{ending}"
@@ -185,10 +201,7 @@ def test_strict_makes_a_warning_stop_the_command(command, tmp_path, arguments):
         arguments = (*arguments, "--catalog", tmp_path / "own.csv")
         (tmp_path / "own.csv").write_text("item,fit,mdt_h,Cooling (h)\nx,1,1,5\n")
     arguments = [copies.get(each, each) for each in arguments]
-    report = (
-        "--report" if arguments[0] in ("improve", "capacity", "diversity") else "-o",
-        tmp_path / "out.json",
-    )
+    report = (report_flag(arguments[0]), tmp_path / "out.json")
     status, out, err = command(*arguments, *report, "--strict")
     assert (status, out) == (2, "") and "warning: " in err
     assert not (tmp_path / "out.json").exists()

@@ -7,18 +7,18 @@ from netavail.cli.progress import Forecast, time_left
 
 def test_hours_are_foreseen_from_the_first_seconds():
     forecast = Forecast()
-    forecast.note("Routing", 0, 100.0)
-    forecast.note("Routing", 1 / 7200, 101.0)
-    assert "about 2.0 hours left" in time_left(forecast.left_s(101.0))
+    forecast.record("Routing", 0, 100.0)
+    forecast.record("Routing", 1 / 7200, 101.0)
+    assert "about 2.0 hours left" in time_left(forecast.seconds_left(101.0))
 
 
 def test_a_stage_within_another_does_not_hide_it():
     forecast = Forecast()
     for second in range(4):
-        forecast.note("Outage lengths", second / 40, second)
-        forecast.note("Forward pass", 0, second)
-        forecast.note("Forward pass", 0.9, second + 0.9)
-    assert time_left(forecast.left_s(4)) == ", about 36 s left"
+        forecast.record("Outage lengths", second / 40, second)
+        forecast.record("Forward pass", 0, second)
+        forecast.record("Forward pass", 0.9, second + 0.9)
+    assert time_left(forecast.seconds_left(4)) == ", about 36 s left"
 
 
 @pytest.mark.parametrize(

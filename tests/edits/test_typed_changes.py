@@ -14,7 +14,7 @@ def then(tmp_path):
     numbers = count()
 
     def change(step, **typed):
-        return step.then(typed, tmp_path / f"{next(numbers)}.xlsx")
+        return step.after_change(typed, tmp_path / f"{next(numbers)}.xlsx")
 
     return change
 
@@ -134,7 +134,7 @@ def test_a_sizing_costs_the_capacity_that_it_adds():
     start = priced()
     sized = netavail.capacity(start.study).study
     raised = sum((link.capacity_gbps - 10) * link.km for link in sized.links)
-    assert start.to(sized, "", None).cost == pytest.approx(2 * raised)
+    assert start.after_plan(sized, "", None).cost == pytest.approx(2 * raised)
 
 
 def test_units_are_read(then):

@@ -4,24 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from netavail import registry
+
 if TYPE_CHECKING:
     from netavail.model.scheme import Scheme
 
 # The questions about down time, by their names in Python. `spares` is none of them.
-QUESTIONS = (
-    "evaluate",
-    "explain",
-    "weak_spots",
-    "matrix",
-    "compare",
-    "difference",
-    "sweep",
-    "sensitivity",
-    "improve",
-    "sla",
-    "simulate",
-    "timeline",
-)
+QUESTIONS = tuple(question.name for question in registry.QUESTIONS if question.is_about_down_time)
 
 
 def all_but(*questions: str) -> tuple[str, ...]:

@@ -40,7 +40,6 @@ _SHOWN = (
 class Capacity(Answer):
     """The `links` with their loads, the `sizings`, and the `services` of the sized `study`."""
 
-    shown_by = "capacity"
     study: Study
     size_for: str
     links: pd.DataFrame

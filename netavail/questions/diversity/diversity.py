@@ -41,7 +41,6 @@ _FIGURES = (
 class Diversity(Answer):
     """`study` is the one with the stretches as risks."""
 
-    shown_by = "diversity"
     within_m: float
     services: pd.DataFrame
     stretches: pd.DataFrame

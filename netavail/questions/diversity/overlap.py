@@ -24,7 +24,6 @@ _FAR_APART_M = 2_000_000
 class Overlap(Answer):
     """`overlap` has a row for each distance."""
 
-    shown_by = "overlap"
     first: str
     second: str
     first_km: float

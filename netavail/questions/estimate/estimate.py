@@ -32,7 +32,6 @@ _EVER = (-inf, inf)
 class Estimate(Answer):
     """`items` has a row for each item in the log. A cable's rates are per km."""
 
-    shown_by = "estimate"
     items: pd.DataFrame
     updated_catalog: tuple[Item, ...] = field(default=(), repr=False)
 

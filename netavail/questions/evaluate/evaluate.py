@@ -25,7 +25,6 @@ _INTERNAL = ["working", "backup"]
 class Evaluation(Answer):
     """`services` has a row for each service."""
 
-    shown_by = "evaluate"
     services: pd.DataFrame
     levels: pd.DataFrame
     links: pd.DataFrame

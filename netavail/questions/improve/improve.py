@@ -36,7 +36,6 @@ class Improvement(Answer):
     the moves offered.
     """
 
-    shown_by = "improve"
     study: Study
     cost: float | None
     proved: bool

@@ -22,7 +22,6 @@ from netavail.questions.markov.chain import ChainArrays
 class ChainResult(Answer):
     """`summary` is one row. Times are hours, or steps for a discrete chain."""
 
-    shown_by = "markov"
     summary: pd.DataFrame
     states: pd.DataFrame
     times: pd.DataFrame

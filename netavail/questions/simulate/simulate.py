@@ -31,7 +31,6 @@ class Simulation(Answer):
     `together` says how often at least so many services are down at once.
     """
 
-    shown_by = "simulate"
     services: pd.DataFrame
     periods: pd.DataFrame
     cycles: pd.DataFrame

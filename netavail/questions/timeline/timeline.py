@@ -26,7 +26,6 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 class Timeline(Answer):
     """`summary` is one row; `times` has a row for each time, in hours."""
 
-    shown_by = "timeline"
     summary: pd.DataFrame
     times: pd.DataFrame
 

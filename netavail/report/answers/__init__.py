@@ -1,1 +1,1 @@
-"""What each answer shows: a file for each, named by its `shown_by`."""
+"""What each answer shows: a file for each question, under its name in `registry.py`."""

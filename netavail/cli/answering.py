@@ -1,0 +1,99 @@
+"""The steps that all commands share: load the study, ask a question, print and save the answer.
+
+Formats and reports are imported inside the functions, so that `netavail --help` stays quick.
+"""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+import netavail
+from netavail.cli import console
+from netavail.cli.options import Format
+from netavail.cli.progress import showing_progress
+from netavail.messages import message
+from netavail.model.problem import input_error
+
+if TYPE_CHECKING:
+    from netavail.model.answer import Answer
+    from netavail.model.study import Study
+
+AnyAnswer = TypeVar("AnyAnswer", bound="Answer")
+
+
+class Delivery(NamedTuple):
+    """What the user wants done with an answer."""
+
+    report: Path | None
+    printed_format: Format
+    strict: bool  # A warning stops the command before anything is written.
+
+
+def load_study(path: Path, catalogs: Sequence[str] | None, report: Path | None = None) -> "Study":
+    """Load a study and print its notes.
+
+    A `report` that may not be written is refused here, so that the user does not wait in vain.
+    """
+    from netavail.formats.study.overwriting import check_report
+
+    study = netavail.load(path, catalogs=catalogs or ())
+    if report:
+        check_report(report, (source.path for source in study.sources))
+    console.print_problems(problem for problem in study.problems if problem.severity == "note")
+    return study
+
+
+def deliver(ask: Callable[[], AnyAnswer], delivery: Delivery, **report_options: Any) -> AnyAnswer:
+    """Ask a question, write its report and print its answer. `report_options` go to `save`."""
+    with showing_progress():
+        answer = ask()
+        console.print_warnings(answer.warnings, strict=delivery.strict)
+        if delivery.report:
+            netavail.save(answer, delivery.report, **report_options)
+    console.print_result(_printed_text(answer, delivery).removesuffix("\n"))
+    if delivery.report:
+        console.print_written(delivery.report)
+    return answer
+
+
+def _printed_text(answer: "Answer", delivery: Delivery) -> str:
+    from netavail.report.render import document_of
+    from netavail.report.text import as_csv, as_json, as_text
+
+    document = document_of(answer)
+    if delivery.printed_format is Format.CSV:
+        return as_csv(document)
+    if delivery.printed_format is Format.JSON:
+        return as_json(document)
+    # Long tables are cut short only if a report has them in full.
+    return as_text(document, whole=delivery.report is None)
+
+
+def deliver_with_new_study(
+    ask: Callable[["Study"], Any],
+    path: Path,
+    catalogs: Sequence[str] | None,
+    output: Path | None,
+    delivery: Delivery,
+    *,
+    force: bool,
+) -> None:
+    """Deliver an answer that has a new `study`, and save that study as `output`.
+
+    An `output` such as plan.html cannot be a study, so it is taken as the name of the report.
+    """
+    from netavail.formats.study.overwriting import REPORT_ENDINGS, check_target
+
+    report_only_endings = set(REPORT_ENDINGS) - {".xlsx"}
+    if output and not delivery.report and output.suffix.lower() in report_only_endings:
+        delivery = delivery._replace(report=output)
+        output = None
+    study = load_study(path, catalogs, delivery.report)
+    if output:
+        check_target(output, overwrite=force, inputs=(source.path for source in study.sources))
+        if delivery.report and delivery.report.resolve() == output.resolve():
+            raise input_error(message("commands.study_and_report_alike"))
+    answer = deliver(lambda: ask(study), delivery)
+    if output:
+        netavail.save(answer.study, output, force=force)
+        console.print_written(output)

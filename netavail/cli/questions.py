@@ -1,0 +1,365 @@
+"""The commands that do more than ask one question about one study.
+
+Each is declared in `registry.py`, which also has its line of help.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+import netavail
+from netavail.cli import console, options
+from netavail.cli.answering import Delivery, deliver, deliver_with_new_study, load_study
+from netavail.cli.options import Format, read_distance, read_interval, read_numbers
+from netavail.cli.progress import showing_progress
+from netavail.messages import message
+from netavail.model.notation.text import safe_name
+from netavail.model.problem import input_error
+
+if TYPE_CHECKING:
+    from netavail.model.answer import Answer
+    from netavail.model.study import Study
+
+_DEFAULT_SCHEMES = "none,1+1,restoration"
+_ROUTE_FILE_ENDINGS = (".kml", ".kmz", ".geojson", ".shp")
+_LONGEST_CUSTOMER_IN_FILE_NAME = 60  # Windows allows a whole path only 260 characters.
+
+
+def run(
+    study: options.StudyPath,
+    *,
+    output: options.Output = None,
+    method: options.Method = "auto",
+    down: options.Down = None,
+    customer: Annotated[
+        str | None, Option(help="Make a table that is fit to send to this customer.")
+    ] = None,
+    each_customer: Annotated[
+        bool, Option("--each-customer", help="Write such a file for each customer, named after -o.")
+    ] = False,
+    columns: Annotated[
+        str | None,
+        Option(
+            help="The columns of a customer's table, such as availability,target. "
+            "To leave one out, write 'no breach_probability'."
+        ),
+    ] = None,
+    language: Annotated[
+        str | None, Option(help="The language of a customer's table: en, de, fr or es.")
+    ] = None,
+    details: Annotated[
+        int, Option(help="How many services get a calculation table, the worst first.")
+    ] = 30,
+    detail: Annotated[
+        list[str] | None,
+        Option(help="Give this service a calculation table, in place of the worst. Repeatable."),
+    ] = None,
+    service: options.Services = None,
+    period: options.Period = None,
+    tolerance: options.Tolerance = None,
+    cut_order: options.CutOrder = 3,
+    seed: options.Seed = 0,
+    workers: options.WorkerCount = None,
+    scheduler: options.Scheduler = None,
+    catalog: options.Catalogs = None,
+    printed_format: options.PrintedFormat = Format.TABLE,
+    strict: options.Strict = False,
+) -> None:
+    """Evaluate a study, for the planner or for one or all of the customers."""
+    loaded_study = load_study(study, catalog, output)
+    if (columns or language) and not output:
+        raise input_error(message("commands.customer_options_need_file"))
+    evaluate = partial(
+        netavail.evaluate,
+        loaded_study,
+        method=method,
+        tolerance=tolerance,
+        cut_order=cut_order,
+        down=down or (),
+        services=service or (),
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
+    )
+    delivery = Delivery(output, printed_format, strict)
+    report_options: dict[str, Any] = {
+        "period": period,
+        "columns": columns or (),
+        "language": language,
+    }
+    if not each_customer:
+        ask = partial(evaluate, customer=customer)
+        deliver(ask, delivery, details=detail or details, **report_options)
+    elif customer or service:
+        raise input_error(message("commands.each_customer_alone"))
+    else:
+        _write_file_for_each_customer(loaded_study, evaluate, delivery, report_options)
+
+
+def _write_file_for_each_customer(
+    study: "Study",
+    evaluate: Callable[..., "Answer"],
+    delivery: Delivery,
+    report_options: dict[str, Any],
+) -> None:
+    """Print the answer for all services, and write "REPORT - CUSTOMER" for each customer."""
+    report = delivery.report
+    customers = dict.fromkeys(service.customer for service in study.services if service.customer)
+    if report is None or not customers:
+        raise input_error(message("commands.each_customer_alone"))
+    deliver(evaluate, delivery._replace(report=None))
+    without_customer = sum(not service.customer for service in study.services)
+    if without_customer:
+        warning = message("commands.services_in_no_file", count=without_customer)
+        console.print_warnings([warning], strict=delivery.strict)
+    names_taken: set[str] = set()
+    for customer in customers:
+        name = safe_name(customer, _LONGEST_CUSTOMER_IN_FILE_NAME, names_taken)
+        path = report.with_stem(f"{report.stem} - {name}")
+        with showing_progress():
+            netavail.save(evaluate(customer=customer), path, **report_options)
+        console.print_written(path)
+
+
+def explain(
+    study: options.StudyPath,
+    service: Annotated[
+        str | None,
+        Argument(help="A service's name. Leave it out for the whole network's weak spots."),
+    ] = None,
+    *,
+    output: options.Output = None,
+    method: options.Method = "auto",
+    down: options.Down = None,
+    customer: options.Customer = None,
+    tolerance: options.Tolerance = None,
+    cut_order: options.CutOrder = 3,
+    catalog: options.Catalogs = None,
+    printed_format: options.PrintedFormat = Format.TABLE,
+    strict: options.Strict = False,
+) -> None:
+    """Explain one service, or find the weak spots of all services together."""
+    loaded_study = load_study(study, catalog, output)
+    ask: Callable[..., Answer]
+    if service is None:
+        ask = partial(netavail.weak_spots, loaded_study, customer=customer)
+    elif customer:
+        raise input_error(message("commands.service_and_customer"))
+    else:
+        ask = partial(netavail.explain, loaded_study, service)
+    ask = partial(ask, method=method, tolerance=tolerance, cut_order=cut_order, down=down or ())
+    deliver(ask, Delivery(output, printed_format, strict))
+
+
+def compare(
+    study: options.StudyPath,
+    other: Annotated[
+        Path | None, Argument(help="A second study, to compare before and after a change.")
+    ] = None,
+    *,
+    output: options.Output = None,
+    schemes: Annotated[
+        str | None, Option(help=f"The protection schemes to compare. Default: {_DEFAULT_SCHEMES}.")
+    ] = None,
+    customer: options.Customer = None,
+    service: options.Services = None,
+    method: options.Method = "auto",
+    tolerance: options.Tolerance = None,
+    catalog: options.Catalogs = None,
+    printed_format: options.PrintedFormat = Format.TABLE,
+    strict: options.Strict = False,
+) -> None:
+    """Compare protection schemes in one study, or the services of two studies."""
+    if other and schemes:
+        raise input_error(message("commands.schemes_for_two_studies"))
+    loaded_study = load_study(study, catalog, output)
+    ask: Callable[..., Answer]
+    if other:
+        ask = partial(netavail.difference, loaded_study, load_study(other, catalog, output))
+    else:
+        ask = partial(netavail.compare, loaded_study, schemes=schemes or _DEFAULT_SCHEMES)
+    ask = partial(
+        ask, method=method, tolerance=tolerance, customer=customer, services=service or ()
+    )
+    deliver(ask, Delivery(output, printed_format, strict))
+
+
+def sweep(
+    study: options.StudyPath,
+    *,
+    vary: Annotated[
+        list[str],
+        Option(
+            metavar="ITEM.COLUMN=FROM:TO:STEPS",
+            help="The input to vary: a number in the catalog, links.length_km or links.scale.",
+        ),
+    ],
+    output: options.Output = None,
+    log: Annotated[
+        bool, Option("--log", help="Take steps of equal ratio, and not of equal size.")
+    ] = False,
+    schemes: Annotated[
+        str | None,
+        Option(help="Draw a line for each of these schemes, such as none,ring,restoration."),
+    ] = None,
+    customer: options.Customer = None,
+    service: options.Services = None,
+    method: options.Method = "auto",
+    tolerance: options.Tolerance = None,
+    workers: options.WorkerCount = None,
+    scheduler: options.Scheduler = None,
+    catalog: options.Catalogs = None,
+    printed_format: options.PrintedFormat = Format.TABLE,
+    strict: options.Strict = False,
+) -> None:
+    """Vary one input. `vary` is a list only so that a second --vary is not silently dropped."""
+    from netavail.questions.sweep import read_range  # slow to import
+
+    if len(vary) > 1:
+        raise input_error(message("commands.several_inputs_to_vary"))
+    varied_input, values = read_range(vary[0], log=log)
+    ask = partial(
+        netavail.sweep,
+        load_study(study, catalog, output),
+        varied_input,
+        values,
+        schemes=schemes or (),
+        method=method,
+        tolerance=tolerance,
+        customer=customer,
+        services=service or (),
+        workers=workers,
+        scheduler=scheduler,
+    )
+    deliver(ask, Delivery(output, printed_format, strict))
+
+
+def diversity(
+    study: Annotated[Path, Argument(help="A study, or the first of two route files.")],
+    other: Annotated[Path | None, Argument(help="The second route file.")] = None,
+    *,
+    output: Annotated[
+        Path | None,
+        Option(
+            "--output", "-o", help="The study with the new risks. For two route files, the report."
+        ),
+    ] = None,
+    report: options.Report = None,
+    within: Annotated[
+        str | None,
+        Option(metavar="METRES", help="Lines this near count as one trench. Default: 50."),
+    ] = None,
+    customer: options.Customer = None,
+    service: options.Services = None,
+    folder: options.Folders = None,
+    other_folder: Annotated[
+        list[str] | None, Option(help="As --folder, for the second route file. Repeatable.")
+    ] = None,
+    force: options.Force = False,
+    catalog: options.Catalogs = None,
+    printed_format: options.PrintedFormat = Format.TABLE,
+    strict: options.Strict = False,
+) -> None:
+    """Check the diversity of a study's services, or measure the overlap of two route files."""
+    from netavail.formats.study.overwriting import check_report  # slow to import
+
+    within_m = read_distance(within or "50", "m")
+    assert within_m is not None
+    if other:
+        if customer or service or catalog or (output and report):
+            raise input_error(message("commands.study_options_for_route_files"))
+        report = report or output
+        if report:
+            check_report(report, [study, other])
+        ask_overlap = partial(
+            netavail.overlap,
+            study,
+            other,
+            within_m=within_m,
+            folders=folder or (),
+            other_folders=other_folder or (),
+        )
+        deliver(ask_overlap, Delivery(report, printed_format, strict))
+        return
+    if folder or other_folder or study.suffix.lower() in _ROUTE_FILE_ENDINGS:
+        raise input_error(message("commands.only_one_route_file"), file=str(study))
+    ask = partial(netavail.diversity, within_m=within_m, customer=customer, services=service or ())
+    delivery = Delivery(report, printed_format, strict)
+    deliver_with_new_study(ask, study, catalog, output, delivery, force=force)
+
+
+def markov(
+    file: Annotated[Path, Argument(help="A workbook or CSV folder with states and transitions.")],
+    *,
+    output: options.Output = None,
+    times: options.Times = None,
+    interval: options.Interval = None,
+    decimal: options.DecimalMark = None,
+    printed_format: options.PrintedFormat = Format.TABLE,
+    strict: options.Strict = False,
+) -> None:
+    """Solve a Markov chain, which comes from a file of its own and not from a study."""
+    ask = partial(
+        netavail.markov,
+        file,
+        times=read_numbers(times),
+        interval=read_interval(interval),
+        decimal=decimal,
+    )
+    deliver(ask, Delivery(output, printed_format, strict))
+
+
+def estimate(
+    log: Annotated[Path, Argument(help="An outage log: item, start, and end or duration_h.")],
+    *,
+    output: options.Output = None,
+    study: Annotated[
+        Path | None, Option(help="A study, which gives the installed units and the catalog.")
+    ] = None,
+    catalog: options.Catalogs = None,
+    write_catalog: Annotated[
+        Path | None, Option(help="Write the catalog with the estimated figures: .xlsx or .csv.")
+    ] = None,
+    units: Annotated[
+        float | None, Option(help="How many units were in service, where the log does not say.")
+    ] = None,
+    observed_from: Annotated[
+        str | None, Option(help="When the observation began, where the log does not say.")
+    ] = None,
+    observed_to: Annotated[str | None, Option(help="When the observation ended.")] = None,
+    observed: Annotated[
+        str | None, Option(help="How long the observation lasted, in hours or as '2 years'.")
+    ] = None,
+    dates: Annotated[
+        str | None, Option(help="How to read a date such as 3/4/2024: day-first or month-first.")
+    ] = None,
+    confidence: options.Confidence = 0.95,
+    decimal: options.DecimalMark = None,
+    force: options.Force = False,
+    printed_format: options.PrintedFormat = Format.TABLE,
+    strict: options.Strict = False,
+) -> None:
+    """Estimate catalog figures from an outage log, and write them as a catalog if asked."""
+    from netavail.formats.study.writer import save_catalog  # slow to import
+
+    ask = partial(
+        netavail.estimate,
+        log,
+        study=load_study(study, catalog) if study else None,
+        catalogs=() if study else catalog or (),  # A study has been loaded with the catalogs.
+        confidence=confidence,
+        units=units,
+        observed_from=observed_from,
+        observed_to=observed_to,
+        observed_h=observed,
+        dates=dates,
+        decimal=decimal,
+    )
+    answer = deliver(ask, Delivery(output, printed_format, strict))
+    if write_catalog:
+        inputs = (source.path for source in answer.basis.sources)
+        save_catalog(answer.updated_catalog, write_catalog, overwrite=force, inputs=inputs)
+        console.print_written(write_catalog)
