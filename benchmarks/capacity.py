@@ -48,7 +48,8 @@ def ecmp():
 
 def pyntm(failures):
     """Seconds for each single failure, and the two highest loads. It gets an environment of its
-    own; PYNTM_PYTHON may name the Python of one."""
+    own; PYNTM_PYTHON may name the Python of one.
+    """
     graph = topohub_graph(GERMANY)
     given = {"links": list(graph.edges), "demands": topohub_demands(GERMANY), "failures": failures}
     with tempfile.TemporaryDirectory() as folder:
@@ -82,11 +83,13 @@ def restored(sample):
 
     def job():
         analysis = Analysis(study)
-        number = [analysis.routed.network.number[Element("link", link)] for link in study.link]
+        number = [
+            analysis.routed.network.element_index[Element("link", link)] for link in study.link
+        ]
         states = [[number[link] for link in state] for state in link_failures(len(number))]
-        analysis.sharing.allocator.get_ready(len(states))
-        verdicts = analysis.sharing.allocator.judge(
-            incidence(states, len(analysis.routed.q)), capacities(study)
+        analysis.sharing.allocator.prepare_for(len(states))
+        verdicts = analysis.sharing.allocator.find_blocked(
+            incidence(states, len(analysis.routed.out_probability)), capacities(study)
         )
         return np.bincount(verdicts.state, minlength=len(states))[sample].tolist()
 

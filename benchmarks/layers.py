@@ -13,14 +13,17 @@ from netavail.analysis.analysis import Analysis
 
 def all_terminal(name, whole):
     """The probability alone, as Graphillion gives it; or the `whole` answer, with its routes,
-    outages and switchovers."""
+    outages and switchovers.
+    """
     first = next(iter(topohub_graph(name)))
     service = {"service": "all", "from": first, "to": "*", "ends_needed": "all"}
     study = topohub_study(name, [service | {"protection": "restoration"}], nodes_fail=False)
     if whole:
         return lambda: netavail.evaluate(study).services.unavailability[0]
     analysis = Analysis(study)
-    return lambda: analysis.solvers.solve(1e-9).down_and_slope(analysis.routed.q)[0][0]
+    return lambda: (
+        analysis.solvers.solve(1e-9).evaluate(analysis.routed.out_probability).unavailability[0]
+    )
 
 
 def graphillion_all_terminal(name):

@@ -17,7 +17,7 @@ def where_it_counts(column):
     text = f" Format {column.since}." if column.since > 1 else ""
     if used and len(used) <= len(unused):
         return f" *Only in {', '.join(used)}.*{text}"
-    if used and column.use.otherwise and unused:
+    if used and column.use.assumed_instead and unused:
         return f" *Not in {', '.join(unused)}.*{text}"
     return text
 

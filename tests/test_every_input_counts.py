@@ -55,10 +55,10 @@ def check_it_counts(key, scheme, question):
             or differ(before, after)
             or set(after.warnings) - set(before.warnings)
         )
-    elif use.otherwise and use.flattered(SCHEMES[scheme]):
-        assert use.otherwise in after.assumptions
-        if question in use.flatters:
-            assert any(use.otherwise in warning for warning in after.warnings)
+    elif use.assumed_instead and use.optimistic_under(SCHEMES[scheme]):
+        assert use.assumed_instead in after.assumptions
+        if question in use.optimistic_in:
+            assert any(use.assumed_instead in warning for warning in after.warnings)
     if question not in use.questions:
         assert not differ(before, after), "it counts, though it is declared not to"
 

@@ -39,7 +39,9 @@ class Analysis:
         self.solvers = Solvers(self.state, self.sharing, options)
         # Routes are always chosen on the exact figures, whatever the method.
         first_order = options.method == "first-order"
-        self.equipment = Equipment(self.study, True) if first_order else self.routed.equipment
+        self.equipment = (
+            Equipment(self.study, first_order=True) if first_order else self.routed.equipment
+        )
         if must_fit:
             self.sharing.refuse_overloads()
 
@@ -49,6 +51,6 @@ class Analysis:
         return outcome_of(self.state, self.solvers, self.equipment)
 
     @property
-    def full_at_once(self) -> dict[int, int]:
+    def congested_at_rest(self) -> dict[int, int]:
         """By row, a link that a service is short of before anything more has failed."""
         return self.state.full_links

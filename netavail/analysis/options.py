@@ -41,7 +41,7 @@ class Options:
             raise input_error("The cut order must be from 1 to 10.", "Try 3.")
 
     @property
-    def aim(self) -> float:
+    def accuracy(self) -> float:
         return self.tolerance or TOLERANCE
 
     @property

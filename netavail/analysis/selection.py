@@ -37,7 +37,7 @@ def as_list(names: Sequence[str]) -> list[str]:
 def elements_down(network: Network, names: Sequence[str]) -> ElementSet:
     study, problems, found = network.study, [], []
     for name in as_list(names):
-        meanings = study.find(name.strip(), ("link", "node", "risk"))
+        meanings = study.elements_named(name.strip(), ("link", "node", "risk"))
         found += meanings
         if not meanings:
             by_ends = {f"{a}-{b}": k.link for k in study.links for a, b in ((k.a, k.b), (k.b, k.a))}

@@ -94,7 +94,7 @@ def _protection(form: _Form) -> Edit:
         working=form.text("working") or None,
         backup=form.text("backup") or None,
         more_backups=(),
-        routes_needed=service.routes_needed if scheme.spreads else 1,
+        routes_needed=service.routes_needed if scheme.spreads_bandwidth else 1,
     )
     return ChangeProtection(changed_service)
 

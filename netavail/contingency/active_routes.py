@@ -53,10 +53,10 @@ class ActiveRoutes:
 
     def _to_one_end(self, service: Service, routes: Sequence[Route]) -> ElementSet | None:
         network = self._network
-        if not service.scheme.by_metric:
+        if not service.scheme.routes_by_metric:
             route_needs = (network.needs(service, route) for route in routes)
             usable = [needs for needs in route_needs if self._unusable.isdisjoint(needs)]
-            if service.scheme.spreads:
+            if service.scheme.spreads_bandwidth:
                 return _NOTHING.union(*usable) if len(usable) >= service.least_routes else None
             if usable:
                 return usable[0]
@@ -64,9 +64,9 @@ class ActiveRoutes:
         if not isinstance(left, Connection):
             assert isinstance(left, tuple)
             return _NOTHING.union(*(stage[0] for stage in left)) if all(left) else None
-        if service.scheme.by_metric:
+        if service.scheme.routes_by_metric:
             return self._ip_paths.elements(left)
-        walk = self._router.finder(left.graph).lightest(left)
+        walk = self._router.finder(left.graph).shortest_path(left)
         return left.needs(walk) if walk else None
 
     def carried_links_lost(self, failed: ElementSet) -> list[str]:

@@ -28,7 +28,7 @@ class CapacitySharing:
     @cached_property
     def held(self) -> Array:
         """The Gb/s that circuits hold on each link while nothing has failed."""
-        return holdings(self.routed.router, self.claims, self.routed.failing)
+        return holdings(self.routed.router, self.claims, self.routed.can_fail)
 
     def refuse_overloads(self) -> None:
         """Raise an InputError if some link cannot hold its circuits with nothing failed."""
@@ -49,20 +49,25 @@ class CapacitySharing:
         routed = self.routed
         with_shared = not self.shared_backups_stand_apart
         return Allocator(
-            routed.router, routed.services, self.claims, routed.failing, with_shared, everywhere
+            routed.router,
+            routed.services,
+            self.claims,
+            routed.can_fail,
+            with_shared=with_shared,
+            everywhere=everywhere,
         )
 
     def allocator_of(self, services: Sequence[Service]) -> Allocator:
         """Return an allocator that judges these services, and the claims of shared backups too."""
         routed = self.routed
-        return Allocator(routed.router, services, self.claims, routed.failing, with_shared=True)
+        return Allocator(routed.router, services, self.claims, routed.can_fail, with_shared=True)
 
     @cached_property
     def allocator(self) -> Allocator | None:
         """None if no service can be short of capacity, except shared ones that stand apart."""
         study = self.routed.study
         limits_ip_paths = any(
-            service.scheme.by_metric and (service.max_km or service.max_hops)
+            service.scheme.routes_by_metric and (service.max_km or service.max_hops)
             for service in study.services
         )
         allocates_backups = self.claims and not self.shared_backups_stand_apart

@@ -32,11 +32,11 @@ class Congestion:
         if self._allocator:
             element_count = len(self._routed.network.elements)
             # Finding the detours costs about as much as all single failures, however few follow.
-            self._allocator.get_ready(max(len(states), element_count))
+            self._allocator.prepare_for(max(len(states), element_count))
             capacity = capacities(self._routed.study)
             for start in range(0, len(states), _STATES_AT_ONCE):
                 failed = incidence(states[start : start + _STATES_AT_ONCE], element_count)
-                blocked = self._allocator.judge(failed, capacity)
+                blocked = self._allocator.find_blocked(failed, capacity)
                 entries.append(np.array(blocked._replace(state=blocked.state + start)))
         return Blocked(*np.concatenate(entries, axis=1))
 
@@ -58,13 +58,13 @@ class Congestion:
         return [
             number
             for number in sorted(self._allocator.elements)
-            if elements[number].kind in ("link", "node", "risk") or number in self._routed.failing
+            if elements[number].kind in ("link", "node", "risk") or number in self._routed.can_fail
         ]
 
     @property
     def work_per_state(self) -> float:
         """The cost of one state, in route searches."""
-        return self._allocator.work if self._allocator else 0.0
+        return self._allocator.route_searches_per_state if self._allocator else 0.0
 
 
 def _allocator_for(sharing: CapacitySharing, services: Sequence[Service]) -> Allocator | None:

@@ -53,7 +53,7 @@ def classify(findings: Findings, services: Sequence[Service]) -> Impacts:
     impact[findings.has_no_room] = Impact.CONGESTED
     impact[findings.has_no_route] = Impact.LOST
     # A circuit that finds no room stays down, but packets move to their new paths all the same.
-    is_ip = np.array([service.scheme.by_metric for service in services], bool)
+    is_ip = np.array([service.scheme.routes_by_metric for service in services], bool)
     stays_down = findings.has_no_route | (findings.has_no_room & ~is_ip)
     return Impacts(impact, rerouted=findings.is_hit & ~stays_down)
 
@@ -78,7 +78,7 @@ def findings_in(state: FailureState) -> Findings:
         has_no_room=for_each_service(lambda row: row in state.full_links),
         has_new_single_points=for_each_service(lambda row: _has_new_single_points(state, row)),
         has_lost_a_route=for_each_service(lambda row: any_down(fallbacks.of(row))),
-        is_hit=for_each_service(lambda row: any_down(state.intact.hits[row])),
+        is_hit=for_each_service(lambda row: any_down(state.intact.switchover_hours[row])),
     )
 
 
@@ -95,7 +95,7 @@ def status_in(state: FailureState, row: int) -> str:
     It is lost if it is down for any reason. It is unprotected if a whole route of it consists of
     single points of failure.
     """
-    in_use = state.in_use[row]
+    in_use = state.elements_in_use[row]
     if in_use is None or row in state.full_links:
         return "lost"
     if state.single_points(row) == in_use:

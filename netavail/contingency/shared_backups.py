@@ -149,6 +149,6 @@ def _refusals(
     # An unlisted state can refuse a service only if the service claims in it.
     unlisted = (
         np.array(chances) * (1 + 1e-13)
-        - StateSums.of_lists(states, claiming).down_and_slope(q, None)[0]
+        - StateSums.of_lists(states, claiming).evaluate(q, None).unavailability
     )
     return StateSums.of_lists(states, refused), unlisted.clip(0, states.missing)

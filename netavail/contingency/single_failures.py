@@ -59,7 +59,7 @@ def single_failures(state: FailureState, service_count: int) -> SingleFailures:
         has_no_room=state.congestion.table([state.down | {number} for number in numbers]),
         has_new_single_points=exposed,
         has_lost_a_route=by_failure(map(fallbacks.of, rows)),
-        is_hit=by_failure(state.intact.hits[: len(rows)]),
+        is_hit=by_failure(state.intact.switchover_hours[: len(rows)]),
     )
     findings.has_no_route[:, [row for row in rows if state.is_cut_off(row)]] = True
     if state.down:

@@ -53,7 +53,7 @@ class FailureState:
         return ActiveRoutes(self.routed.router, self.down, congested_gates)
 
     @cached_property
-    def in_use(self) -> list[ElementSet | None]:
+    def elements_in_use(self) -> list[ElementSet | None]:
         """The elements that each service runs over, down to the cables.
 
         An entry is None if the service has no route, or none whose carriers have room.
@@ -62,7 +62,7 @@ class FailureState:
         return [self.active_routes.in_use(service, routing.routes) for service, routing in routed]
 
     @cached_property
-    def hits(self) -> list[SwitchHours]:
+    def switchover_hours(self) -> list[SwitchHours]:
         """For each service: the hours of a switchover, by the element whose outage sets it off."""
         congesting = self._congesting_elements(self._carrier_congestion, len(self._gates))
         by_gate = dict(zip(self._gates, congesting, strict=True))
@@ -72,7 +72,7 @@ class FailureState:
 
     def is_cut_off(self, row: int) -> bool:
         """Return whether a service has no route at all, even with room on every link."""
-        return self.in_use[row] is None and row not in self.full_links
+        return self.elements_in_use[row] is None and row not in self.full_links
 
     def single_points(self, row: int) -> ElementSet:
         """Return the elements that would leave a service no route if any one of them failed too."""
@@ -83,8 +83,8 @@ class FailureState:
 
     def any_route(self, row: int) -> ElementSet | None:
         """Return the elements of a route that is up, with or without room; else None."""
-        if self.in_use[row] is not None or self.is_cut_off(row):
-            return self.in_use[row]
+        if self.elements_in_use[row] is not None or self.is_cut_off(row):
+            return self.elements_in_use[row]
         return frozenset(set_bits(KnownPaths().find(self.structures[row], 0) or 0))
 
     @cached_property

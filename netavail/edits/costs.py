@@ -155,7 +155,7 @@ def _km_held(routed: RoutedNetwork, service: Service, limited: set[str]) -> floa
 
 
 def _spare_gbps(routed: RoutedNetwork) -> dict[str, float]:
-    return spare_capacity(routed.network, CapacitySharing(routed).claims, routed.failing)
+    return spare_capacity(routed.network, CapacitySharing(routed).claims, routed.can_fail)
 
 
 def _services_by_key(study: Study) -> dict[tuple[str, str], Service]:

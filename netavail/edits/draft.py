@@ -92,7 +92,7 @@ class Draft:
         study = self.original
         taken = {line.bom for line in self.bom_lines} | self.items.keys()
         for element, changed_lines in self.own_lines.items():
-            row, column = study.holder(element)
+            row, column = study.row_and_bom_column(element)
             name = unused_name(f"{getattr(row, column)} at {element.name}", taken)
             for index, piece in enumerate(study.pieces(element)):
                 line = changed_lines.get(index, piece.line)

@@ -25,11 +25,11 @@ def needing_more(analysis: Analysis, rows: Sequence[int], *, double_cuts: bool) 
         service = analysis.services[row]
         if not service.scheme.restores or row in competing:
             continue
-        if service.target is not None and outcome.down[row] <= service.target:
+        if service.target is not None and outcome.unavailability[row] <= service.target:
             met_targets[row] = service.target
             # Segment protection uses any way over the links of its routes, and no others.
             segmented = replace(service, protection=segment.SCHEME.name)
-            routes = restoration_routes(analysis.routed.router, service, double_cuts)
+            routes = restoration_routes(analysis.routed.router, service, double_cuts=double_cuts)
             confined.append(with_routes(analysis.study, segmented, routes))
     if not confined:
         return []

@@ -14,7 +14,7 @@ AnyLink = TypeVar("AnyLink", bound=Link)
 
 def with_routes(study: Study, service: Service, routes: Sequence[Route]) -> Service:
     """Return the service with these as its given routes. IP routing takes no given routes."""
-    if service.scheme.by_metric:
+    if service.scheme.routes_by_metric:
         routes = ()
     texts = [write_route(study, route) for route in routes]
     further = tuple((f"backup_{number}", text) for number, text in enumerate(texts[2:], 2))
@@ -29,7 +29,7 @@ def with_routes(study: Study, service: Service, routes: Sequence[Route]) -> Serv
 def has_new_parallel_link(before: Study, after: Study) -> bool:
     """Whether a link was added beside another, so that two nodes no longer name one link."""
     added = after.links[len(before.links) :]
-    return any(frozenset((link.a, link.b)) in before.between for link in added)
+    return any(frozenset((link.a, link.b)) in before.links_between for link in added)
 
 
 def with_routes_rewritten(before: Study, after: Study) -> Study:

@@ -60,7 +60,7 @@ def under_scheme(study: Study, service: Service, scheme: str) -> Service:
     for _, routes in service.legs(given_routes(study, service)):
         kept += routes[: SCHEMES[scheme].routes_used]
     changed = replace(service, protection=scheme)
-    if changed.scheme.spreads:
+    if changed.scheme.spreads_bandwidth:
         return with_routes(study, changed, kept)
     return with_routes(study, replace(changed, routes_needed=1), list(dict.fromkeys(kept)))
 

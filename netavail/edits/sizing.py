@@ -48,7 +48,7 @@ def allowed_short(analysis: Analysis) -> Array:
     """For each service. One that misses its target anyway may lose as much again."""
     outcome = analysis.outcome
     targets = np.array([inf if s.target is None else s.target for s in analysis.services])
-    slack = targets - (outcome.down - outcome.short) - analysis.solvers.unlimited.bound
+    slack = targets - (outcome.unavailability - outcome.short) - analysis.solvers.unlimited.bound
     return np.asarray(np.where(slack > 0, slack, targets))
 
 
@@ -135,7 +135,7 @@ class _Sizing:
 
     def any_missed(self) -> bool:
         analysis = self.analysis
-        doubt = analysis.outcome.bound - analysis.solvers.unlimited.bound
+        doubt = analysis.outcome.error_bound - analysis.solvers.unlimited.bound
         return bool((analysis.outcome.short + doubt > allowed_short(analysis)).any())
 
     def spent(self) -> float:
@@ -159,7 +159,7 @@ class _Sizing:
         slack = allowed_short(ideal)
         allowance = _DOUBT * float(slack.min(initial=1))
         self.states = states = StateList(
-            self.allocator, analysis.routed.q, analysis.state.down, options
+            self.allocator, analysis.routed.out_probability, analysis.state.down, options
         )
         listed = states.likeliest(allowance, _SHARE)
         failed, chance = listed.failed, states.chances(listed.failed)
@@ -236,7 +236,9 @@ class _Sizing:
                 lower = self.capacity.copy()
                 lower[link] = rounded_up((low + 3 * self.capacity[link]) / 4)
                 (states,) = np.nonzero(self.needed[:, link] > lower[link])
-                if (work := work + len(states) * self.allocator.work) > 2 * limits.REROUTES:
+                if (
+                    work := work + len(states) * self.allocator.route_searches_per_state
+                ) > 2 * limits.REROUTES:
                     return
                 kept = np.array(blocked)[:, ~np.isin(blocked.state, states)]
                 after = Blocked(*np.hstack([kept, self._judge(states, lower)]))

@@ -63,10 +63,10 @@ def solve_limited(
                 map(set_bits, search.cuts), key=lambda cut: sorted(order.get(e, -1) for e in cut)
             )
             closer.add(tuple(tuple(frozenset({e}) for e in cut) for cut in cuts), order)
-            lower, low = closer, float(closer.down_and_slope(q, None)[0][0])
+            lower, low = closer, float(closer.evaluate(q, None).unavailability[0])
             if search.complete:
                 return lower, 0.0
             upper.add((tuple(frozenset(set_bits(path)) for path in search.paths),), order)
-            high = float(upper.down_and_slope(q, None)[0][0])
+            high = float(upper.evaluate(q, None).unavailability[0])
     bound = max(0.0, high - low) + 1e-14 * high
     return (lower, bound) if bound < cases.bound else (cases, cases.bound)

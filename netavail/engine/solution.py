@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from netavail.engine.cuts.cut_sets import CutSets
 from netavail.engine.structures import path_sets
-from netavail.engine.structures.structure import Array, Solver
+from netavail.engine.structures.structure import Array, Solver, ValueAndSlope
 
 
 class Solution:
@@ -46,22 +46,22 @@ class Solution:
         """Add a solver's probabilities to those of some rows."""
         self._parts.append((np.array(rows, dtype=int), solver))
 
-    def down_and_slope(self, q: Array, direction: Array | None = None) -> tuple[Array, Array]:
+    def evaluate(self, q: Array, direction: Array | None = None) -> ValueAndSlope:
         value, slope = np.zeros((2, len(self.bound)))
         for rows, solver in self._parts:
-            own_value, own_slope = solver.down_and_slope(q, direction)
+            own_value, own_slope = solver.evaluate(q, direction)
             value[rows] += own_value
             slope[rows] += own_slope
-        return value, slope
+        return ValueAndSlope(value, slope)
 
-    def by_method(self, q: Array, direction: Array) -> tuple[Array, Array]:
-        """As `down_and_slope`, but by inclusion-exclusion for the rows whose method that is."""
-        value, slope = self.down_and_slope(q, direction)
+    def evaluate_by_method(self, q: Array, direction: Array) -> ValueAndSlope:
+        """As `evaluate`, but by inclusion-exclusion for the rows whose method that is."""
+        value, slope = self.evaluate(q, direction)
         if rows := list(self.terms):
             value[rows], slope[rows] = np.transpose(
                 path_sets.evaluate(list(self.terms.values()), q, direction)
             )
-        return value, slope
+        return ValueAndSlope(value, slope)
 
     def amend(self, rows: Sequence[int], solver: Solver, bound: Array) -> None:
         """Add a further, bounded, way of being down to some rows."""

@@ -68,11 +68,17 @@ def composed(piece: Piece, of_part: OfPart, first_order: bool, delay_h: float = 
     if piece.lumped:
         return of_part(piece.lumped, delay_h).times(piece.quantity)
     choices = (
-        total(composed(inner, of_part, first_order, delay_h) for inner in choice)
+        total(
+            composed(inner, of_part, first_order=first_order, delay_h=delay_h) for inner in choice
+        )
         for choice in piece.choices
     )
     unit = reduce(_both_down, (choice.chances(first_order) for choice in choices))
-    return _of_group(unit, piece.line.group, first_order).figures(first_order).times(piece.quantity)
+    return (
+        _of_group(unit, piece.line.group, first_order=first_order)
+        .figures(first_order)
+        .times(piece.quantity)
+    )
 
 
 def _both_down(a: Chances, b: Chances) -> Chances:

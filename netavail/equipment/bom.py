@@ -32,13 +32,15 @@ def _of_one_group(part: Part, measure: str, first_order: bool) -> Figures:
     if part.line.redundancy is None and part.line.independent:
         x = group.rate * group.down_h
         return Figures(x if first_order else log1p(x), group.rate, share, jobs)
-    down, frequency = solve(group, first_order)
+    down, frequency = solve(group, first_order=first_order)
     down = down if first_order else min(down, _NEARLY_ONE)
     up = 1.0 if first_order else 1 - down
     extra = extra_frequency = 0.0
     if work:
         # One unit is worked on at a time, so work adds only what is lost with that one out.
-        out, out_frequency = solve(group.with_one_out(), first_order) if shape.spares else (1, 0)
+        out, out_frequency = (
+            solve(group.with_one_out(), first_order=first_order) if shape.spares else (1, 0)
+        )
         units = 1 if shape.shared and not shape.spares else shape.units
         extra = units * share * (out - down)
         extra_frequency = units * (jobs * (out - down) + share * (out_frequency - frequency))
@@ -52,7 +54,7 @@ def piece_staying_down(
 ) -> Figures:
     """For each time: the figures of being out now and for that long more."""
     (group, count), times = group_of(part, measure), np.append(0, times)
-    now = _of_one_group(part, measure, first_order).chances(first_order)
+    now = _of_one_group(part, measure, first_order=first_order).chances(first_order)
     shapes = [*outage_survival(group, part.item, times), 0 * times, 0 * times]
     if job := part.planned(measure):
         # With spares, a job's outage also ends when one of those that have failed is repaired.
@@ -66,15 +68,17 @@ def piece_staying_down(
 def piece_figures(piece: Piece, measure: str, first_order: bool = False) -> Figures:
     def of_part(part: Part, delay_h: float) -> Figures:
         if not delay_h:
-            return _of_one_group(part, measure, first_order).times(group_of(part, measure)[1])
-        later = piece_staying_down(part, measure, np.array([delay_h]), first_order)
+            return _of_one_group(part, measure, first_order=first_order).times(
+                group_of(part, measure)[1]
+            )
+        later = piece_staying_down(part, measure, np.array([delay_h]), first_order=first_order)
         return Figures(*(figure[0] for figure in later))
 
-    return Figures(*map(float, composed(piece, of_part, first_order)))
+    return Figures(*map(float, composed(piece, of_part, first_order=first_order)))
 
 
 def series_figures(pieces: Sequence[Piece], measure: str, first_order: bool = False) -> Figures:
-    return total(piece_figures(piece, measure, first_order) for piece in pieces)
+    return total(piece_figures(piece, measure, first_order=first_order) for piece in pieces)
 
 
 def hazard_by_item(
@@ -82,12 +86,12 @@ def hazard_by_item(
 ) -> Iterator[tuple[Item, float]]:
     """They add up to the whole. An assembly's goes to its choices in equal parts."""
     for piece in pieces:
-        whole = piece_figures(piece, measure, first_order).hazard
+        whole = piece_figures(piece, measure, first_order=first_order).hazard
         if isinstance(piece, Part):
             yield piece.item, whole
             continue
         for choice in piece.choices if whole else ():
-            inner = list(hazard_by_item(choice, measure, first_order))
+            inner = list(hazard_by_item(choice, measure, first_order=first_order))
             scale = whole / len(piece.choices) / (sum(each for _, each in inner) or 1)
             yield from ((item, each * scale) for item, each in inner)
 
@@ -109,7 +113,7 @@ class Equipment:
             key = self._kind_of(study, element)
             if key not in known:
                 pieces = study.pieces(element)
-                figures = series_figures(pieces, self.measure, first_order)
+                figures = series_figures(pieces, self.measure, first_order=first_order)
                 known[key] = pieces, list(parts_in(pieces)), figures
             each.append(known[key])
         self.pieces = [pieces for pieces, _, _ in each]
@@ -118,12 +122,14 @@ class Equipment:
         self.hazard: Array = whole.hazard
         self.rate: Array = whole.rate
         self.work_rate: Array = whole.planned_rate  # outages an hour that planned jobs bring
-        self.work: Array = whole.planned  # as a hazard
-        self.up: Array = np.ones_like(self.work) if first_order else np.exp(-self.hazard)
+        self.work_hazard: Array = whole.planned  # as a hazard
+        self.availability: Array = (
+            np.ones_like(self.work_hazard) if first_order else np.exp(-self.hazard)
+        )
         chances: tuple[Array, ...] = whole.chances(first_order)
-        self.down, self.frequency, self.planned, self.planned_frequency = chances
+        self.unavailability, self.frequency, self.planned, self.planned_frequency = chances
 
     @staticmethod
     def _kind_of(study: Study, element: Element) -> object:
-        row, column = study.holder(element)
+        row, column = study.row_and_bom_column(element)
         return element if element.kind in ("link", "risk") else getattr(row, column)

@@ -54,7 +54,7 @@ def _until_tested(group: Group, item: Item, down: float, times: Array) -> Curves
 
 def outage_survival(group: Group, item: Item, times: Array) -> Curves:
     """P(down now and for each time more), and minus its derivative."""
-    down, frequency = solve(group, False)
+    down, frequency = solve(group, first_order=False)
     if not down or not frequency:
         return np.full(len(times), down), 0 * times
     if group.hidden:

@@ -18,20 +18,20 @@ def _of_elements(equipment: Equipment, times: Array, of_part: OfPart) -> Figures
     sums, known = np.zeros((4, len(times), len(equipment.pieces))), cache(of_part)
     for index, pieces in enumerate(equipment.pieces):
         for piece in pieces:
-            for row, figure in zip(sums, composed(piece, known, False), strict=True):
+            for row, figure in zip(sums, composed(piece, known, first_order=False), strict=True):
                 row[:, index] += figure
     return Figures(*sums)
 
 
 def _fresh_group(group: Group, times: Array, repair: bool) -> Curves:
     if group.hidden and repair:
-        down, frequency = solve(group, False)
+        down, frequency = solve(group, first_order=False)
         return np.full(len(times), down), np.full(len(times), frequency)
     if group.line.group.units == 1:
         pace = group.rate + repair / group.down_h
         state = group.rate / (pace or 1) * -np.expm1(-pace * times)
         return state, group.rate * (1 - state)
-    rates, loss = group.chain(repair)
+    rates, loss = group.chain(repair=repair)
     state = transient(rates, np.eye(len(loss))[0], times).probabilities
     return state @ loss, state @ outage_rates(rates, loss)
 
@@ -41,7 +41,7 @@ def transient_figures(equipment: Equipment, times: Array, repair: bool) -> Curve
 
     def of_part(part: Part, delay_h: float) -> Figures:
         group, count = group_of(part, equipment.measure)
-        down, frequency = _fresh_group(group, (times - delay_h).clip(0), repair)
+        down, frequency = _fresh_group(group, (times - delay_h).clip(0), repair=repair)
         if delay_h and repair:  # it was down then, and has stayed so
             still, ending = outage_survival(group, part.item, np.array([0, delay_h]))
             down = down * still[1] / (still[0] or 1)

@@ -60,7 +60,8 @@ class Cables:
 
     def as_typed(self, links: Iterable[str], cable: str, km: float) -> float:
         """Return a measured length of one cable, without the few metres by which it may exceed
-        what the links are typed to have of that cable."""
+        what the links are typed to have of that cable.
+        """
         typed_km = 0.0
         for link in links:
             stretches = self._study.stretches_of(self._study.link[link])

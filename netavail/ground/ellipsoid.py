@@ -38,7 +38,8 @@ def norm(rows: Array) -> Array:
 
 def plane_at(centre: Array) -> Array:
     """Two unit vectors, as columns, that span the ground at a point. Times these, points fall on
-    a flat map that shortens no distance near the centre and lengthens none anywhere."""
+    a flat map that shortens no distance near the centre and lengthens none anywhere.
+    """
     up = centre / np.linalg.norm(centre) if centre.any() else np.array([0.0, 0.0, 1.0])
     first = np.cross(np.eye(3)[np.abs(up).argmin()], up)
     first /= np.linalg.norm(first)

@@ -31,7 +31,8 @@ class Basis:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Answer:
     """`warnings` are doubts about the figures, `assumptions` what they take for granted, and
-    `notes` say how to read the tables. It is a `draft` while it rests on assumed figures."""
+    `notes` say how to read the tables. It is a `draft` while it rests on assumed figures.
+    """
 
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()

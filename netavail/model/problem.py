@@ -124,18 +124,20 @@ class Origin:
     sheet: str = ""
     row: str = ""
     columns: Mapping[str, str] = field(default_factory=dict)
-    unknown: tuple[str, ...] = ()  # the headers of its table that were not understood
-    own: tuple[tuple[str, int, Value], ...] = ()  # under those: header, which of that name, value
-    unread: frozenset[str] = frozenset()  # cells already refused: say nothing more of them
+    unknown_headers: tuple[str, ...] = ()  # the headers of its table that were not understood
+    unknown_cells: tuple[
+        tuple[str, int, Value], ...
+    ] = ()  # under those: header, which of that name, value
+    refused_cells: frozenset[str] = frozenset()  # cells already refused: say nothing more of them
 
     def cell(self, column: str) -> str:
         return self.columns.get(column, "A" if self.row else "") + self.row
 
     def hint(self, column: str) -> str:
         """For a column that the table lacks: the headers that may have been meant as it."""
-        if column in self.columns or not self.unknown:
+        if column in self.columns or not self.unknown_headers:
             return ""
-        titles = first_few((f"'{title}'" for title in self.unknown), 12)
+        titles = first_few((f"'{title}'" for title in self.unknown_headers), 12)
         return f"Found and not understood: {titles}. If one is meant, rename it; keep its unit."
 
     def error(self, column: str, message: str, remedy: str = "") -> Problem:

@@ -55,9 +55,9 @@ class Scheme:
     # `improve` moves a service to no weaker scheme. With None it moves none to or from this one.
     strength: int | None
     # What must be up.
-    ways: Callable[["Study", Sequence[Route]], Alternatives]
+    alternatives: Callable[["Study", Sequence[Route]], Alternatives]
     # How many times its bandwidth a service holds on each link.
-    held: Callable[["Study", Sequence[Route]], ByLink]
+    capacity_held: Callable[["Study", Sequence[Route]], ByLink]
     # Routes that are chosen if they are not given, and how many may be given; None is any number.
     routes_chosen: int = 2
     most_routes: int | None = None
@@ -70,26 +70,26 @@ class Scheme:
     # It uses the other way round the rings that its route is on, and so heals their nodes too.
     uses_rings: bool = False
     # What its figures take for granted, for the assumptions of an answer.
-    assumes: str = ""
+    assumption: str = ""
     # Its services compete for `spare_gbps` on their backups, and so need a bandwidth.
     shares_spare: bool = False
     # Its bandwidth is spread over its routes, of which it needs `routes_needed`.
-    spreads: bool = False
+    spreads_bandwidth: bool = False
     # It is routed by igp_metric, and is congested where others would find no room.
-    by_metric: bool = False
-    # What it takes for granted, in place of `assumes`, if links have a capacity.
-    assumes_with_capacity: str = ""
+    routes_by_metric: bool = False
+    # What it takes for granted, in place of `assumption`, if links have a capacity.
+    assumption_with_capacity: str = ""
     # The study format that has it.
     since: int = 1
 
     @property
     def restores(self) -> bool:
         """Whether it can use any route of the network."""
-        return self.ways is any_route
+        return self.alternatives is any_route
 
     @property
     def on_whole_routes(self) -> bool:
-        return self.ways is whole_routes
+        return self.alternatives is whole_routes
 
     @property
     def routes_used(self) -> int | None:

@@ -110,7 +110,7 @@ class Study:
     sources: tuple[Source, ...] = field(default=(), compare=False)
     problems: tuple[Problem, ...] = field(default=(), compare=False)
     accounts: tuple[CellAccount, ...] = field(default=(), compare=False)
-    own_sheets: tuple[UnreadSheet, ...] = field(default=(), compare=False)
+    unread_sheets: tuple[UnreadSheet, ...] = field(default=(), compare=False)
     geometry: Geometry = field(default=Geometry(), compare=False)
     logo: bytes | None = field(default=None, compare=False)
 
@@ -290,7 +290,7 @@ class Study:
         return named.union(self.all_boms.reached(named))
 
     @cached_property
-    def between(self) -> dict[frozenset[str], list[Link]]:
+    def links_between(self) -> dict[frozenset[str], list[Link]]:
         links = defaultdict(list)
         for link in self.links:
             links[frozenset((link.a, link.b))].append(link)
@@ -308,7 +308,9 @@ class Study:
     def risks_on(self) -> dict[Element, list[Risk]]:
         risks = defaultdict(list)
         for risk in self.risks:
-            found = [e for text in risk.members for e in self.find(text, ("link", "node"))]
+            found = [
+                e for text in risk.members for e in self.elements_named(text, ("link", "node"))
+            ]
             for element in dict.fromkeys(found):
                 risks[element].append(risk)
         return dict(risks)
@@ -321,7 +323,7 @@ class Study:
                 links[risk.risk].append(name)
         return links
 
-    def find(self, text: str, kinds: tuple[str, ...]) -> list[Element]:
+    def elements_named(self, text: str, kinds: tuple[str, ...]) -> list[Element]:
         """All that a name can mean. `link:7` tells a link from a node of the same name."""
         exact = [Element(kind, text) for kind in kinds if text in self.names[kind].exact]
         prefix, _, rest = text.partition(":")
@@ -353,7 +355,7 @@ class Study:
         yield from (Element("risk", risk.risk) for risk in self.risks)
         yield from (Element("service", s.service) for s in self.all_services.values() if s.bom)
 
-    def holder(self, element: Element) -> tuple[Node | Link | Risk | Service, str]:
+    def row_and_bom_column(self, element: Element) -> tuple[Node | Link | Risk | Service, str]:
         """The row of an element, and the column that names its BOM."""
         kind, name = element
         if kind in ("terminal", "transit"):
@@ -362,7 +364,7 @@ class Study:
 
     def pieces(self, element: Element) -> list[Piece]:
         """What an element consists of, in series. Its own cables come first."""
-        row, column = self.holder(element)
+        row, column = self.row_and_bom_column(element)
         length = row.km if isinstance(row, Link) else 0.0
         cables = self.cables_of(row) if isinstance(row, Link | Risk) else []
         return [*cables, *self.all_boms.pieces(getattr(row, column), length)]
@@ -378,14 +380,17 @@ class Study:
 
     def cables_of(self, row: Link | Risk) -> list[Part]:
         """Each kind of cable on a link has one turn of planned jobs, shared out by length. A risk
-        has its share of its shortest link's; a link keeps all that no risk takes."""
+        has its share of its shortest link's; a link keeps all that no risk takes.
+        """
 
         def part(cable: str, km: float, share: float) -> Part:
             return Part(self.item[cable], BomLine("", cable, km), km, share)
 
         if isinstance(row, Risk):
             km = row.shared_km or 0.0
-            found = (each for text in row.members for each in self.find(text, ("link", "node")))
+            found = (
+                each for text in row.members for each in self.elements_named(text, ("link", "node"))
+            )
             links = [self.link[name] for kind, name in found if kind == "link"]
             whole = min((self._km_of(link, row.cable) for link in links), default=km)
             return [part(cable, km, min(1.0, km / (whole or 1))) for cable in row.cables]

@@ -17,7 +17,8 @@ class Reservation(NamedTuple):
 
 def restoration_routes(router: Router, service: Service, double_cuts: bool) -> list[Route]:
     """The working route and its best backup; with `double_cuts`, also the routes that it takes
-    when a link of the working route is cut, and then one of the route that it has moved to."""
+    when a link of the working route is cut, and then one of the route that it has moved to.
+    """
     routes = router.routing(service, with_backup=True).routes
     if not double_cuts:
         return list(routes)
@@ -37,7 +38,9 @@ def _round_two_cuts(router: Router, service: Service, routes: list[Route]) -> li
         known = (route for route in routes if needs[route].isdisjoint(cuts))
         if route := next(known, None):
             return route
-        if (walk := router.finder(connection.graph).lightest(connection, frozenset(cuts))) is None:
+        if (
+            walk := router.finder(connection.graph).shortest_path(connection, frozenset(cuts))
+        ) is None:
             return None
         routes.append(route := network.route(walk))
         needs[route] = network.stretch_needs(route)
@@ -59,8 +62,8 @@ def reserved_capacity(router: Router, service: Service, double_cuts: bool = Fals
     for leg, own in service.legs(routes):
         if not own:
             continue
-        times, used = dict(scheme.held(network.study, own)), list(own)
-        if isinstance(ways := scheme.ways(network.study, own), ProtectedStretches):
+        times, used = dict(scheme.capacity_held(network.study, own)), list(own)
+        if isinstance(ways := scheme.alternatives(network.study, own), ProtectedStretches):
             used += [way for each in ways.alternatives for way in each]
         if scheme.restores and double_cuts:
             used = _round_two_cuts(router, leg, used)

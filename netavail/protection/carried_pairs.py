@@ -60,7 +60,7 @@ class CarriedPairSearch:
 
     def _try_in_order(self) -> bool:
         """Return whether every working route that could be the best has been tried."""
-        walks = self._finder.in_order(self._connection, limits.PAIR_SEARCH_STEPS)
+        walks = self._finder.paths_by_weight(self._connection, limits.PAIR_SEARCH_STEPS)
         with suppress(TooLarge):
             for walk in islice(walks, limits.CARRIED_PAIR_CANDIDATES):
                 working = self._router.network.route(walk)
@@ -90,7 +90,7 @@ class CarriedPairSearch:
         for element in needs:
             weights[element] = self._router.weights[element] / down
         banned = needs if self._must_be_diverse else frozenset[int]()
-        walk = PathFinder(self._connection.graph, weights).lightest(self._connection, banned)
+        walk = PathFinder(self._connection.graph, weights).shortest_path(self._connection, banned)
         return self._router.network.route(walk) if walk else None
 
     def _avoidable(self, route: Route) -> ElementSet:

@@ -151,7 +151,7 @@ class GapFinder:
             return None
         cuts = self._cuts_of(graph)
         points = self._on_the_way.intersection(*(cuts.between(source, end) for end in ends))
-        if service.scheme.by_metric:
+        if service.scheme.routes_by_metric:
             # IP routing takes a path that passes the limits, but the service then counts as down.
             hops = service.max_hops or inf
             connection = replace(connection, max_length=service.reach_km, max_hops=hops)
@@ -179,8 +179,8 @@ def _cable_km_by_element(network: Network) -> dict[int, float]:
     km_of = {}
     for link in study.links:
         own_km = 0.0 if link.link in study.carrier else link.km - study.shared_km(link)
-        km_of[network.number[Element("link", link.link)]] = max(0.0, round(own_km, 9))
+        km_of[network.element_index[Element("link", link.link)]] = max(0.0, round(own_km, 9))
     for risk in study.risks:
         if risk.shared_km or risk.risk not in at_sites:
-            km_of[network.number[Element("risk", risk.risk)]] = risk.shared_km or 0.0
+            km_of[network.element_index[Element("risk", risk.risk)]] = risk.shared_km or 0.0
     return km_of

@@ -49,7 +49,7 @@ def with_lengths(study: Study) -> Study:
 
 def _with_router(study: Study, carried: dict[str, CarrierRouting]) -> tuple[Equipment, Router]:
     equipment = Equipment(study)
-    figures = (equipment.hazard.tolist(), equipment.work.tolist(), equipment.rate.tolist())
+    figures = (equipment.hazard.tolist(), equipment.work_hazard.tolist(), equipment.rate.tolist())
     return equipment, Router(Network(study, carried), *figures)
 
 

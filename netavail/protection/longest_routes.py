@@ -81,7 +81,7 @@ class LongestRoutes:
 
     def _to_one_end(self, service: Service, routes: Sequence[Route]) -> LongestRoute:
         connection = self._network.connection(service)
-        match service.scheme.ways(self._study, routes):
+        match service.scheme.alternatives(self._study, routes):
             case WholeRoutes(whole):
                 return _longest_of(self._along(route.links) for route in whole)
             case ProtectedStretches(alternatives):
@@ -108,7 +108,7 @@ class LongestRoutes:
 
     def _over_any_route(self, service: Service, connection: Connection) -> LongestRoute:
         graph = connection.graph
-        in_order = self._router.finder(graph).in_order(connection, limits.STEPS_MEASURED)
+        in_order = self._router.finder(graph).paths_by_weight(connection, limits.STEPS_MEASURED)
         try:
             walks = list(islice(in_order, limits.WAYS_MEASURED + 1))
             if len(walks) > limits.WAYS_MEASURED:

@@ -37,9 +37,9 @@ class Network:
     def __init__(self, study: Study, carried: Mapping[str, CarrierRouting] | None = None) -> None:
         self.study, self.carried = study, dict(carried or {})
         self.elements = list(study.elements())
-        self.number = {element: index for index, element in enumerate(self.elements)}
-        self.vertex = {node.node: index for index, node in enumerate(study.nodes)}
-        self.edge = {link.link: index for index, link in enumerate(study.links)}
+        self.element_index = {element: index for index, element in enumerate(self.elements)}
+        self.vertex_index = {node.node: index for index, node in enumerate(study.nodes)}
+        self.edge_index = {link.link: index for index, link in enumerate(study.links)}
         gated = {each.gate: link for link, each in self.carried.items() if each.gate is not None}
         self.gates = {gate: self.carried[link].structure for gate, link in gated.items()}
         self.carrier_at = {gate: study.carrier[link] for gate, link in gated.items()}
@@ -48,12 +48,18 @@ class Network:
             # A risk that takes a node down takes all its links down, and that is all it does.
             own = Element("link", link.link), Element("node", link.a), Element("node", link.b)
             risks = (Element("risk", r.risk) for e in own for r in study.risks_on.get(e, ()))
-            needs, ends = self.numbers([own[0], *risks]), (self.vertex[link.a], self.vertex[link.b])
+            needs, ends = (
+                self.numbers([own[0], *risks]),
+                (self.vertex_index[link.a], self.vertex_index[link.b]),
+            )
             if link.link in self.carried:
                 needs |= self.carried[link.link].needs
             edges.append(Edge(*ends, needs, link.km, link.link))
         passing, ending = (
-            [self.numbers([Element("node", node), Element(kind, node)]) for node in self.vertex]
+            [
+                self.numbers([Element("node", node), Element(kind, node)])
+                for node in self.vertex_index
+            ]
             for kind in ("transit", "terminal")
         )
         self.graph = Graph(passing, ending, edges)
@@ -87,7 +93,7 @@ class Network:
             return Element("carrier", self.carrier_at[number].service)
         return self.elements[number]
 
-    def lack_of(self, link: int) -> str:
+    def shortage_in_words(self, link: int) -> str:
         """In words, for an allocator's verdict."""
         if link < 0:
             return "a shortest path passes max_km or max_hops"
@@ -102,9 +108,9 @@ class Network:
         return frozenset(found.difference(self.gates))
 
     def numbers(self, elements: Iterable[Element]) -> ElementSet:
-        return frozenset(self.number[element] for element in elements)
+        return frozenset(self.element_index[element] for element in elements)
 
-    def own(self, service: Service) -> ElementSet:
+    def own_elements(self, service: Service) -> ElementSet:
         return self.numbers([Element("service", service.service)] if service.bom else [])
 
     def connection(self, service: Service) -> Connection:
@@ -113,33 +119,33 @@ class Network:
         IP routing knows no limits: whether its paths keep to them is judged with its loads.
         """
         km, hops = service.reach_km, service.max_hops or inf
-        if service.scheme.by_metric:
+        if service.scheme.routes_by_metric:
             km = hops = inf
         return Connection(
-            self.graph_at(self.vertex[service.source]),
-            self.vertex[service.source],
-            frozenset(self.vertex[target] for target in service.targets),
-            self.own(service),
+            self.graph_at(self.vertex_index[service.source]),
+            self.vertex_index[service.source],
+            frozenset(self.vertex_index[target] for target in service.targets),
+            self.own_elements(service),
             km if km < self._whole_km else inf,
-            hops if hops < len(self.vertex) - 1 else inf,
+            hops if hops < len(self.vertex_index) - 1 else inf,
         )
 
     def over_links(self, connection: Connection, links: Iterable[str]) -> Connection:
         """The same connection, confined to some links."""
-        edges = (self.graph.edges[self.edge[link]] for link in links)
+        edges = (self.graph.edges[self.edge_index[link]] for link in links)
         return replace(connection, graph=connection.graph.with_edges(edges))
 
     def link_needs(self, link: str) -> ElementSet:
-        return self.graph.edges[self.edge[link]].needs
+        return self.graph.edges[self.edge_index[link]].needs
 
     def stretch_needs(self, route: Route) -> ElementSet:
         """What lies between a route's first node and its last."""
-        passed = (self.graph.passing[self.vertex[node]] for node in route.nodes[1:-1])
+        passed = (self.graph.passing[self.vertex_index[node]] for node in route.nodes[1:-1])
         return frozenset[int]().union(*passed, *map(self.link_needs, route.links))
 
     def end_needs(self, service: Service, route: Route) -> ElementSet:
-        first, last = (self.graph.ending[self.vertex[route.nodes[end]]] for end in (0, -1))
-        return self.own(service) | first | last
+        first, last = (self.graph.ending[self.vertex_index[route.nodes[end]]] for end in (0, -1))
+        return self.own_elements(service) | first | last
 
     def needs(self, service: Service, route: Route) -> ElementSet:
         return self.end_needs(service, route) | self.stretch_needs(route)

@@ -54,7 +54,7 @@ class PairSearch:
 
     def _avoiding(self, elements: ElementSet, useless: float = inf) -> Walk | None:
         if elements not in self._backups:
-            self._backups[elements] = self.finder.lightest(self.connection, elements, useless)
+            self._backups[elements] = self.finder.shortest_path(self.connection, elements, useless)
         return self._backups[elements]
 
     def unavoidable(self, needs: ElementSet) -> ElementSet:
@@ -69,7 +69,7 @@ class PairSearch:
         doubtful = set(needs - fixed)
         while doubtful:
             element = doubtful.pop()
-            if other := self.finder.weightless.lightest(connection, frozenset({element})):
+            if other := self.finder.weightless.shortest_path(connection, frozenset({element})):
                 doubtful &= self._needs(other)
             else:
                 fixed |= {element}
@@ -146,7 +146,7 @@ class PairSearch:
             self._lowest = down[0] * down[1]
 
     def _by_weight(self, fixed: ElementSet) -> Iterator[Walk]:
-        for walk in self.finder.in_order(self.connection, limits.PAIR_SEARCH_STEPS):
+        for walk in self.finder.paths_by_weight(self.connection, limits.PAIR_SEARCH_STEPS):
             if self._down(self._needs(walk) - fixed) ** 2 >= self._lowest:
                 return
             yield walk
@@ -179,7 +179,7 @@ class PairSearch:
         walks = []
         with suppress(TooLarge):
             for walk in islice(
-                self.finder.in_order(self.connection, limits.PAIR_SEARCH_STEPS),
+                self.finder.paths_by_weight(self.connection, limits.PAIR_SEARCH_STEPS),
                 limits.PAIR_CANDIDATES,
             ):
                 walks.append(walk)
@@ -220,7 +220,7 @@ class PairSearch:
         """To first order a shared element counts in full, any other only with this route down."""
         scale = max(self._down(needs - fixed), 1e-9)
         weights = [w + 1e-12 if e in needs else w * scale for e, w in enumerate(self.weights)]
-        walk = PathFinder(self.connection.graph, weights).lightest(self.connection)
+        walk = PathFinder(self.connection.graph, weights).shortest_path(self.connection)
         return [walk] if walk else []
 
     def _flow_pair(self) -> list[Walk]:

@@ -42,8 +42,8 @@ class RoutedNetwork:
             self.routings.append(routing)
             self.structures.append(whole_structure(self.network, service, routing.routes))
         # For each element: no less than its chance of being out, by failure or by planned work.
-        self.q = self.equipment.down + self.equipment.planned
-        self.failing = frozenset(np.flatnonzero(self.q).tolist())
+        self.out_probability = self.equipment.unavailability + self.equipment.planned
+        self.can_fail = frozenset(np.flatnonzero(self.out_probability).tolist())
 
     @cached_property
     def gaps(self) -> dict[int, Gap]:

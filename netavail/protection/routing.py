@@ -38,8 +38,9 @@ class Routing(NamedTuple):
 
 
 class Router:
-    """For each element: `failures` is -ln(1 - U), `work` what planned work adds to that, and
-    `rates` how often it fails in an hour."""
+    """For each element: `failure_hazards` is -ln(1 - U), `work_hazards` what planned work adds to that, and
+    `failure_rates` how often it fails in an hour.
+    """
 
     def __init__(
         self,
@@ -52,9 +53,14 @@ class Router:
             each.gate: each.weight for each in network.carried.values() if each.gate is not None
         }
         nothing = [0.0] * len(gates)
-        self.network, self.failures = network, [*failures, *(gates[g] for g in sorted(gates))]
-        self.work, self.rates = [*work, *nothing], [*rates, *nothing]
-        self.weights = [sum(both) for both in zip(self.failures, self.work, strict=True)]
+        self.network, self.failure_hazards = (
+            network,
+            [*failures, *(gates[g] for g in sorted(gates))],
+        )
+        self.work_hazards, self.failure_rates = [*work, *nothing], [*rates, *nothing]
+        self.weights = [
+            sum(both) for both in zip(self.failure_hazards, self.work_hazards, strict=True)
+        ]
         self._any_work = any(work)
         self._weighs_overlap = bool(gates)
         self._forget_searches()
@@ -73,18 +79,20 @@ class Router:
 
     def _scale_weights(self, prices: Sequence[float]) -> None:
         self.weights = list(map(mul, self.weights, prices))
-        self.failures = self.weights
+        self.failure_hazards = self.weights
         self._any_work = False
         self._weighs_overlap = False  # it is known only at the true weights
         self._forget_searches()
 
     @cached_property
     def carrier_overlap(self) -> CarrierOverlap:
-        return CarrierOverlap(self.network, self.failures)
+        return CarrierOverlap(self.network, self.failure_hazards)
 
     def finder(self, graph: Graph, with_work: bool = True) -> PathFinder:
         if (key := (graph, "" if with_work else "failures")) not in self._finders:
-            self._finders[key] = PathFinder(graph, self.weights if with_work else self.failures)
+            self._finders[key] = PathFinder(
+                graph, self.weights if with_work else self.failure_hazards
+            )
         return self._finders[key]
 
     def routing(self, service: Service, with_backup: bool = False) -> Routing:
@@ -131,14 +139,14 @@ class Router:
         if len(routes) >= (2 if paired else 1):
             return Routing(routes, self._shared(service, routes) if paired else ())
         ends, reach = (service.source, service.targets), (service.max_km, service.max_hops)
-        key = (scheme.link_weights, scheme.by_metric, paired, routes, ends, reach)
+        key = (scheme.link_weights, scheme.routes_by_metric, paired, routes, ends, reach)
         if key not in self._chosen:
-            self._chosen[key] = self._choose(service, routes, paired)
+            self._chosen[key] = self._choose(service, routes, paired=paired)
         return self._chosen[key]
 
     def _choose(self, service: Service, given: tuple[Route, ...], paired: bool) -> Routing:
         connection, cut_short = self.network.connection(service), self._cut_short()
-        if service.scheme.by_metric and not given:
+        if service.scheme.routes_by_metric and not given:
             given = self._shortest(connection)
             if not paired or not given:
                 return Routing(
@@ -170,9 +178,9 @@ class Router:
         if key not in self._finders:
             weights = [weight * _TIE for weight in self.weights]
             for link in network.study.links:
-                weights[network.number[Element("link", link.link)]] += link.igp_metric
+                weights[network.element_index[Element("link", link.link)]] += link.igp_metric
             self._finders[key] = PathFinder(connection.graph, weights)
-        walk = self._finders[key].lightest(connection)
+        walk = self._finders[key].shortest_path(connection)
         return (network.route(walk),) if walk else ()
 
     def _cut_short(self) -> int:
@@ -196,12 +204,12 @@ class Router:
         self, with_work: bool, service: Service, connection: Connection, given: tuple[Route, ...]
     ) -> tuple[tuple[Route, ...], bool]:
         """The routes, and whether they are proved best by the finder's weights."""
-        network, finder = self.network, self.finder(connection.graph, with_work)
-        search = PairSearch(finder, self.weights if with_work else self.failures, connection)
+        network, finder = self.network, self.finder(connection.graph, with_work=with_work)
+        search = PairSearch(finder, self.weights if with_work else self.failure_hazards, connection)
         if given:
             backup, proved = search.backup_for(network.needs(service, given[0]))
             return ((*given, network.route(backup)) if backup else given), proved
-        first = finder.lightest(connection)
+        first = finder.shortest_path(connection)
         if first is None:
             return (), True
         if finder not in self._flows:
@@ -214,7 +222,7 @@ class Router:
         """A scheme that heals its route is searched as if all healed, and judged by what does."""
         plain = self.finder(connection.graph)
         finder = self._finder_for(service.scheme, connection.graph)
-        first = finder.lightest(connection)
+        first = finder.shortest_path(connection)
         if first is None or finder is plain:
             return (self.network.route(first),) if first else ()
 
@@ -227,7 +235,7 @@ class Router:
             healed = connection.needs(walk).difference(
                 *(frozenset.intersection(*s) for s in structure)
             )
-            return self.estimate(structure) + switch_h * sum(self.rates[e] for e in healed)
+            return self.estimate(structure) + switch_h * sum(self.failure_rates[e] for e in healed)
 
         def hoped(walk: Walk) -> float:
             ends = self.network.end_needs(service, self.network.route(walk))
@@ -236,9 +244,9 @@ class Router:
 
         best, least = first, down(first)
         if least > hoped(first) * _AS_HOPED:
-            others = [plain.lightest(connection) or first]
+            others = [plain.shortest_path(connection) or first]
             with suppress(TooLarge):
-                in_order = finder.in_order(connection, limits.PAIR_SEARCH_STEPS)
+                in_order = finder.paths_by_weight(connection, limits.PAIR_SEARCH_STEPS)
                 hopeful = takewhile(lambda walk: hoped(walk) < least, in_order)
                 others.extend(islice(hopeful, limits.HEALED_CANDIDATES))
             best = min([first, *others], key=down)
@@ -253,8 +261,8 @@ class Router:
             counted |= common
             failed, worked = 1.0, 0.0
             for needs in stage:
-                own = sum(self.failures[element] for element in needs - common)
-                jobs = sum(self.work[element] for element in needs - common)
+                own = sum(self.failure_hazards[element] for element in needs - common)
+                jobs = sum(self.work_hazards[element] for element in needs - common)
                 failed, worked = failed * own, worked * own + failed * jobs
             total += failed + worked
         return total
@@ -264,13 +272,15 @@ class Router:
             return self.finder(graph)
         if (graph, scheme.name) not in self._finders:
             network, weights = self.network, list(self.weights)
-            number = {link: network.number[Element("link", link)] for link in network.edge}
+            number = {
+                link: network.element_index[Element("link", link)] for link in network.edge_index
+            }
             own = {link: weights[each] for link, each in number.items()}
             for link, carried in network.carried.items():
                 own[link] += sum(weights[element] for element in carried.needs)
             healed = scheme.link_weights(network.study, own)
             for link in healed:
-                edge = network.graph.edges[network.edge[link]]
+                edge = network.graph.edges[network.edge_index[link]]
                 nodes = network.graph.passing[edge.a] | network.graph.passing[edge.b]
                 for element in edge.needs | nodes if scheme.uses_rings else edge.needs:
                     weights[element] = self.weights[element] * _HEALED

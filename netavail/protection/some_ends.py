@@ -141,7 +141,7 @@ class SomeEndsSearch:
             return
         connection = self._network.connection(self._legs[end])
         finder = self._router.finder(connection.graph)
-        for walk in finder.in_order(connection, limits.PAIR_SEARCH_STEPS):
+        for walk in finder.paths_by_weight(connection, limits.PAIR_SEARCH_STEPS):
             yield (self._network.route(walk),)
 
     def _negotiated(self) -> Iterator[RoutesByEnd]:
@@ -229,7 +229,7 @@ class SomeEndsSearch:
         element_down = -np.expm1(-np.array(self._router.weights[: len(self._network.elements)]))
         if self._has_few_routes:
             solution = solve(structures, element_down, tolerance=_TOLERANCE)
-            down = solution.down_and_slope(element_down)[0] + solution.bound
+            down = solution.evaluate(element_down).unavailability + solution.bound
             good_enough = down.min() * (1 + _EQUAL)
         else:
             down = np.array([_by_small_cut_sets(each, element_down) for each in structures])

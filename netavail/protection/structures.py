@@ -46,7 +46,7 @@ def structure_of(network: Network, service: Service, routes: Sequence[Route]) ->
 def _to_one_end(network: Network, service: Service, routes: Sequence[Route]) -> Structure:
     if len(routes) < service.least_routes:
         return NEVER_UP
-    match service.scheme.ways(network.study, routes):
+    match service.scheme.alternatives(network.study, routes):
         case WholeRoutes(whole) if service.least_routes > 1:
             each = [((network.needs(service, route),),) for route in whole]
             return Composite(service.least_routes, each)
@@ -62,7 +62,9 @@ def _to_one_end(network: Network, service: Service, routes: Sequence[Route]) -> 
 def _in_stretches(
     network: Network, service: Service, working: Route, alternatives: list[list[Route]]
 ) -> Structure:
-    joints = (network.graph.passing[network.vertex[ways[0].nodes[0]]] for ways in alternatives[1:])
+    joints = (
+        network.graph.passing[network.vertex_index[ways[0].nodes[0]]] for ways in alternatives[1:]
+    )
     fixed = network.end_needs(service, working).union(*joints)
     if service.max_km is None and service.max_hops is None:
         return ((fixed,), *(tuple(map(network.stretch_needs, ways)) for ways in alternatives))
@@ -80,7 +82,7 @@ def _in_stretches(
             remedy = "Split the service where rings meet."
             raise InputError(service.origin.error("max_km", message, remedy)) from None
     links = [link for ways in alternatives for way in ways for link in way.links]
-    end = frozenset([network.vertex[working.nodes[-1]]])
+    end = frozenset([network.vertex_index[working.nodes[-1]]])
     return _over_links(network, replace(network.connection(service), targets=end), links)
 
 

@@ -168,7 +168,7 @@ def _costs(analysis: Analysis, further: set[int]) -> dict[str, Any]:
         total_price([p for p in parts if not p.item.per_km]) for parts in analysis.equipment.parts
     ]
     spare, rows = (
-        spare_shares(analysis.routed.network, analysis.sharing.claims, analysis.routed.failing),
+        spare_shares(analysis.routed.network, analysis.sharing.claims, analysis.routed.can_fail),
         [],
     )
     free = _shares_of_free_capacity(analysis)

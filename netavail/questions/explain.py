@@ -81,7 +81,7 @@ def explain(
         "in series; the terms' contributions add up to the unavailability from failures."
     ]
     try:
-        terms = Terms(minimal_paths(analysis.state.structures[0], analysis.routed.failing))
+        terms = Terms(minimal_paths(analysis.state.structures[0], analysis.routed.can_fail))
     except TooLarge:
         terms = Terms([])
         notes = [
@@ -138,7 +138,9 @@ def _traced(analysis: Analysis, service: Service, depth: int) -> Iterator[tuple[
     for link in links if depth or study.carrier.keys() & links else ():
         carrier, working = study.carrier.get(link), link in routes[0].links
         role = (
-            "working" if working or service.least_ends > 1 or service.scheme.spreads else "backup"
+            "working"
+            if working or service.least_ends > 1 or service.scheme.spreads_bandwidth
+            else "backup"
         )
         own = (depth, service.service, role, link, study.link[link].km)
         if carrier is None:

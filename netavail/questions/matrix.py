@@ -81,9 +81,9 @@ def matrix(
     else:
         services = [Service(f"{a} - {b}", a, (b,), scheme.name) for a, b in names[pairs]]
         outcome = Analysis(bare.study, services, options).outcome
-        unavailability, bound = outcome.down, outcome.bound
+        unavailability, bound = outcome.unavailability, outcome.error_bound
     warnings = check_bounds(
-        unavailability, bound, options.aim, lambda row: " - ".join(names[pairs[row]])
+        unavailability, bound, options.accuracy, lambda row: " - ".join(names[pairs[row]])
     )
     # A capacity_gbps brings a warning of its own.
     if study.has_capacities and all(link.capacity_gbps is None for link in study.links):
@@ -137,15 +137,15 @@ def _all_at_once(analysis: Analysis, pairs: Array) -> tuple[Array, Array]:
                 whole.graph,
                 pairs[joined],
                 None,
-                analysis.routed.q,
-                options.aim,
+                analysis.routed.out_probability,
+                options.accuracy,
                 options.budget,
                 options.progress,
             )
         except TooLarge:
             raise input_error(*TOO_DENSE, analysis.study.name) from None
         down[joined], bound[joined] = (
-            frontier.down_and_slope(analysis.routed.q, None)[0],
+            frontier.evaluate(analysis.routed.out_probability, None).unavailability,
             frontier.bound,
         )
     return down, bound

@@ -95,7 +95,7 @@ def sla(
             (
                 service.service,
                 service.protection,
-                analysis.outcome.down[row] * MINUTES_PER_YEAR,
+                analysis.outcome.unavailability[row] * MINUTES_PER_YEAR,
                 1 - target,
                 target * spread.period * 60,
                 np.nan if service.target is None else spread.exceeds(target * spread.period),

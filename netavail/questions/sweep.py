@@ -107,7 +107,7 @@ def _varied(study: Study, what: str, value: float) -> Study:
         raise input_error(f"{what} cannot be {value:g}.", "Change the range.")
     name, _, column = what.rpartition(".")
     if what.casefold() in _LENGTHS:
-        variant = _with_lengths(study, column.casefold() == "scale", value)
+        variant = _with_lengths(study, scale=column.casefold() == "scale", value=value)
         problems = list(check_network(variant))
     else:
         items = {item.item: item for item in items_in_use(study)}

@@ -35,7 +35,7 @@ def drawable(value: float, log: bool) -> bool:
 
 def ticks(values: Iterable[float], log: bool) -> list[float]:
     """Round numbers that span the values."""
-    shown = [value for value in values if drawable(value, log)] or [1.0]
+    shown = [value for value in values if drawable(value, log=log)] or [1.0]
     if log:
         high = ceil(log10(max(shown)))
         low = max(high - 24, floor(log10(min(shown) * 0.9)))

@@ -23,7 +23,8 @@ class Layout(NamedTuple):
 
 def layout_of(paths: Sequence[Sequence[int]]) -> Layout:
     """In series and in parallel where the paths allow it. Where they do not, as in a bridge, each
-    path is a row, and a block may stand in several."""
+    path is a row, and a block may stand in several.
+    """
     return _laid_out([frozenset(path) for path in paths])
 
 

@@ -37,7 +37,7 @@ def customer_document(
     if with_minutes:
         tables += document.tables[1:]
         judged = "meets_target" in names
-        charts = [_translated(chart, judged, spoken.say) for chart in document.charts]
+        charts = [_translated(chart, judged=judged, say=spoken.say) for chart in document.charts]
     lead = verdict_on(frame) if "meets_target" in names else []
     assumed = document.answer.assumptions
     if hidden:

@@ -23,8 +23,8 @@ class ResultTable(NamedTuple):
     key: str  # its name in JSON
     title: str
     frame: pd.DataFrame
-    brief: Sequence[str] = ()  # the columns for a terminal, if not all
-    on_a_page: int = limits.PAGE_ROWS
+    terminal_columns: Sequence[str] = ()  # the columns for a terminal, if not all
+    page_columns: int = limits.PAGE_ROWS
     notes: Sequence[str] = ()
 
     def rows(self) -> Iterator[dict[str, Any]]:

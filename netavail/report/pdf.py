@@ -49,7 +49,7 @@ _Cell = tuple[str, bool, bool]  # its text; whether that is a number; whether it
 
 def _cells(document: Document, table: ResultTable) -> list[list[_Cell]]:
     language = document.language
-    fields = {str(name): field(str(name)) for name in table.filled(table.brief).frame}
+    fields = {str(name): field(str(name)) for name in table.filled(table.terminal_columns).frame}
     rows = [[(language.say(f.heading), f.kind not in TEXT_KINDS, False) for f in fields.values()]]
     for row in table.rows():
         texts = [

@@ -87,7 +87,7 @@ def as_text(document: Document, whole: bool = True) -> str:
 
 
 def _table(table: ResultTable, most: int) -> list[str]:
-    names = list(map(str, table.filled(table.brief).frame.columns))
+    names = list(map(str, table.filled(table.terminal_columns).frame.columns))
     rows = list(table._replace(frame=table.frame.head(most)).rows())
     remark = next((name for name in ("note", "reason") if name in names and len(names) > 2), None)
     columns = []

@@ -154,15 +154,15 @@ def test_an_overloaded_carrier_is_named_also_where_only_a_backup_loses_its_room(
     upper_links = [carried("IP1", "wave"), carried("IP2", "south", capacity_gbps=40)]
     circuit = upper("s", 40, "1+1", working="IP2", backup="IP1")
     analysis = Analysis(over_two_ducts(upper_links, wave, circuit))
-    assert analysis.outcome.down[1] == close(SOUTH)
+    assert analysis.outcome.unavailability[1] == close(SOUTH)
     (warning,) = carrier_overloads(analysis.study, analysis.sharing.held)
     assert "circuits hold 40 Gb/s on IP1, but the carrier wave has only 10" in warning.message
 
 
 def test_the_capacity_of_a_link_in_a_state():
     analysis = Analysis(fault("split-carrier"))
-    north = analysis.routed.network.number["link", "north"]
-    states = incidence([(), (north,)], len(analysis.routed.q))
+    north = analysis.routed.network.element_index["link", "north"]
+    states = incidence([(), (north,)], len(analysis.routed.out_probability))
     assert analysis.sharing.allocator.link_capacities(states)[:, 2].tolist() == [200, 100]
 
 

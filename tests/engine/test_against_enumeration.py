@@ -83,7 +83,7 @@ def test_the_bound_holds_under_heavy_pruning(drawn):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(states, "_KEPT_ANYWAY", 1)
         case = Analysis(study, None, Options(tolerance=0.9))
-        low, bound = case.outcome.down[0], case.outcome.bound[0]
+        low, bound = case.outcome.unavailability[0], case.outcome.error_bound[0]
     assert low * (1 - 1e-12) <= network.unavailability(is_down) <= (low + bound) * (1 + 1e-12)
 
 
@@ -113,7 +113,7 @@ def test_cut_sets_and_first_order(limits, drawn):
     total = sum(prod(prod(network.failing[element]) for element in cut) for cut in cuts)
     assert first(study, method="first-order").unavailability == close(min(1, total))
     case = Analysis(study)
-    search = CutSearch(case.state.structures[0], case.routed.failing)
+    search = CutSearch(case.state.structures[0], case.routed.can_fail)
     while not search.complete:
         search.deepen()
     found = [{tuple(case.routed.network.elements[e]) for e in set_bits(cut)} for cut in search.cuts]

@@ -34,8 +34,8 @@ def birnbaum(network, is_down, element):
 
 def check_solver(network, analysis, solver, downs):
     equipment = analysis.equipment
-    down, frequency = solver.down_and_slope(equipment.down, equipment.frequency)
-    slopes = solver.gradient(equipment.down, None).toarray()
+    down, frequency = solver.evaluate(equipment.unavailability, equipment.frequency)
+    slopes = solver.gradient(equipment.unavailability, None).toarray()
     for row, is_down in enumerate(downs):
         assert down[row] == close(network.unavailability(is_down))
         assert 8760 * frequency[row] == close(network.outages(is_down), 1e-8)
@@ -52,7 +52,9 @@ def test_several_sets_of_homes_in_one_listing(drawn):
     ends = [random.sample(network.nodes, min(len(network.nodes), n)) for n in (3, 3, 4)]
     services = [service(f"s{n}", a, homes, "restoration") for n, (a, *homes) in enumerate(ends)]
     analysis = Analysis(network.study(*services))
-    solver = MultiHomed(analysis.state.structures, analysis.routed.q, 1e-12, 10**7, no_progress)
+    solver = MultiHomed(
+        analysis.state.structures, analysis.routed.out_probability, 1e-12, 10**7, no_progress
+    )
     downs = [network.is_down(network.routes(a, homes)) for a, *homes in ends]
     check_solver(network, analysis, solver, downs)
 
@@ -83,12 +85,16 @@ def test_cases_within_limits(drawn):
     check_solver(
         network,
         analysis,
-        Factoring(analysis.state.structures[0], analysis.routed.q, 0.0, KnownPaths(), 10**5),
+        Factoring(
+            analysis.state.structures[0], analysis.routed.out_probability, 0.0, KnownPaths(), 10**5
+        ),
         [is_down],
     )
-    rough = Factoring(analysis.state.structures[0], analysis.routed.q, 0.1, KnownPaths(), 10**5)
+    rough = Factoring(
+        analysis.state.structures[0], analysis.routed.out_probability, 0.1, KnownPaths(), 10**5
+    )
     low, truth = (
-        rough.down_and_slope(analysis.routed.q, None)[0][0],
+        rough.evaluate(analysis.routed.out_probability, None).unavailability[0],
         network.unavailability(is_down),
     )
     assert low * (1 - 1e-9) <= truth <= (low + rough.bound) * (1 + 1e-9)
@@ -101,7 +107,11 @@ def test_small_cuts_are_the_cut_sets_of_one_and_two(drawn):
     pairs = list(combinations(network.nodes, 2))
     analysis = Analysis(network.study(*(service(a + b, a, b, "restoration") for a, b in pairs)))
     try:
-        cuts = SmallCuts(analysis.state.structures, analysis.routed.failing, len(analysis.routed.q))
+        cuts = SmallCuts(
+            analysis.state.structures,
+            analysis.routed.can_fail,
+            len(analysis.routed.out_probability),
+        )
     except TooLarge:
         assert all(kind == "terminal" for kind, _ in network.failing)
         return

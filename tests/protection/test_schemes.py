@@ -143,7 +143,7 @@ def test_shared_against_enumeration(room, drawn):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("netavail.limits.FAILURE_STATES", room)
         outcome = Analysis(study).outcome
-    for n, (low, bound) in enumerate(zip(outcome.down, outcome.bound, strict=True)):
+    for n, (low, bound) in enumerate(zip(outcome.unavailability, outcome.error_bound, strict=True)):
         down = net.unavailability(lambda failed, n=n: n in lost(failed))
         assert low * (1 - 1e-9) <= down <= (low + bound) * (1 + 1e-9)
         assert room == 12 or bound <= 1e-9 * down

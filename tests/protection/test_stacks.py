@@ -63,10 +63,12 @@ def test_their_importances_cases_and_cut_sets(stack):
         each.scheme = each.scheme.replace("ecmp", "restoration")
     study, network = stack.study(), stack.network
     analysis, witnesses = Analysis(study), KnownPaths()
-    slopes = analysis.solvers.solution.gradient(analysis.equipment.down).toarray()
+    slopes = analysis.solvers.solution.gradient(analysis.equipment.unavailability).toarray()
     for row, (name, is_down) in enumerate(oracles(stack).items()):
         truth = network.unavailability(is_down)
-        cases = Factoring(analysis.state.structures[row], analysis.routed.q, 0.0, witnesses, 10**5)
+        cases = Factoring(
+            analysis.state.structures[row], analysis.routed.out_probability, 0.0, witnesses, 10**5
+        )
         assert cases.low == close(truth)
         for element in network.failing:
             held = network.unavailability(lambda f, e=element, d=is_down: d(f | {e}) > d(f - {e}))

@@ -184,7 +184,7 @@ def test_the_ranking_matches_making_the_move(backbone):
 
     saved = netavail.improve(backbone, customer="Bank").ranking.set_index("move").minutes_saved
     total = rows(backbone, customer="Bank").minutes_per_year.sum()
-    for move in moves_of(backbone, backbone.services, False):
+    for move in moves_of(backbone, backbone.services, near=False):
         if move.description in (
             "Make add-drop 1+1 at terminal Madrid",
             "Separate Sevilla river crossing",

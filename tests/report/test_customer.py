@@ -112,7 +112,7 @@ def test_all_that_a_customer_can_read_is_translated():
     for name in ("ip-over-optical", "capacity", "ecmp"):
         texts |= set(netavail.evaluate(netavail.load(EXAMPLES / name)).assumptions)
     uses = [column.use for sheet in (*SHEETS, SETTINGS) for column in columns_of(sheet.row_type)]
-    texts |= {use.otherwise for use in uses if "evaluate" not in use.questions}
+    texts |= {use.assumed_instead for use in uses if "evaluate" not in use.questions}
     say = LANGUAGES["es"].say
     assert [
         text for text in texts if text and (say(text) == text or re.search(" for ", say(text)))

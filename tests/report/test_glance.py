@@ -45,7 +45,7 @@ def test_the_workbook_opens_with_the_answer_and_has_its_pictures(backbone, tmp_p
 )
 def test_what_to_try(links, scheme, words):
     study = network(links, service(protection=scheme, target="1 min/year"))
-    (miss,) = full_report(netavail.evaluate(study), 0, None, False).misses
+    (miss,) = full_report(netavail.evaluate(study), 0, None, for_a_page=False).misses
     assert words in miss.remedy
 
 

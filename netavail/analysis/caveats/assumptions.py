@@ -74,7 +74,7 @@ class Scope:
     def rows(self) -> list[Row]:
         """Every row that bears on the services, once."""
         study = self.study
-        holders = [study.holder(element) for element in self.elements]
+        holders = [study.row_and_bom_column(element) for element in self.elements]
         lines = study.all_boms.lines_reached(getattr(row, column) for row, column in holders)
         names = [name for line in lines for name in line.choices]
         names += [cable for row, _ in holders for cable in getattr(row, "cables", ())]
@@ -96,10 +96,10 @@ def collect_caveats(
         assumptions += _of_study(question, scope)
         said += battery_warnings(scope.study, scope.lines)
         for use, row, column in _passed_over(question, scope):
-            assumptions.append(use.otherwise)
+            assumptions.append(use.assumed_instead)
             schemes = [row.scheme] if isinstance(row, Service) else scope.schemes
-            if question in use.flatters and any(map(use.flattered, schemes)):
-                message = f"{column} does not count here. {use.otherwise}"
+            if question in use.optimistic_in and any(map(use.optimistic_under, schemes)):
+                message = f"{column} does not count here. {use.assumed_instead}"
                 said.append(str(row.origin.warning(column, message, use.remedy)))
     guessed = [what for scope in scopes for what in _assumed_figures(scope)]
     return {
@@ -121,15 +121,17 @@ def _passed_over(question: str, scope: Scope) -> Iterator[tuple[Use, Row, str]]:
         by_type.setdefault(type(row), []).append(row)
     seen = set()
     for row_type, rows in by_type.items():
-        for column in (column for column in columns_of(row_type) if column.use.otherwise):
+        for column in (column for column in columns_of(row_type) if column.use.assumed_instead):
             use = column.use
             if use.moot_with_capacity and scope.study.has_capacities:
                 continue
             for row in filter(column.is_filled, rows):
                 schemes = [row.scheme] if isinstance(row, Service) else scope.schemes
-                missed = any(use.flattered(s) and not use.counts(question, s) for s in schemes)
-                if missed and use.otherwise not in seen:
-                    seen.add(use.otherwise)
+                missed = any(
+                    use.optimistic_under(s) and not use.counts(question, s) for s in schemes
+                )
+                if missed and use.assumed_instead not in seen:
+                    seen.add(use.assumed_instead)
                     yield use, row, column.name
 
 
@@ -144,8 +146,10 @@ def _of_study(question: str, scope: Scope) -> list[str]:
         and (row.capacity_gbps is not None or row.link in scope.study.limited_links)
         for row in scope.rows
     )
-    for scheme in (scheme for scheme in scope.schemes if scheme.assumes):
-        found.append(scheme.assumes_with_capacity or scheme.assumes if limited else scheme.assumes)
+    for scheme in (scheme for scheme in scope.schemes if scheme.assumption):
+        found.append(
+            scheme.assumption_with_capacity or scheme.assumption if limited else scheme.assumption
+        )
     if scope.sampled:
         found.append(
             "Rare combinations of failures are sampled. Where the method is sampled, the figure "

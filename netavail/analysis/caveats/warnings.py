@@ -26,11 +26,13 @@ def warnings_of(analysis: Analysis) -> list[str]:
 def _rough_figures(analysis: Analysis) -> list[str]:
     names = [service.service for service in analysis.services]
     targets = np.array([service.target for service in analysis.services], dtype=float)
-    down = analysis.outcome.down
-    bound = analysis.outcome.bound
+    down = analysis.outcome.unavailability
+    bound = analysis.outcome.error_bound
     sampled = np.array(analysis.solvers.solution.methods) == "sampled"
     return [
-        *check_bounds(down, bound * ~sampled, analysis.options.aim, names.__getitem__, targets),
+        *check_bounds(
+            down, bound * ~sampled, analysis.options.accuracy, names.__getitem__, targets
+        ),
         *check_intervals(down, bound * sampled, names.__getitem__, targets),
     ]
 
@@ -38,8 +40,8 @@ def _rough_figures(analysis: Analysis) -> list[str]:
 def _always_down(analysis: Analysis) -> list[str]:
     names = [service.service for service in analysis.services]
     warnings = []
-    if not analysis.state.down and (full := analysis.full_at_once):
-        reason = analysis.routed.network.lack_of(next(iter(full.values())))
+    if not analysis.state.down and (full := analysis.congested_at_rest):
+        reason = analysis.routed.network.shortage_in_words(next(iter(full.values())))
         warnings.append(
             f"With nothing failed, {first_few(names[row] for row in full)} cannot be carried: "
             f"{reason}. That counts as down time, except while a failure makes room."
@@ -60,7 +62,7 @@ def hidden_on_working_routes(analysis: Analysis) -> list[str]:
     }
     if not tested:
         return []
-    in_use = (element for elements in analysis.state.in_use for element in elements or ())
+    in_use = (element for elements in analysis.state.elements_in_use for element in elements or ())
     warnings = []
     for line in dict.fromkeys(tested[element] for element in in_use if element in tested):
         message = f"Failures of '{line.item}' are counted as hidden, but it is on a working route."

@@ -91,7 +91,7 @@ class DownTimes:
         for index, (q, fall) in enumerate(zip(self.q * others, self.fall * others, strict=True)):
             self.analysis.options.progress("Outage lengths", index / len(self.knots))
             if q.max() > 1e-100 or not index:
-                curves[:, index] = solution.down_and_slope(q, fall)
+                curves[:, index] = solution.evaluate(q, fall)
         return curves
 
     def _among(self, places: Array) -> Solution:
@@ -102,19 +102,20 @@ class DownTimes:
     @cached_property
     def _slow(self) -> dict[int, Array]:
         """Elements that stay down so long that outages come in bursts meanwhile, as while a sea
-        cable waits for its ship. For each service, the further outages to expect after one."""
+        cable waits for its ship. For each service, the further outages to expect after one.
+        """
         analysis, equipment, q = self.analysis, self.equipment, self.q[0]
         # Only what is left of a repair within the same period counts.
         weight = (1 - self.knots / self.period_h).clip(0)[:, None]
         left_h = np.trapezoid(self.q * weight, self.knots, axis=0) / q.clip(1e-300)
-        routes = incidence([analysis.state.in_use[row] or () for row in self.rows], len(q))
+        routes = incidence([analysis.state.elements_in_use[row] or () for row in self.rows], len(q))
         hits = 3 * (routes @ equipment.rate)  # a backup is often longer
         candidates = np.flatnonzero(left_h * hits.max(initial=0) > _NOTICEABLE)
         candidates = candidates[np.argsort(-left_h[candidates])][: 4 * limits.SLOW_ELEMENTS]
         if not len(candidates):
             return {}
         # Outages while an element is down are among those that take several failures.
-        down, usual = self.solution.down_and_slope(q, equipment.frequency)
+        down, usual = self.solution.evaluate(q, equipment.frequency)
         single = incidence([analysis.solvers.failing_points(row) for row in self.rows], len(q))
         several = usual - (1 - down) * (single @ equipment.rate)
         most = np.minimum(hits[:, None], several[:, None] / q[candidates]) * left_h[candidates]
@@ -123,7 +124,7 @@ class DownTimes:
         for element in candidates[(most > _NOTICEABLE).any(axis=0)].tolist():
             held, frequency = q.copy(), equipment.frequency.copy()
             held[element], frequency[element] = 1 - 1e-9, 0
-            down, meanwhile = solution.down_and_slope(held, frequency)
+            down, meanwhile = solution.evaluate(held, frequency)
             further = np.zeros(len(self.rows))
             further[suspects] = (meanwhile - usual[suspects]).clip(0) * (1 - down) * left_h[element]
             if further.max() > _NOTICEABLE and len(found) < limits.SLOW_ELEMENTS:
@@ -198,7 +199,7 @@ class DownTimes:
                 strict=True,
             )
             for index, (q, work) in enumerate(at):
-                down, added = self.solution.down_and_slope(q, work * (1 - q))
+                down, added = self.solution.evaluate(q, work * (1 - q))
                 direct = [
                     sum(n * max(0, h - times[index]) / cycle for n, cycle, h in own) for own in jobs
                 ]
@@ -227,7 +228,7 @@ class DownTimes:
         The latter are the number to expect in a period, by their length: carriers may take
         another time than the service does.
         """
-        hits = self.analysis.state.hits[row]
+        hits = self.analysis.state.switchover_hours[row]
         count = self.analysis.outcome.switchovers[row] * self.period_h
         lengths = set(hits.values())
         if not count or not any(lengths):
@@ -261,7 +262,7 @@ class DownTimes:
         (alone, bursts), work, knots = self._kinds(), self._work(jobs), self.knots
         for place, row in enumerate(self.rows):
             self.analysis.options.progress("Down time in a period", place / len(self.rows))
-            if row in self.analysis.full_at_once:
+            if row in self.analysis.congested_at_rest:
                 yield self._down_throughout()
                 continue
             scheduled_switchovers, random_switchovers = self._switchovers(row)

@@ -47,7 +47,7 @@ class Importance:
         elif coarse:
             self._solution = coarse_solution(analysis, self.rows)
         else:
-            self._solution = analysis.solvers.solve(analysis.options.aim, rows=self.rows)
+            self._solution = analysis.solvers.solve(analysis.options.accuracy, rows=self.rows)
         self._order = analysis.options.cut_order
         if coarse and len(rows) * len(analysis.study.links) > 10_000:
             self._order = min(2, self._order)
@@ -55,29 +55,36 @@ class Importance:
 
     @cached_property
     def birnbaum(self) -> csr_array:
-        return self._gradient(self.analysis.equipment.down)
+        return self._gradient(self.analysis.equipment.unavailability)
 
     def _gradient(self, q: Array) -> csr_array:
         """An element that makes no difference gets exactly 0, not round-off."""
         slopes = csr_array(self._solution.gradient(q))
-        noise = _ROUND_OFF * self._solution.down_and_slope(q)[0]
+        noise = _ROUND_OFF * self._solution.evaluate(q).unavailability
         slopes.data[np.abs(slopes.data) <= np.repeat(noise, np.diff(slopes.indptr))] = 0
         slopes.eliminate_zeros()
         return slopes
 
     @cached_property
-    def saved(self) -> csr_array:
+    def minutes_saved(self) -> csr_array:
         """Minutes a year that go with an element's failures, its jobs and its switchovers."""
         analysis, equipment = self.analysis, self.analysis.equipment
-        saved = self.birnbaum.multiply(equipment.down + equipment.planned)
+        saved = self.birnbaum.multiply(equipment.unavailability + equipment.planned)
         if equipment.planned.any():
             # Its failures also meet the others' jobs. Its derivative is linear in each of those.
             step = 1e-3
-            raised = self._gradient(equipment.down + step * equipment.planned) - self.birnbaum
-            saved = saved + raised.multiply(equipment.down / step)
-        hours = sparse_rows([analysis.state.hits[row] for row in self.rows], len(analysis.routed.q))
+            raised = (
+                self._gradient(equipment.unavailability + step * equipment.planned) - self.birnbaum
+            )
+            saved = saved + raised.multiply(equipment.unavailability / step)
+        hours = sparse_rows(
+            [analysis.state.switchover_hours[row] for row in self.rows],
+            len(analysis.routed.out_probability),
+        )
         hits = csr_array(
-            (hours - hours.multiply(self.single)).multiply(equipment.rate + equipment.work_rate)
+            (hours - hours.multiply(self.is_single_point)).multiply(
+                equipment.rate + equipment.work_rate
+            )
         )
         total = hits.sum(axis=1)
         per_hit = analysis.outcome.switching[self.rows] / np.where(total > 0, total, np.inf)
@@ -95,9 +102,9 @@ class Importance:
         analysis, equipment = self.analysis, self.analysis.equipment
         step_h = 1e-2
         rate = equipment.rate + equipment.work_rate
-        raised = self._gradient(equipment.down + step_h * rate) - self.birnbaum
-        outages = csr_array(raised.multiply(equipment.down / step_h))
-        on_route = incidence([analysis.state.hits[row] for row in self.rows], len(rate))
+        raised = self._gradient(equipment.unavailability + step_h * rate) - self.birnbaum
+        outages = csr_array(raised.multiply(equipment.unavailability / step_h))
+        on_route = incidence([analysis.state.switchover_hours[row] for row in self.rows], len(rate))
         outages = outages - outages.multiply(on_route)
         switchovers = analysis.outcome.switchovers[self.rows]
         switching = analysis.outcome.switching[self.rows]
@@ -105,9 +112,9 @@ class Importance:
         return csr_array(diags_array(mean_switch_h) @ outages)
 
     @cached_property
-    def caused(self) -> csr_array:
+    def minutes_caused(self) -> csr_array:
         """Aumann-Shapley shares: q times the mean derivative as all q grow from 0 together."""
-        q = self.analysis.equipment.down
+        q = self.analysis.equipment.unavailability
         points, weights = np.polynomial.legendre.leggauss(3)
         slopes = [w * self._gradient(q * (1 + x) / 2) for x, w in zip(points, weights, strict=True)]
         shares = csr_array((slopes[0] + slopes[1] + slopes[2]).multiply(q))
@@ -121,12 +128,14 @@ class Importance:
     @cached_property
     def _lost(self) -> Array:
         """Which are down even when nothing has failed."""
-        return np.asarray(self._solution.down_and_slope(0 * self.analysis.routed.q)[0] > 0.5)
+        return np.asarray(
+            self._solution.evaluate(0 * self.analysis.routed.out_probability).unavailability > 0.5
+        )
 
     @cached_property
-    def single(self) -> csr_array:
+    def is_single_point(self) -> csr_array:
         points = [self.analysis.solvers.failing_points(row) for row in self.rows]
-        return incidence(points, len(self.analysis.routed.q))
+        return incidence(points, len(self.analysis.routed.out_probability))
 
     def cuts(self, place: int) -> tuple[CutSets, list[tuple[float, tuple[int, ...]]]]:
         """All that were found for one of the services, and the likeliest of them."""
@@ -136,7 +145,11 @@ class Importance:
             found = self._cut_sets(self.rows[place])
             self._cuts[place] = (
                 found,
-                [cut for cut in found.likeliest(analysis.equipment.down, 3 * TOP_CUTS) if cut[1]],
+                [
+                    cut
+                    for cut in found.likeliest(analysis.equipment.unavailability, 3 * TOP_CUTS)
+                    if cut[1]
+                ],
             )
         return self._cuts[place]
 
@@ -148,19 +161,21 @@ class Importance:
         many = isinstance(structure, Connection) and has_more_paths(structure, limits.PATH_SETS)
         if many and small and row in small[1] and (found := small[0].cut_sets(small[1][row])).cuts:
             return found
-        return cut_sets(structure, analysis.routed.failing, self._order)
+        return cut_sets(structure, analysis.routed.can_fail, self._order)
 
     def causes(self, places: Sequence[int]) -> pd.DataFrame:
         analysis, minutes = self.analysis, defaultdict[tuple[str, str], float](float)
         equipment, rows = analysis.equipment, [self.rows[place] for place in places]
-        caused = self.caused[list(places)].sum(axis=0)
+        caused = self.minutes_caused[list(places)].sum(axis=0)
         for number in np.flatnonzero(caused):
             kind, name = equipment.elements[number]
             if kind == "risk":
                 minutes["risk", name] += caused[number]
                 continue
             pieces, scale = equipment.pieces[number], caused[number] / equipment.hazard[number]
-            for item, hazard in hazard_by_item(pieces, equipment.measure, equipment.first_order):
+            for item, hazard in hazard_by_item(
+                pieces, equipment.measure, first_order=equipment.first_order
+            ):
                 minutes["cable" if item.per_km else "equipment", item.item] += hazard * scale
         lost = [self.rows[place] for place in places if self._lost[place]]
         for cause, each in (
@@ -182,17 +197,17 @@ class Importance:
     def elements(self, places: Sequence[int]) -> pd.DataFrame:
         equipment, picked = self.analysis.equipment, list(places)
         birnbaum = self.birnbaum[picked].sum(axis=0)
-        saved = self.saved[picked].sum(axis=0)
+        saved = self.minutes_saved[picked].sum(axis=0)
         (used,) = np.nonzero(saved)
         return _ranked(
             pd.DataFrame(
                 {
                     "element": [str(equipment.elements[number]) for number in used],
-                    "unavailability": equipment.down[used],
-                    "single_point_for": self.single[picked].sum(axis=0)[used].astype(int),
+                    "unavailability": equipment.unavailability[used],
+                    "single_point_for": self.is_single_point[picked].sum(axis=0)[used].astype(int),
                     "birnbaum": birnbaum[used],
                     "minutes_saved": saved[used],
-                    "minutes_per_year": self.caused[picked].sum(axis=0)[used],
+                    "minutes_per_year": self.minutes_caused[picked].sum(axis=0)[used],
                 }
             )
         )

@@ -27,7 +27,7 @@ def demand_in(
     allocator: Allocator, failed: csr_array, options: Options, what: str
 ) -> Iterator[Demand]:
     """Yield the demand of some states, batch by batch."""
-    allocator.get_ready(failed.shape[0])
+    allocator.prepare_for(failed.shape[0])
     tasks = in_tasks(allocator, failed)
     return options.workers.in_threads(partial(_demand, allocator), tasks, what, options.progress)
 

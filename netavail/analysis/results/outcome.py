@@ -16,10 +16,10 @@ _DIFFERENCE_STEP = 1e-4  # of the planned jobs' own figures
 
 
 class Outcome(NamedTuple):
-    """Arrays over services. `failures`, `planned` and `switching` add up to `down`."""
+    """Arrays over services. `failures`, `planned` and `switching` add up to `unavailability`."""
 
-    down: Array
-    bound: Array
+    unavailability: Array
+    error_bound: Array
     frequency: Array  # outages an hour
     failures: Array
     planned: Array
@@ -47,7 +47,7 @@ class Switching(NamedTuple):
 def outcome_of(state: FailureState, solvers: Solvers, equipment: Equipment) -> Outcome:
     """Evaluate the solvers at the equipment's figures."""
     solution = solvers.solution
-    failures, frequency = solution.by_method(equipment.down, equipment.frequency)
+    failures, frequency = solution.evaluate_by_method(equipment.unavailability, equipment.frequency)
     failures = failures.clip(0, 1)
     bound = solution.bound * solvers.bound_factor
     planned = np.zeros_like(failures)
@@ -66,8 +66,8 @@ def outcome_of(state: FailureState, solvers: Solvers, equipment: Equipment) -> O
     short, short_frequency = _short_of_capacity(state, solvers, equipment)
     short_frequency = np.where(starts_down, frequency, short_frequency)
     return Outcome(
-        down=down,
-        bound=(bound + switching.bound).clip(0, 1 - down),
+        unavailability=down,
+        error_bound=(bound + switching.bound).clip(0, 1 - down),
         frequency=frequency,
         failures=failures,
         planned=planned,
@@ -85,11 +85,11 @@ def planned_effect(solver: Solver, equipment: Equipment) -> PlannedEffect:
     """
 
     def frequency_with(share_of_work: float) -> Array:
-        q = equipment.down + share_of_work * equipment.planned
+        q = equipment.unavailability + share_of_work * equipment.planned
         direction = equipment.frequency + share_of_work * equipment.planned_frequency
-        return solver.down_and_slope(q, direction)[1]
+        return solver.evaluate(q, direction).slope
 
-    added_unavailability = solver.down_and_slope(equipment.down, equipment.planned)[1]
+    added_unavailability = solver.evaluate(equipment.unavailability, equipment.planned).slope
     # Frequency is itself a derivative, so its change is taken by a second-order forward difference.
     at_zero = frequency_with(0)
     at_one_step = frequency_with(_DIFFERENCE_STEP)
@@ -105,7 +105,7 @@ def _short_of_capacity(
     if not (solvers.shortage or state.routed.study.has_capacities):
         return np.zeros(len(state.structures)), np.zeros(len(state.structures))
     solver = solvers.solution.beyond(solvers.unlimited)
-    short, frequency = solver.down_and_slope(equipment.down, equipment.frequency)
+    short, frequency = solver.evaluate(equipment.unavailability, equipment.frequency)
     if equipment.planned.any():
         planned = planned_effect(solver, equipment)
         short = short + planned.unavailability
@@ -118,16 +118,18 @@ def _switching(
 ) -> Switching:
     """Count the failures and planned jobs on the intact route in use that a service survives.
 
-    `frequency` and `bound` are those of the services' outages.
+    `frequency` and `error_bound` are those of the services' outages.
     """
     solution = solvers.solution
-    q = state.routed.q
-    hits = [{} if row in state.full_links else hours for row, hours in enumerate(state.hits)]
+    q = state.routed.out_probability
+    hits = [
+        {} if row in state.full_links else hours for row, hours in enumerate(state.switchover_hours)
+    ]
     switch_hours = sparse_rows(hits, len(q))
     is_hit = incidence(hits, len(q))
     if not is_hit.nnz:
         return Switching(0 * frequency, 0 * frequency, 0 * frequency)
-    in_use = zip(state.in_use, hits, strict=True)
+    in_use = zip(state.elements_in_use, hits, strict=True)
     route = incidence(
         [elements if elements and hours else () for elements, hours in in_use], len(q)
     )
@@ -142,7 +144,7 @@ def _switching(
         doubt = fatal_at_most * longest_h
         return Switching(hit_frequency - fatal_at_most, (hit_time - doubt).clip(0), doubt)
     # With the route held up, a derivative is the chance that the element's outage is fatal.
-    is_fatal = csr_array(solution.gradient(equipment.down, route))
+    is_fatal = csr_array(solution.gradient(equipment.unavailability, route))
     survived = hit_frequency - route_is_up * (is_fatal.multiply(is_hit) @ rate)
     survived_time = hit_time - route_is_up * (is_fatal.multiply(switch_hours) @ rate)
     # A state that the solver has dropped may be a fatal one, so the lower figure is given.

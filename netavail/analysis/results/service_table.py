@@ -24,7 +24,7 @@ _DURING_THE_WORK = {
 
 def target_verdicts(analysis: Analysis) -> list[bool | None]:
     """A target counts as met only if it is so throughout the error bound."""
-    worst = (analysis.outcome.down + analysis.outcome.bound).tolist()
+    worst = (analysis.outcome.unavailability + analysis.outcome.error_bound).tolist()
     return [
         None if s.target is None else w <= s.target
         for s, w in zip(analysis.services, worst, strict=True)
@@ -45,13 +45,13 @@ def service_table(analysis: Analysis) -> pd.DataFrame:
         "from": [service.source for service in services],
         "to": [service.to for service in services],
         "protection": [service.protection for service in services],
-        "unavailability": outcome.down,
-        "availability": 1 - outcome.down,
-        "minutes_per_year": outcome.down * MINUTES_PER_YEAR,
+        "unavailability": outcome.unavailability,
+        "availability": 1 - outcome.unavailability,
+        "minutes_per_year": outcome.unavailability * MINUTES_PER_YEAR,
         "outages_per_year": outcome.frequency * HOURS_PER_YEAR,
         "mean_outage_h": (outcome.failures + outcome.planned) / outages,
         "method": analysis.solvers.solution.methods,
-        "error_bound": outcome.bound + (np.nan if analysis.equipment.first_order else 0),
+        "error_bound": outcome.error_bound + (np.nan if analysis.equipment.first_order else 0),
         "meets_target": pd.Series(target_verdicts(analysis), dtype=object),
         "note": [" ".join(_notes(analysis, row, impact)) for row, impact in enumerate(impacts)],
         "customer": pd.Series([service.customer for service in services], dtype=object),
@@ -64,7 +64,7 @@ def service_table(analysis: Analysis) -> pd.DataFrame:
         "backup": [backup for _, backup in routes],
         "switch_time_s": [
             3600 * max(study.settings.switch_h(service.protection), *hits.values(), 0)
-            for service, hits in zip(services, analysis.state.hits, strict=True)
+            for service, hits in zip(services, analysis.state.switchover_hours, strict=True)
         ],
     }
     if study.has_capacities or analysis.solvers.shortage:
@@ -103,9 +103,9 @@ def _notes(analysis: Analysis, row: int, impact: Impact) -> list[str]:
     notes, scheme = routing_notes(analysis, row), service.scheme
     if routing.routes and impact in _DURING_THE_WORK:
         notes = [_DURING_THE_WORK[impact]]
-    if row in analysis.full_at_once:
+    if row in analysis.congested_at_rest:
         notes.append(
-            f"It cannot be carried: {analysis.routed.network.lack_of(analysis.full_at_once[row])}."
+            f"It cannot be carried: {analysis.routed.network.shortage_in_words(analysis.congested_at_rest[row])}."
         )
     if service.least_ends > 1:
         notes.insert(0, f"It needs {service.least_ends} of its {len(service.targets)} ends.")
@@ -118,9 +118,12 @@ def _notes(analysis: Analysis, row: int, impact: Impact) -> list[str]:
         and (order := analysis.solvers.solution.cut_sets[row].order) is not None
     ):
         notes.append(f"Cut sets of more than {order} elements are left out.")
-    if analysis.equipment.first_order and outcome.down[row] > 0.05 and routing.routes:
+    if analysis.equipment.first_order and outcome.unavailability[row] > 0.05 and routing.routes:
         notes.append("First-order figures are far too high at this level.")
-    if service.target is not None and 0 <= service.target - outcome.down[row] < outcome.bound[row]:
+    if (
+        service.target is not None
+        and 0 <= service.target - outcome.unavailability[row] < outcome.error_bound[row]
+    ):
         notes.append("The target lies within the error bound, and is not counted as met.")
     return notes
 

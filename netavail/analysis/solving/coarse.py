@@ -18,22 +18,25 @@ TOLERANCE = 1e-3
 
 def by_small_cuts(analysis: Analysis, rows: Sequence[int], later: Array | None = None) -> set[int]:
     """The rows that those cut sets give well enough: now, and at each row of `later`, which has
-    the chances that elements are still down then."""
+    the chances that elements are still down then.
+    """
     if analysis.solvers.small_cuts is None:
         return set()
     cuts, place = analysis.solvers.small_cuts
     own = np.array([row for row in rows if row in place], dtype=int)
     cuts = cuts.keep([place[row] for row in own.tolist()])
     outcome, equipment = analysis.outcome, analysis.equipment
-    down, planned = cuts.down_and_slope(equipment.down, equipment.planned)
+    down, planned = cuts.evaluate(equipment.unavailability, equipment.planned)
     missing = np.abs(outcome.failures[own] - down) + np.abs(outcome.planned[own] - planned)
     if analysis.solvers.shortage:  # which is added as it is
         missing = np.abs((outcome.failures + outcome.planned - outcome.short)[own] - down - planned)
     good = missing <= TOLERANCE * down
     for q in () if later is None else later:
         # What is missing has three elements at least, and lasts no longer than the slowest three.
-        lasts = np.sort(q / equipment.down.clip(1e-300))[-3:].prod()
-        good &= missing * lasts <= 2 * TOLERANCE * cuts.down_and_slope(q, None)[0] + 1e-12 * down
+        lasts = np.sort(q / equipment.unavailability.clip(1e-300))[-3:].prod()
+        good &= (
+            missing * lasts <= 2 * TOLERANCE * cuts.evaluate(q, None).unavailability + 1e-12 * down
+        )
     return set(own[good].tolist())
 
 

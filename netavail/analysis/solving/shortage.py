@@ -50,7 +50,9 @@ class StateList:
         self.allocator, self.options, self._down, self._q = allocator, options, down, q
         self._modules = [[element] for element in sorted(allocator.elements - down) if q[element]]
         self.members = incidence(self._modules, len(q))
-        self.most = int(min(limits.FAILURE_STATES, limits.REROUTES / allocator.work))
+        self.most = int(
+            min(limits.FAILURE_STATES, limits.REROUTES / allocator.route_searches_per_state)
+        )
 
     def likeliest(self, allowance: float, share: float = 1.0) -> LikelyStates:
         """Within that share of the budget; but there is always room for the single failures."""
@@ -70,7 +72,7 @@ class StateList:
         self, failed: csr_array, capacity: Array, what: str, bandwidth: Array | None = None
     ) -> Blocked:
         """`bandwidth` is that of the carriers, if it is to be more than the study gives them."""
-        self.allocator.get_ready(failed.shape[0])
+        self.allocator.prepare_for(failed.shape[0])
         tasks = in_tasks(self.allocator, self.by_element(failed))
         job = partial(self.allocator.allocate, capacity=capacity, bandwidth=bandwidth)
         found = [np.zeros((len(Blocked._fields), 0), np.int32)]
@@ -86,7 +88,7 @@ class StateList:
 
 
 def in_tasks(allocator: Allocator, failed: csr_array) -> list[csr_array]:
-    size = int(np.clip(_ROUTES_IN_TASK / allocator.work, 100, 20_000))
+    size = int(np.clip(_ROUTES_IN_TASK / allocator.route_searches_per_state, 100, 20_000))
     return [failed[start : start + size] for start in range(0, failed.shape[0], size)]
 
 
@@ -105,7 +107,8 @@ def interval(count: Array, of: int) -> tuple[Array, Array]:
 
 class Shortage:
     """Arrays are over the allocator's services. `cut_off` is their unavailability at `q` with
-    unlimited capacity. Its `solver` gives what they lose besides, but for `bound`."""
+    unlimited capacity. Its `solver` gives what they lose besides, but for `bound`.
+    """
 
     def __init__(
         self,
@@ -209,7 +212,7 @@ class Shortage:
         events = csr_array((np.concatenate(weights), where), shape=(self._count, failed.shape[0]))
         return StateSums(self.states.members, failed, events)
 
-    def full_at_once(self) -> dict[int, int]:
+    def congested_at_rest(self) -> dict[int, int]:
         """By row, a link that a service is short of before anything has failed."""
         blocked = self.parts[0].blocked
         at_once = blocked.state == 0
@@ -217,7 +220,8 @@ class Shortage:
 
     def causes(self, rows: Sequence[int], most: int) -> list[tuple[list[int], int, int, float]]:
         """The likeliest listed states in which some of the services are short: the failed elements,
-        a full link, how many of the services, and the sum of their chances."""
+        a full link, how many of the services, and the sum of their chances.
+        """
         failed, chance, blocked = self.parts[0]
         own = np.isin(blocked.row, rows)
         cases, counts = np.unique(

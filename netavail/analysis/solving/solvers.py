@@ -43,13 +43,15 @@ class Solvers:
     @cached_property
     def unlimited(self) -> Solution:
         """The solution as if every link had room for all."""
-        return self._solve_unlimited(self._tolerance, self._routed.q, self._all_rows)
+        return self._solve_unlimited(self._tolerance, self._routed.out_probability, self._all_rows)
 
     @cached_property
     def solution(self) -> Solution:
         """The solution with the states added in which a service is short of capacity."""
         solution = self.unlimited.copy()
-        self._add_refused_backups(solution, self._all_rows, self._routed.q, self._tolerance)
+        self._add_refused_backups(
+            solution, self._all_rows, self._routed.out_probability, self._tolerance
+        )
         add_shortage(solution, self._all_rows, self.shortage)
         return solution
 
@@ -59,15 +61,15 @@ class Solvers:
         allocator = self._sharing.allocator
         if allocator is None:
             return None
-        q = self._routed.q
-        cut_off = self.unlimited.down_and_slope(q)[0]
+        q = self._routed.out_probability
+        cut_off = self.unlimited.evaluate(q).unavailability
         return Shortage(allocator, q, self._state.down, cut_off, self._options)
 
     def solve(self, tolerance: float, rows: Sequence[int] | None = None) -> Solution:
         """Solve some services anew, to another tolerance."""
         rows = self._all_rows if rows is None else rows
-        solution = self._solve_unlimited(tolerance, self._routed.q, rows)
-        self._add_refused_backups(solution, rows, self._routed.q, tolerance)
+        solution = self._solve_unlimited(tolerance, self._routed.out_probability, rows)
+        self._add_refused_backups(solution, rows, self._routed.out_probability, tolerance)
         add_shortage(solution, rows, self.shortage)
         return solution
 
@@ -78,7 +80,7 @@ class Solvers:
         self._add_refused_backups(solution, rows, q, tolerance)
         if allocator := self._sharing.allocator:
             cut_off = np.ones(len(self._all_rows))
-            cut_off[list(rows)] = solution.down_and_slope(q)[0]
+            cut_off[list(rows)] = solution.evaluate(q).unavailability
             down = self._state.down
             shortage = Shortage(allocator, q, down, cut_off, self._options, may_sample=False)
             add_shortage(solution, rows, shortage)
@@ -108,8 +110,8 @@ class Solvers:
         if not index_of or not self._sharing.shared_backups_stand_apart:
             return
         claims = self._sharing.claims
-        spare = spare_capacity(self._routed.network, claims, self._routed.failing)
-        allowance = tolerance * solution.down_and_slope(q)[0][list(index_of.values())].min()
+        spare = spare_capacity(self._routed.network, claims, self._routed.can_fail)
+        allowance = tolerance * solution.evaluate(q).unavailability[list(index_of.values())].min()
         for names, solver, bound in backup_contention(
             claims, spare, q, self._state.down, allowance
         ):
@@ -151,7 +153,9 @@ class Solvers:
             if plain:
                 graph = Counter(each.graph for each in plain.values()).most_common(1)[0][0]
                 plain = {row: each for row, each in plain.items() if each.graph is graph}
-                cuts = SmallCuts(list(plain.values()), self._routed.failing, len(self._routed.q))
+                cuts = SmallCuts(
+                    list(plain.values()), self._routed.can_fail, len(self._routed.out_probability)
+                )
                 return cuts, {row: index for index, row in enumerate(plain)}
         return None
 
@@ -160,4 +164,4 @@ class Solvers:
         if self.small_cuts and row in self.small_cuts[1]:
             cuts, index_of = self.small_cuts
             return cuts.single_points(index_of[row])
-        return self._state.single_points(row) & self._routed.failing
+        return self._state.single_points(row) & self._routed.can_fail

@@ -112,9 +112,9 @@ class Allocator:
     def _add_demands(self, layers: Layers, *, everywhere: bool) -> None:
         for service in services_in_turn(self.network.study):
             scheme = service.scheme
-            limits_ip_paths = scheme.by_metric and (service.max_km or service.max_hops)
+            limits_ip_paths = scheme.routes_by_metric and (service.max_km or service.max_hops)
             if scheme.restores and (everywhere or layers.limited_link(service) or limits_ip_paths):
-                demands = self._flows if scheme.by_metric else self._circuits
+                demands = self._flows if scheme.routes_by_metric else self._circuits
                 demands[layers.of_service(service)] += legs_in_turn(self.router, service)
                 self._competing[service.service] = service
 
@@ -131,7 +131,7 @@ class Allocator:
         for number, carrier in enumerate(self.carriers.services):
             self._carriers[layers.of_service(carrier)].append(number)
             least_share = 1.0
-            if carrier.scheme.spreads:
+            if carrier.scheme.spreads_bandwidth:
                 counts = [len(routes) for _, routes in legs_in_turn(self.router, carrier)]
                 least_share = min(1.0, carrier.routes_needed / max(counts, default=1))
             for holding in self.carriers.at_risk(number, least_share):
@@ -172,24 +172,24 @@ class Allocator:
     @cached_property
     def elements(self) -> ElementSet:
         """All that can make a difference, to the services or to the bandwidth of a carrier."""
-        split = (carrier for carrier in self.carriers.services if carrier.scheme.spreads)
+        split = (carrier for carrier in self.carriers.services if carrier.scheme.spreads_bandwidth)
         services = (*self._competing.values(), *split, *(self.services[row] for row in self.rows))
         each = (structure_of(self.network, s, self.router.routing(s).routes) for s in services)
         return self.network.all_under(needs for one in each for needs in element_sets(one))
 
     @cached_property
-    def work(self) -> float:
+    def route_searches_per_state(self) -> float:
         """Of a state with two or three failures, in routes to find."""
-        links = len(self.network.edge)
+        links = len(self.network.edge_index)
         hops = sum(len(r[0].links) for legs in self._circuits.values() for _, r in legs)
         ends = {
             end for legs in self._flows.values() for s, _ in legs for end in (s.source, *s.targets)
         }
         return 3 + 2.5 * hops / links + len(ends) * links / 100 + len(self._others) / 20
 
-    def get_ready(self, states: int) -> None:
+    def prepare_for(self, states: int) -> None:
         """Before so many more states are judged."""
-        self._planned += states * self.work
+        self._planned += states * self.route_searches_per_state
         for number in sorted({*self._circuits, *self._flows} - set(self._layers)):
             wires = graph_arrays(self.router)
             flows = demands_of(self.network, wires, self._flows[number])
@@ -207,7 +207,9 @@ class Allocator:
             state = intact_state(wires, self.held, self.held)
             self._layers[number] = layer._replace(detours=prepare(layer, state, scratch_for(wires)))
 
-    def judge(self, failed: csr_array, capacity: Array, loads: Array | None = None) -> Blocked:
+    def find_blocked(
+        self, failed: csr_array, capacity: Array, loads: Array | None = None
+    ) -> Blocked:
         """Return who is short in some states, as `allocate` finds it."""
         return self.allocate(failed, capacity, loads=loads).blocked
 
@@ -253,10 +255,10 @@ class Allocator:
         study = self.network.study
         capacity = np.tile(capacities(study), (failed.shape[0], 1))
         if study.carrier_bandwidth:
-            self.get_ready(failed.shape[0])
+            self.prepare_for(failed.shape[0])
             bandwidth = self.allocate(failed, capacities(study)).share * self.carriers.bandwidth
             for number, carrier in enumerate(study.carrier_bandwidth):
-                edges = [self.network.edge[link] for link in study.links_on_carrier[carrier]]
+                edges = [self.network.edge_index[link] for link in study.links_on_carrier[carrier]]
                 capacity[:, edges] = np.minimum(capacity[:, edges], bandwidth[:, [number]])
         return capacity
 
@@ -268,7 +270,7 @@ class Allocator:
             worlds.add_links(elements, self._down(carrier, worlds, in_doubt=True))
         for number in self._carriers.get(layer, ()):
             carrier = self.carriers.services[number]
-            if carrier.scheme.spreads:
+            if carrier.scheme.spreads_bandwidth:
                 worlds.share[:, number] = self._share_up(carrier, worlds)
             worlds.bandwidth[:, number] = worlds.share[:, number] * bandwidth[number]
             for shortfall in self.carriers.shortfalls(number, worlds.bandwidth[:, number]):
@@ -300,7 +302,7 @@ class Allocator:
             failed=CsrLists(failed.indptr.astype(np.int64), failed.indices.astype(np.int64)),
             bandwidth=worlds.bandwidth,
             displacements=displacements_of(
-                worlds.shortfalls, self._circuits[number], self.network.edge, worlds.count
+                worlds.shortfalls, self._circuits[number], self.network.edge_index, worlds.count
             ),
             loads=np.zeros((0, 2, 0)) if loads is None else loads,
         )
@@ -330,7 +332,7 @@ class Allocator:
                 if link not in used:
                     used[link] = np.zeros(worlds.count) + worlds.spare_lost(link)
                 no_room = used[link][asking] + claim.gbps > self._spare[link] * SLACK
-                full[no_room] = self.network.edge[link]
+                full[no_room] = self.network.edge_index[link]
             fits = full == NO_LINK
             for link in claim.links:
                 used[link][asking[fits]] += claim.gbps
@@ -356,9 +358,9 @@ class Allocator:
             for gate in self.network.needs(leg, routes[0]) & worlds.full.keys() if routes else ():
                 links = np.where(worlds.full[gate] != NO_LINK, worlds.full[gate], links)
             for link, states in worlds.displaced[key].items() if is_displaced else ():
-                links[from_bit_set(states)] = self.network.edge[link]
+                links[from_bit_set(states)] = self.network.edge_index[link]
             refusals = worlds.refused.get(key) if competes else None
-            if leg.scheme.by_metric:
+            if leg.scheme.routes_by_metric:
                 lost.append(_traffic_lost(real[-1], refusals, worlds.count))
             if refusals is not None:
                 links[refusals.states] = refusals.links

@@ -112,7 +112,9 @@ def graph_arrays(router: Router) -> GraphArrays:
     blocks, stops = np.full((2, len(weight)), -1)
     for vertex, (passing, ending) in enumerate(zip(graph.passing, graph.ending, strict=True)):
         blocks[list(passing)], stops[list(ending)] = vertex, vertex
-    carried = [[network.edge[link] for link in links] for links in study.links_on_carrier.values()]
+    carried = [
+        [network.edge_index[link] for link in links] for links in study.links_on_carrier.values()
+    ]
     carrier = np.full(len(graph.edges), -1)
     for number, edges in enumerate(carried):
         carrier[edges] = number
@@ -148,7 +150,7 @@ def intact_state(wires: GraphArrays, held: Array, capacity: Array) -> State:
 
 def held_routes(service: Service, routes: Sequence[Route]) -> Sequence[Route]:
     """Those that a restoring service holds until it has to look for another."""
-    return () if service.scheme.by_metric else routes[: service.scheme.routes_used]
+    return () if service.scheme.routes_by_metric else routes[: service.scheme.routes_used]
 
 
 def demands_of(network: Network, wires: GraphArrays, legs: Sequence[Leg]) -> Demands:
@@ -162,7 +164,7 @@ def demands_of(network: Network, wires: GraphArrays, legs: Sequence[Leg]) -> Dem
                 hit[element][index] |= 1 << place
         for element in own.series | own.graph.ending[own.source]:
             hit[element][index] |= DEAD
-        holds.append([network.edge[link] for route in routes for link in route.links])
+        holds.append([network.edge_index[link] for route in routes for link in route.links])
         goals.setdefault(own.targets, len(goals))
     cost, passing = wires.cost.tolist(), wires.passing.tolist()
     ahead = np.zeros((len(goals), len(passing)))
@@ -171,7 +173,7 @@ def demands_of(network: Network, wires: GraphArrays, legs: Sequence[Leg]) -> Dem
     elements = range(len(wires.weight))
     return Demands(
         np.array([each.source for each in connections], np.int64),
-        csr_lists([network.vertex[end] for end in service.targets] for service, _ in legs),
+        csr_lists([network.vertex_index[end] for end in service.targets] for service, _ in legs),
         np.array([service.bandwidth_gbps or 0 for service, _ in legs], float),
         np.array([service.reach_km for service, _ in legs], float),
         np.array([service.max_hops or inf for service, _ in legs], float),

@@ -227,7 +227,8 @@ def restore(
     full: Array,
 ) -> None:
     """Moves `state.load`. `full` gets, for a circuit that has a route but no room, an edge that is
-    too full for it. `hit` has the routes that are down, by circuit."""
+    too full for it. `hit` has the routes that are down, by circuit.
+    """
     edges, load, route = wires.arcs.values, state.load, work.route
     for own in range(len(hit)):
         if hit[own] & circuits.all_routes[own] != circuits.all_routes[own]:

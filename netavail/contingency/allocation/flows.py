@@ -337,7 +337,7 @@ def congested(
 
     For each, `full` gets that arc's edge, and `lost` what does not fit in its worse direction.
     """
-    paths = _paths(wires, trees, fitting, has_limits)
+    paths = _paths(wires, trees, fitting, has_limits=has_limits)
     for flow in range(len(home)):
         source = flows.source[flow]
         end = home[flow]

@@ -64,7 +64,7 @@ def _times_held(study: Study, leg: Service, routes: Sequence[Route]) -> dict[str
             for link in route.links:
                 times[link] += 1
         return times
-    held = leg.scheme.held(study, routes)
+    held = leg.scheme.capacity_held(study, routes)
     if not study.carrier:
         return dict(held)
     # A span or a ring also holds links that are on none of its routes. Those come last.

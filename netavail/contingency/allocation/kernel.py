@@ -137,7 +137,15 @@ def allocate(layer: Layer, batch: Batch, state: State, trees: Trees, work: Scrat
             limited = layer.has_limits
             if limited or overloaded:
                 congested(
-                    wires, flows, trees, state, home, fitting, limited, full[count:], lost[count:]
+                    wires,
+                    flows,
+                    trees,
+                    state,
+                    home,
+                    fitting,
+                    has_limits=limited,
+                    full=full[count:],
+                    lost=lost[count:],
                 )
             for arc in range(len(traffic) if len(loads) else 0):
                 edge = wires.arcs.values[arc]

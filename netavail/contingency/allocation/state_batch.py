@@ -92,7 +92,7 @@ class StateBatch:
         """Return the real world as a leg sees it: a link is down where the leg is displaced."""
         if leg not in self.displaced:
             return self.real
-        number = self._network.number
+        number = self._network.element_index
         lost = {number[Element("link", k)]: states for k, states in self.displaced[leg].items()}
         return self.real.with_more_out(lost)
 

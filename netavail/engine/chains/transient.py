@@ -41,16 +41,16 @@ def _uniformised(rates: csr_array, discrete: bool) -> tuple[csr_array, float]:
 
 def transient(rates: csr_array, start: Array, times: Array, discrete: bool = False) -> Transient:
     """`rates` has no diagonal. For a discrete chain they are probabilities, and times are steps."""
-    jump, pace = _uniformised(rates, discrete)
+    jump, pace = _uniformised(rates, discrete=discrete)
     if len(start) <= _MOST_DENSE:
-        moved = [_dense(jump.toarray(), pace, float(time), discrete) for time in times]
+        moved = [_dense(jump.toarray(), pace, float(time), discrete=discrete) for time in times]
         return Transient(
             np.array([start @ p for p, _ in moved]), np.array([start @ s for _, s in moved])
         )
     means, done = pace * times[:, None], 0
     at, spent = np.zeros((2, len(times), len(start)))
     try:
-        for jumps, states, settled in _batches(jump, start, float(means.max()), discrete):
+        for jumps, states, settled in _batches(jump, start, float(means.max()), discrete=discrete):
             at += ((jumps == means) if discrete else poisson(jumps, means)) @ states
             spent += ((jumps < means) if discrete else pdtrc(jumps, means) / pace) @ states
             done += len(jumps)
@@ -70,11 +70,11 @@ def survival(
     """The chance of having stayed among the `up` states, and whether it is exact."""
     stopped = csr_array(rates.multiply(up[:, None]))
     if len(start) > _MOST_DENSE and start[up].any():
-        jump, pace = _uniformised(stopped, discrete)
+        jump, pace = _uniformised(stopped, discrete=discrete)
         means, alive = pace * times, np.zeros(len(times))
         with suppress(TooLarge):
             for jumps, states, settled in _batches(
-                jump[up][:, up], start[up], float(means.max()), discrete
+                jump[up][:, up], start[up], float(means.max()), discrete=discrete
             ):
                 weights = (jumps == means[:, None]) if discrete else poisson(jumps, means[:, None])
                 alive += weights @ states.sum(axis=1)
@@ -91,7 +91,7 @@ def survival(
                             )
                     alive += left * np.exp(later)
             return alive, True
-    whole = transient(stopped, start, times, discrete)
+    whole = transient(stopped, start, times, discrete=discrete)
     return whole.probabilities @ up, whole.exact
 
 

@@ -22,6 +22,7 @@ from netavail.engine.structures.structure import (
     Stages,
     Structure,
     TooLarge,
+    ValueAndSlope,
     bit_mask,
     independent_modules,
     set_bits,
@@ -109,7 +110,7 @@ class CutSearch:
         elif isinstance(structure, Connection):
             self._spend(60 * len(structure.graph.edges))
             # Shunning elements already used makes each new path survive many failures.
-            walk = PathFinder(structure.graph, self._use).lightest(structure, banned)
+            walk = PathFinder(structure.graph, self._use).shortest_path(structure, banned)
             needs = structure.needs(walk) if walk else None
         else:
             usable = [[n for n in stage if banned.isdisjoint(n)] for stage in structure]
@@ -189,11 +190,11 @@ class FirstOrder:
                     slopes[element] = slopes.get(element, 0.0) + others
         return total, slopes
 
-    def down_and_slope(self, q: Array, direction: Array | None) -> tuple[Array, Array]:
+    def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
         values, way = q.tolist(), (0 * q if direction is None else direction).tolist()
         rows = [self._slopes(row, values, frozenset()) for row in range(len(self.cut_sets))]
         slopes = [sum(way[e] * slope for e, slope in each.items()) for _, each in rows]
-        return np.array([total for total, _ in rows]), np.array(slopes, dtype=float)
+        return ValueAndSlope(np.array([total for total, _ in rows]), np.array(slopes, dtype=float))
 
     def gradient(self, q: Array, perfect: csr_array | None) -> csr_array:
         values, starts = q.tolist(), [0]

@@ -26,6 +26,7 @@ from netavail.engine.structures.structure import (
     ElementSet,
     Graph,
     TooLarge,
+    ValueAndSlope,
     in_series,
     incidence,
 )
@@ -137,11 +138,11 @@ class SmallCuts:
         cuts = [tuple((e,) for e in cut if e != self._always) for cut in self._of(row).tolist()]
         return CutSets(cuts, 2)
 
-    def down_and_slope(self, q: Array, direction: Array | None) -> tuple[Array, Array]:
+    def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
         a, b = np.append(q, 1)[self._cuts.T]
         along_a, along_b = np.append(0 * q if direction is None else direction, 0)[self._cuts.T]
         down, _, slope = in_series(self.members, a * b, along_a * b + a * along_b)
-        return down, slope
+        return ValueAndSlope(down, slope)
 
     def gradient(self, q: Array, perfect: csr_array | None) -> csr_array:
         if perfect is not None:

@@ -22,6 +22,7 @@ from netavail.engine.structures.structure import (
     ElementSet,
     Graph,
     Progress,
+    ValueAndSlope,
     hazard,
     in_series,
     incidence,
@@ -71,10 +72,10 @@ class AllJoined:
             values.append(settled(down[step] * values[-1][if_down] + up[step] * values[-1][if_up]))
         return values[::-1]
 
-    def down_and_slope(self, q: Array, direction: Array | None) -> tuple[Array, Array]:
+    def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
         series_down, series_up = with_slope(self._series, q, direction)
         total = series_down + series_up * self._values(*with_slope(self._steps, q, direction))[0][0]
-        return total.real, total.imag / STEP
+        return ValueAndSlope(total.real, total.imag / STEP)
 
     def gradient(self, q: Array, perfect: csr_array | None) -> csr_array:
         q = q if perfect is None else q * (1 - perfect.toarray()[0])

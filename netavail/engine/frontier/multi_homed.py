@@ -31,6 +31,7 @@ from netavail.engine.structures.structure import (
     Connection,
     Progress,
     TooLarge,
+    ValueAndSlope,
     hazard,
     in_series,
     incidence,
@@ -159,7 +160,8 @@ class MultiHomed:
 
     def _ways(self, step: int, some: slice, hazards: Array) -> list[tuple[Array, Any]]:
         """The chance of each branch for the columns in which this step's vertex is an end, in the
-        order of `_Branches`; and which columns those are. `hazards` has a column for each."""
+        order of `_Branches`; and which columns those are. `hazards` has a column for each.
+        """
         vertex = self._vertices[step]
         if vertex is None:
             return []
@@ -194,7 +196,7 @@ class MultiHomed:
                 )
         return np.asarray(value[0])
 
-    def down_and_slope(self, q: Array, direction: Array | None) -> tuple[Array, Array]:
+    def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
         each = hazard(q)
         if direction is not None:
             each = each + 1j * STEP * direction * np.exp(each)
@@ -204,7 +206,7 @@ class MultiHomed:
         ]
         series = self._series @ each
         total = -np.expm1(-series) + np.exp(-series) * np.concatenate(apart)
-        return total.real, total.imag / STEP
+        return ValueAndSlope(total.real, total.imag / STEP)
 
     def gradient(self, q: Array, perfect: csr_array | None) -> csr_array:
         blocks = []

@@ -33,6 +33,7 @@ from netavail.engine.structures.structure import (
     Graph,
     Progress,
     TooLarge,
+    ValueAndSlope,
     hazard,
     in_series,
     incidence,
@@ -81,7 +82,8 @@ def _branches(level: Level, following: Array) -> list[Array]:
 
 def _chances(role: str, opens: bool, hazards: Array) -> list[tuple[int, int, Any]]:
     """Each branch, with the ends that it misses and its chance. The hazards are of what a vertex
-    needs in both roles, only to be passed, and only to end a path."""
+    needs in both roles, only to be passed, and only to end a path.
+    """
     both, passing, ending = hazards
     down, up = -np.expm1(-both - passing), np.exp(-both - passing)
     if role == "source":
@@ -155,7 +157,7 @@ class Multipoint:
     def _ways(self, star: Star, step: int, hazards: Array) -> list[tuple[int, int, Any]]:
         vertex = self._vertices[step]
         role = "source" if vertex == star.source else "end" if vertex in star.ends else ""
-        return _chances(role, vertex is not None, hazards)
+        return _chances(role, opens=vertex is not None, hazards=hazards)
 
     def _backward(self, star: Star, hazards: Array, values: list[Array] | None = None) -> Any:
         """P(fails), given the source's own elements. Keeps each step's `values` if asked to."""
@@ -174,7 +176,7 @@ class Multipoint:
             source_open &= self._vertices[step] != star.source
         return value[0, 0]
 
-    def down_and_slope(self, q: Array, direction: Array | None) -> tuple[Array, Array]:
+    def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
         each = hazard(q)
         if direction is not None:
             each = each + 1j * STEP * direction * np.exp(each)
@@ -184,7 +186,7 @@ class Multipoint:
             fails.append(self._backward(star, hazards))
         series = self._series @ each
         total = -np.expm1(-series) + np.exp(-series) * np.array(fails)
-        return total.real, total.imag / STEP
+        return ValueAndSlope(total.real, total.imag / STEP)
 
     def gradient(self, q: Array, perfect: csr_array | None) -> csr_array:
         rows = []

@@ -18,6 +18,7 @@ from netavail.engine.structures.structure import (
     Graph,
     Progress,
     Stages,
+    ValueAndSlope,
     hazard,
     in_series,
     incidence,
@@ -81,12 +82,12 @@ class Frontier:
             self.least[rows],
         )
 
-    def down_and_slope(self, q: Array, direction: Array | None) -> tuple[Array, Array]:
+    def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
         down, up = with_slope(self._steps, q, direction)
         apart = self._passes.apart(down, up, self._first, self._second)
         series_down, series_up = with_slope(self._series, q, direction)
         total = series_down + series_up * apart
-        return total.real, total.imag / STEP
+        return ValueAndSlope(total.real, total.imag / STEP)
 
     def gradient(self, q: Array, perfect: csr_array | None) -> csr_array:
         def hazards(rows: slice) -> Array:

@@ -97,12 +97,12 @@ class KnownPaths:
         finder = self._finders[graph]
         too_long = PathFinder.weight_of(connection.max_length + _LENGTH_STEP * len(graph.passing))
         unlimited = Connection(graph, source, targets, connection.series)
-        walk = finder.lightest(unlimited, banned, too_long)
+        walk = finder.shortest_path(unlimited, banned, too_long)
         if walk is None:
             return None
         length = sum(graph.edges[index].length for index in walk.edges)
         if length > connection.max_length or len(walk.edges) > connection.max_hops:
-            walk = finder.lightest(connection, banned)
+            walk = finder.shortest_path(connection, banned)
         return connection.needs(walk) if walk else None
 
     def vital(self, structure: Structure, among: ElementSet) -> ElementSet:

@@ -154,7 +154,7 @@ class PathFinder:
             self._ahead[targets] = self.distances(ends, self.edge)
         return ends, self._ahead[targets]
 
-    def lightest(
+    def shortest_path(
         self, connection: Connection, banned: ElementSet = _NONE, useless: float = inf
     ) -> Walk | None:
         """The search may give up on paths that weigh more than `useless`."""
@@ -223,7 +223,7 @@ class PathFinder:
                     )
         return None
 
-    def in_order(self, connection: Connection, steps: int) -> Iterator[Walk]:
+    def paths_by_weight(self, connection: Connection, steps: int) -> Iterator[Walk]:
         """Every simple path, lightest first. Raises TooLarge after so many steps."""
         return self._search(connection, _NONE, every=True, steps=steps)
 

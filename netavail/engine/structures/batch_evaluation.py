@@ -33,7 +33,8 @@ def from_bit_set(chosen: int) -> Array:
 
 class BatchEvaluator:
     """`failed` has a row for each state and a column for each element. Whoever asks about a
-    structure with gates first enters those in `out`, as further elements."""
+    structure with gates first enters those in `out`, as further elements.
+    """
 
     def __init__(self, failed: csr_array) -> None:
         self.all, by_element = (1 << failed.shape[0]) - 1, failed.tocsc()

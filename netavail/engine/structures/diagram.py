@@ -19,6 +19,7 @@ from netavail.engine.structures.structure import (
     Array,
     Stages,
     TooLarge,
+    ValueAndSlope,
     hazard,
     incidence,
     independent_modules,
@@ -146,7 +147,8 @@ class Diagrams:
         self, stages: Stages, order: Mapping[int, int] | None = None, formula: Formula = ()
     ) -> None:
         """Add a structure, its elements taken in `order`; with no `formula`, the stages are in
-        series. Raises TooLarge and adds nothing."""
+        series. Raises TooLarge and adds nothing.
+        """
         groups = independent_modules(needs for stage in stages for needs in stage)
         if order is None:
             memberships = sorted(groups, key=lambda mask: (mask & -mask, mask))
@@ -174,12 +176,12 @@ class Diagrams:
             ]
         return self._members
 
-    def down_and_slope(self, q: Array, direction: Array | None) -> tuple[Array, Array]:
+    def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
         down, up = with_slope(self._prepare(), q, direction)
         result = np.zeros(self.count, down.dtype)
         for diagram, rows, spans in self._batches:
             result[rows] = diagram.values(down[spans], up[spans])[diagram.root]
-        return result.real, result.imag / STEP
+        return ValueAndSlope(result.real, result.imag / STEP)
 
     def gradient(self, q: Array, perfect: csr_array | None) -> csr_array:
         module, element = self._prepare().nonzero()

@@ -22,6 +22,7 @@ from netavail.engine.paths.known_paths import KnownPaths
 from netavail.engine.structures.structure import (
     Array,
     Structure,
+    ValueAndSlope,
     bit_mask,
     hazard,
     incidence,
@@ -33,7 +34,8 @@ _NEGLIGIBLE = 1e-4  # of the error allowed: a split that has less to give is not
 
 class Factoring:
     """A Solver for one structure. `bound` holds at probabilities `q`, and is within the tolerance
-    if the cases are `enough`."""
+    if the cases are `enough`.
+    """
 
     def __init__(
         self,
@@ -117,9 +119,11 @@ class Factoring:
             slopes += np.bincount(self._down[:, place], others, len(slopes))
         return float(terms.sum()), slopes[:-1]
 
-    def down_and_slope(self, q: Array, direction: Array | None) -> tuple[Array, Array]:
+    def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
         down, slopes = self._slopes(q)
-        return np.array([down]), np.array([0.0 if direction is None else slopes @ direction])
+        return ValueAndSlope(
+            np.array([down]), np.array([0.0 if direction is None else slopes @ direction])
+        )
 
     def gradient(self, q: Array, perfect: csr_array | None) -> csr_array:
         held = q if perfect is None else q * (1 - perfect.toarray()[0])

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from netavail import limits
-from netavail.engine.structures.structure import Array, hazard, in_series, incidence
+from netavail.engine.structures.structure import Array, ValueAndSlope, hazard, in_series, incidence
 
 
 def _grow(
@@ -86,7 +86,8 @@ class LikelyStates:
 
 class StateSums:
     """A Solver for events that are each a list of states: the rows of `events`, whose entries are
-    1, or for a sampled state the number of states that it stands for."""
+    1, or for a sampled state the number of states that it stands for.
+    """
 
     def __init__(self, members: csr_array, failed: csr_array, events: csr_array) -> None:
         self.members, self.failed, self.events = members, failed, events
@@ -104,11 +105,11 @@ class StateSums:
         down, up = down.clip(1e-60), up.clip(1e-300)
         return np.exp(failed @ np.log(down / up) + np.log(up).sum()), down, up
 
-    def down_and_slope(self, q: Array, direction: Array | None) -> tuple[Array, Array]:
+    def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
         mass, down, up = self.weigh(self.failed, q)
         slope = in_series(self.members, q, direction)[2]
         change = mass * (self.failed @ (slope / down / up) - (slope / up).sum())
-        return self.events @ mass, self.events @ change
+        return ValueAndSlope(self.events @ mass, self.events @ change)
 
     def gradient(self, q: Array, perfect: csr_array | None) -> csr_array:
         rows = []

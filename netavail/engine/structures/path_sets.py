@@ -93,9 +93,7 @@ class Terms:
         inside = [index for index, path in enumerate(self.paths) if not path & ~union]
         return len(inside), inside
 
-    def down_and_slope(
-        self, hazards: Sequence[float], weights: Sequence[float]
-    ) -> tuple[float, float]:
+    def evaluate(self, hazards: Sequence[float], weights: Sequence[float]) -> tuple[float, float]:
         """P(down), and its derivative as each element's hazard grows by its weight."""
         ups, scales = [], []
         for module in self.modules:
@@ -118,4 +116,4 @@ class Terms:
 
 def evaluate(expansions: Sequence[Terms], q: Array, direction: Array) -> list[tuple[float, float]]:
     hazards, weights = hazard(q).tolist(), (direction / (1 - q).clip(2.0**-53)).tolist()
-    return [terms.down_and_slope(hazards, weights) for terms in expansions]
+    return [terms.evaluate(hazards, weights) for terms in expansions]

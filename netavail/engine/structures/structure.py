@@ -29,10 +29,17 @@ class TooLarge(Exception):
     """A method's stated budget would be passed."""
 
 
+class ValueAndSlope(NamedTuple):
+    """Each structure's probability of being down, and the derivative of that in one direction."""
+
+    unavailability: Probabilities
+    slope: Array
+
+
 class Solver(Protocol):
     """Several structures, ready to be evaluated at any probabilities `q` of being down."""
 
-    def down_and_slope(self, q: Array, direction: Array | None) -> tuple[Array, Array]:
+    def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
         """Each structure's probability of being down, and its derivative in a direction."""
 
     def gradient(self, q: Array, perfect: csr_array | None) -> csr_array:

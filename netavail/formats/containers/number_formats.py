@@ -42,7 +42,7 @@ def formatted(value: float, code: str, from_1904: bool = False) -> Cell:
         return as_shown(value, section.text, section.divisor)
     if section.kind == "elapsed" or (section.kind == "time" and value < _LONGEST_TIME_DAYS):
         return duration(value * 86400)
-    return serial_date(value, from_1904)
+    return serial_date(value, from_1904=from_1904)
 
 
 def holds(condition: str, value: float) -> bool:

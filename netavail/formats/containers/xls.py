@@ -24,7 +24,7 @@ def read_xls(data: bytes, file: str) -> list[Grid]:
             code = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
             if not code:  # a date format of some locale, known by its number alone
                 code = "yyyy-mm-dd" if cell.ctype == xlrd.XL_CELL_DATE else "General"
-            return formatted(float(cell.value), code, bool(book.datemode))
+            return formatted(float(cell.value), code, from_1904=bool(book.datemode))
         return cell.value or None
 
     grids = []

@@ -162,7 +162,7 @@ class _Workbook:
             return _iso_time(stored)
         if formula and self.uncalculated and float(stored) == 0:
             return NO_VALUE
-        return formatted(float(stored), number_format, self.from_1904)
+        return formatted(float(stored), number_format, from_1904=self.from_1904)
 
 
 def _styles(root: Element) -> dict[str, _Style]:

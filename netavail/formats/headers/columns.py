@@ -50,7 +50,7 @@ def key_of(text: str) -> str:
 
 
 def spellings_of(row_type: type[Row], vocabulary: bool = False) -> _Spellings:
-    return _spellings(cast(Hashable, row_type), vocabulary)
+    return _spellings(cast(Hashable, row_type), vocabulary=vocabulary)
 
 
 @cache
@@ -98,7 +98,7 @@ def _read_header(text: str, row_type: Any) -> Header | None:
     declared = _spelt(text, spellings_of(row_type))
     if declared or text.startswith("#"):
         return declared
-    return _spelt(text, spellings_of(row_type, True)) or _padded(text, row_type)
+    return _spelt(text, spellings_of(row_type, vocabulary=True)) or _padded(text, row_type)
 
 
 def headers_of(titles: Mapping[int, str], row_type: type[Row]) -> dict[int, Header]:
@@ -182,7 +182,7 @@ def split_unit(text: str) -> tuple[list[str], list[str]]:
 def _padded(text: str, row_type: Any) -> Header | None:
     """A known spelling with more words round it."""
     words, units = split_unit(text)
-    spellings, found = spellings_of(row_type, True), []
+    spellings, found = spellings_of(row_type, vocabulary=True), []
     if len(words) > 7:
         return None
     for start in range(len(words)):

@@ -81,7 +81,9 @@ def is_known_header(text: str) -> bool:
 
 @cache
 def _all_spellings() -> frozenset[str]:
-    return frozenset(key for kind in ALL_KINDS for key in spellings_of(kind.row_type, True))
+    return frozenset(
+        key for kind in ALL_KINDS for key in spellings_of(kind.row_type, vocabulary=True)
+    )
 
 
 @lru_cache(maxsize=20_000)

@@ -55,10 +55,10 @@ def import_file(
 ) -> list[str]:
     """Write a study, and return what was assumed, merged or dropped on the way."""
     inputs = [path, *filter(None, [choices.sites])]
-    check_target(output, overwrite, inputs)
+    check_target(output, overwrite=overwrite, inputs=inputs)
     _check(choices)
     try:
-        found = _read(path, choices, bool(catalogs))
+        found = _read(path, choices, has_catalog=bool(catalogs))
     except InputError:
         raise
     except (LookupError, TypeError, AttributeError, ValueError, OverflowError) as error:
@@ -71,7 +71,7 @@ def import_file(
         message = "--snap, --sites and --folder are for files of bare lines, and this is a network."
         raise input_error(message, "Leave them out.", str(path))
     if found is None:
-        study = convert(path, output, overwrite, catalogs)
+        study = convert(path, output, overwrite=overwrite, catalogs=catalogs)
         return [f"Converted the study: {study.size}.", *study.warnings]
     try:
         study = starter_study(found, choices)
@@ -90,7 +90,7 @@ def import_file(
         notes.append(f"The routes are in {name}. Keep it with the study.")
     page = Page("Import notes", [[line[:5000]] for line in ("note", *notes)])
     routes = geojson_of(drawn) if drawn else b""
-    save_pages([*pages_of(study), page], output, overwrite, inputs, routes)
+    save_pages([*pages_of(study), page], output, overwrite=overwrite, inputs=inputs, routes=routes)
     return notes
 
 
@@ -112,7 +112,7 @@ def _check(choices: ImportOptions) -> None:
 def _routes(path: Path, choices: ImportOptions, as_spans: bool = False) -> Topology:
     drawing = require_lines(select_features(read_drawing(path), choices.folders))
     sites, said = read_sites(choices.sites, choices.decimal) if choices.sites else (None, [])
-    topology = read_routes(drawing, choices.snap_m, sites, as_spans)
+    topology = read_routes(drawing, choices.snap_m, sites, as_spans=as_spans)
     topology.notes += said
     return topology
 
@@ -124,7 +124,7 @@ def _read(path: Path, choices: ImportOptions, has_catalog: bool) -> Topology | N
     if is_drawing(data, file):
         return _routes(path, choices)
     if path.is_dir() or is_workbook(data):
-        return _from_grids(read_book(path).grids, file, decimal, has_catalog)
+        return _from_grids(read_book(path).grids, file, decimal, has_catalog=has_catalog)
     text = decode(data, file)[0].lstrip()
     if text.startswith("<"):
         root = read_xml(data, file)
@@ -141,7 +141,9 @@ def _read(path: Path, choices: ImportOptions, has_catalog: bool) -> Topology | N
             records = [feature.get("properties") or {} for feature in features]
             if any(map(ofds.names_its_ends, records)):
                 return ofds.read_features(features, file)
-            return _routes(path, choices, all(isinstance(r.get("network"), dict) for r in records))
+            return _routes(
+                path, choices, as_spans=all(isinstance(r.get("network"), dict) for r in records)
+            )
         found = found.get("gnpy-network-topology:topology", found)
         if "elements" in found and "connections" in found:
             return gnpy_json.read_elements(found, file)
@@ -154,7 +156,7 @@ def _read(path: Path, choices: ImportOptions, has_catalog: bool) -> Topology | N
     elif re.search(r"(?<!\S)graph\s*\[", re.sub(r'"[^"\n]*"', '""', text[:100_000])):
         return graphs.read_gml(text, file)
     else:
-        return _from_grids(read_book(path).grids, file, decimal, False)
+        return _from_grids(read_book(path).grids, file, decimal, has_catalog=False)
     raise input_error("This kind of file is not known.", _KNOWN, file)
 
 

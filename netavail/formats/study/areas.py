@@ -65,7 +65,9 @@ class _Finder:
                 regions.append(region)
                 members += self._members(risk, region, text)
         found = tuple(dict.fromkeys(members))
-        origin = risk.origin if found else replace(risk.origin, unread=frozenset({"members"}))
+        origin = (
+            risk.origin if found else replace(risk.origin, refused_cells=frozenset({"members"}))
+        )
         return replace(
             risk, members=found, area=ResolvedMembers(typed, found, tuple(regions)), origin=origin
         )

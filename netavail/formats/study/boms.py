@@ -128,6 +128,6 @@ def read_wide(table: Table[BomLine], mark: str) -> list[BomLine]:
                 table.tell(number, place, "This contradicts another cell of its row.", "Keep one.")
             letters = {name: letter(p) for name, p in (others | dict.fromkeys(own, place)).items()}
             origin = table.origin(number, cells, letters | {"bom": letter(place)})
-            origin = replace(origin, own=()) if table.shared else origin
+            origin = replace(origin, unknown_cells=()) if table.shared else origin
             lines.append(BomLine(table.titles[place], **(row | own), origin=origin))
     return lines

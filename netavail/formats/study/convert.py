@@ -31,7 +31,7 @@ def convert(
     moved = _moved_settings(study, path, output)
     grids = [grid for grid in book.grids if grid.rows or not grid.problems]
     pages = [_page(grid, sheets, moved) for grid in grids]
-    save_pages(pages, output, overwrite, [source.path for source in book.sources])
+    save_pages(pages, output, overwrite=overwrite, inputs=[source.path for source in book.sources])
     return study
 
 
@@ -96,7 +96,7 @@ def _clear(cell: Cell, column: Column, mark: str) -> Value:
         return plain_value(cell)
     in_minutes = column.kind == "target" and ("/" in cell or " per " in cell)
     try:
-        number = read_number(cell, mark, not (column.may_be_thousands or in_minutes))
+        number = read_number(cell, mark, below_1000=not (column.may_be_thousands or in_minutes))
     except CellError:
         return cell
     if not number.unit:

@@ -97,7 +97,7 @@ def _checked(sheets: Sheets, book: Book, path: Path, catalogs: Sequence[str | Pa
     own = ledger.own_sheets(book.grids)
     try:
         study = validate_study(
-            replace(draft, problems=tuple(problems), accounts=accounts, own_sheets=own)
+            replace(draft, problems=tuple(problems), accounts=accounts, unread_sheets=own)
         )
     except InputError as error:
         raise InputError(*error.problems, accounts=accounts) from None

@@ -56,7 +56,7 @@ def read_settings(tables: Sequence[Table[SettingRow]], mark: str) -> Settings:
         table.enter()
         if not table.has("setting", "value"):
             message = "The columns 'setting' and 'value' are missing."
-            hint = Origin(unknown=table.unknown_titles).hint("value")
+            hint = Origin(unknown_headers=table.unknown_titles).hint("value")
             table.tell(table.region.top, 0, message, "Add a header row." + hint)
         rows = dict(table.checked_rows())
         for entry in (entry for entry in entries(table) if entry.row in rows):
@@ -77,7 +77,7 @@ def read_settings(tables: Sequence[Table[SettingRow]], mark: str) -> Settings:
         _remarks(table)
     grid = tables[0].grid
     settings = Settings(
-        **values, origin=Origin(grid.file, grid.name, "", cells, unread=frozenset(refused))
+        **values, origin=Origin(grid.file, grid.name, "", cells, refused_cells=frozenset(refused))
     )
     if settings.format > STUDY_FORMAT:
         message = f"This study is in format {settings.format}; this netavail reads {STUDY_FORMAT}."

@@ -56,7 +56,7 @@ class Sheets:
         # A name of the vocabulary counts before headers do, and BOMs go by who uses them.
         others.sort(key=lambda grid: kind_named(grid.name) is None)
         self._named = {t.region.kind.name: t.grid for t in self.all_tables() if t.region.rows}
-        found = [(grid, self._regions_of_other(grid, len(others) == 1)) for grid in others]
+        found = [(grid, self._regions_of_other(grid, alone=len(others) == 1)) for grid in others]
         refused = self._adopt([region for _, regions in found for region in regions])
         for grid, regions in found:
             self._pass_rest(grid, [(b, refused[b]) for b in regions if b in refused])
@@ -77,13 +77,15 @@ class Sheets:
         first = named.setdefault(kind.name, grid)
         if first is not grid:
             message = f"This and '{first.name}' in {first.file} are both the {kind.name} sheet."
-            self.ledger.tell(grid, None, message, "Rename or remove one.", "error")
+            self.ledger.report(grid, None, message, "Rename or remove one.", "error")
             self.ledger.pass_sheet(grid, quiet=True)
         elif any(problem.severity == "error" for problem in grid.problems):
             self.ledger.problems += grid.problems
             self.unreadable.add(kind.name)
         elif not grid.rows and grid.delimiter:
-            self.ledger.tell(grid, (0, 0), "This file is empty.", "Was it saved whole?", "warning")
+            self.ledger.report(
+                grid, (0, 0), "This file is empty.", "Was it saved whole?", "warning"
+            )
         main = next((region for region in regions if region.kind is kind), None)
         for region in regions if first is grid else ():
             extra = (
@@ -151,7 +153,7 @@ class Sheets:
         if earlier and earlier[-1].grid is not region.grid:
             message = f"Its links and those of '{earlier[-1].grid.name}' are read as one network."
             remedy = "Put them on one sheet, or begin the name of one with #."
-            self.ledger.tell(region.grid, None, message, remedy, "warning")
+            self.ledger.report(region.grid, None, message, remedy, "warning")
 
     def _no_new_bom(self, region: Region) -> str:
         table: Table[Any] = Table(region, region.kind.row_type, Ledger())
@@ -198,7 +200,7 @@ class Sheets:
             if self.lone and not self.tables:
                 self.ledger.problems += errors
             message = f"This file is not read. {errors[0].message}"
-            self.ledger.tell(grid, None, message, errors[0].remedy, "warning")
+            self.ledger.report(grid, None, message, errors[0].remedy, "warning")
         elif grid.name in OWN_SHEETS or grid.name.startswith("#"):
             self.ledger.pass_sheet(grid, own=True, quiet=True)
         elif (
@@ -294,7 +296,7 @@ class Sheets:
         found = {{"€": "EUR", "$": "USD", "£": "GBP"}.get(sign, sign) for sign in signs}
         if len(found) > 1:
             message = f"Amounts in {' and '.join(sorted(found))} are added as they stand."
-            self.ledger.tell(tables[0].grid, None, message, "Use one currency.", "warning")
+            self.ledger.report(tables[0].grid, None, message, "Use one currency.", "warning")
 
 
 def _has_table(regions: list[Region]) -> bool:

@@ -82,10 +82,10 @@ def page_of(
     records = [_record(row, settings) for row in rows]
     declared = {column.name: column for column in columns_of(kind)}
     filled = dict.fromkeys(key for record in records for key in record if record[key] is not None)
-    own = [{(title, nth): value for title, nth, value in row.origin.own} for row in rows]
+    own = [{(title, nth): value for title, nth, value in row.origin.unknown_cells} for row in rows]
     own_titles = list(dict.fromkeys(key for cells in own for key in cells))
     # A column that was read in place of an own one must not leave its place to it.
-    read = {name for row in rows if row.origin.own for name in row.origin.columns}
+    read = {name for row in rows if row.origin.unknown_cells for name in row.origin.columns}
     names = [key for key, c in declared.items() if blank or c.required or key in {*filled, *read}]
     if more := sorted(set(filled) - set(declared), key=lambda key: int(key[7:])):
         place = max(names.index(key) for key in ("to", "working", "backup") if key in names) + 1
@@ -102,7 +102,7 @@ def page_of(
 def pages_of(study: Study, blank: bool = False) -> list[Page]:
     """Items from other catalogs are written too. `blank` adds the columns and sheets not in use."""
     pages = [
-        page_of(sheet.name, sheet.row_type, rows, study.settings, blank)
+        page_of(sheet.name, sheet.row_type, rows, study.settings, blank=blank)
         for sheet in SHEETS
         if (rows := getattr(study, sheet.attribute)) or blank
     ]
@@ -126,19 +126,19 @@ def whole_pages(study: Study, files: Mapping[str, str | None]) -> list[Page]:
     settings = replace(study.settings, logo=files["logo"], geometry=files["geometry"])
     boms = tuple(line for line in study.boms if not line.on_offer or line.bom in study.boms_in_use)
     pages = pages_of(replace(study, boms=boms, settings=settings))
-    return pages + [Page(sheet.name, sheet.rows) for sheet in study.own_sheets]
+    return pages + [Page(sheet.name, sheet.rows) for sheet in study.unread_sheets]
 
 
 def save_study(study: Study, path: Path, overwrite: bool) -> None:
     pages = whole_pages(study, files_from(study, path))
-    save_pages(pages, path, overwrite, (source.path for source in study.sources))
+    save_pages(pages, path, overwrite=overwrite, inputs=(source.path for source in study.sources))
 
 
 def save_catalog(
     items: Sequence[Item], path: Path, overwrite: bool, inputs: Iterable[str | Path]
 ) -> None:
     page = page_of("Catalog", Item, items, Settings())
-    check_target(path, overwrite, inputs, (".xlsx", ".csv"))
+    check_target(path, overwrite=overwrite, inputs=inputs, endings=(".xlsx", ".csv"))
     write_file(
         path, write_delimited(page.rows) if path.suffix.lower() == ".csv" else workbook_of([page])
     )
@@ -170,9 +170,9 @@ def save_pages(
 ) -> None:
     """`routes` is the content of its `routes_file`."""
     inputs, beside = list(inputs), routes_file(path)
-    check_target(path, overwrite, inputs)
+    check_target(path, overwrite=overwrite, inputs=inputs)
     if routes:
-        check_target(beside, overwrite, inputs, [beside.suffix])
+        check_target(beside, overwrite=overwrite, inputs=inputs, endings=[beside.suffix])
     if path.suffix:
         return write_files({path: workbook_of(pages)} | ({beside: routes} if routes else {}))
     files, taken = {beside.name: routes} if routes else {}, set[str]()

@@ -56,7 +56,7 @@ class Ledger:
         for grid in grids:
             self.pages.setdefault(grid, _Page())
 
-    def tell(
+    def report(
         self, grid: Grid, place: Place | None, message: str, remedy: str, severity: Severity
     ) -> None:
         cell = address(*place) if place else ""
@@ -162,9 +162,9 @@ class Ledger:
                 remedy += " " + _OWN_SIGN.format("name")
             elif passed.title is not None:
                 remedy += " " + _OWN_SIGN.format("header")
-            self.tell(grid, place, f"{message}: {doubt}.", remedy.strip(), "warning")
+            self.report(grid, place, f"{message}: {doubt}.", remedy.strip(), "warning")
         elif not passed.quiet:
-            self.tell(grid, place, f"{message}.", "", "note")
+            self.report(grid, place, f"{message}.", "", "note")
         return "not understood" if doubt else "passed over"
 
     def own_sheets(self, grids: Sequence[Grid]) -> tuple[UnreadSheet, ...]:
@@ -197,7 +197,7 @@ def _first_clue(
         if (cell, place[1] in under_unit) in seen:
             continue
         seen.add((cell, place[1] in under_unit))
-        if clue := clue_in(cell, names, place[1] in under_unit):
+        if clue := clue_in(cell, names, under_unit=place[1] in under_unit):
             return place, f"{clue}, '{text_of(cell)[:40]}'"
         if passed.title is None and isinstance(cell, str) and len(cell) < 60 and has_unit(cell):
             under_unit.add(place[1])

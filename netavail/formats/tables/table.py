@@ -79,7 +79,7 @@ class Table(Generic[R]):
     def tell(
         self, row: int, column: int, message: str, remedy: str, severity: Severity = "error"
     ) -> None:
-        self.ledger.tell(self.grid, (row, max(0, column)), message, remedy, severity)
+        self.ledger.report(self.grid, (row, max(0, column)), message, remedy, severity)
 
     @cached_property
     def passed(self) -> dict[int, str]:
@@ -168,7 +168,7 @@ class Table(Generic[R]):
                 self.tell(top, place, message, "Add the unit to the header.", "warning")
         for column in columns_of(self.row_type) if required else ():
             if column.required and not self.has(column.name):
-                remedy = "Add it. " + Origin(unknown=self.unknown_titles).hint(column.name)
+                remedy = "Add it. " + Origin(unknown_headers=self.unknown_titles).hint(column.name)
                 message = f"There is no column '{column.name}'."
                 errors.append((self.region.extent.start, message, remedy))
         for error in errors:
@@ -273,7 +273,7 @@ class Table(Generic[R]):
             more.sort(key=lambda key: int(key.removeprefix("backup_")))
             values["more_backups"] = tuple((key, values.pop(key)) for key in more)
         if refused:
-            origin = replace(origin, unread=frozenset(refused))
+            origin = replace(origin, refused_cells=frozenset(refused))
         return self.row_type(**values, origin=origin)
 
 

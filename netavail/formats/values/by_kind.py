@@ -129,7 +129,7 @@ def _number(cell: Cell, column: Column, reading: CellContext) -> float:
         return inf
     if hour := conversion_factor("h", column.unit):
         hours = read_duration(
-            text, conversion_factor(reading.unit.strip("?") or column.unit, "h") == 1
+            text, in_hours=conversion_factor(reading.unit.strip("?") or column.unit, "h") == 1
         )
         if hours is not None:
             return _within(hour * hours, column)
@@ -137,7 +137,7 @@ def _number(cell: Cell, column: Column, reading: CellContext) -> float:
         return _within(degrees, column)
     if isinstance(cell, str) and not column.unit:
         cell = re.sub(rf"^({CURRENCY}) ?(.*)", r"\2 \1", text).removesuffix("°").strip()
-    number = read_number(cell, reading.mark, column.high < 1000)
+    number = read_number(cell, reading.mark, below_1000=column.high < 1000)
     return _within(_in_unit(number, column.unit, number.unit or reading.unit), column)
 
 

@@ -18,7 +18,7 @@ def check_line(line: BomLine, item: Item) -> Iterator[Problem]:
     elif line.quantity != int(line.quantity):
         message = f"{line.quantity:g} is not a whole number of '{item.item}'."
         yield error("quantity", message, "Count pieces, or make the item's unit km.")
-    if line.in_km and not item.per_km and not item.origin.unread:
+    if line.in_km and not item.per_km and not item.origin.refused_cells:
         yield error("quantity", f"'{item.item}' is counted in pieces, not km.", "Give a count.")
     of_groups = {
         "standby": line.standby in ("warm", "cold"),
@@ -50,7 +50,7 @@ def check_line(line: BomLine, item: Item) -> Iterator[Problem]:
 
 def unused_boms(study: Study) -> Iterator[Problem]:
     """Lines that were meant for a BOM in use are missing from it. A catalog's are only on offer."""
-    if any(row.origin.unread for row in (*study.nodes, *study.links, *study.services)):
+    if any(row.origin.refused_cells for row in (*study.nodes, *study.links, *study.services)):
         return
     for name, lines in study.bom.items():
         if name is None or name in study.boms_in_use:
@@ -72,7 +72,7 @@ def check_spacing(study: Study) -> Iterator[Problem]:
                 message = f"BOM '{bom}' has sites every so many km, which only a link can."
                 yield row.origin.error(column, message, "Use a BOM without every_km.")
     limited = next((s for s in study.services if s.max_km), None)
-    own = (link for link in study.links if not link.carried_by and not link.origin.unread)
+    own = (link for link in study.links if not link.carried_by and not link.origin.refused_cells)
     unknown = next((link for link in own if link.length_km is None), None)
     if limited and unknown:
         message = f"Links with no length, such as {unknown.link}, count as 0 km towards max_km."

@@ -27,7 +27,7 @@ def _check_bandwidths(study: Study) -> Iterator[Problem]:
     highest = max((layers.of_service(s) for s in services if s.bandwidth_gbps), default=0)
     uncounted: dict[str, list[Service]] = {}  # by a link that they can use
     for service in services:
-        if service.bandwidth_gbps or service.origin.unread or service.scheme.shares_spare:
+        if service.bandwidth_gbps or service.origin.refused_cells or service.scheme.shares_spare:
             continue
         if link := layers.usable_link(service, with_capacity):
             message = (

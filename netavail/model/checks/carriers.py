@@ -57,7 +57,7 @@ def check_layers(study: Study) -> Iterator[Problem]:
         if layers.of_link(name) == limits.LAYERS + 1:
             message = f"Link {name} rides on more than {limits.LAYERS} layers."
             yield link.origin.error("carried_by", message, "That is the limit: merge some.")
-        if not link.origin.unread and not carrier.origin.unread:
+        if not link.origin.refused_cells and not carrier.origin.refused_cells:
             yield from _check_carried(built, link, carrier)
 
 
@@ -100,7 +100,7 @@ def _check_sites(study: Study) -> Iterator[Problem]:
     stands_at = {
         node.node: [node.site] if node.site and node.site != node.node else []
         for node in study.nodes
-        if "site" not in node.origin.unread
+        if "site" not in node.origin.refused_cells
     }
     stands_at = {name: [s for s in sites if s in stands_at] for name, sites in stands_at.items()}
     for loop in dependency_cycles(stands_at, dependency_order(stands_at)):

@@ -20,14 +20,14 @@ _EQUIVALENT = {"fit", "mtbf_h", "mtbf_years"}
 def check_equipment(study: Study) -> Iterator[Problem]:
     yield from check_items(study.catalog)
     yield from check_nesting(study)
-    for line in (line for line in study.boms if not line.origin.unread):
+    for line in (line for line in study.boms if not line.origin.refused_cells):
         if line.in_parallel or line.item not in study.item:
             yield from check_assembly(study, line)
         yield from check_line(line, study.item.get(line.item) or Item(line.item))
     for offer in study.offers:
-        if not offer.origin.unread:
+        if not offer.origin.refused_cells:
             yield from check_offer(study, offer)
-    yield from check_tiers([tier for tier in study.credits if not tier.origin.unread])
+    yield from check_tiers([tier for tier in study.credits if not tier.origin.refused_cells])
     used = {name for line in study.boms for name in line.choices}
     used |= {cable for row in study.links + study.risks for cable in row.cables}
     in_use = [item for item in study.catalog if item.item in used]
@@ -56,7 +56,7 @@ def check_equipment(study: Study) -> Iterator[Problem]:
 
 def check_items(items: Iterable[Item]) -> Iterator[Problem]:
     for item in items:
-        if not item.origin.unread:
+        if not item.origin.refused_cells:
             yield from check_item(item)
 
 

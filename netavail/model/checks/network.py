@@ -18,15 +18,17 @@ _ONE_SITE_KM = 1.0  # nodes that are no farther apart may be joined by a patch c
 
 def check_network(study: Study) -> Iterator[Problem]:
     for node in study.nodes:
-        if (node.latitude is None) != (node.longitude is None) and not node.origin.unread:
+        if (node.latitude is None) != (node.longitude is None) and not node.origin.refused_cells:
             column = "latitude" if node.latitude is None else "longitude"
             yield node.origin.warning(column, f"{node.node} has no {column}.", "Give both.")
     for link in study.links + study.candidates:
-        if not link.origin.unread:
+        if not link.origin.refused_cells:
             yield from _check_link(study, link)
     for risk in study.risks:
         yield from _check_risk(study, risk)
-    unsound = {link.link for link in study.links if link.origin.unread & {"from", "to", "link"}}
+    unsound = {
+        link.link for link in study.links if link.origin.refused_cells & {"from", "to", "link"}
+    }
     for name, links in study.rings.items():
         if not any(link.link in unsound for link in links):
             yield from _check_ring(name, links)
@@ -35,7 +37,7 @@ def check_network(study: Study) -> Iterator[Problem]:
         None
     }
     for service in study.services:
-        if not service.origin.unread & {"from", "to", "protection"}:
+        if not service.origin.refused_cells & {"from", "to", "protection"}:
             yield from check_service(study, service, doubtful)
     yield from check_spacing(study)
     yield from unused_boms(study)
@@ -98,7 +100,7 @@ def _unused(study: Study) -> Iterator[Problem]:
 def _check_cable(study: Study, row: Link | Risk, column: str, name: str) -> Iterator[Problem]:
     error, length = row.origin.error, getattr(row, column)
     if pieces := [cable for cable in row.cables if not study.item[cable].per_km]:
-        for cable in (cable for cable in pieces if not study.item[cable].origin.unread):
+        for cable in (cable for cable in pieces if not study.item[cable].origin.refused_cells):
             remedy = "Name an item whose unit is km, or put this one in a BOM."
             yield error("cable", f"'{cable}' is not a cable.", remedy)
     elif row.cable and length is None:
@@ -183,10 +185,10 @@ def _check_fibre_between_sites(study: Study, link: Link) -> Iterator[Problem]:
 
 def _check_risk(study: Study, risk: Risk) -> Iterator[Problem]:
     error = risk.origin.error
-    if not risk.origin.unread:
+    if not risk.origin.refused_cells:
         yield from _check_cable(study, risk, "shared_km", f"Risk {risk.risk}")
     for text in risk.members:
-        found = study.find(text, ("link", "node"))
+        found = study.elements_named(text, ("link", "node"))
         if not found:
             known = [*study.names["link"].exact, *study.names["node"].exact]
             remedy = remedy_with_suggestion(
@@ -202,7 +204,7 @@ def _check_risk(study: Study, risk: Risk) -> Iterator[Problem]:
             if link.carried_by:
                 message = f"Link {link.link} rides on a carrier, and has no cable to share."
                 yield error("members", message, "List the fibre links that it rides on.")
-            elif shared > link.km * (1 + 1e-12) and "length_km" not in link.origin.unread:
+            elif shared > link.km * (1 + 1e-12) and "length_km" not in link.origin.refused_cells:
                 message = f"Link {link.link} is {link.km:g} km long, but shares {shared:g} km."
                 remedy = "Shorten shared_km: it is part of that length."
                 yield error("shared_km", message, remedy if link.km else "Give the link's length.")

@@ -14,9 +14,11 @@ _UNDERSTATED = 0.05  # of a cable's unavailability; well within what its cut rat
 
 
 def check_optimism(study: Study) -> Iterator[Problem]:
-    sound = [link for link in study.links if link.cable and link.km and not link.origin.unread]
+    sound = [
+        link for link in study.links if link.cable and link.km and not link.origin.refused_cells
+    ]
     yield from _one_cable(study, sound)
-    for link in sound + [k for k in study.candidates if k.cable and not k.origin.unread]:
+    for link in sound + [k for k in study.candidates if k.cable and not k.origin.refused_cells]:
         for stretch in study.stretches_of(link):
             yield from _long_cable(study, link, stretch)
     for line in study.boms:
@@ -54,7 +56,7 @@ def _one_cable(study: Study, links: list[Link]) -> Iterator[Problem]:
 
 def _long_cable(study: Study, link: Link, stretch: OwnStretch) -> Iterator[Problem]:
     item = study.item[stretch.cable]
-    if item.origin.unread or not item.per_km or not item.whole_mdt_h or not item.has_rate:
+    if item.origin.refused_cells or not item.per_km or not item.whole_mdt_h or not item.has_rate:
         return
     x = item.rate * stretch.own_km * item.down_h(study.settings.measure)
     one_unit, independent = x / (1 + x), -expm1(-x)

@@ -26,7 +26,7 @@ def check_service(study: Study, service: Service, doubtful: set[str]) -> Iterato
         yield service.origin.warning("target", message, remedy)
     yield from _check_period(service)
     written = service.written_routes
-    if scheme.shares_spare and not service.bandwidth_gbps and not service.origin.unread:
+    if scheme.shares_spare and not service.bandwidth_gbps and not service.origin.refused_cells:
         yield error(
             "bandwidth_gbps", "A shared service has no bandwidth.", "Fill in bandwidth_gbps."
         )
@@ -48,7 +48,7 @@ def check_service(study: Study, service: Service, doubtful: set[str]) -> Iterato
         if len(same_leg) == scheme.most_routes:
             message = f"Protection '{scheme.name}' does not use this route."
             yield error(column, message, "Clear it, or choose 1+1 or segment.")
-        elif route in routes and not scheme.spreads:
+        elif route in routes and not scheme.spreads_bandwidth:
             yield error(column, "This route is given twice.", "Clear it to have a backup chosen.")
         elif not service.allows(km, len(route.links)):
             message = f"This route of {km:g} km and {len(route.links)} hops passes the limits."

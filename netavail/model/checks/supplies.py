@@ -27,7 +27,7 @@ def _consequence(study: Study, supply: str) -> str:
 
 def _in_redundant_lines(study: Study) -> Iterator[Problem]:
     for line in study.boms:
-        if line.origin.unread or line.bom not in study.boms_in_use:
+        if line.origin.refused_cells or line.bom not in study.boms_in_use:
             continue
         for supply in repeated_supplies(study, line):
             message = (
@@ -45,7 +45,7 @@ def _at_one_site(study: Study) -> Iterator[Problem]:
     """Two routers in one building protect each other, but not against a power cut."""
     nodes_on_supply = defaultdict(list)
     for node in study.nodes:
-        if node.site and not node.origin.unread:
+        if node.site and not node.origin.refused_cells:
             site = study.sites_under(node.node)[-1]
             boms = (node.bom, node.terminal_bom, node.transit_bom)
             for supply in dict.fromkeys(name for bom in boms for name in supplies_in(study, bom)):

@@ -100,7 +100,7 @@ class _Resolver:
 
     def row(self, row: R) -> R:
         changes: dict[str, Any] = {}
-        unread = set(row.origin.unread)
+        unread = set(row.origin.refused_cells)
         for column in columns_of(type(row)):
             if not column.refers_to or column.name in unread:
                 continue
@@ -109,7 +109,7 @@ class _Resolver:
                 setting = DEFAULTS.get(type(row), {}).get(column.name)
                 if setting and takes_default(row, column.name):
                     changes[column.attribute] = getattr(self.settings, setting)
-                    if setting in self.settings.origin.unread:
+                    if setting in self.settings.origin.refused_cells:
                         unread.add(column.name)
                 continue
             name = self.names[column.refers_to].find(text)
@@ -143,8 +143,8 @@ class _Resolver:
             # "West" and "west" are one ring: the first spelling stands for both.
             if text := getattr(row, label, None):
                 changes[label] = self.labels.setdefault((label, text.casefold()), text)
-        if unread != row.origin.unread:
-            changes["origin"] = replace(row.origin, unread=frozenset(unread))
+        if unread != row.origin.refused_cells:
+            changes["origin"] = replace(row.origin, refused_cells=frozenset(unread))
         return replace(row, **changes)
 
     def _compound(self, row: Row, column: str) -> Callable[[Any, str], _Changes | None] | None:

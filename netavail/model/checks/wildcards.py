@@ -13,7 +13,7 @@ from netavail.model.topology.layers import Layers
 
 def expand_wildcards(study: Study, service: Service, problems: list[Problem]) -> list[Service]:
     everywhere = service.source == "*", service.targets == ("*",)
-    if not any(everywhere) or service.origin.unread or "*" in study.node:
+    if not any(everywhere) or service.origin.refused_cells or "*" in study.node:
         return [service]
     ends = [node.node for node in study.nodes if node.add_drop]
     if everywhere[1] and service.ends_needed != 1:
@@ -59,6 +59,6 @@ def within_layers(study: Study, as_listed: Mapping[str, Service]) -> Study:
         if listed is None or listed.targets == ("*",):
             ends = (end for end in service.targets if layer_of(end) == layer_of(service.source))
             service = replace(service, targets=tuple(ends))
-        if service.targets or service.origin.unread:
+        if service.targets or service.origin.refused_cells:
             services.append(service)
     return replace(study, services=tuple(services))

@@ -22,7 +22,7 @@ def is_outside_supply(item: Item) -> bool:
     A supply is called just "mains" or the like. Or it fails as often as a grid does, and either
     has such a word in its name or cannot be duplicated.
     """
-    if item.origin.unread or not item.has_rate or item.per_km or not item.whole_mdt_h:
+    if item.origin.refused_cells or not item.has_rate or item.per_km or not item.whole_mdt_h:
         return False
     names = [re.sub(r"[\W_]+", " ", name.casefold()) for name in (item.item, item.name) if name]
     if any(map(_SUPPLY_WORDS.fullmatch, names)):

@@ -38,7 +38,7 @@ def read_route(study: Study, service: Service, text: str) -> Route:
     if errors:
         raise errors[0]
     for name in nodes if ">" in text else re.split(r"\s*[-–,;/|]\s*", text):
-        if not study.find(name, ("node", "link")):
+        if not study.elements_named(name, ("node", "link")):
             remedy = remedy_with_suggestion(
                 name, [*study.node, *study.link], "Write a route as A > C > B."
             )
@@ -87,7 +87,7 @@ def given_routes(study: Study, service: Service) -> list[Route]:
 
 
 def write_route(study: Study, route: Route) -> str:
-    parallel = any(len(study.between[frozenset(hop)]) > 1 for hop in pairwise(route.nodes))
+    parallel = any(len(study.links_between[frozenset(hop)]) > 1 for hop in pairwise(route.nodes))
     return " > ".join(route.links if parallel else route.nodes)
 
 
@@ -96,7 +96,7 @@ def _by_nodes(study: Study, service: Service, nodes: list[str]) -> Route:
         nodes = nodes[::-1]
     links = []
     for a, b in pairwise(nodes):
-        found = study.between.get(frozenset((a, b)), [])
+        found = study.links_between.get(frozenset((a, b)), [])
         if not found:
             raise RouteError(
                 f"The route does not join up: there is no link between {a} and {b}.",

@@ -68,7 +68,8 @@ def own_stretches(
     stretches: Sequence[Stretch], length_km: float, risks: Sequence[tuple[str, str | None, float]]
 ) -> list[OwnStretch]:
     """`risks` are each a name, a cable and its shared km. Those come off a stretch of the same
-    cable; then off the one that takes the rest; then off the longest."""
+    cable; then off the one that takes the rest; then off the longest.
+    """
     rest = max(0.0, length_km - sum(stretch.km or 0 for stretch in stretches))
     found = [OwnStretch(cable, rest if km is None else km, {}) for cable, km in stretches]
     order = sorted(range(len(found)), key=lambda n: (stretches[n].km is not None, -found[n].km))

@@ -20,23 +20,23 @@ RATE_COLUMNS = ("fit", "mtbf_h", "mtbf_years", "cuts_per_100km_year", "availabil
 
 _PLANNED_WORK = Use(
     all_but("timeline"),
-    otherwise="Planned work is left out.",
-    flatters=("timeline",),
+    assumed_instead="Planned work is left out.",
+    optimistic_in=("timeline",),
     remedy="`run` counts it.",
 )
 _REPAIR_TIMES = Use(
     ("sla", "simulate"),
-    otherwise="Repairs count by their mean, or as exponential. Only the chance of a breach, "
+    assumed_instead="Repairs count by their mean, or as exponential. Only the chance of a breach, "
     "a ride-through and the simulation take their distribution.",
 )
 _WEAR = Use(
     ("simulate",),
-    otherwise="Failure rates are constant: there is no wear-out, and there are no early failures.",
-    flatters=("sla", "timeline"),
+    assumed_instead="Failure rates are constant: there is no wear-out, and there are no early failures.",
+    optimistic_in=("sla", "timeline"),
     remedy="Check with `simulate`.",
 )
 _ESTIMATES = Use(
-    ("sensitivity",), otherwise="Rates and down times are nominal, not their high estimates."
+    ("sensitivity",), assumed_instead="Rates and down times are nominal, not their high estimates."
 )
 
 

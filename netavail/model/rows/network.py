@@ -30,25 +30,25 @@ _RING = Use(schemes=lambda scheme: scheme.uses_rings)
 _SPARE = Use(
     all_but("matrix"),
     schemes=lambda scheme: scheme.shares_spare,
-    otherwise="The spare capacity of links limits only shared backups, not restoration.",
-    flatters=QUESTIONS,
-    flattered=lambda scheme: scheme.restores,
+    assumed_instead="The spare capacity of links limits only shared backups, not restoration.",
+    optimistic_in=QUESTIONS,
+    optimistic_under=lambda scheme: scheme.restores,
     remedy="Give the links a capacity_gbps, or make such services shared.",
     moot_with_capacity=True,
 )
 _BACKUP = Use(
     all_but("matrix"),
     schemes=lambda scheme: scheme.routes_chosen > 1 and not scheme.restores,
-    otherwise="Restoration is not confined to the routes given.",
-    flatters=all_but("matrix"),
-    flattered=lambda scheme: scheme.restores and scheme.routes_chosen == 1,
+    assumed_instead="Restoration is not confined to the routes given.",
+    optimistic_in=all_but("matrix"),
+    optimistic_under=lambda scheme: scheme.restores and scheme.routes_chosen == 1,
     remedy="To keep to them, choose 1+1 or segment.",
 )
 _ROOM = "Every link has room for all that it is asked to carry."
 _CAPACITY = Use(
     all_but("matrix"),
-    otherwise="Capacity is taken as unlimited.",
-    flatters=("matrix",),
+    assumed_instead="Capacity is taken as unlimited.",
+    optimistic_in=("matrix",),
     remedy="`run` counts it, for services that have a bandwidth.",
     unless=_ROOM,
 )
@@ -57,9 +57,9 @@ _IN_CONTEST = Use(
 )
 _IF_SPLIT = Use(
     all_but("matrix"),
-    schemes=lambda scheme: scheme.spreads,
-    otherwise="Only a split service needs several routes; any other is up on one.",
-    flatters=all_but("matrix"),
+    schemes=lambda scheme: scheme.spreads_bandwidth,
+    assumed_instead="Only a split service needs several routes; any other is up on one.",
+    optimistic_in=all_but("matrix"),
     remedy="Make its protection split, or clear it.",
 )
 _LIMIT = Use(all_but("matrix"), unless="Every route that the service can take is within it.")
@@ -174,7 +174,7 @@ class Link(Row):
         "metric, igp cost, ospf cost, isis metric",
         positive=True,
         default=1.0,
-        use=Use(all_but("matrix"), lambda scheme: scheme.by_metric, unless=_ROOM),
+        use=Use(all_but("matrix"), lambda scheme: scheme.routes_by_metric, unless=_ROOM),
         since=2,
     )
     route_carrier: "Service | None" = None  # the unprotected service that such a route stands for
@@ -355,7 +355,7 @@ class Service(Row):
 
     @property
     def least_routes(self) -> int:
-        return self.routes_needed if self.scheme.spreads else 1
+        return self.routes_needed if self.scheme.spreads_bandwidth else 1
 
     def legs(self, routes: Sequence[Route]) -> list[tuple["Service", Sequence[Route]]]:
         """One that needs several ends is a service to each, on the routes that end there."""

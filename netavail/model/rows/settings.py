@@ -64,8 +64,8 @@ class _Inputs(Row):
         "a service's bom",
         Use(
             all_but("matrix"),
-            otherwise="A service's own equipment is left out.",
-            flatters=("matrix",),
+            assumed_instead="A service's own equipment is left out.",
+            optimistic_in=("matrix",),
             remedy="`run` counts it, for services from * to *.",
         ),
     )
@@ -87,9 +87,9 @@ def _switch_time(scheme: str) -> Any:
         use=Use(
             all_but("timeline"),
             schemes=lambda each: each.name == scheme,
-            otherwise="Switch times are left out.",
-            flatters=("timeline",),
-            flattered=lambda each: each.name == scheme,
+            assumed_instead="Switch times are left out.",
+            optimistic_in=("timeline",),
+            optimistic_under=lambda each: each.name == scheme,
             remedy="`run` counts them.",
         ),
     )
@@ -132,8 +132,8 @@ class Settings(_WithSwitchTimes):
         low=1,
         use=Use(
             ("simulate",),
-            otherwise="Every cut is repaired at once: none waits for a crew.",
-            flatters=all_but("simulate"),
+            assumed_instead="Every cut is repaired at once: none waits for a crew.",
+            optimistic_in=all_but("simulate"),
             remedy="`simulate` counts the waiting.",
         ),
     )
@@ -152,7 +152,11 @@ class Settings(_WithSwitchTimes):
         "max utilization",
         positive=True,
         default=1.0,
-        use=Use(all_but("matrix"), lambda scheme: scheme.by_metric, unless="No link is that full."),
+        use=Use(
+            all_but("matrix"),
+            lambda scheme: scheme.routes_by_metric,
+            unless="No link is that full.",
+        ),
         since=2,
     )
 

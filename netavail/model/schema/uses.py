@@ -25,15 +25,15 @@ def _any_scheme(scheme: "Scheme") -> bool:
 class Use:
     """A column counts in the `questions`, for services of the `schemes`.
 
-    Where it is filled and does not count, `otherwise` is what holds in its place. That is then
-    an assumption; and a warning in the questions that it `flatters`, under the `flattered` schemes.
+    Where it is filled and does not count, `assumed_instead` is what holds in its place. That is then
+    an assumption; and a warning in the questions that it `optimistic_in`, under the `optimistic_under` schemes.
     """
 
     questions: tuple[str, ...] = QUESTIONS
     schemes: Callable[["Scheme"], bool] = _any_scheme
-    otherwise: str = ""
-    flatters: tuple[str, ...] = ()
-    flattered: Callable[["Scheme"], bool] = _any_scheme
+    assumed_instead: str = ""
+    optimistic_in: tuple[str, ...] = ()
+    optimistic_under: Callable[["Scheme"], bool] = _any_scheme
     remedy: str = ""
     moot_with_capacity: bool = False  # none of that holds if links have a capacity_gbps
     # When another value changes nothing, though the column counts.

@@ -8,13 +8,13 @@ SCHEME = Scheme(
     ("IP", "IGP", "OSPF", "IS-IS"),
     rank=10,
     strength=None,  # packets and circuits are different things to sell
-    ways=any_route,
-    held=restoration.SCHEME.held,
+    alternatives=any_route,
+    capacity_held=restoration.SCHEME.capacity_held,
     routes_chosen=1,
     most_routes=0,
-    by_metric=True,
+    routes_by_metric=True,
     since=2,
-    assumes="IP traffic follows the shortest paths by igp_metric, on links of unlimited capacity.",
-    assumes_with_capacity="An IP service sends its whole bandwidth both ways at all times, and is "
+    assumption="IP traffic follows the shortest paths by igp_metric, on links of unlimited capacity.",
+    assumption_with_capacity="An IP service sends its whole bandwidth both ways at all times, and is "
     "down while any of it crosses an overloaded link.",
 )

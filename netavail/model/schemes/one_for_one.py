@@ -2,4 +2,6 @@
 
 from netavail.model.scheme import Scheme, each_link_once, whole_routes
 
-SCHEME = Scheme("1:1", (), rank=4, strength=2, ways=whole_routes, held=each_link_once)
+SCHEME = Scheme(
+    "1:1", (), rank=4, strength=2, alternatives=whole_routes, capacity_held=each_link_once
+)

@@ -24,6 +24,6 @@ SCHEME = Scheme(
     ("SNCP", "SNC", "SNC/N", "SNC/I", "1+1 SNCP", "SNCP 1+1", "UPSR", "dedicated"),
     rank=5,
     strength=2,
-    ways=whole_routes,
-    held=held,
+    alternatives=whole_routes,
+    capacity_held=held,
 )

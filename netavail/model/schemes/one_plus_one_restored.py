@@ -27,8 +27,8 @@ SCHEME = Scheme(
     ("PRC", "1+1 + restoration", "SNCP + restoration"),
     rank=8,
     strength=4,
-    ways=any_route,
-    assumes=restoration.SCHEME.assumes,
-    assumes_with_capacity=restoration.SCHEME.assumes_with_capacity,
-    held=_held,
+    alternatives=any_route,
+    assumption=restoration.SCHEME.assumption,
+    assumption_with_capacity=restoration.SCHEME.assumption_with_capacity,
+    capacity_held=_held,
 )

@@ -29,12 +29,12 @@ SCHEME = Scheme(
     ("mesh", "restored", "mesh restoration", "ASON", "GMPLS", "reroute", "1+R"),
     rank=7,
     strength=4,
-    ways=any_route,
-    held=_held,
+    alternatives=any_route,
+    capacity_held=_held,
     routes_chosen=1,
-    assumes="Restoration has unlimited capacity: it finds any route that exists, within the "
+    assumption="Restoration has unlimited capacity: it finds any route that exists, within the "
     "service's limits on length and hops.",
-    assumes_with_capacity="Restoration takes the most available route that has room, by priority, "
+    assumption_with_capacity="Restoration takes the most available route that has room, by priority, "
     "and displaces nothing. A link with no capacity_gbps has its carrier's bandwidth, or else is "
     "unlimited.",
 )

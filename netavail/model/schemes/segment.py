@@ -24,6 +24,6 @@ SCHEME = Scheme(
     ("segment SNCP", "DNI", "DRI", "drop and continue"),
     rank=6,
     strength=3,
-    ways=_ways,
-    held=each_link_once,
+    alternatives=_ways,
+    capacity_held=each_link_once,
 )

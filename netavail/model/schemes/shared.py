@@ -25,10 +25,10 @@ SCHEME = Scheme(
     ("SBPP", "SMP", "shared mesh", "shared backup", "1:N"),
     rank=3,
     strength=None,  # its neighbours' capacity is sized around each service
-    ways=whole_routes,
-    held=_held,
+    alternatives=whole_routes,
+    capacity_held=_held,
     most_routes=2,
     shares_spare=True,
-    assumes="Shared backups compete for spare capacity. Where none is given, there is enough for "
+    assumption="Shared backups compete for spare capacity. Where none is given, there is enough for "
     "the worst single failure.",
 )

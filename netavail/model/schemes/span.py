@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def _ways(study: "Study", routes: Sequence[Route]) -> ProtectedStretches:
     hops = pairwise(routes[0].nodes)
     return ProtectedStretches(
-        [[Route(hop, (k.link,)) for k in study.between[frozenset(hop)]] for hop in hops]
+        [[Route(hop, (k.link,)) for k in study.links_between[frozenset(hop)]] for hop in hops]
     )
 
 
@@ -33,7 +33,7 @@ def _link_weights(study: "Study", weights: ByLink) -> ByLink:
     """Parallel links fail only all together."""
     return {
         link.link: prod(min(1.0, weights[other.link]) for other in links)
-        for links in study.between.values()
+        for links in study.links_between.values()
         if len(links) > 1
         for link in links
     }
@@ -44,12 +44,12 @@ SCHEME = Scheme(
     ("MSP", "MSP 1+1", "1+1 MSP", "APS", "linear APS", "OMSP", "OLP", "span protection"),
     rank=1,
     strength=1,
-    ways=_ways,
-    held=_held,
+    alternatives=_ways,
+    capacity_held=_held,
     routes_chosen=1,
     most_routes=1,
     link_weights=_link_weights,
     uses_parallel_links=True,
-    assumes="Span protection can use every parallel link. They fail independently, unless a "
+    assumption="Span protection can use every parallel link. They fail independently, unless a "
     "shared risk ties them.",
 )

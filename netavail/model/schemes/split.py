@@ -20,10 +20,10 @@ SCHEME = Scheme(
     ("LAG", "LACP", "VCAT", "LCAS", "VCAT/LCAS", "load sharing", "bundle"),
     rank=9,
     strength=None,  # what it is sold as differs: a part of its bandwidth counts as up
-    ways=whole_routes,
-    held=_held,
-    spreads=True,
+    alternatives=whole_routes,
+    capacity_held=_held,
+    spreads_bandwidth=True,
     since=2,
-    assumes="A split service counts as up while it has routes_needed of its routes, and so with "
+    assumption="A split service counts as up while it has routes_needed of its routes, and so with "
     "only a part of its bandwidth.",
 )

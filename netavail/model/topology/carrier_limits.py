@@ -46,4 +46,6 @@ def _most_on_one_link(study: "Study", service: Service) -> float:
 
 def _least_share(carrier: Service) -> float:
     """Return the least share of its bandwidth that a carrier has while it is up."""
-    return carrier.routes_needed / _most_routes(carrier) if carrier.scheme.spreads else 1.0
+    return (
+        carrier.routes_needed / _most_routes(carrier) if carrier.scheme.spreads_bandwidth else 1.0
+    )

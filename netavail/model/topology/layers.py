@@ -17,7 +17,8 @@ Thing = tuple[Literal["link", "service", "network"], str]
 
 class Layers:
     """A link with no carrier is in layer 0. A service is in the highest layer of the links that it
-    could use, and a link that it carries is in the next. What is in a loop is in none."""
+    could use, and a link that it carries is in the next. What is in a loop is in none.
+    """
 
     def __init__(self, study: Study) -> None:
         self.study = study
@@ -46,7 +47,7 @@ class Layers:
             if not scheme.restores and all(len(own) >= scheme.routes_chosen for _, own in legs):
                 found: list[str] = []
                 for _, routes in legs:
-                    match scheme.ways(self.study, routes):
+                    match scheme.alternatives(self.study, routes):
                         case WholeRoutes(whole):
                             found += (link for route in whole for link in route.links)
                         case ProtectedStretches(each):

@@ -166,7 +166,7 @@ def _check(study: Study, size_for: str) -> None:
 
 def _affordable(loads: Loads, asked: str) -> list[str]:
     """The others are worked out too where that takes only seconds."""
-    quick = loads.pairs * loads.allocator.work < limits.REROUTES / 10
+    quick = loads.pairs * loads.allocator.route_searches_per_state < limits.REROUTES / 10
     targets = any(service.target is not None for service in loads.analysis.services)
     cheap = {"single": True, "double": quick, "targets": quick and targets}
     return [name for name in SIZINGS if name == asked or cheap[name]]

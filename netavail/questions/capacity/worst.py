@@ -30,10 +30,10 @@ class Loads:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, self.allocator = analysis, analysis.sharing.allocator_for(everywhere=True)
         elements = analysis.routed.network.elements
-        can_fail = sorted(analysis.routed.failing & self.allocator.elements)
+        can_fail = sorted(analysis.routed.can_fail & self.allocator.elements)
         self.failures = [number for number in can_fail if elements[number].kind != "service"]
         self.pairs = len(self.failures) * (len(self.failures) - 1) // 2
-        self.allocator.get_ready(self.pairs)  # most questions go on to as many states as that
+        self.allocator.prepare_for(self.pairs)  # most questions go on to as many states as that
         self.intact = self._worst(incidence([()], len(elements)))
         self.single = self._worst(incidence([(), *zip(self.failures)], len(elements)))
 
@@ -47,7 +47,7 @@ class Loads:
             raise input_error(message, "Size for single failures, or for the targets.")
         pairs = np.array(self.failures, int)[np.transpose(np.triu_indices(len(self.failures), 1))]
         parts = np.ones(pairs.size), pairs.ravel(), np.arange(0, pairs.size + 1, 2)
-        failed = csr_array(parts, shape=(len(pairs), len(self.analysis.routed.q)))
+        failed = csr_array(parts, shape=(len(pairs), len(self.analysis.routed.out_probability)))
         return np.asarray(np.maximum(self._worst(failed).needed, self.single.needed))
 
     def _worst(self, failed: csr_array) -> Worst:
@@ -73,12 +73,14 @@ class Loads:
         # By link: the index of its carrier among the sizes, or else its own.
         carrier_of = np.arange(len(study.links))
         for index, links in enumerate(study.links_on_carrier.values(), len(study.links)):
-            carrier_of[[analysis.routed.network.edge[link] for link in links]] = index
+            carrier_of[[analysis.routed.network.edge_index[link] for link in links]] = index
         is_limited = np.minimum(sizes[: len(study.links)], sizes[carrier_of]) < np.inf
         share = np.where(is_limited, 0.0, np.nan)
         if not study.has_capacities:
             return share, False
-        states = StateList(self.allocator, analysis.routed.q, frozenset(), analysis.options)
+        states = StateList(
+            self.allocator, analysis.routed.out_probability, frozenset(), analysis.options
+        )
         listed = states.likeliest(1e-13, _SHARE)
         parts = [(listed.failed, states.chances(listed.failed))]
         if sampled := listed.missing > 1e-8:

@@ -160,9 +160,10 @@ def _service_table(
             {
                 "service": service.service,
                 "protection": service.protection,
-                "minutes_per_year": before.outcome.down[row] * MINUTES_PER_YEAR,
-                "minutes_per_year_after": after.outcome.down[row] * MINUTES_PER_YEAR,
-                "minutes_per_year_rerouted": rerouted.outcome.down[row] * MINUTES_PER_YEAR,
+                "minutes_per_year": before.outcome.unavailability[row] * MINUTES_PER_YEAR,
+                "minutes_per_year_after": after.outcome.unavailability[row] * MINUTES_PER_YEAR,
+                "minutes_per_year_rerouted": rerouted.outcome.unavailability[row]
+                * MINUTES_PER_YEAR,
                 "meets_target_after": is_met[row],
                 **shared,
                 "unprotected_km": gap.km if gap else 0.0,

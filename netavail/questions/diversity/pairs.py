@@ -37,7 +37,7 @@ def service_pairs(
             for row in (i, j)
         )
         apart = survey.between(next(as_typed), next(as_typed), common)
-        together = 1 - np.prod(1 - analysis.routed.q[sorted(points[i] & points[j])])
+        together = 1 - np.prod(1 - analysis.routed.out_probability[sorted(points[i] & points[j])])
         rows.append(
             {
                 "customer": one.customer,

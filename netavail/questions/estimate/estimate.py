@@ -97,7 +97,7 @@ def _by_item(
         if name is not None:
             name = known.find(name) or spelt.setdefault(name.casefold(), name)
             by_item[name].append(replace(row, item=name))
-        elif "item" not in row.origin.unread:
+        elif "item" not in row.origin.refused_cells:
             remedy = "Fill it in, or clear the row."
             problems.append(row.origin.error("item", "The value of item is missing.", remedy))
     return by_item
@@ -142,12 +142,12 @@ def estimate_items(
     for name, rows in _by_item(log, Names(items), problems).items():
         item, origin = items.get(name), rows[0].origin
         facts = _facts(rows, defaults, problems)
-        if any(row.origin.unread for row in rows):
-            outages_of([row for row in rows if not row.origin.unread], _EVER, problems)
+        if any(row.origin.refused_cells for row in rows):
+            outages_of([row for row in rows if not row.origin.refused_cells], _EVER, problems)
             continue
         per_km = "km" in facts or bool(item and item.per_km)
         size = facts.get("km") or facts.get("units") or base.get(name)
-        seen = observed(rows, facts, size == 1 and not per_km, problems)
+        seen = observed(rows, facts, one_unit=size == 1 and not per_km, problems=problems)
         if catalog and not item:
             message = f"'{name}' is not in the catalog."
             problems.append(
@@ -160,7 +160,9 @@ def estimate_items(
             message = f"'{name}' was down for longer than it was observed."
             problems.append(origin.error("units", message, "Check the units."))
         elif seen:
-            records.append(_record(name, item, per_km, size, seen, confidence))
+            records.append(
+                _record(name, item, per_km=per_km, size=size, seen=seen, confidence=confidence)
+            )
     problems = list(group_problems(problems, most=3))
     warnings = tuple(str(p) for p in raise_errors(problems) if p.severity == "warning")
     if not records:

@@ -147,7 +147,7 @@ def observed(
     except _Unclear as error:
         problems.append(rows[0].origin.error(*error.args))
         return None
-    outages = _failures(outages_of(rows, window, problems), one_unit, problems)
+    outages = _failures(outages_of(rows, window, problems), one_unit=one_unit, problems=problems)
     starts = [outage.start for outage in outages if outage.start is not None]
     if hours is None or hours <= 0:
         remedy = "Give observed_from and a later observed_to, or observed_h: as columns or options."

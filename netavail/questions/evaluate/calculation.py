@@ -31,7 +31,8 @@ class SeriesFigures(NamedTuple):
 
 class LineFigures(NamedTuple):
     """A BOM line. With q a unit's unavailability, a group's is the sum of a·q^j·(1-q)^(n-j) over
-    the `polynomial`'s (j, a, b), and its frequency the same with b, over the MDT."""
+    the `polynomial`'s (j, a, b), and its frequency the same with b, over the MDT.
+    """
 
     line: BomLine
     unit: SeriesFigures
@@ -104,7 +105,7 @@ class Calculator:
         return SeriesFigures(hazard, rate, -expm1(-hazard), rate * exp(-hazard))
 
     def of_pieces(self, pieces: Sequence[Piece]) -> SeriesFigures:
-        whole = series_figures(pieces, self.measure, self.first_order)
+        whole = series_figures(pieces, self.measure, first_order=self.first_order)
         return self.figures(whole.hazard, whole.rate)
 
     def line(self, line: BomLine) -> LineFigures:
@@ -128,7 +129,9 @@ class Calculator:
             )
             for j in failed[: 1 if self.first_order else None]
         ]
-        outages = _outage_lengths(piece, self.first_order) if line.ride_through_h else ""
+        outages = (
+            _outage_lengths(piece, first_order=self.first_order) if line.ride_through_h else ""
+        )
         fits = line.independent and len(polynomial) <= _MOST_IN_FORMULA
         fits = fits and bool(outages or not line.ride_through_h)
         return LineFigures(
@@ -159,7 +162,7 @@ class Calculator:
         try:
             expansion = Terms(
                 minimal_paths(
-                    analysis.state.structures[row], analysis.routed.failing, limits.FORMULA_PATHS
+                    analysis.state.structures[row], analysis.routed.can_fail, limits.FORMULA_PATHS
                 )
             )
             if (
@@ -171,7 +174,9 @@ class Calculator:
             columns, paths, terms = self._expanded(row, expansion)
         except TooLarge:
             single = analysis.solvers.failing_points(row)
-            rest = (analysis.state.in_use[row] or frozenset()) & analysis.routed.failing - single
+            rest = (
+                analysis.state.elements_in_use[row] or frozenset()
+            ) & analysis.routed.can_fail - single
             named = ((_COMMON, single), ("Rest of the working route", rest))
             columns, paths, terms = (
                 [self._column(name, sorted(each)) for name, each in named if each],

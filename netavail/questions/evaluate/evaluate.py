@@ -101,7 +101,7 @@ def evaluate(
 def _customer_note(analysis: Analysis, row: int, *, draft: bool) -> str:
     """A draft is marked in each row, since a CSV file has no other place for it."""
     notes = ["DRAFT: some figures are assumed."] if draft else []
-    if analysis.outcome.down[row] == 1:
+    if analysis.outcome.unavailability[row] == 1:
         notes.append("No route is available.")
     else:
         notes += customer_notes(analysis, row)

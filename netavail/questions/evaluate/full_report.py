@@ -70,7 +70,7 @@ def full_report(
     places = [place for place, row in enumerate(importance.rows) if missed[row]]
     places.sort(key=lambda place: -over[importance.rows[place]])
     misses = [miss_of(importance, place) for place in places[:_MISSES]]
-    report = replace(report, map=network_map(importance, for_a_page), misses=misses)
+    report = replace(report, map=network_map(importance, for_a_page=for_a_page), misses=misses)
     return report if for_a_page else replace(report, workings=workings(importance, detailed))
 
 

@@ -24,7 +24,7 @@ def carried_link_table(analysis: Analysis) -> pd.DataFrame:
         impact, rerouted = impacts_in(FailureState(CapacitySharing(routed), down))
         graph = routed.network.graph
         for name, carrier in study.carrier.items():
-            edge = graph.edges[routed.network.edge[name]]
+            edge = graph.edges[routed.network.edge_index[name]]
             own_elements = edge.needs | graph.passing[edge.a] | graph.passing[edge.b]
             carrier_is_down = impact[row_of[carrier]] in (Impact.LOST, Impact.CONGESTED)
             if carrier_is_down or not down.isdisjoint(own_elements):

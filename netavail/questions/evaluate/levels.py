@@ -17,7 +17,7 @@ def level_table(analysis: Analysis) -> pd.DataFrame:
     split = [
         (service, max(len(routes) for _, routes in service.legs(routing.routes)))
         for service, routing in routed
-        if service.scheme.spreads
+        if service.scheme.spreads_bandwidth
     ]
     variants = [replace(s, routes_needed=n + 1) for s, count in split for n in range(count)]
     records = []

@@ -19,7 +19,7 @@ class Miss(NamedTuple):
 def miss_of(importance: Importance, place: int) -> Miss:
     analysis, row = importance.analysis, importance.rows[place]
     outcome = analysis.outcome
-    if outcome.down[row] >= 1:
+    if outcome.unavailability[row] >= 1:
         return Miss(row, "no route or no capacity", MINUTES_PER_YEAR, "Give it a route with room.")
     others = [
         (outcome.short[row], "lack of capacity", "Add capacity: netavail capacity says where."),
@@ -28,7 +28,7 @@ def miss_of(importance: Importance, place: int) -> Miss:
     ]
     share, cause, remedy = max(others)
     spots = importance.elements([place])
-    if share > outcome.down[row] / 2 or spots.empty:
+    if share > outcome.unavailability[row] / 2 or spots.empty:
         return Miss(row, cause, float(share) * MINUTES_PER_YEAR, remedy)
     worst = spots.iloc[0]
     element = Element(*worst["element"].split(" ", 1))

@@ -46,8 +46,10 @@ class NetworkMap:
 
 def network_map(importance: Importance, for_a_page: bool) -> NetworkMap:
     analysis, shown = importance.analysis, limits.PAGE_ROWS if for_a_page else 0
-    links = [analysis.routed.network.number[Element("link", name)] for name in analysis.study.link]
-    caused, calculator = importance.caused[:, links].toarray(), Calculator(analysis)
+    links = [
+        analysis.routed.network.element_index[Element("link", name)] for name in analysis.study.link
+    ]
+    caused, calculator = importance.minutes_caused[:, links].toarray(), Calculator(analysis)
     details = {
         row: ServiceDetails(
             calculator.service(row),

@@ -57,7 +57,9 @@ def workings(importance: Importance, rows: Sequence[int]) -> Workings:
     calculations = [calculator.service(row) for row in rows]
     needed = {e for each in calculations for column in each.columns for e in column.elements}
     needed |= {Element("risk", risk.risk) for risk in study.risks}
-    named = set(study.all_boms.reached(getattr(*study.holder(e)) for e in study.elements()))
+    named = set(
+        study.all_boms.reached(getattr(*study.row_and_bom_column(e)) for e in study.elements())
+    )
     boms = {name: _bom(calculator, lines) for name, lines in study.bom.items() if name in named}
     used = {item for name in boms for line in study.bom[name] for item in line.choices}
     used |= {cable for row in study.links + study.risks for cable in row.cables}
@@ -89,7 +91,7 @@ def _element(
     calculator: Calculator, element: Element, boms: dict[str, BomFigures]
 ) -> ElementFigures:
     study = calculator.analysis.study
-    (row, column), pieces = study.holder(element), study.pieces(element)
+    (row, column), pieces = study.row_and_bom_column(element), study.pieces(element)
     own = [piece for piece in pieces if isinstance(piece, Part) and not piece.line.bom]
     cables = [(part, calculator.of_pieces([part])) for part in own]
     bom, total = getattr(row, column), calculator.of_pieces(pieces)

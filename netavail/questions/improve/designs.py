@@ -99,7 +99,8 @@ class Designs:
 
     def is_possible(self, design: Design) -> bool:
         """Whether the study is valid with these moves: longer carriers can take a given route
-        past its max_km."""
+        past its max_km.
+        """
         if not self._can_pass_limits:
             return True
         try:
@@ -126,7 +127,7 @@ class Designs:
             max(0.0, gbps_km - self._held_by_network.get(holder, 0.0))
             for holder, gbps_km in self._network_holds(analysis).items()
         )
-        down = analysis.outcome.down + analysis.outcome.bound
+        down = analysis.outcome.unavailability + analysis.outcome.error_bound
         return DesignFigures(down, cost, self._rate * added)
 
     def hazard_change(self, change: ChangePart, items: dict[str, Item]) -> float:
@@ -149,9 +150,11 @@ class Designs:
             return self.effects(frozenset(), tried)
         here = self.figures(design)
         analysis = self.analysis(design)
-        gradient = analysis.solvers.solve(_SLOPE_TOLERANCE).gradient(analysis.equipment.down)
-        slopes = csr_array(gradient.multiply(analysis.equipment.up)).tocsc()
-        numbers = analysis.routed.network.number
+        gradient = analysis.solvers.solve(_SLOPE_TOLERANCE).gradient(
+            analysis.equipment.unavailability
+        )
+        slopes = csr_array(gradient.multiply(analysis.equipment.availability)).tocsc()
+        numbers = analysis.routed.network.element_index
         items = analysis.study.item
         made = {self.moves[index].group: index for index in design}
         down = np.zeros((len(self.choices), len(self.moves)))

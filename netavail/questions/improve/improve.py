@@ -109,8 +109,10 @@ def improve(
 
 def _warnings_of_others(before: Analysis, settled: Settled, others: pd.DataFrame) -> list[str]:
     """`others` has the services of the other customers, before and after."""
-    worst_before = (before.outcome.down + before.outcome.bound) * (1 + _SAME_DOWN_TIME)
-    rose = settled.outcome.after.outcome.down > worst_before
+    worst_before = (before.outcome.unavailability + before.outcome.error_bound) * (
+        1 + _SAME_DOWN_TIME
+    )
+    rose = settled.outcome.after.outcome.unavailability > worst_before
     worse = [
         f"{row.service} ({row.minutes_per_year_before:,.2f} to "
         f"{row.minutes_per_year_after:,.2f} min/year)"

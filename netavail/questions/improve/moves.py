@@ -83,7 +83,8 @@ def carrier_moves(study: Study, schemes: Sequence[str]) -> list[Move]:
 
 def protection_choices(study: Study, service: Service, schemes: Sequence[str]) -> list[Service]:
     """Return the service as it is; then under each scheme that is no weaker, on its given routes
-    and on chosen ones."""
+    and on chosen ones.
+    """
     choices = [service]
     strength = service.scheme.strength
     for scheme in (SCHEMES[name] for name in SCHEMES if name in (service.protection, *schemes)):
@@ -121,7 +122,7 @@ def _elements_that_matter(
 
 
 def _part_moves(study: Study, element: Element) -> Iterator[Move]:
-    row = study.holder(element)[0]
+    row = study.row_and_bom_column(element)[0]
     # Separating copies a risk's equipment, so improving that too would be counted too cheaply.
     excludes_separation = isinstance(row, Risk) and row.separation_cost is not None
     for index, part in enumerate(study.pieces(element)):

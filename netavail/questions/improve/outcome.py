@@ -81,7 +81,8 @@ class Planner:
 
     def bystander(self, name: str) -> Service:
         """Return another customer's service as the search must keep it: on today's routes, and
-        with its target only if that is met today."""
+        with its target only if that is met today.
+        """
         study = self.brief.study
         service = study.service[name]
         if self._keeps_its_routes(service):

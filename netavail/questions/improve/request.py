@@ -49,7 +49,7 @@ def request_for(
         raise input_error("There are no services to improve.", "Add a Services sheet.", study.name)
     allowed = _allowed_schemes(services, schemes)
     warnings = untimed_restoration(study, allowed)
-    offered = moves_of(study, services, new_links)
+    offered = moves_of(study, services, near=new_links)
     has_price = any(move.price is not None for move in offered)
     priced = has_price or study.settings.cost_per_gbps_km is not None
     if budget is not None and not (priced and 0 <= budget < inf):

@@ -92,12 +92,12 @@ class Search:
         """Return, for each node, the down time that one of its links causes on average."""
         analysis = self.designs.analysis(frozenset())
         network = analysis.routed.network
-        down = analysis.equipment.down
+        down = analysis.equipment.unavailability
         caused = analysis.solvers.solve(1e-4).gradient(down).sum(axis=0) * down
         # A protected carrier is a gate, which is no element: all that it could use counts for it.
         of_link = [caused[list(network.all_under([k.needs]))].sum() for k in network.graph.edges]
         weakness = {}
-        for node, vertex in network.vertex.items():
+        for node, vertex in network.vertex_index.items():
             arcs = network.graph.arcs[vertex]
             weakness[node] = sum(of_link[link] for link, _ in arcs) / (len(arcs) or 1)
         return weakness

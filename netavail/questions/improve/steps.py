@@ -135,7 +135,7 @@ def _charge_in_words(charge: Charge) -> str:
 def _minutes_after(brief: Request, steps: list[PlanStep]) -> float:
     study = edited(brief.study, (step.edit for step in steps if step.edit))
     services = [study.service[service.service] for service in brief.services]
-    return float(Analysis(study, services).outcome.down.sum() * MINUTES_PER_YEAR)
+    return float(Analysis(study, services).outcome.unavailability.sum() * MINUTES_PER_YEAR)
 
 
 def _by_worth(steps: list[PlanStep]) -> list[PlanStep]:

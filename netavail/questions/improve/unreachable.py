@@ -47,7 +47,7 @@ def _row_of(settled: Settled, service: str) -> int:
 
 
 def _reason(analysis: Analysis, row: int) -> str:
-    if analysis.state.in_use[row] is None:
+    if analysis.state.elements_in_use[row] is None:
         return "There is no route, and no link on offer makes one."
     minutes, places = defaultdict[str, float](float), defaultdict[str, list[str]](list)
     for number in sorted(analysis.state.single_points(row)):

@@ -38,7 +38,7 @@ def chain_arrays(
     """Raises InputError, with the `problems` of reading too."""
     discrete = any(move.probability is not None for move in moves)
     problems = raise_errors(
-        [*problems, *_check_states(states), *_check_moves(states, moves, discrete)]
+        [*problems, *_check_states(states), *_check_moves(states, moves, discrete=discrete)]
     )
     number = {state.state: index for index, state in enumerate(states)}
     down = np.array([state.status == "down" or state.up is False for state in states])
@@ -200,7 +200,7 @@ def _check_states(states: Sequence[State]) -> Iterable[Problem]:
             yield state.origin.error("state", f"Duplicate state '{state.state}'.", "Rename one.")
         seen.add(state.state)
         said = {state.up, state.status and state.status == "up"} - {None}
-        if len(said) != 1 and not state.origin.unread:
+        if len(said) != 1 and not state.origin.refused_cells:
             yield state.origin.error(
                 "status", f"Is '{state.state}' up or down?", "Write one of the two."
             )
@@ -217,7 +217,7 @@ def _check_moves(
     names = {state.state: None for state in states}
     column, pairs = "probability" if discrete else "rate_per_h", set()
     totals: dict[str, tuple[float, Origin]] = {}
-    for move in (move for move in moves if not move.origin.unread):
+    for move in (move for move in moves if not move.origin.refused_cells):
         error, value = move.origin.error, getattr(move, column)
         for end, name in (("from", move.source), ("to", move.target)):
             if name not in names:

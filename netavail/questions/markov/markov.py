@@ -83,8 +83,8 @@ def _solved(
     asked, count = checked_times(times, interval), len(times)
     if discrete and (asked % 1).any():
         raise input_error("A discrete chain moves in whole steps.", "Give whole numbers as times.")
-    over_time = transient(rates, start, asked, discrete)
-    reliability, exact = survival(rates, ~down, start, asked[:count], discrete)
+    over_time = transient(rates, start, asked, discrete=discrete)
+    reliability, exact = survival(rates, ~down, start, asked[:count], discrete=discrete)
     lost, now = over_time.occupancy @ down, over_time.probabilities @ down
     if interval:
         summary["interval_availability"] = 1 - (lost[-1] - lost[-2]) / (interval[1] - interval[0])

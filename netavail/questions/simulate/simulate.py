@@ -135,8 +135,8 @@ def ranking_of(router: Router) -> Ranking:
     network, graph = router.network, router.network.graph
     return Ranking(
         {edge.name: edge.needs for edge in graph.edges},
-        dict(zip(network.vertex, graph.passing, strict=True)),
-        dict(zip(network.vertex, graph.ending, strict=True)),
+        dict(zip(network.vertex_index, graph.passing, strict=True)),
+        dict(zip(network.vertex_index, graph.ending, strict=True)),
         graph.shared,
         router.weights,
     )

@@ -17,7 +17,7 @@ from netavail.model.materials.parts import Assembly
 def exact_first_outage_h(analysis: Analysis) -> float | None:
     """From the joint Markov chain of all the service's groups; None if there is no small one."""
     try:
-        paths = minimal_paths(analysis.state.structures[0], analysis.routed.failing)
+        paths = minimal_paths(analysis.state.structures[0], analysis.routed.can_fail)
     except TooLarge:
         return None
     if not paths:

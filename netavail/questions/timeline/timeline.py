@@ -32,7 +32,7 @@ class Timeline(Answer):
 
 def _is_down_at_rest(analysis: Analysis) -> bool:
     """Whether the service has no route, or no room, with nothing failed."""
-    return bool(analysis.full_at_once) or analysis.state.in_use[0] is None
+    return bool(analysis.congested_at_rest) or analysis.state.elements_in_use[0] is None
 
 
 def _with_repair(analysis: Analysis, times: Array) -> Array:
@@ -48,7 +48,7 @@ def _with_repair(analysis: Analysis, times: Array) -> Array:
         analysis.options.progress("Following the service", len(rows) / len(times))
         if (key := q.tobytes()) not in known:
             known[key] = tuple(
-                float(each[0]) for each in analysis.solvers.solution.down_and_slope(q, frequency)
+                float(each[0]) for each in analysis.solvers.solution.evaluate(q, frequency)
             )
         rows.append(known[key])
     figures = np.array(rows).reshape(-1, 2)
@@ -93,7 +93,7 @@ def _reliability(analysis: Analysis, times: Array) -> Array:
             break
         if solution.bound[0] > 1e-6:
             break
-        result[index] = 1 - solution.down_and_slope(q[index])[0][0]
+        result[index] = 1 - solution.evaluate(q[index]).unavailability[0]
     return result
 
 
@@ -154,8 +154,8 @@ def timeline(
     )[:count].assign(reliability=_reliability(analysis, asked[:count]))
     steady, frequency = (
         float(x[0])
-        for x in analysis.solvers.solution.down_and_slope(
-            analysis.equipment.down, analysis.equipment.frequency
+        for x in analysis.solvers.solution.evaluate(
+            analysis.equipment.unavailability, analysis.equipment.frequency
         )
     )
     is_down_at_rest = _is_down_at_rest(analysis)

@@ -40,7 +40,9 @@ def document(answer: Diversity) -> Document:
     services = answer.services
     worse = services[services["minutes_per_year_after"] > 1.001 * services["minutes_per_year"]]
     series = {"With the stretches": "minutes_per_year_after", "As it stands": "minutes_per_year"}
-    charts = bar_chart("What the stretches cost", "Minutes a year", worse, "service", series, False)
+    charts = bar_chart(
+        "What the stretches cost", "Minutes a year", worse, "service", series, log=False
+    )
     return Document(
         "Diversity",
         answer,

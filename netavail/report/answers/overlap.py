@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 def document(answer: Overlap) -> Document:
     first, second, lines = answer.lines()
-    stretches = ResultTable("stretches", "Shared stretches", answer.stretches, on_a_page=5)
+    stretches = ResultTable("stretches", "Shared stretches", answer.stretches, page_columns=5)
     shapes = [
         Shape(f"First: {answer.first}", answer.first, {"km": answer.first_km}, first),
         Shape(f"Second: {answer.second}", answer.second, {"km": answer.second_km}, second),

@@ -254,7 +254,7 @@ class Workbook:
         """The header of a sheet that is one table: frozen, filtered, and on every printed page."""
         self.columns(sheet, widths)
         filtered = rows > 8 and not self.document.customer
-        self.header(sheet, TOP, headings, widths, texts, filtered)
+        self.header(sheet, TOP, headings, widths, texts, filtered=filtered)
         sheet.freeze_panes(TOP + 1, 1)
         sheet.repeat_rows(TOP)
         if filtered:

@@ -49,12 +49,12 @@ def _data(book: Workbook, sheet: Any, chart: Chart, top: int) -> None:
                 sheet,
                 top + 1 + index,
                 column,
-                series[index] if drawable(series[index], chart.log) else None,
+                series[index] if drawable(series[index], log=chart.log) else None,
             )
 
 
 def _axis(values: list[float], log: bool) -> dict[str, Any]:
-    marks = ticks(values, log)
+    marks = ticks(values, log=log)
     small = min((abs(mark) for mark in marks if mark), default=1) < 1e-3
     return {
         "min": marks[0],
@@ -104,10 +104,10 @@ def _drawn(book: Workbook, chart: Chart, top: int) -> Any:
                 }
                 series["points"] = [hatched if missed else None for missed in chart.marked]
         drawn.add_series(series)
-    values = _axis(values_of(chart), chart.log) | {"name": chart.axis_title}
+    values = _axis(values_of(chart), log=chart.log) | {"name": chart.axis_title}
     if lines:
         drawn.set_x_axis(
-            _axis(list(chart.x), chart.log_x) | {"name": ["Charts", top, _DATA_COLUMN]}
+            _axis(list(chart.x), log=chart.log_x) | {"name": ["Charts", top, _DATA_COLUMN]}
         )
         drawn.set_y_axis(values)
     elif chart.dotted:

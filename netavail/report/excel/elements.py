@@ -36,7 +36,7 @@ class ElementSheet:
         book, sheet, inputs = self.book, self.sheet, self.inputs
         book.frame(sheet, list(_COLUMNS), list(_COLUMNS.values()), inputs.element_rows, (0, 1, 4))
         for element, n in inputs.elements.items():
-            holder, column = self.study.holder(element)
+            holder, column = self.study.row_and_bom_column(element)
             bom, figures = getattr(holder, column), inputs.workings.elements[element].total
             self._blank(n, {0: str(element), 4: bom})
             if isinstance(holder, Link | Risk):

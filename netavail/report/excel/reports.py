@@ -45,7 +45,9 @@ def customer_workbook(document: Document) -> bytes:
     """Its first sheet has the assumptions too, so that it can be printed and sent by itself."""
     book, (summary, *others) = Workbook(document), document.tables
     notes = [*summary.notes, *document.answer.assumptions]
-    write_table(book, summary._replace(title="Summary"), notes=notes, columns=summary.brief)
+    write_table(
+        book, summary._replace(title="Summary"), notes=notes, columns=summary.terminal_columns
+    )
     write_charts(book, document.charts)
     for table in others:
         write_table(book, table)
@@ -60,7 +62,7 @@ def service_workbook(document: Document, full: FullReport) -> bytes:
     summary = ResultTable("services", "Summary", full.services)
     scene = link_scene(study, down_time_map(study, full.map), tallest=520)
     write_overview(book, overview_of(document, full), scene)
-    inputs, spots = Inputs(book, full.workings, full.first_order), full.weak_spots
+    inputs, spots = Inputs(book, full.workings, first_order=full.first_order), full.weak_spots
     rows = [calculation.row for calculation in full.workings.calculations]
     names = {row: book.name(f"{row + 1} {full.services['service'].iat[row]}") for row in rows}
     if len(names) < len(full.services):

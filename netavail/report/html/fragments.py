@@ -40,7 +40,12 @@ def templates() -> Environment:
 
 def tables_html(tables: Iterable[ResultTable], pickable: bool = False) -> str:
     """Empty ones are left out. If `pickable`, a service's name is a button."""
-    parts = [part for t in tables if not t.frame.empty for part in tables_of(t, t.brief, t.notes)]
+    parts = [
+        part
+        for t in tables
+        if not t.frame.empty
+        for part in tables_of(t, t.terminal_columns, t.notes)
+    ]
     text = '{% from "table.html" import table %}'
     text += "{% for t in parts %}{{ table(t, say, pick) }}{% endfor %}"
     return valid_unicode(templates().from_string(text).render(parts=parts, say=str, pick=pickable))

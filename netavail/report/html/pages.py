@@ -50,7 +50,7 @@ def page(document: Document) -> bytes:
 
 
 def customer_page(document: Document) -> bytes:
-    tables = [tables_of(t, t.brief, t.notes, document.language) for t in document.tables]
+    tables = [tables_of(t, t.terminal_columns, t.notes, document.language) for t in document.tables]
     return _rendered(document, tables=[part for parts in tables for part in parts])
 
 

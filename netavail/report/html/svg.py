@@ -64,8 +64,8 @@ def _bars(chart: Chart) -> tuple[list[str], float]:
     stacked = chart.kind == "tornado"
     thick = 16 if stacked or len(chart.series) == 1 else 6 if chart.dotted else 9
     band = thick * (1 if stacked else len(chart.series)) + 9
-    bottom, marks = 12 + band * len(chart.x), ticks(values_of(chart), chart.log)
-    x = _scale(marks, chart.log, 270, _RIGHT)
+    bottom, marks = 12 + band * len(chart.x), ticks(values_of(chart), log=chart.log)
+    x = _scale(marks, log=chart.log, start=270, end=_RIGHT)
     parts, zero = (
         list(_upright_grid(marks, x, bottom, chart.axis_title)),
         x(marks[0] if chart.log else 0),
@@ -77,7 +77,7 @@ def _bars(chart: Chart) -> tuple[list[str], float]:
         if chart.dotted:
             parts.append(f'<path class="guide" d="M270 {top + band / 2 - 4}H{_RIGHT}"/>')
         for index, (name, series) in enumerate(chart.series.items()):
-            if drawable(value := series[row], chart.log):
+            if drawable(value := series[row], log=chart.log):
                 fill = MISS if missed and name in ("Down time", "After") else colour(index, name)
                 y = top if stacked else top + thick * index
                 if chart.dotted:
@@ -97,8 +97,11 @@ def _bars(chart: Chart) -> tuple[list[str], float]:
 
 
 def _lines(chart: Chart) -> tuple[list[str], float]:
-    across, up = ticks(chart.x, chart.log_x), ticks(values_of(chart), chart.log)
-    x, y = _scale(across, chart.log_x, 90, _RIGHT), _scale(up, chart.log, 380, 12)
+    across, up = ticks(chart.x, log=chart.log_x), ticks(values_of(chart), log=chart.log)
+    x, y = (
+        _scale(across, log=chart.log_x, start=90, end=_RIGHT),
+        _scale(up, log=chart.log, start=380, end=12),
+    )
     parts = list(
         _upright_grid(across, x, 380, chart.x_title + (", log scale" if chart.log_x else ""))
     )
@@ -116,7 +119,9 @@ def _lines(chart: Chart) -> tuple[list[str], float]:
         )
     )
     for index, (name, series) in enumerate(chart.series.items()):
-        points = [(a, b) for a, b in zip(chart.x, series, strict=True) if drawable(b, chart.log)]
+        points = [
+            (a, b) for a, b in zip(chart.x, series, strict=True) if drawable(b, log=chart.log)
+        ]
         paint, course = colour(index, name), " ".join(f"{x(a):.1f},{y(b):.1f}" for a, b in points)
         parts.append(
             f'<polyline points="{course}" fill="none" stroke="{paint}" stroke-width="2" '

@@ -32,15 +32,17 @@ def tables_of(
             )
             for name, (_, kind) in fields.items()
         ]
-        for row in table._replace(frame=table.frame.head(table.on_a_page)).rows()
+        for row in table._replace(frame=table.frame.head(table.page_columns)).rows()
     ]
-    if len(table.frame) > table.on_a_page:
-        cut = f"The first {table.on_a_page:,} of {len(table.frame):,} rows"
+    if len(table.frame) > table.page_columns:
+        cut = f"The first {table.page_columns:,} of {len(table.frame):,} rows"
         notes = [f"{cut}; Excel, CSV and JSON have them all.", *notes]
     headings = [(language.say(heading), kind in TEXT_KINDS) for heading, kind in fields.values()]
     columns_of = [[row[n][0] for row in rows] for n in range(len(headings))]
     widths = [
-        _least_width(heading, is_text and n > 0, columns_of[n])  # a row's name stays on one line
+        _least_width(
+            heading, wraps=is_text and n > 0, texts=columns_of[n]
+        )  # a row's name stays on one line
         for n, (heading, is_text) in enumerate(headings)
     ]
     dense = sum(widths) > _ROOM * _DENSER

@@ -30,7 +30,9 @@ def coasts_in(frame: Frame, flat: FlatMap) -> tuple[list[Line], list[Line]]:
                 seen = (low <= [east - turn, top]) & (high >= [west - turn, bottom])
                 for n in np.flatnonzero(seen.all(axis=1)):
                     line = points[starts[n] : starts[n] + sizes[n]] + [turn - flat.meridian, 0]
-                    lines += _cut(frame.places(line * [flat.squeeze, 1]), name == "land", frame)
+                    lines += _cut(
+                        frame.places(line * [flat.squeeze, 1]), closed=name == "land", frame=frame
+                    )
     return found["land"], found["borders"]
 
 

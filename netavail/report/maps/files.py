@@ -92,7 +92,9 @@ def as_kml(document: Document) -> bytes:
         _add(folder, "name", _plain(layer))
         for shape in own:
             # Services would hide the links that they run on, until they are ticked.
-            _placemark(folder, shape, f"#layer{number}", layer != "Services" or len(layers) == 1)
+            _placemark(
+                folder, shape, f"#layer{number}", visible=layer != "Services" or len(layers) == 1
+            )
     head = f'<?xml version="1.0" encoding="UTF-8"?>\n<!-- {REPORT_CATEGORY} -->\n'
     return (head + tostring(root, "unicode") + "\n").encode()
 

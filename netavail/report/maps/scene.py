@@ -125,7 +125,7 @@ def link_scene(study: Study, shown: LinkMap, tallest: int = 620) -> Scene:
 def _straight(study: Study, at: dict[str, Any]) -> dict[str, list[Line]]:
     """From node to node, but parallel links bow apart."""
     courses = {}
-    for links in study.between.values():
+    for links in study.links_between.values():
         a, b = at[links[0].a], at[links[0].b]
         across = np.array([a[1] - b[1], b[0] - a[0]]) / (np.hypot(*(b - a)) or 1)
         share = np.linspace(0, 1, 2 if len(links) == 1 else 13)[:, None]

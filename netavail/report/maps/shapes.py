@@ -30,7 +30,7 @@ def lines_of(study: Study, link: Link) -> list[Line]:
 def shapes_of(document: Document) -> tuple[list[Shape], list[str]]:
     """The shapes, and what the report has that they lack."""
     study, (facts, left_out) = document.answer.basis.study, _facts(document)
-    shapes = list(_of_study(study, facts, bool(document.customer))) if study else []
+    shapes = list(_of_study(study, facts, for_customer=bool(document.customer))) if study else []
     shapes += document.shapes
     placed = [shape for shape in shapes if shape.lines or shape.points]
     if not placed:

@@ -51,4 +51,4 @@ def test_without_a_unit_they_are_said_to_be_left_out(tmp_path):
 def test_capacities_wait_for_bandwidths(tmp_path, text):
     study, notes = imported(tmp_path, text)
     assert not study.has_capacities and "take the # off" in notes
-    assert study.links[0].origin.own == (("# capacity_gbps", 1, "2.5"),)
+    assert study.links[0].origin.unknown_cells == (("# capacity_gbps", 1, "2.5"),)

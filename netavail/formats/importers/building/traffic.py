@@ -55,6 +55,6 @@ def capacities_set_aside(topology: Topology, draft: Study) -> Study:
 
     def waiting(link: Link) -> Link:
         own = (("# capacity_gbps", 1, link.capacity_gbps),)
-        return replace(link, capacity_gbps=None, origin=Origin(own=own))
+        return replace(link, capacity_gbps=None, origin=Origin(unknown_cells=own))
 
     return replace(draft, links=tuple(map(waiting, draft.links)))

@@ -62,13 +62,15 @@ class FixedTables:
                 cells[fields[place]].append(cell := row[place])
                 if isinstance(cell, Unreadable):
                     message = f"This cell holds {cell.what}."
-                    self.ledger.tell(grid, (number, place), message, "Correct it.", "error")
+                    self.ledger.report(grid, (number, place), message, "Correct it.", "error")
             if key not in cells:
                 keyless += places
                 continue
             if number in grid.hidden_rows or grid.struck.intersection(places):
                 message = "This row is hidden or crossed out, but it is read."
-                self.ledger.tell(grid, places[0], message, "Delete it to leave it out.", "warning")
+                self.ledger.report(
+                    grid, places[0], message, "Delete it to leave it out.", "warning"
+                )
             self.ledger.read(grid, places)
             records.append(Record(fields.values(), cells))
         doubt = "its first column is empty"

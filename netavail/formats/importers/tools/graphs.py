@@ -145,7 +145,7 @@ def read_graphml(root: Element, file: str) -> Topology:
     nodes = [
         record(node) | {"isGroup": node.find("graph") is not None} for node in root.iter("node")
     ]
-    return _fill(topology, _without_frames(topology, nodes, edges), edges, directed)
+    return _fill(topology, _without_frames(topology, nodes, edges), edges, directed=directed)
 
 
 def _without_frames(
@@ -190,7 +190,7 @@ def read_gml(text: str, file: str) -> Topology:
     graph = dict(stack[0])["graph"]
     nodes, edges = ([dict(v) for k, v in graph if k == kind] for kind in ("node", "edge"))
     topology, directed = Topology(file, "GML"), dict(graph).get("directed") == "1"
-    return _fill(topology, _without_frames(topology, nodes, edges), edges, directed)
+    return _fill(topology, _without_frames(topology, nodes, edges), edges, directed=directed)
 
 
 def read_node_link(data: _Record, file: str) -> Topology:
@@ -201,4 +201,4 @@ def read_node_link(data: _Record, file: str) -> Topology:
     for a, row in demands.items() if isinstance(demands, dict) else ():  # as topohub has them
         for b, value in row.items():
             topology.demands.append(Demand("", a, b, traffic=topology.number(value, "A demand")))
-    return _fill(topology, nodes, edges, bool(data.get("directed")))
+    return _fill(topology, nodes, edges, directed=bool(data.get("directed")))

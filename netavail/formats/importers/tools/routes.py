@@ -36,7 +36,7 @@ def read_routes(
     points = [Site(f.name or "site", at) for f in drawing.features for at in f.points]
     if listed is not None and points:
         topology.notes.append(f"The file's {len(points):,} points give way to the list of sites.")
-    maker = _Maker(topology, drawing, list(points if listed is None else listed), as_spans)
+    maker = _Maker(topology, drawing, list(points if listed is None else listed), as_spans=as_spans)
     maker.join(SNAP_M if snap_m is None else snap_m)
     if not maker.keep_to_sites() and listed is not None:
         message = f"Fewer than two of the sites are within {_SITE_M:,.0f} m of one line."
@@ -202,7 +202,8 @@ class _Maker:
 
 def _between_sites(graph: "nx.MultiGraph[int]", sites: int) -> set[int]:
     """The nodes on some path between two sites: with a node joined to all sites, those that are
-    on a cycle through it."""
+    on a cycle through it.
+    """
     joined: nx.Graph[int] = nx.Graph(graph)
     joined.add_edges_from((-1, site) for site in range(sites) if site in graph)
     blocks = [{*np.ravel(edges).tolist()} for edges in nx.biconnected_component_edges(joined)]

@@ -40,7 +40,7 @@ def read_sites(path: Path, decimal: str | None) -> tuple[list[Site], list[str]]:
         ledger.problems += [
             node.origin.error("latitude", f"{node.node} has no coordinates.", "Fill them in.")
             for node in nodes
-            if not node.position and not node.origin.unread
+            if not node.position and not node.origin.refused_cells
         ]
         problems = raise_errors(group_problems(ledger.problems))
         said = [str(problem) for problem in problems if problem.severity == "warning"]

@@ -13,7 +13,8 @@ Spans = tuple[Array, Array]  # starts and ends
 
 class Whole(NamedTuple):
     """One group. Each of its units is some slots, and is down while all of those are. A slot is
-    down while anything in it is; the group itself is in the slot `into`."""
+    down while anything in it is; the group itself is in the slot `into`.
+    """
 
     into: int
     units: list[list[int]]

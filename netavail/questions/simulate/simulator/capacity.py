@@ -39,7 +39,9 @@ def held_by(study: Study, scheme: str, routes: Sequence[Route]) -> dict[str, flo
     elif scheme in ("1:1", "segment"):
         links = list(set(every))
     elif scheme == "span":
-        links = [k.link for hop in pairwise(routes[0].nodes) for k in study.between[frozenset(hop)]]
+        links = [
+            k.link for hop in pairwise(routes[0].nodes) for k in study.links_between[frozenset(hop)]
+        ]
     elif scheme == "ring":
         rings = {study.link[link].ring for link in links} - {None}
         links = list({*links, *(k.link for k in study.links if k.ring in rings)})

@@ -188,7 +188,8 @@ class Simulator:
 
 def _states(history: Intervals, hours: float) -> tuple[Array, Array, list[tuple[int, ...]]]:
     """The times at which the state changes, the number of the state between each two, and each
-    distinct state's elements. The same few recur, so each is judged only once."""
+    distinct state's elements. The same few recur, so each is judged only once.
+    """
     times = np.concatenate([history.start, history.end])
     order = np.argsort(times, kind="stable")
     owners = np.tile(history.owner, 2)[order].tolist()

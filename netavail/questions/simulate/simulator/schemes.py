@@ -92,7 +92,7 @@ def _split(_: Wiring, service: Service, routes: Sequence[Route], state: Failures
 
 def _span(wiring: Wiring, service: Service, routes: Sequence[Route], state: Failures) -> bool:
     nodes = routes[0].nodes
-    hops = (wiring.study.between[frozenset(hop)] for hop in pairwise(nodes))
+    hops = (wiring.study.links_between[frozenset(hop)] for hop in pairwise(nodes))
     shortest = [min((k.km for k in hop if k.link not in state.links), default=inf) for hop in hops]
     passable = nodes[-1] not in state.no_ending and state.no_passing.isdisjoint(nodes[1:-1])
     return passable and inf not in shortest and service.allows(sum(shortest), len(shortest))

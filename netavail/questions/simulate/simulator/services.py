@@ -62,7 +62,8 @@ class Services:
         self.study, self.ranking, self.wiring = study, ranking, Wiring(study)
         self.elements, self.services = list(study.elements()), list(study.all_services.values())
         self.members = {
-            r.risk: [study.find(m, ("link", "node"))[0] for m in r.members] for r in study.risks
+            r.risk: [study.elements_named(m, ("link", "node"))[0] for m in r.members]
+            for r in study.risks
         }
         layers, rows = Layers(study), {s.service: row for row, s in enumerate(self.services)}
         self.layer = [layers.of_service(service) for service in self.services]
@@ -145,7 +146,10 @@ class Services:
                 and (p.item.rate or p.line.test_interval_h or p.planned(study.settings.measure))
                 for p in study.parts(element)
             ):
-                outcome, load = self._outcome([element], False), defaultdict[str, float](float)
+                outcome, load = (
+                    self._outcome([element], with_capacity=False),
+                    defaultdict[str, float](float),
+                )
                 cut = (Element("link", k) for k, row in self.carrier.items() if row in outcome.down)
                 hit = self.users[element].union(*(self.users[link] for link in cut))
                 for leg in (self.legs[number] for number in hit & shared - outcome.lost):
@@ -158,7 +162,9 @@ class Services:
 
     def judge(self, failed: Sequence[int]) -> tuple[list[int], dict[int, float]]:
         """Of the study's services: those that are down, and those that have switched."""
-        _, down, hit = self._outcome([self.elements[number] for number in failed], True)
+        _, down, hit = self._outcome(
+            [self.elements[number] for number in failed], with_capacity=True
+        )
         count = len(self.study.services)
         return [row for row in down if row < count], {r: h for r, h in hit.items() if r < count}
 

@@ -76,7 +76,7 @@ def with_crews(
 ) -> Intervals:
     """Cables, each an item, a rate and a down time, repaired in the order in which they are cut."""
     cuts = [
-        (span[0] + lives(random, item, 1, True)[0] / rate, n)
+        (span[0] + lives(random, item, 1, first=True)[0] / rate, n)
         for n, (item, rate, _) in enumerate(cables)
         if rate
     ]
@@ -94,7 +94,8 @@ def with_crews(
 
 def jobs(random: Random, interval: float, hours: float, until: float) -> tuple[Array, Array]:
     """When planned jobs begin and end. Each year has a schedule of its own, so that a run sees all
-    the ways in which the jobs of different units can fall together."""
+    the ways in which the jobs of different units can fall together.
+    """
     years = np.arange(0, until, HOURS_PER_YEAR)[:, None]
     cycle = interval + hours
     turns = np.arange(int(HOURS_PER_YEAR / cycle) + 2)
@@ -123,7 +124,8 @@ def dependent(
     random: Random, item: Item, line: BomLine, down_h: float, span: tuple[float, float]
 ) -> tuple[Array, Array]:
     """A group with standby, crews, coverage or common cause: when its count of failed units
-    changes, and to what. A switchover that fails counts as one more than there are spares."""
+    changes, and to what. A switchover that fails counts as one more than there are spares.
+    """
     group, beta = line.group, line.common_cause
     waiting = line.waiting_rate(item.rate)
     wear = [item.rate * (1 - beta)] * group.needed + [waiting * (1 - beta)] * group.spares
