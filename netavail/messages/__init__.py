@@ -15,7 +15,9 @@ from netavail.messages.message import (
     has_id,
     label,
     message,
+    parts_of,
     sentences,
+    without,
     worded_for,
 )
 
@@ -28,6 +30,8 @@ __all__ = [
     "has_id",
     "label",
     "message",
+    "parts_of",
     "sentences",
+    "without",
     "worded_for",
 ]

@@ -1,6 +1,6 @@
 """A message: an id and values, which can be put into words for any audience."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from string import Formatter
@@ -75,13 +75,22 @@ class Message(str):
         """Whether it is an assumption of nearly every study, which cannot be optimistic."""
         return self.id not in (_LABEL, _SENTENCES) and "routine" in wording_of(self.id)
 
+    @property
+    def continuation(self) -> tuple[str, ...]:
+        """The further sentences that follow its own."""
+        return self._content.continuation
+
+    def continued_by(self, texts: Iterable[str]) -> "Message":
+        """Return the same message with these further sentences, in place of those that it has."""
+        return Message(replace(self._content, continuation=tuple(texts)))
+
     def at(self, place: str) -> "Message":
         """Return the same message with its place in the input, such as a cell, in front."""
         return Message(replace(self._content, place=place))
 
     def followed_by(self, *texts: str) -> "Message":
         """Return the same message, with the same id, and further sentences after it."""
-        return Message(replace(self._content, continuation=self._content.continuation + texts))
+        return self.continued_by(self.continuation + texts)
 
     def worded_for(self, audience: Audience) -> str:
         """Return the text for an audience. What has no translation stays in English."""
@@ -110,6 +119,25 @@ def sentences(texts: Iterable[str]) -> Message:
 def has_id(text: str, *message_ids: str) -> bool:
     """Return whether a text is the message of one of these ids."""
     return isinstance(text, Message) and text.id in message_ids
+
+
+def parts_of(text: str) -> Iterator[Message]:
+    """Yield each message in a text, which may be several that were joined."""
+    if not isinstance(text, Message):
+        return
+    if text.id != _SENTENCES:
+        yield text.continued_by(())
+    for further_text in text.continuation:
+        yield from parts_of(further_text)
+
+
+def without(text: str, *message_ids: str) -> str:
+    """Return a text without the messages of these ids, and whatever follows as a part of them."""
+    if not isinstance(text, Message):
+        return text
+    if text.id in message_ids:
+        return ""
+    return text.continued_by(without(further, *message_ids) for further in text.continuation)
 
 
 def worded_for(text: str, audience: Audience) -> str:

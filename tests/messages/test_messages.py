@@ -1,4 +1,4 @@
-"""Messages: their wordings fit the code that uses them, and reach each audience in its own words."""
+"""Wordings fit the code that uses them, and messages reach each audience in its own words."""
 
 import ast
 import copy
@@ -10,7 +10,16 @@ import pytest
 import typer
 
 from netavail.cli.main import app
-from netavail.messages import LANGUAGES, Audience, has_id, message, sentences, worded_for
+from netavail.messages import (
+    LANGUAGES,
+    Audience,
+    has_id,
+    message,
+    parts_of,
+    sentences,
+    without,
+    worded_for,
+)
 from netavail.messages.catalog import all_wordings, option_names
 from netavail.model.problem import Origin
 from tests.studies import ROOT
@@ -97,6 +106,14 @@ def test_a_message_is_translated_with_its_numbers_but_not_the_users_text():
 def test_what_has_no_translation_stays_in_english():
     both = sentences([message("common.did_you_mean", name="A"), "A user's own text."])
     assert worded_for(both, GERMAN) == "Did you mean 'A'? A user's own text."
+
+
+def test_a_sentence_is_found_and_taken_out_by_its_id():
+    question = message("common.did_you_mean", name="A")
+    listed = message("common.and_more", first="B", more=2)
+    joined = sentences([listed.followed_by(question), "Own text."])
+    assert [part.id for part in parts_of(joined)] == ["common.and_more", "common.did_you_mean"]
+    assert without(joined, "common.did_you_mean") == "B and 2 more Own text."
 
 
 def test_a_problem_keeps_the_id_of_its_message():
