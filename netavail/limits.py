@@ -86,6 +86,15 @@ MATRIX_PAIRS = _limit(
 DOUBLE_FAILURES = _limit(
     _QUESTIONS, 5_000_000, "Double failures in `capacity`", "3,000 elements; hours of rerouting"
 )
+CUT_ORDER = _limit(
+    _QUESTIONS, 10, "`--cut-order`", "So many failures at once add nothing to any printed digit"
+)
+LATEST_TIME_H = _limit(
+    _QUESTIONS,
+    10**12,
+    "Hours to a time in `timeline` and `markov`",
+    "A hundred million years; a later time is a slip of the unit",
+)
 SWEEP_STEPS = _limit(_QUESTIONS, 1000, "Steps of `sweep`", "Each is a whole evaluation")
 TIMES = _limit(
     _QUESTIONS,
@@ -119,6 +128,12 @@ PATH_SETS = _limit(
 )
 PATH_TERMS = _limit(
     _QUESTIONS, 50_000, "Their inclusion-exclusion terms", "About a second in exact integers"
+)
+ERROR_BOUND_PERCENT = _limit(
+    _QUESTIONS,
+    10,
+    "An error bound, in percent of its figure, unless it is below 1e-8",
+    "Not even the figure's first digit is then sure",
 )
 WAYS_WITHIN_LIMITS = _limit(
     _QUESTIONS,
@@ -326,6 +341,21 @@ WEIGHING_WORK = _limit(
     200_000,
     "Restored ones among them that small cut sets do not give, times links",
     "Each needs its own passes over the states",
+)
+LISTED_WEAK_SPOTS = _limit(
+    _REPORTS,
+    30,
+    "Cut sets, and failures that congest a link, listed as weak spots",
+    "The likeliest come first; the minutes by element and by cause count all",
+)
+TRIPLE_CUT_WORK = _limit(
+    _REPORTS,
+    10_000,
+    "Services times links, for cut sets of more than two elements among the weak spots",
+    "Each service needs its own search; a note gives the order that was reached",
+)
+FORMULA_GROUP_TERMS = _limit(
+    _REPORTS, 30, "Terms in the formula of a redundant group", "Past that, its figure is a number"
 )
 FORMULA_PATHS = _limit(
     _REPORTS, 8, "Paths of a calculation table in formulas", "More cannot be followed by eye"

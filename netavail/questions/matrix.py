@@ -1,7 +1,13 @@
-"""How available would a service be between every pair of nodes?"""
+"""How available would a service be between every pair of nodes?
+
+Pairs travel as an array with two columns, which hold the indices of their nodes in the study.
+A *carrier* is a lower layer's service that a link rides on. The pairs have no bandwidth, so all
+links are taken as unlimited.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,14 +15,16 @@ import pandas as pd
 from netavail import limits
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import Scope, collect_caveats
-from netavail.analysis.caveats.bounds import TOO_DENSE, check_bounds
+from netavail.analysis.caveats.bounds import check_bounds
 from netavail.analysis.options import Options
 from netavail.engine.frontier.solver import Frontier
-from netavail.engine.structures.structure import Array, Connection, TooLarge
+from netavail.engine.structures.structure import Connection, Indices, Probabilities, TooLarge
+from netavail.messages import message
 from netavail.model.answer import Answer, Basis
 from netavail.model.notation.units import MINUTES_PER_YEAR
 from netavail.model.problem import input_error
 from netavail.model.rows.network import Service
+from netavail.model.scheme import Scheme
 from netavail.model.schemes import scheme_named
 from netavail.model.study import Study
 from netavail.model.topology.layers import Layers
@@ -24,9 +32,16 @@ from netavail.model.topology.layers import Layers
 
 @dataclass(frozen=True, eq=False)
 class Matrix(Answer):
-    """`pairs` has each pair of nodes once."""
+    """The answer of `matrix`. `pairs` has each pair of nodes once."""
 
     pairs: pd.DataFrame
+
+
+class _PairFigures(NamedTuple):
+    """Arrays with an entry for each pair."""
+
+    unavailability: Probabilities
+    error_bound: Probabilities
 
 
 def matrix(
@@ -37,7 +52,7 @@ def matrix(
     tolerance: float | None = None,
     down: Sequence[str] = (),
 ) -> Matrix:
-    """How available a service would be between every pair of nodes.
+    """Calculate how available a service would be between every pair of nodes.
 
     Args:
         study: From `load`, `from_frames` or `from_graph`.
@@ -57,95 +72,123 @@ def matrix(
     options = Options(method, tolerance, down=down)
     scheme = scheme_named(protection)
     if scheme.shares_spare:
-        raise input_error(
-            "Shared protection depends on real services and their bandwidths.", "Use `run`."
-        )
-    ends = np.array([index for index, node in enumerate(study.nodes) if node.add_drop], dtype=int)
-    if len(ends) * (len(ends) - 1) // 2 > limits.MATRIX_PAIRS:
-        raise input_error(
-            f"There are more than {limits.MATRIX_PAIRS:,} pairs.",
-            "List services for `run` instead.",
-        )
-    names = np.array(list(study.node), dtype=object)
-    pairs = ends[np.transpose(np.triu_indices(len(ends), 1))]
-    if study.carrier:
-        layer = np.array(list(map(Layers(study).of_node, names)))
-        pairs = pairs[layer[pairs[:, 0]] == layer[pairs[:, 1]]]
-    # Shared carriers keep their rivals. Other services make no difference, with room for all.
-    rivals = tuple(s for s in study.services if study.carrier and s.scheme.shares_spare)
-    kept = replace(study, services=rivals, kept_carriers=tuple(study.carrier.values()))
-    bare = Analysis(kept.without_capacities(), (), options)
-    plain = not study.settings.switch_h(scheme.name) and not bare.equipment.planned.any()
-    if scheme.restores and options.method in ("auto", "frontier") and plain and not study.carrier:
-        unavailability, bound = _all_at_once(bare, pairs)
+        raise input_error(message("matrix.shared_protection"))
+    pairs = _node_pairs(study)
+    network_study = _without_services(study)
+    analysis = Analysis(network_study.without_capacities(), (), options)
+    pair_names = np.array(list(study.node), dtype=object)[pairs]
+
+    if _needs_only_connectivity(analysis, scheme):
+        figures = _solve_connectivity(analysis, pairs)
     else:
-        services = [Service(f"{a} - {b}", a, (b,), scheme.name) for a, b in names[pairs]]
-        outcome = Analysis(bare.study, services, options).outcome
-        unavailability, bound = outcome.unavailability, outcome.error_bound
-    warnings = check_bounds(
-        unavailability, bound, options.accuracy, lambda row: " - ".join(names[pairs[row]])
-    )
-    # A capacity_gbps brings a warning of its own.
+        services = [Service(f"{a} - {b}", a, (b,), scheme.name) for a, b in pair_names]
+        outcome = Analysis(analysis.study, services, options).outcome
+        figures = _PairFigures(outcome.unavailability, outcome.error_bound)
+
+    warnings = list(study.warnings)
+    warnings += check_bounds(*figures, options.accuracy, lambda row: " - ".join(pair_names[row]))
+    # A link's own capacity_gbps gets its warning as a column that does not count.
     if study.has_capacities and all(link.capacity_gbps is None for link in study.links):
-        warnings.append(
-            "Capacity is taken as unlimited, though a carrier's bandwidth could be full."
-        )
+        warnings.append(message("matrix.carriers_unlimited"))
+
+    error_bound = figures.error_bound
+    if options.method == "first-order":  # an approximation, whose own error no bound covers
+        error_bound = np.full(len(pairs), np.nan)
     table = pd.DataFrame(
         {
-            "from": names[pairs[:, 0]],
-            "to": names[pairs[:, 1]],
-            "unavailability": unavailability,
-            "minutes_per_year": unavailability * MINUTES_PER_YEAR,
-            "error_bound": bound + (np.nan if options.method == "first-order" else 0),
+            "from": pair_names[:, 0],
+            "to": pair_names[:, 1],
+            "unavailability": figures.unavailability,
+            "minutes_per_year": figures.unavailability * MINUTES_PER_YEAR,
+            "error_bound": error_bound,
         }
     )
-    notes = [
-        (
-            f"Protection: {scheme.name}. End nodes and their terminal equipment count; a service's "
-            "own BOM does not."
-        )
-    ]
-    if bare.state.down:
-        out = (bare.routed.network.elements[number] for number in sorted(bare.state.down))
-        notes.append(f"Out of service: {', '.join(map(str, out))}.")
+    scope = Scope(replace(network_study, services=()), (), [scheme])
+    caveats = collect_caveats("matrix", [scope], warnings, Basis(study))
+    return Matrix(table, notes=_notes(analysis, scheme), **caveats)
+
+
+def _node_pairs(study: Study) -> Indices:
+    """Return each pair of nodes at which a service can end, and which lie in the same layer."""
+    ends = np.array([index for index, node in enumerate(study.nodes) if node.add_drop], dtype=int)
+    if len(ends) * (len(ends) - 1) // 2 > limits.MATRIX_PAIRS:
+        raise input_error(message("matrix.too_many_pairs", limit=limits.MATRIX_PAIRS))
+    pairs: Indices = ends[np.transpose(np.triu_indices(len(ends), 1))]
     if study.carrier:
-        notes.append("Only nodes of one layer are paired.")
-    return Matrix(
-        table,
-        notes=tuple(notes),
-        **collect_caveats(
-            "matrix",
-            [Scope(replace(kept, services=()), (), [scheme])],
-            [*study.warnings, *warnings],
-            Basis(study),
-        ),
+        layer = np.array(list(map(Layers(study).of_node, study.node)))
+        pairs = pairs[layer[pairs[:, 0]] == layer[pairs[:, 1]]]
+    return pairs
+
+
+def _without_services(study: Study) -> Study:
+    """Return the study with only those services that can affect a pair.
+
+    These are the carriers, and the shared services that may compete with a carrier for spare
+    capacity. With room for all, other services make no difference.
+    """
+    competitors: tuple[Service, ...] = ()
+    if study.carrier:
+        competitors = tuple(service for service in study.services if service.scheme.shares_spare)
+    return replace(study, services=competitors, kept_carriers=tuple(study.carrier.values()))
+
+
+def _needs_only_connectivity(analysis: Analysis, scheme: Scheme) -> bool:
+    """Return whether a pair is down exactly while failures leave no path between its nodes.
+
+    Switch times, planned work and layers all need each pair's routes too.
+    """
+    return (
+        scheme.restores
+        and analysis.options.method in ("auto", "frontier")
+        and not analysis.study.settings.switch_h(scheme.name)
+        and not analysis.equipment.planned.any()
+        and not analysis.study.carrier
     )
 
 
-def _all_at_once(analysis: Analysis, pairs: Array) -> tuple[Array, Array]:
-    """Without routes, frequencies or an object for each pair."""
-    whole = analysis.routed.network.without(
-        Connection(analysis.routed.network.graph, 0, frozenset()), analysis.state.down
-    )
-    assert isinstance(whole, Connection)
-    component, options = np.array(whole.graph.component), analysis.options
-    joined = component[pairs[:, 0]] == component[pairs[:, 1]]
-    down, bound = np.ones(len(pairs)), np.zeros(len(pairs))
-    if joined.any():
-        try:
-            frontier = Frontier(
-                whole.graph,
-                pairs[joined],
-                None,
-                analysis.routed.out_probability,
-                options.accuracy,
-                options.budget,
-                options.progress,
-            )
-        except TooLarge:
-            raise input_error(*TOO_DENSE, analysis.study.name) from None
-        down[joined], bound[joined] = (
-            frontier.evaluate(analysis.routed.out_probability, None).unavailability,
-            frontier.bound,
+def _solve_connectivity(analysis: Analysis, pairs: Indices) -> _PairFigures:
+    """Return each pair's chance of having no path, by one run of the frontier method.
+
+    It needs no routes, no frequencies and no object for each pair, and so can take millions.
+    """
+    network = analysis.routed.network
+    options = analysis.options
+    # `without` takes a structure, so the graph goes in as a connection with arbitrary ends.
+    remaining = network.without(Connection(network.graph, 0, frozenset()), analysis.state.down)
+    assert isinstance(remaining, Connection)
+    component = np.array(remaining.graph.component)
+    is_joined = component[pairs[:, 0]] == component[pairs[:, 1]]
+
+    # A pair that has no path even with nothing failed is always down.
+    figures = _PairFigures(np.ones(len(pairs)), np.zeros(len(pairs)))
+    if not is_joined.any():
+        return figures
+    q = analysis.routed.out_probability
+    try:
+        frontier = Frontier(
+            remaining.graph,
+            pairs[is_joined],
+            None,
+            q,
+            options.accuracy,
+            options.budget,
+            options.progress,
         )
-    return down, bound
+    except TooLarge:
+        text = message("analysis.too_dense", services=message("matrix.all_pairs"))
+        raise input_error(text, file=analysis.study.name) from None
+    figures.unavailability[is_joined] = frontier.evaluate(q, None).unavailability
+    figures.error_bound[is_joined] = frontier.bound
+    return figures
+
+
+def _notes(analysis: Analysis, scheme: Scheme) -> tuple[str, ...]:
+    """Return the notes that say what the pairs' figures count."""
+    notes = [message("matrix.what_counts", scheme=scheme.name)]
+    if analysis.state.down:
+        all_elements = analysis.routed.network.elements
+        names = [str(all_elements[number]) for number in sorted(analysis.state.down)]
+        notes.append(message("matrix.out_of_service", elements=names))
+    if analysis.study.carrier:
+        notes.append(message("matrix.one_layer"))
+    return tuple(notes)

@@ -1,31 +1,32 @@
-"""What an answer takes for granted, and which inputs it passes over.
+"""What an answer takes for granted, and which inputs it leaves out.
 
-Both come from the declarations of columns and schemes. The texts name nothing in the study, so a
-customer may read them.
+Most of it comes from the declarations of columns and schemes. Each assumption is a message that
+names nothing in the study, so a customer may read it. A `question` is a name in
+`netavail.registry`, such as "evaluate". A `Scope` is the part of a study that an answer rests on.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.batteries import battery_warnings, rests_on_exponential_outages
+from netavail.analysis.caveats.scope import Scope
 from netavail.analysis.caveats.warnings import warnings_of
-from netavail.engine.structures.composite import element_sets
+from netavail.messages import label, message
 from netavail.model.answer import CONVENTIONS, Basis
 from netavail.model.materials.supplies import repeated_supplies
-from netavail.model.notation.text import first_few
-from netavail.model.rows.catalog import BomLine, Item, is_assumed
+from netavail.model.rows.catalog import Item, is_assumed
 from netavail.model.rows.network import Link, Service
-from netavail.model.rows.settings import MEASURES
 from netavail.model.schema.columns import Row, columns_of
 from netavail.model.schema.uses import Use
 from netavail.model.scheme import Scheme
-from netavail.model.study import Element, Study
+
+__all__ = ["Caveats", "Scope", "caveats_of", "collect_caveats"]
 
 
 class Caveats(TypedDict):
-    """The fields that every answer about a study has."""
+    """The fields that every answer about a study has, as keywords for its constructor."""
 
     warnings: tuple[str, ...]
     assumptions: list[str]
@@ -33,177 +34,194 @@ class Caveats(TypedDict):
     basis: Basis
 
 
-class Scope:
-    """The services that an answer is about, their schemes, and the elements that they rest on."""
+class _IgnoredCell(NamedTuple):
+    """A cell that the planner has filled, but that does not count in an answer."""
 
-    def __init__(
-        self,
-        study: Study,
-        services: Sequence[Service],
-        schemes: Iterable[Scheme] = (),
-        elements: Iterable[Element] | None = None,
-    ) -> None:
-        self.study, self.services, self.sampled = study, services, False
-        self.elements = list(study.elements() if elements is None else elements)
-        links = (name for kind, name in self.elements if kind == "link" and name in study.carrier)
-        self.carriers = list(dict.fromkeys(study.carrier[link] for link in links))
-        own = (service.scheme for service in (*services, *self.carriers))
-        self.schemes = list({scheme.name: scheme for scheme in (*schemes, *own)}.values())
+    row: Row
+    column: str
+    use: Use  # the column's declaration of where it counts, and of what holds where it does not
 
-    @classmethod
-    def of(cls, analysis: Analysis, solved: bool = True) -> "Scope":
-        network, sets = (
-            analysis.routed.network,
-            [n for s in analysis.state.structures for n in element_sets(s)],
-        )
-        numbers = network.all_under(sets)
-        links = (network.elements[n].name for n in numbers if network.elements[n].kind == "link")
-        carrier = analysis.study.carrier
-        carriers = [carrier[link] for link in links if link in carrier]
-        if any(service.scheme.shares_spare for service in (*analysis.services, *carriers)):
-            # Their rivals' failures take capacity from them.
-            numbers |= network.all_under(
-                n for c in analysis.sharing.claims for n in (c.working, c.backup)
-            )
-        elements = (analysis.routed.network.elements[number] for number in sorted(numbers))
-        scope = cls(analysis.study, analysis.services, elements=elements)
-        scope.sampled = solved and "sampled" in analysis.solvers.solution.methods
-        return scope
 
-    @cached_property
-    def rows(self) -> list[Row]:
-        """Every row that bears on the services, once."""
-        study = self.study
-        holders = [study.row_and_bom_column(element) for element in self.elements]
-        lines = study.all_boms.lines_reached(getattr(row, column) for row, column in holders)
-        names = [name for line in lines for name in line.choices]
-        names += [cable for row, _ in holders for cable in getattr(row, "cables", ())]
-        items = [study.item[name] for name in dict.fromkeys(names) if name in study.item]
-        places = {id(row): row for row, _ in holders if not isinstance(row, Service)}
-        return [*items, *lines, *places.values(), *self.services, *self.carriers, study.settings]
-
-    @cached_property
-    def lines(self) -> list[BomLine]:
-        return [row for row in self.rows if isinstance(row, BomLine)]
+def caveats_of(question: str, analysis: Analysis, more_warnings: Iterable[str] = ()) -> Caveats:
+    """Return the caveats of an answer that rests on one analysis, with that analysis's warnings."""
+    return collect_caveats(question, [Scope.of(analysis)], [*warnings_of(analysis), *more_warnings])
 
 
 def collect_caveats(
     question: str, scopes: Sequence[Scope], warnings: Iterable[str], basis: Basis | None = None
 ) -> Caveats:
-    """`question` is its name in `model.uses`. The warnings are added to."""
-    assumptions, said = list(CONVENTIONS), list(warnings)
+    """Return the caveats of an answer, each once.
+
+    Args:
+        question: The question that is answered.
+        scopes: One for each study or variant in the answer, such as before and after a change.
+        warnings: Those that the question has found. The warnings about inputs are put after them.
+        basis: What the answer was worked out from. Default: the study of the last scope.
+    """
+    all_warnings = list(warnings)
+    assumed_figures: list[str] = []
+    assumptions: list[str] = list(CONVENTIONS)
     for scope in scopes:
-        assumptions += _of_study(question, scope)
-        said += battery_warnings(scope.study, scope.lines)
-        for use, row, column in _passed_over(question, scope):
-            assumptions.append(use.assumed_instead)
-            schemes = [row.scheme] if isinstance(row, Service) else scope.schemes
-            if question in use.optimistic_in and any(map(use.optimistic_under, schemes)):
-                message = f"{column} does not count here. {use.assumed_instead}"
-                said.append(str(row.origin.warning(column, message, use.remedy)))
-    guessed = [what for scope in scopes for what in _assumed_figures(scope)]
+        assumed_figures += _assumed_figures(scope)
+        assumptions.append(_measure(scope))
+        assumptions += _scheme_assumptions(question, scope)
+        if scope.is_sampled:
+            assumptions.append(message("assumptions.sampled"))
+        assumptions += _switch_times(question, [scope])
+        if any(carrier.scheme.switches for carrier in scope.carriers):
+            assumptions.append(message("assumptions.lower_layer_switches"))
+        assumptions += _planned_work_assumptions(question, scope)
+        assumptions += _equipment_assumptions(question, scope)
+        all_warnings += battery_warnings(scope.study, scope.lines)
+        for cell in _ignored_cells(question, scope):
+            assumptions.append(cell.use.assumed_instead)
+            all_warnings += _warning_if_optimistic(question, scope, cell)
     return {
-        "warnings": tuple(dict.fromkeys(said)),
-        "assumptions": list(dict.fromkeys([*guessed, *assumptions])),
-        "draft": bool(guessed),
+        "warnings": tuple(dict.fromkeys(all_warnings)),
+        "assumptions": list(dict.fromkeys([*assumed_figures, *assumptions])),
+        "draft": bool(assumed_figures),
         "basis": basis or Basis(scopes[-1].study),
     }
 
 
-def caveats_of(question: str, analysis: Analysis, more_warnings: Iterable[str] = ()) -> Caveats:
-    return collect_caveats(question, [Scope.of(analysis)], [*warnings_of(analysis), *more_warnings])
+def _assumed_figures(scope: Scope) -> Iterator[str]:
+    """Yield the assumptions that make an answer a draft: inputs whose source says ASSUMED."""
+    if any(getattr(row, "assumed", False) for row in scope.rows):
+        yield message("assumptions.assumed_rates")
+    if any(isinstance(row, Link) and is_assumed(row.length_source) for row in scope.rows):
+        yield message("assumptions.assumed_lengths")
 
 
-def _passed_over(question: str, scope: Scope) -> Iterator[tuple[Use, Row, str]]:
-    """The first filled cell of each kind whose absence from the figures has to be said."""
-    by_type: dict[type[Row], list[Row]] = {}
+def _measure(scope: Scope) -> str:
+    """Say which kinds of down time the study's setting `measure` counts."""
+    sentence_of_measure = {
+        "operational": message("assumptions.operational_measure"),
+        "achieved": message("assumptions.achieved_measure"),
+        "inherent": message("assumptions.inherent_measure"),
+        "unplanned": message("assumptions.unplanned_measure"),
+    }
+    return sentence_of_measure[scope.study.settings.measure]
+
+
+def _scheme_assumptions(question: str, scope: Scope) -> Iterator[str]:
+    """Yield what each protection scheme assumes, which may depend on whether links can be full."""
+    links = (row for row in scope.rows if isinstance(row, Link))
+    # `matrix` has no bandwidths, and so takes all links as unlimited.
+    capacity_counts = question != "matrix" and any(
+        link.capacity_gbps is not None or link.link in scope.study.limited_links for link in links
+    )
+    for scheme in scope.schemes:
+        if not scheme.assumption:
+            continue
+        if capacity_counts and scheme.assumption_with_capacity:
+            yield scheme.assumption_with_capacity
+        else:
+            yield scheme.assumption
+
+
+def _switch_times(question: str, scopes: Sequence[Scope]) -> Iterator[str]:
+    """Yield one sentence on the schemes whose switchovers take time, and one on all the others."""
+    times = []
+    instant_schemes = []
+    for scope in scopes:
+        for scheme in scope.schemes:
+            if not scheme.switches:
+                continue
+            seconds = 3600 * scope.study.settings.switch_h(scheme.name)
+            name = label(scheme.name)
+            if seconds:
+                times.append(message("assumptions.switch_time", seconds=seconds, scheme=name))
+            else:
+                instant_schemes.append(name)
+    # `timeline` leaves switch times out, and says so through their columns.
+    if times and question != "timeline":
+        yield message("assumptions.switch_times", times=list(dict.fromkeys(times)))
+    if instant_schemes:
+        schemes = list(dict.fromkeys(instant_schemes))
+        yield message("assumptions.instant_switchover", schemes=schemes)
+
+
+def _planned_work_assumptions(question: str, scope: Scope) -> Iterator[str]:
+    """Yield how planned jobs are counted, if any item has them. `timeline` leaves them out."""
+    measure = scope.study.settings.measure
+    maintained = [row for row in scope.rows if isinstance(row, Item) and row.planned(measure)]
+    if not maintained or question == "timeline":
+        return
+    yield message("assumptions.one_job_at_a_time")
+    if any(scheme.switches for scheme in scope.schemes):
+        yield message("assumptions.job_causes_switchover")
+    if any(item.per_km and not item.maintenance_km for item in maintained):
+        yield message("assumptions.cable_jobs_per_link")
+
+
+def _equipment_assumptions(question: str, scope: Scope) -> Iterator[str]:
+    """Yield what is assumed about the scope's repair models, batteries, supplies and tests.
+
+    A line has a repair model if it has standby, crews, coverage, tests or a common cause.
+    """
+    study = scope.study
+    # What the lines with a repair model name: an item of the catalog, or else a whole assembly.
+    modelled_names = [line.item for line in scope.lines if not line.independent]
+    modelled_items = [study.item[name] for name in modelled_names if name in study.item]
+    if any(name not in study.item for name in modelled_names):
+        yield message("assumptions.assembly_as_one_unit")
+    if any(line.ride_through_h for line in scope.lines):
+        yield message("assumptions.full_batteries")
+    if rests_on_exponential_outages(study, scope.lines):
+        yield message("assumptions.exponential_outages_behind_battery")
+    if any(repeated_supplies(study, line) for line in scope.lines):
+        yield message("assumptions.independent_supplies")
+    has_other_repairs = any(item.repair_distribution != "exponential" for item in modelled_items)
+    if has_other_repairs and question != "simulate":  # The simulator draws each repair as it is.
+        yield message("assumptions.overlapping_repairs")
+    if any(getattr(row, "test_interval_h", None) for row in scope.rows):
+        yield message("assumptions.hidden_failures")
+
+
+def _ignored_cells(question: str, scope: Scope) -> list[_IgnoredCell]:
+    """Return the filled cells that do not count in a question, where that has to be said.
+
+    Several columns may share one assumption. Only the first cell for each assumption is returned.
+    """
+    rows_by_sheet: dict[type[Row], list[Row]] = defaultdict(list)
     for row in scope.rows:
-        by_type.setdefault(type(row), []).append(row)
-    seen = set()
-    for row_type, rows in by_type.items():
-        for column in (column for column in columns_of(row_type) if column.use.assumed_instead):
+        rows_by_sheet[type(row)].append(row)
+
+    cell_by_assumption: dict[str, _IgnoredCell] = {}
+    for row_type, rows in rows_by_sheet.items():
+        for column in columns_of(row_type):
             use = column.use
-            if use.moot_with_capacity and scope.study.has_capacities:
+            is_moot = use.moot_with_capacity and scope.study.has_capacities
+            if not use.assumed_instead or is_moot:
                 continue
             for row in filter(column.is_filled, rows):
-                schemes = [row.scheme] if isinstance(row, Service) else scope.schemes
-                missed = any(
-                    use.optimistic_under(s) and not use.counts(question, s) for s in schemes
-                )
-                if missed and use.assumed_instead not in seen:
-                    seen.add(use.assumed_instead)
-                    yield use, row, column.name
+                if _is_ignored(question, use, _schemes_affected(scope, row)):
+                    cell = _IgnoredCell(row, column.name, use)
+                    cell_by_assumption.setdefault(use.assumed_instead, cell)
+                    break
+    return list(cell_by_assumption.values())
 
 
-def _of_study(question: str, scope: Scope) -> list[str]:
-    settings = scope.study.settings
-    found = [
-        f"The measure is {settings.measure} availability: it counts "
-        f"{MEASURES[settings.measure]}, as far as they are given.",
-    ]
-    limited = question != "matrix" and any(
-        isinstance(row, Link)
-        and (row.capacity_gbps is not None or row.link in scope.study.limited_links)
-        for row in scope.rows
+def _is_ignored(question: str, use: Use, schemes: Iterable[Scheme]) -> bool:
+    """Return whether a column does not count for one of the schemes that it would bear on."""
+    return any(
+        use.optimistic_under(scheme) and not use.counts(question, scheme) for scheme in schemes
     )
-    for scheme in (scheme for scheme in scope.schemes if scheme.assumption):
-        found.append(
-            scheme.assumption_with_capacity or scheme.assumption if limited else scheme.assumption
-        )
-    if scope.sampled:
-        found.append(
-            "Rare combinations of failures are sampled. Where the method is sampled, the figure "
-            "and that plus its error bound span a 99 % confidence interval."
-        )
-    switching = [scheme.name for scheme in scope.schemes if scheme.switches]
-    timed = [name for name in switching if settings.switch_h(name)]
-    if timed and question != "timeline":
-        times = ", ".join(f"{3600 * settings.switch_h(name):g} s for {name}" for name in timed)
-        found.append(f"A switchover counts as down time, but not as an outage: {times}.")
-    if instant := [name for name in switching if name not in timed]:
-        found.append(f"A switchover takes no time for {first_few(instant, len(instant))}.")
-    if any(carrier.scheme.switches for carrier in scope.carriers):
-        found.append(
-            "A failure that a lower layer recovers from costs the services above it that layer's "
-            "switch time. Where several layers switch, the longest time counts."
-        )
-    rows = scope.rows
-    items = [row for row in rows if isinstance(row, Item)]
-    worked_on = [item for item in items if item.planned(settings.measure)]
-    if worked_on and question != "timeline":
-        found.append("Planned jobs are done one at a time, and are not put off during a failure.")
-        if switching:
-            found.append("A planned job on the route in use causes one switchover.")
-        if any(item.per_km and not item.maintenance_km for item in worked_on):
-            found.append(
-                "A cable's planned jobs come once an interval on each link, whatever its length."
-            )
-    lines = scope.lines
-    modelled = [scope.study.item.get(line.item) for line in lines if not line.independent]
-    shapes = {item.repair_distribution for item in modelled if item}
-    if None in modelled:
-        found.append(
-            "An assembly with standby, crews, coverage, tests or a common cause counts as one "
-            "unit, with the sum of its rates and an exponential repair of their mean down time."
-        )
-    if any(line.ride_through_h for line in lines):
-        found.append("Batteries are full when an outage begins, and do not fail unless listed.")
-    if rests_on_exponential_outages(scope.study, lines):
-        found.append("How often outages outlast a battery rests on exponential outage lengths.")
-    if any(repeated_supplies(scope.study, line) for line in lines):
-        found.append("Each half of a redundant group has its own, independent outside supply.")
-    if shapes - {"exponential"} and question != "simulate":
-        found.append(
-            "In a group with standby, crews, coverage, tests or a common cause, repairs that "
-            "overlap count as exponential."
-        )
-    if any(getattr(row, "test_interval_h", None) for row in rows):
-        found.append("A hidden failure waits for the next test, and then takes its MDT.")
-    return found
 
 
-def _assumed_figures(scope: Scope) -> Iterator[str]:
-    if any(getattr(row, "assumed", False) for row in scope.rows):
-        yield "Some failure rates and down times are assumed values, not those of this network."
-    if any(isinstance(row, Link) and is_assumed(row.length_source) for row in scope.rows):
-        yield "Some lengths are assumed, not surveyed."
+def _schemes_affected(scope: Scope, row: Row) -> list[Scheme]:
+    """Return the schemes that a row bears on: a service's own, or for any other row all of them."""
+    return [row.scheme] if isinstance(row, Service) else scope.schemes
+
+
+def _warning_if_optimistic(question: str, scope: Scope, cell: _IgnoredCell) -> list[str]:
+    """Return a warning at an ignored cell if leaving it out can overstate availability."""
+    use = cell.use
+    if question not in use.optimistic_in:
+        return []
+    if not any(map(use.optimistic_under, _schemes_affected(scope, cell.row))):
+        return []
+    text = message(
+        "analysis.column_does_not_count", column=cell.column, assumption=use.assumed_instead
+    )
+    return [cell.row.origin.warning(cell.column, text, use.remedy).as_message()]

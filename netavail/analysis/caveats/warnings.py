@@ -1,4 +1,4 @@
-"""The doubts about an analysis that every answer passes on."""
+"""The doubts about an analysis that every answer passes on. Each warning is a message."""
 
 import numpy as np
 
@@ -6,66 +6,88 @@ from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.bounds import check_bounds, check_intervals
 from netavail.analysis.caveats.protection_gaps import routing_warnings
 from netavail.contingency.allocation.holdings import carrier_overloads
+from netavail.messages import message
 from netavail.model.notation.text import first_few
+from netavail.model.rows.catalog import BomLine
 
 
 def warnings_of(analysis: Analysis) -> list[str]:
     """Return the study's own warnings, and those that only routing and solving can find."""
     warnings = list(analysis.study.warnings)
     if not analysis.services:
-        return [*warnings, "There are no services. Add a Services sheet, or try `netavail matrix`."]
+        return [*warnings, message("analysis.no_services")]
     warnings += _rough_figures(analysis)
-    warnings += _always_down(analysis)
+    warnings += _congested_at_rest(analysis)
+    warnings += _without_route(analysis)
     if analysis.study.has_capacities:
-        warnings += map(str, carrier_overloads(analysis.study, analysis.sharing.held))
+        overloads = carrier_overloads(analysis.study, analysis.sharing.held)
+        warnings += [problem.as_message() for problem in overloads]
     warnings += routing_warnings(analysis)
     warnings += hidden_on_working_routes(analysis)
     return warnings
 
 
 def _rough_figures(analysis: Analysis) -> list[str]:
-    names = [service.service for service in analysis.services]
+    """Warn of wide error bounds, and apart from them of wide confidence intervals."""
+
+    def name_of_row(row: int) -> str:
+        return analysis.services[row].service
+
     targets = np.array([service.target for service in analysis.services], dtype=float)
-    down = analysis.outcome.unavailability
-    bound = analysis.outcome.error_bound
-    sampled = np.array(analysis.solvers.solution.methods) == "sampled"
+    unavailability = analysis.outcome.unavailability
+    is_sampled = np.array(analysis.solvers.solution.methods) == "sampled"
+    rigorous_bound = np.where(is_sampled, 0.0, analysis.outcome.error_bound)
+    interval_width = np.where(is_sampled, analysis.outcome.error_bound, 0.0)
+    tolerance = analysis.options.accuracy
     return [
-        *check_bounds(
-            down, bound * ~sampled, analysis.options.accuracy, names.__getitem__, targets
-        ),
-        *check_intervals(down, bound * sampled, names.__getitem__, targets),
+        *check_bounds(unavailability, rigorous_bound, tolerance, name_of_row, targets),
+        *check_intervals(unavailability, interval_width, name_of_row, targets),
     ]
 
 
-def _always_down(analysis: Analysis) -> list[str]:
-    names = [service.service for service in analysis.services]
-    warnings = []
-    if not analysis.state.down and (full := analysis.congested_at_rest):
-        reason = analysis.routed.network.shortage_in_words(next(iter(full.values())))
-        warnings.append(
-            f"With nothing failed, {first_few(names[row] for row in full)} cannot be carried: "
-            f"{reason}. That counts as down time, except while a failure makes room."
-        )
-    routings = zip(names, analysis.routed.routings, strict=True)
-    if unrouted := [name for name, routing in routings if not routing.routes]:
-        warnings.append(f"No route exists for {first_few(unrouted)}: reported as always down.")
-    return warnings
+def _congested_at_rest(analysis: Analysis) -> list[str]:
+    """Warn of services that have no room on their route though nothing has failed.
+
+    While elements are out for planned work, congestion is a result and not a fault of the study.
+    """
+    if analysis.state.down or not analysis.congested_at_rest:
+        return []
+    services = first_few(analysis.services[row].service for row in analysis.congested_at_rest)
+    first_full_link = next(iter(analysis.congested_at_rest.values()))
+    reason = analysis.routed.network.shortage_in_words(first_full_link)
+    return [message("analysis.congested_at_rest", services=services, reason=reason)]
+
+
+def _without_route(analysis: Analysis) -> list[str]:
+    """Warn of services for which no route exists, even with nothing failed."""
+    routings = zip(analysis.services, analysis.routed.routings, strict=True)
+    unrouted = [service.service for service, routing in routings if not routing.routes]
+    if not unrouted:
+        return []
+    return [message("analysis.no_route", services=first_few(unrouted))]
 
 
 def hidden_on_working_routes(analysis: Analysis) -> list[str]:
-    """Warn of equipment whose failures wait for a test, though traffic would show them at once."""
-    tested = {
-        element: part.line
-        for element, parts in enumerate(analysis.equipment.parts)
-        for part in parts
-        if part.line.test_interval_h and not part.line.group.spares
-    }
-    if not tested:
+    """Warn of equipment whose failures wait for a test, though traffic would show them at once.
+
+    In a group that has spares, the test is for the spares, so such a line is in order.
+    """
+    tested_line_of: dict[int, BomLine] = {}
+    for element, parts in enumerate(analysis.equipment.parts):
+        for part in parts:
+            if part.line.test_interval_h and not part.line.group.spares:
+                tested_line_of[element] = part.line
+    if not tested_line_of:
         return []
-    in_use = (element for elements in analysis.state.elements_in_use for element in elements or ())
-    warnings = []
-    for line in dict.fromkeys(tested[element] for element in in_use if element in tested):
-        message = f"Failures of '{line.item}' are counted as hidden, but it is on a working route."
-        warning = line.origin.warning("test_interval_h", message, "Test only backup equipment.")
-        warnings.append(str(warning))
+
+    lines_in_use: list[BomLine] = []
+    for route in analysis.state.elements_in_use:
+        lines_in_use += [
+            tested_line_of[element] for element in route or () if element in tested_line_of
+        ]
+
+    warnings: list[str] = []
+    for line in dict.fromkeys(lines_in_use):
+        text = message("analysis.hidden_on_working_route", item=line.item)
+        warnings.append(line.origin.warning("test_interval_h", text).as_message())
     return warnings

@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from netavail import limits
-from netavail.analysis.caveats.bounds import TOO_DENSE
 from netavail.analysis.options import TOLERANCE, Options
 from netavail.analysis.solving.shortage import Shortage, add_shortage
 from netavail.contingency.capacity_sharing import CapacitySharing
@@ -18,6 +17,7 @@ from netavail.engine.choice import BeyondMethod, solve
 from netavail.engine.cuts.small_cuts import SmallCuts
 from netavail.engine.solution import Solution
 from netavail.engine.structures.structure import Array, Connection, ElementSet, TooLarge
+from netavail.messages import message
 from netavail.model.problem import InputError
 from netavail.model.rows.network import Service
 
@@ -120,17 +120,19 @@ class Solvers:
                 solution.amend(amended, solver.keep(wanted), bound[wanted])
 
     def _refusal(self, service: Service) -> InputError:
-        message, remedy = {
-            "path-sets": (
-                f"Inclusion-exclusion is limited to {limits.PATH_SETS} paths and "
-                f"{limits.PATH_TERMS:,} terms.",
-                "Use --method frontier or auto.",
-            ),
-            "first-order": ("No cut set was found within the budget.", "Use --method auto."),
-        }.get(self._options.method, TOO_DENSE)
-        return InputError(
-            service.origin.error("protection", f"{service.service}: {message}", remedy)
-        )
+        """Return the error for a service that is too large for the method that was asked for."""
+        if self._options.method == "path-sets":
+            text = message(
+                "analysis.too_many_paths",
+                service=service.service,
+                paths=limits.PATH_SETS,
+                terms=limits.PATH_TERMS,
+            )
+        elif self._options.method == "first-order":
+            text = message("analysis.no_cut_set_found", service=service.service)
+        else:
+            text = message("analysis.too_dense", services=service.service)
+        return InputError(service.origin.error("protection", text))
 
     @cached_property
     def small_cuts(self) -> tuple[SmallCuts, dict[int, int]] | None:

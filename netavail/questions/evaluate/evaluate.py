@@ -1,4 +1,8 @@
-"""How available is each service?"""
+"""How available is each service?
+
+The answer is for the planner, or for one customer. A customer's answer names no link, no route and
+no service of anyone else.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,18 +16,19 @@ from netavail.analysis.execution.workers import Workers
 from netavail.analysis.options import Options
 from netavail.analysis.results.service_table import service_table
 from netavail.analysis.selection import select_services
+from netavail.messages import message, sentences
 from netavail.model.answer import Answer, Basis
 from netavail.model.study import Study
 from netavail.questions.evaluate.impacts import carried_link_table
 from netavail.questions.evaluate.levels import level_table
 
-DETAILS = 30  # services that get a calculation table in the report
-_INTERNAL = ["working", "backup"]
+DETAILS = 30  # By default, so many services get a calculation table in the report.
+_ROUTE_COLUMNS = ["working", "backup"]
 
 
 @dataclass(frozen=True, eq=False)
 class Evaluation(Answer):
-    """`services` has a row for each service."""
+    """The answer of `evaluate`, which lists its columns. `services` has a row for each service."""
 
     services: pd.DataFrame
     levels: pd.DataFrame
@@ -44,7 +49,7 @@ def evaluate(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Evaluation:
-    """Each service's unavailability, as `netavail run` gives it.
+    """Calculate each service's unavailability, as `netavail run` gives it.
 
     Args:
         study: From `load`, `from_frames` or `from_graph`.
@@ -56,7 +61,7 @@ def evaluate(
         services: Only the services of these names.
         seed: For the states that are sampled, where links have a capacity.
         workers: Cores to use for those states. Default: all. The result does not depend on it.
-        scheduler: The address of a Dask scheduler to judge them on.
+        scheduler: The address of a Dask scheduler to reroute those states on.
 
     Returns:
         services: A row for each, with `service`, `from`, `to`, `protection` and `customer`;
@@ -82,27 +87,45 @@ def evaluate(
         method, tolerance, cut_order, down, seed=seed, workers=Workers(workers, scheduler)
     )
     analysis = Analysis(study, select_services(study, customer, services), options)
-    table, links = service_table(analysis), carried_link_table(analysis)
-    out = ", ".join(
-        str(analysis.routed.network.elements[number]) for number in sorted(analysis.state.down)
-    )
-    said = caveats_of("evaluate", analysis)
+    table = service_table(analysis)
+    links = carried_link_table(analysis)
+    caveats = caveats_of("evaluate", analysis)
     if customer is not None:
-        # Routes, notes and warnings name links and other customers' services.
-        note = [_customer_note(analysis, row, draft=said["draft"]) for row in range(len(table))]
-        said["basis"] = Basis(study, customer=analysis.services[0].customer)
-        table = table.drop(columns=_INTERNAL).assign(note=note)
+        # Routes, carried links and the planner's notes name links and other customers' services.
+        table = _customer_table(analysis, table, draft=caveats["draft"])
         links = links[:0]
-        out = out and "part of the network"
-    notes = (f"Planned work: the figures hold while {out} is out of service.",) if out else ()
-    return Evaluation(table, level_table(analysis), links, analysis, notes=notes, **said)
+        caveats["basis"] = Basis(study, customer=analysis.services[0].customer)
+    notes = _planned_work_notes(analysis, for_customer=customer is not None)
+    return Evaluation(table, level_table(analysis), links, analysis, notes=notes, **caveats)
+
+
+def _planned_work_notes(analysis: Analysis, *, for_customer: bool) -> tuple[str, ...]:
+    """Return the note that elements are out of service, if any are. Only a planner learns which."""
+    if not analysis.state.down:
+        return ()
+    if for_customer:
+        return (message("notes.planned_work_for_customer"),)
+    all_elements = analysis.routed.network.elements
+    names = [str(all_elements[number]) for number in sorted(analysis.state.down)]
+    return (message("notes.planned_work", elements=names),)
+
+
+def _customer_table(analysis: Analysis, table: pd.DataFrame, *, draft: bool) -> pd.DataFrame:
+    """Return the table of services without its routes, and with notes that a customer may read."""
+    notes = [_customer_note(analysis, row, draft=draft) for row in range(len(table))]
+    return table.drop(columns=_ROUTE_COLUMNS).assign(note=pd.Series(notes, dtype=object))
 
 
 def _customer_note(analysis: Analysis, row: int, *, draft: bool) -> str:
-    """A draft is marked in each row, since a CSV file has no other place for it."""
-    notes = ["DRAFT: some figures are assumed."] if draft else []
+    """Return the note of the service in one row of a customer's table.
+
+    A draft is marked in each row, since a CSV file has no other place for it.
+    """
+    notes: list[str] = []
+    if draft:
+        notes.append(message("notes.draft"))
     if analysis.outcome.unavailability[row] == 1:
-        notes.append("No route is available.")
+        notes.append(message("notes.no_route"))
     else:
         notes += customer_notes(analysis, row)
-    return " ".join(notes)
+    return sentences(notes)
