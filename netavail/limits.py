@@ -96,6 +96,13 @@ LATEST_TIME_H = _limit(
     "A hundred million years; a later time is a slip of the unit",
 )
 SWEEP_STEPS = _limit(_QUESTIONS, 1000, "Steps of `sweep`", "Each is a whole evaluation")
+SWEPT_VALUE = _limit(_QUESTIONS, 10**15, "A value of `sweep`", "Far above any rate, time or length")
+TRENCH_WIDTH_M = _limit(
+    _QUESTIONS,
+    5000,
+    "Metres within which `diversity` takes two lines as one trench",
+    "No dig cuts cables that are further apart",
+)
 TIMES = _limit(
     _QUESTIONS,
     1000,
@@ -329,6 +336,42 @@ SINGLE_MOVE_WORK = _limit(
     "Moves that it evaluates singly, times that size",
     "The most promising come first",
 )
+LEAST_SINGLE_MOVES = _limit(
+    _BUDGETS,
+    12,
+    "Moves that `improve` evaluates singly, however large the study",
+    "So that a large study still gets a choice of new links",
+)
+NEAR_NEIGHBOURS = _limit(
+    _BUDGETS,
+    3,
+    "Nearest nodes to which `improve --new-links` tries a link from each node",
+    "Each link needs an evaluation, and short links are the cheapest",
+)
+DESIGN_BRANCHES = _limit(
+    _BUDGETS,
+    500,
+    "Branch-and-bound nodes when `improve` proposes a design",
+    "The proposal is evaluated exactly afterwards, so a rough optimum will do",
+)
+KNAPSACK_BRANCHES = _limit(
+    _BUDGETS,
+    5000,
+    "Branch-and-bound nodes when it shares a budget among the services",
+    "The problem is small; past that, the best share found is taken",
+)
+PLAN_SEARCHES = _limit(
+    _BUDGETS,
+    10,
+    "Searches of `improve` for a plan that keeps to the budget and harms no other customer",
+    "Each is a whole search; then the plan only buys capacity",
+)
+SIZING_ROUNDS = _limit(
+    _BUDGETS,
+    6,
+    "Rounds of sizing links for the targets, and one more for each lower layer",
+    "Each is a whole evaluation; a target that is still missed is reported",
+)
 
 WEIGHED_SERVICES = _limit(
     _REPORTS,
@@ -364,6 +407,9 @@ FORMULA_TERMS = _limit(_REPORTS, 127, "Its terms", "Seven paths that share nothi
 FORMULA_COLUMNS = _limit(_REPORTS, 20, "Its columns", "What fits on a printed page")
 SERVICE_PAIRS = _limit(
     _REPORTS, 5000, "Pairs of one customer's services in `diversity`", "They grow with the square"
+)
+PLAN_CHART_POINTS = _limit(
+    _REPORTS, 16, "Steps of a plan after which its down time is given", "Each is a whole evaluation"
 )
 MAPPED_SERVICES = _limit(
     _REPORTS, 200, "Services drawn along their routes in KML and GeoJSON", "Others get their ends"
