@@ -50,6 +50,12 @@ ROWS = _limit(
 )
 COLUMNS = _limit(_INPUT, 2_000, "Filled columns of a sheet", "Room for a wide list of material")
 CELLS = _limit(_INPUT, 10_000_000, "Filled cells of a sheet", "About 1 GB in memory")
+NUMBER_CHARACTERS = _limit(
+    _INPUT,
+    199,
+    "Characters of a number, with its unit",
+    "A longer text is prose, and would be slow to try as a number",
+)
 ROUTE_POINTS = _limit(
     _INPUT, 2_000_000, "Points, and km of lines, in a file of routes", "About 2 GB in memory"
 )
@@ -149,6 +155,12 @@ WAYS_WITHIN_LIMITS = _limit(
     "Ten rings on one route; each doubles them",
 )
 
+HEADER_SEARCH_ROWS = _limit(
+    _BUDGETS,
+    60,
+    "Filled rows at the top of a sheet that are each tried as a header",
+    "More than any title block. Further down, a header needs plain spellings or a gap above it",
+)
 FRONTIER_STATES = _limit(
     _BUDGETS,
     10_000_000,
@@ -413,6 +425,12 @@ PLAN_CHART_POINTS = _limit(
 )
 MAPPED_SERVICES = _limit(
     _REPORTS, 200, "Services drawn along their routes in KML and GeoJSON", "Others get their ends"
+)
+ACCOUNTED_CELLS = _limit(
+    _REPORTS,
+    5000,
+    "Cells whose addresses one line of `check` gives",
+    "Enough to find them; the sheet's totals count them all",
 )
 PAGE_ROWS = _limit(_REPORTS, 3000, "Rows of a table in HTML", "A browser sorts so many at once")
 SHEET_ROWS = _limit(_REPORTS, 1_000_000, "Rows of a sheet in Excel", "Excel's own limit")
