@@ -59,6 +59,24 @@ NUMBER_CHARACTERS = _limit(
 ROUTE_POINTS = _limit(
     _INPUT, 2_000_000, "Points, and km of lines, in a file of routes", "About 2 GB in memory"
 )
+GNPY_SPANS = _limit(
+    _INPUT,
+    1_000_000,
+    "Spans in a GNPy network, counted along every branch of its fibres",
+    "Each branch without a ROADM can double them",
+)
+GNPY_SEARCH_STEPS = _limit(
+    _INPUT,
+    100_000_000,
+    "Elements passed in following those branches",
+    "A hundred for each span; branches that reach no site give no span",
+)
+STUDY_CELL_CHARACTERS = _limit(
+    _INPUT,
+    32_767,
+    "Characters in a cell of a study that is saved as a workbook",
+    "Excel's own limit; a CSV folder has none",
+)
 NESTING = _limit(
     _INPUT, 100, "Levels in XML, JSON or GML", "Real files have under ten; parsers recurse"
 )
@@ -86,6 +104,15 @@ SERVICES_IN_BULK = _limit(
     "Each is an object with routes; `matrix` needs none",
 )
 
+IMPORT_ROUTE_FACTOR = _limit(
+    _QUESTIONS, 100, "`import --route-factor`", "Real routes have under 3; more is a slip"
+)
+IMPORT_DEFAULT_KM = _limit(
+    _QUESTIONS, 100_000, "`import --default-length`, in km", "More than twice round the earth"
+)
+IMPORT_SNAP_M = _limit(
+    _QUESTIONS, 5000, "`import --snap`, in metres", "More would join routes that never meet"
+)
 MATRIX_PAIRS = _limit(
     _QUESTIONS, 2_000_000, "Pairs in `matrix`", "2,000 nodes; the table alone takes hundreds of MB"
 )
@@ -160,6 +187,21 @@ HEADER_SEARCH_ROWS = _limit(
     60,
     "Filled rows at the top of a sheet that are each tried as a header",
     "More than any title block. Further down, a header needs plain spellings or a gap above it",
+)
+KML_DESCRIPTION_CHARACTERS = _limit(
+    _BUDGETS,
+    20_000,
+    "Characters of a KML placemark's description that are searched for attributes",
+    "A table of attributes is far shorter; a long description is mostly an embedded picture",
+)
+IMPORTED_NAME_CHARACTERS = _limit(
+    _BUDGETS, 250, "Characters of an imported name", "A longer name is a description, and is cut"
+)
+IMPORT_NOTE_CHARACTERS = _limit(
+    _BUDGETS,
+    5000,
+    "Characters of a note on the sheet Import notes",
+    "It must fit a cell. The note is printed in full",
 )
 FRONTIER_STATES = _limit(
     _BUDGETS,
