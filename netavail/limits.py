@@ -273,6 +273,12 @@ REROUTES = _limit(
     "Routes found in the listed states, and as many in the sampled ones",
     "Some tens of seconds. A destination of IP traffic counts as one for each 100 links",
 )
+HELD_ROUTES = _limit(
+    _BUDGETS,
+    30,
+    "Given routes of a `1+1+R` service that are followed for capacity",
+    "Each is one bit of a word. With all of them down, the service must find room to be restored",
+)
 PLAIN_REROUTES = _limit(
     _BUDGETS,
     5000,

@@ -1,7 +1,13 @@
-"""Where a protected service is in fact unprotected: its single points of failure on the way.
+"""Gaps in protection: where a service that has a protection scheme is in fact unprotected.
 
-Only links and trenches count. Most schemes do not claim to protect a site, and none protects the
-ends of a service. The network is taken with nothing down, and with room on every link.
+A gap consists of the single points of failure along a service's way: the links and shared risks
+(such as a trench) that take it down each by itself. Sites do not count, since most schemes do not
+claim to protect a site, and none protects the ends of a service. The network is taken with nothing
+down, and with room on every link.
+
+Elements are numbered as in `Network`. A carrier is the server-layer service that a carried link
+rides on, and a gate is the element that stands for a protected carrier. A service that needs
+several ends has a leg to each of them; any other service is its own only leg.
 """
 
 from collections import Counter
@@ -21,10 +27,13 @@ from netavail.engine.structures.structure import (
     Structure,
     set_bits,
 )
+from netavail.messages import Message, message
 from netavail.model.rows.network import Service
 from netavail.model.study import Element
 from netavail.model.topology.route import Route
 from netavail.protection.network import Network
+
+_KM_DECIMALS = 9  # A link that lies wholly in trenches must be left with 0 km, not with round-off.
 
 
 class Extent(Enum):
@@ -32,56 +41,60 @@ class Extent(Enum):
 
     WHOLE = auto()
     PART = auto()
-    OWN_LAYER = auto()  # it has no second route, but rides on protected carriers all the way
+    OWN_LAYER = auto()  # It has no second route, but rides on protected carriers all the way.
 
 
 class Gap(NamedTuple):
     """What a service's protection does not cover."""
 
     extent: Extent
-    km: float  # of cable, in which one cut takes the service down
+    km: float  # of cable in which one cut takes the service down
     elements: tuple[Element, ...]  # the links and risks that take it down each by itself
-    no_second_route: bool  # round some link of it; otherwise other routes or ducts would help
+    # True if some link of the gap has no way round it. If False, other routes or ducts would help.
+    no_second_route: bool
 
     @property
     def whole(self) -> bool:
+        """Whether a cut anywhere on the working route takes the service down."""
         return self.extent is Extent.WHOLE
 
     @property
-    def length(self) -> str:
-        """The km as they are shown. A few metres must not read as none."""
-        if self.km < 1:
-            return f"{self.km:.2g} km"
-        return f"{self.km:,.1f}".removesuffix(".0") + " km"
+    def length(self) -> Message:
+        """The length with its unit, to a tenth of a km. Below 1 km it keeps two digits."""
+        rounded_km = float(f"{self.km:.2g}") if self.km < 1 else round(self.km, 1)
+        return message("routing.length", km=rounded_km)
 
     @property
-    def sentence(self) -> str:
-        """The gap in words that name nothing in the study, so a customer may read them."""
+    def sentence(self) -> Message:
+        """The gap in words that name nothing in the study, so that a customer may read them."""
         if self.extent is Extent.WHOLE:
-            return "The service is in fact unprotected."
+            return message("routing.unprotected")
         if self.extent is Extent.OWN_LAYER:
-            return "The service is unprotected in its own layer; only a lower layer protects it."
+            return message("routing.unprotected_in_own_layer")
         if self.km:
-            return f"The service is unprotected for {self.length} of its route."
-        return "The service is unprotected at one or more points of its route."
+            return message("routing.unprotected_for_length", length=self.length)
+        return message("routing.unprotected_at_points")
 
 
 class GapFinder:
-    """Finds the gaps of many services of one network. `weights` are 0 for what is never down."""
+    """Finds the gaps of many services of one network.
+
+    `weights` has an entry for each element, which is 0 if the element is never down.
+    """
 
     def __init__(self, network: Network, weights: Sequence[float]) -> None:
         self._network = network
         self._weights = weights
-        self._km_of = _cable_km_by_element(network)
-        self._on_the_way = frozenset(self._km_of)
-        self._cuts_of = cache(SingleCuts)
-        self._witnesses = KnownPaths()
+        self._cable_km = _cable_km_by_element(network)
+        self._links_and_trenches = frozenset(self._cable_km)
+        self._single_cuts_in = cache(SingleCuts)
+        self._known_paths = KnownPaths()
 
     def gap_of(self, service: Service, routes: Sequence[Route], structure: Structure) -> Gap | None:
-        """Return None if the service has no gap, claims no protection, or is never up.
+        """Return a service's gap; None if it has no gap, claims no protection, or is never up.
 
-        Carriers need not be looked into: a carried link already needs all that takes its carrier
-        down by itself.
+        Carriers need not be looked into: a carried link already needs every element that takes its
+        carrier down by itself.
         """
         needs_every_route = 1 < len(routes) <= service.least_routes
         if not service.scheme.switches or needs_every_route:
@@ -91,96 +104,114 @@ class GapFinder:
             return None
         extent = self._extent(service, routes, single_points)
         if extent is Extent.PART:
+            # A shared stretch that never fails, such as a patch cord, is not worth a note.
             single_points = frozenset(point for point in single_points if self._weights[point])
         if not single_points:
             return None
-        km = fsum(self._km_of[point] for point in single_points)
+        km = fsum(self._cable_km[point] for point in single_points)
         if extent is Extent.OWN_LAYER and km:
-            extent = Extent.PART
+            extent = Extent.PART  # The lower layer has a gap of its own.
         elements = tuple(map(self._network.name_of, sorted(single_points)))
-        has_only_one_way = extent is not Extent.PART and len(routes) == len(service.legs(routes))
-        no_second_route = has_only_one_way or self._has_bridge(service, single_points)
+        has_only_one_route = extent is not Extent.PART and len(routes) == len(service.legs(routes))
+        no_second_route = has_only_one_route or self._has_bridge(service, single_points)
         return Gap(extent, km, elements, no_second_route)
 
     def _has_bridge(self, service: Service, single_points: ElementSet) -> bool:
-        """Whether one of these is a link that no routes within the service's limits can avoid."""
+        """Return whether a single point is a link that no routes within the limits can avoid."""
         network = self._network
         links = {point for point in single_points if network.name_of(point).kind == "link"}
-        if not links or service.scheme.restores:
-            return bool(links)
-        any_routes = [network.connection(leg) for leg, _ in service.legs(())]
-        unavoidable = self._single_points(service, Composite(service.least_ends, any_routes))
-        return not links.isdisjoint(unavoidable or ())
+        if not links:
+            return False
+        if service.scheme.restores:
+            return True  # It would already take any route that avoids them.
+        connections = [network.connection(leg) for leg, _ in service.legs(())]
+        as_if_restored = Composite(service.least_ends, connections)
+        unavoidable = self._single_points(service, as_if_restored)
+        return unavoidable is not None and not links.isdisjoint(unavoidable)
 
     def _extent(
         self, service: Service, routes: Sequence[Route], single_points: ElementSet
     ) -> Extent:
-        """Judge by how much of the working route to each end is a single point of failure."""
+        """Return the gap's extent, by which links of the working routes are no single points."""
         network = self._network
-        links = {link for _, own in service.legs(routes) if own for link in own[0].links}
-        needs = frozenset[int]().union(*map(network.link_needs, links))
-        protected = [network.name_of(element) for element in needs - single_points]
-        protected_links = {name for kind, name in protected if kind == "link"}
-        if not needs.isdisjoint(network.gates):
+        working_links = set[str]()
+        for _, leg_routes in service.legs(routes):
+            if leg_routes:
+                working_links.update(leg_routes[0].links)
+        needs = frozenset[int]().union(*map(network.link_needs, working_links))
+        protected = map(network.name_of, needs - single_points)
+        protected_links = {element.name for element in protected if element.kind == "link"}
+        rides_on_protected_carrier = not needs.isdisjoint(network.gates)
+        if rides_on_protected_carrier:
             return Extent.PART if protected_links else Extent.OWN_LAYER
         # A second carried link is no second route if it lies in the same fibres.
         return Extent.WHOLE if protected_links <= network.carried.keys() else Extent.PART
 
     def _single_points(self, service: Service, structure: Structure) -> ElementSet | None:
-        """Return the links and trenches that take a structure down, or None if it is never up."""
+        """Return the links and trenches that each take a structure down; None if it is never up."""
         if isinstance(structure, Connection):
-            return self._of_connection(service, structure)
+            return self._single_points_of_connection(service, structure)
         if isinstance(structure, Composite):
-            parts = (self._single_points(service, part) for part in structure.parts)
-            usable = [points for points in parts if points is not None]
-            spare_parts = len(usable) - structure.needed
-            if spare_parts < 0:
-                return None
-            parts_lost = Counter(point for points in usable for point in points)
-            return frozenset(point for point, lost in parts_lost.items() if lost > spare_parts)
+            return self._single_points_of_composite(service, structure)
+        # The structure is stages in series, each of which needs one of its alternatives.
         if not all(structure):
             return None
-        in_every_way = (frozenset.intersection(*stage) for stage in structure)
-        return self._on_the_way & frozenset[int]().union(*in_every_way)
+        on_every_alternative = (frozenset.intersection(*stage) for stage in structure)
+        return self._links_and_trenches & frozenset[int]().union(*on_every_alternative)
 
-    def _of_connection(self, service: Service, connection: Connection) -> ElementSet | None:
-        graph = connection.graph
-        source = connection.source
-        ends = [t for t in connection.targets if graph.component[t] == graph.component[source]]
-        if not ends:
+    def _single_points_of_composite(
+        self, service: Service, composite: Composite
+    ) -> ElementSet | None:
+        """Return what takes down more parts than can be spared; None if too few are ever up."""
+        points_by_part = (self._single_points(service, part) for part in composite.parts)
+        points_by_usable_part = [points for points in points_by_part if points is not None]
+        spare_parts = len(points_by_usable_part) - composite.needed
+        if spare_parts < 0:
             return None
-        cuts = self._cuts_of(graph)
-        points = self._on_the_way.intersection(*(cuts.between(source, end) for end in ends))
+        parts_lost = Counter(point for points in points_by_usable_part for point in points)
+        return frozenset(point for point, count in parts_lost.items() if count > spare_parts)
+
+    def _single_points_of_connection(
+        self, service: Service, connection: Connection
+    ) -> ElementSet | None:
+        """Return what every route within the service's limits needs; None if there is no route."""
+        component = connection.graph.component
+        source = connection.source
+        reachable_ends = [end for end in connection.targets if component[end] == component[source]]
+        if not reachable_ends:
+            return None
+        single_cuts = self._single_cuts_in(connection.graph)
+        cuts_by_end = (single_cuts.between(source, end) for end in reachable_ends)
+        disconnecting = self._links_and_trenches.intersection(*cuts_by_end)
         if service.scheme.routes_by_metric:
             # IP routing takes a path that passes the limits, but the service then counts as down.
-            hops = service.max_hops or inf
-            connection = replace(connection, max_length=service.reach_km, max_hops=hops)
+            max_hops = service.max_hops or inf
+            connection = replace(connection, max_length=service.reach_km, max_hops=max_hops)
         if not connection.limited:
-            return points
-        path = self._witnesses.find(connection, 0)
+            return disconnecting
+        # An element is also a single point if every way round it is too long.
+        path = self._known_paths.find(connection, 0)
         if path is None:
             return None
-        doubtful = self._on_the_way.intersection(set_bits(path)) - points
-        return points | self._witnesses.vital(connection, doubtful)
+        candidates = self._links_and_trenches.intersection(set_bits(path)) - disconnecting
+        return disconnecting | self._known_paths.vital(connection, candidates)
 
 
 def _cable_km_by_element(network: Network) -> dict[int, float]:
-    """Return the km of cable of each link and trench. A trench's km are not its links' too.
+    """Return the km of cable of each link and trench. A trench's km are not its links' km too.
 
     A risk that has no cable and takes a node down is taken as a part of that site, and left out.
     """
     study = network.study
-    at_sites = {
-        risk.risk
-        for element, risks in study.risks_on.items()
-        if element.kind == "node"
-        for risk in risks
-    }
-    km_of = {}
+    site_risks = set[str]()
+    for element, risks in study.risks_on.items():
+        if element.kind == "node":
+            site_risks.update(risk.risk for risk in risks)
+    cable_km = {}
     for link in study.links:
-        own_km = 0.0 if link.link in study.carrier else link.km - study.shared_km(link)
-        km_of[network.element_index[Element("link", link.link)]] = max(0.0, round(own_km, 9))
+        unshared_km = 0.0 if link.link in study.carrier else link.km - study.shared_km(link)
+        cable_km[network.link_element(link.link)] = max(0.0, round(unshared_km, _KM_DECIMALS))
     for risk in study.risks:
-        if risk.shared_km or risk.risk not in at_sites:
-            km_of[network.element_index[Element("risk", risk.risk)]] = risk.shared_km or 0.0
-    return km_of
+        if risk.shared_km or risk.risk not in site_risks:
+            cable_km[network.element_index[Element("risk", risk.risk)]] = risk.shared_km or 0.0
+    return cable_km

@@ -1,6 +1,17 @@
-"""A study's network as the engine's graph."""
+"""A study's network as the engine's graph.
 
-from collections.abc import Iterable, Mapping
+The engine knows only numbers. A node is a vertex and a link is an edge, each numbered by its row in
+the study. An element is something that fails as a whole: a node, its add/drop (terminal) or transit
+equipment, a link, a shared risk, or a service's own equipment. The "needs" of a link or a route are
+the numbers of all the elements that must be up for it to be up.
+
+A carried link rides on a carrier: a service of a lower layer, such as the wavelength under an IP
+link. It needs every element that takes its carrier down by itself. If the carrier is protected, it
+also needs the carrier's gate: an artificial element that is up while the carrier is. Gates are
+numbered after the real elements, from the lowest layer up.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from math import inf
 from typing import NamedTuple
@@ -16,141 +27,190 @@ from netavail.engine.structures.structure import (
     Structure,
     Walk,
 )
-from netavail.model.rows.network import Service
+from netavail.messages import Message, message
+from netavail.model.rows.network import Link, Service
 from netavail.model.study import Element, Study
 from netavail.model.topology.route import Route
 
 
 class CarrierRouting(NamedTuple):
-    """What a link needs of its carrier. Its `gate`, if it has one, stands for all the rest."""
+    """What a carried link needs of its carrier."""
 
-    needs: ElementSet  # the gate, and whatever takes the carrier down by itself
-    gate: int | None
-    structure: Structure  # the carrier's
-    weight: float  # of the gate: about the chance that the rest takes the carrier down
-    ways: Stages = ()  # the rest; of a restored carrier, only its working route and best backup
+    needs: ElementSet  # the carrier's single points of failure, and its gate
+    gate: int | None  # None if the carrier is unprotected
+    structure: Structure  # what must be up for the carrier to be up
+    weight: float  # about the chance that the carrier is down while its single points are up
+    # The carrier's alternatives without its single points. A restored carrier has too many, so its
+    # working route and best backup stand for them.
+    ways: Stages = ()
 
 
 class Network:
-    """A link whose carrier is not yet among the `carried` is on no route."""
+    """The graph of a study, and the translation between its numbers and the study's names.
+
+    `carried` has, by link, the carriers that are routed so far. A carried link that is not yet
+    among them is on no route.
+    """
 
     def __init__(self, study: Study, carried: Mapping[str, CarrierRouting] | None = None) -> None:
-        self.study, self.carried = study, dict(carried or {})
+        self.study = study
+        self.carried = dict(carried or {})
         self.elements = list(study.elements())
         self.element_index = {element: index for index, element in enumerate(self.elements)}
         self.vertex_index = {node.node: index for index, node in enumerate(study.nodes)}
         self.edge_index = {link.link: index for index, link in enumerate(study.links)}
-        gated = {each.gate: link for link, each in self.carried.items() if each.gate is not None}
-        self.gates = {gate: self.carried[link].structure for gate, link in gated.items()}
-        self.carrier_at = {gate: study.carrier[link] for gate, link in gated.items()}
-        edges = []
-        for link in study.links:
-            # A risk that takes a node down takes all its links down, and that is all it does.
-            own = Element("link", link.link), Element("node", link.a), Element("node", link.b)
-            risks = (Element("risk", r.risk) for e in own for r in study.risks_on.get(e, ()))
-            needs, ends = (
-                self.numbers([own[0], *risks]),
-                (self.vertex_index[link.a], self.vertex_index[link.b]),
-            )
-            if link.link in self.carried:
-                needs |= self.carried[link.link].needs
-            edges.append(Edge(*ends, needs, link.km, link.link))
-        passing, ending = (
-            [
-                self.numbers([Element("node", node), Element(kind, node)])
-                for node in self.vertex_index
-            ]
-            for kind in ("transit", "terminal")
+        # By gate: the structure that it stands for, and the carrier that has that structure.
+        self.gates: dict[int, Structure] = {}
+        self.carrier_at: dict[int, Service] = {}
+        for link, routing in self.carried.items():
+            if routing.gate is not None:
+                self.gates[routing.gate] = routing.structure
+                self.carrier_at[routing.gate] = study.carrier[link]
+        self.graph = Graph(
+            passing=self._needs_of_nodes("transit"),
+            ending=self._needs_of_nodes("terminal"),
+            edges=[self._edge_of(link) for link in study.links],
         )
-        self.graph = Graph(passing, ending, edges)
-        self._whole_km = sum(link.km for link in study.links)
-        self._graphs: dict[int, Graph] = {}
-        self._without: dict[tuple[Graph, ElementSet], Graph] = {}
-        self._gates_without: dict[ElementSet, dict[int, Structure]] = {}
+        self._total_km = sum(link.km for link in study.links)
+        self._component_graphs: dict[int, Graph] = {}
+        self._surviving_graphs: dict[tuple[Graph, ElementSet], Graph] = {}
+        self._surviving_gates: dict[ElementSet, dict[int, Structure]] = {}
+
+    def _needs_of_nodes(self, equipment_kind: str) -> list[ElementSet]:
+        """Return, for each node, its own element and that of its transit or terminal equipment."""
+        return [
+            self.numbers([Element("node", node), Element(equipment_kind, node)])
+            for node in self.vertex_index
+        ]
+
+    def _edge_of(self, link: Link) -> Edge:
+        """Return a link as an edge, which needs the link itself, its risks and its carrier.
+
+        A risk that takes a node down is put on all the node's links, which has the same effect.
+        """
+        link_element = Element("link", link.link)
+        elements = [link_element]
+        for member in (link_element, Element("node", link.a), Element("node", link.b)):
+            elements += [Element("risk", risk.risk) for risk in self.study.risks_on.get(member, ())]
+        needs = self.numbers(elements)
+        if link.link in self.carried:
+            needs |= self.carried[link.link].needs
+        return Edge(self.vertex_index[link.a], self.vertex_index[link.b], needs, link.km, link.link)
 
     def graph_at(self, vertex: int) -> Graph:
-        """Layers share elements, which would only burden the search in each: they stand apart."""
+        """Return the graph in which routes from a vertex are searched.
+
+        In a study with layers, that is only the vertex's connected component. Layers share
+        elements, which would slow the search in each of them. The vertices keep their numbers, but
+        the edges do not.
+        """
         if not self.study.carrier:
             return self.graph
-        whole, own = self.graph, self.graph.component[vertex]
-        if own not in self._graphs:
-            waiting = self.study.carrier.keys() - self.carried.keys()
-            edges = [
-                k for k in whole.edges if whole.component[k.a] == own and k.name not in waiting
+        component = self.graph.component[vertex]
+        if component not in self._component_graphs:
+            self._component_graphs[component] = self._graph_of_component(component)
+        return self._component_graphs[component]
+
+    def _graph_of_component(self, component: int) -> Graph:
+        """Return the graph without the edges, and without the needs, of all other components."""
+        is_inside = [label == component for label in self.graph.component]
+        unrouted_links = self.study.carrier.keys() - self.carried.keys()
+
+        def only_inside(needs_by_vertex: Sequence[ElementSet]) -> list[ElementSet]:
+            return [
+                needs if is_inside[vertex] else frozenset()
+                for vertex, needs in enumerate(needs_by_vertex)
             ]
-            passing, ending = (
-                [
-                    needs if whole.component[v] == own else frozenset()
-                    for v, needs in enumerate(role)
-                ]
-                for role in (whole.passing, whole.ending)
-            )
-            self._graphs[own] = Graph(passing, ending, edges)
-        return self._graphs[own]
+
+        edges = [
+            edge
+            for edge in self.graph.edges
+            if is_inside[edge.a] and edge.name not in unrouted_links
+        ]
+        return Graph(only_inside(self.graph.passing), only_inside(self.graph.ending), edges)
 
     def name_of(self, number: int) -> Element:
+        """Return the kind and name of a numbered element. A gate is named after its carrier."""
         if number in self.carrier_at:
             return Element("carrier", self.carrier_at[number].service)
         return self.elements[number]
 
-    def shortage_in_words(self, link: int) -> str:
-        """In words, for an allocator's verdict."""
+    def shortage_in_words(self, link: int) -> Message:
+        """Say why a service is blocked, given the row of the link that the allocator found full.
+
+        The allocator gives a negative number instead for IP traffic whose path is too long.
+        """
         if link < 0:
-            return "a shortest path passes max_km or max_hops"
-        return f"link {self.study.links[link].link} is full"
+            return message("allocation.path_too_long")
+        return message("allocation.link_is_full", link=self.study.links[link].link)
 
     def all_under(self, sets: Iterable[ElementSet]) -> ElementSet:
-        """These elements, with each gate replaced by all that its carrier could use."""
-        found = set[int]().union(*set(sets))
+        """Return the elements of these sets, with all that its carrier could use for each gate."""
+        elements = set[int]().union(*set(sets))
+        # From the top layer down, since a carrier may bring in the gates of lower carriers.
         for gate in sorted(self.gates, reverse=True):
-            if gate in found:
-                found.update(*element_sets(self.gates[gate]))
-        return frozenset(found.difference(self.gates))
+            if gate in elements:
+                elements.update(*element_sets(self.gates[gate]))
+        return frozenset(elements.difference(self.gates))
 
     def numbers(self, elements: Iterable[Element]) -> ElementSet:
+        """Return the numbers of some named elements."""
         return frozenset(self.element_index[element] for element in elements)
 
+    def link_element(self, link: str) -> int:
+        """Return the number of the element that is a link's own cable and equipment."""
+        return self.element_index[Element("link", link)]
+
     def own_elements(self, service: Service) -> ElementSet:
-        return self.numbers([Element("service", service.service)] if service.bom else [])
+        """Return the element of a service's own equipment, or no element if it has no BOM."""
+        if not service.bom:
+            return frozenset()
+        return self.numbers([Element("service", service.service)])
 
     def connection(self, service: Service) -> Connection:
-        """Any route within the service's limits. Limits that no route could pass are dropped.
+        """Return the structure that is up while a service has any route within its limits.
 
+        A limit that no route could pass is dropped, since a search without limits is far quicker.
         IP routing knows no limits: whether its paths keep to them is judged with its loads.
         """
-        km, hops = service.reach_km, service.max_hops or inf
-        if service.scheme.routes_by_metric:
-            km = hops = inf
+        max_km = service.reach_km
+        if service.scheme.routes_by_metric or max_km >= self._total_km:
+            max_km = inf
+        max_hops = service.max_hops or inf
+        if service.scheme.routes_by_metric or max_hops >= len(self.vertex_index) - 1:
+            max_hops = inf
+        source = self.vertex_index[service.source]
+        targets = frozenset(self.vertex_index[target] for target in service.targets)
         return Connection(
-            self.graph_at(self.vertex_index[service.source]),
-            self.vertex_index[service.source],
-            frozenset(self.vertex_index[target] for target in service.targets),
-            self.own_elements(service),
-            km if km < self._whole_km else inf,
-            hops if hops < len(self.vertex_index) - 1 else inf,
+            self.graph_at(source), source, targets, self.own_elements(service), max_km, max_hops
         )
 
     def over_links(self, connection: Connection, links: Iterable[str]) -> Connection:
-        """The same connection, confined to some links."""
+        """Return the same connection, confined to some links."""
         edges = (self.graph.edges[self.edge_index[link]] for link in links)
         return replace(connection, graph=connection.graph.with_edges(edges))
 
     def link_needs(self, link: str) -> ElementSet:
+        """Return the elements that a link needs: itself, its risks and those of its carrier."""
         return self.graph.edges[self.edge_index[link]].needs
 
     def stretch_needs(self, route: Route) -> ElementSet:
-        """What lies between a route's first node and its last."""
-        passed = (self.graph.passing[self.vertex_index[node]] for node in route.nodes[1:-1])
-        return frozenset[int]().union(*passed, *map(self.link_needs, route.links))
+        """Return the elements that lie between a route's first node and its last."""
+        transit_needs = (self.graph.passing[self.vertex_index[node]] for node in route.nodes[1:-1])
+        return frozenset[int]().union(*transit_needs, *map(self.link_needs, route.links))
 
     def end_needs(self, service: Service, route: Route) -> ElementSet:
-        first, last = (self.graph.ending[self.vertex_index[route.nodes[end]]] for end in (0, -1))
-        return self.own_elements(service) | first | last
+        """Return the elements at the two ends of a route, with the service's own equipment."""
+        at_start = self.graph.ending[self.vertex_index[route.nodes[0]]]
+        at_end = self.graph.ending[self.vertex_index[route.nodes[-1]]]
+        return self.own_elements(service) | at_start | at_end
 
     def needs(self, service: Service, route: Route) -> ElementSet:
+        """Return all the elements that must be up for a service to run over a route."""
         return self.end_needs(service, route) | self.stretch_needs(route)
 
     def route(self, walk: Walk) -> Route:
+        """Return the names of the nodes and links of a path that was found in `graph_at`."""
         edges = self.graph_at(walk.vertices[0]).edges
         return Route(
             tuple(self.study.nodes[vertex].node for vertex in walk.vertices),
@@ -158,23 +218,35 @@ class Network:
         )
 
     def without(self, structure: Structure, down: ElementSet) -> Structure:
-        """What is left of a structure while some nodes, links or risks are down."""
+        """Return what is left of a structure while some nodes, links or risks are down."""
         if not down:
             return structure
+        if isinstance(structure, Connection):
+            return replace(structure, graph=self._graph_without(structure.graph, down))
         if isinstance(structure, Composite):
-            if structure.gates and down not in self._gates_without:
-                self._gates_without[down] = {
-                    g: self.without(s, down) for g, s in self.gates.items()
-                }
+            gates = self._gates_without(down) if structure.gates else structure.gates
             parts = [self.without(part, down) for part in structure.parts]
-            return Composite(structure.needed, parts, structure.gates and self._gates_without[down])
-        if not isinstance(structure, Connection):
-            return tuple(tuple(n for n in stage if down.isdisjoint(n)) for stage in structure)
-        graph = structure.graph
-        if (graph, down) not in self._without:
-            self._without[graph, down] = graph.with_edges(
+            return Composite(structure.needed, parts, gates)
+        # Each stage keeps those of its alternatives that need nothing that is down.
+        return tuple(tuple(filter(down.isdisjoint, stage)) for stage in structure)
+
+    def _graph_without(self, graph: Graph, down: ElementSet) -> Graph:
+        """Return a graph without the edges that are down, or that end at a node that is down.
+
+        All services get the same object, so that the engine can solve them together.
+        """
+        if (graph, down) not in self._surviving_graphs:
+            self._surviving_graphs[graph, down] = graph.with_edges(
                 edge
                 for edge in graph.edges
                 if down.isdisjoint(edge.needs | graph.passing[edge.a] | graph.passing[edge.b])
             )
-        return replace(structure, graph=self._without[graph, down])
+        return self._surviving_graphs[graph, down]
+
+    def _gates_without(self, down: ElementSet) -> dict[int, Structure]:
+        """Return what is left of each gate's structure. All services get the same object."""
+        if down not in self._surviving_gates:
+            self._surviving_gates[down] = {
+                gate: self.without(structure, down) for gate, structure in self.gates.items()
+            }
+        return self._surviving_gates[down]

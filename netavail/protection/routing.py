@@ -14,11 +14,11 @@ from netavail.engine.paths.disjoint import FlowNetwork
 from netavail.engine.paths.search import PathFinder
 from netavail.engine.structures.structure import Connection, Graph, Stages, TooLarge, Walk
 from netavail.model.notation.routes import given_routes
-from netavail.model.notation.text import first_few
 from netavail.model.rows.network import Service
 from netavail.model.scheme import Scheme
 from netavail.model.study import Element
 from netavail.model.topology.route import Route
+from netavail.protection import notes as routing_notes
 from netavail.protection.carried_pairs import CarriedPairSearch
 from netavail.protection.carrier_overlap import CarrierOverlap
 from netavail.protection.network import Network
@@ -29,7 +29,6 @@ from netavail.protection.structures import structure_of
 _HEALED = 1e-4  # what is hoped to be left of a node or risk: less than any other way's chance
 _AS_HOPED = 1.001
 _TIE = 1e-6
-_NOT_PROVED = "The routes are the best found, not proved best."
 
 
 class Routing(NamedTuple):
@@ -106,7 +105,7 @@ class Router:
         if together:
             routes_by_end, proved = together
             legs = [(leg, routes_by_end.get(leg.to, own)) for leg, own in legs]
-            notes = [] if proved else [_NOT_PROVED]
+            notes = [] if proved else [routing_notes.not_proved_note(2)]
         routes = list[Route]()
         ends_by_note = defaultdict[str, list[str]](list)
         for leg, own in legs:
@@ -114,7 +113,7 @@ class Router:
             routes += found.routes
             for note in found.notes:
                 ends_by_note[note].append(leg.to)
-        notes += [f"To {first_few(ends)}: {note}" for note, ends in ends_by_note.items()]
+        notes += routing_notes.notes_for_ends(ends_by_note)
         return Routing(tuple(routes), tuple(notes))
 
     def _chosen_together(
@@ -137,7 +136,9 @@ class Router:
         scheme = service.scheme
         paired = with_backup or scheme.routes_chosen > 1
         if len(routes) >= (2 if paired else 1):
-            return Routing(routes, self._shared(service, routes) if paired else ())
+            return Routing(
+                routes, routing_notes.sharing_notes(self.network, service, routes) if paired else ()
+            )
         ends, reach = (service.source, service.targets), (service.max_km, service.max_hops)
         key = (scheme.link_weights, scheme.routes_by_metric, paired, routes, ends, reach)
         if key not in self._chosen:
@@ -149,9 +150,7 @@ class Router:
         if service.scheme.routes_by_metric and not given:
             given = self._shortest(connection)
             if not paired or not given:
-                return Routing(
-                    given, () if given else (f"There is no route{_within(connection)}.",)
-                )
+                return Routing(given, () if given else (routing_notes.no_route_note(connection),))
         if paired:
             routes, proved = self._best_pair(service, connection, given)
             if self._weighs_overlap and len(routes) == 2:
@@ -162,15 +161,15 @@ class Router:
             routes, proved = self._best_route(service, connection), True
         proved = proved and self._cut_short() == cut_short
         if not routes:
-            return Routing((), (f"There is no route{_within(connection)}.",))
+            return Routing((), (routing_notes.no_route_note(connection),))
         if not paired:
-            return Routing(
-                routes, () if proved else ("The route is the best found, not proved best.",)
-            )
+            return Routing(routes, () if proved else (routing_notes.not_proved_note(1),))
         if len(routes) == 1:
-            return Routing(routes, (f"There is no second route{_within(connection)}.",))
-        unproved = () if proved else (_NOT_PROVED,)
-        return Routing(routes, self._shared(service, routes) + unproved)
+            return Routing(routes, (routing_notes.no_second_route_note(connection),))
+        unproved = () if proved else (routing_notes.not_proved_note(2),)
+        return Routing(
+            routes, routing_notes.sharing_notes(self.network, service, routes) + unproved
+        )
 
     def _shortest(self, connection: Connection) -> tuple[Route, ...]:
         """By igp_metric; of equals, the most available."""
@@ -288,19 +287,3 @@ class Router:
                 weights[number[link]] = left
             self._finders[graph, scheme.name] = PathFinder(graph, weights)
         return self._finders[graph, scheme.name]
-
-    def _shared(self, service: Service, routes: tuple[Route, ...]) -> tuple[str, ...]:
-        common = frozenset.intersection(*(self.network.needs(service, r) for r in routes))
-        ends = {service.source, *(service.targets if len(service.targets) == 1 else ())}
-        ends = {site for end in ends for site in self.network.study.sites_under(end)}
-        names = [
-            str(element)
-            for element in map(self.network.name_of, sorted(common))
-            if element.kind in ("link", "risk", "carrier")
-            or (element.kind == "node" and element.name not in ends)
-        ]
-        return (f"The routes share {', '.join(names)}.",) if names else ()
-
-
-def _within(connection: Connection) -> str:
-    return " within max_km and max_hops" if connection.limited else ""

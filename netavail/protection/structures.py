@@ -15,6 +15,7 @@ from netavail.engine.structures.structure import (
     Structure,
     TooLarge,
 )
+from netavail.messages import message
 from netavail.model.problem import InputError
 from netavail.model.rows.network import Service
 from netavail.model.scheme import AnyRoute, ProtectedStretches, WholeRoutes
@@ -78,9 +79,12 @@ def _in_stretches(
         return ((fixed,), _combinations(service, sized))
     except TooLarge:
         if not service.scheme.uses_parallel_links:
-            message = f"{service.service}: too many ways round its rings are near its limits."
-            remedy = "Split the service where rings meet."
-            raise InputError(service.origin.error("max_km", message, remedy)) from None
+            refusal = message(
+                "routing.too_many_ring_routes",
+                service=service.service,
+                limit=limits.WAYS_WITHIN_LIMITS,
+            )
+            raise InputError(service.origin.error("max_km", refusal)) from None
     links = [link for ways in alternatives for way in ways for link in way.links]
     end = frozenset([network.vertex_index[working.nodes[-1]]])
     return _over_links(network, replace(network.connection(service), targets=end), links)

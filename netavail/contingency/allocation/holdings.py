@@ -9,6 +9,7 @@ import numpy as np
 from netavail.contingency.allocation.arrays import SLACK, Leg, held_routes
 from netavail.contingency.shared_backups import Claim, spare_capacity
 from netavail.engine.structures.structure import Array, ElementSet
+from netavail.messages import message
 from netavail.model.notation.text import first_few
 from netavail.model.problem import Problem
 from netavail.model.rows.network import Service
@@ -107,25 +108,31 @@ def by_carrier(study: Study, by_link: Array) -> Array:
 
 
 def overload_errors(study: Study, held: Array) -> Iterator[Problem]:
+    """Yield an error for each link whose capacity is less than the Gb/s `held` on it."""
     for index in np.flatnonzero(held > capacities(study) * SLACK).tolist():
         link = study.links[index]
-        message = (
-            f"With nothing failed, link {link.link} has a load of {held[index]:g} Gb/s, but a "
-            f"capacity of {link.capacity_gbps:g}."
+        overload = message(
+            "allocation.link_overloaded",
+            link=link.link,
+            load_gbps=held[index],
+            capacity_gbps=link.capacity_gbps,
         )
-        remedy = "Raise it, or give some services other routes. `netavail capacity` sizes links."
-        yield link.origin.error("capacity_gbps", message, remedy)
+        yield link.origin.error("capacity_gbps", overload)
 
 
 def carrier_overloads(study: Study, held: Array) -> Iterator[Problem]:
-    """Warn of each carrier that cannot hold the circuits on its links with nothing failed."""
-    loads = by_carrier(study, held).tolist()
-    for (name, bandwidth), load in zip(study.carrier_bandwidth.items(), loads, strict=True):
-        if load > bandwidth * SLACK:
-            links = study.links_on_carrier[name]
-            message = (
-                f"With nothing failed, circuits hold {load:g} Gb/s on {first_few(links)}, but the "
-                f"carrier {name} has only {bandwidth:g}. Those that come last in turn get no room."
-            )
-            remedy = "Raise its bandwidth. `netavail capacity` sizes carriers too."
-            yield study.carrier[links[0]].origin.warning("bandwidth_gbps", message, remedy)
+    """Yield a warning for each carrier whose bandwidth is less than the Gb/s `held` on its links."""
+    loads_gbps = by_carrier(study, held).tolist()
+    for name, load_gbps in zip(study.carrier_bandwidth, loads_gbps, strict=True):
+        bandwidth_gbps = study.carrier_bandwidth[name]
+        if load_gbps <= bandwidth_gbps * SLACK:
+            continue
+        links = study.links_on_carrier[name]
+        overload = message(
+            "allocation.carrier_overloaded",
+            load_gbps=load_gbps,
+            links=first_few(links),
+            carrier=name,
+            bandwidth_gbps=bandwidth_gbps,
+        )
+        yield study.carrier[links[0]].origin.warning("bandwidth_gbps", overload)

@@ -1,0 +1,60 @@
+"""The notes that tell a planner where a service's routes fall short."""
+
+from collections.abc import Mapping, Sequence
+
+from netavail.engine.structures.structure import Connection
+from netavail.messages import Message, message
+from netavail.model.notation.text import first_few
+from netavail.model.rows.network import Service
+from netavail.model.topology.route import Route
+from netavail.protection.network import Network
+
+
+def no_route_note(connection: Connection) -> Message:
+    """Say that there is no route, and mention the service's limits if they may be the reason."""
+    if connection.limited:
+        return message("routing.no_route_within_limits")
+    return message("routing.no_route")
+
+
+def no_second_route_note(connection: Connection) -> Message:
+    """Say that there is no backup, and mention the service's limits if they may be the reason."""
+    if connection.limited:
+        return message("routing.no_second_route_within_limits")
+    return message("routing.no_second_route")
+
+
+def not_proved_note(route_count: int) -> Message:
+    """Say that the search ran out of its budget before it had ruled out better routes."""
+    return message("routing.not_proved_best", count=route_count)
+
+
+def sharing_notes(
+    network: Network, service: Service, routes: Sequence[Route]
+) -> tuple[Message, ...]:
+    """Return a note that names what all the routes share, or no note if they are diverse.
+
+    The service's own ends, and the sites that those stand at, are on every route, and so are not
+    worth naming. Nor is a node's transit equipment, since the node itself is named.
+    """
+    ends = {service.source}
+    if len(service.targets) == 1:
+        ends.update(service.targets)
+    end_sites = {site for end in ends for site in network.study.sites_under(end)}
+    on_every_route = frozenset.intersection(*(network.needs(service, route) for route in routes))
+    names = []
+    for element in map(network.name_of, sorted(on_every_route)):
+        is_transit_node = element.kind == "node" and element.name not in end_sites
+        if is_transit_node or element.kind in ("link", "risk", "carrier"):
+            names.append(str(element))
+    if not names:
+        return ()
+    return (message("routing.routes_share", elements=names),)
+
+
+def notes_for_ends(ends_by_note: Mapping[str, Sequence[str]]) -> list[Message]:
+    """Return each note once, with the ends of a multipoint service that it holds for in front."""
+    return [
+        message("routing.note_for_ends", ends=first_few(ends), note=note)
+        for note, ends in ends_by_note.items()
+    ]
