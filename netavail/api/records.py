@@ -10,7 +10,8 @@ from netavail.formats.records import log_defaults, read_chain, read_log
 from netavail.formats.study.catalogs import read_catalogs
 from netavail.model.study import Study
 from netavail.questions.estimate.estimate import Estimate, estimate_items
-from netavail.questions.markov.chain import Chain, chain_arrays
+from netavail.questions.markov.arrays import chain_arrays
+from netavail.questions.markov.chain import Chain
 from netavail.questions.markov.markov import ChainResult, solve_chain
 
 

@@ -34,7 +34,7 @@ def check(net, study, ways, limits):
     simulated = Services(study, {"s": given_routes(study, study.services[0])}, ranking=None)
     for failed, _ in net.states():
         numbers = [simulated.elements.index(Element(*element)) for element in failed]
-        assert bool(simulated.judge(numbers)[0]) == is_down(failed)
+        assert bool(simulated.effect_of(numbers).rows_down) == is_down(failed)
 
 
 @given(networks(most_failing=7))

@@ -13,7 +13,7 @@ from netavail.analysis.analysis import Analysis
 from netavail.engine.paths.known_paths import KnownPaths
 from netavail.engine.structures.factoring import Factoring
 from netavail.protection.routed_network import RoutedNetwork
-from netavail.questions.simulate.simulate import ranking_of
+from netavail.questions.simulate.simulate import route_ranking
 from netavail.questions.simulate.simulator.services import Services
 from tests.stacks import stacks, stacks_on_small_carriers
 from tests.studies import close, rows
@@ -139,7 +139,7 @@ def test_the_simulator_finds_the_same_services_down_in_every_state(stack):
     routed = RoutedNetwork(stack.study())
     study = routed.study
     routes = {name: routed.router.routing(s).routes for name, s in study.all_services.items()}
-    simulated = Services(study, routes, ranking_of(routed.router))
+    simulated = Services(study, routes, route_ranking(routed.router))
     for failed, _ in stack.network.states():
-        down, _ = simulated.judge([simulated.elements.index(element) for element in failed])
+        down, _ = simulated.effect_of([simulated.elements.index(element) for element in failed])
         assert {study.services[row].service for row in down} == stack.down(failed)

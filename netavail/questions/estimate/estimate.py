@@ -1,227 +1,222 @@
-"""What do the outages that really happened say about rates and down times?"""
+"""What do the outages that really happened say about failure rates and down times?
+
+An item's *facts* are how much of it was in service, and when it was observed. The log gives them in
+columns, or the user gives them for all items at once. Functions add what they find wrong to the
+list `problems`, so that all of it is reported in one run.
+"""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from math import inf, nan
-from typing import Any
+from math import nan
+from typing import Any, NamedTuple
 
 import pandas as pd
-from scipy.special import fdtri, gammaincinv
 
+from netavail.messages import message
 from netavail.model.answer import Answer, Basis
 from netavail.model.notation.names import Names
 from netavail.model.notation.units import FIT, HOURS_PER_YEAR
-from netavail.model.problem import (
-    Problem,
-    group_problems,
-    input_error,
-    raise_errors,
-    remedy_with_suggestion,
-)
+from netavail.model.problem import Problem, did_you_mean, group_problems, input_error, raise_errors
 from netavail.model.rows.catalog import Item
 from netavail.model.rows.records import LogRow
 from netavail.model.study import Source
-from netavail.questions.estimate.tickets import Observed, observed, outages_of
+from netavail.questions.estimate.intervals import estimate_columns
+from netavail.questions.estimate.tickets import ALL_TIME, Observation, observation_of, read_outages
 
-_FACTS = ("units", "km", "observed_from", "observed_to", "observed_h")
-_EVER = (-inf, inf)
+_AMOUNT_FACTS = ("units", "km")
+_PERIOD_FACTS = ("observed_from", "observed_to", "observed_h")
+_MOST_LIKE_PROBLEMS = 3  # A log is long, so more of one kind are reported together.
+ResultRow = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
 class Estimate(Answer):
-    """`items` has a row for each item in the log. A cable's rates are per km."""
+    """The answer of `estimate`. `updated_catalog` is the catalog with the estimated figures."""
 
     items: pd.DataFrame
     updated_catalog: tuple[Item, ...] = field(default=(), repr=False)
 
 
-def _facts(
-    rows: Sequence[LogRow], defaults: dict[str, Any], problems: list[Problem]
-) -> dict[str, Any]:
-    facts: dict[str, Any] = {}
-    for row in rows:
-        for name in _FACTS:
-            if (value := getattr(row, name)) is not None and facts.setdefault(name, value) != value:
-                problems.append(
-                    row.origin.error(
-                        name, f"'{row.item}' already has another {name}.", "Give it once."
-                    )
-                )
-    for name in ("units", "km"):
-        if name in facts and defaults.get(name) not in (None, facts[name]):
-            message = f"The log gives {name} as {facts[name]:g}, which counts; not the option."
-            problems.append(rows[0].origin.warning(name, message, "Give it in one place."))
-    stated = {"observed_from", "observed_to", "observed_h"} & set(facts)
-    return facts | {
-        k: v
-        for k, v in defaults.items()
-        if v is not None and k not in facts and not (k == "observed_h" and stated)
-    }
+class _Sample(NamedTuple):
+    """All that is known of one item of the log."""
 
-
-def _figures(count: int, up_h: float, down_h: float, confidence: float) -> dict[str, float]:
-    """Exact intervals for exponential times. With no failure, the one limit is one-sided."""
-    tail = (1 - confidence) / 2
-    rate = count / up_h
-    low = gammaincinv(count, tail) / up_h if count else 0.0
-    high = gammaincinv(count + 1, 1 - tail if count else confidence) / up_h
-    mdt = (
-        [down_h / x for x in (count, *gammaincinv(count, [1 - tail, tail]))] if count else [nan] * 3
-    )
-    spread: list[Any] = [1.0, nan, nan]
-    if count:
-        spread[1:] = (
-            (count + 1) / count * fdtri(2 * count + 2, 2 * count, 1 - tail),
-            fdtri(2 * count, 2 * count, tail),
-        )
-    columns: dict[str, list[Any]] = {
-        "fit": [rate / FIT, low / FIT, high / FIT],
-        "mtbf_h": [1 / x if x else inf for x in (rate, high, low)],
-        "mdt_h": mdt,
-        "availability": [1 / (1 + down_h / up_h * x) if count else nan for x in spread],
-    }
-    return {
-        name + end: x
-        for name, each in columns.items()
-        for end, x in zip(("", "_low", "_high"), each, strict=True)
-    }
-
-
-def _by_item(
-    log: Sequence[LogRow], known: Names, problems: list[Problem]
-) -> dict[str, list[LogRow]]:
-    by_item, spelt = defaultdict(list), dict[str, str]()
-    for row in log:
-        name = row.item if "item" in row.origin.columns else row.origin.sheet
-        if name is not None:
-            name = known.find(name) or spelt.setdefault(name.casefold(), name)
-            by_item[name].append(replace(row, item=name))
-        elif "item" not in row.origin.refused_cells:
-            remedy = "Fill it in, or clear the row."
-            problems.append(row.origin.error("item", "The value of item is missing.", remedy))
-    return by_item
-
-
-def _record(
-    name: str, item: Item | None, per_km: bool, size: float, seen: Observed, confidence: float
-) -> dict[str, Any]:
-    record: dict[str, Any] = {
-        "item": name,
-        "unit": "km" if per_km else "piece",
-        "in_service": size,
-        "observed_h": seen.hours,
-        "failures": len(seen.lengths),
-    }
-    up_h = size * seen.hours - seen.down_h
-    record |= _figures(len(seen.lengths), up_h, sum(seen.lengths), confidence)
-    if not seen.lengths and item:
-        record["availability_low"] = 1 / (1 + record["fit_high"] * FIT * item.whole_mdt_h)
-    fit = item.rate / FIT if item else nan
-    return record | {
-        "cuts_per_100km_year": record["fit"] * FIT * 100 * HOURS_PER_YEAR if per_km else nan,
-        "catalog_fit": fit,
-        "catalog_mdt_h": item.whole_mdt_h if item else nan,
-        "catalog_agrees": bool(record["fit_low"] <= fit <= record["fit_high"]) if item else None,
-    }
+    name: str
+    catalog_item: Item | None
+    is_cable: bool
+    in_service: float  # units, or km of a cable
+    observation: Observation
 
 
 def estimate_items(
     log: Sequence[LogRow],
     catalog: Sequence[Item],
-    base: dict[str, float],
-    defaults: dict[str, Any],
+    installed: Mapping[str, float],
+    default_facts: Mapping[str, Any],
     confidence: float,
     problems: list[Problem],
     sources: Sequence[Source],
 ) -> Estimate:
-    """`base` is a study's installed units and km; `defaults` are facts given for all items."""
+    """Estimate the figures of each item in a log, as `estimate` describes.
+
+    `installed` has a study's units or km of each item, for the items of which the log does not say.
+    `problems` are those of reading the log.
+    """
     if not 0.5 <= confidence < 1:
-        raise input_error("The confidence is from 0.5 to below 1.", "Write 0.9 for 90 %.")
-    items, records = {item.item: item for item in catalog}, list[dict[str, Any]]()
-    for name, rows in _by_item(log, Names(items), problems).items():
-        item, origin = items.get(name), rows[0].origin
-        facts = _facts(rows, defaults, problems)
-        if any(row.origin.refused_cells for row in rows):
-            outages_of([row for row in rows if not row.origin.refused_cells], _EVER, problems)
-            continue
-        per_km = "km" in facts or bool(item and item.per_km)
-        size = facts.get("km") or facts.get("units") or base.get(name)
-        seen = observed(rows, facts, one_unit=size == 1 and not per_km, problems=problems)
-        if catalog and not item:
-            message = f"'{name}' is not in the catalog."
-            problems.append(
-                origin.warning("item", message, remedy_with_suggestion(name, items, ""))
-            )
-        if not size or (item and per_km != item.per_km):
-            remedy = "Give units for equipment and km for a cable, or name a study with --study."
-            problems.append(origin.error("units", f"How much of '{name}' was in service?", remedy))
-        elif seen and seen.down_h >= size * seen.hours:
-            message = f"'{name}' was down for longer than it was observed."
-            problems.append(origin.error("units", message, "Check the units."))
-        elif seen:
-            records.append(
-                _record(name, item, per_km=per_km, size=size, seen=seen, confidence=confidence)
-            )
-    problems = list(group_problems(problems, most=3))
-    warnings = tuple(str(p) for p in raise_errors(problems) if p.severity == "warning")
-    if not records:
-        raise input_error(
-            "The log has no rows.", "List outages, or items that had none.", sources[0].path
-        )
-    notes = (
-        (
-            f"Limits are at {100 * confidence:g} % confidence, for exponential lives and "
-            "repairs. A cable's figures are per km."
-        ),
-        (
-            "With no failure, the upper rate is a one-sided limit, and the lower availability "
-            "uses the catalog's MDT."
-        ),
-        *(str(problem) for problem in problems if problem.severity == "note"),
-    )
-    updated = items | {
-        r["item"]: new for r in records if (new := _updated(items.get(r["item"]), r, confidence))
-    }
+        raise input_error(message("estimate.bad_confidence"))
+    items = {item.item: item for item in catalog}
+    results = []
+    for rows in _rows_by_item(log, Names(items), problems).values():
+        facts = _facts_of(rows, default_facts, problems)
+        sample = _sample_of(rows, facts, items, installed, problems)
+        if sample:
+            results.append(_result_row(sample, confidence))
+    remarks = raise_errors(group_problems(problems, most=_MOST_LIKE_PROBLEMS))
+    if not results:
+        raise input_error(message("estimate.empty_log"), file=sources[0].path)
+    updated_items = dict(items)
+    for result in results:
+        updated_item = _updated_item(items.get(result["item"]), result, confidence)
+        if updated_item:
+            updated_items[result["item"]] = updated_item
     return Estimate(
-        pd.DataFrame(records),
-        tuple(updated.values()),
-        warnings=warnings,
-        notes=notes,
-        assumptions=[
-            "The log has every failure of the period, and the units were in service throughout.",
-            "Times to failure and down times are exponential.",
-        ],
+        items=pd.DataFrame(results),
+        updated_catalog=tuple(updated_items.values()),
+        warnings=tuple(remark.as_message() for remark in remarks if remark.severity == "warning"),
+        notes=(
+            message("estimate.limits", percent=100 * confidence),
+            message("estimate.limits_with_no_failure"),
+            *(remark.as_message() for remark in remarks if remark.severity == "note"),
+        ),
+        assumptions=[message("estimate.log_is_complete"), message("estimate.exponential_times")],
         basis=Basis(None, tuple(sources)),
     )
 
 
-def _updated(item: Item | None, record: dict[str, Any], confidence: float) -> Item | None:
-    """No failure is not a rate of 0: the catalog's then stays, unless the log rules it out."""
-    failures, source = (
-        record["failures"],
-        f"Field data: {record['failures']} failures in {record['observed_h']:,.0f} h",
-    )
-    if not failures and (item is None or item.rate / FIT <= record["fit_high"]):
+def _rows_by_item(
+    log: Sequence[LogRow], catalog_names: Names, problems: list[Problem]
+) -> dict[str, list[LogRow]]:
+    """Group the rows by item. Names are spelt as in the catalog, or else as they first come."""
+    rows_by_item = defaultdict(list)
+    first_spelling: dict[str, str] = {}
+    for row in log:
+        # A log with no column for the item has a sheet for each.
+        name = row.item if "item" in row.origin.columns else row.origin.sheet
+        if name is not None:
+            name = catalog_names.find(name) or first_spelling.setdefault(name.casefold(), name)
+            rows_by_item[name].append(replace(row, item=name))
+        elif "item" not in row.origin.refused_cells:
+            problems.append(row.origin.error("item", message("estimate.item_is_missing")))
+    return rows_by_item
+
+
+def _facts_of(
+    rows: Sequence[LogRow], default_facts: Mapping[str, Any], problems: list[Problem]
+) -> dict[str, Any]:
+    """Return one item's facts. What any of its rows says comes before the defaults."""
+    facts: dict[str, Any] = {}
+    for row in rows:
+        for name in (*_AMOUNT_FACTS, *_PERIOD_FACTS):
+            value = getattr(row, name)
+            if value is not None and facts.setdefault(name, value) != value:
+                contradiction = message("estimate.fact_given_twice", item=row.item, column=name)
+                problems.append(row.origin.error(name, contradiction))
+    for name in _AMOUNT_FACTS:
+        if name in facts and default_facts.get(name) not in (None, facts[name]):
+            overridden = message("estimate.log_comes_first", column=name, amount=facts[name])
+            problems.append(rows[0].origin.warning(name, overridden))
+    defaults = {name: value for name, value in default_facts.items() if value is not None}
+    if any(name in facts for name in _PERIOD_FACTS):
+        defaults.pop("observed_h", None)  # It could contradict the log's own period.
+    return defaults | facts
+
+
+def _sample_of(
+    rows: Sequence[LogRow],
+    facts: Mapping[str, Any],
+    items: Mapping[str, Item],
+    installed: Mapping[str, float],
+    problems: list[Problem],
+) -> _Sample | None:
+    """Return what is known of one item, or None if an error has been added to `problems`."""
+    readable_rows = [row for row in rows if not row.origin.refused_cells]
+    if len(readable_rows) < len(rows):
+        read_outages(readable_rows, ALL_TIME, problems)  # only to report their problems too
         return None
-    if item is None:
-        if not record["mdt_h"]:
-            return None
-        item = Item(record["item"], unit=record["unit"], fit=0.0, mdt_h=1.0)
-    if not failures:
-        return replace(
-            item.with_value("fit", float(record["fit_high"])),
-            source=f"{source}; upper limit at {100 * confidence:g} %",
-        )
-    item = replace(
-        item.with_value("fit", record["fit"]),
-        rate_low=float(record["fit_low"]),
-        rate_high=float(record["fit_high"]),
-        source=source,
+    name = rows[0].item
+    assert name is not None
+    origin = rows[0].origin
+    item = items.get(name)
+    is_cable = "km" in facts or bool(item and item.per_km)
+    in_service = facts.get("km") or facts.get("units") or installed.get(name)
+    observation = observation_of(
+        rows, facts, problems, is_one_unit=in_service == 1 and not is_cable
     )
-    if not record["mdt_h"]:
+    if items and not item:
+        suggestion = did_you_mean(name, items)
+        unknown = message("estimate.not_in_catalog", item=name, suggestion=suggestion)
+        problems.append(origin.warning("item", unknown))
+    if not in_service or (item and is_cable != item.per_km):
+        problems.append(origin.error("units", message("estimate.amount_is_unknown", item=name)))
+        return None
+    if observation is None:
+        return None
+    if observation.down_h >= in_service * observation.hours:
+        problems.append(origin.error("units", message("estimate.down_too_long", item=name)))
+        return None
+    return _Sample(name, item, is_cable, in_service, observation)
+
+
+def _result_row(sample: _Sample, confidence: float) -> ResultRow:
+    """Return an item's estimates, beside the figures that the catalog has for it."""
+    item = sample.catalog_item
+    observation = sample.observation
+    lengths_h = observation.failure_lengths_h
+    up_h = sample.in_service * observation.hours - observation.down_h
+    row: ResultRow = {
+        "item": sample.name,
+        "unit": "km" if sample.is_cable else "piece",
+        "in_service": sample.in_service,
+        "observed_h": observation.hours,
+        "failures": len(lengths_h),
+        **estimate_columns(len(lengths_h), up_h, sum(lengths_h), confidence),
+    }
+    if item and not lengths_h:  # No down time was seen, so the catalog's stands in.
+        row["availability_low"] = 1 / (1 + row["fit_high"] * FIT * item.whole_mdt_h)
+    cuts_per_100km_year = row["fit"] * FIT * 100 * HOURS_PER_YEAR
+    row["cuts_per_100km_year"] = cuts_per_100km_year if sample.is_cable else nan
+    if item is None:
+        return row | {"catalog_fit": nan, "catalog_mdt_h": nan, "catalog_agrees": None}
+    catalog_fit = item.rate / FIT
+    return row | {
+        "catalog_fit": catalog_fit,
+        "catalog_mdt_h": item.whole_mdt_h,
+        "catalog_agrees": bool(row["fit_low"] <= catalog_fit <= row["fit_high"]),
+    }
+
+
+def _updated_item(item: Item | None, result: ResultRow, confidence: float) -> Item | None:
+    """Return the catalog's item, or a new one, with the estimated figures; or None for no change.
+
+    No failure is not a rate of 0. The catalog's rate then stays, unless the log rules it out.
+    """
+    source = f"Field data: {result['failures']} failures in {result['observed_h']:,.0f} h"
+    if not result["failures"]:
+        if item is None or item.rate / FIT <= result["fit_high"]:
+            return None
+        item = item.with_value("fit", float(result["fit_high"]))
+        return replace(item, source=f"{source}; upper limit at {100 * confidence:g} %")
+    if item is None:
+        if not result["mdt_h"]:
+            return None
+        item = Item(result["item"], unit=result["unit"], fit=0.0, mdt_h=1.0)  # replaced below
+    item = item.with_value("fit", result["fit"])
+    item = replace(
+        item, rate_low=float(result["fit_low"]), rate_high=float(result["fit_high"]), source=source
+    )
+    if not result["mdt_h"]:
         return item
-    item = item.with_value("mdt_h", record["mdt_h"])
+    item = item.with_value("mdt_h", result["mdt_h"])
     return replace(
-        item, mdt_low_h=float(record["mdt_h_low"]), mdt_high_h=float(record["mdt_h_high"])
+        item, mdt_low_h=float(result["mdt_h_low"]), mdt_high_h=float(result["mdt_h_high"])
     )

@@ -1,187 +1,254 @@
-"""From one item's rows of an outage log to its failures and the time for which it was observed."""
+"""From one item's rows of an outage log to its failures, and the time for which it was observed.
+
+A row of the log is a *ticket*. Its times are dates or plain numbers of hours, and both become hours
+on one scale here. Functions add what they find wrong to the list `problems`.
+"""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, time, timedelta
-from math import isclose
+from math import inf, isclose
 from typing import Any, NamedTuple
 
+from netavail.messages import message
 from netavail.model.problem import Problem
 from netavail.model.rows.records import LogRow, Moment
 
-_EPOCH = datetime(2000, 1, 1)
-_Window = tuple[float, float]
+_EPOCH = datetime(2000, 1, 1)  # hour 0 for dates; any other would do
+_YEAR_FOR_NEVER = 2999  # Databases close an open ticket in this year, or a later one.
+# A typed duration may differ by so much from end minus start, since people round both.
+_DURATION_SHARE = 0.02
+_DURATION_H = 0.06
+_OBSERVED_SHARE = 0.01  # likewise for observed_h
+
+
+class Window(NamedTuple):
+    """The period in which an item was observed, in hours."""
+
+    start: float
+    end: float
+
+
+ALL_TIME = Window(-inf, inf)
 
 
 class Outage(NamedTuple):
-    """In hours. `start` is None where the log gives only a duration."""
+    """One ticket's outage, in hours. `start` is None where the log gives only a duration."""
 
     start: float | None
     length: float
     row: LogRow
 
 
-class Observed(NamedTuple):
-    hours: float
-    lengths: list[float]  # of the failures
-    down_h: float  # within the period
+class Observation(NamedTuple):
+    """What was seen of one item."""
+
+    hours: float  # for which it was observed
+    failure_lengths_h: list[float]
+    down_h: float  # the part of those lengths that lies within the period
 
 
-class _Unclear(ValueError):
-    """Its arguments are a column, a message and a remedy."""
+class _UnclearError(ValueError):
+    """A cell that cannot be used, with the message that says why."""
+
+    def __init__(self, column: str, reason: str) -> None:
+        super().__init__(reason)
+        self.column = column
+        self.reason = reason
 
 
-def _hours(moment: datetime | float) -> float:
+def _in_hours(moment: datetime | float) -> float:
     return (moment - _EPOCH).total_seconds() / 3600 if isinstance(moment, datetime) else moment
 
 
-def _moment(day: Moment | None, moment: Moment | None, column: str) -> datetime | float | None:
-    """A log may give the date in one column and the time of day in another."""
-    if isinstance(moment, time) and isinstance(day, datetime):
-        return datetime.combine(day, moment)
-    if isinstance(moment, float) and not moment and isinstance(day, datetime):
-        return day
-    moment = day if moment is None else moment
-    if isinstance(moment, time):
-        raise _Unclear(column, "This is a time of day with no date.", "Add the column start_date.")
-    return moment
+def _joined(day: Moment | None, moment: Moment | None, column: str) -> datetime | float | None:
+    """Return a moment that a log may give as a date in one column and a time of day in another."""
+    if isinstance(day, datetime):
+        if isinstance(moment, time):
+            return datetime.combine(day, moment)
+        if moment == 0:  # A spreadsheet holds the time 00:00 as the number 0.
+            return day
+    given = day if moment is None else moment
+    if isinstance(given, time):
+        raise _UnclearError(column, message("estimate.time_without_date"))
+    return given
 
 
-def _ends(row: LogRow) -> tuple[datetime | float | None, datetime | float | None]:
-    start = _moment(row.start_date, row.start, "start")
+def _start_and_end(row: LogRow) -> tuple[float | None, float | None]:
+    """Return a ticket's start and end in hours. Each is None if it is not given."""
+    start = _joined(row.start_date, row.start, "start")
+    end: datetime | float | None
     if isinstance(row.end, time) and row.end_date is None and isinstance(start, datetime):
         end = datetime.combine(start, row.end)
-        return start, end if end >= start else end + timedelta(days=1)
-    closed = _moment(row.end_date, row.end, "end")
-    still_open = isinstance(closed, datetime) and closed.year >= 2999  # as databases write "never"
-    return start, None if still_open else closed
+        if end < start:  # The outage lasted past midnight.
+            end += timedelta(days=1)
+    else:
+        end = _joined(row.end_date, row.end, "end")
+    if isinstance(end, datetime) and end.year >= _YEAR_FOR_NEVER:
+        end = None
+    return (None if start is None else _in_hours(start), None if end is None else _in_hours(end))
 
 
-def _outage(row: LogRow, window: _Window | None, problems: list[Problem]) -> Outage | None:
-    start, end = (None if moment is None else _hours(moment) for moment in _ends(row))
+def _length_between(start: float, end: float, typed_h: float | None) -> float:
+    """Return the time from start to end, which must agree with a duration that is typed too."""
+    length = end - start
+    if length < 0:
+        raise _UnclearError("end", message("estimate.ends_before_start"))
+    if typed_h is None or isclose(length, typed_h, rel_tol=_DURATION_SHARE, abs_tol=_DURATION_H):
+        return length
+    raise _UnclearError("duration_h", message("estimate.duration_contradicts", hours=length))
+
+
+def _outage_of(row: LogRow, window: Window | None, problems: list[Problem]) -> Outage | None:
+    """Return a ticket's outage, from any two of its start, its end and its duration.
+
+    Return None for a row with no times, which only names an item, and for a ticket of no length.
+    """
+    start, end = _start_and_end(row)
     length = row.duration_h
     if start is None and end is None and length is None:
         return None
     if start is not None and end is not None:
-        if end < start:
-            raise _Unclear("end", "This outage ends before it starts.", "Check both dates.")
-        if length is not None and not isclose(end - start, length, rel_tol=0.02, abs_tol=0.06):
-            message = f"Start and end are {end - start:g} h apart."
-            raise _Unclear("duration_h", message, "Correct one of the three.")
-        length = end - start
+        length = _length_between(start, end, length)
     elif end is not None and length is not None:
         start = end - length
-    if window and start is not None and not window[0] <= start <= window[1]:
-        message = "This outage starts outside the period observed."
-        raise _Unclear("start", message, "Remove it, or widen the period.")
+    if window and start is not None and not window.start <= start <= window.end:
+        raise _UnclearError("start", message("estimate.outside_the_period"))
     if length is None:
-        closing = next(
-            (c for c in ("end", "end_date", "duration_h") if c in row.origin.columns), ""
-        )
-        if start is None or window is None or not closing:
-            remedy = "Give two of start, end and duration_h; if it is still open, observed_to."
-            raise _Unclear("end" if end is None else "start", "This outage has no length.", remedy)
-        message = "This ticket is still open. It is a failure, and lasts until observation ends."
-        problems.append(row.origin.warning(closing, message, "Give its end if it has one."))
-        length = window[1] - start
-    elif length == 0:
+        return _open_outage(row, start, window, problems)
+    if length == 0:
         column = "end" if row.duration_h is None else "duration_h"
-        message = "This ticket has no length, and is not counted as a failure."
-        problems.append(row.origin.warning(column, message, "If it was one, give its length."))
+        problems.append(row.origin.warning(column, message("estimate.ticket_of_no_length")))
         return None
     return Outage(start, length, row)
 
 
-def _merged(outages: list[Outage], problems: list[Problem]) -> list[Outage]:
-    """Tickets of one unit that overlap are one failure."""
-    merged = [outage for outage in outages if outage.start is None]
-    timed = sorted(((o.start, o) for o in outages if o.start is not None), key=lambda one: one[0])
-    first = last = float("-inf")
-    for start, outage in timed:
-        if start > last:
-            first, last = start, start + outage.length
-            merged.append(outage)
-            continue
-        last = max(last, start + outage.length)
-        merged[-1] = merged[-1]._replace(length=last - first)
-        message = (
-            f"This ticket overlaps that in row {merged[-1].row.origin.row}; they count as one."
-        )
-        remedy = "If other units failed, say which in a column unit_id."
-        problems.append(outage.row.origin.warning("start", message, remedy))
-    return merged
+def _open_outage(
+    row: LogRow, start: float | None, window: Window | None, problems: list[Problem]
+) -> Outage:
+    """Return the outage of a ticket with no length. It lasts until the observation ends.
+
+    That is so only if the log has a column for the end, and this ticket leaves it empty.
+    """
+    if start is None:
+        raise _UnclearError("start", message("estimate.length_is_unknown"))
+    end_columns = [name for name in ("end", "end_date", "duration_h") if name in row.origin.columns]
+    if window is None or not end_columns:
+        raise _UnclearError("end", message("estimate.length_is_unknown"))
+    problems.append(row.origin.warning(end_columns[0], message("estimate.still_open")))
+    return Outage(start, window.end - start, row)
 
 
-def _failures(outages: list[Outage], one_unit: bool, problems: list[Problem]) -> list[Outage]:
-    by_unit: dict[str | None, list[Outage]] = defaultdict(list)
-    for outage in outages:
-        by_unit["" if one_unit else outage.row.unit_id].append(outage)
-    failures, seen = by_unit.pop(None, []), dict[tuple[float, float], LogRow]()
-    for start, length, row in failures:
-        if start is not None and (first := seen.setdefault((start, length), row)) is not row:
-            message = f"This outage is the same as that in row {first.origin.row}; both count."
-            problems.append(row.origin.warning("start", message, "Remove it if it is a repeat."))
-    return failures + [one for each in by_unit.values() for one in _merged(each, problems)]
-
-
-def outages_of(
-    rows: Sequence[LogRow], window: _Window | None, problems: list[Problem]
+def read_outages(
+    rows: Sequence[LogRow], window: Window | None, problems: list[Problem]
 ) -> list[Outage]:
+    """Return the outages of all tickets that can be read."""
     outages = []
     for row in rows:
         try:
-            outage = _outage(row, window, problems)
-        except _Unclear as error:
-            problems.append(row.origin.error(*error.args))
-        else:
-            outages += [outage] if outage else []
+            outage = _outage_of(row, window, problems)
+        except _UnclearError as error:
+            problems.append(row.origin.error(error.column, error.reason))
+            continue
+        if outage:
+            outages.append(outage)
     return outages
 
 
-def observed(
-    rows: Sequence[LogRow], facts: dict[str, Any], one_unit: bool, problems: list[Problem]
-) -> Observed | None:
-    """`facts` are the item's observed_from, observed_to and observed_h."""
+def _merge_overlapping(outages: list[Outage], problems: list[Problem]) -> list[Outage]:
+    """Return the failures of one unit. It cannot fail while it is down, so overlaps are merged."""
+    failures = [outage for outage in outages if outage.start is None]
+    with_start = [(outage.start, outage) for outage in outages if outage.start is not None]
+    failure_start = -inf
+    failure_end = -inf
+    for start, outage in sorted(with_start, key=lambda pair: pair[0]):
+        if start > failure_end:
+            failure_start = start
+            failure_end = start + outage.length
+            failures.append(outage)
+            continue
+        failure_end = max(failure_end, start + outage.length)
+        failures[-1] = failures[-1]._replace(length=failure_end - failure_start)
+        overlap = message("estimate.tickets_overlap", row=failures[-1].row.origin.row)
+        problems.append(outage.row.origin.warning("start", overlap))
+    return failures
+
+
+def _warn_of_repeats(outages: list[Outage], problems: list[Problem]) -> None:
+    """Warn of tickets with the same times. They may be of two units, so both still count."""
+    first_row: dict[tuple[float, float], LogRow] = {}
+    for start, length, row in outages:
+        if start is None:
+            continue
+        earlier_row = first_row.setdefault((start, length), row)
+        if earlier_row is not row:
+            repeat = message("estimate.same_outage_twice", row=earlier_row.origin.row)
+            problems.append(row.origin.warning("start", repeat))
+
+
+def _failures(outages: list[Outage], problems: list[Problem], *, is_one_unit: bool) -> list[Outage]:
+    """Return the failures behind the tickets. Only tickets known to be of one unit are merged."""
+    outages_by_unit: dict[str | None, list[Outage]] = defaultdict(list)
+    for outage in outages:
+        unit = "the only unit" if is_one_unit else outage.row.unit_id
+        outages_by_unit[unit].append(outage)
+    failures = outages_by_unit.pop(None, [])
+    _warn_of_repeats(failures, problems)
+    for outages_of_unit in outages_by_unit.values():
+        failures += _merge_overlapping(outages_of_unit, problems)
+    return failures
+
+
+def observation_of(
+    rows: Sequence[LogRow], facts: Mapping[str, Any], problems: list[Problem], *, is_one_unit: bool
+) -> Observation | None:
+    """Return what one item's rows say, or None if its period of observation is not clear.
+
+    `facts` has the item's observed_from, observed_to and observed_h, as far as they are given.
+    """
+    first_row = rows[0]
     try:
         window, hours = _period(rows, facts)
-    except _Unclear as error:
-        problems.append(rows[0].origin.error(*error.args))
+        failures = _failures(
+            read_outages(rows, window, problems), problems, is_one_unit=is_one_unit
+        )
+        if hours is None or hours <= 0:
+            raise _UnclearError("observed_h", message("estimate.no_period", item=first_row.item))
+        starts = [failure.start for failure in failures if failure.start is not None]
+        if starts and max(starts) - min(starts) > hours:
+            raise _UnclearError("start", message("estimate.period_too_short", item=first_row.item))
+    except _UnclearError as error:
+        problems.append(first_row.origin.error(error.column, error.reason))
         return None
-    outages = _failures(outages_of(rows, window, problems), one_unit=one_unit, problems=problems)
-    starts = [outage.start for outage in outages if outage.start is not None]
-    if hours is None or hours <= 0:
-        remedy = "Give observed_from and a later observed_to, or observed_h: as columns or options."
-        message = f"For how long was '{rows[0].item}' observed?"
-        problems.append(rows[0].origin.error("observed_h", message, remedy))
-        return None
-    if starts and max(starts) - min(starts) > hours:
-        message = f"The outages of '{rows[0].item}' span more than the period observed."
-        problems.append(rows[0].origin.error("start", message, "Check its unit."))
-        return None
-    inside = (
-        length if window is None or start is None else min(length, window[1] - start)
-        for start, length, _ in outages
-    )
-    return Observed(hours, [outage.length for outage in outages], sum(inside))
+    down_h = sum(_hours_within(failure, window) for failure in failures)
+    return Observation(hours, [failure.length for failure in failures], down_h)
 
 
-def _period(rows: Sequence[LogRow], facts: dict[str, Any]) -> tuple[_Window | None, float | None]:
-    first, last, hours = map(facts.get, ("observed_from", "observed_to", "observed_h"))
+def _hours_within(outage: Outage, window: Window | None) -> float:
+    if window is None or outage.start is None:
+        return outage.length
+    return min(outage.length, window.end - outage.start)
+
+
+def _period(rows: Sequence[LogRow], facts: Mapping[str, Any]) -> tuple[Window | None, float | None]:
+    """Return the period of observation and its length in hours, as far as each is known."""
+    first = facts.get("observed_from")
+    last = facts.get("observed_to")
+    hours = facts.get("observed_h")
     if isinstance(first, time) or isinstance(last, time):
-        raise _Unclear("observed_from", "The period's ends have no date.", "Write 2026-03-04.")
+        raise _UnclearError("observed_from", message("estimate.period_without_date"))
     moments = [first, last, *(moment for row in rows for moment in (row.start, row.end))]
-    dated = any(isinstance(moment, datetime | time) for moment in moments)
-    if dated and any(isinstance(moment, float) for moment in moments):
-        message = f"The times of '{rows[0].item}' mix dates and numbers."
-        raise _Unclear("start", message, "Use one kind.")
-    if first is None and isinstance(last, float):
+    has_dates = any(isinstance(moment, datetime | time) for moment in moments)
+    if has_dates and any(isinstance(moment, float) for moment in moments):
+        raise _UnclearError("start", message("estimate.dates_and_numbers", item=rows[0].item))
+    if first is None and isinstance(last, float):  # Plain hours count from 0.
         first = 0.0
     if first is not None and last is None and hours:
-        return (_hours(first), _hours(first) + hours), hours
+        return Window(_in_hours(first), _in_hours(first) + hours), hours
     if first is None or last is None:
         return None, hours
-    window = _hours(first), _hours(last)
-    if hours and not isclose(window[1] - window[0], hours, rel_tol=0.01):
-        message = "observed_h contradicts the period's ends."
-        raise _Unclear("observed_h", message, "Give one or the other.")
-    return window, window[1] - window[0]
+    window = Window(_in_hours(first), _in_hours(last))
+    length = window.end - window.start
+    if hours and not isclose(length, hours, rel_tol=_OBSERVED_SHARE):
+        raise _UnclearError("observed_h", message("estimate.period_contradicts"))
+    return window, length

@@ -1,57 +1,17 @@
-"""Markov chains: the user's own, and builders for the usual ones."""
+"""Markov chains for programs: the user's own, and builders for the usual ones."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from math import isclose
-from typing import Any, NamedTuple
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
-import numpy as np
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import shortest_path
 
 from netavail import limits
-from netavail.model.problem import (
-    Origin,
-    Problem,
-    input_error,
-    raise_errors,
-    remedy_with_suggestion,
-)
+from netavail.messages import message
+from netavail.model.problem import Problem, input_error, raise_errors
 from netavail.model.rows.records import State, Transition
-from netavail.model.schema.columns import LARGEST
-from netavail.questions.simulate.simulator.units import Array
+from netavail.questions.markov.arrays import ChainArrays, chain_arrays
 
-
-class ChainArrays(NamedTuple):
-    """A chain that has been checked. Arrays are in the order of `states`."""
-
-    states: Sequence[State]
-    rates: csr_array  # or probabilities, from each row to each column; none on the diagonal
-    down: Array
-    start: Array
-    discrete: bool
-    warnings: tuple[str, ...]
-
-
-def chain_arrays(
-    states: Sequence[State], moves: Sequence[Transition], problems: Sequence[Problem] = ()
-) -> ChainArrays:
-    """Raises InputError, with the `problems` of reading too."""
-    discrete = any(move.probability is not None for move in moves)
-    problems = raise_errors(
-        [*problems, *_check_states(states), *_check_moves(states, moves, discrete=discrete)]
-    )
-    number = {state.state: index for index, state in enumerate(states)}
-    down = np.array([state.status == "down" or state.up is False for state in states])
-    start = np.array([state.start or 0.0 for state in states])
-    if not start.any():
-        start[0] = 1
-    real = [move for move in moves if move.source != move.target]
-    ends = np.array([(number[m.source], number[m.target]) for m in real], dtype=int).reshape(-1, 2)
-    values = np.array([move.rate_per_h or move.probability or 0.0 for move in real])
-    rates = csr_array((values, (ends[:, 0], ends[:, 1])), shape=(len(states), len(states)))
-    rates.eliminate_zeros()
-    warnings = tuple(str(problem) for problem in problems if problem.severity == "warning")
-    return ChainArrays(states, rates, down, start, discrete, warnings)
+JointState = tuple[int, ...]  # the index of a state in each of several chains
 
 
 class Chain:
@@ -75,23 +35,23 @@ class Chain:
         start: Hashable | Mapping[Hashable, float] | None = None,
         discrete: bool = False,
     ) -> None:
-        moves: list[Any] = list(transitions)
-        failed = dict.fromkeys([down] if isinstance(down, str) else down)
-        chances: Any = (
-            {} if start is None else start if isinstance(start, Mapping) else {start: 1.0}
-        )
-        names = dict.fromkeys(name for move in moves for name in move[:2])
-        message = "The state '{}' is in no transition."
+        triples: list[Any] = list(transitions)
+        down_states = dict.fromkeys([down] if isinstance(down, str) else down)
+        start_chances = _start_chances(start)
+        names = dict.fromkeys(name for source, target, _ in triples for name in (source, target))
         raise_errors(
-            Problem(message.format(name)) for name in (*failed, *chances) if name not in names
+            Problem(message("markov.state_in_no_transition", state=str(name)))
+            for name in (*down_states, *start_chances)
+            if name not in names
         )
-        self.arrays = chain_arrays(
-            [State(name, up=name not in failed, start=chances.get(name)) for name in names],
-            [
-                Transition(a, b, *((None, value) if discrete else (value, None)))
-                for a, b, value in moves
-            ],
-        )
+        states = [
+            State(name, up=name not in down_states, start=start_chances.get(name)) for name in names
+        ]
+        value_column = "probability" if discrete else "rate_per_h"
+        rows = [
+            Transition(source, target, **{value_column: value}) for source, target, value in triples
+        ]
+        self.arrays = chain_arrays(states, rows)
 
     @classmethod
     def k_of_n(
@@ -104,7 +64,7 @@ class Chain:
         crews: int | None = None,
         standby_rate: float | None = None,
     ) -> "Chain":
-        """Up while `k` of `n` units are. State j has j failed.
+        """Make the chain of a group that is up while `k` of `n` units are. State j has j failed.
 
         A unit fails at `rate` and is repaired at `repair_rate`, both per hour. Spares fail at
         `standby_rate`, by default as the others do. `crews` repairs go on at once; by default all.
@@ -114,15 +74,18 @@ class Chain:
         [0.8]
         """
         if not 1 <= k <= n <= limits.CHAIN_STATES or (crews is not None and crews < 1):
-            raise input_error("A group needs 1 <= k <= n, and at least one crew.")
-        waiting = rate if standby_rate is None else standby_rate
-        if min(rate, waiting) < 0:
-            raise input_error("A rate cannot be negative.")
-        moves = []
-        for j in range(n):
-            moves.append((j, j + 1, min(k, n - j) * rate + max(0, n - j - k) * waiting))
-            moves.append((j + 1, j, min(j + 1, crews or n) * repair_rate))
-        return cls(moves, range(n - k + 1, n + 1))
+            raise input_error(message("markov.bad_group"))
+        spare_rate = rate if standby_rate is None else standby_rate
+        if min(rate, spare_rate) < 0:
+            raise input_error(message("markov.negative_rate"))
+        transitions = []
+        for failed in range(n):
+            working = min(k, n - failed)
+            standing_by = n - failed - working
+            transitions.append((failed, failed + 1, working * rate + standing_by * spare_rate))
+            repairs_under_way = min(failed + 1, crews or n)
+            transitions.append((failed + 1, failed, repairs_under_way * repair_rate))
+        return cls(transitions, down=range(n - k + 1, n + 1))
 
     @classmethod
     def standby(
@@ -134,7 +97,7 @@ class Chain:
         standby_rate: float = 0.0,
         crews: int | None = None,
     ) -> "Chain":
-        """One working unit and its `spares`: cold, or warm with a `standby_rate`.
+        """Make the chain of one working unit and its `spares`: cold, or warm with a `standby_rate`.
 
         `rate`, `repair_rate` and `standby_rate` are per hour; `crews` is as for `k_of_n`.
 
@@ -146,8 +109,9 @@ class Chain:
 
     @classmethod
     def series(cls, *chains: "Chain", freeze: bool = False) -> "Chain":
-        """Up while all the `chains` are. With `freeze`, nothing more fails while it is down.
+        """Make a chain that is up while all the `chains` are.
 
+        With `freeze`, nothing more fails while it is down.
         A failure is any transition that leads further from its chain's start.
 
         >>> unit = netavail.Chain.k_of_n(1, 1, 0.1, 0.2)
@@ -155,93 +119,65 @@ class Chain:
         >>> netavail.markov(both).summary.availability.round(4).tolist()
         [0.4444]
         """
-        if not chains or any(
-            chain.arrays.discrete or chain.arrays.start.max() < 1 for chain in chains
-        ):
-            raise input_error("Chains in series must be continuous, and each start in one state.")
-        rows = [chain.arrays.rates.tolil() for chain in chains]
-        order = [tuple(int(chain.arrays.start.argmax()) for chain in chains)]
-        depth = [
-            shortest_path(c.arrays.rates, unweighted=True, indices=s)
-            for c, s in zip(chains, order[0], strict=True)
+        parts = [chain.arrays for chain in chains]
+        if not parts or any(part.is_discrete or part.start.max() < 1 for part in parts):
+            raise input_error(message("markov.bad_series"))
+        series = _Series(parts, freeze=freeze)
+        transitions = []
+        down_states = []
+        queue = [series.start]
+        reached = set(queue)
+        for state in queue:  # The queue grows while it is read, to all states that can be reached.
+            if series.is_down(state):
+                down_states.append(series.name_of(state))
+            for next_state, rate in series.transitions_from(state):
+                transitions.append((series.name_of(state), series.name_of(next_state), rate))
+                if next_state not in reached:
+                    reached.add(next_state)
+                    queue.append(next_state)
+            if len(queue) > limits.CHAIN_STATES:
+                raise input_error(message("markov.series_too_large", limit=limits.CHAIN_STATES))
+        return cls(transitions, down_states)
+
+
+def _start_chances(start: Hashable | Mapping[Hashable, float] | None) -> Mapping[Any, float]:
+    """Return the probability of each state at the start, as far as it is given."""
+    if start is None:
+        return {}
+    if isinstance(start, Mapping):
+        return start
+    return {start: 1.0}
+
+
+class _Series:
+    """The joint states of several chains, of which one moves at a time."""
+
+    def __init__(self, parts: Sequence[ChainArrays], *, freeze: bool) -> None:
+        self.start: JointState = tuple(int(part.start.argmax()) for part in parts)
+        self._parts = parts
+        self._freeze = freeze
+        self._rate_lists = [part.rates.tolil() for part in parts]
+        self._steps_from_start = [
+            shortest_path(part.rates, unweighted=True, indices=start)
+            for part, start in zip(parts, self.start, strict=True)
         ]
-        seen, moves, down = set(order), [], []
 
-        def name(state: tuple[int, ...]) -> Hashable:
-            return tuple(
-                chain.arrays.states[own].state for chain, own in zip(chains, state, strict=True)
-            )
+    def name_of(self, state: JointState) -> Hashable:
+        """Return the tuple of the names that the chains have for their states."""
+        pairs = zip(self._parts, state, strict=True)
+        return tuple(part.states[index].state for part, index in pairs)
 
-        for state in order:
-            failed = any(chain.arrays.down[own] for chain, own in zip(chains, state, strict=True))
-            down += [name(state)] if failed else []
-            for i in range(len(chains)):
-                for target, rate in zip(
-                    rows[i].rows[state[i]], rows[i].data[state[i]], strict=True
-                ):
-                    if freeze and failed and depth[i][target] > depth[i][state[i]]:
-                        continue
-                    following = (*state[:i], target, *state[i + 1 :])
-                    moves.append((name(state), name(following), rate))
-                    order += [following] if following not in seen else []
-                    seen.add(following)
-            if len(order) > limits.CHAIN_STATES:
-                raise input_error(f"The series has more than {limits.CHAIN_STATES:,} states.")
-        return cls(moves, down)
+    def is_down(self, state: JointState) -> bool:
+        """Return whether any of the chains is down."""
+        return any(part.is_down[index] for part, index in zip(self._parts, state, strict=True))
 
-
-def _check_states(states: Sequence[State]) -> Iterable[Problem]:
-    if not states or len(states) > limits.CHAIN_STATES:
-        yield Problem(f"A chain needs from 1 to {limits.CHAIN_STATES:,} states.")
-        return
-    seen = set()
-    for state in states:
-        if state.state in seen:
-            yield state.origin.error("state", f"Duplicate state '{state.state}'.", "Rename one.")
-        seen.add(state.state)
-        said = {state.up, state.status and state.status == "up"} - {None}
-        if len(said) != 1 and not state.origin.refused_cells:
-            yield state.origin.error(
-                "status", f"Is '{state.state}' up or down?", "Write one of the two."
-            )
-    starts = [state.start for state in states if state.start is not None]
-    if starts and (min(starts) < 0 or not isclose(sum(starts), 1)):
-        yield states[0].origin.error(
-            "start", f"The start probabilities sum to {sum(starts):g}.", "Make it 1."
-        )
-
-
-def _check_moves(
-    states: Sequence[State], moves: Sequence[Transition], discrete: bool
-) -> Iterable[Problem]:
-    names = {state.state: None for state in states}
-    column, pairs = "probability" if discrete else "rate_per_h", set()
-    totals: dict[str, tuple[float, Origin]] = {}
-    for move in (move for move in moves if not move.origin.refused_cells):
-        error, value = move.origin.error, getattr(move, column)
-        for end, name in (("from", move.source), ("to", move.target)):
-            if name not in names:
-                yield error(
-                    end,
-                    f"Unknown state '{name}'.",
-                    remedy_with_suggestion(name, filter(None, names), "Add it to the states."),
-                )
-        if value is None or (discrete and move.rate_per_h is not None):
-            yield error(column, "Give every transition a rate, or every one a probability.", "")
-        elif not 0 <= value <= LARGEST:
-            yield error(
-                column,
-                f"{move.source} to {move.target} is {value:g}.",
-                "It must not be negative, or above 1e15.",
-            )
-        elif (move.source, move.target) in pairs:
-            yield error("to", f"{move.source} to {move.target} is given twice.", "Add the two up.")
-        else:
-            totals[move.source] = totals.get(move.source, (0.0,))[0] + value, move.origin
-        pairs.add((move.source, move.target))
-    for name, (total, origin) in totals.items() if discrete else ():
-        if total > 1 + 1e-9 or ((name, name) in pairs and total < 1 - 1e-9):
-            remedy = "They must not pass 1, and must reach it if the chance of staying is given."
-            yield origin.error(
-                column, f"The probabilities from '{name}' sum to {total:.10g}.", remedy
-            )
+    def transitions_from(self, state: JointState) -> Iterator[tuple[JointState, float]]:
+        """Yield each joint state that can come next, with its rate."""
+        is_frozen = self._freeze and self.is_down(state)
+        for position, source in enumerate(state):
+            rates = self._rate_lists[position]
+            steps = self._steps_from_start[position]
+            for target, rate in zip(rates.rows[source], rates.data[source], strict=True):
+                is_failure = steps[target] > steps[source]
+                if not (is_frozen and is_failure):
+                    yield (*state[:position], target, *state[position + 1 :]), rate

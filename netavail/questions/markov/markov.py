@@ -1,7 +1,11 @@
-"""What does a Markov chain do, in the long run and over time?"""
+"""What does a Markov chain do, in the long run and over time?
+
+Times are hours for a continuous chain, and steps for a discrete one.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,22 +14,35 @@ from netavail import limits
 from netavail.analysis.periods import checked_times
 from netavail.engine.chains.elimination import closed_classes, passage_times, steady_state
 from netavail.engine.chains.transient import STIFF_TOLERANCE, survival, transient
-from netavail.engine.structures.structure import TooLarge
+from netavail.engine.structures.structure import Array, TooLarge
+from netavail.messages import message
 from netavail.model.answer import Answer, Basis
 from netavail.model.notation.text import first_few
 from netavail.model.problem import InputError, input_error
 from netavail.model.study import Source
-from netavail.questions.markov.chain import ChainArrays
+from netavail.questions.markov.arrays import ChainArrays
+
+_DEFAULT_TIME_COUNT = 21
+_STAYS_TO_SETTLE = 10  # The default times span so many of the shortest mean stays in a state.
+_SLOWEST_RATE = 1e-11  # It stands in for the rates of a chain that never moves.
+_MOST_NAMED = 6  # of the traps in a message, and of the states in each
 
 
 @dataclass(frozen=True, eq=False)
 class ChainResult(Answer):
-    """`summary` is one row. Times are hours, or steps for a discrete chain."""
+    """The answer of `markov`, whose docstring describes the tables."""
 
     summary: pd.DataFrame
     states: pd.DataFrame
     times: pd.DataFrame
     probabilities: pd.DataFrame
+
+
+class _OverTime(NamedTuple):
+    curves: pd.DataFrame
+    probabilities: pd.DataFrame
+    interval_availability: float | None
+    is_exact: bool
 
 
 def solve_chain(
@@ -34,106 +51,135 @@ def solve_chain(
     interval: tuple[float, float] | None,
     sources: Sequence[Source] = (),
 ) -> ChainResult:
+    """Solve a checked chain, as `markov` describes. `sources` are the files that it came from."""
+    _refuse_several_steady_states(chain)
     try:
-        return _solved(chain, times, interval, sources)
+        summary, states = _long_run(chain)
+        over_time = _over_time(chain, times if len(times) else _default_times(chain), interval)
     except TooLarge:
-        message = (
-            f"The chain is too large: more than {limits.OPEN_CHAIN_STATES:,} states would be open "
-            "at once, or the times are too many steps."
-        )
-        raise input_error(
-            message, "Merge states that behave alike, or ask for earlier times."
-        ) from None
-
-
-def _solved(
-    chain: ChainArrays,
-    times: Sequence[float],
-    interval: tuple[float, float] | None,
-    sources: Sequence[Source],
-) -> ChainResult:
-    rates, down, start, discrete = chain.rates, chain.down, chain.start, chain.discrete
-    names = [state.state for state in chain.states]
-    if len(classes := closed_classes(rates)) > 1:
-        traps = "; ".join(
-            "{" + first_few((names[i] for i in group), 6) + "}" for group in classes[:6]
-        )
-        message = f"The chain has no single steady state: it is trapped in each of {traps}."
-        raise InputError(
-            chain.states[classes[1][0]].origin.error(
-                "state", message, "Add the missing transitions."
-            )
-        )
-    steady, up = steady_state(rates), np.flatnonzero(~down)
-    failing = rates @ down.astype(float) * ~down
-    to_down = np.zeros(len(names))
-    to_down[up] = passage_times(rates[up][:, up], failing[up])
-    frequency, leaving = float(steady @ failing), rates @ np.ones(len(names))
-    summary = {
-        "unavailability": steady[down].sum(),
-        "availability": steady[up].sum(),
-        "failure_frequency": frequency,
-        "mean_up_time": steady[up].sum() / (frequency or np.nan),
-        "mean_down_time": steady[down].sum() / (frequency or np.nan),
-        "mttf": start[start > 0] @ to_down[start > 0],
-    }
-    if not len(times):
-        times = np.linspace(0, float(f"{10 / max(leaving.max(), 1e-11):.0e}"), 21).tolist()
-        times = np.unique(np.ceil(times)).tolist() if discrete else times
-    asked, count = checked_times(times, interval), len(times)
-    if discrete and (asked % 1).any():
-        raise input_error("A discrete chain moves in whole steps.", "Give whole numbers as times.")
-    over_time = transient(rates, start, asked, discrete=discrete)
-    reliability, exact = survival(rates, ~down, start, asked[:count], discrete=discrete)
-    lost, now = over_time.occupancy @ down, over_time.probabilities @ down
-    if interval:
-        summary["interval_availability"] = 1 - (lost[-1] - lost[-2]) / (interval[1] - interval[0])
-    mean = np.divide(lost, asked, out=now.copy(), where=asked > 0)
-    curves = pd.DataFrame(
-        {
-            "time": asked,
-            "unavailability": now,
-            "availability": 1 - now,
-            "mean_availability": 1 - mean,
-            "expected_outages": over_time.occupancy @ failing,
-        }
-    )[:count].assign(reliability=reliability)
-    states = pd.DataFrame(
-        {
-            "state": names,
-            "status": np.where(down, "down", "up"),
-            "probability": steady,
-            "mean_stay": np.divide(1, leaving, out=np.full(len(names), np.inf), where=leaving > 0),
-            "mttf": to_down,
-        }
-    )
-    probabilities = pd.DataFrame(
-        {
-            "time": np.repeat(asked[:count], len(names)),
-            "state": names * count,
-            "probability": over_time.probabilities[:count].ravel(),
-        }
-    )
-    notes = [
-        f"Times are in {'steps' if discrete else 'hours'}, and frequency is per "
-        f"{'step' if discrete else 'hour'}. "
-        "Mean availability is over 0 to t. Reliability is the chance of no outage by t, with the "
-        "chain's own repairs."
-    ]
-    if not (over_time.exact and exact):
-        notes.append(
-            "Figures over time are approximate, from a stiff solver at a relative tolerance "
-            f"of {STIFF_TOLERANCE:g}."
-        )
+        raise input_error(message("markov.too_large", limit=limits.OPEN_CHAIN_STATES)) from None
+    if over_time.interval_availability is not None:
+        summary["interval_availability"] = over_time.interval_availability
+    notes = [message("markov.how_to_read", unit="step" if chain.is_discrete else "hour")]
+    if not over_time.is_exact:
+        notes.append(message("markov.stiff_solver", tolerance=STIFF_TOLERANCE))
     return ChainResult(
-        pd.DataFrame([summary]),
-        states,
-        curves,
-        probabilities,
+        summary=pd.DataFrame([summary]),
+        states=states,
+        times=over_time.curves,
+        probabilities=over_time.probabilities,
         warnings=chain.warnings,
         notes=tuple(notes),
-        assumptions=[
-            "Rates and probabilities are constant, and depend on the present state alone."
-        ],
+        assumptions=[message("markov.constant_rates")],
         basis=Basis(None, tuple(sources)),
     )
+
+
+def _refuse_several_steady_states(chain: ChainArrays) -> None:
+    """Refuse a chain with several sets of states that it never leaves, called traps."""
+    traps = closed_classes(chain.rates)
+    if len(traps) <= 1:
+        return
+    traps_in_words = []
+    for trap in traps[:_MOST_NAMED]:
+        names = first_few((chain.states[index].state for index in trap), _MOST_NAMED)
+        traps_in_words.append("{" + names + "}")
+    state_in_second_trap = chain.states[traps[1][0]]
+    trapped = message("markov.several_traps", traps="; ".join(traps_in_words))
+    raise InputError(state_in_second_trap.origin.error("state", trapped))
+
+
+def _failure_rates(chain: ChainArrays) -> Array:
+    """Return the rate from each up state into all down states. For a down state it is 0."""
+    return np.where(chain.is_down, 0.0, chain.rates @ chain.is_down.astype(float))
+
+
+def _leaving_rates(chain: ChainArrays) -> Array:
+    return np.asarray(chain.rates @ np.ones(len(chain.states)))
+
+
+def _long_run(chain: ChainArrays) -> tuple[dict[str, float], pd.DataFrame]:
+    """Return the summary's figures and the table of states, in the steady state."""
+    state_count = len(chain.states)
+    probabilities = steady_state(chain.rates)
+    up_states = np.flatnonzero(~chain.is_down)
+    failure_rates = _failure_rates(chain)
+    time_to_failure = np.zeros(state_count)
+    rates_while_up = chain.rates[up_states][:, up_states]
+    time_to_failure[up_states] = passage_times(rates_while_up, failure_rates[up_states])
+    availability = probabilities[up_states].sum()
+    unavailability = probabilities[chain.is_down].sum()
+    frequency = float(probabilities @ failure_rates)
+    can_start = chain.start > 0  # Other states may have an infinite time, and 0 × inf is NaN.
+    summary = {
+        "unavailability": unavailability,
+        "availability": availability,
+        "failure_frequency": frequency,
+        "mean_up_time": availability / (frequency or np.nan),
+        "mean_down_time": unavailability / (frequency or np.nan),
+        "mttf": chain.start[can_start] @ time_to_failure[can_start],
+    }
+    leaving = _leaving_rates(chain)
+    states = pd.DataFrame(
+        {
+            "state": [state.state for state in chain.states],
+            "status": np.where(chain.is_down, "down", "up"),
+            "probability": probabilities,
+            "mean_stay": np.divide(1, leaving, out=np.full(state_count, np.inf), where=leaving > 0),
+            "mttf": time_to_failure,
+        }
+    )
+    return summary, states
+
+
+def _default_times(chain: ChainArrays) -> list[float]:
+    """Return evenly spaced times from 0 to a round number by which the chain begins to settle."""
+    fastest_rate = max(_leaving_rates(chain).max(), _SLOWEST_RATE)
+    last_time = float(f"{_STAYS_TO_SETTLE / fastest_rate:.0e}")  # to one significant digit
+    times = np.linspace(0, last_time, _DEFAULT_TIME_COUNT)
+    if chain.is_discrete:
+        times = np.unique(np.ceil(times))
+    return [float(time) for time in times]
+
+
+def _over_time(
+    chain: ChainArrays, times: Sequence[float], interval: tuple[float, float] | None
+) -> _OverTime:
+    """Follow the chain from its start to each of the times, and to both ends of the interval."""
+    all_times = checked_times(times, interval)  # The ends of the interval come last.
+    asked = slice(len(times))
+    if chain.is_discrete and (all_times % 1).any():
+        raise input_error(message("markov.whole_steps"))
+    solution = transient(chain.rates, chain.start, all_times, discrete=chain.is_discrete)
+    reliability, reliability_is_exact = survival(
+        chain.rates, ~chain.is_down, chain.start, all_times[asked], discrete=chain.is_discrete
+    )
+    unavailability = solution.probabilities @ chain.is_down
+    down_time = solution.occupancy @ chain.is_down  # from 0 up to each time
+    mean_unavailability = np.divide(
+        down_time, all_times, out=unavailability.copy(), where=all_times > 0
+    )
+    curves = pd.DataFrame(
+        {
+            "time": all_times[asked],
+            "unavailability": unavailability[asked],
+            "availability": 1 - unavailability[asked],
+            "mean_availability": 1 - mean_unavailability[asked],
+            "expected_outages": (solution.occupancy @ _failure_rates(chain))[asked],
+            "reliability": reliability,
+        }
+    )
+    names = [state.state for state in chain.states]
+    probabilities = pd.DataFrame(
+        {
+            "time": np.repeat(all_times[asked], len(names)),
+            "state": names * len(times),
+            "probability": solution.probabilities[asked].ravel(),
+        }
+    )
+    interval_availability = None
+    if interval:
+        start, end = interval
+        interval_availability = 1 - (down_time[-1] - down_time[-2]) / (end - start)
+    is_exact = solution.exact and reliability_is_exact
+    return _OverTime(curves, probabilities, interval_availability, is_exact)

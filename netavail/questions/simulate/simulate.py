@@ -1,6 +1,6 @@
 """What happens over many simulated years?"""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -13,23 +13,24 @@ from netavail.analysis.execution.workers import Workers
 from netavail.analysis.options import Options
 from netavail.analysis.periods import period_hours, target_periods
 from netavail.analysis.selection import select_services
+from netavail.messages import message
 from netavail.model.answer import Answer
 from netavail.model.notation.text import first_few
 from netavail.model.notation.units import HOURS_PER_YEAR
-from netavail.model.problem import input_error
+from netavail.model.problem import Problem, input_error, raise_errors
 from netavail.model.study import Study
 from netavail.protection.routing import Router
-from netavail.questions.simulate.simulator.capacity import Ranking
-from netavail.questions.simulate.simulator.run import Simulator, Tally
+from netavail.questions.simulate.simulator.capacity import RouteRanking
+from netavail.questions.simulate.simulator.run import Simulator
+from netavail.questions.simulate.simulator.tally import Tally
 from netavail.questions.simulate.tables import Tables
+
+_BUSY_CREWS = 0.7  # Above this share of their time, the queue of cuts takes long to settle.
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation(Answer):
-    """By service: means with their limits, down time in a period, availability over a cycle.
-
-    `together` says how often at least so many services are down at once.
-    """
+    """The answer of `simulate`, whose docstring describes the tables."""
 
     services: pd.DataFrame
     periods: pd.DataFrame
@@ -49,7 +50,7 @@ def simulate(
     workers: int | None = 1,
     scheduler: str | None = None,
 ) -> Simulation:
-    """The whole study, failure by failure: a check that shares no code with the exact methods.
+    """Simulate the whole study, failure by failure. It shares no code with the exact methods.
 
     Args:
         study: From `load`, `from_frames` or `from_graph`.
@@ -76,67 +77,87 @@ def simulate(
     >>> bool(row.minutes_per_year_low < 5.4 < row.minutes_per_year_high)
     True
     """
+    _check_options(years, seed, confidence)
     options = Options()
-    if not 1 <= years <= limits.SIMULATED_YEARS or seed < 0 or not 0.5 <= confidence < 1:
-        raise input_error(
-            f"Give 1 to {limits.SIMULATED_YEARS:,} years, a seed from 0, and a confidence "
-            "from 0.5 to below 1."
-        )
-    asked = select_services(study, customer, services)
-    wanted = {service.service for service in asked}
-    theirs = Analysis(study, asked, options)
-    routes = {
-        name: theirs.routed.router.routing(s).routes for name, s in study.all_services.items()
-    }
-    judged = target_periods(study.services, period)
-    hours = [period_hours(each) for each in judged]
-    simulator = Simulator(theirs.study, routes, ranking_of(theirs.routed.router), seed, hours)
-    plant, tally = simulator.plant, Tally.empty(len(study.services))
-    if plant.events_per_h * (HOURS_PER_YEAR + 40 * plant.longest_h) > limits.EVENTS_IN_YEAR:
-        raise input_error(
-            "Too much happens in one year, or within one repair, to simulate.",
-            "Check the rates and MDTs.",
-        )
-    blocks = simulator.blocks(years)
-    for block in Workers(workers, scheduler).map(simulator, blocks, "Simulating", options.progress):
-        tally.add(block)
-    warnings = [*study.warnings, *hidden_on_working_routes(theirs)]
-    at_rest, _ = simulator.services.judge([])
-    names = [study.services[row].service for row in sorted(set(at_rest) - simulator.services.never)]
-    if no_room := [name for name in names if name in wanted]:
-        warnings.append(f"With nothing failed, {first_few(no_room)} cannot be carried.")
-    if plant.crews and plant.crew_load > 0.7 * plant.crews:
-        warnings.append(
-            "The cable crews are nearly always busy. Queues may not have settled, so down "
-            "time may be understated."
-        )
-    notes = (
-        f"{years:,} years, seed {seed}. Limits are at {100 * confidence:g} % confidence.",
-        "A cycle is an up time and the outage that ends it; the table gives the share of "
-        "cycles above each availability.",
-        "Services down together are counted over the whole study.",
-    )
+    analysis = Analysis(study, select_services(study, customer, services), options)
+    periods = target_periods(study.services, period)
+    simulator = _simulator_for(analysis, seed, periods)
+    tally = Tally.empty(len(study.services))
+    pool = Workers(workers, scheduler)
+    for block_tally in pool.map(simulator, simulator.blocks(years), "Simulating", options.progress):
+        tally.add(block_tally)
     tables = Tables(simulator, tally, years, tail=(1 - confidence) / 2)
-    by_service = (tables.services(), tables.periods().assign(period=judged), tables.cycles())
-    means, periods, cycles = (
-        t[t["service"].isin(wanted)].reset_index(drop=True) for t in by_service
-    )
+    wanted_names = {service.service for service in analysis.services}
+
+    def wanted_rows(table: pd.DataFrame) -> pd.DataFrame:
+        return table[table["service"].isin(wanted_names)].reset_index(drop=True)
+
+    warnings = [
+        *study.warnings,
+        *hidden_on_working_routes(analysis),
+        *_simulation_warnings(simulator, wanted_names),
+    ]
     return Simulation(
-        means,
-        periods,
-        cycles,
-        tables.together(),
-        notes=notes,
-        **collect_caveats("simulate", [Scope.of(theirs, solved=False)], warnings),
+        services=wanted_rows(tables.services()),
+        periods=wanted_rows(tables.periods().assign(period=periods)),
+        cycles=wanted_rows(tables.cycles()),
+        together=tables.together(),
+        notes=(
+            message("simulate.run", years=years, seed=str(seed), percent=100 * confidence),
+            message("simulate.what_a_cycle_is"),
+            message("simulate.together_is_for_all"),
+        ),
+        **collect_caveats("simulate", [Scope.of(analysis, solved=False)], warnings),
     )
 
 
-def ranking_of(router: Router) -> Ranking:
-    network, graph = router.network, router.network.graph
-    return Ranking(
-        {edge.name: edge.needs for edge in graph.edges},
-        dict(zip(network.vertex_index, graph.passing, strict=True)),
-        dict(zip(network.vertex_index, graph.ending, strict=True)),
-        graph.shared,
-        router.weights,
+def _check_options(years: int, seed: int, confidence: float) -> None:
+    problems = []
+    if not 1 <= years <= limits.SIMULATED_YEARS:
+        problems.append(Problem(message("simulate.bad_years", limit=limits.SIMULATED_YEARS)))
+    if seed < 0:
+        problems.append(Problem(message("simulate.bad_seed")))
+    if not 0.5 <= confidence < 1:
+        problems.append(Problem(message("estimate.bad_confidence")))
+    raise_errors(problems)
+
+
+def _simulator_for(analysis: Analysis, seed: int, periods: Sequence[str]) -> Simulator:
+    """Return a simulator of all services, since those not asked about still compete for room."""
+    router = analysis.routed.router
+    routes = {
+        name: router.routing(service).routes
+        for name, service in analysis.study.all_services.items()
+    }
+    period_h = [period_hours(period) for period in periods]
+    simulator = Simulator(analysis.study, routes, route_ranking(router), seed, period_h)
+    plant = simulator.plant
+    if plant.events_per_h * (HOURS_PER_YEAR + plant.warm_up_h) > limits.EVENTS_IN_YEAR:
+        raise input_error(message("simulate.too_many_events"))
+    return simulator
+
+
+def _simulation_warnings(simulator: Simulator, wanted_names: Collection[str]) -> Iterator[str]:
+    """Yield the warnings that only the simulator's own view of the study can give."""
+    down_at_rest = set(simulator.services.effect_of([]).rows_down)
+    rows_without_room = sorted(down_at_rest - simulator.services.rows_without_route)
+    names = [simulator.study.services[row].service for row in rows_without_room]
+    names = [name for name in names if name in wanted_names]
+    if names:
+        yield message("simulate.no_room_at_rest", services=first_few(names))
+    plant = simulator.plant
+    if plant.cable_crews and plant.crew_load > _BUSY_CREWS * plant.cable_crews:
+        yield message("simulate.crews_are_busy")
+
+
+def route_ranking(router: Router) -> RouteRanking:
+    """Return the router's weights as plain data, so that the simulator imports none of its code."""
+    nodes = router.network.vertex_index
+    graph = router.network.graph
+    return RouteRanking(
+        elements_of_link={edge.name: edge.needs for edge in graph.edges},
+        elements_to_pass=dict(zip(nodes, graph.passing, strict=True)),
+        elements_to_end=dict(zip(nodes, graph.ending, strict=True)),
+        shared_elements=graph.shared,
+        weights=router.weights,
     )

@@ -1,6 +1,10 @@
-"""From a simulation's tally to figures with their confidence limits."""
+"""From a simulation's tally to tables of figures with their confidence limits.
 
-from typing import Any
+Arrays have a row for each service of the study. A *period* is a service's contract period, and a
+*breach* is a period with more down time than its target allows.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,128 +12,180 @@ from scipy.special import betaincinv, gammaincinv
 
 from netavail.analysis.periods import PERCENTILES
 from netavail.engine.structures.structure import Array
+from netavail.messages import message
 from netavail.model.notation.units import HOURS_PER_YEAR, MINUTES_PER_YEAR
-from netavail.questions.simulate.simulator.run import CYCLE_LEVELS, PERIOD_BINS, Simulator, Tally
+from netavail.questions.simulate.simulator.run import Simulator
+from netavail.questions.simulate.simulator.tally import CYCLE_LEVELS, PERIOD_BINS, Tally
+
+_FEW_OUTAGES = 20  # With fewer, the limits are wider than about half the figure.
+_ALMOST_ZERO = 1e-9  # The parameters of a beta distribution must be positive.
 
 
-def _limits(
-    total: Array, variance: Array, one_more: Array | float, tail: float
-) -> tuple[Array, Array]:
-    """Gamma limits for a sum of rare events (Fay and Feuer, 1997), allowing for one more."""
+class _Limits(NamedTuple):
+    low: Array
+    high: Array
 
-    def quantile(mean: Array, spread: Array, level: float) -> Array:
-        with np.errstate(invalid="ignore", divide="ignore"):
-            return np.where(spread > 0, gammaincinv(mean**2 / spread, level) * spread / mean, mean)
 
-    return quantile(total, variance, tail), quantile(
-        total + one_more, variance + one_more**2, 1 - tail
+def _gamma_quantile(mean: Array, variance: Array, level: float) -> Array:
+    """Return a quantile of the gamma distribution that has this mean and variance."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        quantile = gammaincinv(mean**2 / variance, level) * variance / mean
+    return np.where(variance > 0, quantile, mean)
+
+
+def _gamma_limits(total: Array, variance: Array, one_more: Array | float, tail: float) -> _Limits:
+    """Return confidence limits for a sum of rare events (Fay and Feuer, 1997).
+
+    The upper limit allows for `one_more` event than were seen, so it holds even if none was.
+    """
+    return _Limits(
+        low=_gamma_quantile(total, variance, tail),
+        high=_gamma_quantile(total + one_more, variance + one_more**2, 1 - tail),
     )
 
 
-def _percentile(counts: Array, share: float) -> float:
-    so_far = np.cumsum(counts)
-    top = int(np.searchsorted(so_far, share * so_far[-1]))
-    return (
-        float(
-            np.interp(share * so_far[-1], so_far[top - 1 : top + 1], PERIOD_BINS[top - 1 : top + 1])
-        )
-        if top
-        else 0.0
-    )
+def _percentile_h(period_counts: Array, share: float) -> float:
+    """Return the down time that a share of the periods stay within, from their counts by bin."""
+    cumulative = np.cumsum(period_counts)
+    wanted = share * cumulative[-1]
+    bin_index = int(np.searchsorted(cumulative, wanted))
+    if bin_index == 0:  # The first bin has the periods with no down time.
+        return 0.0
+    edges = slice(bin_index - 1, bin_index + 1)
+    return float(np.interp(wanted, cumulative[edges], PERIOD_BINS[edges]))
 
 
 class Tables:
-    """`tail` is the chance that the truth lies beyond a limit, on each side."""
+    """The tables of one simulation. `tail` is the chance that the truth lies beyond each limit."""
 
     def __init__(self, simulator: Simulator, tally: Tally, years: int, tail: float) -> None:
-        self.simulator, self.tally, self.years, self.tail = simulator, tally, years, tail
-        self.hours = years * HOURS_PER_YEAR
-        self.names = [service.service for service in simulator.study.services]
+        self._simulator = simulator
+        self._tally = tally
+        self._years = years
+        self._hours = years * HOURS_PER_YEAR
+        self._tail = tail
+        self._services = simulator.study.services
+        self._names = [service.service for service in self._services]
+        self._long_outage_h = simulator.long_outage_h()
 
-    def _unavailability_limits(self) -> tuple[Array, Array]:
-        tally = self.tally
-        # Outages that cluster show in the spread between years.
-        between_years = tally.yearly_squares - tally.down_h**2 / self.years
+    def _unavailability_limits(self) -> _Limits:
+        """Return the limits of the share of time for which each service is down."""
+        tally = self._tally
+        # Independent outages would give the sum of their squares. Outages that cluster give more,
+        # which shows in the spread between the years.
+        between_years = tally.yearly_squares - tally.down_h**2 / self._years
         variance = np.maximum(tally.outage_squares, between_years)
-        typical = tally.outage_squares / np.where(tally.down_h > 0, tally.down_h, np.inf)
-        one_more = np.maximum(typical, self.simulator.long_outages())
-        low, high = _limits(tally.down_h, variance, one_more, self.tail)
-        return low / self.hours, (high / self.hours).clip(0, 1)
+        typical_outage_h = tally.outage_squares / np.where(tally.down_h > 0, tally.down_h, np.inf)
+        one_more_h = np.maximum(typical_outage_h, self._long_outage_h)
+        hours = _gamma_limits(tally.down_h, variance, one_more_h, self._tail)
+        low = hours.low / self._hours
+        high = (hours.high / self._hours).clip(0, 1)
+        for row in self._simulator.services.rows_without_route:
+            if row < len(self._services):
+                low[row] = 1
+                high[row] = 1
+        return _Limits(low, high)
+
+    def _note(self, row: int) -> str:
+        if row in self._simulator.services.rows_without_route:
+            return message("simulate.no_route")
+        if self._tally.down_h[row] == 0:
+            return message("simulate.no_outage_seen")
+        if self._tally.outages[row] < _FEW_OUTAGES:
+            return message("simulate.few_outages_seen")
+        return ""
 
     def services(self) -> pd.DataFrame:
-        tally, years = self.tally, self.years
-        unrouted = np.isin(np.arange(len(self.names)), list(self.simulator.services.never))
-        low, high = (np.where(unrouted, 1, limit) for limit in self._unavailability_limits())
-        variance = np.maximum(tally.outages, tally.yearly_outage_squares - tally.outages**2 / years)
-        fewest, most = _limits(tally.outages, variance, 1.0, self.tail)
-        down = np.where(tally.down_h == 0, np.nan, tally.down_h / self.hours)
-        notes = {
-            "There is no route.": unrouted,
-            "No outage was seen: only the upper limit is known.": tally.down_h == 0,
-            "Few outages were seen.": tally.outages < 20,
-        }
+        """Return each service's mean down time and outages, with their limits."""
+        tally = self._tally
+        years = self._years
+        unavailability = np.where(tally.down_h == 0, np.nan, tally.down_h / self._hours)
+        limits = self._unavailability_limits()
+        between_years = tally.yearly_outage_squares - tally.outages**2 / years
+        outage_variance = np.maximum(tally.outages, between_years)
+        outage_limits = _gamma_limits(tally.outages, outage_variance, 1.0, self._tail)
+        notes = [self._note(row) for row in range(len(self._services))]
         return pd.DataFrame(
             {
-                "service": self.names,
-                "protection": [service.protection for service in self.simulator.study.services],
-                "unavailability": down,
-                "unavailability_low": low,
-                "unavailability_high": high,
-                "availability": 1 - down,
-                "minutes_per_year": down * MINUTES_PER_YEAR,
-                "minutes_per_year_low": low * MINUTES_PER_YEAR,
-                "minutes_per_year_high": high * MINUTES_PER_YEAR,
+                "service": self._names,
+                "protection": [service.protection for service in self._services],
+                "unavailability": unavailability,
+                "unavailability_low": limits.low,
+                "unavailability_high": limits.high,
+                "availability": 1 - unavailability,
+                "minutes_per_year": unavailability * MINUTES_PER_YEAR,
+                "minutes_per_year_low": limits.low * MINUTES_PER_YEAR,
+                "minutes_per_year_high": limits.high * MINUTES_PER_YEAR,
                 "outages": tally.outages.astype(int),
                 "outages_per_year": tally.outages / years,
-                "outages_per_year_low": fewest / years,
-                "outages_per_year_high": most / years,
+                "outages_per_year_low": outage_limits.low / years,
+                "outages_per_year_high": outage_limits.high / years,
                 "switchovers_per_year": tally.switchovers / years,
-                "note": np.select(list(notes.values()), list(notes), ""),
+                "note": pd.Series(notes, dtype=object),
             }
         )
 
-    def _clustering(self, count: Array) -> Array:
-        """The variance of the breaches over that of independent ones, allowing for one more run."""
-        broken = self.tally.breaches
-        share, (squares, products, sizes) = broken / count, self.tally.batches.T
-        variance = squares - 2 * share * products + share**2 * sizes
-        run = 1 + self.simulator.long_outages() / self.simulator.period_h
-        return np.asarray(((variance + run**2) / (broken * (1 - share) + run)).clip(1))
+    def _design_effect(self, period_count: Array) -> Array:
+        """Return the variance of the number of breaches, over that of independent periods.
+
+        One long outage breaks a run of periods. Both variances allow for one more such run.
+        """
+        breaches = self._tally.breaches
+        share = breaches / period_count
+        breach_squares, products, size_squares = self._tally.batch_sums.T
+        variance = breach_squares - 2 * share * products + share**2 * size_squares
+        independent_variance = breaches * (1 - share)
+        run_length = 1 + self._long_outage_h / self._simulator.period_h
+        return np.asarray(
+            ((variance + run_length**2) / (independent_variance + run_length)).clip(1)
+        )
 
     def periods(self) -> pd.DataFrame:
-        targeted = [service.target is not None for service in self.simulator.study.services]
-        broken = np.where(targeted, self.tally.breaches, np.nan)
-        count = self.hours / self.simulator.period_h
-        # Binomial limits on as many independent periods as these are worth (Korn and Graubard).
-        worth = 1 / self._clustering(count)
-        some, others = broken * worth, (count - broken) * worth
-        low = betaincinv(some.clip(1e-9), others + 1, self.tail)
-        high = betaincinv(some + 1, others.clip(1e-9), 1 - self.tail)
+        """Return each service's chance of a breach, and the percentiles of its down time.
+
+        The limits are binomial ones, on as many independent periods as the simulated periods are
+        worth (Korn and Graubard, 1998).
+        """
+        has_target = [service.target is not None for service in self._services]
+        breaches = np.where(has_target, self._tally.breaches, np.nan)
+        period_count = self._hours / self._simulator.period_h
+        worth = 1 / self._design_effect(period_count)
+        broken = breaches * worth
+        kept = (period_count - breaches) * worth
+        low = betaincinv(broken.clip(_ALMOST_ZERO), kept + 1, self._tail)
+        high = betaincinv(broken + 1, kept.clip(_ALMOST_ZERO), 1 - self._tail)
         columns: dict[str, Any] = {
-            "service": self.names,
-            "breach_probability": broken / count,
-            "breach_probability_low": np.where(broken == 0, 0, low),
-            "breach_probability_high": np.where(broken == count, 1, high),
+            "service": self._names,
+            "breach_probability": breaches / period_count,
+            "breach_probability_low": np.where(breaches == 0, 0, low),
+            "breach_probability_high": np.where(breaches == period_count, 1, high),
         }
-        for p in PERCENTILES:
-            hours = [_percentile(row, p / 100) for row in self.tally.periods]
+        for percent in PERCENTILES:
+            hours = [_percentile_h(counts, percent / 100) for counts in self._tally.period_counts]
             # The bin that holds a whole period reaches beyond it.
-            columns[f"p{p}_minutes"] = 60 * np.minimum(hours, self.simulator.period_h)
+            columns[f"p{percent}_minutes"] = 60 * np.minimum(hours, self._simulator.period_h)
         return pd.DataFrame(columns)
 
     def cycles(self) -> pd.DataFrame:
-        seen = self.tally.cycles.sum(axis=1)
-        above = 1 - self.tally.cycles.cumsum(axis=1)[:, :-1] / np.where(seen, seen, np.nan)[:, None]
-        shares = {f"above_{level:g}": above[:, i] for i, level in enumerate(CYCLE_LEVELS)}
-        return pd.DataFrame({"service": self.names, "cycles": seen.astype(int), **shares})
+        """Return the share of each service's up-and-down cycles above each availability."""
+        cycle_counts = self._tally.cycle_counts
+        cycles_seen = cycle_counts.sum(axis=1)
+        up_to_level = cycle_counts.cumsum(axis=1)[:, :-1]
+        share_above = 1 - up_to_level / np.where(cycles_seen, cycles_seen, np.nan)[:, None]
+        columns: dict[str, Any] = {"service": self._names, "cycles": cycles_seen.astype(int)}
+        for index, level in enumerate(CYCLE_LEVELS):
+            columns[f"above_{level:g}"] = share_above[:, index]
+        return pd.DataFrame(columns)
 
     def together(self) -> pd.DataFrame:
-        at_least = self.tally.together_h[::-1].cumsum()[::-1]
-        levels = np.flatnonzero(self.tally.together_h[1:]) + 1
+        """Return how often, and for how long, at least so many services are down at once."""
+        hours_with_exactly = self._tally.together_h
+        hours_with_at_least = hours_with_exactly[::-1].cumsum()[::-1]
+        counts_seen = np.flatnonzero(hours_with_exactly[1:]) + 1
         return pd.DataFrame(
             {
-                "services_down": levels,
-                "times_per_year": self.tally.together_events[levels] / self.years,
-                "minutes_per_year": at_least[levels] * 60 / self.years,
+                "services_down": counts_seen,
+                "times_per_year": self._tally.together_events[counts_seen] / self._years,
+                "minutes_per_year": hours_with_at_least[counts_seen] * 60 / self._years,
             }
         )

@@ -1,202 +1,168 @@
-"""Capacity, stated afresh: what each scheme holds, where a circuit is restored, and IP loads."""
+"""Circuits and capacity, stated again: what each scheme holds, and where a circuit is restored."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from heapq import heappop, heappush
 from itertools import pairwise
-from math import fsum, inf, isclose
-from typing import Any, NamedTuple
+from math import fsum
+from typing import NamedTuple
 
+from netavail import limits
 from netavail.model.rows.network import Service
 from netavail.model.study import Study
 from netavail.model.topology.route import Route
 from netavail.questions.simulate.simulator.room import Room
-from netavail.questions.simulate.simulator.schemes import Failures, Wiring
-
-_MOST_WAYS = 32  # to one node, where they differ only in the risks that they have met
-Arc = tuple[str, str]  # a link, and the node that it leads to
+from netavail.questions.simulate.simulator.schemes import Adjacency, Failures
 
 
-class Ranking(NamedTuple):
-    """What makes one route more available than another: like the routes, it is given."""
+class RouteRanking(NamedTuple):
+    """What makes one route more available than another. Like the routes, it is given.
 
-    on_link: Mapping[str, frozenset[int]]
-    passing: Mapping[str, frozenset[int]]
-    ending: Mapping[str, frozenset[int]]
-    shared: frozenset[int]  # the elements that a route could meet twice
-    weight: Sequence[float]
+    A route's weight is the sum over the elements that it needs, each counted once. Elements are
+    numbers, and the lighter route is the more available.
+    """
+
+    elements_of_link: Mapping[str, frozenset[int]]
+    elements_to_pass: Mapping[str, frozenset[int]]  # by node
+    elements_to_end: Mapping[str, frozenset[int]]  # by node
+    shared_elements: frozenset[int]  # those that a route could meet twice, such as risks
+    weights: Sequence[float]
+
+    def weight_of(self, elements: frozenset[int]) -> float:
+        """Return the weight of some elements, which does not depend on their order."""
+        return fsum(self.weights[element] for element in elements)
 
 
 def held_by(study: Study, scheme: str, routes: Sequence[Route]) -> dict[str, float]:
-    """Return how many times its bandwidth a service holds on each link, in the order of its turn.
+    """Return how many times its bandwidth a service holds on each link.
 
-    That is along its routes, and then by name.
+    The links are in the order in which they get room: along the routes, and then by name.
     """
-    every = [link for route in routes for link in route.links]
-    links = list(routes[0].links)
-    if scheme in ("1+1", "1+1+R", "split"):
-        links = every
-    elif scheme in ("1:1", "segment"):
-        links = list(set(every))
-    elif scheme == "span":
-        links = [
-            k.link for hop in pairwise(routes[0].nodes) for k in study.links_between[frozenset(hop)]
-        ]
-    elif scheme == "ring":
-        rings = {study.link[link].ring for link in links} - {None}
-        links = list({*links, *(k.link for k in study.links if k.ring in rings)})
-    elif scheme == "ecmp":
-        links = []
-    times = Counter(links)
+    route_links = [link for route in routes for link in route.links]
+    held_links = _held_links(study, scheme, routes)
+    times_held = Counter(held_links)
     share = 1 / len(routes) if scheme == "split" else 1.0
-    return {link: times[link] * share for link in (*every, *sorted(links)) if link in times}
+    in_turn = [*route_links, *sorted(held_links)]
+    return {link: times_held[link] * share for link in in_turn if link in times_held}
 
 
-def best_route(
-    wiring: Wiring,
-    ranking: Ranking,
-    service: Service,
-    state: Failures,
-    room: Room,
-) -> tuple[str, ...] | None:
-    """The links of the most available route; of equals the shortest, then that of fewest hops."""
-
-    def weigh(elements: frozenset[int]) -> float:
-        return fsum(ranking.weight[element] for element in elements)
-
-    gbps = service.bandwidth_gbps or 0
-    seen: dict[str, list[Any]] = defaultdict(list)
-    heap: list[Any] = [(0.0, 0.0, 0, 0, False, (service.source,), (), frozenset())]
-    while heap:
-        weight, km, hops, rows, arrived, nodes, links, met = heappop(heap)
-        if arrived:
-            return tuple(links)
-        rivals = [
-            (w, m, c)
-            for w, k, h, m, c in seen[nodes[-1]]
-            if (k <= km or not service.max_km) and (h <= hops or not service.max_hops)
-        ]
-        shared = met & ranking.shared
-        crossed = room.shared_carriers(links)
-        beaten = (w + weigh(shared - m) <= weight and c <= crossed for w, m, c in rivals)
-        if len(rivals) >= _MOST_WAYS or any(beaten):
-            continue
-        seen[nodes[-1]].append((weight, km, hops, met, crossed))
-        for link, far, more in wiring.adjacent[nodes[-1]]:
-            if far in nodes or link in state.links or not service.allows(km + more, hops + 1):
-                continue
-            ends = far in service.targets and far not in state.no_ending
-            roles = [(True, ranking.ending[far])] if ends else []
-            roles += [] if far in state.no_passing else [(False, ranking.passing[far])]
-            for arrives, own in roles if room.fits(links, link, gbps) else ():
-                needs = met | ranking.on_link[link] | own
-                order = (
-                    float(f"{weigh(needs):.12e}"),
-                    km + more,
-                    hops + 1,
-                    rows + wiring.row[link],
-                )
-                heappush(heap, (*order, arrives, (*nodes, far), (*links, link), needs))
-    return None
+def _held_links(study: Study, scheme: str, routes: Sequence[Route]) -> list[str]:
+    """Return the links on which a scheme holds capacity. A link that is held twice comes twice."""
+    working = routes[0]
+    route_links = [link for route in routes for link in route.links]
+    if scheme in ("1+1", "1+1+R", "split"):  # All routes carry traffic at once.
+        return route_links
+    if scheme in ("1:1", "segment"):  # Only one route does.
+        return list(set(route_links))
+    if scheme == "span":
+        hops = (study.links_between[frozenset(ends)] for ends in pairwise(working.nodes))
+        return [link.link for parallel_links in hops for link in parallel_links]
+    if scheme == "ring":
+        rings = {study.link[link].ring for link in working.links} - {None}
+        ring_links = [link.link for link in study.links if link.ring in rings]
+        return list({*working.links, *ring_links})
+    if scheme == "ecmp":
+        return []
+    return list(working.links)
 
 
-class Reach(NamedTuple):
-    """The share of some traffic that reaches a node, and the most km and hops that it has gone."""
+class _Path(NamedTuple):
+    """A path from the source. Paths are compared by their fields, in this order."""
 
-    share: float
+    weight: float
     km: float
     hops: int
+    link_index_sum: int  # It settles the last ties.
+    has_arrived: bool  # It ends at its last node, and does not pass through.
+    nodes: tuple[str, ...]
+    links: tuple[str, ...]
+    elements: frozenset[int]
 
 
-class Spread(NamedTuple):
-    on_arc: dict[Arc, float]  # the share of the traffic
-    at_end: dict[str, Reach]
+class RestorationSearch:
+    """A search for the best route that has room for one circuit in one state.
 
+    This is Dijkstra's method, except that a node may be reached by several paths. A heavier path
+    can still win, if it has already met a shared risk that comes again, if it is shorter and the
+    service has limits, or if it has used less of a carrier.
+    """
 
-class Forwarding:
-    """Where IP traffic goes in one state."""
+    def __init__(
+        self,
+        network: Adjacency,
+        ranking: RouteRanking,
+        service: Service,
+        state: Failures,
+        room: Room,
+    ) -> None:
+        self._network = network
+        self._ranking = ranking
+        self._service = service
+        self._state = state
+        self._room = room
+        # The paths that have been followed from each node, with their crossings of carriers.
+        self._followed: dict[str, list[tuple[_Path, Counter[str]]]] = defaultdict(list)
 
-    def __init__(self, wiring: Wiring, state: Failures) -> None:
-        self.wiring, self.state = wiring, state
-        self._distances: dict[str, dict[str, float]] = {}
+    def best_links(self) -> tuple[str, ...] | None:
+        """Return the links of the most available route, or None if no route has room.
 
-    def distance_to(self, goal: str) -> dict[str, float]:
-        """Nearest first."""
-        if goal not in self._distances:
-            found, heap = dict[str, float](), [(0.0, goal)]
-            while heap:
-                distance, here = heappop(heap)
-                if here in found:
-                    continue
-                found[here] = distance
-                if here == goal or here not in self.state.no_passing:
-                    for link, far, _ in self.wiring.adjacent[here]:
-                        if link not in self.state.links:
-                            heappush(
-                                heap, (distance + self.wiring.study.link[link].igp_metric, far)
-                            )
-            self._distances[goal] = found
-        return self._distances[goal]
+        Of equally available routes it takes the shortest, and then that with the fewest hops.
+        """
+        start = _Path(0.0, 0.0, 0, 0, False, (self._service.source,), (), frozenset())
+        heap = [start]
+        while heap:
+            path = heappop(heap)
+            if path.has_arrived:
+                return path.links
+            crossings = self._room.carrier_crossings(path.links)
+            if self._is_dominated(path, crossings):
+                continue
+            self._followed[path.nodes[-1]].append((path, crossings))
+            for longer_path in self._extensions(path):
+                heappush(heap, longer_path)
+        return None
 
-    def _next_hops(self, here: str, goal: str) -> list[tuple[str, str, float]]:
-        distance, state, links = self.distance_to(goal), self.state, self.wiring.study.link
-        return [
-            (link, far, km)
-            for link, far, km in self.wiring.adjacent[here]
-            if link not in state.links
-            and (far == goal or far not in state.no_passing)
-            and isclose(
-                distance.get(far, inf) + links[link].igp_metric, distance[here], rel_tol=1e-12
-            )
+    def _is_dominated(self, path: _Path, crossings: Counter[str]) -> bool:
+        """Return whether an earlier path to the same node is as good, however the route goes on."""
+        service = self._service
+        rivals = [
+            (rival, rival_crossings)
+            for rival, rival_crossings in self._followed[path.nodes[-1]]
+            if (rival.km <= path.km or not service.max_km)
+            and (rival.hops <= path.hops or not service.max_hops)
         ]
+        if len(rivals) >= limits.WAYS_TO_A_NODE:
+            return True
+        shared_elements = path.elements & self._ranking.shared_elements
+        for rival, rival_crossings in rivals:
+            # At worst the rival must still pay for all the shared elements that this path has met.
+            worst_weight = rival.weight + self._ranking.weight_of(shared_elements - rival.elements)
+            if worst_weight <= path.weight and rival_crossings <= crossings:
+                return True
+        return False
 
-    def nearest(self, here: str, ends: Collection[str]) -> list[str]:
-        """Return all those of the ends that are nearest to a node."""
-        distance = {end: self.distance_to(end).get(here, inf) for end in ends}
-        least = min(distance.values())
-        return [end for end in distance if isclose(distance[end], least, rel_tol=1e-12)]
+    def _extensions(self, path: _Path) -> Iterator[_Path]:
+        """Yield the paths that are one link longer, are up, have room and keep to the limits."""
+        service = self._service
+        hops = path.hops + 1
+        for link, far_node, link_km in self._network.hops_at[path.nodes[-1]]:
+            km = path.km + link_km
+            if far_node in path.nodes or link in self._state.links or not service.allows(km, hops):
+                continue
+            if not self._room.fits(path.links, link, service.bandwidth_gbps or 0):
+                continue
+            for has_arrived, node_elements in self._uses_of(far_node):
+                elements = path.elements | self._ranking.elements_of_link[link] | node_elements
+                # Weights that differ only by round-off must tie.
+                weight = float(f"{self._ranking.weight_of(elements):.12e}")
+                index_sum = path.link_index_sum + self._network.link_index[link]
+                nodes = (*path.nodes, far_node)
+                links = (*path.links, link)
+                yield _Path(weight, km, hops, index_sum, has_arrived, nodes, links, elements)
 
-    def spread(self, source: str, ends: Collection[str]) -> Spread:
-        """Follow traffic from its source to the nearest of some ends, hop by hop."""
-        ends = self.nearest(source, ends)
-        from_source = self.distance_to(source)
-        on_arc: dict[Arc, float] = {}
-        at = {source: Reach(share=1.0, km=0.0, hops=0)}
-        while on_the_way := [node for node in at if node not in ends]:
-            here = min(on_the_way, key=from_source.__getitem__)
-            so_far = at.pop(here)
-            goals = self.nearest(here, ends) if len(ends) > 1 else ends
-            onward = dict.fromkeys(hop for goal in goals for hop in self._next_hops(here, goal))
-            for link, far, km in onward:
-                on_arc[link, far] = so_far.share / len(onward)
-                earlier = at.get(far, Reach(share=0.0, km=0.0, hops=0))
-                at[far] = Reach(
-                    share=earlier.share + on_arc[link, far],
-                    km=max(earlier.km, so_far.km + km),
-                    hops=max(earlier.hops, so_far.hops + 1),
-                )
-        return Spread(on_arc, at)
-
-    def congested(self, flows: Mapping[int, Service], room: Room) -> set[int]:
-        """Return those of some flows, none of them cut off, that are past a limit or a capacity."""
-        load: dict[Arc, float] = defaultdict(float)
-        crossed = {}
-        found = set()
-        for number, flow in flows.items():
-            ends = [end for end in flow.targets if end not in self.state.no_ending]
-            there = self.spread(flow.source, ends)
-            crossed[number] = {link for link, _ in there.on_arc}
-            gbps = flow.bandwidth_gbps or 0
-            for arc, share in there.on_arc.items():
-                load[arc] += share * gbps
-            for end, reach in there.at_end.items():
-                for arc, share in self.spread(end, [flow.source]).on_arc.items():
-                    load[arc] += share * reach.share * gbps
-                if not flow.allows(reach.km, reach.hops):
-                    found.add(number)
-        larger_direction: dict[str, float] = defaultdict(float)
-        for (link, _), gbps in load.items():
-            larger_direction[link] = max(larger_direction[link], gbps)
-        # Traffic comes back over the links on which it went, so it meets both their directions.
-        overloaded = room.take_packets(larger_direction)
-        return found | {number for number, links in crossed.items() if links & overloaded}
+    def _uses_of(self, node: str) -> Iterator[tuple[bool, frozenset[int]]]:
+        """Yield each possible use of a node: whether the route ends there, and what that needs."""
+        if node in self._service.targets and node not in self._state.no_ending:
+            yield True, self._ranking.elements_to_end[node]
+        if node not in self._state.no_passing:
+            yield False, self._ranking.elements_to_pass[node]

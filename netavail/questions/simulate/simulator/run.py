@@ -1,205 +1,217 @@
-"""One block of simulated years, boiled down to sums whose size does not depend on the years."""
+"""Simulating one block of years: from the elements' outages to a tally of the services'.
+
+A *state* is a set of elements that are down at the same time. A *row* is a service's index in the
+study. Times are in hours.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
 from math import ceil
+from typing import NamedTuple
 
 import numpy as np
 
 from netavail.model.notation.units import HOURS_PER_YEAR
 from netavail.model.study import Study
 from netavail.model.topology.route import Route
-from netavail.questions.simulate.simulator.capacity import Ranking
-from netavail.questions.simulate.simulator.elements import Plant
-from netavail.questions.simulate.simulator.services import Services
-from netavail.questions.simulate.simulator.units import Array, Intervals
+from netavail.questions.simulate.simulator.assemblies import spans_while
+from netavail.questions.simulate.simulator.capacity import RouteRanking
+from netavail.questions.simulate.simulator.elements import Plant, work_owner
+from netavail.questions.simulate.simulator.services import Effect, Services
+from netavail.questions.simulate.simulator.tally import Tally
+from netavail.questions.simulate.simulator.units import Array, Outages, Spans
 
-PERIOD_BINS = np.concatenate([[0], np.geomspace(1e-6, 1e4, 601)])  # hours down in a period
-CYCLE_LEVELS = np.array([0.5, 0.9, 0.95, 0.99, 0.999, 0.9999, 0.99999])
-_EVENTS_IN_BLOCK = 200_000
-_EQUAL_H = 1e-7  # the round-off in times of up to 2,000 years; down time that equals is no breach
+_EVENTS_IN_BLOCK = 200_000  # A block is held in memory at once.
+_MOST_YEARS_IN_BLOCK = 2000
+_ROUND_OFF_H = 1e-7  # in times of so many years. Down time that equals the target is no breach.
 _REPAIRS_IN_BATCH = 20  # so that few runs of breaches reach from one batch of periods into the next
+_FEWEST_BATCHES = 20  # in a block, so that their spread means something
+_UP, _SWITCHED, _DOWN = range(3)  # what a service is in one state
 
 
-@dataclass
-class Tally:
-    """Arrays with a row for each service; the last two, for each number down at once."""
+class Block(NamedTuple):
+    """Some years that are simulated in one go, with random numbers of their own."""
 
-    down_h: Array
-    yearly_squares: Array
-    outage_squares: Array
-    outages: Array
-    yearly_outage_squares: Array
-    switchovers: Array
-    breaches: Array
-    batches: Array  # sums of breaches², breaches × periods and periods², over batches of periods
-    periods: Array
-    cycles: Array  # how many fell between each two levels
-    first_cycle: Array  # its up and down time, if there was an outage
-    last_up_h: Array
-    together_h: Array
-    together_events: Array
+    number: int
+    years: int
 
-    @classmethod
-    def empty(cls, services: int) -> "Tally":
-        shapes = {
-            "periods": (services, len(PERIOD_BINS)),
-            "cycles": (services, len(CYCLE_LEVELS) + 1),
-            "batches": (services, 3),
-            "first_cycle": (services, 2),
-            "together_h": (services + 1,),
-            "together_events": (services + 1,),
-        }
-        return cls(*(np.zeros(shapes.get(field.name, services)) for field in fields(cls)))
 
-    def add(self, later: "Tally") -> None:
-        # A block's first cycle began with the up time at the end of those before.
-        (rows,) = later.first_cycle[:, 1].nonzero()
-        up, down = later.first_cycle[rows, 0] + self.last_up_h[rows], later.first_cycle[rows, 1]
-        self.cycles[rows, np.searchsorted(CYCLE_LEVELS, up / (up + down))] += 1
-        self.last_up_h[rows] = 0
-        for field in fields(self):
-            getattr(self, field.name)[:] += getattr(later, field.name)
+class StateSequence(NamedTuple):
+    """From `times[i]` to `times[i + 1]`, the state is `states[state_index[i]]`."""
+
+    times: Array
+    state_index: Array
+    states: list[tuple[int, ...]]  # Each is the owners of the outages that are under way.
+
+
+class Switchovers(NamedTuple):
+    """When a service switches over, and how long each switchover takes."""
+
+    times: Array
+    lengths_h: Array
 
 
 class Simulator:
+    """Simulates blocks of years. It is called with each block, perhaps in another process.
+
+    `routes` has each service's routes by its name, and `period_h` its contract period by its row.
+    """
+
     def __init__(
         self,
         study: Study,
         routes: Mapping[str, Sequence[Route]],
-        ranking: Ranking,
+        ranking: RouteRanking,
         seed: int,
         period_h: Sequence[float],
     ) -> None:
-        """`routes` and `period_h` are by service."""
-        self.study, self.seed, self.period_h = study, seed, np.array(period_h)
-        self.plant, self.services = Plant(study), Services(study, routes, ranking)
+        self.study = study
+        self.period_h = np.array(period_h)
+        self.plant = Plant(study)
+        self.services = Services(study, routes, ranking)
+        self._seed = seed
 
-    def blocks(self, years: int) -> list[tuple[int, int]]:
-        """Each block's number and years. They depend on the study alone, not on the workers."""
-        size = int(
-            np.clip(_EVENTS_IN_BLOCK / (2 * self.plant.events_per_h * HOURS_PER_YEAR or 1), 1, 2000)
-        )
-        return [
-            (number, min(size, years - start)) for number, start in enumerate(range(0, years, size))
-        ]
+    def blocks(self, years: int) -> list[Block]:
+        """Split the years into blocks. That depends on the study alone, and not on the workers."""
+        changes_in_year = 2 * self.plant.events_per_h * HOURS_PER_YEAR  # starts and ends
+        years_that_fit = _EVENTS_IN_BLOCK / (changes_in_year or 1)
+        size = int(np.clip(years_that_fit, 1, _MOST_YEARS_IN_BLOCK))
+        first_years = range(0, years, size)
+        return [Block(number, min(size, years - first)) for number, first in enumerate(first_years)]
 
-    def long_outages(self) -> Array:
-        """For each service, how long the outage that a short run has missed might be.
+    def long_outage_h(self) -> Array:
+        """Return, for each service, how long an outage might be that a short run has missed.
 
-        That is the longest down time whose elements, with all slower ones, take it down.
+        That is the longest repair time such that all elements with repairs at least so long,
+        failed together, take the service down.
         """
-        hours, slowest = np.zeros(len(self.study.services)), self.plant.long_repairs()
-        for level in sorted(set(slowest.values())):
-            hours[self.services.judge([e for e, own in slowest.items() if own >= level])[0]] = level
-        return hours
+        outage_h = np.zeros(len(self.study.services))
+        repair_h_of_element = self.plant.long_repair_h()
+        for least_h in sorted(set(repair_h_of_element.values())):
+            slow = [element for element, hours in repair_h_of_element.items() if hours >= least_h]
+            outage_h[self.services.effect_of(slow).rows_down] = least_h
+        return outage_h
 
-    def __call__(self, block: tuple[int, int]) -> Tally:
-        number, years = block
-        hours, services = years * HOURS_PER_YEAR, self.study.services
-        times, state, states = _states(
-            self.plant.history(np.random.default_rng([self.seed, number]), hours), hours
-        )
-        down_in: dict[int, list[int]] = defaultdict(list)
-        hit_in: dict[int, dict[int, float]] = defaultdict(dict)
-        count = np.zeros(len(states), int)
-        for index, out in enumerate(states):
-            failed = [element for element in out if element >= 0]
-            down, hit = self.services.judge(failed)
-            # Jobs are planned so that no two of them together take a service down.
-            for job in (job for job in out if job < 0):
-                down_by_job, hit_by_job = self.services.judge([*failed, -1 - job])
-                down = list({*down, *down_by_job})
-                hit = hit_by_job | hit
-            count[index] = len(down)
-            for row in down:
-                down_in[row].append(index)
-            for row, taken in hit.items():
-                hit_in[row][index] = taken
-        tally, together = Tally.empty(len(services)), count[state]
-        tally.together_h += np.bincount(together, np.diff(times), len(services) + 1)
-        rising = np.diff(together) > 0
-        passed = [
-            np.bincount(side[rising], minlength=len(services) + 1)
-            for side in (together[:-1], together[1:])
-        ]
-        tally.together_events[1:] = np.cumsum(passed[0] - passed[1])[:-1]
-        for row in range(len(services)):
-            flags = np.zeros(len(states), np.uint8)
-            switch_h = np.zeros(len(states))
-            flags[list(hit_in[row])], switch_h[list(hit_in[row])] = 1, list(hit_in[row].values())
-            flags[down_in[row]] = 2
-            course = flags[state]
-            (changes,) = np.nonzero(np.diff(course == 2, prepend=False, append=False))
-            (switches,) = np.nonzero((course[:-1] == 0) & (course[1:] == 1))
-            switched = times[switches + 1], switch_h[state[switches + 1]]
-            self._count(tally, row, times[changes[::2]], times[changes[1::2]], switched, years)
+    def __call__(self, block: Block) -> Tally:
+        """Simulate one block, and return its tally."""
+        hours = block.years * HOURS_PER_YEAR
+        random = np.random.default_rng([self._seed, block.number])
+        sequence = _state_sequence(self.plant.draw_outages(random, hours), hours)
+        states_down: dict[int, list[int]] = defaultdict(list)  # by row
+        switch_h_by_state: dict[int, dict[int, float]] = defaultdict(dict)  # by row
+        services_down = np.zeros(len(sequence.states), int)
+        for index, state in enumerate(sequence.states):
+            effect = self._effect_with_planned_work(state)
+            services_down[index] = len(effect.rows_down)
+            for row in effect.rows_down:
+                states_down[row].append(index)
+            for row, switch_h in effect.switch_h.items():
+                switch_h_by_state[row][index] = switch_h
+        tally = Tally.empty(len(self.study.services))
+        tally.record_together(services_down[sequence.state_index], np.diff(sequence.times))
+        for row in range(len(self.study.services)):
+            outages, switchovers = _service_history(
+                sequence, states_down[row], switch_h_by_state[row]
+            )
+            self._record_service(tally, row, outages, switchovers, block.years)
         return tally
 
-    def _batches(self, broken: Array, period_h: float) -> Array:
-        """A long repair breaks several periods in a row, which shows in the spread of batches."""
-        in_year = round(HOURS_PER_YEAR / period_h)  # which share their schedule of jobs
-        years = ceil(_REPAIRS_IN_BATCH * self.plant.longest_h / HOURS_PER_YEAR)
-        batch = np.arange(len(broken)) // (
-            in_year * max(1, min(years, len(broken) // in_year // 20))
-        )
-        breaches, periods = np.bincount(batch, broken), np.bincount(batch)
-        return np.array([breaches @ breaches, breaches @ periods, periods @ periods])
+    def _effect_with_planned_work(self, state: Sequence[int]) -> Effect:
+        """Return the effect of a state's failures, with each of its planned jobs in turn.
 
-    def _count(
-        self,
-        tally: Tally,
-        row: int,
-        start: Array,
-        end: Array,
-        switchovers: tuple[Array, Array],
-        years: int,
+        Jobs are planned so that no two of them together take a service down.
+        """
+        failed = [owner for owner in state if owner >= 0]
+        worked_on = [work_owner(owner) for owner in state if owner < 0]
+        effect = self.services.effect_of(failed)
+        for element in worked_on:
+            with_job = self.services.effect_of([*failed, element])
+            rows_down = list({*effect.rows_down, *with_job.rows_down})
+            effect = Effect(rows_down, with_job.switch_h | effect.switch_h)
+        return effect
+
+    def _record_service(
+        self, tally: Tally, row: int, outages: Spans, switchovers: Switchovers, years: int
     ) -> None:
-        service, hours = self.study.services[row], years * HOURS_PER_YEAR
-        (switched, switch_h), length = switchovers, end - start
+        hours = years * HOURS_PER_YEAR
         period_h = self.period_h[row]
-        edges = np.arange(round(hours / period_h) + 1) * period_h
-        so_far = np.repeat(np.append(0, np.cumsum(length)), 2)
-        corners = np.concatenate([[0], np.column_stack([start, end]).ravel(), [hours]])
-        switching = np.append(0, np.cumsum(switch_h))[np.searchsorted(switched, edges)]
-        periods = np.diff(np.interp(edges, corners, so_far)) + np.diff(switching)
-        yearly = np.bincount((start[start > 0] // HOURS_PER_YEAR).astype(int))
-        tally.down_h[row] = periods.sum()
-        tally.yearly_squares[row] = np.square(periods.reshape(years, -1).sum(axis=1)).sum()
-        tally.outage_squares[row] = np.square(length).sum() + np.square(switch_h).sum()
-        tally.outages[row], tally.yearly_outage_squares[row] = yearly.sum(), np.square(yearly).sum()
-        tally.switchovers[row] = len(switched)
-        broken = periods > (service.target or 0) * period_h + _EQUAL_H
-        tally.breaches[row], tally.batches[row] = broken.sum(), self._batches(broken, period_h)
-        tally.periods[row, 0] = (periods <= 0).sum()
-        tally.periods[row] += np.bincount(
-            np.searchsorted(PERIOD_BINS, periods[periods > 0]).clip(0, len(PERIOD_BINS) - 1),
-            minlength=len(PERIOD_BINS),
-        )
-        up = (start - np.append(0, end[:-1]))[start > 0] if len(start) else start
-        length = length[start > 0]
-        tally.cycles[row] = np.bincount(
-            np.searchsorted(CYCLE_LEVELS, (up / (up + length))[1:]), minlength=len(CYCLE_LEVELS) + 1
-        )
-        tally.first_cycle[row] = (up[0], length[0]) if len(up) else 0
-        tally.last_up_h[row] = hours - (end[-1] if len(end) else 0)
+        down_h = _down_h_by_period(outages, switchovers, hours, period_h)
+        allowed_h = (self.study.services[row].target or 0) * period_h
+        is_breach = down_h > allowed_h + _ROUND_OFF_H
+        tally.record_outages(row, outages, switchovers.lengths_h, hours)
+        tally.record_periods(row, down_h, years)
+        tally.record_breaches(row, is_breach, self._periods_in_batch(period_h, years))
+
+    def _periods_in_batch(self, period_h: float, years: int) -> int:
+        """Return how many periods make a batch that hardly depends on its neighbours.
+
+        A long repair breaks several periods in a row, and the periods of a year share one schedule
+        of jobs. So a batch is whole years, and lasts for many repairs if the block allows it.
+        """
+        wanted_years = ceil(_REPAIRS_IN_BATCH * self.plant.longest_down_h / HOURS_PER_YEAR)
+        years_in_batch = max(1, min(wanted_years, years // _FEWEST_BATCHES))
+        return round(HOURS_PER_YEAR / period_h) * years_in_batch
 
 
-def _states(history: Intervals, hours: float) -> tuple[Array, Array, list[tuple[int, ...]]]:
-    """The times at which the state changes, the number of the state between each two, and each
-    distinct state's elements. The same few recur, so each is judged only once.
+def _state_sequence(outages: Outages, hours: float) -> StateSequence:
+    """Turn outages that overlap into a sequence of states.
+
+    The same few states recur, so each is listed once, and is then evaluated only once.
     """
-    times = np.concatenate([history.start, history.end])
-    order = np.argsort(times, kind="stable")
-    owners = np.tile(history.owner, 2)[order].tolist()
-    course, out = [0], list[int]()
-    known: dict[tuple[int, ...], int] = {(): 0}
-    for owner, begins in zip(owners, (order < len(history.start)).tolist(), strict=True):
-        (out.append if begins else out.remove)(owner)
-        course.append(
-            known.setdefault(tuple(out) if len(out) < 2 else tuple(sorted(out)), len(known))
-        )
-    times = np.concatenate([[0], times[order], [hours]])
-    lasting = np.diff(times) > 0
-    return np.append(times[:-1][lasting], hours), np.array(course)[lasting], list(known)
+    event_times = np.concatenate([outages.start, outages.end])
+    order = np.argsort(event_times, kind="stable")
+    event_owners = np.tile(outages.owner, 2)[order].tolist()
+    event_is_start = (order < len(outages.start)).tolist()
+    index_of_state: dict[tuple[int, ...], int] = {(): 0}
+    state_index = [0]
+    owners_down: list[int] = []
+    for owner, is_start in zip(event_owners, event_is_start, strict=True):
+        if is_start:
+            owners_down.append(owner)
+        else:
+            owners_down.remove(owner)
+        # Most states have one owner or none, and sorting those would only cost time.
+        state = tuple(sorted(owners_down) if len(owners_down) > 1 else owners_down)
+        state_index.append(index_of_state.setdefault(state, len(index_of_state)))
+    times = np.concatenate([[0], event_times[order], [hours]])
+    has_length = np.diff(times) > 0
+    return StateSequence(
+        times=np.append(times[:-1][has_length], hours),
+        state_index=np.array(state_index)[has_length],
+        states=list(index_of_state),
+    )
+
+
+def _service_history(
+    sequence: StateSequence, states_down: list[int], switch_h_by_state: dict[int, float]
+) -> tuple[Spans, Switchovers]:
+    """Return one service's outages and switchovers, given the states in which it has them.
+
+    It switches over whenever it goes from being up on its working route to being up on another.
+    """
+    switched_states = list(switch_h_by_state)
+    switch_h = np.zeros(len(sequence.states))
+    switch_h[switched_states] = list(switch_h_by_state.values())
+    status_in_state = np.full(len(sequence.states), _UP, np.uint8)
+    status_in_state[switched_states] = _SWITCHED
+    status_in_state[states_down] = _DOWN
+    status = status_in_state[sequence.state_index]
+    outages = spans_while(status == _DOWN, sequence.times)
+    switch_index = 1 + np.flatnonzero((status[:-1] == _UP) & (status[1:] == _SWITCHED))
+    lengths_h = switch_h[sequence.state_index[switch_index]]
+    return outages, Switchovers(sequence.times[switch_index], lengths_h)
+
+
+def _down_h_by_period(
+    outages: Spans, switchovers: Switchovers, hours: float, period_h: float
+) -> Array:
+    """Return the down time in each period. An outage is split where it crosses a period's end."""
+    period_edges = np.arange(round(hours / period_h) + 1) * period_h
+    # The down time so far rises during outages and is flat between them, so it can be interpolated.
+    starts_and_ends = np.column_stack([outages.start, outages.end]).ravel()
+    corner_times = np.concatenate([[0], starts_and_ends, [hours]])
+    down_at_corners = np.repeat(np.append(0, np.cumsum(outages.end - outages.start)), 2)
+    down_at_edges = np.interp(period_edges, corner_times, down_at_corners)
+    switching_so_far = np.append(0, np.cumsum(switchovers.lengths_h))
+    switching_at_edges = switching_so_far[np.searchsorted(switchovers.times, period_edges)]
+    return np.asarray(np.diff(down_at_edges) + np.diff(switching_at_edges))

@@ -1,9 +1,14 @@
-"""Each scheme's meaning, stated afresh: does a service get through while some elements are down?"""
+"""Each protection scheme's meaning, stated again: does a service get through in a failure state?
+
+Every rule takes the network, the service, its routes with the working route first, and the state.
+It looks only at the way from the source on. The caller checks the source itself, and the capacity.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from math import inf
+from typing import NamedTuple
 
 from netavail.model.rows.network import Link, Service
 from netavail.model.study import Element, Study
@@ -11,19 +16,30 @@ from netavail.model.topology.route import Route
 
 
 class Failures:
-    """One state of the network."""
+    """One state of the network. A risk that has failed stands for all of its `members`.
+
+    Attributes:
+        links: The links that are down.
+        no_passing: The nodes that a route cannot pass through.
+        no_ending: The nodes at which a route cannot begin or end.
+        services: The services whose own equipment is down.
+        known_regions: Sets of nodes that reach one another, as far as they have been searched.
+    """
 
     def __init__(self, failed: Iterable[Element], members: dict[str, list[Element]]) -> None:
-        self.names: dict[str, set[str]] = defaultdict(set)
+        names_by_kind: dict[str, set[str]] = defaultdict(set)
         for element in failed:
-            for kind, name in members[element.name] if element.kind == "risk" else [element]:
-                self.names[kind].add(name)
-        self.links = self.names["link"]
-        self.no_passing = self.names["node"] | self.names["transit"]
-        self.no_ending = self.names["node"] | self.names["terminal"]
-        self.reached: dict[str, set[str]] = {}
+            elements_down = members[element.name] if element.kind == "risk" else [element]
+            for kind, name in elements_down:
+                names_by_kind[kind].add(name)
+        self.links = names_by_kind["link"]
+        self.no_passing = names_by_kind["node"] | names_by_kind["transit"]
+        self.no_ending = names_by_kind["node"] | names_by_kind["terminal"]
+        self.services = names_by_kind["service"]
+        self.known_regions: list[set[str]] = []
 
-    def carries(self, route: Route) -> bool:
+    def route_is_up(self, route: Route) -> bool:
+        """Return whether all of a route is up, from its first link on."""
         return (
             self.links.isdisjoint(route.links)
             and self.no_passing.isdisjoint(route.nodes[1:-1])
@@ -31,131 +47,206 @@ class Failures:
         )
 
 
-Adjacent = dict[str, list[tuple[str, str, float]]]  # link, far end and km
+class Hop(NamedTuple):
+    """A link, as seen from one of its ends."""
+
+    link: str
+    far_node: str
+    km: float
 
 
-def _adjacent(links: Iterable[Link]) -> Adjacent:
-    found: Adjacent = defaultdict(list)
+class Length(NamedTuple):
+    """How long a path is, for a service's max_km and max_hops."""
+
+    km: float
+    hops: int
+
+
+HopsByNode = dict[str, list[Hop]]
+
+
+def _hops_by_node(links: Iterable[Link]) -> HopsByNode:
+    hops: HopsByNode = defaultdict(list)
     for link in links:
-        found[link.a].append((link.link, link.b, link.km))
-        found[link.b].append((link.link, link.a, link.km))
-    return found
+        hops[link.a].append(Hop(link.link, link.b, link.km))
+        hops[link.b].append(Hop(link.link, link.a, link.km))
+    return hops
 
 
-def _reach(adjacent: Adjacent, source: str, state: Failures) -> set[str]:
-    seen, waiting = {source}, [source]
-    for here in waiting:
-        for link, far, _ in adjacent[here]:
-            if far not in seen and link not in state.links:
-                seen.add(far)
-                if far not in state.no_passing:
-                    waiting.append(far)
-    return seen
-
-
-def _reach_within(adjacent: Adjacent, service: Service, state: Failures) -> set[str]:
-    shortest, last, hops = {service.source: 0.0}, {service.source: 0.0}, 0
-    while last and hops < (service.max_hops or inf):
-        hops, fresh = hops + 1, {}
-        for here, so_far in last.items():
-            for link, far, km in adjacent[here]:
-                if (
-                    link not in state.links
-                    and shortest.get(far, inf) > so_far + km <= service.reach_km
-                ):
-                    shortest[far] = fresh[far] = so_far + km
-        last = {node: km for node, km in fresh.items() if node not in state.no_passing}
-    return set(shortest)
-
-
-class Wiring:
-    """The network's links, by node."""
+class Adjacency:
+    """The links at each node: of the whole network, and of each ring by itself."""
 
     def __init__(self, study: Study) -> None:
         self.study = study
-        self.adjacent = _adjacent(study.links)
-        self.row = {link: row for row, link in enumerate(study.link)}
-        self.rings = {name: _adjacent(links) for name, links in study.rings.items()}
+        self.hops_at = _hops_by_node(study.links)
+        self.hops_in_ring = {name: _hops_by_node(links) for name, links in study.rings.items()}
+        self.link_index = {link: index for index, link in enumerate(study.link)}
 
 
-def _ends_among(reached: set[str], service: Service, state: Failures) -> bool:
+def _reachable(hops_at: HopsByNode, source: str, state: Failures) -> set[str]:
+    """Return the nodes that can be reached from a source, by breadth-first search."""
+    reached = {source}
+    queue = [source]
+    for node in queue:  # The queue grows while it is read.
+        for link, far_node, _ in hops_at[node]:
+            if far_node not in reached and link not in state.links:
+                reached.add(far_node)
+                if far_node not in state.no_passing:
+                    queue.append(far_node)
+    return reached
+
+
+def _reachable_within_limits(hops_at: HopsByNode, service: Service, state: Failures) -> set[str]:
+    """Return the nodes that a service can reach within its max_km and max_hops.
+
+    This is the Bellman-Ford method: after round n, `shortest_km` holds for paths of n hops at most.
+    """
+    shortest_km = {service.source: 0.0}
+    improved = dict(shortest_km)
+    rounds = 0
+    while improved and rounds < (service.max_hops or inf):
+        rounds += 1
+        newly_improved = {}
+        for node, km_so_far in improved.items():
+            for link, far_node, link_km in hops_at[node]:
+                km = km_so_far + link_km
+                is_shorter = km < shortest_km.get(far_node, inf)
+                if is_shorter and km <= service.reach_km and link not in state.links:
+                    shortest_km[far_node] = km
+                    newly_improved[far_node] = km
+        improved = {node: km for node, km in newly_improved.items() if node not in state.no_passing}
+    return set(shortest_km)
+
+
+def _reaches_an_end(reached: set[str], service: Service, state: Failures) -> bool:
     return any(target in reached and target not in state.no_ending for target in service.targets)
 
 
-def _on_its_routes(_: Wiring, service: Service, routes: Sequence[Route], state: Failures) -> bool:
-    return any(map(state.carries, routes))
+def _any_route_is_up(
+    _: Adjacency, service: Service, routes: Sequence[Route], state: Failures
+) -> bool:
+    return any(map(state.route_is_up, routes))
 
 
-def _split(_: Wiring, service: Service, routes: Sequence[Route], state: Failures) -> bool:
-    return sum(map(state.carries, routes)) >= service.routes_needed
+def _enough_routes_are_up(
+    _: Adjacency, service: Service, routes: Sequence[Route], state: Failures
+) -> bool:
+    return sum(map(state.route_is_up, routes)) >= service.routes_needed
 
 
-def _span(wiring: Wiring, service: Service, routes: Sequence[Route], state: Failures) -> bool:
+def _every_span_is_up(
+    network: Adjacency, service: Service, routes: Sequence[Route], state: Failures
+) -> bool:
+    """Return whether each hop of the working route has one of its parallel links up."""
     nodes = routes[0].nodes
-    hops = (wiring.study.links_between[frozenset(hop)] for hop in pairwise(nodes))
-    shortest = [min((k.km for k in hop if k.link not in state.links), default=inf) for hop in hops]
-    passable = nodes[-1] not in state.no_ending and state.no_passing.isdisjoint(nodes[1:-1])
-    return passable and inf not in shortest and service.allows(sum(shortest), len(shortest))
+    if nodes[-1] in state.no_ending or not state.no_passing.isdisjoint(nodes[1:-1]):
+        return False
+    shortest_km = []
+    for ends in pairwise(nodes):
+        parallel_links = network.study.links_between[frozenset(ends)]
+        lengths_up = [link.km for link in parallel_links if link.link not in state.links]
+        if not lengths_up:
+            return False
+        shortest_km.append(min(lengths_up))
+    return service.allows(sum(shortest_km), len(shortest_km))
 
 
-def _ways_round(adjacent: Adjacent, ends: Sequence[str], state: Failures) -> set[tuple[float, int]]:
-    """The km and hops of each way that is open between two nodes of a ring, or of a lone link."""
-    ways = set()
-    for link, here, km in adjacent[ends[0]]:
+def _open_directions(ring: HopsByNode, start: str, end: str, state: Failures) -> set[Length]:
+    """Return the length of each direction round a ring that is open from `start` to `end`.
+
+    A link that is in no ring can be given as a ring of its own, with only one direction.
+    """
+    lengths = set()
+    for link, node, km in ring[start]:
         hops = 1
-        while link not in state.links and here != ends[-1] and here not in state.no_passing:
-            link, here, more = next(arc for arc in adjacent[here] if arc[0] != link)
-            km, hops = km + more, hops + 1
-        if link not in state.links and here == ends[-1]:
-            ways.add((km, hops))
-    return ways
+        while link not in state.links and node != end and node not in state.no_passing:
+            link, node, next_km = next(hop for hop in ring[node] if hop.link != link)
+            km += next_km
+            hops += 1
+        if link not in state.links and node == end:
+            lengths.add(Length(km, hops))
+    return lengths
 
 
-def _ring(wiring: Wiring, service: Service, routes: Sequence[Route], state: Failures) -> bool:
+def _extended(so_far: set[Length], further: set[Length], service: Service) -> set[Length]:
+    """Return the lengths of paths made of two parts. Of as many hops, only the shortest is kept."""
+    shortest_km: dict[int, float] = {}
+    for first in so_far:
+        for second in further:
+            hops = first.hops + second.hops
+            shortest_km[hops] = min(first.km + second.km, shortest_km.get(hops, inf))
+    return {Length(km, hops) for hops, km in shortest_km.items() if service.allows(km, hops)}
+
+
+def _every_ring_is_passable(
+    network: Adjacency, service: Service, routes: Sequence[Route], state: Failures
+) -> bool:
+    """Return whether each stretch of the working route can go one way or the other round its ring.
+
+    The route is cut into stretches at its *joints*, where it leaves a ring. Those nodes must be up.
+    """
     route = routes[0]
-    links = [wiring.study.link[name] for name in route.links]
-    rings = [link.ring for link in links]
-    joints = [i for i in range(1, len(rings)) if rings[i] is None or rings[i] != rings[i - 1]]
-    so_far = {(0.0, 0)}
-    for start, end in pairwise([0, *joints, len(rings)]):
-        adjacent = wiring.rings.get(rings[start] or "") or _adjacent([links[start]])
-        ways = _ways_round(adjacent, route.nodes[start : end + 1], state)
-        so_far = {(km + more, hops + n) for km, hops in so_far for more, n in ways}
-        # Of ways with as many hops, only the shortest can matter.
-        shortest = {hops: km for km, hops in sorted(so_far, reverse=True)}
-        so_far = {(km, hops) for hops, km in shortest.items() if service.allows(km, hops)}
-    passable = state.no_passing.isdisjoint(route.nodes[joint] for joint in joints)
-    return bool(so_far) and passable and route.nodes[-1] not in state.no_ending
+    links = [network.study.link[name] for name in route.links]
+    joints = [
+        index
+        for index in range(1, len(links))
+        if links[index].ring is None or links[index].ring != links[index - 1].ring
+    ]
+    lengths = {Length(0.0, 0)}
+    for start, end in pairwise([0, *joints, len(links)]):
+        first_link = links[start]
+        ring = network.hops_in_ring.get(first_link.ring or "") or _hops_by_node([first_link])
+        directions = _open_directions(ring, route.nodes[start], route.nodes[end], state)
+        lengths = _extended(lengths, directions, service)
+    joints_are_up = state.no_passing.isdisjoint(route.nodes[joint] for joint in joints)
+    return bool(lengths) and joints_are_up and route.nodes[-1] not in state.no_ending
 
 
-def _segment(wiring: Wiring, service: Service, routes: Sequence[Route], state: Failures) -> bool:
-    links = (wiring.study.link[name] for route in routes for name in route.links)
-    return _ends_among(_reach_within(_adjacent(links), service, state), service, state)
+def _path_exists_on_own_links(
+    network: Adjacency, service: Service, routes: Sequence[Route], state: Failures
+) -> bool:
+    """Return whether any path is up over the links of the service's routes."""
+    links = (network.study.link[name] for route in routes for name in route.links)
+    reached = _reachable_within_limits(_hops_by_node(links), service, state)
+    return _reaches_an_end(reached, service, state)
 
 
-def _restored(wiring: Wiring, service: Service, routes: Sequence[Route], state: Failures) -> bool:
-    source = service.source
+def _path_exists(
+    network: Adjacency, service: Service, routes: Sequence[Route], state: Failures
+) -> bool:
+    """Return whether any path within the service's limits is up, anywhere in the network."""
     if service.max_km or service.max_hops:
-        return _ends_among(_reach_within(wiring.adjacent, service, state), service, state)
-    if source in state.no_passing:
-        return _ends_among(_reach(wiring.adjacent, source, state), service, state)
-    # All nodes that can be passed through, and reach one another, reach the same nodes.
-    known = (each for each in state.reached.values() if source in each)
-    reached = next(known, set()) or _reach(wiring.adjacent, source, state)
-    state.reached.setdefault(min(reached - state.no_passing), reached)
-    return _ends_among(reached, service, state)
+        reached = _reachable_within_limits(network.hops_at, service, state)
+    elif service.source in state.no_passing:
+        reached = _reachable(network.hops_at, service.source, state)
+    else:
+        reached = _region_of(network, service.source, state)
+    return _reaches_an_end(reached, service, state)
 
 
-GETS_THROUGH = {
-    "none": _on_its_routes,
-    "span": _span,
-    "ring": _ring,
-    "shared": _on_its_routes,  # and it must find spare capacity
-    "1:1": _on_its_routes,
-    "1+1": _on_its_routes,
-    "segment": _segment,
-    "restoration": _restored,
-    "1+1+R": _restored,
-    "split": _split,
-    "ecmp": _restored,  # and none of its traffic may be congested
+def _region_of(network: Adjacency, node: str, state: Failures) -> set[str]:
+    """Return what a node that can be passed through reaches.
+
+    All such nodes that reach one another reach the same nodes, so one search serves many services.
+    """
+    for region in state.known_regions:
+        if node in region:
+            return region
+    region = _reachable(network.hops_at, node, state)
+    state.known_regions.append(region)
+    return region
+
+
+GETS_THROUGH: dict[str, Callable[[Adjacency, Service, Sequence[Route], Failures], bool]] = {
+    "none": _any_route_is_up,
+    "span": _every_span_is_up,
+    "ring": _every_ring_is_passable,
+    "shared": _any_route_is_up,  # It must also find spare capacity.
+    "1:1": _any_route_is_up,
+    "1+1": _any_route_is_up,
+    "segment": _path_exists_on_own_links,
+    "restoration": _path_exists,
+    "1+1+R": _path_exists,
+    "split": _enough_routes_are_up,
+    "ecmp": _path_exists,  # None of its traffic may be congested, either.
 }

@@ -1,8 +1,13 @@
-"""Which services are down while some elements are."""
+"""Which services are down, and which have switched over, while some elements are down.
+
+The layers are settled from the bottom up, because a link is down while its *carrier* is: the
+service of a lower layer that it rides on. A *row* is the index of a service. The study's services
+come first, and then those that routes in carried_by stand for. Each service is one or more *legs*
+(see `legs.py`), which are numbered in the order in which they claim capacity.
+"""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -10,301 +15,265 @@ from netavail.model.rows.network import Service
 from netavail.model.study import Element, Study
 from netavail.model.topology.layers import Layers
 from netavail.model.topology.route import Route
-from netavail.questions.simulate.simulator.capacity import (
-    Forwarding,
-    Ranking,
-    best_route,
-    held_by,
-)
-from netavail.questions.simulate.simulator.room import ROUND_OFF, Holding, Room
-from netavail.questions.simulate.simulator.schemes import GETS_THROUGH, Failures, Wiring
-
-_RESTORED = ("restoration", "1+1+R")
+from netavail.questions.simulate.simulator.capacity import RouteRanking
+from netavail.questions.simulate.simulator.legs import Leg, ends_needed, split_into_legs
+from netavail.questions.simulate.simulator.room import Holding, Room
+from netavail.questions.simulate.simulator.schemes import Adjacency, Failures
+from netavail.questions.simulate.simulator.shortage import Shortages
 
 
-class Leg(NamedTuple):
-    """A service, or if it needs several ends, the same service to one of them alone."""
+class Effect(NamedTuple):
+    """What a failure state does to the study's services."""
 
-    row: int
-    service: Service
-    routes: Sequence[Route]
-    limited: bool  # it could meet a link that has a capacity, or whose carrier could be full
-
-    @property
-    def working(self) -> Sequence[Route]:
-        return self.routes if self.service.protection == "split" else self.routes[:1]
-
-    @property
-    def spare_links(self) -> set[str]:
-        return set(self.routes[-1].links) - set(self.routes[0].links)
-
-    def elements(self) -> Iterator[Element]:
-        yield Element("service", self.service.service)
-        for route in self.working:
-            yield from (Element("node", node) for node in route.nodes)
-            yield from (Element("transit", node) for node in route.nodes[1:-1])
-            yield from (Element("terminal", route.nodes[end]) for end in (0, -1))
-            yield from (Element("link", link) for link in route.links)
+    rows_down: list[int]
+    switch_h: dict[int, float]  # For each row that has switched over, how long that took.
 
 
-class Outcome(NamedTuple):
-    lost: set[int]  # legs
-    down: set[int]  # rows
-    hit: dict[int, float]  # rows that have switched, with the hours that it took
+class _Outcome(NamedTuple):
+    """What is known of a state. It is filled in layer by layer."""
+
+    legs_lost: set[int]
+    rows_down: set[int]
+    switch_h: dict[int, float]
 
 
 class Services:
-    """Its rows are the study's services, and then those that routes in carried_by stand for."""
+    """All services of a study, on the given routes.
+
+    Attributes:
+        elements: The study's elements. `effect_of` takes indices into this list.
+        rows_without_route: The services that are down even while nothing has failed.
+    """
 
     def __init__(
-        self, study: Study, routes: Mapping[str, Sequence[Route]], ranking: Ranking
+        self, study: Study, routes: Mapping[str, Sequence[Route]], ranking: RouteRanking
     ) -> None:
-        self.study, self.ranking, self.wiring = study, ranking, Wiring(study)
-        self.elements, self.services = list(study.elements()), list(study.all_services.values())
-        self.members = {
-            r.risk: [study.elements_named(m, ("link", "node"))[0] for m in r.members]
-            for r in study.risks
+        self.elements = list(study.elements())
+        self._study = study
+        self._ranking = ranking
+        self._network = Adjacency(study)
+        self._services = list(study.all_services.values())
+        self._row_of = {service.service: row for row, service in enumerate(self._services)}
+        self._carrier_row = {
+            link: self._row_of[carrier.service] for link, carrier in study.carrier.items()
         }
-        layers, rows = Layers(study), {s.service: row for row, s in enumerate(self.services)}
-        self.layer = [layers.of_service(service) for service in self.services]
-        self.carrier = {link: rows[carrier.service] for link, carrier in study.carrier.items()}
-        self.legs: list[Leg] = []  # in the order in which they claim capacity
-        self.legs_of: dict[int, range] = {}  # their numbers, by row
-        self.may_lose = [0] * len(rows)
-        for service in sorted(
-            self.services, key=lambda s: inf if s.priority is None else s.priority
-        ):
-            self._add_legs(rows[service.service], routes[service.service], layers)
-        self.users: dict[Element, set[int]] = defaultdict(set)
-        for number, leg in enumerate(self.legs):
-            is_ip = leg.service.protection == "ecmp"
-            for element in self._on_shortest_paths(leg.service) if is_ip else leg.elements():
-                self.users[element].add(number)
-        for name, members in self.members.items():
-            self.users[Element("risk", name)] = set[int]().union(*(self.users[m] for m in members))
-        self.flows = {n for n, leg in enumerate(self.legs) if leg.service.protection == "ecmp"}
-        if not any(self.legs[n].limited or self._has_limits(n) for n in self.flows):
-            self.flows.clear()
-        self.never = {row for row, count in enumerate(self.may_lose) if count < 0}
-        shares_spare = any(leg.service.protection == "shared" for leg in self.legs)
-        self.contested = bool(study.has_capacities or self.flows or shares_spare)
-        limiting = study.carrier_bandwidth if study.has_capacities else {}
-        self.limiting_carriers = {rows[name]: gbps for name, gbps in limiting.items()}
-        self.spare = self._spare()
-        self.held = dict(self.spare)
-        self.holdings: dict[str, list[Holding]] = defaultdict(list)  # by carrier
-        for number, leg in enumerate(self.legs):
-            for link, gbps in self._held_by(leg).items():
-                self.held[link] += gbps
-                if link in study.carrier:
-                    self.holdings[study.carrier[link].service].append((number, link, gbps))
+        self._members_of_risk = {
+            risk.risk: [study.elements_named(name, ("link", "node"))[0] for name in risk.members]
+            for risk in study.risks
+        }
+        layers = Layers(study)
+        self._layer_of_row = [layers.of_service(service) for service in self._services]
+        self._legs: list[Leg] = []
+        self._legs_of_row: dict[int, range] = {}
+        self._legs_to_spare: dict[int, int] = {}  # by row: how many it can lose and still be up
+        for service in sorted(self._services, key=_turn):
+            self._add_legs(service, routes[service.service], layers)
+        self.rows_without_route = {row for row, spare in self._legs_to_spare.items() if spare < 0}
+        self._legs_using = self._index_legs_by_element()
+        self._ip_legs = self._ip_legs_to_follow()
+        has_shared_backups = any(leg.service.protection == "shared" for leg in self._legs)
+        self._room_matters = bool(study.has_capacities or self._ip_legs or has_shared_backups)
+        self._spare_gbps = self._spare_capacity()
+        self._held_gbps = dict(self._spare_gbps)
+        self._holdings_on_carrier: dict[str, list[Holding]] = defaultdict(list)
+        self._add_holdings()
 
-    def _add_legs(self, row: int, routes: Sequence[Route], layers: Layers) -> None:
-        service = self.services[row]
-        needed = len(service.targets) if service.ends_needed == "all" else int(service.ends_needed)
-        each = [(service, routes)]
-        if needed > 1:
-            each = [
-                (replace(service, targets=(end,)), [r for r in routes if r.nodes[-1] == end])
-                for end in sorted(service.targets)
-            ]
-        least = service.routes_needed if service.protection == "split" else 1
-        limited = bool(self.study.has_capacities and layers.limited_link(service))
-        legs = [Leg(row, one, own, limited) for one, own in each if len(own) >= least]
-        self.legs_of[row] = range(len(self.legs), len(self.legs) + len(legs))
-        self.legs += legs
-        self.may_lose[row] = len(legs) - needed
+    def _add_legs(self, service: Service, routes: Sequence[Route], layers: Layers) -> None:
+        row = self._row_of[service.service]
+        is_limited = bool(self._study.has_capacities and layers.limited_link(service))
+        legs = split_into_legs(Leg(row, self._layer_of_row[row], service, routes, is_limited))
+        self._legs_of_row[row] = range(len(self._legs), len(self._legs) + len(legs))
+        self._legs_to_spare[row] = len(legs) - ends_needed(service)
+        self._legs += legs
 
-    def _has_limits(self, number: int) -> bool:
-        return bool(self.legs[number].service.max_km or self.legs[number].service.max_hops)
+    def _index_legs_by_element(self) -> dict[Element, set[int]]:
+        """Return the legs whose traffic runs over each element. No others notice its failure."""
+        legs_using: dict[Element, set[int]] = defaultdict(set)
+        for number, leg in enumerate(self._legs):
+            for element in leg.elements_in_use(self._network):
+                legs_using[element].add(number)
+        for risk, members in self._members_of_risk.items():
+            for member in members:
+                legs_using[Element("risk", risk)] |= legs_using[member]
+        return legs_using
 
-    def _held_by(self, leg: Leg) -> dict[str, float]:
-        times = held_by(self.study, leg.service.protection, leg.routes)
-        return {link: times[link] * (leg.service.bandwidth_gbps or 0) for link in times}
+    def _ip_legs_to_follow(self) -> set[int]:
+        """Return all IP legs, if any could be congested or go past its limits; else none."""
+        ip_legs = {
+            number: leg for number, leg in enumerate(self._legs) if leg.service.protection == "ecmp"
+        }
+        for leg in ip_legs.values():
+            if leg.is_limited or leg.service.max_km or leg.service.max_hops:
+                return set(ip_legs)
+        return set()
 
-    def _on_shortest_paths(self, service: Service) -> Iterator[Element]:
-        """Yield all that an IP service runs over while nothing has failed."""
-        intact = Forwarding(self.wiring, Failures([], self.members))
-        spread = intact.spread(service.source, service.targets)
-        yield Element("service", service.service)
-        for end in (service.source, *spread.at_end):
-            yield Element("node", end)
-            yield Element("terminal", end)
-        for link, node in spread.on_arc:
-            yield Element("link", link)
-            if node not in spread.at_end:
-                yield Element("node", node)
-                yield Element("transit", node)
+    def _add_holdings(self) -> None:
+        """Add up what the legs hold on each link, and list in turn what they hold on carriers."""
+        for number, leg in enumerate(self._legs):
+            for link, gbps in leg.gbps_held(self._study).items():
+                self._held_gbps[link] += gbps
+                carrier = self._study.carrier.get(link)
+                if carrier:
+                    self._holdings_on_carrier[carrier.service].append(Holding(number, link, gbps))
 
-    def _spare(self) -> dict[str, float]:
-        """As given, or else enough for the worst single failure."""
-        study, worst = self.study, defaultdict[str, float](float)
-        shared = {n for n, leg in enumerate(self.legs) if leg.service.protection == "shared"}
-        for element in self.elements if shared else ():
-            if any(
-                p.quantity
-                and (p.item.rate or p.line.test_interval_h or p.planned(study.settings.measure))
-                for p in study.parts(element)
-            ):
-                outcome, load = (
-                    self._outcome([element], with_capacity=False),
-                    defaultdict[str, float](float),
-                )
-                cut = (Element("link", k) for k, row in self.carrier.items() if row in outcome.down)
-                hit = self.users[element].union(*(self.users[link] for link in cut))
-                for leg in (self.legs[number] for number in hit & shared - outcome.lost):
-                    for link in leg.spare_links:
-                        load[link] += leg.service.bandwidth_gbps or 0
-                        worst[link] = max(worst[link], load[link])
+    def _spare_capacity(self) -> dict[str, float]:
+        """Return each link's spare capacity: as given, or enough for any single failure."""
+        worst_gbps: dict[str, float] = defaultdict(float)
+        shared_legs = {
+            number for number, leg in enumerate(self._legs) if leg.service.protection == "shared"
+        }
+        if shared_legs:
+            for element in filter(self._can_be_down, self.elements):
+                for link, gbps in self._backup_loads(element, shared_legs).items():
+                    worst_gbps[link] = max(worst_gbps[link], gbps)
         return {
-            k.link: worst[k.link] if k.spare_gbps is None else k.spare_gbps for k in study.links
+            link.link: worst_gbps[link.link] if link.spare_gbps is None else link.spare_gbps
+            for link in self._study.links
         }
 
-    def judge(self, failed: Sequence[int]) -> tuple[list[int], dict[int, float]]:
-        """Of the study's services: those that are down, and those that have switched."""
-        _, down, hit = self._outcome(
-            [self.elements[number] for number in failed], with_capacity=True
+    def _can_be_down(self, element: Element) -> bool:
+        """Return whether any part of an element ever fails, is tested or is worked on."""
+        measure = self._study.settings.measure
+        return any(
+            part.item.rate or part.line.test_interval_h or part.planned(measure)
+            for part in self._study.parts(element)
+            if part.quantity
         )
-        count = len(self.study.services)
-        return [row for row in down if row < count], {r: h for r, h in hit.items() if r < count}
 
-    def _outcome(self, failed: list[Element], with_capacity: bool) -> Outcome:
-        outcome = Outcome(set(), set(self.never), {})
-        room = Room(self.study, self.held, self.spare) if with_capacity and self.contested else None
-        for layer in sorted(set(self.layer)):
-            cut = [Element("link", k) for k, row in self.carrier.items() if row in outcome.down]
-            out = [*failed, *cut]
-            state = Failures(out, self.members)
-            touched = set[int]().union(*(self.users.get(element, ()) for element in out))
-            hit = [n for n in sorted(touched) if self.layer[self.legs[n].row] == layer]
-            lost = {number for number in hit if not self._gets_through(self.legs[number], state)}
+    def _backup_loads(self, element: Element, shared_legs: set[int]) -> dict[str, float]:
+        """Return the Gb/s that shared legs put on their backups while one element is down."""
+        outcome = self._settle([element], room=None)
+        affected = self._legs_affected_by([element, *self._links_of_lost_carriers(outcome)])
+        gbps_on_link: dict[str, float] = defaultdict(float)
+        for number in (affected & shared_legs) - outcome.legs_lost:
+            leg = self._legs[number]
+            for link in leg.spare_links:
+                gbps_on_link[link] += leg.gbps
+        return gbps_on_link
+
+    def effect_of(self, failed: Sequence[int]) -> Effect:
+        """Return what happens to the study's own services while some `elements` are down."""
+        room = Room(self._study, self._held_gbps, self._spare_gbps) if self._room_matters else None
+        outcome = self._settle([self.elements[index] for index in failed], room)
+        service_count = len(self._study.services)
+        return Effect(
+            rows_down=[row for row in outcome.rows_down if row < service_count],
+            switch_h={row: hours for row, hours in outcome.switch_h.items() if row < service_count},
+        )
+
+    def _settle(self, failed: list[Element], room: Room | None) -> _Outcome:
+        """Work out a state layer by layer. With no `room`, capacity is taken as unlimited."""
+        outcome = _Outcome(legs_lost=set(), rows_down=set(self.rows_without_route), switch_h={})
+        for layer in sorted(set(self._layer_of_row)):
+            down = [*failed, *self._links_of_lost_carriers(outcome)]
+            state = Failures(down, self._members_of_risk)
+            affected = sorted(self._in_layer(self._legs_affected_by(down), layer))
+            lost = {
+                number
+                for number in affected
+                if not self._legs[number].gets_through(self._network, state)
+            }
             if room:
-                lost |= self._without_room(hit, lost, layer, out, state, room)
-            outcome.lost.update(lost)
-            counts = Counter(self.legs[number].row for number in lost)
-            outcome.down.update(row for row, count in counts.items() if count > self.may_lose[row])
-            self._note_hits(outcome, hit, layer)
-            for row, gbps in self.limiting_carriers.items():
-                if room and self.layer[row] == layer:
-                    share = 1.0 if row in outcome.down else self._share_up(row, out, room)
-                    name = self.services[row].service
-                    room.deal_out(name, gbps * share, self.holdings[name])
+                own_states = dict.fromkeys(affected, state)
+                for number in self._in_layer(room.displaced, layer):
+                    own_states[number] = self._state_seen_by(number, down, room)
+                lost |= self._legs_without_room(own_states, lost, layer, state, room)
+            self._record_losses(outcome, lost)
+            self._record_switchovers(outcome, affected, layer)
+            if room and self._study.has_capacities:
+                self._share_out_carriers(outcome, layer, down, room)
         return outcome
 
-    def _as_seen_by(self, number: int, out: list[Element], room: Room) -> Failures:
-        """For a leg that has lost its room on a link, that link is down."""
-        lost_links = (Element("link", link) for link in room.displaced.get(number, ()))
-        return Failures([*out, *lost_links], self.members)
+    def _links_of_lost_carriers(self, outcome: _Outcome) -> list[Element]:
+        return [
+            Element("link", link)
+            for link, row in self._carrier_row.items()
+            if row in outcome.rows_down
+        ]
 
-    def _share_up(self, row: int, out: list[Element], room: Room) -> float:
-        """Return the share of its bandwidth that a carrier has, given that it is up."""
-        if self.services[row].protection != "split":
-            return 1.0
-        shares = []
-        for number in self.legs_of[row]:
-            routes = self.legs[number].routes
-            routes_up = sum(map(self._as_seen_by(number, out, room).carries, routes))
-            enough = routes_up >= self.services[row].routes_needed
-            shares.append(routes_up / len(routes) if enough else 0.0)
-        return sorted(shares)[self.may_lose[row]]
+    def _legs_affected_by(self, down: Iterable[Element]) -> set[int]:
+        return set[int]().union(*(self._legs_using.get(element, ()) for element in down))
 
-    def _without_room(
+    def _in_layer(self, leg_numbers: Iterable[int], layer: int) -> list[int]:
+        return [number for number in leg_numbers if self._legs[number].layer == layer]
+
+    def _state_seen_by(self, number: int, down: list[Element], room: Room) -> Failures:
+        """Return the state for one leg, to which a link is down if it has lost its room there."""
+        lost_links = [Element("link", link) for link in room.displaced.get(number, ())]
+        return Failures([*down, *lost_links], self._members_of_risk)
+
+    def _legs_without_room(
         self,
-        hit: list[int],
+        own_states: dict[int, Failures],
         cut_off: set[int],
         layer: int,
-        out: list[Element],
         state: Failures,
         room: Room,
     ) -> set[int]:
-        """Return the legs of a layer that are lost for lack of room."""
-        views = dict.fromkeys(hit, state)
-        short = set()
-        for number in room.displaced:
-            leg = self.legs[number]
-            if self.layer[leg.row] == layer:
-                views[number] = self._as_seen_by(number, out, room)
-                restores = leg.service.protection in _RESTORED
-                if not restores and not self._gets_through(leg, views[number]):
-                    short.add(number)
-        views = dict(sorted(views.items()))
-        on_backups = [
-            number
-            for number, view in views.items()
-            if self.legs[number].service.protection == "shared"
-            and number not in cut_off | short
-            and not view.carries(self.legs[number].routes[0])
-        ]
-        short |= self._refused(on_backups, room)
-        short |= self._not_restored(views, state, room)
-        return short | self._congested(layer, state, room)
+        """Let the legs of a layer claim room in turn, and return those that get too little."""
+        in_turn = dict(sorted(own_states.items()))
+        shortages = Shortages(self._network, self._legs, state, room)
+        without_room = shortages.displaced_from_all_routes(in_turn)
+        without_room |= shortages.refused_backups(in_turn, lost=cut_off | without_room)
+        without_room |= shortages.not_restored(in_turn, self._ranking)
+        without_room |= shortages.congested(self._in_layer(self._ip_legs, layer))
+        return without_room
 
-    def _note_hits(self, outcome: Outcome, hit: list[int], layer: int) -> None:
-        times = [
-            (self.legs[number].row, self.study.settings.switch_h(scheme))
-            for number in hit
-            if (scheme := self.legs[number].service.protection) != "none"
-        ]
-        for link, row in self.carrier.items():
-            if row in outcome.hit:
-                above = (self.legs[n].row for n in self.users.get(Element("link", link), ()))
-                times += [(each, outcome.hit[row]) for each in above if self.layer[each] == layer]
-        for row, hours in times:
-            if row not in outcome.down:
-                outcome.hit[row] = max(hours, outcome.hit.get(row, 0.0))
+    def _record_losses(self, outcome: _Outcome, legs_lost: set[int]) -> None:
+        outcome.legs_lost.update(legs_lost)
+        losses_by_row = Counter(self._legs[number].row for number in legs_lost)
+        for row, losses in losses_by_row.items():
+            if losses > self._legs_to_spare[row]:
+                outcome.rows_down.add(row)
 
-    def _has_its_ends(self, leg: Leg, state: Failures) -> bool:
-        service = leg.service
-        return (
-            service.source not in state.no_ending and service.service not in state.names["service"]
-        )
+    def _record_switchovers(self, outcome: _Outcome, affected: list[int], layer: int) -> None:
+        """Record the services of a layer that switch over, themselves or by a carrier under them.
 
-    def _gets_through(self, leg: Leg, state: Failures) -> bool:
-        rule = GETS_THROUGH[leg.service.protection]
-        return self._has_its_ends(leg, state) and rule(self.wiring, leg.service, leg.routes, state)
+        Where several layers switch, the longest switch time counts.
+        """
+        switchovers = []
+        for number in affected:
+            leg = self._legs[number]
+            if leg.service.protection != "none":
+                switchovers.append((leg.row, self._study.settings.switch_h(leg.service.protection)))
+        for link, carrier_row in self._carrier_row.items():
+            if carrier_row in outcome.switch_h:
+                riding = self._in_layer(self._legs_affected_by([Element("link", link)]), layer)
+                hours = outcome.switch_h[carrier_row]
+                switchovers += [(self._legs[number].row, hours) for number in riding]
+        for row, hours in switchovers:
+            if row not in outcome.rows_down:
+                outcome.switch_h[row] = max(hours, outcome.switch_h.get(row, 0.0))
 
-    def _refused(self, on_backups: list[int], room: Room) -> set[int]:
-        used: dict[str, float] = defaultdict(float)
-        refused = set()
-        for number in on_backups:
-            links = self.legs[number].spare_links
-            gbps = self.legs[number].service.bandwidth_gbps or 0
-            if all(used[link] + gbps <= room.spare[link] * ROUND_OFF for link in links):
-                used.update({link: used[link] + gbps for link in links})
-            else:
-                refused.add(number)
-        return refused
+    def _share_out_carriers(
+        self, outcome: _Outcome, layer: int, down: list[Element], room: Room
+    ) -> None:
+        """Give the bandwidth that each carrier of a layer still has to the links on it."""
+        for carrier, gbps in self._study.carrier_bandwidth.items():
+            row = self._row_of[carrier]
+            if self._layer_of_row[row] != layer:
+                continue
+            # The links of a carrier that is down are down too, so nothing need be displaced.
+            share = 1.0 if row in outcome.rows_down else self._share_of_bandwidth(row, down, room)
+            room.share_out(carrier, gbps * share, self._holdings_on_carrier[carrier])
 
-    def _must_move(self, leg: Leg, view: Failures) -> bool:
-        if not leg.limited or leg.service.protection not in _RESTORED:
-            return False
-        routes = leg.routes[:1] if leg.service.protection == "restoration" else leg.routes
-        return not (self._has_its_ends(leg, view) and any(map(view.carries, routes)))
+    def _share_of_bandwidth(self, row: int, down: list[Element], room: Room) -> float:
+        """Return the share of its bandwidth that a carrier has, given that it is up.
 
-    def _not_restored(self, views: dict[int, Failures], state: Failures, room: Room) -> set[int]:
-        """Move the circuits that have lost their routes, and return those that find no room."""
-        moving = [number for number in views if self._must_move(self.legs[number], views[number])]
-        for number in moving:
-            for link, gbps in self._held_by(self.legs[number]).items():
-                if link not in room.displaced.get(number, ()):
-                    room.load[link] -= gbps
-        short = set()
-        for number in (n for n in moving if self._has_its_ends(self.legs[n], state)):
-            service = self.legs[number].service
-            links = best_route(self.wiring, self.ranking, service, state, room)
-            if links is None:
-                short.add(number)
-            for link in links or ():
-                room.load[link] += service.bandwidth_gbps or 0
-        return short
+        A split carrier has the share of its routes that are up, to the worst end that it needs.
+        """
+        service = self._services[row]
+        if service.protection != "split":
+            return 1.0
+        shares = []
+        for number in self._legs_of_row[row]:
+            routes = self._legs[number].routes
+            own_state = self._state_seen_by(number, down, room)
+            routes_up = sum(map(own_state.route_is_up, routes))
+            shares.append(routes_up / len(routes) if routes_up >= service.routes_needed else 0.0)
+        return sorted(shares)[self._legs_to_spare[row]]
 
-    def _congested(self, layer: int, state: Failures, room: Room) -> set[int]:
-        # A flow that is past its limits still sends.
-        flows = (n for n in self.flows if self.layer[self.legs[n].row] == layer)
-        free = {n: replace(self.legs[n].service, max_km=None, max_hops=None) for n in flows}
-        sending = {
-            number: self.legs[number].service
-            for number, service in free.items()
-            if self._gets_through(self.legs[number]._replace(service=service), state)
-        }
-        return Forwarding(self.wiring, state).congested(sending, room) if sending else set()
+
+def _turn(service: Service) -> float:
+    """Return the key by which services take their turn: by priority, and those with none last."""
+    return inf if service.priority is None else service.priority
