@@ -1,37 +1,43 @@
-"""What all answers have in common."""
+"""What all answers have in common: their caveats, and what they were worked out from.
+
+An answer is the result of one question about a study, such as `evaluate` or `sla`.
+"""
 
 from dataclasses import dataclass, field
 
+from netavail.messages import message
 from netavail.model.study import Source, Study
 
 # The assumptions that hold for every answer about a study's down time.
-CONVENTIONS = (
-    "Figures are long-run means. A single year can be much better or much worse.",
-    "A year is 8,760 hours (525,600 minutes). 1 FIT is one failure in 10^9 hours.",
-    "Units fail and are repaired independently, except where a shared risk or a repair model "
-    "ties them.",
-    "The equipment at both ends of a service counts. Equipment shared by several routes counts "
-    "once.",
+CONVENTIONS: tuple[str, ...] = (
+    message("conventions.long_run_means"),
+    message("conventions.year_and_fit"),
+    message("conventions.independent_units"),
+    message("conventions.end_equipment"),
 )
 
 
 @dataclass(frozen=True)
 class Basis:
-    """What an answer was worked out from."""
+    """What an answer was worked out from, and for whom."""
 
     study: Study | None = None
-    other_sources: tuple[Source, ...] = ()
-    customer: str | None = None  # the answer is for their eyes, and holds nothing of others
+    other_sources: tuple[Source, ...] = ()  # files that are no part of the study, such as a log
+    customer: str | None = None  # The answer is for this customer, and holds nothing of others.
 
     @property
     def sources(self) -> tuple[Source, ...]:
-        return (*self.other_sources, *(self.study.sources if self.study else ()))
+        """Every file that was read for the answer. The study's files come last."""
+        study_sources = self.study.sources if self.study else ()
+        return (*self.other_sources, *study_sources)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Answer:
-    """`warnings` are doubts about the figures, `assumptions` what they take for granted, and
-    `notes` say how to read the tables. It is a `draft` while it rests on assumed figures.
+    """The fields that every answer has.
+
+    `warnings` are doubts about the figures, `assumptions` are what the figures take for granted,
+    and `notes` say how to read the tables. It is a `draft` while it rests on assumed figures.
     """
 
     warnings: tuple[str, ...] = ()

@@ -5,6 +5,7 @@ from math import ceil
 from typing import Any, NamedTuple
 
 from netavail import limits
+from netavail.messages import message
 from netavail.model.notation.units import FIT, HOURS_PER_YEAR
 from netavail.model.schema.columns import Row, column
 from netavail.model.schema.uses import (
@@ -20,24 +21,23 @@ RATE_COLUMNS = ("fit", "mtbf_h", "mtbf_years", "cuts_per_100km_year", "availabil
 
 _PLANNED_WORK = Use(
     all_but("timeline"),
-    assumed_instead="Planned work is left out.",
+    assumed_instead=message("columns.no_planned_work"),
     optimistic_in=("timeline",),
-    remedy="`run` counts it.",
+    remedy=message("columns.no_planned_work_remedy"),
 )
 _REPAIR_TIMES = Use(
     ("sla", "simulate"),
-    assumed_instead="Repairs count by their mean, or as exponential. Only the chance of a breach, "
-    "a ride-through and the simulation take their distribution.",
+    assumed_instead=message("columns.mean_repair_times").followed_by(
+        message("assumptions.breach_only")
+    ),
 )
 _WEAR = Use(
     ("simulate",),
-    assumed_instead="Failure rates are constant: there is no wear-out, and there are no early failures.",
+    assumed_instead=message("columns.constant_rates"),
     optimistic_in=("sla", "timeline"),
-    remedy="Check with `simulate`.",
+    remedy=message("columns.constant_rates_remedy"),
 )
-_ESTIMATES = Use(
-    ("sensitivity",), assumed_instead="Rates and down times are nominal, not their high estimates."
-)
+_ESTIMATES = Use(("sensitivity",), assumed_instead=message("columns.nominal_values"))
 
 
 def is_assumed(source: str | None) -> bool:

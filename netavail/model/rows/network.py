@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from netavail.messages import message
 from netavail.model.geometry.globe import Position
 from netavail.model.notation.areas import ResolvedMembers
 from netavail.model.notation.stretches import Stretch
@@ -30,26 +31,26 @@ _RING = Use(schemes=lambda scheme: scheme.uses_rings)
 _SPARE = Use(
     all_but("matrix"),
     schemes=lambda scheme: scheme.shares_spare,
-    assumed_instead="The spare capacity of links limits only shared backups, not restoration.",
+    assumed_instead=message("columns.spare_only_for_shared"),
     optimistic_in=QUESTIONS,
     optimistic_under=lambda scheme: scheme.restores,
-    remedy="Give the links a capacity_gbps, or make such services shared.",
+    remedy=message("columns.spare_only_for_shared_remedy"),
     moot_with_capacity=True,
 )
 _BACKUP = Use(
     all_but("matrix"),
     schemes=lambda scheme: scheme.routes_chosen > 1 and not scheme.restores,
-    assumed_instead="Restoration is not confined to the routes given.",
+    assumed_instead=message("columns.restoration_on_any_route"),
     optimistic_in=all_but("matrix"),
     optimistic_under=lambda scheme: scheme.restores and scheme.routes_chosen == 1,
-    remedy="To keep to them, choose 1+1 or segment.",
+    remedy=message("columns.restoration_on_any_route_remedy"),
 )
 _ROOM = "Every link has room for all that it is asked to carry."
 _CAPACITY = Use(
     all_but("matrix"),
-    assumed_instead="Capacity is taken as unlimited.",
+    assumed_instead=message("columns.unlimited_capacity"),
     optimistic_in=("matrix",),
-    remedy="`run` counts it, for services that have a bandwidth.",
+    remedy=message("columns.unlimited_capacity_remedy"),
     unless=_ROOM,
 )
 _IN_CONTEST = Use(
@@ -58,9 +59,9 @@ _IN_CONTEST = Use(
 _IF_SPLIT = Use(
     all_but("matrix"),
     schemes=lambda scheme: scheme.spreads_bandwidth,
-    assumed_instead="Only a split service needs several routes; any other is up on one.",
+    assumed_instead=message("columns.one_route_is_enough"),
     optimistic_in=all_but("matrix"),
-    remedy="Make its protection split, or clear it.",
+    remedy=message("columns.one_route_is_enough_remedy"),
 )
 _LIMIT = Use(all_but("matrix"), unless="Every route that the service can take is within it.")
 _SHARED_CABLE = Use(may_improve="Cable that two links of one route share is cut once, not twice.")
@@ -180,6 +181,11 @@ class Link(Row):
     route_carrier: "Service | None" = None  # the unprotected service that such a route stands for
     several_cables: tuple[Stretch, ...] = ()  # where `cable` is written as stretches
     no_cable: bool = field(default=False, compare=False)  # its cable was written as "none"
+
+    @property
+    def ends(self) -> tuple[str, str]:
+        """The nodes in from and in to."""
+        return self.a, self.b
 
     @property
     def km(self) -> float:

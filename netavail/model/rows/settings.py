@@ -3,6 +3,7 @@
 from dataclasses import dataclass, make_dataclass
 from typing import TYPE_CHECKING, Any
 
+from netavail.messages import message
 from netavail.model.schema.columns import Row, column
 from netavail.model.schema.uses import (
     ALWAYS,
@@ -64,9 +65,9 @@ class _Inputs(Row):
         "a service's bom",
         Use(
             all_but("matrix"),
-            assumed_instead="A service's own equipment is left out.",
+            assumed_instead=message("columns.no_service_equipment"),
             optimistic_in=("matrix",),
-            remedy="`run` counts it, for services from * to *.",
+            remedy=message("columns.no_service_equipment_remedy"),
         ),
     )
 
@@ -87,10 +88,10 @@ def _switch_time(scheme: str) -> Any:
         use=Use(
             all_but("timeline"),
             schemes=lambda each: each.name == scheme,
-            assumed_instead="Switch times are left out.",
+            assumed_instead=message("columns.no_switch_times"),
             optimistic_in=("timeline",),
             optimistic_under=lambda each: each.name == scheme,
-            remedy="`run` counts them.",
+            remedy=message("columns.no_switch_times_remedy"),
         ),
     )
 
@@ -132,9 +133,9 @@ class Settings(_WithSwitchTimes):
         low=1,
         use=Use(
             ("simulate",),
-            assumed_instead="Every cut is repaired at once: none waits for a crew.",
+            assumed_instead=message("columns.no_wait_for_crew"),
             optimistic_in=all_but("simulate"),
-            remedy="`simulate` counts the waiting.",
+            remedy=message("columns.no_wait_for_crew_remedy"),
         ),
     )
     cost_per_gbps_km: float | None = column("number", "The cost of capacity.", use=FOR_COSTS)

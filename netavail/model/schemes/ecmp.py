@@ -1,20 +1,24 @@
-"""ecmp: IP routing. At each hop traffic is split equally over the shortest paths by igp_metric."""
+"""ecmp: IP routing by equal-cost multipath.
 
+At each hop, traffic is split equally over the shortest paths by igp_metric. After a failure the
+routers find the new shortest paths, so the service can use any route, as a restored service can.
+"""
+
+from netavail.messages import message
 from netavail.model.scheme import Scheme, any_route
-from netavail.model.schemes import restoration
+from netavail.model.schemes.restoration import working_and_share_of_backup
 
 SCHEME = Scheme(
-    "ecmp",
-    ("IP", "IGP", "OSPF", "IS-IS"),
+    name="ecmp",
+    spellings=("IP", "IGP", "OSPF", "IS-IS"),
     rank=10,
-    strength=None,  # packets and circuits are different things to sell
+    strength=None,  # Packets and circuits are different things to sell.
     alternatives=any_route,
-    capacity_held=restoration.SCHEME.capacity_held,
+    capacity_held=working_and_share_of_backup,
     routes_chosen=1,
     most_routes=0,
     routes_by_metric=True,
     since=2,
-    assumption="IP traffic follows the shortest paths by igp_metric, on links of unlimited capacity.",
-    assumption_with_capacity="An IP service sends its whole bandwidth both ways at all times, and is "
-    "down while any of it crosses an overloaded link.",
+    assumption=message("schemes.ecmp_unlimited"),
+    assumption_with_capacity=message("schemes.ecmp_with_capacity"),
 )

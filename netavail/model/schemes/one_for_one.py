@@ -1,7 +1,15 @@
-"""1:1: up while any one route is. Traffic takes one at a time, so a common link is held once."""
+"""1:1: the service is up while any one of its routes is.
+
+Traffic takes one route at a time, so a link that two routes have in common is held only once.
+"""
 
 from netavail.model.scheme import Scheme, each_link_once, whole_routes
 
 SCHEME = Scheme(
-    "1:1", (), rank=4, strength=2, alternatives=whole_routes, capacity_held=each_link_once
+    name="1:1",
+    spellings=(),
+    rank=4,
+    strength=2,
+    alternatives=whole_routes,
+    capacity_held=each_link_once,
 )

@@ -1,29 +1,22 @@
-"""1+1: up while any one route is. Traffic takes all of them at once."""
+"""1+1: the service is up while any one of its routes is. Traffic takes all of them at once."""
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from netavail.model.scheme import (
-    ByLink,
-    Scheme,
-    whole_routes,
-)
+from netavail.model.scheme import ByLink, Scheme, SchemeNetwork, whole_routes
 from netavail.model.topology.route import Route
 
-if TYPE_CHECKING:
-    from netavail.model.study import Study
 
-
-def held(study: "Study", routes: Sequence[Route]) -> ByLink:
+def once_for_each_route(network: SchemeNetwork, routes: Sequence[Route]) -> ByLink:
+    """Return how many times its bandwidth a service holds on each link: once for each route."""
     return Counter(link for route in routes for link in route.links)
 
 
 SCHEME = Scheme(
-    "1+1",
-    ("SNCP", "SNC", "SNC/N", "SNC/I", "1+1 SNCP", "SNCP 1+1", "UPSR", "dedicated"),
+    name="1+1",
+    spellings=("SNCP", "SNC", "SNC/N", "SNC/I", "1+1 SNCP", "SNCP 1+1", "UPSR", "dedicated"),
     rank=5,
     strength=2,
     alternatives=whole_routes,
-    capacity_held=held,
+    capacity_held=once_for_each_route,
 )

@@ -1,34 +1,33 @@
-"""1+1+R: 1+1, and restoration once both of its routes are down."""
+"""1+1+R: the service has 1+1 protection, and is restored once both of its routes are down."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from netavail.model.scheme import (
-    ByLink,
-    Scheme,
-    any_route,
-)
-from netavail.model.schemes import one_plus_one, restoration
+from netavail.messages import message
+from netavail.model.scheme import ByLink, Scheme, SchemeNetwork, any_route
+from netavail.model.schemes.one_plus_one import once_for_each_route
 from netavail.model.topology.route import Route
 
-if TYPE_CHECKING:
-    from netavail.model.study import Study
 
+def _capacity_held(network: SchemeNetwork, routes: Sequence[Route]) -> ByLink:
+    """Return how many times its bandwidth a service holds on each link.
 
-def _held(study: "Study", routes: Sequence[Route]) -> ByLink:
-    """As 1+1, and a share of the backup again."""
-    share = study.settings.restoration_share
-    dedicated = one_plus_one.held(study, routes)
-    return {k: n if k in routes[0].links else n + share for k, n in dedicated.items()}
+    It holds what 1+1 holds. The third route is not known beforehand, so the capacity for
+    restoration is charged as the setting restoration_share of the backup route.
+    """
+    held = dict(once_for_each_route(network, routes))
+    for link in held:
+        if link not in routes[0].links:
+            held[link] += network.settings.restoration_share
+    return held
 
 
 SCHEME = Scheme(
-    "1+1+R",
-    ("PRC", "1+1 + restoration", "SNCP + restoration"),
+    name="1+1+R",
+    spellings=("PRC", "1+1 + restoration", "SNCP + restoration"),
     rank=8,
     strength=4,
     alternatives=any_route,
-    assumption=restoration.SCHEME.assumption,
-    assumption_with_capacity=restoration.SCHEME.assumption_with_capacity,
-    capacity_held=_held,
+    capacity_held=_capacity_held,
+    assumption=message("schemes.restoration_unlimited"),
+    assumption_with_capacity=message("schemes.restoration_with_capacity"),
 )

@@ -1,40 +1,32 @@
-"""restoration: up while any route within the service's limits exists."""
+"""restoration: the service is up while any route within its limits on km and hops exists."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from netavail.model.scheme import (
-    ByLink,
-    Scheme,
-    any_route,
-    each_link_once,
-)
+from netavail.messages import message
+from netavail.model.scheme import ByLink, Scheme, SchemeNetwork, any_route, each_link_once
 from netavail.model.topology.route import Route
 
-if TYPE_CHECKING:
-    from netavail.model.study import Study
 
+def working_and_share_of_backup(network: SchemeNetwork, routes: Sequence[Route]) -> ByLink:
+    """Return how many times its bandwidth a restored service holds on each link.
 
-def _held(study: "Study", routes: Sequence[Route]) -> ByLink:
-    """The working route, and a share of the best backup."""
-    share = study.settings.restoration_share
-    backup = {
-        link: share for link in each_link_once(study, routes[1:]) if link not in routes[0].links
-    }
-    return {**each_link_once(study, routes[:1]), **backup}
+    It holds all of it on the working route. Restored services share their spare capacity, so each
+    is charged only the setting restoration_share on the other links of its best backup route.
+    """
+    held = dict(each_link_once(network, routes[:1]))
+    for link in each_link_once(network, routes[1:]):
+        held.setdefault(link, network.settings.restoration_share)
+    return held
 
 
 SCHEME = Scheme(
-    "restoration",
-    ("mesh", "restored", "mesh restoration", "ASON", "GMPLS", "reroute", "1+R"),
+    name="restoration",
+    spellings=("mesh", "restored", "mesh restoration", "ASON", "GMPLS", "reroute", "1+R"),
     rank=7,
     strength=4,
     alternatives=any_route,
-    capacity_held=_held,
+    capacity_held=working_and_share_of_backup,
     routes_chosen=1,
-    assumption="Restoration has unlimited capacity: it finds any route that exists, within the "
-    "service's limits on length and hops.",
-    assumption_with_capacity="Restoration takes the most available route that has room, by priority, "
-    "and displaces nothing. A link with no capacity_gbps has its carrier's bandwidth, or else is "
-    "unlimited.",
+    assumption=message("schemes.restoration_unlimited"),
+    assumption_with_capacity=message("schemes.restoration_with_capacity"),
 )

@@ -1,34 +1,36 @@
-"""shared: up while the working route is, or the backup is and has spare capacity left."""
+"""shared: shared backup path protection.
+
+The service is up while its working route is, or while its backup route is up and has spare
+capacity that no other service has taken.
+"""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from netavail.model.scheme import (
-    ByLink,
-    Scheme,
-    each_link_once,
-    whole_routes,
-)
+from netavail.messages import message
+from netavail.model.scheme import ByLink, Scheme, SchemeNetwork, each_link_once, whole_routes
 from netavail.model.topology.route import Route
 
-if TYPE_CHECKING:
-    from netavail.model.study import Study
 
+def _capacity_held(network: SchemeNetwork, routes: Sequence[Route]) -> ByLink:
+    """Hold the bandwidth once on the working route, and nothing on the backup's other links.
 
-def _held(study: "Study", routes: Sequence[Route]) -> ByLink:
-    """Its part of the spare capacity depends on its rivals, and is counted apart."""
-    return dict.fromkeys(each_link_once(study, routes), 0.0) | dict.fromkeys(routes[0].links, 1.0)
+    A service's part of the spare capacity depends on the services that share it, and is counted
+    for all of them together.
+    """
+    held = dict.fromkeys(each_link_once(network, routes), 0.0)
+    for link in routes[0].links:
+        held[link] = 1.0
+    return held
 
 
 SCHEME = Scheme(
-    "shared",
-    ("SBPP", "SMP", "shared mesh", "shared backup", "1:N"),
+    name="shared",
+    spellings=("SBPP", "SMP", "shared mesh", "shared backup", "1:N"),
     rank=3,
-    strength=None,  # its neighbours' capacity is sized around each service
+    strength=None,  # Moving one service would change the spare capacity that the others rely on.
     alternatives=whole_routes,
-    capacity_held=_held,
+    capacity_held=_capacity_held,
     most_routes=2,
     shares_spare=True,
-    assumption="Shared backups compete for spare capacity. Where none is given, there is enough for "
-    "the worst single failure.",
+    assumption=message("schemes.shared_backups_compete"),
 )

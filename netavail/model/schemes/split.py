@@ -1,29 +1,27 @@
-"""split: the bandwidth is spread evenly over the routes. Up while `routes_needed` of them are."""
+"""split: the bandwidth is spread evenly over the routes, of which `routes_needed` must be up."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
-from netavail.model.scheme import ByLink, Scheme, whole_routes
-from netavail.model.schemes import one_plus_one
+from netavail.messages import message
+from netavail.model.scheme import ByLink, Scheme, SchemeNetwork, whole_routes
+from netavail.model.schemes.one_plus_one import once_for_each_route
 from netavail.model.topology.route import Route
 
-if TYPE_CHECKING:
-    from netavail.model.study import Study
 
-
-def _held(study: "Study", routes: Sequence[Route]) -> ByLink:
-    return {link: n / len(routes) for link, n in one_plus_one.held(study, routes).items()}
+def _capacity_held(network: SchemeNetwork, routes: Sequence[Route]) -> ByLink:
+    """Return the share of its bandwidth that a service holds on each link."""
+    routes_on_link = once_for_each_route(network, routes)
+    return {link: count / len(routes) for link, count in routes_on_link.items()}
 
 
 SCHEME = Scheme(
-    "split",
-    ("LAG", "LACP", "VCAT", "LCAS", "VCAT/LCAS", "load sharing", "bundle"),
+    name="split",
+    spellings=("LAG", "LACP", "VCAT", "LCAS", "VCAT/LCAS", "load sharing", "bundle"),
     rank=9,
-    strength=None,  # what it is sold as differs: a part of its bandwidth counts as up
+    strength=None,  # It is another thing to sell, since a part of its bandwidth counts as up.
     alternatives=whole_routes,
-    capacity_held=_held,
+    capacity_held=_capacity_held,
     spreads_bandwidth=True,
     since=2,
-    assumption="A split service counts as up while it has routes_needed of its routes, and so with "
-    "only a part of its bandwidth.",
+    assumption=message("schemes.split_is_up_in_part"),
 )

@@ -1,12 +1,24 @@
-"""none: up while the working route is."""
+"""none: the service is up while its working route is."""
 
 from netavail.model.scheme import Scheme, each_link_once, whole_routes
 
 SCHEME = Scheme(
-    "none",
-    (
-        *("unprotected", "no", "1+0", "0:1", "linear", "no protection", "kein", "keine", "keiner"),
-        *("ungeschützt", "aucune", "non protégé", "ninguna", "sin protección"),
+    name="none",
+    spellings=(
+        "unprotected",
+        "no",
+        "1+0",
+        "0:1",
+        "linear",
+        "no protection",
+        "kein",
+        "keine",
+        "keiner",
+        "ungeschützt",
+        "aucune",
+        "non protégé",
+        "ninguna",
+        "sin protección",
     ),
     rank=0,
     strength=0,
