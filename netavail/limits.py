@@ -210,6 +210,33 @@ FRONTIER_STATES = _limit(
     "About half a minute and under 1 GB. The rest is the error bound",
 )
 OPEN_NODES = _limit(_BUDGETS, 120, "Nodes open at once in it", "A node's label is one byte")
+DROPPED_PERCENT = _limit(
+    _BUDGETS,
+    2,
+    "Per cent of the probability that the frontier method may drop before it gives up",
+    "No answer is worth so wide an error bound. A coarse `--tolerance` raises it",
+)
+MULTI_HOMED_ENTRIES = _limit(
+    _BUDGETS,
+    20_000_000,
+    "Frontier states, with their groups marked, for dual-homed services solved together",
+    "Up to 16 bytes each; past that, each set of homes gets states of its own",
+)
+MULTI_HOMED_GROUPS = _limit(
+    _BUDGETS, 24, "Groups of nodes in one such state", "Two bit masks of them share one integer"
+)
+PATH_LISTING_STEPS = _limit(
+    _BUDGETS,
+    100_000,
+    "Steps to list the routes of a service, and 100 more for each route that may be listed",
+    "A tenth of a second; then another method takes over",
+)
+PARTIAL_PATHS_PER_PATH = _limit(
+    _BUDGETS,
+    20,
+    "Unfinished paths through protected carriers, for each path that may be listed",
+    "Each layer multiplies them, and so many seldom shrink to a list that is short enough",
+)
 LISTED_ROUTES = _limit(
     _BUDGETS,
     4000,
@@ -227,6 +254,18 @@ ALL_CASES = _limit(
     2_000_000,
     "Such cases for all services together, over protected carriers or distant shared risks",
     "About a minute. The rest is the error bound",
+)
+FEWEST_CASES = _limit(
+    _BUDGETS,
+    2000,
+    "Cases that each of those services gets, however many share that budget",
+    "With fewer, the error bound is seldom of use",
+)
+SHARED_CASES_DIGITS = _limit(
+    _BUDGETS,
+    6,
+    "Digits that those cases aim at, where more than six services share the budget",
+    "A smaller error shows in no table",
 )
 MARKED_STATES = _limit(
     _BUDGETS,
@@ -266,6 +305,12 @@ FAILURE_STATES = _limit(
     400_000,
     "Failure states listed for capacity, and as many sampled",
     "All double failures of 900 elements. The rest is the error bound",
+)
+FAILURE_STATE_MODULES = _limit(
+    _BUDGETS,
+    250,
+    "Independent groups of elements for which so many are listed; more get fewer in proportion",
+    "Listing takes a pass over the states for each group",
 )
 REROUTES = _limit(
     _BUDGETS,
@@ -380,6 +425,12 @@ UNIFORMISATION_WORK = _limit(
     4_000_000_000,
     "Jumps times transitions in a chain over time",
     "Some seconds; then a stiff solver takes over",
+)
+DOWN_TIME_POINTS = _limit(
+    _BUDGETS,
+    2000,
+    "Points of a distribution of down time; three times as many to fit fixed repair times",
+    "A convolution then takes about a millisecond",
 )
 PROVED_DESIGNS = _limit(
     _BUDGETS, 3000, "Designs that `improve` tries for a proof", "A small study takes under a minute"
