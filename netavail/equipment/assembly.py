@@ -1,112 +1,95 @@
 """An assembly's figures from those of its parts, which fail independently.
 
+A *piece* is one line of a bill of material (BOM). It is a *part* if it names an item of the
+catalog, and an *assembly* if it names another BOM, or several *choices* written as A | B. One unit
+of an assembly is up while any choice is, and each choice is pieces in series. The line may then
+make a redundant group of such units, and have several such groups in series.
+
 The same rules hold in the steady state, at any moment after a fresh start, and for the chance of
-staying down so many hours. So each figure is an array, with an entry for each time asked about.
-An outage that counts only after T hours is one of parts that have all been down for T hours: the
-ride-through is handed down to the parts as their delay.
+staying down so many hours. So the caller says how to get a part's figures, and these may be arrays
+with an entry for each time.
+
+Behind a battery with a ride-through of T hours, an outage counts only once its parts have all been
+down for T hours. So the ride-through is handed down to the parts as their *delay*.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import reduce
-from math import comb
-from typing import Any, NamedTuple
+from math import comb, perm
+from typing import Any
 
 import numpy as np
 
-from netavail.engine.structures.structure import hazard
+from netavail.equipment.figures import AdditiveFigures, OutageFigures, in_parallel, in_series
 from netavail.model.materials.parts import Part, Piece
 from netavail.model.rows.catalog import Redundancy
 
-
-class Figures(NamedTuple):
-    """Figures that add up in series. For first-order, `hazard` is λ·MDT itself."""
-
-    hazard: Any = 0.0  # -ln(1 - U)
-    rate: Any = 0.0  # outages for each hour up
-    planned: Any = 0.0  # what planned work adds to each of those two
-    planned_rate: Any = 0.0
-
-    def times(self, count: float) -> "Figures":
-        return Figures(*(count * figure for figure in self))
-
-    def chances(self, first_order: bool = False) -> "Chances":
-        if first_order:
-            return Chances(*self)
-        up = np.exp(-self.hazard)
-        more_often = self.planned_rate - self.rate * self.planned
-        return Chances(-np.expm1(-self.hazard), self.rate * up, self.planned * up, more_often * up)
+# Gives the figures of a part, with its whole quantity, from the part and its delay in hours.
+PartFigures = Callable[[Part, float], AdditiveFigures]
 
 
-class Chances(NamedTuple):
-    """Unavailability, outages an hour, and what planned work adds to each."""
+def compose(
+    piece: Piece, part_figures: PartFigures, *, first_order: bool, delay_h: float = 0.0
+) -> AdditiveFigures:
+    """Return the figures of a piece, with its whole quantity.
 
-    down: Any
-    frequency: Any
-    planned: Any = 0.0
-    planned_frequency: Any = 0.0
-
-    def figures(self, first_order: bool = False) -> Figures:
-        if first_order:
-            return Figures(*self)
-        own = hazard(self.down)
-        up = np.exp(-own)
-        rate, planned = self.frequency / up, self.planned / up
-        return Figures(own, rate, planned, self.planned_frequency / up + rate * planned)
-
-
-OfPart = Callable[[Part, float], Figures]  # given its delay in hours
-
-
-def total(each: Iterable[Figures]) -> Figures:
-    return Figures(*map(sum, zip(*each, strict=True)))
-
-
-def composed(piece: Piece, of_part: OfPart, first_order: bool, delay_h: float = 0.0) -> Figures:
+    `delay_h` is the ride-through of the assemblies around the piece. Its own is added to that.
+    """
     delay_h += piece.line.ride_through_h or 0.0
     if isinstance(piece, Part):
-        return of_part(piece, delay_h)
-    if piece.lumped:
-        return of_part(piece.lumped, delay_h).times(piece.quantity)
-    choices = (
-        total(
-            composed(inner, of_part, first_order=first_order, delay_h=delay_h) for inner in choice
+        return part_figures(piece, delay_h)
+    if piece.lumped:  # A repair model needs units with one rate, so the assembly counts as a part.
+        return part_figures(piece.lumped, delay_h).times(piece.quantity)
+
+    choices = []
+    for inner_pieces in piece.choices:
+        choice = in_series(
+            compose(inner, part_figures, first_order=first_order, delay_h=delay_h)
+            for inner in inner_pieces
         )
-        for choice in piece.choices
+        choices.append(choice.as_outages(first_order=first_order))
+    unit = reduce(in_parallel, choices)
+    group = _group_figures(unit, piece.line.group, first_order=first_order)
+    return group.as_additive(first_order=first_order).times(piece.quantity)
+
+
+def _group_figures(
+    unit: OutageFigures, redundancy: Redundancy, *, first_order: bool
+) -> OutageFigures:
+    """Return the figures of a redundant group of like, independent units.
+
+    Let G(q) be the group's unavailability if a unit's is q. Frequency and planned work are
+    derivatives of q, so the chain rule gives them from G' and G''.
+    """
+    derivative = _first_order_derivative if first_order else _exact_derivative
+    unavailability = derivative(unit.unavailability, redundancy, 0)
+    slope = derivative(unit.unavailability, redundancy, 1)
+    curvature = derivative(unit.unavailability, redundancy, 2)
+    planned_frequency = slope * unit.planned_frequency + curvature * unit.frequency * unit.planned
+    return OutageFigures(
+        unavailability, slope * unit.frequency, slope * unit.planned, planned_frequency
     )
-    unit = reduce(_both_down, (choice.chances(first_order) for choice in choices))
-    return (
-        _of_group(unit, piece.line.group, first_order=first_order)
-        .figures(first_order)
-        .times(piece.quantity)
+
+
+def _exact_derivative(q: Any, redundancy: Redundancy, order: int) -> Any:
+    """Return a derivative of a group's unavailability G by its units' unavailability `q`.
+
+    G is the sum of loss(j) · P(j of the n units are down), which is a Bernstein polynomial. Its
+    k-th derivative is n!/(n - k)! times the like sum for n - k units, over the k-th differences of
+    the losses. Order 0 is G itself.
+    """
+    units = redundancy.units
+    losses = np.array([redundancy.loss(failed) for failed in range(units + 1)], dtype=float)
+    degree = units - order
+    terms = (
+        comb(degree, failed) * difference * q**failed * (1 - q) ** (degree - failed)
+        for failed, difference in enumerate(np.diff(losses, order))
     )
+    return perm(units, order) * sum(terms)
 
 
-def _both_down(a: Chances, b: Chances) -> Chances:
-    """Frequency and planned work are derivatives, so they follow the product rule."""
-    return Chances(
-        a.down * b.down,
-        a.frequency * b.down + a.down * b.frequency,
-        a.planned * b.down + a.down * b.planned,
-        a.planned_frequency * b.down
-        + a.planned * b.frequency
-        + a.frequency * b.planned
-        + a.down * b.planned_frequency,
-    )
-
-
-def _of_group(unit: Chances, group: Redundancy, first_order: bool) -> Chances:
-    """With G(q) the group's unavailability, the chain rule needs G' and G''."""
-    q, units, fatal = unit.down, group.units, group.spares + 1
-    losses = np.array([group.loss(failed) for failed in range(units + 1)], dtype=float)
-
-    def derivative(order: int) -> Any:
-        if first_order:
-            ways = comb(units, fatal) * losses[fatal] * np.prod(np.arange(fatal, fatal - order, -1))
-            return ways * q ** max(0, fatal - order)
-        n, factor = units - order, np.prod(np.arange(units, units - order, -1))
-        steps = enumerate(np.diff(losses, order))
-        return factor * sum(comb(n, j) * step * q**j * (1 - q) ** (n - j) for j, step in steps)
-
-    slope = derivative(1)
-    more_often = slope * unit.planned_frequency + derivative(2) * unit.frequency * unit.planned
-    return Chances(derivative(0), slope * unit.frequency, slope * unit.planned, more_often)
+def _first_order_derivative(q: Any, redundancy: Redundancy, order: int) -> Any:
+    """Return the same derivative for only the leading term of G: one failure more than spares."""
+    fatal_failures = redundancy.spares + 1
+    coefficient = comb(redundancy.units, fatal_failures) * float(redundancy.loss(fatal_failures))
+    return coefficient * perm(fatal_failures, order) * q ** max(0, fatal_failures - order)

@@ -1,135 +1,261 @@
-"""Lines in series: from an element's parts to its figures."""
+"""From the lines of a bill of material (BOM) to the figures of each element of a study.
 
-from collections.abc import Iterator, Sequence
+An *element* is a node, link, risk or service's own equipment that can fail. It consists of *pieces*
+in series, one for each BOM line or cable. A piece is a *part* if it names an item of the catalog,
+and otherwise an assembly of further pieces. A part is some like *groups* in series, each of which
+is a lone unit, or units with spares.
+
+`measure` is the study's setting that says which down time counts. `first_order` asks for the
+convention of vendors' tables, U = λ·MDT. `figures.py` explains hazard, rate and frequency.
+"""
+
+from collections.abc import Hashable, Iterator, Sequence
 from math import log1p
+from typing import NamedTuple
 
 import numpy as np
 
-from netavail.engine.structures.structure import Array
-from netavail.equipment.assembly import Chances, Figures, composed, total
-from netavail.equipment.group import Group, solve
-from netavail.equipment.outage_lengths import outage_survival
+from netavail.engine.structures.structure import Array, Probabilities
+from netavail.equipment.assembly import compose
+from netavail.equipment.figures import AdditiveFigures, OutageFigures, in_series
+from netavail.equipment.group import Group, SteadyState, solve
+from netavail.equipment.outage_lengths import Survival, outage_survival
 from netavail.model.materials.parts import Part, Piece, parts_in
 from netavail.model.rows.catalog import Item
 from netavail.model.study import Element, Study
 
-_NEARLY_ONE = 1 - 2.0**-53
+_NEARLY_ONE = 1 - 2.0**-53  # An unavailability of exactly 1 would have an infinite hazard.
 
 
-def group_of(part: Part, measure: str) -> tuple[Group, float]:
-    """A part as so many like groups. A length of cable is one unit."""
-    item, down_h = part.item, part.item.down_h(measure)
-    if item.per_km:
-        return Group(part.line, item.rate * part.quantity, down_h), float(part.quantity > 0)
-    return Group(part.line, item.rate, down_h), part.quantity
+class GroupsInSeries(NamedTuple):
+    """A part, as so many copies of one group."""
+
+    group: Group
+    copies: float
 
 
-def _of_one_group(part: Part, measure: str, first_order: bool) -> Figures:
-    group = group_of(part, measure)[0]
-    shape, work = part.line.group, part.planned(measure)
-    jobs = 1 / sum(work) if work else 0.0
-    share = work[1] * jobs if work else 0.0
-    if part.line.redundancy is None and part.line.independent:
-        x = group.rate * group.down_h
-        return Figures(x if first_order else log1p(x), group.rate, share, jobs)
-    down, frequency = solve(group, first_order=first_order)
-    down = down if first_order else min(down, _NEARLY_ONE)
-    up = 1.0 if first_order else 1 - down
-    extra = extra_frequency = 0.0
-    if work:
-        # One unit is worked on at a time, so work adds only what is lost with that one out.
-        out, out_frequency = (
-            solve(group.with_one_out(), first_order=first_order) if shape.spares else (1, 0)
-        )
-        units = 1 if shape.shared and not shape.spares else shape.units
-        extra = units * share * (out - down)
-        extra_frequency = units * (jobs * (out - down) + share * (out_frequency - frequency))
-    rate = frequency / up
-    planned_rate = (extra_frequency + (0 if first_order else rate * extra)) / up
-    return Figures(down if first_order else -log1p(-down), rate, extra / up, planned_rate)
+class _PlannedJobs(NamedTuple):
+    """The planned work on one unit."""
+
+    frequency: float  # jobs an hour
+    time_share: float  # of all hours, those in which the unit is out for a job
 
 
-def piece_staying_down(
-    part: Part, measure: str, times: Array, first_order: bool = False
-) -> Figures:
-    """For each time: the figures of being out now and for that long more."""
-    (group, count), times = group_of(part, measure), np.append(0, times)
-    now = _of_one_group(part, measure, first_order=first_order).chances(first_order)
-    shapes = [*outage_survival(group, part.item, times), 0 * times, 0 * times]
-    if job := part.planned(measure):
-        # With spares, a job's outage also ends when one of those that have failed is repaired.
-        mending, left = part.line.group.spares / group.down_h, (1 - times / job[1]).clip(0)
-        unmended = np.exp(-times * mending)
-        shapes[2:] = left * unmended, (left > 0) * (1 / job[1] + left * mending) * unmended
-    later = (figure * s[1:] / (s[0] or 1) for figure, s in zip(now, shapes, strict=True))
-    return Chances(*later).figures(first_order).times(count)
+class _Contents(NamedTuple):
+    """What an element consists of, and the figures of all that in series."""
 
-
-def piece_figures(piece: Piece, measure: str, first_order: bool = False) -> Figures:
-    def of_part(part: Part, delay_h: float) -> Figures:
-        if not delay_h:
-            return _of_one_group(part, measure, first_order=first_order).times(
-                group_of(part, measure)[1]
-            )
-        later = piece_staying_down(part, measure, np.array([delay_h]), first_order=first_order)
-        return Figures(*(figure[0] for figure in later))
-
-    return Figures(*map(float, composed(piece, of_part, first_order=first_order)))
-
-
-def series_figures(pieces: Sequence[Piece], measure: str, first_order: bool = False) -> Figures:
-    return total(piece_figures(piece, measure, first_order=first_order) for piece in pieces)
-
-
-def hazard_by_item(
-    pieces: Sequence[Piece], measure: str, first_order: bool = False
-) -> Iterator[tuple[Item, float]]:
-    """They add up to the whole. An assembly's goes to its choices in equal parts."""
-    for piece in pieces:
-        whole = piece_figures(piece, measure, first_order=first_order).hazard
-        if isinstance(piece, Part):
-            yield piece.item, whole
-            continue
-        for choice in piece.choices if whole else ():
-            inner = list(hazard_by_item(choice, measure, first_order=first_order))
-            scale = whole / len(piece.choices) / (sum(each for _, each in inner) or 1)
-            yield from ((item, each * scale) for item, each in inner)
-
-
-def total_price(parts: Sequence[Part]) -> float:
-    """Of the parts that have a price, spares included."""
-    return sum((p.item.price or 0) * p.quantity * p.line.group.units for p in parts)
+    pieces: list[Piece]
+    parts: list[Part]
+    figures: AdditiveFigures
 
 
 class Equipment:
-    """The figures of all of a study's elements, as arrays in the order of `elements`."""
+    """The figures of all of a study's elements. Each list and array is in the order of `elements`.
 
-    def __init__(self, study: Study, first_order: bool = False) -> None:
-        self.first_order, self.measure = first_order, study.settings.measure
+    Attributes:
+        pieces: What each element consists of, as it is calculated.
+        parts: The same with every assembly spelt out, for listing and counting.
+        hazard, rate: Of failures, in the form that adds up in series.
+        work_hazard, work_rate: What planned work adds to those two.
+        unavailability, frequency: Of failures, as a probability and as outages an hour.
+        planned, planned_frequency: What planned work adds to those two.
+        availability: 1 less the unavailability. To first order, it is 1.
+    """
+
+    def __init__(self, study: Study, *, first_order: bool = False) -> None:
+        self.first_order = first_order
+        self.measure = study.settings.measure
         self.elements = list(study.elements())
-        known: dict[object, tuple[list[Piece], list[Part], Figures]] = {}
-        each = []
-        for element in self.elements:
-            key = self._kind_of(study, element)
-            if key not in known:
-                pieces = study.pieces(element)
-                figures = series_figures(pieces, self.measure, first_order=first_order)
-                known[key] = pieces, list(parts_in(pieces)), figures
-            each.append(known[key])
-        self.pieces = [pieces for pieces, _, _ in each]
-        self.parts = [parts for _, parts, _ in each]  # for listing and counting
-        whole = Figures(*np.array([figures for *_, figures in each]).reshape(-1, 4).T)
-        self.hazard: Array = whole.hazard
-        self.rate: Array = whole.rate
-        self.work_rate: Array = whole.planned_rate  # outages an hour that planned jobs bring
-        self.work_hazard: Array = whole.planned  # as a hazard
-        self.availability: Array = (
-            np.ones_like(self.work_hazard) if first_order else np.exp(-self.hazard)
-        )
-        chances: tuple[Array, ...] = whole.chances(first_order)
-        self.unavailability, self.frequency, self.planned, self.planned_frequency = chances
+        contents = _contents_of(study, self.elements, first_order=first_order)
+        self.pieces = [element.pieces for element in contents]
+        self.parts = [element.parts for element in contents]
 
-    @staticmethod
-    def _kind_of(study: Study, element: Element) -> object:
-        row, column = study.row_and_bom_column(element)
-        return element if element.kind in ("link", "risk") else getattr(row, column)
+        by_element = np.array([element.figures for element in contents])
+        additive = AdditiveFigures(*by_element.reshape(-1, len(AdditiveFigures._fields)).T)
+        self.hazard: Array = additive.hazard
+        self.rate: Array = additive.rate
+        self.work_hazard: Array = additive.planned
+        self.work_rate: Array = additive.planned_rate
+
+        outages = additive.as_outages(first_order=first_order)
+        self.unavailability: Probabilities = outages.unavailability
+        self.frequency: Array = outages.frequency
+        self.planned: Array = outages.planned
+        self.planned_frequency: Array = outages.planned_frequency
+        self.availability: Probabilities = (
+            np.ones_like(self.hazard) if first_order else np.exp(-self.hazard)
+        )
+
+
+def _contents_of(
+    study: Study, elements: Sequence[Element], *, first_order: bool
+) -> list[_Contents]:
+    """Return the contents of each element. Those that are alike are calculated only once."""
+    measure = study.settings.measure
+    cache: dict[Hashable, _Contents] = {}
+    contents = []
+    for element in elements:
+        # A link or a risk has a length of its own. Any other element is no more than its BOM.
+        key: Hashable = element
+        if element.kind not in ("link", "risk"):
+            row, bom_column = study.row_and_bom_column(element)
+            key = getattr(row, bom_column)
+        if key not in cache:
+            pieces = study.pieces(element)
+            figures = series_figures(pieces, measure, first_order=first_order)
+            cache[key] = _Contents(pieces, list(parts_in(pieces)), figures)
+        contents.append(cache[key])
+    return contents
+
+
+def series_figures(
+    pieces: Sequence[Piece], measure: str, *, first_order: bool = False
+) -> AdditiveFigures:
+    """Return the long-run figures of some pieces in series."""
+    return in_series(piece_figures(piece, measure, first_order=first_order) for piece in pieces)
+
+
+def piece_figures(piece: Piece, measure: str, *, first_order: bool = False) -> AdditiveFigures:
+    """Return the long-run figures of a piece, with its whole quantity."""
+
+    def part_figures(part: Part, delay_h: float) -> AdditiveFigures:
+        if delay_h:
+            # Behind a battery, a part counts as down only once it has been so for the delay.
+            at_delay = part_staying_down(
+                part, measure, np.array([delay_h]), first_order=first_order
+            )
+            return AdditiveFigures(*(figure.item() for figure in at_delay))
+        group, copies = group_of(part, measure)
+        return _group_figures(group, part.planned(measure), first_order=first_order).times(copies)
+
+    return AdditiveFigures(*map(float, compose(piece, part_figures, first_order=first_order)))
+
+
+def group_of(part: Part, measure: str) -> GroupsInSeries:
+    """Return a part as so many like groups. A length of cable is one unit, unless it is 0 km."""
+    item = part.item
+    down_h = item.down_h(measure)
+    if item.per_km:
+        cable = Group(part.line, item.rate * part.quantity, down_h)
+        return GroupsInSeries(cable, 1.0 if part.quantity > 0 else 0.0)
+    return GroupsInSeries(Group(part.line, item.rate, down_h), part.quantity)
+
+
+def _group_figures(
+    group: Group, job: tuple[float, float] | None, *, first_order: bool
+) -> AdditiveFigures:
+    """Return one group's long-run figures. `job` is the interval and duration of planned work."""
+    jobs = _PlannedJobs(0.0, 0.0)
+    if job:
+        interval_h, duration_h = job
+        jobs_per_hour = 1 / (interval_h + duration_h)
+        jobs = _PlannedJobs(jobs_per_hour, duration_h * jobs_per_hour)
+
+    if group.line.redundancy is None and group.line.independent:
+        # A plain unit has U = x / (1 + x) with x = λ·MDT, so its hazard is ln(1 + x).
+        odds_down = group.rate * group.down_h
+        hazard = odds_down if first_order else log1p(odds_down)
+        return AdditiveFigures(hazard, group.rate, jobs.time_share, jobs.frequency)
+
+    steady = solve(group, first_order=first_order)
+    if not first_order:
+        steady = SteadyState(min(steady.unavailability, _NEARLY_ONE), steady.frequency)
+    added = SteadyState(0.0, 0.0)
+    if job:
+        added = _added_by_jobs(group, steady, jobs, first_order=first_order)
+    if first_order:
+        return AdditiveFigures(*steady, *added)
+    availability = 1 - steady.unavailability
+    rate = steady.frequency / availability
+    return AdditiveFigures(
+        hazard=-log1p(-steady.unavailability),
+        rate=rate,
+        planned=added.unavailability / availability,
+        planned_rate=(added.frequency + rate * added.unavailability) / availability,
+    )
+
+
+def _added_by_jobs(
+    group: Group, steady: SteadyState, jobs: _PlannedJobs, *, first_order: bool
+) -> SteadyState:
+    """Return what the planned jobs on all its units add to a group's `steady` figures.
+
+    One unit is worked on at a time, so a job adds only what is lost with that one unit out.
+    """
+    redundancy = group.line.group
+    during_job = SteadyState(unavailability=1, frequency=0)
+    if redundancy.spares:
+        during_job = solve(group.with_one_out(), first_order=first_order)
+    # In an m:n group with no spare, only the job on its own unit concerns a service.
+    units = 1 if redundancy.shared and not redundancy.spares else redundancy.units
+    unavailability_rise = during_job.unavailability - steady.unavailability
+    frequency_rise = during_job.frequency - steady.frequency
+    # An outage begins when a job takes out a unit that is needed, or by a failure during the job.
+    outages_per_unit = jobs.frequency * unavailability_rise + jobs.time_share * frequency_rise
+    return SteadyState(units * jobs.time_share * unavailability_rise, units * outages_per_unit)
+
+
+def part_staying_down(
+    part: Part, measure: str, times_h: Array, *, first_order: bool = False
+) -> AdditiveFigures:
+    """Return a part's figures for being out now and for each of these times more.
+
+    Each long-run figure is scaled by how far its curve has fallen since time 0.
+    """
+    group, copies = group_of(part, measure)
+    job = part.planned(measure)
+    additive = _group_figures(group, job, first_order=first_order)
+    long_run = additive.as_outages(first_order=first_order)
+
+    times_h = np.append(0, times_h)
+    failure_curves = outage_survival(group, part.item, times_h)
+    job_curves = Survival(0 * times_h, 0 * times_h)
+    if job:
+        _, duration_h = job
+        job_curves = _job_survival(group, duration_h, times_h)
+    curves = (*failure_curves, *job_curves)  # in the order of the figures' fields
+    scaled = (
+        figure * curve[1:] / (curve[0] or 1) for figure, curve in zip(long_run, curves, strict=True)
+    )
+    return OutageFigures(*scaled).as_additive(first_order=first_order).times(copies)
+
+
+def _job_survival(group: Group, duration_h: float, times_h: Array) -> Survival:
+    """Return the shape of the curves of the outages that a planned job causes.
+
+    Such an outage ends with the job. In a group with spares it needs as many failed units too, and
+    ends as soon as one of them is repaired.
+    """
+    repair_rate = group.line.group.spares / group.down_h
+    job_goes_on = (1 - times_h / duration_h).clip(0)
+    none_repaired = np.exp(-times_h * repair_rate)
+    ending = (1 / duration_h + job_goes_on * repair_rate) * none_repaired
+    return Survival(job_goes_on * none_repaired, np.where(job_goes_on > 0, ending, 0.0))
+
+
+def hazard_by_item(
+    pieces: Sequence[Piece], measure: str, *, first_order: bool = False
+) -> Iterator[tuple[Item, float]]:
+    """Split the hazard of some pieces among their items. An item may be yielded more than once.
+
+    An assembly's hazard goes to its choices in equal parts, since all must fail. Within a choice,
+    it goes to the items in proportion to their own hazards.
+    """
+    for piece in pieces:
+        piece_hazard = piece_figures(piece, measure, first_order=first_order).hazard
+        if isinstance(piece, Part):
+            yield piece.item, piece_hazard
+            continue
+        if not piece_hazard:
+            continue
+        for choice in piece.choices:
+            inner_hazards = list(hazard_by_item(choice, measure, first_order=first_order))
+            choice_hazard = sum(hazard for _, hazard in inner_hazards)
+            scale = piece_hazard / len(piece.choices) / (choice_hazard or 1)
+            for item, hazard in inner_hazards:
+                yield item, hazard * scale
+
+
+def total_price(parts: Sequence[Part]) -> float:
+    """Return the price of some parts, spare units included. An item with no price counts as 0."""
+    return sum((part.item.price or 0) * part.quantity * part.line.group.units for part in parts)

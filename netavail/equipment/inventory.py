@@ -5,13 +5,19 @@ from netavail.model.study import Study
 
 
 def installed_units(study: Study) -> dict[str, Units]:
-    """Count each item's units, or km. Terminal equipment counts only where a service ends."""
-    ends = {
-        end for service in study.all_services.values() for end in (service.source, *service.targets)
-    }
-    units: dict[str, Units] = {}
+    """Count the units, or the km, of each item that is in use, by the item's name.
+
+    A node's terminal equipment counts only if some service ends at that node.
+    """
+    service_ends: set[str] = set()
+    for service in study.all_services.values():
+        service_ends.update((service.source, *service.targets))
+
+    units_by_item: dict[str, Units] = {}
     for element in study.elements():
-        if element.kind != "terminal" or element.name in ends:
-            for part in study.parts(element):
-                units[part.item.item] = units.get(part.item.item, Units()).plus(part.units)
-    return units
+        if element.kind == "terminal" and element.name not in service_ends:
+            continue
+        for part in study.parts(element):
+            name = part.item.item
+            units_by_item[name] = units_by_item.get(name, Units()).plus(part.units)
+    return units_by_item

@@ -1,70 +1,107 @@
-"""Elements over time: from a fresh start, and how long they stay down."""
+"""A study's elements over time: after a fresh start, and how long they stay down.
+
+An *element* is a node, link, risk or service's own equipment that can fail. Every array that is
+returned has a row for each time and a column for each element.
+
+A *part* is a BOM line of one item, and consists of like *groups* of units. Its *delay* is the
+ride-through of the batteries in front of it: it counts as down only once it has been so that long.
+"""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from netavail.engine.chains.transient import transient
-from netavail.engine.structures.structure import Array
-from netavail.equipment.assembly import Chances, Figures, OfPart, composed
-from netavail.equipment.bom import Equipment, group_of, piece_staying_down
+from netavail.engine.structures.structure import Array, Probabilities
+from netavail.equipment.assembly import PartFigures, compose
+from netavail.equipment.bom import Equipment, group_of, part_staying_down
+from netavail.equipment.figures import AdditiveFigures, OutageFigures
 from netavail.equipment.group import Group, outage_rates, solve
-from netavail.equipment.outage_lengths import Curves, outage_survival
+from netavail.equipment.outage_lengths import Survival, outage_survival
 from netavail.model.materials.parts import Part
 
 
-def _of_elements(equipment: Equipment, times: Array, of_part: OfPart) -> Figures:
-    """Each figure has a row for each time, and a column for each element."""
-    sums, known = np.zeros((4, len(times), len(equipment.pieces))), cache(of_part)
-    for index, pieces in enumerate(equipment.pieces):
-        for piece in pieces:
-            for row, figure in zip(sums, composed(piece, known, first_order=False), strict=True):
-                row[:, index] += figure
-    return Figures(*sums)
+class TransientFigures(NamedTuple):
+    """The figures at some times after a start with everything up."""
+
+    unavailability: Probabilities
+    frequency: Array  # outages that begin in an hour
 
 
-def _fresh_group(group: Group, times: Array, repair: bool) -> Curves:
-    if group.hidden and repair:
-        down, frequency = solve(group, first_order=False)
-        return np.full(len(times), down), np.full(len(times), frequency)
-    if group.line.group.units == 1:
-        pace = group.rate + repair / group.down_h
-        state = group.rate / (pace or 1) * -np.expm1(-pace * times)
-        return state, group.rate * (1 - state)
-    rates, loss = group.chain(repair=repair)
-    state = transient(rates, np.eye(len(loss))[0], times).probabilities
-    return state @ loss, state @ outage_rates(rates, loss)
+def transient_figures(equipment: Equipment, times_h: Array, *, repair: bool) -> TransientFigures:
+    """Return each element's figures at these times, everything having been up at time 0.
 
+    Without `repair`, the unavailability is the chance of having failed by then. Planned work is
+    left out.
+    """
 
-def transient_figures(equipment: Equipment, times: Array, repair: bool) -> Curves:
-    """Unavailability and failure frequency, everything having been up at time 0."""
-
-    def of_part(part: Part, delay_h: float) -> Figures:
-        group, count = group_of(part, equipment.measure)
-        down, frequency = _fresh_group(group, (times - delay_h).clip(0), repair=repair)
-        if delay_h and repair:  # it was down then, and has stayed so
-            still, ending = outage_survival(group, part.item, np.array([0, delay_h]))
-            down = down * still[1] / (still[0] or 1)
+    def part_figures(part: Part, delay_h: float) -> AdditiveFigures:
+        group, copies = group_of(part, equipment.measure)
+        # An outage that counts now had already begun one delay earlier.
+        earlier_h = (times_h - delay_h).clip(0)
+        unavailability, frequency = _after_fresh_start(group, earlier_h, repair=repair)
+        if delay_h and repair:
+            # It must also have lasted since then. The curves are at time 0 and at the delay.
+            lasting, ending = outage_survival(group, part.item, np.array([0, delay_h]))
+            unavailability = unavailability * lasting[1] / (lasting[0] or 1)
             frequency = frequency * ending[1] / (ending[0] or 1)
-        return Chances(down, frequency * (times >= delay_h)).figures().times(count)
+        frequency = np.where(times_h >= delay_h, frequency, 0.0)
+        return OutageFigures(unavailability, frequency).as_additive().times(copies)
 
-    whole = _of_elements(equipment, times, of_part).chances()
-    return whole.down, whole.frequency
-
-
-def _staying(equipment: Equipment, times: Array) -> Figures:
-    def of_part(part: Part, delay_h: float) -> Figures:
-        return piece_staying_down(part, equipment.measure, times + delay_h)
-
-    return _of_elements(equipment, times, of_part)
+    figures = _element_figures(equipment, len(times_h), part_figures).as_outages()
+    return TransientFigures(figures.unavailability, figures.frequency)
 
 
-def staying_down(equipment: Equipment, times: Array) -> Curves:
-    """P(down now and for each time more), and minus its derivative."""
-    whole = _staying(equipment, times).chances()
-    return whole.down, whole.frequency
+def staying_down(equipment: Equipment, times_h: Array) -> Survival:
+    """Return each element's chance of being failed now and for each time more, and its decline."""
+    figures = _staying_out(equipment, times_h).as_outages()
+    return Survival(lasting=figures.unavailability, ending=figures.frequency)
 
 
-def staying_in_planned_work(equipment: Equipment, times: Array) -> Array:
-    """What planned work adds to each element's chance of being out for each time more."""
-    return np.asarray(_staying(equipment, times).planned)
+def staying_in_planned_work(equipment: Equipment, times_h: Array) -> Array:
+    """Return what planned work adds to each element's hazard of being out for each time more."""
+    return np.asarray(_staying_out(equipment, times_h).planned)
+
+
+def _staying_out(equipment: Equipment, times_h: Array) -> AdditiveFigures:
+    """Return each element's figures for being out now and for each time more."""
+
+    def part_figures(part: Part, delay_h: float) -> AdditiveFigures:
+        return part_staying_down(part, equipment.measure, times_h + delay_h)
+
+    return _element_figures(equipment, len(times_h), part_figures)
+
+
+def _element_figures(
+    equipment: Equipment, time_count: int, part_figures: PartFigures
+) -> AdditiveFigures:
+    """Return the figures of all elements, given a function for a part's figures at all times."""
+    cached_part_figures = cache(part_figures)  # Many elements have the same parts.
+    totals = np.zeros((len(AdditiveFigures._fields), time_count, len(equipment.pieces)))
+    for element, pieces in enumerate(equipment.pieces):
+        for piece in pieces:
+            figures = compose(piece, cached_part_figures, first_order=False)
+            for total, figure in zip(totals, figures, strict=True):
+                total[:, element] += figure
+    return AdditiveFigures(*totals)
+
+
+def _after_fresh_start(group: Group, times_h: Array, *, repair: bool) -> TransientFigures:
+    """Return one group's figures at each time, all its units having been up at time 0."""
+    if group.hidden and repair:
+        # Nothing says when its tests fall, so it has the mean of a test cycle at all times.
+        steady = solve(group, first_order=False)
+        return TransientFigures(
+            np.full(len(times_h), steady.unavailability), np.full(len(times_h), steady.frequency)
+        )
+    if group.line.group.units == 1:
+        # A chain of two states has the closed form U(t) = λ / (λ + μ) · (1 - exp(-(λ + μ) t)).
+        repair_rate = 1 / group.down_h if repair else 0.0
+        settling_rate = group.rate + repair_rate
+        unavailability = group.rate / (settling_rate or 1) * -np.expm1(-settling_rate * times_h)
+        return TransientFigures(unavailability, group.rate * (1 - unavailability))
+    rates, loss = group.chain(repair=repair)
+    all_units_up = np.eye(len(loss))[0]
+    probabilities = transient(rates, all_units_up, times_h).probabilities
+    return TransientFigures(probabilities @ loss, probabilities @ outage_rates(rates, loss))
