@@ -1,4 +1,7 @@
-"""The results for some services of a study, with the network and the solvers behind them."""
+"""The results for some services of a study, with the network and the solvers behind them.
+
+A service's *row* is its index in `Analysis.services`, and so in every list and array of results.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -16,10 +19,22 @@ from netavail.protection.routed_network import RoutedNetwork
 
 
 class Analysis:
-    """What the questions start from. Code that needs only routes takes a `RoutedNetwork`.
+    """What the questions start from. It routes at once, and solves when a result is first needed.
 
-    `services` are the study's, or variants of them under the same names. With `must_fit`, a link
-    that cannot hold its circuits while nothing has failed is an error.
+    Code that needs only routes takes a `RoutedNetwork`.
+
+    Args:
+        study: The network, its equipment and all its services.
+        services: Some of the study's, or variants of them under the same names. Default: all.
+        options: The method, the tolerance, and the elements that are out for planned work.
+        must_fit: Raise an InputError if a link cannot hold its circuits while nothing has failed.
+
+    Attributes:
+        routed: The network with each service's routes, and nothing down.
+        sharing: How all the study's services share the capacity of its links.
+        state: What is left to each service while the elements of `options.down` are out.
+        solvers: Give each service's unavailability from the elements' unavailabilities.
+        equipment: The elements' figures, as the method counts them.
     """
 
     def __init__(
@@ -38,10 +53,9 @@ class Analysis:
         self.state = FailureState(self.sharing, elements_down(self.routed.network, options.down))
         self.solvers = Solvers(self.state, self.sharing, options)
         # Routes are always chosen on the exact figures, whatever the method.
-        first_order = options.method == "first-order"
-        self.equipment = (
-            Equipment(self.study, first_order=True) if first_order else self.routed.equipment
-        )
+        self.equipment = self.routed.equipment
+        if options.method == "first-order":
+            self.equipment = Equipment(self.study, first_order=True)
         if must_fit:
             self.sharing.refuse_overloads()
 
@@ -52,5 +66,8 @@ class Analysis:
 
     @property
     def congested_at_rest(self) -> dict[int, int]:
-        """By row, a link that a service is short of before anything more has failed."""
+        """The services that have a route but no room on it, before anything more has failed.
+
+        It maps each one's row to the index of a link that is too full.
+        """
         return self.state.full_links

@@ -1,4 +1,7 @@
-"""Periods and moments that a user asks about."""
+"""The periods and moments that a user asks about.
+
+A *period* is the time over which a contract adds up down time: "month", "quarter" or "year".
+"""
 
 from collections.abc import Sequence
 
@@ -6,37 +9,59 @@ import numpy as np
 
 from netavail import limits
 from netavail.engine.structures.structure import Array
+from netavail.messages import message
 from netavail.model.notation.units import PERIOD_HOURS
 from netavail.model.problem import input_error
 from netavail.model.rows.network import Service
 
-PERCENTILES = (50, 90, 95, 99)
+PERCENTILES = (
+    50,
+    90,
+    95,
+    99,
+)  # of the down time in a period, in the tables of `sla` and `simulate`
 
 
 def period_hours(period: str) -> float:
+    """Return the length of a period. Raise an InputError if there is none of this name."""
     if period not in PERIOD_HOURS:
-        raise input_error(f"'{period}' is not a period.", f"Use one of: {', '.join(PERIOD_HOURS)}.")
+        text = message("selection.unknown_period", period=period, periods=list(PERIOD_HOURS))
+        raise input_error(text)
     return PERIOD_HOURS[period]
 
 
 def target_periods(services: Sequence[Service], period: str | None) -> list[str]:
-    """The period in which each service's target is judged: that asked for, or else its own."""
+    """Return the period in which each service's target is judged: `period`, or else its own."""
     if period is not None:
-        period_hours(period)
+        period_hours(period)  # refuses an unknown one
     return [period or service.target_period for service in services]
 
 
-def common_period(periods: Sequence[str], period: str | None) -> str:
-    """For a heading: the one period of all, or the word for several."""
-    distinct = set(periods) or {period or "year"}
-    return distinct.pop() if len(distinct) == 1 else "contract period"
+def common_period(periods: Sequence[str], requested: str | None) -> str:
+    """Return the word for a heading: the one period of all services, or "contract period".
+
+    If there are no services' periods, it is the requested period, or else a year.
+    """
+    if not periods:
+        return requested or "year"
+    if len(set(periods)) == 1:
+        return periods[0]
+    return "contract period"
 
 
 def checked_times(times: Sequence[float], interval: tuple[float, float] | None) -> Array:
-    """The times asked for, followed by the two ends of the interval."""
-    each = np.array([*times, *(interval or ())], dtype=float)
-    if len(each) > limits.TIMES or not ((each >= 0) & (each <= 1e12)).all():
-        raise input_error(f"Give at most {limits.TIMES} times, each from 0 to 1e12.")
-    if interval and not interval[0] < interval[1]:
-        raise input_error("The interval must end after it begins.", "Write FROM:TO.")
-    return each
+    """Return the times that are asked for, followed by the two ends of the interval, in hours.
+
+    Raises:
+        InputError: There are too many times, one is out of range, or the interval is empty.
+    """
+    all_times = np.array([*times, *(interval or ())], dtype=float)
+    is_in_range = (all_times >= 0) & (all_times <= limits.LATEST_TIME_H)
+    if len(all_times) > limits.TIMES or not is_in_range.all():
+        text = message("selection.bad_times", most=limits.TIMES, latest=limits.LATEST_TIME_H)
+        raise input_error(text)
+    if interval:
+        start, end = interval
+        if end <= start:
+            raise input_error(message("selection.empty_interval"))
+    return all_times

@@ -1,8 +1,16 @@
-"""How does one service's figure come about?"""
+"""How does one service's figure come about?
+
+A *path* is a minimal set of elements that keeps the service up. A *block* is the elements that lie
+on just the same paths, and so act as one in series. Inclusion-exclusion has a *term* for each union
+of paths. A set of blocks travels as a bit mask, and is shown as "B1 B3".
+
+A *carrier* is a lower layer's service that a link rides on.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import expm1
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -12,18 +20,27 @@ from netavail.analysis.caveats.assumptions import caveats_of
 from netavail.analysis.options import Options
 from netavail.analysis.results.importance import Importance
 from netavail.analysis.results.service_table import service_table
+from netavail.analysis.results.weak_spot_tables import (
+    cause_table,
+    cut_set_table,
+    element_table,
+    shortage_table,
+    table_notes,
+)
 from netavail.engine.structures.path_sets import Terms, minimal_paths
 from netavail.engine.structures.structure import TooLarge, set_bits
+from netavail.messages import message
 from netavail.model.answer import Answer
 from netavail.model.rows.network import Service
 from netavail.model.study import Study
 
-_TRACE = "depth service route link length_km carried_by protection cable".split()
-
 
 @dataclass(frozen=True, eq=False)
 class Explanation(Answer):
-    """`blocks`, `paths` and `terms` are empty if the service has too many paths to list."""
+    """The answer of `explain`, which lists its columns.
+
+    `blocks`, `paths` and `terms` are empty if the service has too many paths to list.
+    """
 
     services: pd.DataFrame
     blocks: pd.DataFrame
@@ -36,6 +53,19 @@ class Explanation(Answer):
     carriers: pd.DataFrame
 
 
+class _TracedLink(NamedTuple):
+    """One row of the table of carriers: a link of a service's routes, and what lies under it."""
+
+    depth: int  # how many layers below the service that is explained
+    service: str
+    route: str  # working or backup
+    link: str
+    length_km: float
+    carried_by: str | None = ""
+    protection: str = ""  # the carrier's
+    cable: str = ""  # only of a link that has no carrier
+
+
 def explain(
     study: Study,
     service: str,
@@ -45,7 +75,7 @@ def explain(
     cut_order: int = 3,
     down: Sequence[str] = (),
 ) -> Explanation:
-    """How one service's figure comes about.
+    """Explain how one service's figure comes about.
 
     Args:
         study: From `load`, `from_frames` or `from_graph`.
@@ -75,76 +105,111 @@ def explain(
     """
     options = Options(method, tolerance, cut_order, down)
     analysis = Analysis(study, [study.service_named(service)], options)
-    summary, importance = service_table(analysis), Importance(analysis, [0])
-    notes = [
-        "A block is elements in series that lie on the same paths. Each term is a union of paths "
-        "in series; the terms' contributions add up to the unavailability from failures."
-    ]
-    try:
-        terms = Terms(minimal_paths(analysis.state.structures[0], analysis.routed.can_fail))
-    except TooLarge:
-        terms = Terms([])
-        notes = [
-            f"Paths and terms are not listed: there are more than {limits.PATH_SETS} paths, or "
-            "too many terms."
-        ]
-    if analysis.equipment.first_order:
-        terms.terms = {}
-        notes = ["First-order sums over cut sets, so there are no inclusion-exclusion terms."]
-    hazards = [analysis.equipment.hazard[module].sum() for module in terms.modules]
-
-    def series_down(mask: int) -> float:
-        total = float(sum(hazards[block] for block in set_bits(mask)))
-        return total if analysis.equipment.first_order else -expm1(-total)
-
-    def named(mask: int) -> str:
-        return " ".join(f"B{block + 1}" for block in set_bits(mask))
-
-    def members(mask: int) -> str:
-        return ", ".join(
-            str(analysis.routed.network.elements[e])
-            for block in set_bits(mask)
-            for e in terms.modules[block]
-        )
-
-    blocks = [(named(1 << b), members(1 << b), series_down(1 << b)) for b in range(len(hazards))]
-    paths = [
-        (number, named(path), members(path), series_down(path))
-        for number, path in enumerate(terms.paths, 1)
-    ]
-    rows = [
-        (named(union), c, series_down(union), c * series_down(union))
-        for union, c in terms.terms.items()
-    ]
+    services = service_table(analysis)
+    only_row = [0]
+    importance = Importance(analysis, only_row)
+    expansion = _Expansion(analysis)
+    traced_links = list(_trace_carriers(analysis, analysis.services[0], depth=0))
     return Explanation(
-        summary,
-        pd.DataFrame(blocks, columns=["block", "elements", "unavailability"]),
-        pd.DataFrame(paths, columns=["path", "blocks", "elements", "unavailability"]),
-        pd.DataFrame(rows, columns=["blocks", "coefficient", "unavailability", "contribution"]),
-        importance.cut_sets([0]),
-        importance.elements([0]),
-        importance.causes([0]),
-        importance.shortages([0]),
-        pd.DataFrame(_traced(analysis, analysis.services[0], 0), columns=_TRACE),
-        notes=(*notes, *importance.notes([0])),
+        services=services,
+        blocks=expansion.block_table(),
+        paths=expansion.path_table(),
+        terms=expansion.term_table(),
+        cut_sets=cut_set_table(importance, only_row),
+        elements=element_table(importance, only_row),
+        causes=cause_table(importance, only_row),
+        shortages=shortage_table(importance, only_row),
+        carriers=pd.DataFrame(traced_links, columns=list(_TracedLink._fields)),
+        notes=(expansion.note, *table_notes(importance, only_row)),
         **caveats_of("explain", analysis),
     )
 
 
-def _traced(analysis: Analysis, service: Service, depth: int) -> Iterator[tuple[object, ...]]:
-    """Nothing, for a service that rides on no carrier."""
-    study, routes = analysis.study, analysis.routed.router.routing(service).routes
-    links = list(dict.fromkeys(link for route in routes for link in route.links))
-    for link in links if depth or study.carrier.keys() & links else ():
-        carrier, working = study.carrier.get(link), link in routes[0].links
-        role = (
-            "working"
-            if working or service.least_ends > 1 or service.scheme.spreads_bandwidth
-            else "backup"
-        )
-        own = (depth, service.service, role, link, study.link[link].km)
+class _Expansion:
+    """The blocks, paths and terms of an analysis's only service.
+
+    Attributes:
+        note: Says how to read their tables, or why some of them are empty.
+    """
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._equipment = analysis.equipment
+        self.note = message("weak_spots.blocks_and_terms")
+        try:
+            expansion = Terms(minimal_paths(analysis.state.structures[0], analysis.routed.can_fail))
+        except TooLarge:
+            expansion = Terms([])
+            self.note = message("weak_spots.too_many_paths", most=limits.PATH_SETS)
+        self._blocks = expansion.modules  # each as the numbers of its elements
+        self._paths = expansion.paths
+        self._coefficient_by_union = expansion.terms
+        if self._equipment.first_order:
+            self._coefficient_by_union = {}
+            self.note = message("weak_spots.no_terms_in_first_order")
+        self._block_hazards = [self._equipment.hazard[block].sum() for block in self._blocks]
+
+    def block_table(self) -> pd.DataFrame:
+        """Return a row for each block, with its elements."""
+        masks = [1 << block for block in range(len(self._blocks))]
+        records = [
+            (_block_names(mask), self._element_names(mask), self._unavailability(mask))
+            for mask in masks
+        ]
+        return pd.DataFrame(records, columns=["block", "elements", "unavailability"])
+
+    def path_table(self) -> pd.DataFrame:
+        """Return a row for each path, numbered from 1, with its blocks and their elements."""
+        records = [
+            (number, _block_names(mask), self._element_names(mask), self._unavailability(mask))
+            for number, mask in enumerate(self._paths, 1)
+        ]
+        return pd.DataFrame(records, columns=["path", "blocks", "elements", "unavailability"])
+
+    def term_table(self) -> pd.DataFrame:
+        """Return a row for each term. The contributions add up to the unavailability."""
+        records = []
+        for mask, coefficient in self._coefficient_by_union.items():
+            unavailability = self._unavailability(mask)
+            contribution = coefficient * unavailability
+            records.append((_block_names(mask), coefficient, unavailability, contribution))
+        columns = ["blocks", "coefficient", "unavailability", "contribution"]
+        return pd.DataFrame(records, columns=columns)
+
+    def _unavailability(self, mask: int) -> float:
+        """Return the unavailability of some blocks in series, from the sum of their -ln(1 - U)."""
+        hazard = float(sum(self._block_hazards[block] for block in set_bits(mask)))
+        return hazard if self._equipment.first_order else -expm1(-hazard)
+
+    def _element_names(self, mask: int) -> str:
+        """Return the elements of some blocks, with commas between them."""
+        numbers = [number for block in set_bits(mask) for number in self._blocks[block]]
+        return ", ".join(str(self._equipment.elements[number]) for number in numbers)
+
+
+def _block_names(mask: int) -> str:
+    """Return the names of some blocks, such as "B1 B3"."""
+    return " ".join(f"B{block + 1}" for block in set_bits(mask))
+
+
+def _trace_carriers(analysis: Analysis, service: Service, depth: int) -> Iterator[_TracedLink]:
+    """Yield each link of a service's routes, followed by those of its carrier, down to the cables.
+
+    At depth 0, a service that rides on no carrier yields nothing: it has no layers to show.
+    """
+    study = analysis.study
+    routes = analysis.routed.router.routing(service).routes
+    names = list(dict.fromkeys(name for route in routes for name in route.links))
+    if depth == 0 and not any(name in study.carrier for name in names):
+        return
+    # A service that needs several ends, or is split, carries traffic on all of its routes.
+    all_routes_work = service.least_ends > 1 or service.scheme.spreads_bandwidth
+    for name in names:
+        link = study.link[name]
+        role = "working" if all_routes_work or name in routes[0].links else "backup"
+        traced = _TracedLink(depth, service.service, role, name, link.km)
+        carrier = study.carrier.get(name)
         if carrier is None:
-            yield *own, "", "", study.link[link].cable or ""
+            yield traced._replace(cable=link.cable or "")
         else:
-            yield *own, study.link[link].carried_by, carrier.protection, ""
-            yield from _traced(analysis, carrier, depth + 1)
+            yield traced._replace(carried_by=link.carried_by, protection=carrier.protection)
+            yield from _trace_carriers(analysis, carrier, depth + 1)

@@ -1,40 +1,54 @@
-"""How many spares should be in stock?"""
+"""How many spares should be in stock?
+
+Each failure takes a spare, and a new one is ordered at once: the base-stock policy (S - 1, S). It
+arrives after the *lead time*. By Palm's theorem, the number on order then has a Poisson
+distribution whose mean is the failures in one lead time. The *fill rate* is the share of failures
+that find a spare in stock.
+"""
 
 from dataclasses import dataclass
-from itertools import count
+from typing import NamedTuple
 
 import pandas as pd
 from scipy.special import pdtr
 
 from netavail.equipment.inventory import installed_units
+from netavail.messages import message
 from netavail.model.answer import Answer, Basis
 from netavail.model.notation.units import FIT, HOURS_PER_YEAR
+from netavail.model.rows.catalog import Item, Units
+from netavail.model.rows.settings import Settings
 from netavail.model.study import Study
 from netavail.protection.layering import with_lengths
+
+# A stock this many standard deviations below the mean demand fills next to nothing. The search
+# starts there, and not at 0.
+_SURELY_TOO_FEW_SIGMAS = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Spares(Answer):
-    """`items` has a row for each piece of equipment in use."""
+    """The answer of `spares`. `items` has a row for each item of equipment in use."""
 
     items: pd.DataFrame
 
 
-def _stock(demand: float, wanted_fill_rate: float) -> tuple[int, float]:
-    """Return the least stock that is enough, and its fill rate.
+class _ItemStock(NamedTuple):
+    """One row of that table."""
 
-    `demand` is the mean number of failures in one lead time. A failure finds a spare if fewer
-    units than the stock are on order.
-    """
-    if not demand:
-        return 0, 1.0
-    surely_too_few = max(0, int(demand - 8 * demand**0.5))
-    stock = next(s for s in count(surely_too_few + 1) if pdtr(s - 1, demand) >= wanted_fill_rate)
-    return stock, float(pdtr(stock - 1, demand))
+    item: str
+    installed: float
+    installed_working: float
+    installed_spare: float
+    total_fit: float
+    replacements_per_year: float
+    lead_time_h: float
+    stock: int
+    fill_rate: float
 
 
 def spares(study: Study) -> Spares:
-    """The replacements to expect and the stock to keep, as on the Spares sheet.
+    """Calculate the replacements to expect and the stock to keep, as on the Spares sheet.
 
     Args:
         study: From `load`, `from_frames` or `from_graph`.
@@ -48,50 +62,58 @@ def spares(study: Study) -> Spares:
     >>> int(netavail.spares(study).items.set_index("item").installed["shelf"])
     12
     """
-    settings = study.settings
-    rows = []
-    for name, units in installed_units(with_lengths(study)).items():
-        item = study.item[name]
-        if item.per_km:
-            continue
-        lead_h = item.lead_time_h or settings.lead_time_h
-        failure_rate = item.total_rate * units.total
-        stock, fill_rate = _stock(failure_rate * lead_h, settings.fill_rate)
-        rows.append(
-            (
-                name,
-                units.total,
-                units.working,
-                units.spare,
-                item.total_rate / FIT,
-                failure_rate * HOURS_PER_YEAR,
-                lead_h,
-                stock,
-                fill_rate,
-            )
-        )
-    columns = [
-        "item",
-        "installed",
-        "installed_working",
-        "installed_spare",
-        "total_fit",
-        "replacements_per_year",
-        "lead_time_h",
-        "stock",
-        "fill_rate",
+    # Carried links get their lengths first, since those decide how many sites a link has.
+    units_by_item = installed_units(with_lengths(study))
+    rows = [
+        _item_stock(study.item[name], units, study.settings)
+        for name, units in units_by_item.items()
+        if not study.item[name].per_km
     ]
-    note = (
-        "One central stock, reordered one for one, with a spare for at least "
-        f"{100 * settings.fill_rate:g} % of "
-        "failures. An item with no total_fit counts its traffic-affecting rate. The spare units of "
-        "redundant groups are installed, and are not part of the stock."
-    )
     return Spares(
-        pd.DataFrame(rows, columns=columns),
+        pd.DataFrame(rows, columns=list(_ItemStock._fields)),
         warnings=study.warnings,
-        notes=(note,),
-        assumptions=["Failures come at random, and each takes one spare from the stock."],
-        draft=any(study.item[name].assumed for name, *_ in rows),
+        notes=(message("spares.central_stock", percent=100 * study.settings.fill_rate),),
+        assumptions=[message("spares.random_failures")],
+        draft=any(study.item[row.item].assumed for row in rows),
         basis=Basis(study),
     )
+
+
+def _item_stock(item: Item, units: Units, settings: Settings) -> _ItemStock:
+    """Return the row of an item of which so many units are installed. All of them can fail."""
+    lead_time_h = item.lead_time_h or settings.lead_time_h
+    failures_per_h = item.total_rate * units.total
+    demand = failures_per_h * lead_time_h
+    stock = _least_stock(demand, settings.fill_rate)
+    return _ItemStock(
+        item=item.item,
+        installed=units.total,
+        installed_working=units.working,
+        installed_spare=units.spare,
+        total_fit=item.total_rate / FIT,
+        replacements_per_year=failures_per_h * HOURS_PER_YEAR,
+        lead_time_h=lead_time_h,
+        stock=stock,
+        fill_rate=_fill_rate(stock, demand),
+    )
+
+
+def _least_stock(demand: float, wanted_fill_rate: float) -> int:
+    """Return the least stock with this fill rate, given the mean failures in a lead time."""
+    if not demand:
+        return 0
+    surely_too_few = max(0, int(demand - _SURELY_TOO_FEW_SIGMAS * demand**0.5))
+    stock = surely_too_few + 1
+    while _fill_rate(stock, demand) < wanted_fill_rate:
+        stock += 1
+    return stock
+
+
+def _fill_rate(stock: int, demand: float) -> float:
+    """Return the chance that a failure finds a spare: that fewer than the stock are on order.
+
+    `demand` is the mean number of failures in a lead time. An item that never fails is never short.
+    """
+    if not demand:
+        return 1.0
+    return float(pdtr(stock - 1, demand))

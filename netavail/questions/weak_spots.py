@@ -9,14 +9,22 @@ from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import caveats_of
 from netavail.analysis.options import Options
 from netavail.analysis.results.importance import Importance
+from netavail.analysis.results.weak_spot_tables import (
+    cause_table,
+    cut_set_table,
+    element_table,
+    shortage_table,
+    table_notes,
+)
 from netavail.analysis.selection import select_services
+from netavail.messages import message
 from netavail.model.answer import Answer
 from netavail.model.study import Study
 
 
 @dataclass(frozen=True, eq=False)
 class WeakSpots(Answer):
-    """Summed over the services: by cause, by element, and the likeliest cut sets."""
+    """The answer of `weak_spots`, which lists its columns. Each table sums over the services."""
 
     causes: pd.DataFrame
     elements: pd.DataFrame
@@ -33,7 +41,7 @@ def weak_spots(
     down: Sequence[str] = (),
     customer: str | None = None,
 ) -> WeakSpots:
-    """Where the minutes go, summed over the services: `netavail explain` with no service.
+    """Find where the minutes of all services go, as `netavail explain` does with no service.
 
     Args:
         study: From `load`, `from_frames` or `from_graph`.
@@ -56,22 +64,28 @@ def weak_spots(
     >>> round(float(netavail.weak_spots(study).causes.minutes_per_year.sum()), 2)
     5.4
     """
-    analysis = Analysis(
-        study, select_services(study, customer), Options(method, tolerance, cut_order, down)
-    )
-    return summed_weak_spots(
-        Importance(analysis, range(len(analysis.services)), coarse=tolerance is None)
-    )
+    services = select_services(study, customer)
+    analysis = Analysis(study, services, Options(method, tolerance, cut_order, down))
+    # Three digits are enough to rank weak spots, unless the user asks for a tolerance.
+    importance = Importance(analysis, range(len(services)), coarse=tolerance is None)
+    return summed_weak_spots(importance)
 
 
 def summed_weak_spots(importance: Importance) -> WeakSpots:
-    places, analysis = range(len(importance.rows)), importance.analysis
-    covered = f"Summed over {len(places):,} of {len(analysis.services):,} services."
+    """Sum the weak spots of all services that an `Importance` covers.
+
+    In a large report those may be only some of the analysis's. The first note says how many.
+    """
+    analysis = importance.analysis
+    indices = range(len(importance.rows))
+    coverage = message(
+        "weak_spots.services_covered", covered=len(indices), total=len(analysis.services)
+    )
     return WeakSpots(
-        importance.causes(places),
-        importance.elements(places),
-        importance.cut_sets(places),
-        importance.shortages(places),
-        notes=(covered, *importance.notes(places)),
+        causes=cause_table(importance, indices),
+        elements=element_table(importance, indices),
+        cut_sets=cut_set_table(importance, indices),
+        shortages=shortage_table(importance, indices),
+        notes=(coverage, *table_notes(importance, indices)),
         **caveats_of("weak_spots", analysis),
     )

@@ -1,4 +1,8 @@
-"""Who is watching. The command line sets this; a program's calls run silently."""
+"""The callback that is told of a calculation's progress.
+
+The command line and the app set it for the current context, so that no public function needs an
+argument for it. A program's calls run silently.
+"""
 
 from contextvars import ContextVar
 

@@ -1,170 +1,131 @@
-"""Running independent tasks on one core, on all of them, or on a Dask cluster."""
+"""Running independent tasks on one core, on all of them, or on a Dask cluster.
+
+A *job* is a function, and a *task* is one argument for it. Results always come in the order of the
+tasks, so an answer does not depend on how many workers computed it.
+"""
 
 import os
-import pickle
 import signal
 import time
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any
 
+from netavail.analysis.execution.cluster import map_on_cluster
+from netavail.analysis.execution.window import Result, results_in_order
 from netavail.engine.structures.structure import Progress
+from netavail.messages import message
 from netavail.model.problem import input_error
 
-_WORTH_PROCESSES_S = 3.0
-_CONNECT_S = 4
-_WITHOUT_WORKERS_S = 30
-T = TypeVar("T")
+_WORTH_PROCESSES_S = 3.0  # Shorter work does not pay for starting Python in each process.
+_MOST_PROCESSES = 61  # Windows allows no more in one pool.
+# So many tasks are under way at once for each worker, so that none waits for its next task.
+_TASKS_PER_THREAD = 2
+_TASKS_PER_PROCESS = 3
 
 
 @dataclass(frozen=True)
 class Workers:
-    """`count` of None takes all cores, if the work is long enough to pay for starting them."""
+    """Where tasks are run.
+
+    Attributes:
+        count: The cores to use. None takes all, if the work is long enough to pay for that.
+        scheduler: The address of a Dask scheduler, whose cluster is then used instead.
+    """
 
     count: int | None = 1
     scheduler: str | None = None
 
     def __post_init__(self) -> None:
         if self.count is not None and self.count < 1:
-            raise input_error("The number of workers must be at least 1.")
+            raise input_error(message("workers.too_few"))
 
     def map(
-        self, job: Callable[[Any], T], tasks: Sequence[Any], what: str, progress: Progress
-    ) -> Iterator[T]:
-        """Results in the order of the tasks, so that they do not depend on who computed them."""
-        progress(what, 0)
-        results = self._on_cluster(job, tasks) if self.scheduler else self._locally(job, tasks)
-        for done, result in enumerate(results, 1):
-            progress(what, done / len(tasks))
-            yield result
+        self, job: Callable[[Any], Result], tasks: Sequence[Any], stage: str, progress: Progress
+    ) -> Iterator[Result]:
+        """Yield the job's result for each task. Both must be picklable, for other processes.
+
+        `progress` is told the share of the tasks that are done, under the label `stage`.
+        """
+        if self.scheduler:
+            results = map_on_cluster(str(self.scheduler), job, tasks)
+        else:
+            results = self._map_on_this_machine(job, tasks)
+        yield from _with_progress(results, len(tasks), stage, progress)
 
     def in_threads(
-        self, job: Callable[[Any], T], tasks: Sequence[Any], what: str, progress: Progress
-    ) -> Iterator[T]:
-        """As `map`, for a job that is compiled, and so needs no process of its own."""
+        self, job: Callable[[Any], Result], tasks: Sequence[Any], stage: str, progress: Progress
+    ) -> Iterator[Result]:
+        """Do as `map` does, but in threads: for a compiled job, which releases Python's lock."""
         if self.scheduler or len(tasks) < 2:
-            yield from self.map(job, tasks, what, progress)
+            yield from self.map(job, tasks, stage, progress)
             return
-        progress(what, 0)
-        count = self.count or _cores()
-        with ThreadPoolExecutor(count) as pool:
-            results = _in_order(
-                lambda t: pool.submit(job, t), lambda f: f.result(), tasks, 2 * count
-            )
-            for done, result in enumerate(results, 1):
-                progress(what, done / len(tasks))
-                yield result
+        threads = self.count or _usable_cores()
+        with ThreadPoolExecutor(threads) as pool:
+            window = _TASKS_PER_THREAD * threads
+            results = results_in_order(partial(pool.submit, job), Future.result, tasks, window)
+            yield from _with_progress(results, len(tasks), stage, progress)
 
-    def _locally(self, job: Callable[[Any], T], tasks: Sequence[Any]) -> Iterator[T]:
-        count = min(self.count or _cores(), len(tasks), 61)  # Windows allows no more
+    def _map_on_this_machine(
+        self, job: Callable[[Any], Result], tasks: Sequence[Any]
+    ) -> Iterator[Result]:
+        """Yield the results from this process or from several new ones.
+
+        If no count is given, the time of the first task decides whether to start any.
+        """
+        processes = min(self.count or _usable_cores(), len(tasks), _MOST_PROCESSES)
         if self.count is None and tasks:
             start = time.perf_counter()
             yield job(tasks[0])
             tasks = tasks[1:]
-            count = count if (time.perf_counter() - start) * len(tasks) > _WORTH_PROCESSES_S else 1
-        if count <= 1:
+            expected_s = (time.perf_counter() - start) * len(tasks)
+            if expected_s <= _WORTH_PROCESSES_S:
+                processes = 1
+        if processes <= 1:
             yield from map(job, tasks)
-            return
-        import multiprocessing  # these are slow to import
-        from concurrent.futures import ProcessPoolExecutor
-
-        others = set(multiprocessing.active_children())
-        pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _leave_interrupts)
-        try:
-            yield from _in_order(
-                lambda task: pool.submit(job, task), lambda f: f.result(), tasks, 3 * count
-            )
-        except BaseException:
-            for process in set(multiprocessing.active_children()) - others:
-                process.terminate()
-            raise
-        finally:
-            pool.shutdown(cancel_futures=True)
-
-    def _on_cluster(self, job: Callable[[Any], T], tasks: Sequence[Any]) -> Iterator[T]:
-        import asyncio
-
-        try:
-            from distributed import Client
-        except ImportError:
-            raise input_error(
-                "--scheduler needs Dask.", "Install netavail with the extra [cluster]."
-            ) from None
-        try:
-            # In a thread, because a notebook's own event loop may be running in this one.
-            with ThreadPoolExecutor(1) as thread:
-                thread.submit(asyncio.run, _greet(str(self.scheduler))).result()
-            client = Client(self.scheduler, timeout=_CONNECT_S, set_as_default=False)
-        except (OSError, ValueError, TypeError, RuntimeError) as error:
-            remedy = "Check the address, that it is running, and for TLS the certificates in "
-            remedy += "Dask's configuration."
-            raise input_error(
-                f"The scheduler at {self.scheduler} does not answer.", remedy
-            ) from error
-
-        def result(future: Any) -> T:
-            seen = time.monotonic()
-            while True:
-                try:
-                    value: T = future.result(timeout=1)
-                    return value
-                except TimeoutError:
-                    if client.status == "running" and client.nthreads():
-                        seen = time.monotonic()
-                    elif time.monotonic() - seen > _WITHOUT_WORKERS_S:
-                        raise input_error(
-                            f"The scheduler at {self.scheduler} has no workers.", "Start some."
-                        ) from None
-
-        with client:
-            # Each task carries its own input, so a lost worker takes nothing with it.
-            packed, window = pickle.dumps(job), 3 * max(2, sum(client.nthreads().values()))
-            yield from _in_order(
-                lambda task: client.submit(_unpacked, packed, task, pure=False),
-                result,
-                tasks,
-                window,
-            )
+        else:
+            yield from _map_in_processes(job, tasks, processes)
 
 
-def _cores() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return cores or 1
+def _map_in_processes(
+    job: Callable[[Any], Result], tasks: Sequence[Any], processes: int
+) -> Iterator[Result]:
+    """Yield the results from new processes, which are ended at once after an error or Ctrl-C."""
+    import multiprocessing  # These are slow to import.
+    from concurrent.futures import ProcessPoolExecutor
+
+    callers_children = set(multiprocessing.active_children())
+    pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _ignore_interrupts)
+    try:
+        window = _TASKS_PER_PROCESS * processes
+        yield from results_in_order(partial(pool.submit, job), Future.result, tasks, window)
+    except BaseException:
+        for process in set(multiprocessing.active_children()) - callers_children:
+            process.terminate()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
-async def _greet(address: str) -> None:
-    """Dask's client would wait for ever on a port that accepts a connection and stays silent."""
-    import asyncio
-
-    from distributed import Security
-    from distributed.comm import connect
-
-    settings = Security().get_connection_args(
-        "client"
-    )  # from Dask's configuration, as the client's
-    greeting = connect(address, timeout=_CONNECT_S, **settings)
-    connection = await asyncio.wait_for(greeting, _CONNECT_S + 1)
-    await connection.close()
+def _with_progress(
+    results: Iterable[Result], task_count: int, stage: str, progress: Progress
+) -> Iterator[Result]:
+    """Pass the results on, and report the share that is done at the start and with each."""
+    progress(stage, 0)
+    for done, result in enumerate(results, 1):
+        progress(stage, done / task_count)
+        yield result
 
 
-def _in_order(
-    submit: Callable[[Any], Any], result: Callable[[Any], T], tasks: Sequence[Any], window: int
-) -> Iterator[T]:
-    running: deque[Any] = deque()
-    for task in tasks:
-        running.append(submit(task))
-        if len(running) >= window:
-            yield result(running.popleft())
-    while running:
-        yield result(running.popleft())
+def _usable_cores() -> int:
+    """Return how many cores this process may run on, which can be fewer than the machine has."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0)) or 1
+    return os.cpu_count() or 1
 
 
-def _unpacked(job: bytes, task: Any) -> Any:
-    return pickle.loads(job)(task)
-
-
-def _leave_interrupts() -> None:
-    """Ctrl-C is for the parent, which then ends its workers."""
+def _ignore_interrupts() -> None:
+    """Make a worker process ignore Ctrl-C. That is for the parent, which then ends its workers."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)

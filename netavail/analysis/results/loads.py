@@ -1,4 +1,9 @@
-"""What links would carry in some states, if capacity were unlimited."""
+"""What links would carry in some failure states, if capacity were unlimited.
+
+States travel as a sparse matrix `failed`, with a row for each state and a 1 in the column of each
+element that is down. A *carrier* is a lower layer's service that links ride on. All loads are in
+Gb/s.
+"""
 
 from collections.abc import Iterator
 from functools import partial
@@ -8,54 +13,63 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from netavail.analysis.options import Options
-from netavail.analysis.solving.shortage import in_tasks
+from netavail.analysis.solving.state_list import split_into_tasks
 from netavail.contingency.allocation.allocator import Allocator
 from netavail.contingency.allocation.holdings import by_carrier
 from netavail.engine.structures.structure import Array
 
+_MBPS_PER_GBPS = 1000
+_ROUND_OFF = 1e-11  # relative; what a sum of bandwidths may be too high by
+
 
 class Demand(NamedTuple):
-    """What a batch of states asks of the network, in Gb/s and with a row for each state."""
+    """What a batch of states asks of the network. Each array has a row for each state.
 
-    load: Array  # by link, in its larger direction
-    # By link and then by carrier. It is more than the load where IP traffic may fill only a share,
-    # and where a split carrier has lost some of its routes.
+    Attributes:
+        load: A column for each link, with the load in its fuller direction.
+        needed: The capacity to install, in a column for each link and then one for each carrier
+            that has a bandwidth. It is more than the load where IP traffic may fill only a share
+            of a link, and where a split carrier has lost some of its routes.
+    """
+
+    load: Array
     needed: Array
 
 
 def demand_in(
-    allocator: Allocator, failed: csr_array, options: Options, what: str
+    allocator: Allocator, failed: csr_array, options: Options, stage: str
 ) -> Iterator[Demand]:
-    """Yield the demand of some states, batch by batch."""
+    """Yield the demand of some states, batch by batch and in order. `stage` labels the progress."""
     allocator.prepare_for(failed.shape[0])
-    tasks = in_tasks(allocator, failed)
-    return options.workers.in_threads(partial(_demand, allocator), tasks, what, options.progress)
+    tasks = split_into_tasks(allocator, failed)
+    job = partial(_demand_of_batch, allocator)
+    return options.workers.in_threads(job, tasks, stage, options.progress)
 
 
-def loads_in(
-    allocator: Allocator, failed: csr_array, options: Options, what: str
-) -> Iterator[tuple[Array, Array]]:
-    """Yield the load and the needed capacity as `demand_in` does, but for the links alone."""
-    for load, needed in demand_in(allocator, failed, options, what):
-        yield load, needed[:, : load.shape[1]]
-
-
-def _demand(allocator: Allocator, failed: csr_array) -> Demand:
+def _demand_of_batch(allocator: Allocator, failed: csr_array) -> Demand:
+    """Reroute in some states with room for all, and return what each link then carries."""
     study = allocator.network.study
-    added = np.zeros((failed.shape[0], 2, len(allocator.held)))
-    capacity = np.full(len(allocator.held), np.inf)
-    bandwidth = np.full(len(allocator.carriers.bandwidth), np.inf)
-    share = allocator.allocate(failed, capacity, bandwidth=bandwidth, loads=added).share
-    circuits = (allocator.held + added[:, 0]).clip(0)
-    packets = added[:, 1]
-    needed = circuits + packets / study.settings.max_utilisation
+    link_count = len(allocator.held)
+    unlimited_links = np.full(link_count, np.inf)
+    unlimited_carriers = np.full(len(allocator.carriers.bandwidth), np.inf)
+    # The allocator fills this in, by state, kind of traffic and link.
+    loads = np.zeros((failed.shape[0], 2, link_count))
+    allocation = allocator.allocate(
+        failed, unlimited_links, bandwidth=unlimited_carriers, loads=loads
+    )
+    circuit_change = loads[:, 0]  # against what circuits hold while nothing has failed
+    ip_traffic = loads[:, 1]
+
+    circuits = (allocator.held + circuit_change).clip(0)
+    needed = circuits + ip_traffic / study.settings.max_utilisation
     if study.carrier_bandwidth:
         # A carrier's bandwidth is dealt out before any circuit has released its route.
         on_carriers = np.maximum(by_carrier(study, needed), by_carrier(study, allocator.held))
-        needed = np.hstack([needed, on_carriers / share])
-    return Demand(circuits + packets, needed)
+        needed = np.hstack([needed, on_carriers / allocation.share])
+    return Demand(circuits + ip_traffic, needed)
 
 
 def rounded_up(gbps: Array) -> Array:
-    """To a Mb/s, but not for round-off."""
-    return np.asarray(np.ceil(gbps * (1 - 1e-11) * 1000) / 1000 + 0.0)
+    """Round up to a whole Mb/s. A value that only round-off puts above one is not raised."""
+    mbps = np.ceil(gbps * (1 - _ROUND_OFF) * _MBPS_PER_GBPS)
+    return np.asarray(mbps / _MBPS_PER_GBPS + 0.0)  # Adding 0 turns a -0.0 into 0.0.

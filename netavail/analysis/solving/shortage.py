@@ -1,246 +1,283 @@
-"""How often services are short of capacity.
+"""How often services are short of capacity: they have a route, but no room on it.
 
-That is not monotone, since a second failure can relieve a link, so no cut set bounds it. The
-likeliest states are listed and judged, and the probability of the others is a rigorous bound.
-Where no list within the budget makes that narrow enough, the others are sampled: a first small
-sample, which is then set aside, says how many to take, and the list grows until it is as long as
-that. A service's share of them gets Clopper and Pearson's interval.
+That is not monotone, since a second failure can relieve a link, so no cut set bounds it. Instead
+the likeliest failure states are *listed*, and all traffic is rerouted in each. The probability of
+the states that are not listed is a rigorous error bound.
+
+Where no list within the budget makes that bound narrow enough, the other states are *sampled*. A
+small pilot sample, which is then set aside, says how many to take. The list grows while that saves
+more samples than it costs. A service's share of the sampled states gets Clopper and Pearson's
+confidence interval. Its figure is the interval's lower end, and its error bound the width.
+
+A *row* is a service's index among the allocator's services. `q` is each element's probability of
+being out. A matrix `failed` has a row for each state, as `state_list.py` describes.
 """
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from netavail import limits
 from netavail.analysis.options import Options
+from netavail.analysis.solving.state_list import StateList
 from netavail.contingency.allocation.allocator import Allocator, Blocked
 from netavail.contingency.allocation.arrays import ALL_LOST
 from netavail.contingency.allocation.holdings import capacities
 from netavail.engine.solution import Solution
 from netavail.engine.structures.likely_states import LikelyStates, StateSums
-from netavail.engine.structures.structure import Array, ElementSet, incidence
+from netavail.engine.structures.structure import Array, ElementSet, Flags, Probabilities
 from netavail.model.notation.units import MINUTES_PER_YEAR
+
+__all__ = ["CONFIDENCE", "Shortage", "ShortageCause", "StateList", "add_shortage", "interval"]
 
 CONFIDENCE = 0.99
 _Z = 2.576  # of a normal distribution, for that confidence
-_FINE_ENOUGH = 1e-7  # relative; a finer bound takes many more states, unless it is asked for
-_WORTH_SAMPLING = 1e-3, 1e-8  # a bound above this share of the figure, and above this
-_WIDTH = 0.04, 0.2 / MINUTES_PER_YEAR  # that an interval aims at: this share, or this
-_UNSEEN = 2e-5, 4e-9  # a bound below both changes no printed digit
-_SHARES = 1 / 16, 1 / 4, 1.0  # of the budget, as the list grows
-_FIRST_SAMPLE = 4000
-_ROUTES_IN_TASK = 100_000
+_DEFAULT_TOLERANCE = 1e-7  # relative; a finer bound takes many more states
+_LEAST_FIGURE = 1e-9  # stands in for the figure of a service that is never cut off
+# A bound below both of these changes no printed digit.
+_UNPRINTED_SHARE = 2e-5
+_UNPRINTED_BOUND = 4e-9
+# A bound above both of these is worth sampling.
+_WIDE_SHARE = 1e-3
+_WIDE_BOUND = 1e-8
+# An interval aims at this share of the figure, or at this width if that is more.
+_INTERVAL_SHARE = 0.04
+_INTERVAL_WIDTH = 0.2 / MINUTES_PER_YEAR
+# The shares of the budget that the list may take, at first and as it grows.
+_FIRST_BUDGET_SHARE = 1 / 16
+_LARGER_BUDGET_SHARES = (1 / 4, 1.0)
+_FIRST_SAMPLE = 4000  # states in the pilot sample, and the fewest in the final one
+_PILOT_STREAM = 0
+_FINAL_STREAM = 1
+_SMALLEST = 1e-300  # keeps a probability that has underflowed from dividing by 0
 
 
 class AllocatedStates(NamedTuple):
-    """Some states, by module, each with the probability that it stands for."""
+    """Some states in which the traffic has been rerouted."""
 
     failed: csr_array
-    chance: Array
-    blocked: Blocked
+    chance: Probabilities  # that each state stands for
+    blocked: Blocked  # an entry for each pair of a state and a service that is short in it
 
 
-class StateList:
-    """The likeliest states of what can matter to an allocator, with `down` out in all of them."""
+class ShortageCause(NamedTuple):
+    """A failure state in which one link has no room for some services."""
 
-    def __init__(self, allocator: Allocator, q: Array, down: ElementSet, options: Options) -> None:
-        self.allocator, self.options, self._down, self._q = allocator, options, down, q
-        self._modules = [[element] for element in sorted(allocator.elements - down) if q[element]]
-        self.members = incidence(self._modules, len(q))
-        self.most = int(
-            min(limits.FAILURE_STATES, limits.REROUTES / allocator.route_searches_per_state)
-        )
-
-    def likeliest(self, allowance: float, share: float = 1.0) -> LikelyStates:
-        """Within that share of the budget; but there is always room for the single failures."""
-        most = max(
-            share * self.most, min(self.most, 4 * len(self._modules)), len(self._modules) + 1
-        )
-        return LikelyStates(self._modules, self._q, allowance, most)
-
-    def chances(self, failed: csr_array) -> Array:
-        return StateSums(self.members, failed, failed).weigh(failed, self._q)[0]
-
-    def by_element(self, failed: csr_array) -> csr_array:
-        always = csr_array(np.ones((failed.shape[0], 1))) @ incidence([self._down], len(self._q))
-        return csr_array(failed @ self.members + always)
-
-    def judge(
-        self, failed: csr_array, capacity: Array, what: str, bandwidth: Array | None = None
-    ) -> Blocked:
-        """`bandwidth` is that of the carriers, if it is to be more than the study gives them."""
-        self.allocator.prepare_for(failed.shape[0])
-        tasks = in_tasks(self.allocator, self.by_element(failed))
-        job = partial(self.allocator.allocate, capacity=capacity, bandwidth=bandwidth)
-        found = [np.zeros((len(Blocked._fields), 0), np.int32)]
-        start = 0
-        results = self.options.workers.in_threads(job, tasks, what, self.options.progress)
-        for task, (blocked, _) in zip(tasks, results, strict=True):
-            found.append(np.array(blocked._replace(state=blocked.state + start), np.int32))
-            start += task.shape[0]
-        return Blocked(*np.concatenate(found, axis=1))
-
-    def sample(self, listed: LikelyStates, count: int, turn: int) -> csr_array:
-        return listed.sample(count, np.random.default_rng([self.options.seed, turn]))
-
-
-def in_tasks(allocator: Allocator, failed: csr_array) -> list[csr_array]:
-    size = int(np.clip(_ROUTES_IN_TASK / allocator.route_searches_per_state, 100, 20_000))
-    return [failed[start : start + size] for start in range(0, failed.shape[0], size)]
-
-
-def allowance_for(cut_off: Array, options: Options) -> float:
-    """A service that is never cut off has no figure to be relative to."""
-    return (options.tolerance or _FINE_ENOUGH) * max(float(cut_off.min(initial=1)), 1e-9)
-
-
-def interval(count: Array, of: int) -> tuple[Array, Array]:
-    from scipy.special import betaincinv
-
-    tail = (1 - CONFIDENCE) / 2
-    low = np.where(count > 0, betaincinv(count.clip(1), of - count + 1, tail), 0)
-    return low, np.where(count < of, betaincinv(count + 1, (of - count).clip(1), 1 - tail), 1)
+    elements: list[int]  # that have failed
+    link: int  # its index in the study; negative if a path is too long, and no link is full
+    service_count: int
+    probability: float  # of the state, summed over those services
 
 
 class Shortage:
-    """Arrays are over the allocator's services. `cut_off` is their unavailability at `q` with
-    unlimited capacity. Its `solver` gives what they lose besides, but for `bound`.
+    """What the lack of capacity adds to each service's unavailability.
+
+    Args:
+        allocator: Reroutes the traffic.
+        q: The probabilities for which states are chosen, and for which the bounds hold.
+        down: The elements that are out in every state, for planned work.
+        cut_off: Each service's unavailability at `q` with unlimited capacity.
+        options: With a tolerance, the whole budget goes to the list at once.
+        may_sample: If False, the bound stays rigorous, however wide it is.
+
+    Attributes:
+        rows: The services that can be short at all.
+        solver: Gives the unavailability that is added to each service.
+        bound: How much more than that each service may lose.
+        is_sampled: For which services the bound is a confidence interval.
     """
 
     def __init__(
         self,
         allocator: Allocator,
-        q: Array,
+        q: Probabilities,
         down: ElementSet,
-        cut_off: Array,
+        cut_off: Probabilities,
         options: Options,
+        *,
         may_sample: bool = True,
     ) -> None:
-        self.rows, self._count = allocator.rows, len(allocator.services)
+        self.rows = allocator.rows
+        self._services = allocator.services
+        self._options = options
         self._capacity = capacities(allocator.network.study)
-        self.states, self._cut_off = StateList(allocator, q, down, options), cut_off
-        allowance = allowance_for(cut_off[self.rows], options)
-        self._list(self.states.likeliest(allowance, 1 if options.tolerance else _SHARES[0]))
-        if self.listed.missing > allowance and not options.tolerance:
-            unseen = min(_UNSEEN[0] * self._known[self.rows].min(), _UNSEEN[1])
-            longer = self.states.likeliest(max(allowance, unseen))
-            if longer.missing < self.listed.missing and not self._too_wide(longer.missing).any():
-                self._list(longer)
-        self.sampled = self._too_wide(self.listed.missing) & may_sample
-        self.scale = np.zeros(self._count)  # of a service's sampled states: down to the lower limit
-        count = self._sample_size(allowance) if self.sampled.any() else 0
-        self.bound = np.zeros(self._count)
-        self.bound[self.rows] = self.listed.missing
-        if count:
-            self._sample(count)
-        self.solver = self._solver([np.ones(len(part.blocked.row)) for part in self.parts])
+        self._states = StateList(allocator, q, down, options)
+        self._cut_off = cut_off
 
-    def _list(self, listed: LikelyStates) -> None:
-        blocked = self.states.judge(listed.failed, self._capacity, "Rerouting")
-        part = AllocatedStates(listed.failed, self.states.chances(listed.failed), blocked)
-        self.listed, self.parts = listed, [part]
-        short = np.bincount(blocked.row, part.chance[blocked.state], self._count)
-        self._known = self._cut_off + short
+        # The probability that the list may leave out, for the best service to meet the tolerance.
+        least_figure = max(float(cut_off[self.rows].min(initial=1)), _LEAST_FIGURE)
+        allowance = (options.tolerance or _DEFAULT_TOLERANCE) * least_figure
+        first_share = 1 if options.tolerance else _FIRST_BUDGET_SHARE
+        self._reroute_list(self._states.likeliest(allowance, first_share))
+        if self._list.missing > allowance and not options.tolerance:
+            self._lengthen_list_if_enough(allowance)
 
-    def _too_wide(self, missing: float) -> Array:
-        share, least = _WORTH_SAMPLING
-        contested = np.isin(np.arange(self._count), self.rows)
-        return np.asarray(contested & (missing > np.maximum(share * self._known, least)))
+        self.is_sampled = self._is_too_wide(self._list.missing) & may_sample
+        sample_size = self._plan_sample(allowance) if self.is_sampled.any() else 0
+        self.bound = np.zeros(len(self._services))
+        self.bound[self.rows] = self._list.missing
+        self._sample: AllocatedStates | None = None
+        # Scales a service's sampled states from the share that was seen to its lower limit.
+        self._to_lower_limit = np.zeros(len(self._services))
+        if sample_size:
+            self._take_final_sample(sample_size)
+        self.solver = self._state_sums(lambda blocked: np.ones(len(blocked.row)))
 
-    def _sampled(self, count: int, turn: int) -> tuple[AllocatedStates, Array]:
-        failed = self.states.sample(self.listed, count, turn)
-        blocked = self.states.judge(failed, self._capacity, "Sampling")
-        part = AllocatedStates(failed, np.full(count, self.listed.missing / count), blocked)
-        return part, np.bincount(blocked.row, minlength=self._count)
+    def _reroute_list(self, listed: LikelyStates) -> None:
+        """Make this the list of states, reroute in each, and note the figures that it gives."""
+        blocked = self._states.judge(listed.failed, self._capacity, "Rerouting after failures")
+        chance = self._states.chances(listed.failed)
+        self._list = listed
+        self._listed = AllocatedStates(listed.failed, chance, blocked)
+        short = np.bincount(blocked.row, chance[blocked.state], len(self._services))
+        self._listed_unavailability = self._cut_off + short
 
-    def _sample_size(self, allowance: float) -> int:
-        """Lists more states, where that saves more samples."""
-        targets = np.array([s.target or 1 for s in self.states.allocator.services], float)
-        share = (self._sampled(_FIRST_SAMPLE, 0)[1] + 1) / _FIRST_SAMPLE
-        figure = self._known + self.listed.missing * share
-        width = np.maximum(_WIDTH[0] * figure, np.minimum(_WIDTH[1], _WIDTH[0] * targets))
+    def _lengthen_list_if_enough(self, allowance: float) -> None:
+        """Spend up to the whole budget on the list, if then no service needs to be sampled."""
+        least_figure = self._listed_unavailability[self.rows].min()
+        unprinted = min(_UNPRINTED_SHARE * least_figure, _UNPRINTED_BOUND)
+        longer = self._states.likeliest(max(allowance, unprinted))
+        if longer.missing < self._list.missing and not self._is_too_wide(longer.missing).any():
+            self._reroute_list(longer)
 
-        def wanted(missing: float) -> float:
-            each = (2 * _Z * missing / width) ** 2 * share + 2 * _Z**2 * missing / width
-            return float(each[self.sampled].max())
+    def _is_too_wide(self, bound: float) -> Flags:
+        """Return for which services an error bound of this size is wide enough to sample."""
+        can_be_short = np.isin(np.arange(len(self._services)), self.rows)
+        widest = np.maximum(_WIDE_SHARE * self._listed_unavailability, _WIDE_BOUND)
+        return np.asarray(can_be_short & (bound > widest))
 
-        listed = self.listed
-        for more in () if self.states.options.tolerance else _SHARES[1:]:
-            if wanted(listed.missing) > more * self.states.most:
-                listed = self.states.likeliest(allowance, more)
-        if listed.missing < self.listed.missing:
-            self._list(listed)
-        most = max(self.states.most, _FIRST_SAMPLE)
-        return int(np.clip(wanted(listed.missing), _FIRST_SAMPLE, most)) if listed.missing else 0
+    def _plan_sample(self, allowance: float) -> int:
+        """Return the size of the final sample, after lengthening the list where that saves samples.
 
-    def _sample(self, count: int) -> None:
-        part, seen = self._sampled(count, 1)
-        low, high = interval(seen, count)
-        self.parts.append(part)
-        self.scale = self.sampled * low * count / seen.clip(1)
-        self.bound = np.where(self.sampled, self.listed.missing * (high - low), self.bound)
+        It is 0 if the list then holds every state.
+        """
+        pilot = self._reroute_sample(_FIRST_SAMPLE, _PILOT_STREAM)
+        # One is added, since a service that the pilot has never seen short may still be so.
+        short_share = (self._times_short(pilot) + 1) / _FIRST_SAMPLE
+        expected_figure = self._listed_unavailability + self._list.missing * short_share
+        targets = np.array([service.target or 1 for service in self._services], float)
+        # A strict target needs a narrower interval than the usual width, to be judged at all.
+        least_width = np.minimum(_INTERVAL_WIDTH, _INTERVAL_SHARE * targets)
+        width = np.maximum(_INTERVAL_SHARE * expected_figure, least_width)
+
+        def samples_needed(unlisted: float) -> float:
+            """Return the sample size for those widths, if this probability is not listed."""
+            by_normal_approximation = (2 * _Z * unlisted / width) ** 2 * short_share
+            even_if_never_short = 2 * _Z**2 * unlisted / width
+            return float((by_normal_approximation + even_if_never_short)[self.is_sampled].max())
+
+        listed = self._list
+        if not self._options.tolerance:  # With a tolerance, the list has had the whole budget.
+            for budget_share in _LARGER_BUDGET_SHARES:
+                if samples_needed(listed.missing) > budget_share * self._states.most:
+                    listed = self._states.likeliest(allowance, budget_share)
+        if listed.missing < self._list.missing:
+            self._reroute_list(listed)
+        if not listed.missing:
+            return 0
+        most_samples = max(self._states.most, _FIRST_SAMPLE)
+        return int(np.clip(samples_needed(listed.missing), _FIRST_SAMPLE, most_samples))
+
+    def _reroute_sample(self, size: int, stream: int) -> AllocatedStates:
+        """Draw states that are not listed, and reroute in each. They stand for equal parts."""
+        failed = self._states.sample(self._list, size, stream)
+        blocked = self._states.judge(failed, self._capacity, "Sampling rare failures")
+        return AllocatedStates(failed, np.full(size, self._list.missing / size), blocked)
+
+    def _times_short(self, states: AllocatedStates) -> Array:
+        """Count the states in which each service is short."""
+        return np.bincount(states.blocked.row, minlength=len(self._services))
+
+    def _take_final_sample(self, size: int) -> None:
+        """Sample so many states, and replace the sampled services' bounds by their intervals."""
+        self._sample = self._reroute_sample(size, _FINAL_STREAM)
+        times_short = self._times_short(self._sample)
+        low, high = interval(times_short, size)
+        self._to_lower_limit = np.where(self.is_sampled, low * size / times_short.clip(1), 0.0)
+        self.bound = np.where(self.is_sampled, self._list.missing * (high - low), self.bound)
 
     def still_carried(self) -> StateSums:
         """Return a solver for the share of its traffic that a service carries while it is short."""
-        return self._solver([1 - part.blocked.lost / ALL_LOST for part in self.parts])
+        return self._state_sums(lambda blocked: 1 - blocked.lost / ALL_LOST)
 
-    def _solver(self, values: Sequence[Array]) -> StateSums:
-        """Return a solver for the mean of some values, one for each entry of each of the `parts`.
+    def _state_sums(self, value_of: Callable[[Blocked], Array]) -> StateSums:
+        """Return a solver for each service's mean of a value that is 0 while it is not short.
 
-        A sampled state stands for its share of the others, at any probabilities.
+        `value_of` gives the value for each entry of a `Blocked`. The solver weighs a state by its
+        own probability, so a sampled state is scaled up to the probability that it stands for.
         """
-        blocks: list[csr_array] = []
-        weights = []
+        parts = [self._listed]
+        weights = [value_of(self._listed.blocked)]
+        if self._sample is not None:
+            failed, chance, blocked = self._sample
+            stands_for = chance / self._states.chances(failed).clip(_SMALLEST)
+            parts.append(self._sample)
+            weights.append(
+                value_of(blocked) * stands_for[blocked.state] * self._to_lower_limit[blocked.row]
+            )
+
+        # Only the states in which some service is short are kept, and they are numbered anew.
+        kept_states: list[csr_array] = []
         rows = []
         columns = []
-        for index, (failed, chance, blocked) in enumerate(self.parts):
-            weight = values[index]
-            if index:
-                stands_for = chance / self.states.chances(failed).clip(1e-300)
-                weight = weight * stands_for[blocked.state] * self.scale[blocked.row]
-            is_used = np.bincount(blocked.state, minlength=failed.shape[0]) > 0
-            first_column = sum(block.shape[0] for block in blocks)
+        for failed, _, blocked in parts:
+            is_kept = np.bincount(blocked.state, minlength=failed.shape[0]) > 0
+            first_column = sum(states.shape[0] for states in kept_states)
             rows.append(blocked.row)
-            columns.append(first_column + np.cumsum(is_used)[blocked.state] - 1)
-            blocks.append(failed[np.flatnonzero(is_used)])
-            weights.append(weight)
-        failed = csr_array(vstack(blocks, format="csr"))
-        where = np.concatenate(rows), np.concatenate(columns)
-        events = csr_array((np.concatenate(weights), where), shape=(self._count, failed.shape[0]))
-        return StateSums(self.states.members, failed, events)
+            columns.append(first_column + np.cumsum(is_kept)[blocked.state] - 1)
+            kept_states.append(failed[np.flatnonzero(is_kept)])
+        all_failed = csr_array(vstack(kept_states, format="csr"))
+        positions = (np.concatenate(rows), np.concatenate(columns))
+        shape = (len(self._services), all_failed.shape[0])
+        weight_by_service_and_state = csr_array((np.concatenate(weights), positions), shape=shape)
+        return StateSums(self._states.members, all_failed, weight_by_service_and_state)
 
-    def congested_at_rest(self) -> dict[int, int]:
-        """By row, a link that a service is short of before anything has failed."""
-        blocked = self.parts[0].blocked
-        at_once = blocked.state == 0
-        return dict(zip(blocked.row[at_once].tolist(), blocked.link[at_once].tolist(), strict=True))
+    def causes(self, rows: Sequence[int], most: int) -> list[ShortageCause]:
+        """Return the listed states and full links that cost these services most, worst first."""
+        failed, chance, blocked = self._listed
+        is_asked_about = np.isin(blocked.row, rows)
+        entries = np.column_stack([blocked.state[is_asked_about], blocked.link[is_asked_about]])
+        distinct_entries, service_counts = np.unique(entries, axis=0, return_counts=True)
+        states, links = distinct_entries.T
+        probabilities = chance[states] * service_counts
+        causes = []
+        for index in np.argsort(-probabilities, kind="stable")[:most].tolist():
+            by_element = failed[[int(states[index])]] @ self._states.members
+            cause = ShortageCause(
+                elements=sorted(by_element.indices.tolist()),
+                link=int(links[index]),
+                service_count=int(service_counts[index]),
+                probability=float(probabilities[index]),
+            )
+            causes.append(cause)
+        return causes
 
-    def causes(self, rows: Sequence[int], most: int) -> list[tuple[list[int], int, int, float]]:
-        """The likeliest listed states in which some of the services are short: the failed elements,
-        a full link, how many of the services, and the sum of their chances.
-        """
-        failed, chance, blocked = self.parts[0]
-        own = np.isin(blocked.row, rows)
-        cases, counts = np.unique(
-            np.column_stack([blocked.state[own], blocked.link[own]]), axis=0, return_counts=True
-        )
-        total = chance[cases[:, 0]] * counts
-        found = []
-        for place in np.argsort(-total, kind="stable")[:most].tolist():
-            state, link = cases[place].tolist()
-            elements = (failed[[state]] @ self.states.members).indices.tolist()
-            found.append((sorted(elements), link, int(counts[place]), float(total[place])))
-        return found
+
+def interval(hits: Array, sample_size: int) -> tuple[Probabilities, Probabilities]:
+    """Return the lower and upper limits of a probability, from so many hits in a sample.
+
+    This is Clopper and Pearson's interval, which holds with at least the `CONFIDENCE`.
+    """
+    from scipy.special import betaincinv
+
+    tail = (1 - CONFIDENCE) / 2
+    misses = sample_size - hits
+    low = np.where(hits > 0, betaincinv(hits.clip(1), misses + 1, tail), 0)
+    high = np.where(misses > 0, betaincinv(hits + 1, misses.clip(1), 1 - tail), 1)
+    return low, high
 
 
 def add_shortage(solution: Solution, rows: Sequence[int], shortage: Shortage | None) -> None:
-    """`rows` are the services of the solution."""
-    contested = set(shortage.rows if shortage else ())
-    if shortage and (places := [place for place, row in enumerate(rows) if row in contested]):
-        own = [rows[place] for place in places]
-        solution.amend(places, shortage.solver.keep(own), shortage.bound[own])
-        for place in (place for place in places if shortage.sampled[rows[place]]):
-            solution.methods[place] = "sampled"
+    """Add the lack of capacity, if there is any, to a solution for the services of these rows."""
+    if shortage is None:
+        return
+    can_be_short = set(shortage.rows)
+    indices = [index for index, row in enumerate(rows) if row in can_be_short]
+    if not indices:
+        return
+    short_rows = [rows[index] for index in indices]
+    solution.amend(indices, shortage.solver.keep(short_rows), shortage.bound[short_rows])
+    for index, row in zip(indices, short_rows, strict=True):
+        if shortage.is_sampled[row]:
+            solution.methods[index] = "sampled"

@@ -1,14 +1,25 @@
-"""The solvers for the services of a routed network, with and without the limits of capacity."""
+"""The solvers for the services of a routed network, with and without the limits of capacity.
+
+A `Solution` turns `q`, each element's probability of being out, into each service's unavailability
+with an error bound. It takes long to make, and can then be evaluated quickly for many `q`. It is
+built in three steps, each of which adds states in which a service is down:
+
+1. The service has no route, even with room on every link.
+2. Its shared backup is up, but other services have taken the spare capacity.
+3. It finds no room when all traffic is rerouted. That is the `Shortage`.
+
+A *row* is a service's index in the routed network.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from netavail import limits
-from netavail.analysis.options import TOLERANCE, Options
+from netavail.analysis.options import DEFAULT_TOLERANCE, Options
 from netavail.analysis.solving.shortage import Shortage, add_shortage
 from netavail.contingency.capacity_sharing import CapacitySharing
 from netavail.contingency.shared_backups import backup_contention, spare_capacity
@@ -16,16 +27,31 @@ from netavail.contingency.state import FailureState
 from netavail.engine.choice import BeyondMethod, solve
 from netavail.engine.cuts.small_cuts import SmallCuts
 from netavail.engine.solution import Solution
-from netavail.engine.structures.structure import Array, Connection, ElementSet, TooLarge
+from netavail.engine.structures.structure import Connection, ElementSet, Probabilities, TooLarge
 from netavail.messages import message
 from netavail.model.problem import InputError
 from netavail.model.rows.network import Service
 
-_LARGE = 1e7  # entries times services: from here on, a gradient takes seconds
+# A solution's gradient_cost (frontier entries times services) from which a gradient takes seconds.
+_LARGE = 1e7
+# For a small p, 1 / (1 - p) stays below exp(1.01 p).
+_HAZARD_MARGIN = 1.01
+_LARGEST_EXPONENT = 100  # keeps exp() finite for absurd amounts of planned work
+
+
+class SharedSmallCuts(NamedTuple):
+    """The cut sets of one and two elements, found at once for many services on one graph."""
+
+    solver: SmallCuts
+    index_of_row: dict[int, int]  # for each service that it covers, the index within the solver
 
 
 class Solvers:
-    """Each solution is made when it is first asked for, and can then be evaluated many times."""
+    """Makes each solution when it is first asked for.
+
+    Attributes:
+        bound_factor: The factor on a solution's error bound that makes it hold with planned work.
+    """
 
     def __init__(self, state: FailureState, sharing: CapacitySharing, options: Options) -> None:
         self._routed = state.routed
@@ -34,24 +60,24 @@ class Solvers:
         self._options = options
         self._all_rows = range(len(state.routed.services))
         # Frequencies converge more slowly than probabilities, so the default aims a little finer.
-        self._tolerance = options.tolerance or TOLERANCE / 10
+        self._tolerance = options.tolerance or DEFAULT_TOLERANCE / 10
         # Solvers take planned jobs as independent. Done one at a time, the jobs make the states
-        # that a solver has dropped likelier, by no more than this factor.
+        # that a solver has dropped likelier, by no more than 1 / P(no independent job is running).
         all_planned_work = state.routed.equipment.planned.sum()
-        self.bound_factor = float(np.exp(min(all_planned_work * 1.01, 100)))
+        exponent = min(all_planned_work * _HAZARD_MARGIN, _LARGEST_EXPONENT)
+        self.bound_factor = float(np.exp(exponent))
 
     @cached_property
     def unlimited(self) -> Solution:
-        """The solution as if every link had room for all."""
-        return self._solve_unlimited(self._tolerance, self._routed.out_probability, self._all_rows)
+        """The solution for all services, as if every link had room for all."""
+        return self._solve_unlimited(self._all_rows, self._routed.out_probability, self._tolerance)
 
     @cached_property
     def solution(self) -> Solution:
-        """The solution with the states added in which a service is short of capacity."""
+        """The solution for all services, with the states in which one is short of capacity."""
         solution = self.unlimited.copy()
-        self._add_refused_backups(
-            solution, self._all_rows, self._routed.out_probability, self._tolerance
-        )
+        q = self._routed.out_probability
+        self._add_refused_backups(solution, self._all_rows, q, self._tolerance)
         add_shortage(solution, self._all_rows, self.shortage)
         return solution
 
@@ -65,20 +91,34 @@ class Solvers:
         cut_off = self.unlimited.evaluate(q).unavailability
         return Shortage(allocator, q, self._state.down, cut_off, self._options)
 
+    @property
+    def gradient_is_slow(self) -> bool:
+        """Whether a gradient of the whole solution takes seconds, as on a large mesh."""
+        return self.unlimited.gradient_cost >= _LARGE
+
     def solve(self, tolerance: float, rows: Sequence[int] | None = None) -> Solution:
-        """Solve some services anew, to another tolerance."""
+        """Solve some services anew, to another tolerance. The solution has only these rows."""
         rows = self._all_rows if rows is None else rows
-        solution = self._solve_unlimited(tolerance, self._routed.out_probability, rows)
-        self._add_refused_backups(solution, rows, self._routed.out_probability, tolerance)
+        q = self._routed.out_probability
+        solution = self._solve_unlimited(rows, q, tolerance)
+        self._add_refused_backups(solution, rows, q, tolerance)
         add_shortage(solution, rows, self.shortage)
         return solution
 
-    def solve_at(self, q: Array, tolerance: float, rows: Sequence[int] | None = None) -> Solution:
-        """Solve some services anew, with bounds that hold at other probabilities `q`."""
+    def solve_at(
+        self, q: Probabilities, tolerance: float, rows: Sequence[int] | None = None
+    ) -> Solution:
+        """Solve some services anew, with error bounds that hold at other probabilities `q`.
+
+        The solvers drop the states that are unlikely at the `q` that they are made for. Nothing is
+        sampled here, so the bounds are rigorous.
+        """
         rows = self._all_rows if rows is None else rows
-        solution = self._solve_unlimited(tolerance, q, rows)
+        solution = self._solve_unlimited(rows, q, tolerance)
         self._add_refused_backups(solution, rows, q, tolerance)
-        if allocator := self._sharing.allocator:
+        allocator = self._sharing.allocator
+        if allocator is not None:
+            # The smallest of these figures decides how many states are listed. A 1 asks for none.
             cut_off = np.ones(len(self._all_rows))
             cut_off[list(rows)] = solution.evaluate(q).unavailability
             down = self._state.down
@@ -86,7 +126,8 @@ class Solvers:
             add_shortage(solution, rows, shortage)
         return solution
 
-    def _solve_unlimited(self, tolerance: float, q: Array, rows: Sequence[int]) -> Solution:
+    def _solve_unlimited(self, rows: Sequence[int], q: Probabilities, tolerance: float) -> Solution:
+        """Solve for the states in which these services have no route at all."""
         options = self._options
         try:
             return solve(
@@ -99,27 +140,9 @@ class Solvers:
                 progress=options.progress,
             )
         except BeyondMethod as error:
-            raise self._refusal(self._routed.services[rows[error.row]]) from None
+            raise self._too_large_error(self._routed.services[rows[error.row]]) from None
 
-    def _add_refused_backups(
-        self, solution: Solution, rows: Sequence[int], q: Array, tolerance: float
-    ) -> None:
-        """Add the states in which a shared backup is up, but its spare capacity is taken."""
-        services = [self._routed.services[row] for row in rows]
-        index_of = {s.service: index for index, s in enumerate(services) if s.scheme.shares_spare}
-        if not index_of or not self._sharing.shared_backups_stand_apart:
-            return
-        claims = self._sharing.claims
-        spare = spare_capacity(self._routed.network, claims, self._routed.can_fail)
-        allowance = tolerance * solution.evaluate(q).unavailability[list(index_of.values())].min()
-        for names, solver, bound in backup_contention(
-            claims, spare, q, self._state.down, allowance
-        ):
-            if wanted := [index for index, name in enumerate(names) if name in index_of]:
-                amended = [index_of[names[index]] for index in wanted]
-                solution.amend(amended, solver.keep(wanted), bound[wanted])
-
-    def _refusal(self, service: Service) -> InputError:
+    def _too_large_error(self, service: Service) -> InputError:
         """Return the error for a service that is too large for the method that was asked for."""
         if self._options.method == "path-sets":
             text = message(
@@ -134,36 +157,72 @@ class Solvers:
             text = message("analysis.too_dense", services=service.service)
         return InputError(service.origin.error("protection", text))
 
+    def _add_refused_backups(
+        self, solution: Solution, rows: Sequence[int], q: Probabilities, tolerance: float
+    ) -> None:
+        """Add to a solution of these rows the states in which a shared backup finds no room.
+
+        Where shared services cannot be solved apart from all others, the `Shortage` has them.
+        """
+        services = [self._routed.services[row] for row in rows]
+        index_of_name = {
+            service.service: index
+            for index, service in enumerate(services)
+            if service.scheme.shares_spare
+        }
+        if not index_of_name or not self._sharing.shared_backups_stand_apart:
+            return
+        claims = self._sharing.claims
+        spare = spare_capacity(self._routed.network, claims, self._routed.can_fail)
+        # The states that are left out must stay within the tolerance of the best of the services.
+        unavailability = solution.evaluate(q).unavailability[list(index_of_name.values())]
+        allowance = tolerance * unavailability.min()
+        contentions = backup_contention(claims, spare, q, self._state.down, allowance)
+        for competitors, solver, bound in contentions:
+            asked_about = [index for index, name in enumerate(competitors) if name in index_of_name]
+            if asked_about:
+                in_solution = [index_of_name[competitors[index]] for index in asked_about]
+                solution.amend(in_solution, solver.keep(asked_about), bound[asked_about])
+
     @cached_property
-    def small_cuts(self) -> tuple[SmallCuts, dict[int, int]] | None:
+    def small_cuts(self) -> SharedSmallCuts | None:
         """The cut sets of one and two elements, for the plainly restored services of a large study.
 
-        The mapping takes a service's row to its index among those.
+        It is None if the exact solution is quick enough, no service qualifies, or there are too
+        many pairs of elements to try.
         """
-        if self.unlimited.gradient_cost < _LARGE:
+        if not self.gradient_is_slow:
             return None
-        plain = {
+        connections = self._plainly_restored()
+        if not connections:
+            return None
+        graph_counts = Counter(connection.graph for connection in connections.values())
+        [(commonest_graph, _)] = graph_counts.most_common(1)
+        rows = [row for row in connections if connections[row].graph is commonest_graph]
+        element_count = len(self._routed.out_probability)
+        try:
+            solver = SmallCuts(
+                [connections[row] for row in rows], self._routed.can_fail, element_count
+            )
+        except TooLarge:
+            return None
+        return SharedSmallCuts(solver, {row: index for index, row in enumerate(rows)})
+
+    def _plainly_restored(self) -> dict[int, Connection]:
+        """Return, by row, the structures of the services that need any path between two nodes."""
+        return {
             row: structure
             for row, structure in enumerate(self._state.structures)
             if isinstance(structure, Connection)
             and self._routed.services[row].scheme.restores
             and self.unlimited.methods[row] == "frontier"
             and len(structure.targets) == 1
-            and not structure.graph.tangled
+            and not structure.graph.tangled  # Small cuts take no risk that hits nodes and links.
         }
-        with suppress(TooLarge):
-            if plain:
-                graph = Counter(each.graph for each in plain.values()).most_common(1)[0][0]
-                plain = {row: each for row, each in plain.items() if each.graph is graph}
-                cuts = SmallCuts(
-                    list(plain.values()), self._routed.can_fail, len(self._routed.out_probability)
-                )
-                return cuts, {row: index for index, row in enumerate(plain)}
-        return None
 
     def failing_points(self, row: int) -> ElementSet:
-        """Return those of a service's single points of failure that are ever out."""
-        if self.small_cuts and row in self.small_cuts[1]:
-            cuts, index_of = self.small_cuts
-            return cuts.single_points(index_of[row])
+        """Return a service's single points of failure, without those that are never out."""
+        small_cuts = self.small_cuts
+        if small_cuts and row in small_cuts.index_of_row:
+            return small_cuts.solver.single_points(small_cuts.index_of_row[row])
         return self._state.single_points(row) & self._routed.can_fail

@@ -1,9 +1,17 @@
-"""A service's calculation as a vendor would lay it out: columns of equipment, and their terms."""
+"""A service's calculation as a vendor would lay it out: columns of equipment, and their terms.
+
+A *path* is a minimal set of elements that keeps the service up. The elements that lie on just the
+same paths act as one, in series. They are a *module* to the engine, and a *column* in the report.
+The service's unavailability is then a sum of *terms* over the columns: by inclusion-exclusion over
+the paths, or to first order over the minimal cut sets.
+
+A *row* is a service's index in the analysis, and a *number* is an element's index.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import comb, exp, expm1, prod
+from math import prod
 from typing import NamedTuple
 
 from netavail import limits
@@ -11,235 +19,234 @@ from netavail.analysis.analysis import Analysis
 from netavail.engine.cuts.cut_sets import cut_sets
 from netavail.engine.structures.path_sets import Terms, minimal_paths
 from netavail.engine.structures.structure import TooLarge, set_bits
-from netavail.equipment.bom import group_of, series_figures
-from netavail.model.materials.parts import Assembly, Part, Piece, parts_in
-from netavail.model.rows.catalog import BomLine
+from netavail.equipment.bom import Equipment
+from netavail.model.materials.parts import Part
 from netavail.model.study import Element
+from netavail.questions.evaluate.line_figures import LineFigures, SeriesFigures, figures_from_hazard
 
-_MOST_IN_FORMULA = 30
-_COMMON = "Common to all routes"
+__all__ = ["Calculation", "ElementColumn", "LineFigures", "SeriesFigures", "Term", "calculation_of"]
 
-
-class SeriesFigures(NamedTuple):
-    """Of things in series. `rate` is per hour up, and `frequency` per hour."""
-
-    hazard: float
-    rate: float
-    down: float
-    frequency: float
-
-
-class LineFigures(NamedTuple):
-    """A BOM line. With q a unit's unavailability, a group's is the sum of a·q^j·(1-q)^(n-j) over
-    the `polynomial`'s (j, a, b), and its frequency the same with b, over the MDT.
-    """
-
-    line: BomLine
-    unit: SeriesFigures
-    unit_down_h: float
-    one: SeriesFigures
-    all: SeriesFigures
-    polynomial: list[tuple[int, float, float]] | None  # None if there is no such formula
-    outages: str  # how their lengths spread, where a ride-through needs that: exponential or fixed
+_COMMON_HEADING = "Common to all routes"
+_MOST_NAMED_IN_HEADING = 2  # elements; a column of more is headed by its paths
 
 
 class ElementColumn(NamedTuple):
+    """Some elements in series, which make one column of the table."""
+
     heading: str
     elements: list[Element]
     figures: SeriesFigures
-    quantities: dict[str, list[Part]]
-
-    @property
-    def common(self) -> bool:
-        return self.heading == _COMMON
+    quantities: dict[str, list[Part]]  # their parts, by the name of the item
+    common: bool  # whether it holds what several routes all need
 
 
 class Term(NamedTuple):
+    """One term of a service's formula. Its figures are still to be multiplied by the coefficient.
+
+    For inclusion-exclusion, its columns are in series. To first order they are a cut set, and the
+    figures are those of all of them being down together.
+    """
+
     columns: list[int]
     coefficient: int
-    down: float
-    frequency: float
-    hazard: float = 0.0
+    down: float  # the unavailability
+    frequency: float  # outages an hour
+    hazard: float = 0.0  # of the columns in series; not used to first order
 
 
 @dataclass(frozen=True)
 class Calculation:
-    """`terms` is None if the result cannot be a formula. For first-order they are cut sets."""
+    """One service's table. It counts failures, and no planned work, switchovers or congestion."""
 
     row: int
     columns: list[ElementColumn]
+    paths: list[list[int]]  # each as the indices of its columns; none if there is no formula
+    terms: list[Term] | None  # None if the formula would be too large to follow
+    installed: dict[str, float]  # by item, the units in the columns, spares included; 0 for cable
+    installed_rate: float  # all their failures an hour, whether they affect traffic or not
+    down: float  # the unavailability that the terms add up to
+    frequency: float  # and the outages an hour
+
+
+class _Layout(NamedTuple):
+    """The columns, paths and terms of a `Calculation`."""
+
+    columns: list[ElementColumn]
     paths: list[list[int]]
     terms: list[Term] | None
-    installed: dict[str, float]  # units of equipment, spares included
-    installed_rate: float
-    down: float
-    frequency: float
 
 
-def _outage_lengths(piece: Piece, first_order: bool) -> str:
-    """The distribution of a line's outages, where it is a simple one."""
-    parts, group = list(parts_in([piece])), piece.line.group
-    shapes = {part.item.repair_distribution for part in parts}
-    if isinstance(piece, Assembly):
-        of_items = [part.item.item for part in parts] == list(piece.line.choices)
-        simple = of_items and all(part.line.bom == piece.line.bom for part in parts)
-        return "exponential" if simple and shapes == {"exponential"} and group.needed == 1 else ""
-    if shapes == {"fixed"} and group.units == 1:
-        return "fixed"
-    # First-order takes the shape of the exact curve, whose mean differs where several may fail.
-    like_exact = not first_order or (group.needed == 1)
-    return "exponential" if shapes == {"exponential"} and like_exact else ""
+def calculation_of(analysis: Analysis, row: int) -> Calculation:
+    """Lay out one service's calculation, with a formula if that is small enough."""
+    expansion = _small_expansion(analysis, row)
+    if expansion is None:
+        layout = _layout_without_formula(analysis, row)
+    else:
+        layout = _layout_with_formula(analysis, row, expansion)
+    installed = _installed_units(layout.columns)
+    catalog = analysis.study.item
+    installed_rate = sum(catalog[name].total_rate * units for name, units in installed.items())
+    terms = layout.terms or []
+    unavailability = sum(term.coefficient * term.down for term in terms)
+    frequency = sum(term.coefficient * term.frequency for term in terms)
+    return Calculation(row, *layout, installed, installed_rate, unavailability, frequency)
 
 
-class Calculator:
-    def __init__(self, analysis: Analysis) -> None:
-        self.analysis, self.first_order, self.measure = (
-            analysis,
-            analysis.equipment.first_order,
-            analysis.equipment.measure,
+def _small_expansion(analysis: Analysis, row: int) -> Terms | None:
+    """Return a service's inclusion-exclusion terms, or None if it has no path or too many."""
+    structure = analysis.state.structures[row]
+    try:
+        expansion = Terms(minimal_paths(structure, analysis.routed.can_fail, limits.FORMULA_PATHS))
+    except TooLarge:
+        return None
+    fits_a_page = (
+        len(expansion.terms) <= limits.FORMULA_TERMS
+        and len(expansion.modules) <= limits.FORMULA_COLUMNS
+    )
+    return expansion if expansion.paths and fits_a_page else None
+
+
+def _layout_without_formula(analysis: Analysis, row: int) -> _Layout:
+    """Lay out only the single points of failure and the rest of the route in use."""
+    equipment = analysis.equipment
+    single_points = analysis.solvers.failing_points(row)
+    in_use = analysis.state.elements_in_use[row] or frozenset()
+    rest = (in_use & analysis.routed.can_fail) - single_points
+    columns = []
+    if single_points:
+        columns.append(_column(equipment, _COMMON_HEADING, sorted(single_points), common=True))
+    if rest:
+        columns.append(_column(equipment, "Rest of the working route", sorted(rest)))
+    return _Layout(columns, paths=[], terms=None)
+
+
+def _layout_with_formula(analysis: Analysis, row: int, expansion: Terms) -> _Layout:
+    """Lay out a column for each module: first what all paths need, then path by path."""
+    path_count = len(expansion.paths)
+    paths_of_module: list[list[int]] = [[] for _ in expansion.modules]
+    for path_number, path in enumerate(expansion.paths, 1):
+        for module in set_bits(path):
+            paths_of_module[module].append(path_number)
+    modules_in_order = sorted(
+        range(len(expansion.modules)),
+        key=lambda module: (len(paths_of_module[module]) < path_count, paths_of_module[module]),
+    )
+
+    paths_are_routes = _paths_are_routes(analysis, row, path_count)
+    columns = [
+        _module_column(
+            analysis.equipment,
+            expansion.modules[module],
+            paths_of_module[module],
+            path_count,
+            paths_are_routes=paths_are_routes,
         )
+        for module in modules_in_order
+    ]
 
-    def figures(self, hazard: float, rate: float) -> SeriesFigures:
-        if self.first_order:
-            return SeriesFigures(hazard, rate, hazard, rate)
-        return SeriesFigures(hazard, rate, -expm1(-hazard), rate * exp(-hazard))
+    def columns_in(module_mask: int) -> list[int]:
+        return sorted(map(modules_in_order.index, set_bits(module_mask)))
 
-    def of_pieces(self, pieces: Sequence[Piece]) -> SeriesFigures:
-        whole = series_figures(pieces, self.measure, first_order=self.first_order)
-        return self.figures(whole.hazard, whole.rate)
+    paths = [columns_in(path) for path in expansion.paths]
+    if analysis.equipment.first_order:
+        return _Layout(columns, paths, _cut_set_terms(columns, paths))
+    terms = [
+        _series_term(analysis.equipment, columns, columns_in(union), coefficient)
+        for union, coefficient in expansion.terms.items()
+    ]
+    return _Layout(columns, paths, terms)
 
-    def line(self, line: BomLine) -> LineFigures:
-        """Without any sites that stand every so many km within it."""
-        boms, shape = self.analysis.study.all_boms, line.group
-        piece = boms.piece(line, line.quantity)
-        lone = BomLine(line.bom, line.item, 1, in_parallel=line.in_parallel)
-        one = piece if isinstance(piece, Part) and piece.item.per_km else piece._replace(quantity=1)
-        if isinstance(one, Part):
-            unit = self.of_pieces([one._replace(line=lone)])
-            down_h = group_of(one, self.measure)[0].down_h
-        else:
-            unit = self.of_pieces([boms.piece(lone, 1)])
-            down_h = unit.down / unit.frequency if unit.frequency else 1.0
-        failed = range(shape.spares + 1, shape.units + 1)
-        polynomial = [
-            (
-                j,
-                comb(shape.units, j) * shape.loss(j),
-                comb(shape.units, j) * j * (shape.loss(j) - shape.loss(j - 1)),
-            )
-            for j in failed[: 1 if self.first_order else None]
-        ]
-        outages = (
-            _outage_lengths(piece, first_order=self.first_order) if line.ride_through_h else ""
-        )
-        fits = line.independent and len(polynomial) <= _MOST_IN_FORMULA
-        fits = fits and bool(outages or not line.ride_through_h)
-        return LineFigures(
-            line,
-            unit,
-            down_h,
-            self.of_pieces([one]),
-            self.of_pieces([piece]),
-            polynomial if fits else None,
-            outages,
-        )
 
-    def _column(self, heading: str, numbers: Sequence[int]) -> ElementColumn:
-        equipment, quantities = self.analysis.equipment, defaultdict(list)
-        for part in (
-            part for number in numbers for part in equipment.parts[number] if part.quantity
-        ):
-            quantities[part.item.item].append(part)
-        figures = self.figures(
-            *(float(each[list(numbers)].sum()) for each in (equipment.hazard, equipment.rate))
-        )
-        return ElementColumn(
-            heading, [equipment.elements[number] for number in numbers], figures, dict(quantities)
-        )
+def _paths_are_routes(analysis: Analysis, row: int, path_count: int) -> bool:
+    """Return whether each path is one of the service's routes, and so may be called a route."""
+    service = analysis.services[row]
+    needs_one_route = service.least_ends == 1 and service.least_routes == 1
+    # A tuple lists its alternatives. Any other structure is a search, or has protected carriers.
+    has_listed_alternatives = isinstance(analysis.state.structures[row], tuple)
+    return (
+        service.scheme.on_whole_routes
+        and needs_one_route
+        and has_listed_alternatives
+        and path_count == len(analysis.routed.routings[row].routes)
+    )
 
-    def service(self, row: int) -> Calculation:
-        analysis = self.analysis
-        try:
-            expansion = Terms(
-                minimal_paths(
-                    analysis.state.structures[row], analysis.routed.can_fail, limits.FORMULA_PATHS
-                )
-            )
-            if (
-                len(expansion.terms) > limits.FORMULA_TERMS
-                or len(expansion.modules) > limits.FORMULA_COLUMNS
-                or not expansion.paths
-            ):
-                raise TooLarge
-            columns, paths, terms = self._expanded(row, expansion)
-        except TooLarge:
-            single = analysis.solvers.failing_points(row)
-            rest = (
-                analysis.state.elements_in_use[row] or frozenset()
-            ) & analysis.routed.can_fail - single
-            named = ((_COMMON, single), ("Rest of the working route", rest))
-            columns, paths, terms = (
-                [self._column(name, sorted(each)) for name, each in named if each],
-                [],
-                None,
-            )
-        installed: dict[str, float] = defaultdict(float)
-        for part in (
-            p for column in columns for parts in column.quantities.values() for p in parts
-        ):
-            units = 0 if part.item.per_km else part.quantity * part.line.group.units
-            installed[part.item.item] += units
-        rate = sum(
-            analysis.study.item[name].total_rate * units for name, units in installed.items()
-        )
-        down = sum(term.coefficient * term.down for term in terms or ())
-        frequency = sum(term.coefficient * term.frequency for term in terms or ())
-        return Calculation(row, columns, paths, terms, dict(installed), rate, down, frequency)
 
-    def _expanded(
-        self, row: int, expansion: Terms
-    ) -> tuple[list[ElementColumn], list[list[int]], list[Term]]:
-        analysis, paths = self.analysis, [set(set_bits(path)) for path in expansion.paths]
-        on = [
-            [n for n, path in enumerate(paths, 1) if module in path]
-            for module in range(len(expansion.modules))
-        ]
-        order = sorted(
-            range(len(on)), key=lambda module: (len(on[module]) < len(paths), on[module])
-        )
-        service, routes = analysis.services[row], analysis.routed.routings[row].routes
-        on_one = service.least_ends == service.least_routes == 1
-        by_routes = service.scheme.on_whole_routes and on_one and len(paths) == len(routes)
-        by_routes = by_routes and isinstance(analysis.state.structures[row], tuple)
-        columns = []
-        for module in order:
-            names = [
-                str(e)
-                for n in expansion.modules[module]
-                if (e := analysis.equipment.elements[n]).kind != "transit"
-            ]
-            heading = f"{'Route' if by_routes else 'Path'} {' and '.join(map(str, on[module]))}"
-            if len(on[module]) == len(paths):
-                heading = _COMMON if len(paths) > 1 else "The whole route"
-            elif not by_routes and len(names) in (1, 2):
-                heading = ", ".join(names)
-            columns.append(self._column(heading, expansion.modules[module]))
-        terms = []
-        if self.first_order:
-            stages = (tuple(frozenset(order.index(m) for m in path) for path in paths),)
-            for cut in sorted(
-                cut_sets(stages, frozenset(range(len(order))), limits.FORMULA_COLUMNS).cuts, key=len
-            ):
-                each = [columns[module[0]].figures for module in cut]
-                frequency = sum(
-                    f.rate * prod(g.down for g in each[:i] + each[i + 1 :])
-                    for i, f in enumerate(each)
-                )
-                terms.append(
-                    Term([module[0] for module in cut], 1, prod(f.down for f in each), frequency)
-                )
-        for union, coefficient in () if self.first_order else expansion.terms.items():
-            own = sorted(map(order.index, set_bits(union)))
-            total = self.figures(*(sum(columns[c].figures[field] for c in own) for field in (0, 1)))
-            terms.append(Term(own, coefficient, total.down, total.frequency, total.hazard))
-        return columns, [sorted(map(order.index, path)) for path in paths], terms
+def _module_column(
+    equipment: Equipment,
+    numbers: Sequence[int],
+    path_numbers: Sequence[int],
+    path_count: int,
+    *,
+    paths_are_routes: bool,
+) -> ElementColumn:
+    """Return a module's column, headed by the paths that it lies on, or by its few elements."""
+    if path_count == 1:
+        return _column(equipment, "The whole route", numbers)
+    if len(path_numbers) == path_count:
+        return _column(equipment, _COMMON_HEADING, numbers, common=True)
+    listed_paths = " and ".join(map(str, path_numbers))
+    if paths_are_routes:
+        return _column(equipment, f"Route {listed_paths}", numbers)
+    elements = (equipment.elements[number] for number in numbers)
+    names = [str(element) for element in elements if element.kind != "transit"]
+    if 1 <= len(names) <= _MOST_NAMED_IN_HEADING:
+        return _column(equipment, ", ".join(names), numbers)
+    return _column(equipment, f"Path {listed_paths}", numbers)
+
+
+def _column(
+    equipment: Equipment, heading: str, numbers: Sequence[int], *, common: bool = False
+) -> ElementColumn:
+    """Return the column of some elements in series."""
+    parts_by_item = defaultdict(list)
+    for number in numbers:
+        for part in equipment.parts[number]:
+            if part.quantity:
+                parts_by_item[part.item.item].append(part)
+    hazard = float(equipment.hazard[list(numbers)].sum())
+    rate = float(equipment.rate[list(numbers)].sum())
+    elements = [equipment.elements[number] for number in numbers]
+    figures = figures_from_hazard(equipment, hazard, rate)
+    return ElementColumn(heading, elements, figures, dict(parts_by_item), common)
+
+
+def _series_term(
+    equipment: Equipment, columns: Sequence[ElementColumn], indices: list[int], coefficient: int
+) -> Term:
+    """Return the inclusion-exclusion term in which the columns of these indices are in series."""
+    hazard = sum(columns[index].figures.hazard for index in indices)
+    rate = sum(columns[index].figures.rate for index in indices)
+    total = figures_from_hazard(equipment, hazard, rate)
+    return Term(indices, coefficient, total.down, total.frequency, total.hazard)
+
+
+def _cut_set_terms(columns: Sequence[ElementColumn], paths: Sequence[list[int]]) -> list[Term]:
+    """Return a first-order term for each minimal cut set of columns, the smallest sets first."""
+    any_one_path = (tuple(map(frozenset, paths)),)
+    all_columns = frozenset(range(len(columns)))
+    cuts = cut_sets(any_one_path, all_columns, limits.FORMULA_COLUMNS).cuts
+    terms = []
+    for cut in sorted(cuts, key=len):
+        # The engine gives each member as a group in series. No two columns lie on the same paths,
+        # so each group is one column.
+        indices = [group[0] for group in cut]
+        unavailabilities = [columns[index].figures.down for index in indices]
+        # An outage begins when one member fails while all the others are down.
+        frequency = 0.0
+        for position, index in enumerate(indices):
+            others = unavailabilities[:position] + unavailabilities[position + 1 :]
+            frequency += columns[index].figures.rate * prod(others)
+        terms.append(Term(indices, 1, prod(unavailabilities), frequency))
+    return terms
+
+
+def _installed_units(columns: Sequence[ElementColumn]) -> dict[str, float]:
+    """Count each item's units in some columns, spares included. A cable has none."""
+    units_by_item: dict[str, float] = {}
+    for column in columns:
+        for name, parts in column.quantities.items():
+            units_by_item.setdefault(name, 0.0)
+            for part in parts:
+                if not part.item.per_km:
+                    units_by_item[name] += part.quantity * part.line.group.units
+    return units_by_item

@@ -1,4 +1,9 @@
-"""All that the full report shows, beyond the table of services."""
+"""All that the Excel and HTML reports of `run` show, beyond the table of services.
+
+It takes longer than the table itself, so it is calculated only when such a report is saved. A *row*
+is a service's index in the analysis, and so in the table. A *breach* is missing the target in one
+period, which can happen though the long-run mean meets it.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,8 +17,9 @@ from netavail.analysis.periods import common_period, target_periods
 from netavail.analysis.results.down_time import distributions_by_period
 from netavail.analysis.results.importance import Importance
 from netavail.analysis.selection import as_list
-from netavail.analysis.solving.coarse import by_small_cuts
-from netavail.engine.structures.structure import Array
+from netavail.analysis.solving.coarse import rows_given_by_small_cuts
+from netavail.engine.structures.structure import Flags, Probabilities
+from netavail.messages import message
 from netavail.model.problem import input_error
 from netavail.questions.evaluate.evaluate import Evaluation
 from netavail.questions.evaluate.misses import Miss, miss_of
@@ -23,89 +29,137 @@ from netavail.questions.shared_risks import SharedRisks, shared_risks
 from netavail.questions.spares import Spares, spares
 from netavail.questions.weak_spots import WeakSpots, summed_weak_spots
 
-_MISSES = 5  # that the first page explains
+_MISSES_EXPLAINED = 5  # So many fit on the first page.
 
 
 @dataclass(frozen=True)
 class FullReport:
-    """A customer's has only the first four. Only a workbook's has `workings`."""
+    """The contents of a report. A customer's has only the first four fields."""
 
-    services: pd.DataFrame  # with the chance that each target is missed in one period
-    period: str
-    caveats: list[str]  # about those chances
-    first_order: bool
+    services: pd.DataFrame  # the evaluation's table, with each service's `breach_probability`
+    period: str  # for which those chances hold; "contract period" if the services' periods differ
+    caveats: list[str]  # the warnings about those chances
+    first_order: bool  # whether the table is by the first-order method
     weak_spots: WeakSpots | None = None
     spares: Spares | None = None
-    risks: SharedRisks | None = None  # if there are layers
-    workings: Workings | None = None
+    risks: SharedRisks | None = None  # only if some link rides on a lower layer
+    workings: Workings | None = None  # only for a workbook
     map: NetworkMap | None = None
-    misses: Sequence[Miss] = ()  # the worst
+    misses: Sequence[Miss] = ()  # of the services that are furthest over their targets
 
 
 def full_report(
-    evaluation: Evaluation, details: int | Sequence[str], period: str | None, for_a_page: bool
+    evaluation: Evaluation, details: int | Sequence[str], period: str | None, *, for_a_page: bool
 ) -> FullReport:
-    """`details` is how many services get a calculation table, the worst first; or their names."""
-    analysis, table = evaluation.analysis, evaluation.services
-    missed = table["meets_target"].eq(False).to_numpy()
-    worst_first = np.lexsort((-table["unavailability"].to_numpy(), ~missed)).tolist()
-    detailed = _detailed(analysis, details, worst_first)
-    periods = target_periods(analysis.services, period)
-    judged = {row: periods[row] for row, s in enumerate(analysis.services) if s.target is not None}
-    breach, caveats = _breach_probabilities(analysis, judged)
-    services = table.assign(breach_probability=breach)
-    if len(set(judged.values())) > 1:
-        services["period"] = [judged.get(row, "") for row in range(len(periods))]
-    named = common_period(list(judged.values()), period)
-    report = FullReport(services, named, caveats, analysis.equipment.first_order)
+    """Calculate the contents of a report.
+
+    Args:
+        evaluation: The answer of `evaluate`.
+        details: How many services get a calculation table, the worst first; or their names.
+        period: The period for all chances of a breach. None takes each service's own.
+        for_a_page: The report is a web page, and not a workbook.
+    """
+    analysis = evaluation.analysis
+    table = evaluation.services
+    misses_target = table["meets_target"].eq(False).to_numpy()
+    # Those that miss their target come first. Within each half, the most down time comes first.
+    worst_first = np.lexsort((-table["unavailability"].to_numpy(), ~misses_target)).tolist()
+    detailed_rows = _detailed_rows(analysis, details, worst_first)
+    report = _customer_report(evaluation, period)
     if evaluation.basis.customer:
         return report
-    importance = Importance(analysis, _weighed(analysis, detailed, worst_first), coarse=True)
-    report = replace(
-        report, weak_spots=summed_weak_spots(importance), spares=spares(analysis.study)
+
+    study = analysis.study
+    rows = _rows_for_weak_spots(analysis, detailed_rows, worst_first)
+    importance = Importance(analysis, rows, coarse=True)
+    return replace(
+        report,
+        weak_spots=summed_weak_spots(importance),
+        spares=spares(study),
+        risks=shared_risks(study) if study.carrier else None,
+        misses=_worst_misses(importance, table, misses_target),
+        map=network_map(importance, for_a_page=for_a_page),
+        workings=None if for_a_page else workings(importance, detailed_rows),
     )
-    if analysis.study.carrier:
-        report = replace(report, risks=shared_risks(analysis.study))
-    over = (table["minutes_per_year"] - table["target_minutes_per_year"]).to_numpy()
-    places = [place for place, row in enumerate(importance.rows) if missed[row]]
-    places.sort(key=lambda place: -over[importance.rows[place]])
-    misses = [miss_of(importance, place) for place in places[:_MISSES]]
-    report = replace(report, map=network_map(importance, for_a_page=for_a_page), misses=misses)
-    return report if for_a_page else replace(report, workings=workings(importance, detailed))
 
 
-def _detailed(
+def _customer_report(evaluation: Evaluation, period: str | None) -> FullReport:
+    """Return the part of a report that a customer may see: the table, with the chances of a breach.
+
+    The table gets a column `period` only if the targets are judged in different periods.
+    """
+    analysis = evaluation.analysis
+    periods = target_periods(analysis.services, period)
+    period_by_row = {
+        row: periods[row]
+        for row, service in enumerate(analysis.services)
+        if service.target is not None
+    }
+    warnings: list[str] = []
+    breach_probability = _breach_probabilities(analysis, period_by_row, warnings)
+    services = evaluation.services.assign(breach_probability=breach_probability)
+    if len(set(period_by_row.values())) > 1:
+        services["period"] = [period_by_row.get(row, "") for row in range(len(services))]
+    heading_period = common_period(list(period_by_row.values()), period)
+    return FullReport(services, heading_period, warnings, analysis.equipment.first_order)
+
+
+def _breach_probabilities(
+    analysis: Analysis, period_by_row: dict[int, str], warnings: list[str]
+) -> Probabilities:
+    """Return each service's chance of a breach in its period, and append doubts to `warnings`.
+
+    It is NaN for a row that has no period. It is NaN for all while elements are out for planned
+    work, since such work does not last for a whole period.
+    """
+    probabilities = np.full(len(analysis.services), np.nan)
+    if not period_by_row or analysis.state.down:
+        return probabilities
+    if analysis.equipment.first_order:  # A distribution needs the exact figures.
+        options = replace(analysis.options, method="auto", tolerance=None)
+        analysis = Analysis(analysis.study, analysis.services, options)
+    distributions = distributions_by_period(analysis, period_by_row.items(), warnings)
+    for (row, _), distribution in distributions.items():
+        allowed_h = (analysis.services[row].target or 0) * distribution.period
+        probabilities[row] = distribution.exceeds(allowed_h)
+    return probabilities
+
+
+def _detailed_rows(
     analysis: Analysis, details: int | Sequence[str], worst_first: list[int]
 ) -> list[int]:
+    """Return the rows that get a calculation table: so many of the worst, or those named."""
     if not isinstance(details, int):
         names = {analysis.study.service_named(name).service for name in as_list(details)}
         return [row for row, service in enumerate(analysis.services) if service.service in names]
     if details < 0:
-        raise input_error("The number of detail tables cannot be negative.")
+        raise input_error(message("weak_spots.negative_details"))
     return sorted(worst_first[:details])
 
 
-def _weighed(analysis: Analysis, detailed: list[int], worst_first: list[int]) -> list[int]:
-    """The services whose weak spots are sought."""
-    weighed, work = set(detailed), 0
-    cheap = by_small_cuts(analysis, worst_first[: limits.WEIGHED_SERVICES])
+def _rows_for_weak_spots(
+    analysis: Analysis, detailed_rows: list[int], worst_first: list[int]
+) -> list[int]:
+    """Return the rows whose weak spots are sought: the detailed ones, and the worst within budget.
+
+    The costly services are those that need their own passes of the frontier method, because cut
+    sets of one and two elements do not give their figures.
+    """
+    chosen = set(detailed_rows)
+    cheap_rows = rows_given_by_small_cuts(analysis, worst_first[: limits.WEIGHED_SERVICES])
+    work = 0
     for row in worst_first:
-        if analysis.solvers.unlimited.methods[row] == "frontier" and row not in cheap:
+        if analysis.solvers.unlimited.methods[row] == "frontier" and row not in cheap_rows:
             work += len(analysis.study.links)
-        if len(weighed) >= limits.WEIGHED_SERVICES or work > limits.WEIGHING_WORK:
+        if len(chosen) >= limits.WEIGHED_SERVICES or work > limits.WEIGHING_WORK:
             break
-        weighed.add(row)
-    return sorted(weighed)
+        chosen.add(row)
+    return sorted(chosen)
 
 
-def _breach_probabilities(analysis: Analysis, periods: dict[int, str]) -> tuple[Array, list[str]]:
-    """`periods` has the rows of the services that have a target."""
-    breach, caveats = np.full(len(analysis.services), np.nan), list[str]()
-    if not periods or analysis.state.down:  # planned work does not last for a whole period
-        return breach, caveats
-    if analysis.equipment.first_order:
-        options = replace(analysis.options, method="auto", tolerance=None)
-        analysis = Analysis(analysis.study, analysis.services, options)
-    for (row, _), spread in distributions_by_period(analysis, periods.items(), caveats).items():
-        breach[row] = spread.exceeds((analysis.services[row].target or 0) * spread.period)
-    return breach, caveats
+def _worst_misses(importance: Importance, table: pd.DataFrame, misses_target: Flags) -> list[Miss]:
+    """Explain the few services that are the most minutes over their targets, the worst first."""
+    excess_minutes = (table["minutes_per_year"] - table["target_minutes_per_year"]).to_numpy()
+    indices = [index for index, row in enumerate(importance.rows) if misses_target[row]]
+    indices.sort(key=lambda index: -excess_minutes[importance.rows[index]])
+    return [miss_of(importance, index) for index in indices[:_MISSES_EXPLAINED]]

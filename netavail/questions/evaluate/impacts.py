@@ -1,56 +1,74 @@
-"""What the elements that are down do to the carried links, and what every link then carries."""
+"""What the elements that are down do to the carried links, and what every link then carries.
+
+A *carried* link rides on a service of a lower layer, its *carrier*, as an IP link does on a
+wavelength.
+"""
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.results.loads import loads_in
+from netavail.analysis.results.loads import demand_in
 from netavail.contingency.capacity_sharing import CapacitySharing
 from netavail.contingency.impact import Impact, impacts_in
 from netavail.contingency.state import FailureState
-from netavail.engine.structures.structure import incidence
+from netavail.engine.structures.structure import ElementSet, incidence
+from netavail.model.study import Study
 from netavail.protection.routed_network import RoutedNetwork
 
 
 def carried_link_table(analysis: Analysis) -> pd.DataFrame:
     """Return the carried links that are lost or rerouted; none if nothing is out of service."""
     study = analysis.study
-    down = analysis.state.down
     records = []
-    if down and study.carrier:
-        carriers = list(dict.fromkeys(study.carrier.values()))
-        row_of = {carrier: row for row, carrier in enumerate(carriers)}
-        routed = RoutedNetwork(study, carriers)
-        impact, rerouted = impacts_in(FailureState(CapacitySharing(routed), down))
-        graph = routed.network.graph
-        for name, carrier in study.carrier.items():
-            edge = graph.edges[routed.network.edge_index[name]]
-            own_elements = edge.needs | graph.passing[edge.a] | graph.passing[edge.b]
-            carrier_is_down = impact[row_of[carrier]] in (Impact.LOST, Impact.CONGESTED)
-            if carrier_is_down or not down.isdisjoint(own_elements):
-                records.append((name, study.link[name].carried_by, "lost"))
-            elif rerouted[row_of[carrier]]:
-                records.append((name, study.link[name].carried_by, "rerouted"))
+    if analysis.state.down and study.carrier:
+        for link, status in _affected_links(study, analysis.state.down):
+            records.append((link, study.link[link].carried_by, status))
     return pd.DataFrame(records, columns=["link", "carried_by", "status"])
 
 
-def link_loads(analysis: Analysis) -> pd.DataFrame:
-    """Return the loads as they would be with room for all, the fullest link first.
+def _affected_links(study: Study, down: ElementSet) -> Iterator[tuple[str, str]]:
+    """Yield each carried link that these elements affect, with "lost" or "rerouted".
 
-    The table is empty if no link has a capacity.
+    A link is lost with its carrier, and also with its own equipment or one of its two nodes.
+    """
+    carriers = list(dict.fromkeys(study.carrier.values()))
+    row_of = {carrier: row for row, carrier in enumerate(carriers)}
+    routed = RoutedNetwork(study, carriers)
+    impacts, is_rerouted = impacts_in(FailureState(CapacitySharing(routed), down))
+    graph = routed.network.graph
+    for link, carrier in study.carrier.items():
+        edge = graph.edges[routed.network.edge_index[link]]
+        needed_elements = edge.needs | graph.passing[edge.a] | graph.passing[edge.b]
+        carrier_is_down = impacts[row_of[carrier]] in (Impact.LOST, Impact.CONGESTED)
+        if carrier_is_down or not down.isdisjoint(needed_elements):
+            yield link, "lost"
+        elif is_rerouted[row_of[carrier]]:
+            yield link, "rerouted"
+
+
+def link_loads(analysis: Analysis) -> pd.DataFrame:
+    """Return each link's load as it would be with room for all, the fullest link first.
+
+    The columns are `link`, `capacity_gbps`, `load_gbps` and the utilisation, `share`. An unlimited
+    link has no capacity and no share. The table is empty if no link has a capacity.
     """
     study = analysis.study
     if not study.has_capacities:
         return pd.DataFrame()
-    state = incidence([analysis.state.down], len(analysis.routed.network.elements))
+    # The allocator takes many failure states at once, each as a row. Here there is only one.
+    states = incidence([analysis.state.down], len(analysis.routed.network.elements))
     allocator = analysis.sharing.allocator_for(everywhere=True)
-    loads, _ = next(iter(loads_in(allocator, state, analysis.options, "Loads")))
-    capacity = allocator.link_capacities(state)[0]
+    demand = next(demand_in(allocator, states, analysis.options, "Finding loads"))
+    [load_gbps] = demand.load
+    [capacity_gbps] = allocator.link_capacities(states)
     table = pd.DataFrame(
         {
             "link": list(study.link),
-            "capacity_gbps": np.where(capacity < np.inf, capacity, np.nan),
-            "load_gbps": loads[0],
+            "capacity_gbps": np.where(capacity_gbps < np.inf, capacity_gbps, np.nan),
+            "load_gbps": load_gbps,
         }
     )
     table["share"] = table["load_gbps"] / table["capacity_gbps"]

@@ -1,76 +1,127 @@
-"""Why the services that miss their targets do so, and what kind of change would help."""
+"""Why a service misses its target, and what kind of change would help.
+
+This is quick advice for a report's first page. The question `improve` finds a whole plan.
+"""
 
 from typing import NamedTuple
 
+import numpy as np
+from scipy.sparse import csr_array
+
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.results.importance import Importance
+from netavail.messages import message
 from netavail.model.notation.units import MINUTES_PER_YEAR
 from netavail.model.rows.network import Service
-from netavail.model.study import Element
+from netavail.model.study import Element, Study
 
 
 class Miss(NamedTuple):
-    row: int
-    cause: str
-    minutes: float  # that the cause has of the service's year
+    """The main cause of one service's down time."""
+
+    row: int  # the service's index in the analysis
+    cause: str  # an element, or a few words such as "planned work"
+    minutes: float  # a year, that this cause costs the service
     remedy: str
 
 
-def miss_of(importance: Importance, place: int) -> Miss:
-    analysis, row = importance.analysis, importance.rows[place]
-    outcome = analysis.outcome
-    if outcome.unavailability[row] >= 1:
-        return Miss(row, "no route or no capacity", MINUTES_PER_YEAR, "Give it a route with room.")
-    others = [
-        (outcome.short[row], "lack of capacity", "Add capacity: netavail capacity says where."),
-        (outcome.planned[row], "planned work", "Protect it, or agree that such work is exempt."),
-        (outcome.switching[row], "switchovers", "Use a scheme that switches faster."),
-    ]
-    share, cause, remedy = max(others)
-    spots = importance.elements([place])
-    if share > outcome.unavailability[row] / 2 or spots.empty:
-        return Miss(row, cause, float(share) * MINUTES_PER_YEAR, remedy)
-    worst = spots.iloc[0]
-    element = Element(*worst["element"].split(" ", 1))
-    remedy = "It takes two failures: add a route, or repair faster."
-    if worst["single_point_for"]:
-        remedy = _for_a_single_point(analysis, analysis.services[row], element)
+def miss_of(importance: Importance, index: int) -> Miss:
+    """Return the main cause of down time for the service with this index in `importance.rows`.
+
+    Congestion, planned work or switching is named if it is more than half of the down time.
+    Otherwise the cause is the element whose failures cost most.
+    """
+    analysis = importance.analysis
+    row = importance.rows[index]
+    unavailability = analysis.outcome.unavailability[row]
+    if unavailability >= 1:
+        cause = message("misses.always_down")
+        return Miss(row, cause, MINUTES_PER_YEAR, message("misses.give_a_route"))
+
+    other_cause = _largest_other_cause(analysis, row)
+    numbers = np.flatnonzero(importance.minutes_saved[[index]].sum(axis=0))
+    if other_cause.minutes > unavailability * MINUTES_PER_YEAR / 2 or not len(numbers):
+        return other_cause
+
+    minutes_by_element = importance.minutes_caused[[index]].sum(axis=0)
+    worst = numbers[np.argmax(minutes_by_element[numbers])]
+    element = analysis.equipment.elements[worst]
+    remedy: str
+    if importance.is_single_point[index, worst]:
+        remedy = _remedy_for_single_point(analysis, analysis.services[row], element)
     elif element.kind == "risk":
-        remedy = f"Separate the members of {element.name}, or add a route."
-    return Miss(row, element.in_words, float(worst["minutes_per_year"]), remedy)
+        remedy = message("misses.separate_members", risk=element.name)
+    else:
+        remedy = message("misses.two_failures")
+    return Miss(row, element.in_words, float(minutes_by_element[worst]), remedy)
 
 
-def _for_a_single_point(analysis: Analysis, service: Service, element: Element) -> str:
-    study, (kind, name) = analysis.study, element
-    unprotected = not service.scheme.switches
-    ends = {site for end in (service.source, *service.targets) for site in study.sites_under(end)}
-    bridge = _bridge(analysis, service)
-    if kind == "service" or (kind in ("node", "terminal") and name in ends):
-        parts = [part for part in study.parts(element) if part.line.group.units == 1]
-        if not parts:
-            return "Its equipment is redundant already: repair it faster."
-        item = max(parts, key=lambda p: p.quantity * p.item.rate * (p.item.whole_mdt_h or 0)).item
-        return f"Make {item.name or item.item} 1+1 there."
+def _largest_other_cause(analysis: Analysis, row: int) -> Miss:
+    """Return whichever costs a service most of switchovers, planned work and lack of capacity."""
+    outcome = analysis.outcome
+    causes = [
+        (outcome.switching, message("misses.switchovers"), message("misses.switch_faster")),
+        (outcome.planned, message("misses.planned_work"), message("misses.protect_or_exempt")),
+        (outcome.short, message("misses.lack_of_capacity"), message("misses.add_capacity")),
+    ]
+    misses = [
+        Miss(row, cause, float(unavailability[row]) * MINUTES_PER_YEAR, remedy)
+        for unavailability, cause, remedy in causes
+    ]
+    return max(misses, key=lambda miss: miss.minutes)
+
+
+def _remedy_for_single_point(analysis: Analysis, service: Service, element: Element) -> str:
+    """Say what to do about an element whose failure alone takes a service down."""
+    if _is_at_an_end(analysis.study, service, element):
+        return _remedy_for_end_equipment(analysis.study, element)
+    is_protected = service.scheme.switches
+    bridge = _longest_bridge(analysis, service)
+    if bridge and is_protected:
+        return message("misses.build_second_link", link=bridge)
     if bridge:
-        return f"{bridge} is the only way: build a second link{', and protect it' * unprotected}."
-    if unprotected:
-        return "Protect it, by 1+1 or restoration."
-    return "All of its routes pass there: choose diverse ones, or separate them."
+        return message("misses.build_second_link_and_protect", link=bridge)
+    if is_protected:
+        return message("misses.choose_diverse_routes")
+    return message("misses.protect")
 
 
-def _bridge(analysis: Analysis, service: Service) -> str:
-    """The longest link of its working route that no other way can avoid, if there is one."""
-    study, routes = analysis.study, analysis.routed.router.routing(service).routes
-    neighbours: dict[str, list[tuple[str, str]]] = {node: [] for node in study.node}
-    for link in study.links:
-        neighbours[link.a].append((link.b, link.link))
-        neighbours[link.b].append((link.a, link.link))
-    for name in sorted(routes[0].links if routes else (), key=lambda k: -study.link[k].km):
-        reached, waiting = {service.source}, [service.source]
-        while waiting:
-            fresh = {far for far, link in neighbours[waiting.pop()] if link != name} - reached
-            reached |= fresh
-            waiting += fresh
-        if len(reached.intersection(service.targets)) < service.least_ends:
+def _is_at_an_end(study: Study, service: Service, element: Element) -> bool:
+    """Return whether an element is equipment at the service's ends, which no route can avoid."""
+    if element.kind == "service":
+        return True
+    ends = (service.source, *service.targets)
+    end_sites = {site for end in ends for site in study.sites_under(end)}
+    return element.kind in ("node", "terminal") and element.name in end_sites
+
+
+def _remedy_for_end_equipment(study: Study, element: Element) -> str:
+    """Advise a spare for the item of an element that has none, and is down longest."""
+    lone_parts = [part for part in study.parts(element) if part.line.group.units == 1]
+    if not lone_parts:
+        return message("misses.repair_faster")
+    worst = max(lone_parts, key=lambda part: part.quantity * part.item.rate * part.item.whole_mdt_h)
+    return message("misses.duplicate_item", item=worst.item.name or worst.item.item)
+
+
+def _longest_bridge(analysis: Analysis, service: Service) -> str | None:
+    """Return the longest link of the working route that no route can avoid, or else None."""
+    from scipy.sparse.csgraph import connected_components  # It is slow to import.
+
+    study = analysis.study
+    routes = analysis.routed.router.routing(service).routes
+    if not routes:
+        return None
+    index_of = {node: index for index, node in enumerate(study.node)}
+    link_ends = np.array([(index_of[link.a], index_of[link.b]) for link in study.links])
+    link_names = np.array(list(study.link), dtype=object)
+    source = index_of[service.source]
+    targets = [index_of[target] for target in set(service.targets)]
+
+    for name in sorted(routes[0].links, key=lambda name: -study.link[name].km):
+        a, b = link_ends[link_names != name].T
+        other_links = csr_array((np.ones(len(a)), (a, b)), shape=(len(index_of), len(index_of)))
+        _, component = connected_components(other_links, directed=False)
+        if np.count_nonzero(component[targets] == component[source]) < service.least_ends:
             return name
-    return ""
+    return None

@@ -1,4 +1,8 @@
-"""What a page's map shows: where the nodes are, and what each link means to each service."""
+"""What a report's map shows: where the nodes are, and what each link means to each service.
+
+A workbook's map is a picture of the whole network. A web page's can also show one service, or what
+one failure does. A *row* is a service's index in the analysis.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,33 +14,38 @@ import pandas as pd
 from netavail import limits
 from netavail.analysis.results.importance import Importance
 from netavail.analysis.results.positions import node_positions
+from netavail.analysis.results.weak_spot_tables import cut_set_table, element_table
 from netavail.contingency.single_failures import SingleFailures, single_failures
 from netavail.contingency.state import FailureState
+from netavail.engine.structures.structure import Array
 from netavail.model.rows.network import Service
 from netavail.model.study import Element
 from netavail.model.topology.route import Route
-from netavail.questions.evaluate.calculation import Calculation, Calculator
-from netavail.questions.simulate.simulator.units import Array
+from netavail.questions.evaluate.calculation import Calculation, calculation_of
 
-_SHOWN = 8
+_WEAK_SPOTS_SHOWN = 8  # for one service; so many fit beside the map
 
 
 class ServiceDetails(NamedTuple):
+    """What a web page shows when one service is selected."""
+
     calculation: Calculation
-    elements: pd.DataFrame  # its weakest spots
-    cut_sets: pd.DataFrame
-    caused: Array  # minutes a year, by link
+    elements: pd.DataFrame  # those that cause most of its down time
+    cut_sets: pd.DataFrame  # the likeliest
+    caused: Array  # the minutes a year that each link causes it
 
 
 @dataclass(frozen=True)
 class NetworkMap:
+    """The data of a map. Arrays by node and by link are in the study's order."""
+
     positions: Array  # of each node: x to the east, y to the north
-    geographic: bool
-    caused: Array  # minutes a year by link, summed over the services
-    services: Sequence[Service]
-    routes: list[tuple[Route, ...]]
-    details: dict[int, ServiceDetails]  # by row; only for a page
-    state: FailureState
+    geographic: bool  # whether the positions come from coordinates
+    caused: Array  # the minutes a year that each link causes, summed over the services
+    services: Sequence[Service]  # those that can be selected: the first rows, on a web page only
+    routes: list[tuple[Route, ...]]  # of those services
+    details: dict[int, ServiceDetails]  # by row, for those of them whose weak spots were sought
+    state: FailureState  # with the elements that are out for planned work
 
     @cached_property
     def failures(self) -> SingleFailures:
@@ -44,31 +53,30 @@ class NetworkMap:
         return single_failures(self.state, len(self.services))
 
 
-def network_map(importance: Importance, for_a_page: bool) -> NetworkMap:
-    analysis, shown = importance.analysis, limits.PAGE_ROWS if for_a_page else 0
-    links = [
-        analysis.routed.network.element_index[Element("link", name)] for name in analysis.study.link
-    ]
-    caused, calculator = importance.minutes_caused[:, links].toarray(), Calculator(analysis)
+def network_map(importance: Importance, *, for_a_page: bool) -> NetworkMap:
+    """Return the data of a workbook's map, or with `for_a_page` those of a web page's."""
+    analysis = importance.analysis
+    rows_shown = limits.PAGE_ROWS if for_a_page else 0
+    number_of = analysis.routed.network.element_index
+    link_numbers = [number_of[Element("link", name)] for name in analysis.study.link]
+    minutes_by_service_and_link = importance.minutes_caused[:, link_numbers].toarray()
     details = {
         row: ServiceDetails(
-            calculator.service(row),
-            importance.elements([place]).head(_SHOWN),
-            importance.cut_sets([place]).head(_SHOWN),
-            caused[place],
+            calculation_of(analysis, row),
+            element_table(importance, [index]).head(_WEAK_SPOTS_SHOWN),
+            cut_set_table(importance, [index]).head(_WEAK_SPOTS_SHOWN),
+            minutes_by_service_and_link[index],
         )
-        for place, row in enumerate(importance.rows)
-        if row < shown
+        for index, row in enumerate(importance.rows)
+        if row < rows_shown
     }
-    places, geographic = node_positions(analysis.study)
-    routes = [routing.routes for routing in analysis.routed.routings[:shown]]
-    total = caused.sum(axis=0)
+    layout = node_positions(analysis.study)
     return NetworkMap(
-        places,
-        geographic,
-        total,
-        analysis.services[:shown],
-        routes,
+        layout.points,
+        layout.is_geographic,
+        minutes_by_service_and_link.sum(axis=0),
+        analysis.services[:rows_shown],
+        [routing.routes for routing in analysis.routed.routings[:rows_shown]],
         details,
         analysis.state,
     )

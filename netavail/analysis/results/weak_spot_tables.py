@@ -1,0 +1,160 @@
+"""The tables that say where some services' down time comes from, and the notes on reading them.
+
+Each function takes an `Importance` and the `indices` of some of its services, and sums over those
+services. Each table has its largest entry first. The docstring of `weak_spots` lists the columns.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from netavail import limits
+from netavail.analysis.analysis import Analysis
+from netavail.analysis.results.importance import ROUND_OFF, Importance
+from netavail.equipment.bom import hazard_by_item
+from netavail.messages import message
+from netavail.model.notation.units import MINUTES_PER_YEAR
+
+
+class _Cause(NamedTuple):
+    """What some down time is put down to."""
+
+    name: str
+    kind: str  # cable, equipment, risk or other
+
+
+def cause_table(importance: Importance, indices: Sequence[int]) -> pd.DataFrame:
+    """Return the down time by item of the catalog, by risk, and by what is no failure."""
+    outcome = importance.analysis.outcome
+    rows = [importance.rows[index] for index in indices]
+    never_up = [importance.rows[index] for index in indices if importance.is_down_at_rest[index]]
+    minutes_by_cause = _minutes_by_item_and_risk(importance, indices)
+    other_causes = {
+        "switching": outcome.switching[rows],
+        "planned work": outcome.planned[rows],
+        "no route or capacity": outcome.failures[never_up],
+    }
+    for name, unavailability in other_causes.items():
+        minutes_by_cause[_Cause(name, "other")] = unavailability.sum() * MINUTES_PER_YEAR
+
+    total_minutes = sum(minutes_by_cause.values())
+    records = [
+        (cause.name, cause.kind, minutes, minutes / total_minutes)
+        for cause, minutes in minutes_by_cause.items()
+        if minutes > ROUND_OFF * total_minutes
+    ]
+    table = pd.DataFrame(records, columns=["cause", "kind", "minutes_per_year", "share"])
+    return _most_minutes_first(table)
+
+
+def _minutes_by_item_and_risk(
+    importance: Importance, indices: Sequence[int]
+) -> dict[_Cause, float]:
+    """Split each element's minutes a year among its items, by their hazards. A risk stays whole."""
+    equipment = importance.analysis.equipment
+    minutes_by_element = importance.minutes_caused[list(indices)].sum(axis=0)
+    minutes_by_cause: dict[_Cause, float] = defaultdict(float)
+    for number in np.flatnonzero(minutes_by_element):
+        element = equipment.elements[number]
+        if element.kind == "risk":
+            minutes_by_cause[_Cause(element.name, "risk")] += minutes_by_element[number]
+            continue
+        minutes_per_hazard = minutes_by_element[number] / equipment.hazard[number]
+        item_hazards = hazard_by_item(
+            equipment.pieces[number], equipment.measure, first_order=equipment.first_order
+        )
+        for item, hazard in item_hazards:
+            kind = "cable" if item.per_km else "equipment"
+            minutes_by_cause[_Cause(item.item, kind)] += hazard * minutes_per_hazard
+    return minutes_by_cause
+
+
+def element_table(importance: Importance, indices: Sequence[int]) -> pd.DataFrame:
+    """Return the importance of each element that makes a difference to the services."""
+    equipment = importance.analysis.equipment
+    chosen = list(indices)
+    minutes_saved = importance.minutes_saved[chosen].sum(axis=0)
+    numbers = np.flatnonzero(minutes_saved)
+    table = pd.DataFrame(
+        {
+            "element": [str(equipment.elements[number]) for number in numbers],
+            "unavailability": equipment.unavailability[numbers],
+            "single_point_for": importance.is_single_point[chosen].sum(axis=0)[numbers].astype(int),
+            "birnbaum": importance.birnbaum[chosen].sum(axis=0)[numbers],
+            "minutes_saved": minutes_saved[numbers],
+            "minutes_per_year": importance.minutes_caused[chosen].sum(axis=0)[numbers],
+        }
+    )
+    return _most_minutes_first(table)
+
+
+def cut_set_table(importance: Importance, indices: Sequence[int]) -> pd.DataFrame:
+    """Return the minimal cut sets that cost most. With layers, each has the links that it takes."""
+    analysis = importance.analysis
+    # For each cut set, its minutes a year once for each service that it takes down.
+    minutes_by_cut: dict[tuple[int, ...], list[float]] = defaultdict(list)
+    for index in indices:
+        for probability, elements in importance.cuts(index).likeliest:
+            minutes_by_cut[tuple(sorted(elements))].append(probability * MINUTES_PER_YEAR)
+    worst_first = sorted(minutes_by_cut, key=lambda cut: -sum(minutes_by_cut[cut]))
+    cuts = worst_first[: limits.LISTED_WEAK_SPOTS]
+
+    records = [
+        (_joined_names(analysis, cut), len(cut), len(minutes_by_cut[cut]), sum(minutes_by_cut[cut]))
+        for cut in cuts
+    ]
+    table = pd.DataFrame(records, columns=["cut_set", "order", "services", "minutes_per_year"])
+    if analysis.study.carrier:
+        links_lost = analysis.state.active_routes.carried_links_lost
+        table["links_lost"] = ["; ".join(links_lost(frozenset(cut))) for cut in cuts]
+    return table
+
+
+def shortage_table(importance: Importance, indices: Sequence[int]) -> pd.DataFrame:
+    """Return the likeliest failures after which a service has a route, but no room on it."""
+    analysis = importance.analysis
+    shortage = analysis.solvers.shortage
+    rows = [importance.rows[index] for index in indices]
+    causes = shortage.causes(rows, limits.LISTED_WEAK_SPOTS) if shortage else []
+    records = []
+    for cause in causes:
+        failure = _joined_names(analysis, cause.elements) if cause.elements else "nothing"
+        full_link = "none: past its limits"
+        if cause.link >= 0:
+            full_link = analysis.study.links[cause.link].link
+        minutes = cause.probability * MINUTES_PER_YEAR
+        records.append((failure, full_link, cause.service_count, minutes))
+    return pd.DataFrame(records, columns=["failure", "full_link", "services", "minutes_per_year"])
+
+
+def table_notes(importance: Importance, indices: Sequence[int]) -> list[str]:
+    """Return the notes that define the tables' terms, and say what the tables leave out."""
+    analysis = importance.analysis
+    notes: list[str] = [
+        message("weak_spots.single_point"),
+        message("weak_spots.birnbaum"),
+        message("weak_spots.minutes_saved"),
+        message("weak_spots.minutes_caused"),
+        message("weak_spots.cut_set"),
+    ]
+    orders = [importance.cuts(index).order for index in indices]
+    orders_reached = [order for order in orders if order is not None]
+    if orders_reached:
+        notes.append(message("weak_spots.larger_cut_sets_not_sought", order=min(orders_reached)))
+    services = (analysis.services[importance.rows[index]] for index in indices)
+    if analysis.solvers.shortage or any(service.scheme.shares_spare for service in services):
+        notes.append(message("weak_spots.capacity_left_out"))
+    return notes
+
+
+def _joined_names(analysis: Analysis, numbers: Sequence[int]) -> str:
+    """Return some elements that are down together, such as "link A-B + node C"."""
+    return " + ".join(str(analysis.equipment.elements[number]) for number in numbers)
+
+
+def _most_minutes_first(table: pd.DataFrame) -> pd.DataFrame:
+    """Sort a table by its minutes a year. Ties keep their order."""
+    return table.sort_values("minutes_per_year", ascending=False, kind="stable", ignore_index=True)
