@@ -97,6 +97,12 @@ BOM_LINES = _limit(
     "A few lines that each name a BOM twice can stand for millions",
 )
 LAYERS = _limit(_INPUT, 20, "Layers of links on carriers", "Real networks have up to five")
+READINGS_OF_A_CELL = _limit(
+    _INPUT,
+    64,
+    "Ways to take a route or a list apart into names, where its separator is unusual",
+    "A real cell has one or two; names that hold the separator can multiply them",
+)
 SERVICES_IN_BULK = _limit(
     _INPUT,
     500_000,
@@ -202,6 +208,12 @@ IMPORT_NOTE_CHARACTERS = _limit(
     5000,
     "Characters of a note on the sheet Import notes",
     "It must fit a cell. The note is printed in full",
+)
+NODES_COMPARED_FOR_TYPOS = _limit(
+    _BUDGETS,
+    500,
+    "Nodes among which a misspelt end of a link is sought, in a study with no Nodes sheet",
+    "Each dead end is compared with all others; a larger list was seldom typed by hand",
 )
 FRONTIER_STATES = _limit(
     _BUDGETS,

@@ -1,62 +1,88 @@
-"""Checks on BOMs within BOMs, and on items in parallel."""
+"""Checks on assemblies: lines of a bill of material (BOM) that name another BOM, or A | B."""
 
 from collections.abc import Iterator
 
 from netavail import limits
+from netavail.messages import message
 from netavail.model.problem import Problem
-from netavail.model.rows.catalog import BomLine
+from netavail.model.rows.bom_line import BomLine
 from netavail.model.study import Study
 from netavail.model.topology.dependencies import dependency_cycles, dependency_order
 
-_REPAIR_MODEL = ("standby_fit", "standby", "crews", "coverage", "common_cause", "test_interval_h")
+# The columns that make a line's units depend on one another, so that it needs a repair model.
+_REPAIR_MODEL_COLUMNS = (
+    "standby_fit",
+    "standby",
+    "crews",
+    "coverage",
+    "common_cause",
+    "test_interval_h",
+)
 
 
 def check_nesting(study: Study) -> Iterator[Problem]:
+    """Check that no BOM contains itself, and that none is too deep or too large."""
     boms = study.all_boms
-    inner = {
-        name: [bom for line in lines for bom in boms.within(line)]
-        for name, lines in study.bom.items()
-    }
-    ordered = dependency_order(inner)
-    for loop in dependency_cycles(inner, ordered):
-        line = next(line for line in study.bom[loop[0]] if loop[1] in boms.within(line))
-        message = f"BOM '{loop[0]}' contains itself: {' > '.join(loop)}."
-        remedy = "Take one of these lines out. If an item is meant, add it to the Catalog."
-        yield line.origin.error("item", message, remedy)
-    depth, size = dict[str, int](), dict[str, int]()
-    for name in ordered:
-        depth[name] = 1 + max((depth[bom] for bom in inner[name]), default=0)
-        size[name] = len(study.bom[name]) + sum(size[bom] for bom in inner[name])
-        if not inner[name]:
+    inner_boms: dict[str, list[str]] = {}
+    for bom, lines in study.bom.items():
+        inner_boms[bom] = [inner for line in lines for inner in boms.within(line)]
+    innermost_first = dependency_order(inner_boms)
+    for loop in dependency_cycles(inner_boms, innermost_first):
+        bom, next_bom = loop[:2]
+        line = next(line for line in study.bom[bom] if next_bom in boms.within(line))
+        error = message("equipment_checks.bom_contains_itself", bom=bom, loop=" > ".join(loop))
+        yield line.origin.error("item", error)
+    yield from _check_sizes(study, inner_boms, innermost_first)
+
+
+def _check_sizes(
+    study: Study, inner_boms: dict[str, list[str]], innermost_first: list[str]
+) -> Iterator[Problem]:
+    """Report each BOM that is the first to pass a limit, and not the BOMs that contain it."""
+    depth: dict[str, int] = {}
+    line_count: dict[str, int] = {}  # with the BOMs within it spelt out
+    for bom in innermost_first:
+        inner_counts = [line_count[inner] for inner in inner_boms[bom]]
+        depth[bom] = 1 + max((depth[inner] for inner in inner_boms[bom]), default=0)
+        line_count[bom] = len(study.bom[bom]) + sum(inner_counts)
+        if not inner_counts:
             continue
-        error = next(line for line in study.bom[name] if boms.within(line)).origin.error
-        if depth[name] == limits.BOM_DEPTH + 1:
-            message = f"BOM '{name}' has more than {limits.BOM_DEPTH} levels of BOMs."
-            yield error("item", message, "That is the limit: list some of them in place.")
-        elif size[name] > limits.BOM_LINES >= max(size[bom] for bom in inner[name]):
-            message = f"BOM '{name}' stands for more than {limits.BOM_LINES:,} lines."
-            yield error("item", message, "That is the limit: name each BOM once, with a quantity.")
+        if depth[bom] == limits.BOM_DEPTH + 1:
+            error = message("equipment_checks.bom_too_deep", bom=bom, limit=limits.BOM_DEPTH)
+        elif max(inner_counts) <= limits.BOM_LINES < line_count[bom]:
+            error = message("equipment_checks.bom_too_large", bom=bom, limit=limits.BOM_LINES)
+        else:
+            continue
+        first_assembly = next(line for line in study.bom[bom] if study.all_boms.within(line))
+        yield first_assembly.origin.error("item", error)
 
 
 def check_assembly(study: Study, line: BomLine) -> Iterator[Problem]:
-    error, boms = line.origin.error, study.all_boms
-    within = boms.lines_reached(boms.within(line))
+    """Yield the errors of a line that names another BOM, or several choices."""
+    error = line.origin.error
+    inner_lines = study.all_boms.lines_reached(study.all_boms.within(line))
     for name in line.choices:
         if name in study.item and study.item[name].per_km:
-            remedy = "Put it in a BOM of its own, with its length, and name that."
-            yield error("item", f"The cable '{name}' has no length here.", remedy)
-    if line.every_km and any(inner.every_km for inner in within):
-        message = f"'{line.item}' already has sites every so many km."
-        yield error("every_km", message, "Give the spacing in one place.")
+            yield error("item", message("equipment_checks.cable_as_choice", item=name))
+    if line.every_km and any(inner.every_km for inner in inner_lines):
+        yield error("every_km", message("equipment_checks.spacing_twice", bom=line.item))
     if line.independent:
         return
-    simple = all(
-        k.independent and k.group.units == 1 and not k.ride_through_h and not k.in_parallel
-        for k in within
+    # A repair model needs its unit to have one failure rate and one down time.
+    if line.in_parallel or not all(map(_is_unprotected, inner_lines)):
+        column = _first_repair_model_column(line)
+        yield error(column, message("equipment_checks.repair_model_on_assembly", column=column))
+
+
+def _is_unprotected(line: BomLine) -> bool:
+    """Return whether a line is single units in series, with no spare, battery or repair model."""
+    has_spare = line.group.units > 1 or bool(line.in_parallel)
+    return line.independent and not has_spare and not line.ride_through_h
+
+
+def _first_repair_model_column(line: BomLine) -> str:
+    """Return the first column of a repair model in which a line differs from the default."""
+    blank = BomLine()
+    return next(
+        name for name in _REPAIR_MODEL_COLUMNS if getattr(line, name) != getattr(blank, name)
     )
-    if line.in_parallel or not simple:
-        blank = BomLine()
-        column = next(c for c in _REPAIR_MODEL if getattr(line, c) != getattr(blank, c))
-        message = f"{column} needs like units of one item, or of a BOM of lone units in series."
-        remedy = "Clear it, or put it on a line within a BOM that this line names."
-        yield error(column, message, remedy)

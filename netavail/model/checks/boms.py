@@ -1,79 +1,108 @@
-"""Checks on bills of material and their lines."""
+"""Checks on bills of material (BOMs) and their lines."""
 
 from collections.abc import Iterator
 
-from netavail.model.problem import Problem, closest_name
-from netavail.model.rows.catalog import BomLine, Item
+from netavail.messages import message
+from netavail.model.problem import Problem, did_you_mean
+from netavail.model.rows.bom_line import BomLine
+from netavail.model.rows.catalog import Item
 from netavail.model.study import Study
+
+# How like the name of a BOM in use an unused name must be, from 0 to 1, to be taken for a slip.
+_LIKENESS_IN_STUDY = 0.6
+_LIKENESS_IN_CATALOG = 0.8  # A catalog offers many BOMs with similar names.
 
 
 def check_line(line: BomLine, item: Item) -> Iterator[Problem]:
-    """For an assembly, `item` is a piece of that name."""
+    """Yield the errors of a line whose columns do not fit its item, or one another."""
+    yield from _check_unit(line, item)
+    yield from _check_spares(line)
+    yield from _check_periodic_test(line)
+
+
+def _check_unit(line: BomLine, item: Item) -> Iterator[Problem]:
+    """Check that a line treats a cable as a length, and any other item as whole pieces."""
     error = line.origin.error
     if item.per_km:
         for column in ("redundancy", "every_km", "test_interval_h", "ride_through_h"):
             if getattr(line, column) is not None:
-                remedy = "Clear it. A second cable is a second link."
-                yield error(column, f"{column} does not apply to the cable '{item.item}'.", remedy)
-    elif line.quantity != int(line.quantity):
-        message = f"{line.quantity:g} is not a whole number of '{item.item}'."
-        yield error("quantity", message, "Count pieces, or make the item's unit km.")
-    if line.in_km and not item.per_km and not item.origin.refused_cells:
-        yield error("quantity", f"'{item.item}' is counted in pieces, not km.", "Give a count.")
-    of_groups = {
+                text = message("equipment_checks.not_for_cable", column=column, item=item.item)
+                yield error(column, text)
+        return
+    if line.quantity != int(line.quantity):
+        text = message("equipment_checks.part_of_a_piece", quantity=line.quantity, item=item.item)
+        yield error("quantity", text)
+    if line.in_km and not item.origin.refused_cells:
+        yield error("quantity", message("equipment_checks.piece_in_km", item=item.item))
+
+
+def _check_spares(line: BomLine) -> Iterator[Problem]:
+    """Check the columns that describe spare units."""
+    error = line.origin.error
+    has_standby_rate = line.standby_fit is not None
+    differs_from_default = {
         "standby": line.standby in ("warm", "cold"),
-        "standby_fit": line.standby_fit is not None,
+        "standby_fit": has_standby_rate,
         "coverage": line.coverage != 1,
         "common_cause": line.common_cause != 0,
     }
-    for column, given in of_groups.items():
-        if given and not line.group.spares:
-            yield error(column, f"{column} needs a spare unit.", "Give a redundancy, or clear it.")
-    if line.standby == "warm" and line.standby_fit is None:
-        yield error("standby", "A warm spare needs its own rate.", "Fill in standby_fit.")
-    if (
-        line.standby == "hot"
-        and line.standby_fit is not None
-        or (line.standby == "cold" and line.standby_fit)
-    ):
-        message = f"standby_fit contradicts a {line.standby} standby."
-        yield error("standby_fit", message, "Make the standby warm, or clear standby_fit.")
+    for column, is_given in differs_from_default.items():
+        if is_given and not line.group.spares:
+            yield error(column, message("equipment_checks.needs_spare", column=column))
+    if line.standby == "warm" and not has_standby_rate:
+        yield error("standby", message("equipment_checks.warm_without_rate"))
+    is_hot_with_own_rate = line.standby == "hot" and has_standby_rate
+    is_cold_but_fails = line.standby == "cold" and bool(line.standby_fit)
+    if is_hot_with_own_rate or is_cold_but_fails:
+        text = message("equipment_checks.rate_contradicts_standby", standby=line.standby)
+        yield error("standby_fit", text)
+
+
+def _check_periodic_test(line: BomLine) -> Iterator[Problem]:
+    """Check the columns that describe the tests for hidden failures."""
+    error = line.origin.error
     for column in ("test_duration_h", "left_disabled", "fail_on_demand"):
         if getattr(line, column) and line.test_interval_h is None:
-            yield error(column, f"{column} needs a periodic test.", "Fill in test_interval_h.")
+            yield error(column, message("equipment_checks.needs_test", column=column))
     for column in ("left_disabled", "fail_on_demand"):
         if getattr(line, column) == 1:
-            yield error(column, "With this the unit would never work.", "Give less than 100 %.")
+            yield error(column, message("equipment_checks.never_works", column=column))
     if line.test_interval_h and line.test_duration_h >= line.test_interval_h:
-        yield error("test_duration_h", "The test outlasts its interval.", "Check both units.")
+        yield error("test_duration_h", message("equipment_checks.test_outlasts_interval"))
 
 
-def unused_boms(study: Study) -> Iterator[Problem]:
-    """Lines that were meant for a BOM in use are missing from it. A catalog's are only on offer."""
+def check_unused_boms(study: Study) -> Iterator[Problem]:
+    """Warn of each BOM that nothing names, since its lines may have been meant for one in use.
+
+    A catalog's BOMs are only on offer, so such a BOM gets a warning only if its name is very like
+    one in use. Nothing is said while a row that could name a BOM has an error.
+    """
     if any(row.origin.refused_cells for row in (*study.nodes, *study.links, *study.services)):
         return
-    for name, lines in study.bom.items():
-        if name is None or name in study.boms_in_use:
+    names_in_use = sorted(study.boms_in_use)
+    for bom, lines in study.bom.items():
+        if bom is None or bom in study.boms_in_use:
             continue
-        like = closest_name(name, sorted(study.boms_in_use), 0.8 if lines[0].on_offer else 0.6)
-        if like or not lines[0].on_offer:
-            remedy = f"Did you mean '{like}'? " if like else ""
-            remedy += "Name it where it is needed, or delete it."
-            yield lines[0].origin.warning("bom", f"BOM '{name}' is not used.", remedy)
+        is_from_catalog = lines[0].on_offer
+        likeness = _LIKENESS_IN_CATALOG if is_from_catalog else _LIKENESS_IN_STUDY
+        suggestion = did_you_mean(bom, names_in_use, likeness)
+        if suggestion or not is_from_catalog:
+            warning = message("equipment_checks.unused_bom", bom=bom, suggestion=suggestion)
+            yield lines[0].origin.warning("bom", warning)
 
 
 def check_spacing(study: Study) -> Iterator[Problem]:
-    spaced = {line.bom for line in study.boms if line.every_km}
-    if spaced:
-        spaced = {name for name in study.bom if spaced.intersection(study.all_boms.reached([name]))}
+    """Check that only links have BOMs with every_km, since nothing else has a length to fill."""
+    with_spaced_line = {line.bom for line in study.boms if line.every_km}
+    if not with_spaced_line:
+        return
+    spaced_boms = {
+        bom for bom in study.bom if with_spaced_line.intersection(study.all_boms.reached([bom]))
+    }
     for row in (*study.nodes, *study.risks, *study.services):
         for column in ("bom", "terminal_bom", "transit_bom"):
-            if (bom := getattr(row, column, None)) and bom in spaced:
-                message = f"BOM '{bom}' has sites every so many km, which only a link can."
-                yield row.origin.error(column, message, "Use a BOM without every_km.")
-    limited = next((s for s in study.services if s.max_km), None)
-    own = (link for link in study.links if not link.carried_by and not link.origin.refused_cells)
-    unknown = next((link for link in own if link.length_km is None), None)
-    if limited and unknown:
-        message = f"Links with no length, such as {unknown.link}, count as 0 km towards max_km."
-        yield limited.origin.warning("max_km", message, "Fill in their lengths.")
+            bom = getattr(row, column, None)
+            if bom in spaced_boms:
+                yield row.origin.error(
+                    column, message("equipment_checks.spacing_off_link", bom=bom)
+                )

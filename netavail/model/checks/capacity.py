@@ -1,77 +1,94 @@
-"""Checks on capacities and bandwidths. Whether circuits fit is known only once they are routed."""
+"""Checks on capacities and bandwidths. Whether circuits fit is known only once they are routed.
+
+A *carrier* is a service of a lower layer on which links ride. They share its bandwidth.
+"""
 
 from collections.abc import Iterator
 
+from netavail.messages import message
 from netavail.model.notation.text import first_few
 from netavail.model.problem import Problem
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.study import Study
 from netavail.model.topology.layers import Layers
 
-_ROUND_OFF = 1 + 1e-9
+_ROUND_OFF = 1e-9
 
 
 def check_capacity(study: Study) -> Iterator[Problem]:
-    if not (study.has_capacities or study.carrier_bandwidth):
-        return
-    yield from _check_bandwidths(study)
-    yield from _check_carriers(study)
+    """Yield the problems of a study in which a link has a capacity, or a carrier a bandwidth."""
+    if study.has_capacities or study.carrier_bandwidth:
+        yield from _check_missing_bandwidths(study)
+        yield from _check_overbooked_carriers(study)
 
 
-def _check_bandwidths(study: Study) -> Iterator[Problem]:
-    """A service with no bandwidth takes no room, and so would overstate the room of the others."""
+def _check_missing_bandwidths(study: Study) -> Iterator[Problem]:
+    """Report the services with no bandwidth that can use a link whose room is limited.
+
+    Such a service takes no room, which overstates the room that the others have. That is an error
+    on a link with a capacity, and a warning on a link that only its carrier limits.
+    """
     layers = Layers(study)
-    with_capacity = frozenset(k.link for k in study.links if k.capacity_gbps is not None)
+    with_capacity = frozenset(link.link for link in study.links if link.capacity_gbps is not None)
     on_carriers = frozenset[str]().union(*study.links_on_carrier.values())
     services = study.all_services.values()
-    highest = max((layers.of_service(s) for s in services if s.bandwidth_gbps), default=0)
-    uncounted: dict[str, list[Service]] = {}  # by a link that they can use
+    # Above this layer no service has a bandwidth, so there the study does not ask about room.
+    top_layer = max(
+        (layers.of_service(service) for service in services if service.bandwidth_gbps), default=0
+    )
+    uncounted_by_link: dict[str, list[Service]] = {}
     for service in services:
+        # A shared service with no bandwidth has an error of its own.
         if service.bandwidth_gbps or service.origin.refused_cells or service.scheme.shares_spare:
             continue
-        if link := layers.usable_link(service, with_capacity):
-            message = (
-                f"'{service.service}' has no bandwidth, but can use link {link}, which has a "
-                "capacity."
-            )
-            yield service.origin.error(*_bandwidth_cell(study, service, message))
-        # Where nothing from this layer up has a bandwidth, the study does not ask about room.
-        elif layers.of_service(service) > highest:
-            continue
-        elif link := layers.usable_link(service, on_carriers):
-            uncounted.setdefault(link, []).append(service)
-    for link, on_link in uncounted.items():
-        message = (
-            f"No bandwidth is given for {first_few(service.service for service in on_link)}, which can "
-            f"use link {link}. So none is counted against the bandwidth of its carrier, "
-            f"{study.carrier[link].service}."
-        )
-        yield on_link[0].origin.warning(*_bandwidth_cell(study, on_link[0], message))
+        link = layers.usable_link(service, with_capacity)
+        if link:
+            column, remedy = _where_to_give_bandwidth(study, service)
+            error = message("checks.no_bandwidth", service=service.service, link=link)
+            yield service.origin.error(column, error, remedy)
+        elif layers.of_service(service) <= top_layer:
+            link = layers.usable_link(service, on_carriers)
+            if link:
+                uncounted_by_link.setdefault(link, []).append(service)
+    for link, uncounted in uncounted_by_link.items():
+        yield _uncounted_services_warning(study, link, uncounted)
 
 
-def _bandwidth_cell(study: Study, service: Service, message: str) -> tuple[str, str, str]:
-    """Return the column in which a service's bandwidth is given, the message, and the remedy."""
+def _uncounted_services_warning(study: Study, link: str, services: list[Service]) -> Problem:
+    """Return one warning for all the services that are not counted against a link's carrier."""
+    warning = message(
+        "checks.not_counted_on_carrier",
+        services=first_few(service.service for service in services),
+        link=link,
+        carrier=study.carrier[link].service,
+    )
+    column, remedy = _where_to_give_bandwidth(study, services[0])
+    return services[0].origin.warning(column, warning, remedy)
+
+
+def _where_to_give_bandwidth(study: Study, service: Service) -> tuple[str, str]:
+    """Return the column at which to report a service's missing bandwidth, and the remedy.
+
+    The carrier that a route in carried_by stands for has no row but that of its link.
+    """
     if service.service in study.service:
-        return "bandwidth_gbps", message, "Fill in bandwidth_gbps."
-    return "carried_by", message, "Give this link a capacity_gbps: that is what its carrier holds."
+        return "bandwidth_gbps", message("checks.give_bandwidth")
+    return "carried_by", message("checks.give_capacity")
 
 
-def _check_carriers(study: Study) -> Iterator[Problem]:
-    for carrier, bandwidth in study.carrier_bandwidth.items():
+def _check_overbooked_carriers(study: Study) -> Iterator[Problem]:
+    """Warn of each carrier whose links together have more capacity than it has bandwidth."""
+    for carrier, bandwidth_gbps in study.carrier_bandwidth.items():
         links = [study.link[name] for name in study.links_on_carrier[carrier]]
         links = [link for link in links if link.capacity_gbps]
-        together = sum(link.capacity_gbps or 0 for link in links)
-        if together <= bandwidth * _ROUND_OFF:
-            continue
-        if len(links) == 1:
-            message = (
-                f"Link {links[0].link} has {together:g} Gb/s, but its carrier only {bandwidth:g}. "
-                "It carries no more than that."
+        capacity_gbps = sum(link.capacity_gbps or 0 for link in links)
+        if capacity_gbps > bandwidth_gbps * (1 + _ROUND_OFF):
+            warning = message(
+                "checks.overbooked_carrier",
+                count=len(links),
+                links=first_few(link.link for link in links),
+                capacity_gbps=capacity_gbps,
+                carrier=carrier,
+                bandwidth_gbps=bandwidth_gbps,
             )
-        else:
-            message = (
-                f"Links {first_few(link.link for link in links)} have {together:g} Gb/s together, but "
-                f"their carrier {carrier} only {bandwidth:g}. They share that."
-            )
-        remedy = "Raise the carrier's bandwidth_gbps, or lower capacity_gbps."
-        yield links[-1].origin.warning("capacity_gbps", message, remedy)
+            yield links[-1].origin.warning("capacity_gbps", warning)

@@ -1,108 +1,146 @@
-"""What each carried_by means, and checks on carriers and sites."""
+"""What each cell of carried_by means, and checks on carriers and sites.
+
+A *carrier* is a service of a lower layer on which a link rides, such as the wavelength under an IP
+link. A node's *site* is another node at which it stands, such as the building of a router.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import TypeVar
 
 from netavail import limits
+from netavail.messages import message
 from netavail.model.notation.names import Names
 from netavail.model.notation.routes import RouteError, read_free_route, write_route
 from netavail.model.problem import Problem
-from netavail.model.rows.network import Link, Service
+from netavail.model.rows.network import Link
+from netavail.model.rows.service import Service
 from netavail.model.study import Study
 from netavail.model.topology.dependencies import dependency_cycles, dependency_order
-from netavail.model.topology.layers import Layers, Thing
+from netavail.model.topology.layers import Layered, Layers
+from netavail.model.topology.route import Route
 
-L = TypeVar("L", bound=Link)
+LinkT = TypeVar("LinkT", bound=Link)
 
 
 def with_carriers(study: Study, problems: list[Problem]) -> Study:
-    """A service's name wins over a route that is written alike."""
-    services = Names(study.service)
+    """Return the study with each carried_by resolved to a service's exact name, or to a route.
 
-    def resolved(link: L) -> L:
-        if link.carried_by is None or (name := services.find(link.carried_by)) is not None:
-            return replace(link, carried_by=name) if link.carried_by else link
+    A service's name wins over a route that is written alike. Errors are added to `problems`.
+    """
+    service_names = Names(study.service)
+
+    def resolved(link: LinkT) -> LinkT:
+        if not link.carried_by:
+            return link
+        service_name = service_names.find(link.carried_by)
+        if service_name is not None:
+            return replace(link, carried_by=service_name)
         try:
             route = read_free_route(study, link.carried_by)
         except RouteError as error:
             problems.append(link.origin.error("carried_by", *error.args))
             return link
-        text = write_route(study, route)
-        carrier = Service(
-            f"{text}, under {link.link}",
-            route.nodes[0],
-            (route.nodes[-1],),
-            working=" > ".join(route.links) if set(route.links) - set(study.node) else text,
-            bom=study.settings.default_service_bom,
-            bandwidth_gbps=link.capacity_gbps or None,
-            origin=link.origin,
-        )
-        return replace(link, carried_by=text, route_carrier=carrier)
+        carrier = _carrier_on_route(study, link, route)
+        return replace(link, carried_by=write_route(study, route), route_carrier=carrier)
 
-    links, candidates = tuple(map(resolved, study.links)), tuple(map(resolved, study.candidates))
+    links = tuple(map(resolved, study.links))
+    candidates = tuple(map(resolved, study.candidates))
     return replace(study, links=links, candidates=candidates)
 
 
-def check_layers(study: Study) -> Iterator[Problem]:
-    yield from _check_sites(study)
-    if not any(link.carried_by for link in study.links + study.candidates):
-        return
-    built = replace(study, links=study.links + study.candidates)
-    layers = Layers(built)
-    for loop in layers.loops():
-        yield _loop_error(built, loop)
-    for name, carrier in built.carrier.items():
-        link = built.link[name]
-        if layers.of_link(name) == limits.LAYERS + 1:
-            message = f"Link {name} rides on more than {limits.LAYERS} layers."
-            yield link.origin.error("carried_by", message, "That is the limit: merge some.")
-        if not link.origin.refused_cells and not carrier.origin.refused_cells:
-            yield from _check_carried(built, link, carrier)
-
-
-def _loop_error(study: Study, loop: list[Thing]) -> Problem:
-    start = next(n for n, (kind, _) in enumerate(loop) if kind == "link")
-    loop = [*loop[start:-1], *loop[: start + 1]]
-    link, chain = study.link[loop[0][1]], " > ".join(f"{k} {n}" for k, n in loop if k != "network")
-    chosen = [loop[n - 1][1] for n, (kind, _) in enumerate(loop) if kind == "network"]
-    if not chosen:
-        message = f"Link {link.link} carries itself: {chain}."
-        return link.origin.error("carried_by", message, "Route the carrier over lower links.")
-    message = f"The carrier {chosen[0]} could be routed over a link that it carries: {chain}."
-    remedy = (
-        "Give the upper layer nodes of its own, each with a site. Or write out the carrier's "
-        "routes, under a scheme that does not restore."
+def _carrier_on_route(study: Study, link: Link, route: Route) -> Service:
+    """Make the unprotected service that a route in a link's carried_by stands for."""
+    route_text = write_route(study, route)
+    # Written by links, the route stays valid when a parallel link is added. But if all those links
+    # are named like nodes, it could be read in two ways.
+    could_be_read_as_nodes = all(name in study.node for name in route.links)
+    return Service(
+        f"{route_text}, under {link.link}",
+        route.nodes[0],
+        (route.nodes[-1],),
+        working=route_text if could_be_read_as_nodes else " > ".join(route.links),
+        bom=study.settings.default_service_bom,
+        bandwidth_gbps=link.capacity_gbps or None,
+        origin=link.origin,
     )
-    return link.origin.error("carried_by", message, remedy)
 
 
-def _check_carried(study: Study, link: Link, carrier: Service) -> Iterator[Problem]:
-    origin = link.origin
+def check_layers(study: Study) -> Iterator[Problem]:
+    """Yield the problems of sites and of links on carriers, as if all candidates were built."""
+    yield from _check_site_loops(study)
+    all_links = study.links + study.candidates
+    if not any(link.carried_by for link in all_links):
+        return
+    all_built = replace(study, links=all_links)
+    layers = Layers(all_built)
+    for loop in layers.loops():
+        yield _carrier_loop_error(all_built, loop)
+    for name, carrier in all_built.carrier.items():
+        link = all_built.link[name]
+        if layers.of_link(name) == limits.LAYERS + 1:  # The links above it would only repeat this.
+            error = message("checks.too_many_layers", link=name, limit=limits.LAYERS)
+            yield link.origin.error("carried_by", error)
+        if not link.origin.refused_cells and not carrier.origin.refused_cells:
+            yield from _check_no_own_cable(link)
+            yield from _check_carrier_reaches_ends(all_built, link, carrier)
+
+
+def _carrier_loop_error(study: Study, loop: list[Layered]) -> Problem:
+    """Return the error for a loop of links and carriers, at the first link in it.
+
+    A whole network is in the loop if the carrier before it has no fixed routes.
+    """
+    start = next(index for index, member in enumerate(loop) if member.kind == "link")
+    loop = [*loop[start:-1], *loop[: start + 1]]  # It now begins and ends with that link.
+    link = study.link[loop[0].name]
+    chain = " > ".join(f"{kind} {name}" for kind, name in loop if kind != "network")
+    free_carriers = [upper.name for upper, lower in pairwise(loop) if lower.kind == "network"]
+    if free_carriers:
+        error = message("checks.carrier_could_loop", carrier=free_carriers[0], chain=chain)
+    else:
+        error = message("checks.link_carries_itself", link=link.link, chain=chain)
+    return link.origin.error("carried_by", error)
+
+
+def _check_no_own_cable(link: Link) -> Iterator[Problem]:
+    """Check that a link on a carrier has neither a cable nor a length of its own."""
     if link.cable:
-        message = f"Link {link.link} rides on a carrier, and so has no cable of its own."
-        yield origin.error("cable", message, "Clear it. A patch cable goes into its BOM.")
+        yield link.origin.error("cable", message("checks.carried_with_cable", link=link.link))
     elif link.length_km is not None:
-        message = f"The length of {link.link} is that of its carrier's working route, not this."
-        yield origin.warning("length_km", message, "Clear it.")
-    ends = {site for end in (carrier.source, *carrier.targets) for site in study.sites_under(end)}
-    for end in (link.a, link.b):
+        yield link.origin.warning(
+            "length_km", message("checks.carried_with_length", link=link.link)
+        )
+
+
+def _check_carrier_reaches_ends(study: Study, link: Link, carrier: Service) -> Iterator[Problem]:
+    """Warn of each end of a link that stands at a site at which the link's carrier does not end."""
+    carrier_sites = set()
+    for end in (carrier.source, *carrier.targets):
+        carrier_sites.update(study.sites_under(end))
+    for end in link.ends:
         sites = study.sites_under(end)
-        if sites[1:] and ends.isdisjoint(sites):
-            message = (
-                f"{end} stands at {sites[-1]}, but the carrier of {link.link} runs from "
-                f"{carrier.source} to {carrier.to}. Whatever lies between never fails."
+        has_site = len(sites) > 1
+        if has_site and carrier_sites.isdisjoint(sites):
+            warning = message(
+                "checks.carrier_ends_elsewhere",
+                node=end,
+                site=sites[-1],
+                link=link.link,
+                start=carrier.source,
+                ends=carrier.to,
             )
-            yield origin.warning("carried_by", message, "Correct the carrier, or the site.")
+            yield link.origin.warning("carried_by", warning)
 
 
-def _check_sites(study: Study) -> Iterator[Problem]:
-    stands_at = {
-        node.node: [node.site] if node.site and node.site != node.node else []
-        for node in study.nodes
-        if "site" not in node.origin.refused_cells
-    }
-    stands_at = {name: [s for s in sites if s in stands_at] for name, sites in stands_at.items()}
+def _check_site_loops(study: Study) -> Iterator[Problem]:
+    """Report nodes that stand at one another. A node may name itself as its site."""
+    nodes = {node.node: node for node in study.nodes if "site" not in node.origin.refused_cells}
+    stands_at: dict[str, list[str]] = {name: [] for name in nodes}
+    for name, node in nodes.items():
+        if node.site and node.site != name and node.site in nodes:
+            stands_at[name].append(node.site)
     for loop in dependency_cycles(stands_at, dependency_order(stands_at)):
-        message = f"Node {loop[0]} stands at itself: {' > '.join(loop)}."
-        yield study.node[loop[0]].origin.error("site", message, "Clear the site of one of them.")
+        error = message("checks.site_loop", node=loop[0], loop=" > ".join(loop))
+        yield study.node[loop[0]].origin.error("site", error)

@@ -1,176 +1,229 @@
-"""Checks on items, and on all that refers to them."""
+"""Runs the checks on equipment, and has those on the items of the catalog.
+
+MDT is the mean down time of a failure, MTBF the mean time between failures, and a BOM a bill of
+material.
+"""
 
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import combinations
 from math import isclose, isinf
 
+from netavail.messages import message
 from netavail.model.checks.assemblies import check_assembly, check_nesting
 from netavail.model.checks.boms import check_line
 from netavail.model.checks.commerce import check_offer, check_tiers
 from netavail.model.notation.units import FIT, HOURS_PER_YEAR
 from netavail.model.problem import Problem
-from netavail.model.rows.catalog import RATE_COLUMNS, Item
+from netavail.model.rows.catalog import MEASURES_WITHOUT_LOGISTICS, RATE_COLUMNS, Item
 from netavail.model.schema.columns import normalise_name
 from netavail.model.study import Study
 
-_EQUIVALENT = {"fit", "mtbf_h", "mtbf_years"}
+# Data sheets often state a rate in several of these ways, so an item may have more than one.
+_INTERCHANGEABLE_RATES = {"fit", "mtbf_h", "mtbf_years"}
+_YEAR_LENGTH_MARGIN = 1e-3  # Some vendors' year has 8,766 hours.
+# Past these bounds, a figure is more likely a slip of the unit than true.
+_LONGEST_PLAUSIBLE_MDT_H = HOURS_PER_YEAR / 4
+_MOST_FAILURES_A_YEAR = 12
+_MOST_CUTS_A_KM_AND_YEAR = 0.5
+# A cable's FIT or MTBF is easily given for 100 km or for a whole link, so it is doubted sooner.
+_MOST_CUTS_FROM_OTHER_COLUMNS = 0.02
+_LEAST_SHARE_OF_RATE_IN_TOTAL = 0.99  # leaves room for rounding
 
 
 def check_equipment(study: Study) -> Iterator[Problem]:
+    """Yield the problems of the catalog, the BOMs, the offers and the credit tiers."""
     yield from check_items(study.catalog)
     yield from check_nesting(study)
-    for line in (line for line in study.boms if not line.origin.refused_cells):
+    for line in study.boms:
+        if line.origin.refused_cells:
+            continue
         if line.in_parallel or line.item not in study.item:
             yield from check_assembly(study, line)
+        # An assembly is checked as if it were an item that is counted in pieces.
         yield from check_line(line, study.item.get(line.item) or Item(line.item))
     for offer in study.offers:
         if not offer.origin.refused_cells:
             yield from check_offer(study, offer)
     yield from check_tiers([tier for tier in study.credits if not tier.origin.refused_cells])
-    used = {name for line in study.boms for name in line.choices}
-    used |= {cable for row in study.links + study.risks for cable in row.cables}
-    in_use = [item for item in study.catalog if item.item in used]
-    for item in [item for item in in_use if item.assumed][:1]:
-        message = "The figures are assumed starter values, not those of your network."
-        yield item.origin.warning("source", message, "Replace them, and the word ASSUMED.")
-    alike = {normalise_name(item.item or ""): item for item in in_use}
+    yield from _check_items_in_use(study)
+
+
+def _check_items_in_use(study: Study) -> Iterator[Problem]:
+    """Warn of what is doubtful about an item only because a BOM, a link or a risk names it."""
+    used_names = {name for line in study.boms for name in line.choices}
+    used_names |= {cable for row in study.links + study.risks for cable in row.cables}
+    used_items = [item for item in study.catalog if item.item in used_names]
+    first_assumed = next((item for item in used_items if item.assumed), None)
+    if first_assumed:
+        yield first_assumed.origin.warning("source", message("equipment_checks.assumed_figures"))
+    used_by_spelling = {normalise_name(item.item or ""): item for item in used_items}
     for item in study.catalog:
-        if (
-            item.item not in used
-            and (twin := alike.get(normalise_name(item.item or "")))
-            and twin.item != item.item
-        ):
-            message = f"'{item.item}' is not used, but '{twin.item}' is."
-            yield item.origin.warning("item", message, "Spell them alike if they are one item.")
-    if (measure := study.settings.measure) in ("achieved", "inherent"):
-        for item in study.catalog:
-            if item.item in used and not item.repair_h:
-                yield item.origin.warning(
-                    "mdt_h",
-                    f"The {measure} measure leaves logistics out, but all of the MDT of "
-                    f"'{item.item}' is counted.",
-                    "Give repair_h and logistics_h in its place.",
-                )
+        twin = used_by_spelling.get(normalise_name(item.item or ""))
+        if twin and item.item not in used_names:
+            warning = message("equipment_checks.unused_twin", item=item.item, other=twin.item)
+            yield item.origin.warning("item", warning)
+    measure = study.settings.measure
+    for item in used_items:
+        if measure in MEASURES_WITHOUT_LOGISTICS and not item.repair_h:
+            warning = message("equipment_checks.logistics_counted", measure=measure, item=item.item)
+            yield item.origin.warning("mdt_h", warning)
 
 
 def check_items(items: Iterable[Item]) -> Iterator[Problem]:
+    """Yield the problems of those items whose cells could all be read."""
     for item in items:
         if not item.origin.refused_cells:
             yield from check_item(item)
 
 
 def check_item(item: Item) -> Iterator[Problem]:
-    found = [*_check_rates(item), *_check_times(item)]
-    yield from found
-    if not found:
-        yield from _check_ranges(item)
+    """Yield the problems of an item. Its figures are judged only if they are complete."""
+    errors = [*_check_rates(item), *_check_down_time(item), *_check_paired_columns(item)]
+    yield from errors
+    if not errors:
+        yield from _check_estimates(item)
         yield from _check_plausible(item)
 
 
 def _check_rates(item: Item) -> Iterator[Problem]:
+    """Check that an item has one failure rate, or several that say the same."""
     error = item.origin.error
-    given = [name for name in RATE_COLUMNS if getattr(item, name) is not None]
-    if not given:
+    if not item.given_rate_columns:
         column = next((name for name in RATE_COLUMNS if name in item.origin.columns), "fit")
-        remedy = (
-            "Give it as FIT, MTBF (h), MTBF (years), Failure rate (per million hours), "
-            "cuts_per_100km_year or availability. Write 0 FIT if it never fails."
-        )
-        yield error(column, f"'{item.item}' has no failure rate.", remedy)
-    for a, b in combinations(given, 2):
-        message = f"'{item.item}' has two rates, {a} and {b}"
-        if not {a, b} <= _EQUIVALENT:
-            yield error(b, message + ".", "Keep one of them.")
-        elif not _agree(item, a, b):
-            fits = [item.rate_from(name, getattr(item, name)) / FIT for name in (a, b)]
-            message += f", that disagree: {fits[0]:.6g} FIT against {fits[1]:.6g} FIT."
-            yield error(b, message, "Correct one of them, or keep only one.")
+        yield error(column, message("equipment_checks.no_rate", item=item.item))
+    for first, second in combinations(item.given_rate_columns, 2):
+        if not {first, second} <= _INTERCHANGEABLE_RATES:
+            text = message("equipment_checks.two_rates", item=item.item, first=first, second=second)
+            yield error(second, text)
+        elif not _could_be_one_rate(item, first, second):
+            text = message(
+                "equipment_checks.rates_disagree",
+                item=item.item,
+                first=first,
+                second=second,
+                first_fit=item.rate_from(first, getattr(item, first)) / FIT,
+                second_fit=item.rate_from(second, getattr(item, second)) / FIT,
+            )
+            yield error(second, text)
     if item.unit == "piece" and item.cuts_per_100km_year is not None:
-        yield error("unit", f"'{item.item}' has a cut rate but is a piece.", "Make its unit km.")
+        yield error("unit", message("equipment_checks.piece_with_cut_rate", item=item.item))
 
 
-def _agree(item: Item, a: str, b: str) -> bool:
-    """Whether two figures could be one rate, each rounded to the digits that it shows."""
-    spans = []
-    for name in (a, b):
-        value = getattr(item, name)
-        slack = 0.0
-        if value and not isinf(value):
-            digits = Decimal(f"{value:.12g}").normalize()
-            last = int(digits.as_tuple().exponent)
-            # Trailing zeros may be rounding, but 1000 is not taken for anything from 500 up.
-            slack = 0.5 * 10.0 ** min(last, max(0, digits.adjusted() - 1))
-            slack += value * 1e-3  # some vendors' year has 8,766 hours
-        spans.append(sorted(item.rate_from(name, value + side * slack) for side in (-1, 1)))
-    return spans[0][0] <= spans[1][1] and spans[1][0] <= spans[0][1]
+def _could_be_one_rate(item: Item, first_column: str, second_column: str) -> bool:
+    """Return whether two figures could be one rate, each rounded to the digits that it shows."""
+    first_low, first_high = _rates_before_rounding(item, first_column)
+    second_low, second_high = _rates_before_rounding(item, second_column)
+    return first_low <= second_high and second_low <= first_high
 
 
-def _check_times(item: Item) -> Iterator[Problem]:
-    error, name = item.origin.error, f"'{item.item}'"
+def _rates_before_rounding(item: Item, column: str) -> tuple[float, float]:
+    """Return the least and the greatest rate an hour that could be written as a column's figure."""
+    value = getattr(item, column)
+    margin = 0.0
+    if value and not isinf(value):
+        digits = Decimal(f"{value:.12g}").normalize()
+        last_nonzero_place = int(digits.as_tuple().exponent)  # as a power of ten
+        # Trailing zeros may be rounding, but two digits count: 1000 does not stand for 500.
+        second_place = max(0, digits.adjusted() - 1)
+        margin = 0.5 * 10.0 ** min(last_nonzero_place, second_place)
+        margin += value * _YEAR_LENGTH_MARGIN
+    rates = item.rate_from(column, value - margin), item.rate_from(column, value + margin)
+    return min(rates), max(rates)
+
+
+def _check_down_time(item: Item) -> Iterator[Problem]:
+    """Check that an item has an MDT: as a whole, in parts, or both if they agree."""
+    error = item.origin.error
     if item.logistics_h is not None and item.repair_h is None:
-        yield error("logistics_h", f"{name} has logistics_h but no repair_h.", "Give both.")
+        yield error("logistics_h", message("equipment_checks.logistics_alone", item=item.item))
     elif item.mdt_h is None and item.repair_h is None:
-        yield error("mdt_h", f"{name} has no mean down time.", "Fill in mdt_h, in hours.")
+        yield error("mdt_h", message("equipment_checks.no_down_time", item=item.item))
     elif item.mdt_h and item.repair_h:
-        parts = item.repair_h + (item.logistics_h or 0)
-        if not isclose(parts, item.mdt_h):
-            message = f"{name} has an mdt_h of {item.mdt_h:g}, but its parts add up to {parts:g}."
-            yield error("mdt_h", message, "Give mdt_h, or repair_h and logistics_h.")
+        sum_h = item.repair_h + (item.logistics_h or 0)
+        if not isclose(sum_h, item.mdt_h):
+            text = message(
+                "equipment_checks.down_times_disagree",
+                item=item.item,
+                mdt_h=item.mdt_h,
+                sum_h=sum_h,
+            )
+            yield error("mdt_h", text)
+
+
+def _check_paired_columns(item: Item) -> Iterator[Problem]:
+    """Check the columns of planned work and of lognormal repairs, which mean nothing alone."""
+    error = item.origin.error
     if (item.maintenance_interval_h is None) != (item.maintenance_duration_h is None):
         column = (
             "maintenance_duration_h" if item.maintenance_duration_h else "maintenance_interval_h"
         )
-        remedy = "Give both maintenance_interval_h and maintenance_duration_h."
-        yield error(column, f"The planned work of {name} is only half given.", remedy)
+        yield error(column, message("equipment_checks.half_planned_work", item=item.item))
     if item.maintenance_km and not (item.per_km and item.maintenance_interval_h):
-        message = f"{name} has maintenance_km, but is no cable with planned work."
-        yield error("maintenance_km", message, "Clear it, or give the interval and duration.")
+        yield error("maintenance_km", message("equipment_checks.km_without_work", item=item.item))
     if (item.repair_distribution == "lognormal") != (item.repair_sigma is not None):
-        message = f"A lognormal repair and repair_sigma go together; {name} has only one."
         column = "repair_sigma" if item.repair_sigma else "repair_distribution"
-        yield error(column, message, "Give both, or neither.")
+        yield error(column, message("equipment_checks.half_lognormal", item=item.item))
 
 
-def _check_ranges(item: Item) -> Iterator[Problem]:
-    rate = getattr(item, item.rate_column)
-    for low, high, value in (
-        ("rate_low", "rate_high", rate),
-        ("mdt_low_h", "mdt_high_h", item.whole_mdt_h),
-    ):
-        for column, side, word in ((low, 1, "above"), (high, -1, "below")):
-            estimate = getattr(item, column)
-            if estimate is not None and side * (estimate - value) > 0:
-                message = f"{column} of '{item.item}' is {word} its nominal value, {value:g}."
-                yield item.origin.error(column, message, "Correct it, in the same unit.")
-    if item.rate_low == 0 and item.rate_column not in ("fit", "cuts_per_100km_year"):
-        yield item.origin.error("rate_low", f"{item.rate_column} cannot be 0.", "Raise it.")
-    if item.rate_column == "availability" and (item.rate_high or 0) > 1:
-        yield item.origin.error("rate_high", "This is more than 1.", "Write a fraction: 0.9999.")
+def _check_estimates(item: Item) -> Iterator[Problem]:
+    """Check that the low and high estimates enclose the nominal values, and are possible values."""
+    error = item.origin.error
+    rate_column = item.rate_column
+    yield from _check_enclosed(item, "rate_low", getattr(item, rate_column), "rate_high")
+    yield from _check_enclosed(item, "mdt_low_h", item.whole_mdt_h, "mdt_high_h")
+    if item.rate_low == 0 and rate_column not in ("fit", "cuts_per_100km_year"):
+        yield error("rate_low", message("equipment_checks.estimate_is_zero", column=rate_column))
+    if rate_column == "availability" and (item.rate_high or 0) > 1:
+        yield error("rate_high", message("equipment_checks.estimate_above_one"))
+
+
+def _check_enclosed(
+    item: Item, low_column: str, nominal: float, high_column: str
+) -> Iterator[Problem]:
+    """Check that a nominal value is between the estimates in two columns, where they are given."""
+    low = getattr(item, low_column)
+    high = getattr(item, high_column)
+    if low is not None and low > nominal:
+        text = message(
+            "equipment_checks.low_estimate_above",
+            column=low_column,
+            item=item.item,
+            nominal=nominal,
+        )
+        yield item.origin.error(low_column, text)
+    if high is not None and high < nominal:
+        text = message(
+            "equipment_checks.high_estimate_below",
+            column=high_column,
+            item=item.item,
+            nominal=nominal,
+        )
+        yield item.origin.error(high_column, text)
 
 
 def _check_plausible(item: Item) -> Iterator[Problem]:
-    warning, name = item.origin.warning, f"'{item.item}'"
-    if item.whole_mdt_h > HOURS_PER_YEAR / 4:
-        message = f"{name} is down for {item.whole_mdt_h / 24:,.0f} days at a time."
-        yield warning("mdt_h", message, "Check the unit, and that this is not the MTBF.")
-    yearly = item.rate * HOURS_PER_YEAR
-    # A cable's MTBF is easily given for 100 km, or for a whole link.
-    if item.per_km and yearly > (0.5 if item.cuts_per_100km_year else 0.02):
-        message = (
-            f"Read per km, the rate of {name} is {100 * yearly:,.1f} cuts per 100 km and year."
-        )
-        yield warning(
-            item.rate_column,
-            message,
-            "If that is right, give it as cuts_per_100km_year."
-            if yearly <= 0.5
-            else "Check the unit.",
-        )
-    elif yearly > 12:
-        yield warning(
-            item.rate_column, f"{name} fails {yearly:,.1f} times a year.", "Check the unit."
-        )
-    if item.total_rate < item.rate * 0.99:
-        message = f"The total_fit of {name} is below its traffic-affecting rate."
-        yield warning("total_fit", message, "It should count every failure.")
+    """Warn of figures that are possible, but are more likely a slip."""
+    warning = item.origin.warning
+    if item.whole_mdt_h > _LONGEST_PLAUSIBLE_MDT_H:
+        days = item.whole_mdt_h / 24
+        yield warning("mdt_h", message("equipment_checks.very_long_mdt", item=item.item, days=days))
+    doubt = _doubt_about_rate(item)
+    if doubt:
+        yield warning(item.rate_column, doubt)
+    if item.total_rate < item.rate * _LEAST_SHARE_OF_RATE_IN_TOTAL:
+        yield warning("total_fit", message("equipment_checks.total_below_rate", item=item.item))
+
+
+def _doubt_about_rate(item: Item) -> str | None:
+    """Say why an item's failure rate is implausibly high, or return None if it is not."""
+    failures_a_year = item.rate * HOURS_PER_YEAR
+    if item.per_km:
+        cuts = 100 * failures_a_year
+        if failures_a_year > _MOST_CUTS_A_KM_AND_YEAR:
+            return message("equipment_checks.very_many_cuts", item=item.item, cuts=cuts)
+        if failures_a_year > _MOST_CUTS_FROM_OTHER_COLUMNS and not item.cuts_per_100km_year:
+            return message("equipment_checks.rate_may_not_be_per_km", item=item.item, cuts=cuts)
+    elif failures_a_year > _MOST_FAILURES_A_YEAR:
+        return message("equipment_checks.very_many_failures", item=item.item, times=failures_a_year)
+    return None

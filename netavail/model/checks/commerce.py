@@ -1,54 +1,79 @@
-"""Checks on offers and credit tiers."""
+"""Checks on offers and credit tiers.
+
+A tier's bounds are kept as unavailabilities. So a tier runs from `below` up to the greater number
+`down_to`, and sorting by `below` puts the mildest tier first.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
+from netavail.messages import message
 from netavail.model.problem import Problem
 from netavail.model.rows.commerce import CreditTier, Offer
 from netavail.model.study import Study
 
+_ROUND_OFF = 1e-9
+_NEARLY_ALWAYS_DOWN = 0.99  # A last tier that reaches this unavailability leaves no gap under it.
+
 
 def check_offer(study: Study, offer: Offer) -> Iterator[Problem]:
-    error, item = offer.origin.error, study.item[offer.item]
+    """Check that an offer is either a fitting replacement or a shorter mean down time (MDT)."""
+    error = offer.origin.error
+    item = study.item[offer.item]
     if (offer.replacement is None) == (offer.mdt_h is None):
-        yield error("item", "An offer is a replacement or a shorter MDT.", "Give exactly one.")
+        yield error("item", message("equipment_checks.offer_of_one_kind"))
     elif offer.replacement and study.item[offer.replacement].per_km != item.per_km:
-        message = "A cable and a piece cannot replace each other."
-        yield error("replacement", message, "Offer an item of the same unit.")
+        yield error("replacement", message("equipment_checks.replacement_of_other_unit"))
     elif offer.replacement and offer.cost is not None:
-        yield error("cost", "A replacement costs its catalog price.", "Put the price there.")
+        yield error("cost", message("equipment_checks.replacement_with_cost"))
     elif offer.mdt_h and offer.mdt_h >= item.whole_mdt_h > 0:
-        message = f"'{item.item}' already has an MDT of {item.whole_mdt_h:g} h."
-        yield offer.origin.warning("mdt_h", message, "Offer a shorter one.")
+        warning = message(
+            "equipment_checks.offer_no_quicker", item=item.item, mdt_h=item.whole_mdt_h
+        )
+        yield offer.origin.warning("mdt_h", warning)
 
 
 def check_tiers(tiers: list[CreditTier]) -> Iterator[Problem]:
-    by_customer = defaultdict(list)
+    """Check that each customer's tiers follow one another, with no overlap and no gap."""
+    tiers_by_customer = defaultdict(list)
     for tier in sorted(tiers, key=lambda tier: tier.below):
-        by_customer[tier.customer].append(tier)
+        tiers_by_customer[tier.customer].append(tier)
         if tier.down_to is not None and tier.down_to <= tier.below:
-            remedy = "Make down_to the lower availability."
-            yield tier.origin.error("down_to", "The tier ends before it begins.", remedy)
-    for own in by_customer.values():
-        if odd := [tier for tier in own if tier.below.period != own[0].below.period]:
-            message = (
-                f"This tier and that in row {own[0].origin.row} are not written in the same "
-                "period. If they are judged in different ones, both can be paid."
+            yield tier.origin.error("down_to", message("checks.tier_is_reversed"))
+    for customer_tiers in tiers_by_customer.values():
+        yield from _check_one_period(customer_tiers)
+        yield from _check_sequence(customer_tiers)
+
+
+def _check_one_period(tiers: list[CreditTier]) -> Iterator[Problem]:
+    """Warn once if one customer's tiers are written for different periods."""
+    first = tiers[0]
+    for tier in tiers:
+        if tier.below.period != first.below.period:
+            warning = message("checks.tiers_in_two_periods", row=first.origin.row)
+            yield tier.origin.warning("below", warning)
+            return
+
+
+def _check_sequence(tiers: list[CreditTier]) -> Iterator[Problem]:
+    """Report the overlaps and the gaps among one customer's tiers, which come mildest first."""
+    for tier, next_tier in pairwise(tiers):
+        if next_tier.below == tier.below or next_tier.below < (tier.down_to or 0):
+            error = message("checks.tiers_overlap", row=tier.origin.row)
+            yield next_tier.origin.error("below", error)
+        elif tier.down_to and tier.down_to < next_tier.below * (1 - _ROUND_OFF):
+            warning = message(
+                "checks.gap_between_tiers",
+                upper=_availability_percent(tier.down_to),
+                lower=_availability_percent(next_tier.below),
             )
-            yield odd[0].origin.warning("below", message, "Write all with one period, or none.")
-        for tier, following in pairwise(own):
-            if following.below == tier.below or following.below < (tier.down_to or 0):
-                message = f"This tier overlaps the one in row {tier.origin.row}."
-                yield following.origin.error("below", message, "Begin it where that one ends.")
-            elif tier.down_to and tier.down_to < following.below * (1 - 1e-9):
-                gap = f"between {_percent(tier.down_to)} and {_percent(following.below)}"
-                remedy = "Clear down_to, so that the tier ends where the next begins."
-                yield tier.origin.warning("down_to", f"No credit is paid {gap}.", remedy)
-        if own[-1].down_to and own[-1].below < own[-1].down_to < 0.99:
-            message = f"No credit is paid below {_percent(own[-1].down_to)}."
-            yield own[-1].origin.warning("down_to", message, "Clear down_to, or add a tier.")
+            yield tier.origin.warning("down_to", warning)
+    last = tiers[-1]
+    if last.down_to and last.below < last.down_to < _NEARLY_ALWAYS_DOWN:
+        warning = message("checks.gap_below_tiers", percent=_availability_percent(last.down_to))
+        yield last.origin.warning("down_to", warning)
 
 
-def _percent(unavailability: float) -> str:
-    return f"{100 * (1 - unavailability):.9g} %"
+def _availability_percent(unavailability: float) -> float:
+    return 100 * (1 - unavailability)

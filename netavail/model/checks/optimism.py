@@ -1,69 +1,84 @@
-"""Warnings where the model is known to give too good a figure."""
+"""Warnings for inputs with which the model is known to overstate availability."""
 
 from collections.abc import Iterator
 from itertools import pairwise
 from math import expm1, isclose
 
+from netavail.messages import message
 from netavail.model.notation.stretches import OwnStretch
 from netavail.model.problem import Problem
 from netavail.model.rows.network import Link
-from netavail.model.study import Element, Study
+from netavail.model.study import Study
+from netavail.model.topology.element import Element
 
-_SAME_LENGTH = 1e-3  # two surveyed routes hardly ever agree so well
-_UNDERSTATED = 0.05  # of a cable's unavailability; well within what its cut rate is known to
+_SAME_LENGTH_TOLERANCE = 1e-3  # Two surveyed routes hardly ever agree so well.
+# The share by which a cable's unavailability may be too low. Its cut rate is less certain still.
+_TOLERATED_UNDERSTATEMENT = 0.05
 
 
 def check_optimism(study: Study) -> Iterator[Problem]:
-    sound = [
-        link for link in study.links if link.cable and link.km and not link.origin.refused_cells
-    ]
-    yield from _one_cable(study, sound)
-    for link in sound + [k for k in study.candidates if k.cable and not k.origin.refused_cells]:
+    """Yield warnings of links that may be one cable, of very long cables, and of ignored crews."""
+    links = [link for link in study.links if _has_cable(link) and link.km]
+    candidates = [link for link in study.candidates if _has_cable(link)]
+    yield from _check_links_in_one_cable(study, links)
+    for link in (*links, *candidates):
         for stretch in study.stretches_of(link):
-            yield from _long_cable(study, link, stretch)
+            yield from _check_overlapping_cuts(study, link, stretch)
     for line in study.boms:
         if line.crews and line.group.units == 1 and line.crews < (line.quantity or 0):
-            message = (
-                f"crews counts only within a redundant group. Each '{line.item}' is repaired at "
-                "once."
-            )
-            yield line.origin.warning("crews", message, "Put the waiting into its MDT.")
+            warning = message("equipment_checks.crews_without_group", item=line.item)
+            yield line.origin.warning("crews", warning)
 
 
-def _one_cable(study: Study, links: list[Link]) -> Iterator[Problem]:
-    def risks(link: Link) -> set[str]:
-        return {risk.risk for risk in study.risks_on.get(Element("link", link.link), ())}
+def _has_cable(link: Link) -> bool:
+    """Return whether a link has a cable, and no error in its row."""
+    return bool(link.cable) and not link.origin.refused_cells
 
-    # Ends in the opposite order have a warning of their own.
-    alike = sorted(links, key=lambda link: (sorted((link.a, link.b)), link.cable, link.km))
-    for one, other in pairwise(alike):
-        same = {one.a, one.b} == {other.a, other.b} and one.cable == other.cable
-        way_back = one.a != other.a and one.km == other.km
-        if not same or way_back or not isclose(one.km, other.km, rel_tol=_SAME_LENGTH):
+
+def _check_links_in_one_cable(study: Study, links: list[Link]) -> Iterator[Problem]:
+    """Warn of parallel links that look like two fibre pairs in one cable, but share no risk."""
+    # Sorting puts links with the same ends, cable and length next to each other.
+    in_order = sorted(links, key=lambda link: (sorted(link.ends), link.cable, link.km))
+    for first, second in pairwise(in_order):
+        if not _look_like_one_cable(first, second):
             continue
-        drawn = {one.link, other.link} <= study.geometry.lines.keys()  # then their lines tell
-        if not drawn and risks(one).isdisjoint(risks(other)):
-            message = (
-                f"{one.link} and {other.link} have the same ends and length, like two pairs in "
-                "one cable, but they count as two cables that are cut independently."
-            )
-            remedy = (
-                "If they are one, list both in a risk with that length as shared_km. If not, "
-                "give each its true length, or a risk for what they do share."
-            )
-            yield other.origin.warning("length_km", message, remedy)
+        # If both are drawn, the check of their lines shows whether they share a trench.
+        are_drawn = first.link in study.geometry.lines and second.link in study.geometry.lines
+        if not are_drawn and _risk_names(study, first).isdisjoint(_risk_names(study, second)):
+            warning = message("checks.links_in_one_cable", first=first.link, second=second.link)
+            yield second.origin.warning("length_km", warning)
 
 
-def _long_cable(study: Study, link: Link, stretch: OwnStretch) -> Iterator[Problem]:
+def _look_like_one_cable(first: Link, second: Link) -> bool:
+    """Return whether two links have the same ends and cable, and nearly the same length."""
+    if set(first.ends) != set(second.ends) or first.cable != second.cable:
+        return False
+    if first.a != second.a and first.km == second.km:
+        return False  # They look like the two directions of a link, which has its own warning.
+    return isclose(first.km, second.km, rel_tol=_SAME_LENGTH_TOLERANCE)
+
+
+def _risk_names(study: Study, link: Link) -> set[str]:
+    return {risk.risk for risk in study.risks_on.get(Element("link", link.link), ())}
+
+
+def _check_overlapping_cuts(study: Study, link: Link, stretch: OwnStretch) -> Iterator[Problem]:
+    """Warn of a cable that is down so often that a second cut during a repair matters.
+
+    With x as its cut rate times its down time, a cable that counts as one unit has an
+    unavailability of x / (1 + x). Cuts that come and are repaired independently give 1 - exp(-x).
+    """
     item = study.item[stretch.cable]
-    if item.origin.refused_cells or not item.per_km or not item.whole_mdt_h or not item.has_rate:
+    if not item.per_km or not item.has_figures:
         return
     x = item.rate * stretch.own_km * item.down_h(study.settings.measure)
-    one_unit, independent = x / (1 + x), -expm1(-x)
-    if one_unit < (1 - _UNDERSTATED) * independent:
-        message = (
-            f"The cable of {link.link} counts as one unit, which is not cut again while it is "
-            f"down: U is {one_unit:.3f}. Independent cuts give {independent:.3f}."
+    as_one_unit = x / (1 + x)
+    independent = -expm1(-x)
+    if as_one_unit < (1 - _TOLERATED_UNDERSTATEMENT) * independent:
+        warning = message(
+            "checks.overlapping_cuts",
+            link=link.link,
+            as_one_unit=as_one_unit,
+            independent=independent,
         )
-        remedy = "Split it into shorter links, if each cut is repaired by itself."
-        yield link.origin.warning("length_km", message, remedy)
+        yield link.origin.warning("length_km", warning)

@@ -1,6 +1,6 @@
 """Checks on the settings that shape a customer's table."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from netavail.model.problem import InputError, Problem
 from netavail.model.rows.settings import Settings
@@ -8,13 +8,21 @@ from netavail.model.schema.customer_table import chosen_columns, language_named
 
 
 def check_settings(settings: Settings) -> Iterator[Problem]:
-    checks: dict[str, Callable[[], object]] = {
-        "customer_columns": lambda: chosen_columns(settings.customer_columns),
-        "language": lambda: language_named(settings.language),
-    }
-    for name, check in checks.items():
-        try:
-            check()
-        except InputError as error:
-            # A warning, since a study of format 1 may have had such a row of its own.
-            yield from (settings.origin.warning(name, p.message, p.remedy) for p in error.problems)
+    """Warn of an unknown column or language.
+
+    These are not errors, since a study of format 1 may have had a row of its own with such a name.
+    """
+    try:
+        chosen_columns(settings.customer_columns)
+    except InputError as error:
+        yield from _as_warnings(settings, "customer_columns", error)
+    try:
+        language_named(settings.language)
+    except InputError as error:
+        yield from _as_warnings(settings, "language", error)
+
+
+def _as_warnings(settings: Settings, setting: str, error: InputError) -> Iterator[Problem]:
+    """Yield the problems of an error as warnings at the cell of a setting."""
+    for problem in error.problems:
+        yield settings.origin.warning(setting, problem.message, problem.remedy)

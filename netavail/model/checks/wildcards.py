@@ -1,64 +1,79 @@
-"""Services whose from or to is *."""
+"""Services whose from or to is *, which stands for every node at which a service can end."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from itertools import combinations
 
 from netavail import limits
+from netavail.messages import message
 from netavail.model.problem import Problem
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.study import Study
 from netavail.model.topology.layers import Layers
 
 
 def expand_wildcards(study: Study, service: Service, problems: list[Problem]) -> list[Service]:
-    everywhere = service.source == "*", service.targets == ("*",)
-    if not any(everywhere) or service.origin.refused_cells or "*" in study.node:
+    """Return the services that one row stands for. A row with no * stands for itself.
+
+    If the row cannot be expanded, an error is added to `problems` and the list is empty. In a study
+    with a node that is named *, that is a name like any other.
+    """
+    from_all = service.source == "*"
+    to_all = service.targets == ("*",)
+    if not (from_all or to_all) or service.origin.refused_cells or "*" in study.node:
         return [service]
-    ends = [node.node for node in study.nodes if node.add_drop]
-    if everywhere[1] and service.ends_needed != 1:
-        return _to_all_others(service, ends)
-    count = len(ends) * (len(ends) - 1) // 2 if all(everywhere) else len(ends)
+    nodes = [node.node for node in study.nodes if node.add_drop]
+    if to_all and service.ends_needed != 1:
+        return _multipoint_services(service, nodes)
     if service.written_routes:
-        message = "A service with * cannot have a route."
-        problems.append(service.origin.error("working", message, "Clear its routes."))
+        problems.append(service.origin.error("working", message("checks.wildcard_with_route")))
         return []
+    count = len(nodes) * (len(nodes) - 1) // 2 if from_all and to_all else len(nodes)
     if count > limits.SERVICES_IN_BULK:
-        message = f"* stands for {count:,} services here; the limit is {limits.SERVICES_IN_BULK:,}."
-        problems.append(service.origin.error("from", message, "Use `netavail matrix`."))
+        error = message("checks.wildcard_over_limit", count=count, limit=limits.SERVICES_IN_BULK)
+        problems.append(service.origin.error("from", error))
         return []
-    pairs: list[tuple[str, tuple[str, ...]]]
-    if all(everywhere):
-        pairs = [(a, (b,)) for a, b in combinations(ends, 2)]
-    elif everywhere[0]:
-        pairs = [(a, service.targets) for a in ends if a not in service.targets]
+    if from_all and to_all:
+        return [_between(service, a, (b,)) for a, b in combinations(nodes, 2)]
+    if from_all:
+        return [_between(service, a, service.targets) for a in nodes if a not in service.targets]
+    return [_between(service, service.source, (b,)) for b in nodes if b != service.source]
+
+
+def _between(service: Service, start: str, ends: tuple[str, ...]) -> Service:
+    """Return a copy of a service between these nodes, which is named after them."""
+    name = f"{service.service}: {start} - {'; '.join(ends)}"
+    return replace(service, service=name, source=start, targets=ends)
+
+
+def _multipoint_services(service: Service, nodes: list[str]) -> list[Service]:
+    """Expand a row with ends_needed and * in to: each start has one service to all other nodes."""
+    if service.source == "*":
+        name_by_start = {start: f"{service.service}: {start}" for start in nodes}
     else:
-        pairs = [(service.source, (b,)) for b in ends if b != service.source]
-    return [
-        replace(service, service=f"{service.service}: {a} - {'; '.join(b)}", source=a, targets=b)
-        for a, b in pairs
-    ]
-
-
-def _to_all_others(service: Service, ends: list[str]) -> list[Service]:
-    """With ends_needed, * in `to` is one service with many ends."""
-    named = {a: f"{service.service}: {a}" for a in ends}
-    if service.source != "*":
-        named = {service.source: service.service}
-    return [
-        replace(service, service=name, source=a, targets=tuple(b for b in ends if b != a))
-        for a, name in named.items()
-    ]
+        name_by_start = {service.source: service.service}
+    services = []
+    for start, name in name_by_start.items():
+        ends = tuple(node for node in nodes if node != start)
+        services.append(replace(service, service=name, source=start, targets=ends))
+    return services
 
 
 def within_layers(study: Study, as_listed: Mapping[str, Service]) -> Study:
-    """* stands for the nodes of one layer: no service joins a router to a fibre's end."""
-    layer_of, services = Layers(study).of_node, []
+    """Keep each * within one layer, since no service joins a router to the end of a fibre.
+
+    `as_listed` has the rows before they were expanded, by name. An expanded service loses its ends
+    in other layers than that of its start, and is dropped if none is left.
+    """
+    layers = Layers(study)
+    services = []
     for service in study.services:
-        listed = as_listed.get(service.service)
-        if listed is None or listed.targets == ("*",):
-            ends = (end for end in service.targets if layer_of(end) == layer_of(service.source))
-            service = replace(service, targets=tuple(ends))
+        row = as_listed.get(service.service)
+        is_from_wildcard = row is None or row.targets == ("*",)
+        if is_from_wildcard:
+            layer = layers.of_node(service.source)
+            ends = tuple(end for end in service.targets if layers.of_node(end) == layer)
+            service = replace(service, targets=ends)
         if service.targets or service.origin.refused_cells:
             services.append(service)
     return replace(study, services=tuple(services))

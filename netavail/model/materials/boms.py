@@ -1,4 +1,8 @@
-"""Bills of material, with those within them spelt out."""
+"""Turning bills of material (BOMs), which may name other BOMs, into pieces in series.
+
+A line's *choices* are the names in its item cell: usually one, or several written as A | B. Each
+is a catalog item or another BOM. A *piece* is a part or an assembly, as `parts.py` explains.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -8,76 +12,103 @@ from netavail.model.rows.catalog import BomLine, Item
 
 
 class Boms:
-    """Only `within` and `reached` may be used before the BOMs are known to have no loop."""
+    """All BOMs of a study. `lines` has the lines of each, and `items` the catalog, both by name.
+
+    Until the checks have shown that no BOM contains itself, only `within`, `reached`,
+    `lines_reached` and `items_reached` may be used. The other methods would recurse without end.
+    """
 
     def __init__(
         self, items: Mapping[str, Item], lines: Mapping[str, Sequence[BomLine]], measure: str
     ) -> None:
-        self.items, self.lines, self.measure = items, lines, measure
-        self._flat: dict[str, list[BomLine]] = {}
+        self.items = items
+        self.lines = lines
+        self.measure = measure  # the setting that says which down time counts
+        self._flat_lines_cache: dict[str, list[BomLine]] = {}
 
     def within(self, line: BomLine) -> list[str]:
-        """The BOMs that a line names. An item wins over a BOM of the same name."""
+        """Return the BOMs that a line names. An item wins over a BOM of the same name."""
         return [name for name in line.choices if name not in self.items and name in self.lines]
 
     def reached(self, names: Iterable[str | None]) -> list[str]:
-        """These BOMs and all within them."""
-        found = list(dict.fromkeys(name for name in names if name and name in self.lines))
-        seen = set(found)
-        for name in found:
-            inner = (bom for line in self.lines[name] for bom in self.within(line))
-            fresh = [bom for bom in dict.fromkeys(inner) if bom not in seen]
-            found += fresh
-            seen.update(fresh)
-        return found
+        """Return these BOMs and all within them, each once. Other names, and None, are skipped."""
+        boms = list(dict.fromkeys(name for name in names if name and name in self.lines))
+        seen = set(boms)
+        for bom in boms:  # The list grows while it is walked.
+            for line in self.lines[bom]:
+                for inner_bom in self.within(line):
+                    if inner_bom not in seen:
+                        seen.add(inner_bom)
+                        boms.append(inner_bom)
+        return boms
 
     def lines_reached(self, names: Iterable[str | None]) -> list[BomLine]:
-        return [line for name in self.reached(names) for line in self.lines[name]]
+        """Return the lines of these BOMs, and of all BOMs within them."""
+        return [line for bom in self.reached(names) for line in self.lines[bom]]
+
+    def items_reached(self, bom: str | None) -> list[Item]:
+        """Return the catalog items in a BOM and in all BOMs within it, each once."""
+        names = dict.fromkeys(name for line in self.lines_reached([bom]) for name in line.choices)
+        return [self.items[name] for name in names if name in self.items]
 
     def is_plain(self, line: BomLine) -> bool:
-        """Whether a line is no more than so many copies of another BOM's lines, in series."""
+        """Return whether a line is no more than so many copies of another BOM's lines in series."""
         if len(line.choices) > 1 or not self.within(line):
             return False
         if line.redundancy or line.ride_through_h or not line.independent:
             return False
+        if line.quantity == 1 and not line.every_km:
+            return True
         # Two copies of a cable are two units, but twice its length would be one.
-        names = (name for inner in self.lines_reached([line.item]) for name in inner.choices)
-        has_cable = any(self.items[name].per_km for name in names if name in self.items)
-        return not has_cable or (line.quantity == 1 and not line.every_km)
+        return not any(item.per_km for item in self.items_reached(line.item))
 
-    def flat(self, bom: str | None) -> list[BomLine]:
-        """A BOM's lines, with each plain one replaced by those that it stands for."""
+    def pieces(self, bom: str | None, length_km: float = 0.0) -> list[Piece]:
+        """Return the pieces of a BOM, which are in series. There are none if there is no BOM.
+
+        `length_km` is the length of the link that has the BOM, for lines with every_km.
+        """
+        return [
+            self.piece(line, line.quantity_on(length_km), length_km)
+            for line in self._flat_lines(bom)
+        ]
+
+    def piece(self, line: BomLine, quantity: float, length_km: float = 0.0) -> Piece:
+        """Return a line as a part if it names one item, and otherwise as an assembly."""
+        if len(line.choices) == 1 and line.item in self.items:
+            return Part(self.items[line.item], line, quantity)
+        choices = tuple(self._pieces_of_choice(line, name, length_km) for name in line.choices)
+        if line.independent:
+            return Assembly(line, quantity, choices)
+        # The checks allow a repair model only on a line with a single choice.
+        merged_item = as_one_item(line.item, list(parts_in(choices[0])), self.measure)
+        lumped = Part(merged_item, replace(line, ride_through_h=None), 1)
+        return Assembly(line, quantity, choices, lumped)
+
+    def _pieces_of_choice(self, line: BomLine, name: str, length_km: float) -> tuple[Piece, ...]:
+        """Return the pieces of one choice of a line: one unit of an item, or a whole BOM."""
+        if name in self.items:
+            single_unit = BomLine(line.bom, name, 1, origin=line.origin)
+            return (Part(self.items[name], single_unit, 1),)
+        return tuple(self.pieces(name, length_km))
+
+    def _flat_lines(self, bom: str | None) -> list[BomLine]:
+        """Return a BOM's lines, with each plain line replaced by the lines that it stands for."""
         if bom is None or bom not in self.lines:
             return []
-        if bom not in self._flat:
-            self._flat[bom] = [each for line in self.lines[bom] for each in self._spelt_out(line)]
-        return self._flat[bom]
+        if bom not in self._flat_lines_cache:
+            flat_lines = []
+            for line in self.lines[bom]:
+                flat_lines += self._inner_lines(line) if self.is_plain(line) else [line]
+            self._flat_lines_cache[bom] = flat_lines
+        return self._flat_lines_cache[bom]
 
-    def _spelt_out(self, line: BomLine) -> list[BomLine]:
-        if not self.is_plain(line):
-            return [line]
+    def _inner_lines(self, line: BomLine) -> list[BomLine]:
+        """Return the lines of the BOM that a plain line names, with its quantity and spacing."""
         return [
             replace(
                 inner,
                 quantity=inner.quantity * line.quantity,
                 every_km=inner.every_km or line.every_km,
             )
-            for inner in self.flat(line.item)
+            for inner in self._flat_lines(line.item)
         ]
-
-    def pieces(self, bom: str | None, length_km: float = 0.0) -> list[Piece]:
-        return [self.piece(line, line.quantity_on(length_km), length_km) for line in self.flat(bom)]
-
-    def piece(self, line: BomLine, quantity: float, length_km: float = 0.0) -> Piece:
-        if len(line.choices) == 1 and line.item in self.items:
-            return Part(self.items[line.item], line, quantity)
-        choices = tuple(tuple(self._choice(line, name, length_km)) for name in line.choices)
-        if line.independent:
-            return Assembly(line, quantity, choices)
-        item = as_one_item(line.item, list(parts_in(choices[0])), self.measure)
-        return Assembly(line, quantity, choices, Part(item, replace(line, ride_through_h=None), 1))
-
-    def _choice(self, line: BomLine, name: str, length_km: float) -> list[Piece]:
-        if name in self.items:
-            return [Part(self.items[name], BomLine(line.bom, name, 1, origin=line.origin), 1)]
-        return self.pieces(name, length_km)

@@ -1,46 +1,75 @@
-"""What an element consists of: parts, and assemblies of parts."""
+"""What an element consists of: parts, and assemblies of parts.
+
+A *part* is a line of a bill of material (BOM) that names one catalog item. An *assembly* is a line
+that protects a whole BOM, or that puts several choices in parallel, as in A | B. A *piece* is
+either of the two. An element is up while all of its pieces are.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from netavail.model.notation.units import FIT
-from netavail.model.rows.catalog import BomLine, Item, Units
+from netavail.model.rows.catalog import BomLine, Item, PlannedWork, Units
+
+_LEAST_SHARE_IN_SERVICE = 1e-9  # keeps an interval positive where jobs would fill all the time
 
 
 class Part(NamedTuple):
-    """A line of one item, with its quantity worked out. An element's own cable has no BOM name."""
+    """A line of one item, with its quantity worked out for the element that it is in.
+
+    An element's own cable is a part too. Its line is made up, and has no BOM name.
+
+    Attributes:
+        item: The catalog's item.
+        line: The line of the BOM, which says how the units are protected.
+        quantity: The number of groups of units in series, or the km of a cable.
+        link_share: This cable's share of the planned jobs that come once an interval on a link.
+        protected: Whether it is in an assembly that has a spare or an alternative.
+        delay_h: The ride-through of its own line, plus those of the assemblies round it.
+        in_spare_copies: How much of the quantity is in the spares of those assemblies.
+
+    The last three are filled in only by `parts_in`.
+    """
 
     item: Item
     line: BomLine
     quantity: float
-    link_share: float = 1.0  # of a link's cable, where a risk has the rest or this stretch
-    # These three are filled in by `parts_in`.
-    protected: bool = False  # it is in an assembly that has a spare or an alternative
-    delay_h: float = 0.0  # ride-through, its own line's and those of the assemblies round it
-    in_spare_copies: float = 0.0  # how much of the quantity is in the spares of those assemblies
+    link_share: float = 1.0
+    protected: bool = False
+    delay_h: float = 0.0
+    in_spare_copies: float = 0.0
 
     @property
     def units(self) -> Units:
-        """All units in the spare copy of an assembly are spare."""
+        """Its working and spare units. All units in the spare copy of an assembly are spare."""
         working = self.line.units(self.quantity - self.in_spare_copies).working
-        return Units(working, self.line.units(self.quantity).total - working)
+        installed = self.line.units(self.quantity).total
+        return Units(working, installed - working)
 
-    def planned(self, measure: str) -> tuple[float, float] | None:
-        """Interval and duration of the jobs on one piece, or on this length of cable."""
-        job, km = self.item.planned(measure), self.item.maintenance_km
-        turns = self.quantity / km if km else self.link_share
-        if job is None or not self.quantity or not turns:
+    def planned(self, measure: str) -> PlannedWork | None:
+        """Return the planned jobs on one unit, or on this length of cable.
+
+        It is None if there are none that the measure of availability counts.
+        """
+        work = self.item.planned(measure)
+        if work is None or not self.quantity:
             return None
-        interval, duration = job
-        if turns == 1:
-            return job
-        return max(0.0, (interval + duration) / turns - duration), duration
+        # How many jobs this part has, in the time in which the catalog's item has one.
+        reference_km = self.item.maintenance_km
+        job_factor = self.quantity / reference_km if reference_km else self.link_share
+        if not job_factor:
+            return None
+        if job_factor == 1:
+            return work
+        interval_h = max(0.0, work.cycle_h / job_factor - work.duration_h)
+        return PlannedWork(interval_h, work.duration_h)
 
 
 class Assembly(NamedTuple):
     """A line whose unit is up while one of the `choices` is. Each choice is pieces in series.
 
-    A repair model needs units with one rate and one down time. `lumped` is then the line as such.
+    A repair model, such as a cold standby, needs units with one rate and one down time. If the line
+    has such a model, `lumped` is the line with its unit merged into a single item.
     """
 
     line: BomLine
@@ -53,40 +82,70 @@ Piece = Part | Assembly
 
 
 def parts_in(pieces: Iterable[Piece]) -> Iterator[Part]:
-    """Every part, for listing and counting: its quantity is that in all copies together."""
+    """Yield every part, also those within assemblies, for listing and counting.
+
+    A part's quantity is then that of all copies of its assemblies together.
+    """
     for piece in pieces:
-        delay_h = piece.line.ride_through_h or 0.0
-        if isinstance(piece, Part):
-            yield piece._replace(delay_h=delay_h) if delay_h else piece
-            continue
-        group = piece.line.group
-        protected = len(piece.choices) > 1 or group.spares > 0 or group.shared
-        for place, choice in enumerate(piece.choices):
-            working_copies = piece.line.units(piece.quantity).working if place == 0 else 0
-            for part in parts_in(choice):
-                quantity = part.quantity * piece.quantity * group.units
-                working = (part.quantity - part.in_spare_copies) * working_copies
-                yield part._replace(
-                    quantity=quantity,
-                    protected=part.protected or protected,
-                    delay_h=part.delay_h + delay_h,
-                    in_spare_copies=quantity - working,
-                )
+        if isinstance(piece, Assembly):
+            yield from _parts_in_assembly(piece)
+        elif piece.line.ride_through_h:
+            yield piece._replace(delay_h=piece.line.ride_through_h)
+        else:
+            yield piece
+
+
+def _parts_in_assembly(assembly: Assembly) -> Iterator[Part]:
+    """Yield the parts of all copies of an assembly. Only its first choice counts as working."""
+    line = assembly.line
+    group = line.group
+    is_protected = len(assembly.choices) > 1 or group.spares > 0 or group.shared
+    for index, choice in enumerate(assembly.choices):
+        working_copies = line.units(assembly.quantity).working if index == 0 else 0
+        for part in parts_in(choice):
+            quantity = part.quantity * assembly.quantity * group.units
+            working_quantity = (part.quantity - part.in_spare_copies) * working_copies
+            yield part._replace(
+                quantity=quantity,
+                protected=part.protected or is_protected,
+                delay_h=part.delay_h + (line.ride_through_h or 0.0),
+                in_spare_copies=quantity - working_quantity,
+            )
 
 
 def as_one_item(name: str, parts: Sequence[Part], measure: str) -> Item:
-    """Lone units in series as one: their rates add up, and weigh their down times."""
-    rates = [part.item.rate * part.quantity for part in parts]
-    down = sum(rate * part.item.down_h(measure) for rate, part in zip(rates, parts, strict=True))
-    jobs = out = 0.0
-    for part in parts:
-        if job := part.planned(measure):
-            count = 1 if part.item.per_km else part.quantity
-            jobs, out = jobs + count / sum(job), out + count * job[1] / sum(job)
+    """Merge unprotected parts in series into one item.
+
+    Its failure rate is the sum of their rates, and its down time is their mean down time, weighted
+    by those rates. Their planned jobs are merged in the same way.
+    """
+    rates_per_h = [part.item.rate * part.quantity for part in parts]
+    down_times_h = [part.item.down_h(measure) for part in parts]
+    rate_per_h = sum(rates_per_h)
+    down_over_up = sum(
+        rate * down_h for rate, down_h in zip(rates_per_h, down_times_h, strict=True)
+    )
+    work = _merged_planned_work(parts, measure)
     return Item(
         name,
-        fit=sum(rates) / FIT,
-        mdt_h=down / sum(rates) if down else 1.0,
-        maintenance_interval_h=max(1 - out, 1e-9) / jobs if jobs else None,
-        maintenance_duration_h=out / jobs if jobs else None,
+        fit=rate_per_h / FIT,
+        mdt_h=down_over_up / rate_per_h if down_over_up else 1.0,  # Any will do if none fails.
+        maintenance_interval_h=work.interval_h if work else None,
+        maintenance_duration_h=work.duration_h if work else None,
     )
+
+
+def _merged_planned_work(parts: Sequence[Part], measure: str) -> PlannedWork | None:
+    """Return jobs that are as frequent, and take as much time, as those of all the parts."""
+    jobs_per_h = 0.0
+    share_of_time = 0.0
+    for part in parts:
+        work = part.planned(measure)
+        if work:
+            unit_count = 1 if part.item.per_km else part.quantity
+            jobs_per_h += unit_count / work.cycle_h
+            share_of_time += unit_count * work.duration_h / work.cycle_h
+    if not jobs_per_h:
+        return None
+    share_in_service = max(1 - share_of_time, _LEAST_SHARE_IN_SERVICE)
+    return PlannedWork(share_in_service / jobs_per_h, share_of_time / jobs_per_h)

@@ -1,4 +1,8 @@
-"""Outside supplies, such as the mains, of which a second mention is seldom a second supply."""
+"""Recognising outside supplies, such as the mains.
+
+Two copies of a card fail independently, but two copies of "mains" in a bill of material (BOM) are
+seldom two grids. Counting them as independent overstates availability, so the checks warn of it.
+"""
 
 import re
 from collections import Counter
@@ -7,6 +11,7 @@ from netavail.model.notation.units import HOURS_PER_YEAR
 from netavail.model.rows.catalog import BomLine, Item
 from netavail.model.study import Study
 
+# A flex grid or a fixed grid is a plan of wavelengths, and no supply.
 _SUPPLY_WORDS = re.compile(
     r"\b(mains|(?<!flex )(?<!fixed )(?<!flexible )grid|utility|(commercial|public) (power|supply)"
     r"|ac (feed|input)|stromnetz|netzstrom|netzversorgung"
@@ -17,30 +22,31 @@ _LEAST_OUTAGES_A_YEAR = 0.1
 
 
 def is_outside_supply(item: Item) -> bool:
-    """Guess it, since no column says so.
+    """Guess whether an item is an outside supply, since no column says so.
 
     A supply is called just "mains" or the like. Or it fails as often as a grid does, and either
     has such a word in its name or cannot be duplicated.
     """
-    if item.origin.refused_cells or not item.has_rate or item.per_km or not item.whole_mdt_h:
+    if not item.has_figures or item.per_km:
         return False
     names = [re.sub(r"[\W_]+", " ", name.casefold()) for name in (item.item, item.name) if name]
-    if any(map(_SUPPLY_WORDS.fullmatch, names)):
+    if any(_SUPPLY_WORDS.fullmatch(name) for name in names):
         return True
     if item.rate * HOURS_PER_YEAR < _LEAST_OUTAGES_A_YEAR:
         return False
-    return not item.can_duplicate or any(map(_SUPPLY_WORDS.search, names))
+    return not item.can_duplicate or any(_SUPPLY_WORDS.search(name) for name in names)
 
 
-def supplies_in(study: Study, name: str | None) -> list[str]:
-    """List the outside supplies in the BOM of this name, and in the BOMs within it."""
-    names = (choice for line in study.all_boms.lines_reached([name]) for choice in line.choices)
-    items = (study.item[choice] for choice in dict.fromkeys(names) if choice in study.item)
-    return [item.item for item in items if is_outside_supply(item)]
+def supplies_in(study: Study, bom: str | None) -> list[str]:
+    """List the outside supplies in a BOM, and in the BOMs within it."""
+    return [item.item for item in study.all_boms.items_reached(bom) if is_outside_supply(item)]
 
 
 def repeated_supplies(study: Study, line: BomLine) -> list[str]:
-    """List the outside supplies that a line makes into independent spares of themselves."""
+    """List the outside supplies that a line makes into independent spares of themselves.
+
+    A line does so by its redundancy, or by having the same supply in several choices of A | B.
+    """
     has_independent_spares = line.group.spares > 0 and not line.common_cause
     if not has_independent_spares and not line.in_parallel:
         return []

@@ -1,29 +1,49 @@
-"""Finding a name as it was typed."""
+"""Finding the name that a planner means by what they typed."""
 
 from collections.abc import Iterable
 
+# A name may hold the separator of a list up to three times. The bound keeps splitting linear.
+_MOST_FRAGMENTS_IN_NAME = 4
+
 
 class Names:
-    """Known names. Letter case matters only where two of them differ in nothing else."""
+    """Known names. Letter case matters only where two of them differ in nothing else.
+
+    `exact` has the names as they are spelt, in their order. A row whose name cell was refused has
+    None as its name, which is left out.
+    """
 
     def __init__(self, names: Iterable[str]) -> None:
         self.exact = dict.fromkeys(name for name in names if name is not None)
-        self._folded: dict[str, str | None] = {}
+        self._by_folded_case: dict[str, str | None] = {}
         for name in self.exact:
-            key = name.casefold()
-            self._folded[key] = None if key in self._folded else name
+            folded = name.casefold()
+            is_ambiguous = folded in self._by_folded_case
+            self._by_folded_case[folded] = None if is_ambiguous else name
 
     def find(self, text: str) -> str | None:
-        return text if text in self.exact else self._folded.get(text.casefold())
+        """Return the known name that a text means, or None if it means none or several."""
+        if text in self.exact:
+            return text
+        return self._by_folded_case.get(text.casefold())
 
     def split(self, text: str, separator: str) -> list[str]:
-        """Split a list or a route, but not within a known name that holds the separator."""
-        pieces, names = text.split(separator), []
+        """Split a list or a route, but not within a known name that holds the separator.
+
+        Known names are returned in their own spelling, and anything else as it was typed.
+        """
+        fragments = text.split(separator)
+        names = []
         start = 0
-        while start < len(pieces):
-            ends = range(min(len(pieces), start + 4), start, -1)
-            joined = {end: separator.join(pieces[start:end]).strip() for end in ends}
-            end = next((end for end in ends if self.find(joined[end])), start + 1)
-            names.append(self.find(joined[end]) or joined[end])
+        while start < len(fragments):
+            # Try the longest run of fragments first. If none is known, one fragment is left.
+            end = min(len(fragments), start + _MOST_FRAGMENTS_IN_NAME)
+            while True:
+                typed = separator.join(fragments[start:end]).strip()
+                name = self.find(typed)
+                if name or end == start + 1:
+                    break
+                end -= 1
+            names.append(name or typed)
             start = end
         return names

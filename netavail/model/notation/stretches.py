@@ -1,26 +1,41 @@
-"""Several cables along one link, written as: city-duct 4 km; country-duct."""
+"""Several cables along one link, written as: city-duct 4 km; country-duct.
+
+A *stretch* is a length of one kind of cable. One stretch may have no length, and then takes the
+rest of the link.
+"""
 
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from netavail.messages import message
 from netavail.model.notation.names import Names
 from netavail.model.notation.units import conversion_factor
 
-_NUMBER = r"(\d+(?:[.,]\d+)?) ?([^\W\d]+)"
-_LENGTH_LAST = re.compile(rf"(.+?)[\s:]+\(?{_NUMBER}\)?")
-_LENGTH_FIRST = re.compile(rf"{_NUMBER}[\s:]+(?:of )?(.+)")
-_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_MARKS = {"point": ".", "comma": ","}
+_LENGTH = r"(?P<number>\d+(?:[.,]\d+)?) ?(?P<unit>[^\W\d]+)"
+_LENGTH_LAST = re.compile(rf"(?P<cable>.+?)[\s:]+\(?{_LENGTH}\)?")
+_LENGTH_FIRST = re.compile(rf"{_LENGTH}[\s:]+(?:of )?(?P<cable>.+)")
+_AMBIGUOUS_NUMBER = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")  # 2.334 could be 2334
+_DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
 class Stretch(NamedTuple):
+    """A stretch as it is written."""
+
     cable: str
-    km: float | None  # None takes the rest of the link
+    km: float | None  # None takes the rest of the link.
+
+
+class SharedCable(NamedTuple):
+    """The cable that a risk has in common with a link."""
+
+    risk: str
+    cable: str | None
+    km: float
 
 
 class OwnStretch(NamedTuple):
-    """A stretch with its length worked out, and the km of it that each risk has."""
+    """A stretch with its length worked out. `shared` has the km of it that each risk takes."""
 
     cable: str
     km: float
@@ -28,56 +43,79 @@ class OwnStretch(NamedTuple):
 
     @property
     def own_km(self) -> float:
+        """The length that no risk takes, and on which a cut hits this link alone."""
         return max(0.0, self.km - sum(self.shared.values()))
 
 
 def read_stretches(text: str, cables: Names, decimal: str | None) -> list[Stretch]:
-    """An unknown name stays as typed. Raises ValueError, with a message and a remedy."""
-    return [_stretch(each, cables, decimal) for each in cables.split(text, ";") if each]
+    """Return the stretches in a cell. The name of an unknown cable stays as it was typed.
+
+    `decimal` is the setting of that name. If a length cannot be read without it, this raises a
+    ValueError, whose only argument is a message.
+    """
+    return [_read_stretch(entry, cables, decimal) for entry in cables.split(text, ";") if entry]
 
 
-def _stretch(text: str, cables: Names, decimal: str | None) -> Stretch:
-    name, number, unit = text, "", ""
-    if match := _LENGTH_LAST.fullmatch(text):
-        name, number, unit = match.groups()
-    elif match := _LENGTH_FIRST.fullmatch(text):
-        number, unit, name = match.groups()
-    size = conversion_factor(unit, "km")
-    if cables.find(text) or size is None:
+def _read_stretch(text: str, cables: Names, decimal: str | None) -> Stretch:
+    """Read one stretch. A cable whose name only looks as if it had a length keeps that name."""
+    match = _LENGTH_LAST.fullmatch(text) or _LENGTH_FIRST.fullmatch(text)
+    if not match or cables.find(text):
         return Stretch(text, None)
-    if _EITHER_WAY.fullmatch(number):
+    km_per_unit = conversion_factor(match["unit"], "km")
+    if km_per_unit is None:
+        return Stretch(text, None)
+    cable = cables.find(match["cable"]) or match["cable"]
+    return Stretch(cable, _read_number(match["number"], decimal) * km_per_unit)
+
+
+def _read_number(number: str, decimal: str | None) -> float:
+    """Read a number that has at most one point or comma."""
+    if _AMBIGUOUS_NUMBER.fullmatch(number):
+        whole_number = re.sub("[.,]", "", number)
         if decimal is None:
-            message = f"In '{number}', the mark could be a decimal one or separate thousands."
-            raise ValueError(message, f"Write {re.sub('[.,]', '', number)} or {number}0.")
-        if number[-4] != _MARKS[decimal]:
-            number = re.sub("[.,]", "", number)
-    return Stretch(cables.find(name) or name, float(number.replace(",", ".")) * size)
+            raise ValueError(message("notation.ambiguous_mark", number=number, whole=whole_number))
+        if _DECIMAL_MARKS[decimal] not in number:
+            return float(whole_number)
+    return float(number.replace(",", "."))
 
 
 def write_stretches(stretches: Sequence[Stretch]) -> str:
-    def written(cable: str, km: float | None) -> str:
-        if km is None:
-            return cable
-        number = f"{km:.12f}".rstrip("0").rstrip(".")
-        return f"{cable} {number}{'0' if _EITHER_WAY.fullmatch(number) else ''} km"
+    """Write stretches so that they are read back alike, whatever the setting decimal is."""
+    return "; ".join(map(_write_stretch, stretches))
 
-    return "; ".join(written(*stretch) for stretch in stretches)
+
+def _write_stretch(stretch: Stretch) -> str:
+    if stretch.km is None:
+        return stretch.cable
+    number = f"{stretch.km:.12f}".rstrip("0").rstrip(".")
+    if _AMBIGUOUS_NUMBER.fullmatch(number):
+        number += "0"  # With four decimals, the point cannot separate thousands.
+    return f"{stretch.cable} {number} km"
 
 
 def own_stretches(
-    stretches: Sequence[Stretch], length_km: float, risks: Sequence[tuple[str, str | None, float]]
+    stretches: Sequence[Stretch], length_km: float, risks: Sequence[SharedCable]
 ) -> list[OwnStretch]:
-    """`risks` are each a name, a cable and its shared km. Those come off a stretch of the same
-    cable; then off the one that takes the rest; then off the longest.
+    """Work out the length of each stretch of a link, and how much of it each risk takes.
+
+    A risk's shared length is part of the link's length, and must not be counted twice. It is taken
+    first from stretches of the risk's own kind of cable, and then from the others. Within either
+    group, the stretch that has no written length comes first, and then the longest.
     """
-    rest = max(0.0, length_km - sum(stretch.km or 0 for stretch in stretches))
-    found = [OwnStretch(cable, rest if km is None else km, {}) for cable, km in stretches]
-    order = sorted(range(len(found)), key=lambda n: (stretches[n].km is not None, -found[n].km))
-    left = {name: km for name, _, km in risks}
-    for same_cable in (True, False):
-        for name, cable, _ in risks:
-            for stretch in (found[n] for n in order if (found[n].cable == cable) == same_cable):
-                if (km := min(left[name], stretch.own_km)) > 0:
-                    stretch.shared[name] = km
-                    left[name] -= km
-    return found
+    rest_km = max(0.0, length_km - sum(stretch.km or 0 for stretch in stretches))
+    measured = [OwnStretch(cable, rest_km if km is None else km, {}) for cable, km in stretches]
+
+    def precedence(index: int) -> tuple[bool, float]:
+        has_written_length = stretches[index].km is not None
+        return has_written_length, -measured[index].km
+
+    in_order = [measured[index] for index in sorted(range(len(measured)), key=precedence)]
+    unplaced_km = {shared.risk: shared.km for shared in risks}
+    for is_same_cable in (True, False):
+        for shared in risks:
+            for stretch in in_order:
+                km = min(unplaced_km[shared.risk], stretch.own_km)
+                if km > 0 and (stretch.cable == shared.cable) == is_same_cable:
+                    stretch.shared[shared.risk] = km
+                    unplaced_km[shared.risk] -= km
+    return measured

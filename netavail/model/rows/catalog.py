@@ -1,23 +1,34 @@
-"""Catalog items, and the lines of a bill of material."""
+"""The rows of the Catalog sheet: types of equipment and cable, with their rates and down times.
 
-from dataclasses import dataclass, field, replace
-from math import ceil
+An item is counted in pieces or, if it is a cable, in km. Its rate and its price are those of one
+piece or one km. MDT is the mean down time of a failure. A *measure* is the setting that says which
+down time counts: operational, achieved, inherent or unplanned.
+"""
+
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from netavail import limits
 from netavail.messages import message
 from netavail.model.notation.units import FIT, HOURS_PER_YEAR
+from netavail.model.rows.bom_line import ITEM_SPELLINGS, BomLine, Redundancy, Units
 from netavail.model.schema.columns import Row, column
-from netavail.model.schema.uses import (
-    FOR_COSTS,
-    FOR_IMPROVE,
-    FOR_SPARES,
-    NEVER,
-    Use,
-    all_but,
-)
+from netavail.model.schema.uses import FOR_COSTS, FOR_IMPROVE, FOR_SPARES, NEVER, Use, all_but
 
+__all__ = [
+    "RATE_COLUMNS",
+    "BomLine",
+    "Item",
+    "MEASURES_WITHOUT_LOGISTICS",
+    "PlannedWork",
+    "Redundancy",
+    "Units",
+    "is_assumed",
+]
+
+# The ways to give a failure rate. Of those that are filled, the first counts.
 RATE_COLUMNS = ("fit", "mtbf_h", "mtbf_years", "cuts_per_100km_year", "availability")
+MEASURES_WITHOUT_LOGISTICS = ("achieved", "inherent")
+_MEASURES_WITH_PLANNED_WORK = ("operational", "achieved")
 
 _PLANNED_WORK = Use(
     all_but("timeline"),
@@ -41,15 +52,30 @@ _ESTIMATES = Use(("sensitivity",), assumed_instead=message("columns.nominal_valu
 
 
 def is_assumed(source: str | None) -> bool:
+    """Return whether the stated source of a figure marks it as assumed, which makes a draft."""
     return (source or "").upper().startswith("ASSUMED")
+
+
+class PlannedWork(NamedTuple):
+    """Planned jobs that recur: so many hours in service, and then so many hours of work."""
+
+    interval_h: float
+    duration_h: float
+
+    @property
+    def cycle_h(self) -> float:
+        """The time from the start of one job to the start of the next."""
+        return self.interval_h + self.duration_h
 
 
 @dataclass(frozen=True)
 class Item(Row):
+    """A type of equipment or cable."""
+
     item: str = column(
         "name",
         "The name by which BOMs and links refer to the item.",
-        "item no, item number, item id, item code, part number, part no, part, pn, article",
+        ITEM_SPELLINGS,
         required=True,
         use=NEVER,
     )
@@ -71,7 +97,7 @@ class Item(Row):
     )
     mtbf_h: float | None = column(
         "number",
-        "The rate as a mean up time in hours, or 'infinite'.",
+        "The failure rate, given as a mean up time in hours, or 'infinite'.",
         "mtbf, mttf",
         unit="h",
         positive=True,
@@ -79,7 +105,7 @@ class Item(Row):
     )
     mtbf_years: float | None = column(
         "number",
-        "The rate as a mean up time in years, or 'infinite'.",
+        "The failure rate, given as a mean up time in years, or 'infinite'.",
         "mtbf, mttf",
         unit="years",
         positive=True,
@@ -87,12 +113,12 @@ class Item(Row):
     )
     cuts_per_100km_year: float | None = column(
         "number",
-        "The rate of a cable: cuts per 100 km and year.",
+        "The failure rate of a cable: cuts per 100 km and year.",
         "cuts/100 km/year, cuts per 100 km per year, cuts/100 km/yr, cuts/100 km/a",
         unit="cuts/100km/year",
     )
     availability: float | None = column(
-        "availability", "The rate as an availability, such as 99.999 %."
+        "availability", "The failure rate, given as an availability, such as 99.999 %."
     )
     mdt_h: float | None = column(
         "number",
@@ -103,24 +129,27 @@ class Item(Row):
     )
     total_fit: float | None = column(
         "number",
-        "All failures, traffic-affecting or not. Drives spares only.",
+        "All failures, whether they affect traffic or not. It is used only to size spares.",
         "fit total, total failure rate",
         unit="FIT",
         use=FOR_SPARES,
     )
     price: float | None = column(
-        "number", "Of one piece or one km.", "unit price, cost", use=FOR_COSTS
+        "number", "The price of one piece or one km.", "unit price, cost", use=FOR_COSTS
     )
     source: str | None = column("text", "Where the figures come from.", "reference", use=NEVER)
     repair_h: float | None = column(
         "number",
-        "Active repair time. With logistics_h, in place of mdt_h.",
+        "Active repair time. Give it with logistics_h, in place of mdt_h.",
         "active repair, active repair time",
         unit="h",
         positive=True,
     )
     logistics_h: float | None = column(
-        "number", "Travel and waiting for spares.", "logistics, logistics time, mldt", unit="h"
+        "number",
+        "Time for travel and for waiting for spares.",
+        "logistics, logistics time, mldt",
+        unit="h",
     )
     maintenance_interval_h: float | None = column(
         "number",
@@ -130,7 +159,7 @@ class Item(Row):
         use=_PLANNED_WORK,
     )
     maintenance_duration_h: float | None = column(
-        "number", "Length of a planned job.", unit="h", positive=True, use=_PLANNED_WORK
+        "number", "How long a planned job takes.", unit="h", positive=True, use=_PLANNED_WORK
     )
     given_distribution: str | None = column(
         "choice",
@@ -156,10 +185,14 @@ class Item(Row):
         use=_WEAR,
     )
     rate_low: float | None = column(
-        "number", "Low estimate of the rate, in its column's unit.", use=_ESTIMATES
+        "number",
+        "Low estimate of the failure rate, in the unit in which the rate is given.",
+        use=_ESTIMATES,
     )
     rate_high: float | None = column(
-        "number", "High estimate of the rate, in its column's unit.", use=_ESTIMATES
+        "number",
+        "High estimate of the failure rate, in the unit in which the rate is given.",
+        use=_ESTIMATES,
     )
     mdt_low_h: float | None = column(
         "number", "Low estimate of the MDT.", unit="h", positive=True, use=_ESTIMATES
@@ -169,7 +202,7 @@ class Item(Row):
     )
     lead_time_h: float | None = column(
         "number",
-        "Time to replace a spare, if not that in Settings.",
+        "Time to replace a used spare. Default: lead_time_h in Settings.",
         unit="h",
         positive=True,
         use=FOR_SPARES,
@@ -182,7 +215,8 @@ class Item(Row):
     )
     maintenance_km: float | None = column(
         "number",
-        "Or the length of cable to which that interval applies: 100 for jobs per 100 km.",
+        "The length of cable to which maintenance_interval_h applies: 100 for jobs per 100 km. "
+        "Default: each link, whatever its length.",
         unit="km",
         positive=True,
         use=_PLANNED_WORK,
@@ -192,242 +226,110 @@ class Item(Row):
 
     @property
     def per_km(self) -> bool:
+        """Whether it is a cable, which is counted in km and not in pieces."""
         return self.unit == "km" or self.cuts_per_100km_year is not None
 
     @property
     def repair_distribution(self) -> str:
+        """The distribution of its down times: the one that is given, or else exponential."""
         return self.given_distribution or "exponential"
 
     @property
     def assumed(self) -> bool:
+        """Whether its source marks its figures as assumed."""
         return is_assumed(self.source)
 
     @property
-    def has_rate(self) -> bool:
-        return any(getattr(self, name) is not None for name in RATE_COLUMNS)
+    def given_rate_columns(self) -> list[str]:
+        """The columns in which its failure rate is given. A valid item has at least one."""
+        return [name for name in RATE_COLUMNS if getattr(self, name) is not None]
+
+    @property
+    def has_figures(self) -> bool:
+        """Whether its row was read and has a rate and a down time, so that a check can use them."""
+        return bool(self.given_rate_columns and self.whole_mdt_h and not self.origin.refused_cells)
 
     @property
     def rate_column(self) -> str:
+        """The column from which its failure rate is taken."""
         return next(name for name in RATE_COLUMNS if getattr(self, name) is not None)
 
     @property
     def whole_mdt_h(self) -> float:
-        return self.mdt_h or (self.repair_h or 0.0) + (self.logistics_h or 0.0)
+        """The MDT with logistics, whether it is given as a whole or in parts."""
+        if self.mdt_h:
+            return self.mdt_h
+        return (self.repair_h or 0.0) + (self.logistics_h or 0.0)
 
     @property
     def rate(self) -> float:
-        """Failures an hour, of one piece or one km."""
-        return self.rate_from(self.rate_column, getattr(self, self.rate_column))
+        """The traffic-affecting failures an hour, of one piece or one km."""
+        rate_column = self.rate_column
+        return self.rate_from(rate_column, getattr(self, rate_column))
 
     @property
     def total_rate(self) -> float:
+        """All failures an hour, also those that affect no traffic but still use up a spare."""
         return self.rate if self.total_fit is None else self.total_fit * FIT
 
     def rate_from(self, column: str, value: float) -> float:
+        """Convert a value of one of the `RATE_COLUMNS` to failures an hour."""
         if column == "fit":
             return value * FIT
         if column == "cuts_per_100km_year":
             return value / 100 / HOURS_PER_YEAR
         if column == "availability":
+            # A = MTBF / (MTBF + MDT), solved for 1 / MTBF.
             return (1 - value) / value / self.whole_mdt_h
-        return 1 / value / (HOURS_PER_YEAR if column == "mtbf_years" else 1)
+        if column == "mtbf_years":
+            return 1 / value / HOURS_PER_YEAR
+        return 1 / value
 
     def down_h(self, measure: str) -> float:
-        """The down time of a failure, as the measure counts it."""
-        if measure in ("achieved", "inherent") and self.repair_h:
+        """Return the down time of a failure, as the measure counts it.
+
+        Logistics can be left out only if the repair time is given apart.
+        """
+        if measure in MEASURES_WITHOUT_LOGISTICS and self.repair_h:
             return self.repair_h
         return self.whole_mdt_h
 
-    def planned(self, measure: str) -> tuple[float, float] | None:
-        """Interval and duration of the planned work, if the measure counts it."""
-        interval, duration = self.maintenance_interval_h, self.maintenance_duration_h
-        counted = measure in ("operational", "achieved")
-        return (interval, duration) if counted and interval and duration else None
+    def planned(self, measure: str) -> PlannedWork | None:
+        """Return its planned work, or None if it has none or the measure does not count it."""
+        interval_h = self.maintenance_interval_h
+        duration_h = self.maintenance_duration_h
+        if interval_h and duration_h and measure in _MEASURES_WITH_PLANNED_WORK:
+            return PlannedWork(interval_h, duration_h)
+        return None
 
     def with_value(self, column: str, value: float) -> "Item":
-        """A copy with one number changed, and without the numbers that this replaces."""
-        no_rate: dict[str, Any] = dict.fromkeys((*RATE_COLUMNS, "rate_low", "rate_high"))
-        changes: dict[str, Any] = {column: value}
+        """Return a copy with one number changed, and without the numbers that this replaces."""
         if column in RATE_COLUMNS:
-            changes = no_rate | {"unit": "km" if self.per_km else self.unit} | changes
-        elif column in ("mdt_h", "repair_h", "logistics_h"):
-            changes |= {"mdt_low_h": None, "mdt_high_h": None}
-            if self.availability is not None:
-                # A quicker repair does not make the item fail more often.
-                changes |= no_rate | {"fit": self.rate / FIT}
-            if self.repair_h:
-                changes["mdt_h"] = None
-            if self.repair_h and column == "mdt_h":
-                # Down time in parts stays in parts: the waiting gives way first.
-                repair = min(self.repair_h, value)
-                changes |= {"repair_h": repair, "logistics_h": value - repair}
+            return self._with_rate(column, value)
+        if column in ("mdt_h", "repair_h", "logistics_h"):
+            return self._with_down_time(column, value)
+        changes: dict[str, Any] = {column: value}
         return replace(self, **changes)
 
+    def _with_rate(self, column: str, value: float) -> "Item":
+        """Return a copy whose rate is given only in this column, with no estimates."""
+        changes: dict[str, Any] = dict.fromkeys((*RATE_COLUMNS, "rate_low", "rate_high"))
+        changes[column] = value
+        if self.per_km:
+            changes["unit"] = "km"  # It may have been a cable only by having a cut rate.
+        return replace(self, **changes)
 
-class Units(NamedTuple):
-    """How many installed units work, and how many stand by as spares."""
-
-    working: float = 0
-    spare: float = 0
-
-    @property
-    def total(self) -> float:
-        return self.working + self.spare
-
-    def plus(self, other: "Units") -> "Units":
-        return Units(self.working + other.working, self.spare + other.spare)
-
-    def __str__(self) -> str:
-        if not self.spare:
-            return f"{self.working:,.0f} working, no spare"
-        return f"{self.working:,.0f} working + {self.spare:,.0f} spare"
-
-
-@dataclass(frozen=True)
-class Redundancy:
-    """`needed` working units and their `spares`. If `shared`, a service uses only one of them."""
-
-    needed: int = 1
-    spares: int = 0
-    shared: bool = False
-
-    @property
-    def units(self) -> int:
-        return self.needed + self.spares
-
-    def loss(self, failed: int) -> float:
-        """The chance that the service is down, with so many units failed."""
-        short = max(0, failed - self.spares)
-        return short / self.needed if self.shared else min(1, short)
-
-    def __str__(self) -> str:
-        return f"{self.spares}:{self.needed}" if self.shared else f"{self.needed}+{self.spares}"
-
-
-@dataclass(frozen=True)
-class BomLine(Row):
-    bom: str = column(
-        "name",
-        "The bill of material that this line is part of.",
-        "bom name, bill of material, bill of materials, assembly",
-        required=True,
-    )
-    item: str = column(
-        "name",
-        "An item of the catalog, or another BOM. A | B is up while either is.",
-        "item no, item number, item id, item code, part number, part no, part, pn, article",
-        required=True,
-        refers_to="Catalog",
-    )
-    quantity: float = column(
-        "quantity",
-        "Units in series, or km of a km item. With a redundancy it counts groups: 2 with 1+1 is "
-        "four units, 2 working + 2 spare.",
-        "qty, count, amount, pcs",
-        required=True,
-        high=limits.QUANTITY,
-    )
-    redundancy: Redundancy | None = column(
-        "redundancy",
-        "The units of each group. k+m (1+1, 3+1) is k working and m spare; koon (2oo3) is k "
-        "working out of n; both are up while k units are. m:n (1:4) is m spares for n working "
-        "units, of which the service uses one.",
-        "protection, sparing",
-    )
-    every_km: float | None = column(
-        "number",
-        "In a link's BOM: the quantity stands at a site every so many km, ends excluded.",
-        "spacing",
-        unit="km",
-        low=0.1,
-    )
-    standby: str | None = column(
-        "choice",
-        "How spares wait: hot (the default), warm or cold.",
-        choices=("hot", "warm", "cold"),
-    )
-    standby_fit: float | None = column("number", "The rate of a warm spare.", unit="FIT")
-    crews: int | None = column(
-        "count", "Repairs that can go on at once in a group. Default: one for each unit.", low=1
-    )
-    coverage: float = column("probability", "The chance that a switchover works.", default=1.0)
-    common_cause: float = column(
-        "probability",
-        "The share of failures that take the whole group down (beta factor).",
-        "beta, beta factor",
-        default=0.0,
-        use=Use(
-            may_improve="Its share comes off the units' own failures, which in a large "
-            "group weigh more."
-        ),
-    )
-    test_interval_h: float | None = column(
-        "number",
-        "Failures stay hidden until a test, held after so many hours: those of the "
-        "spares, or without redundancy those of the unit itself.",
-        unit="h",
-        positive=True,
-        use=Use(may_improve="Fewer tests take less time out of service."),
-    )
-    test_duration_h: float = column(
-        "number",
-        "Time out of service for a test. What it finds then takes its MDT.",
-        unit="h",
-        default=0.0,
-    )
-    left_disabled: float = column(
-        "probability", "The chance that a test leaves the unit disabled.", default=0.0
-    )
-    fail_on_demand: float = column(
-        "probability", "The chance that a tested unit fails when called on.", default=0.0
-    )
-    ride_through_h: float | None = column(
-        "number",
-        "An outage of the line counts only from so many hours after its start: a battery's hours.",
-        unit="h",
-        positive=True,
-        since=2,
-    )
-    in_parallel: tuple[str, ...] = ()  # the names in an item that is written A | B
-    in_km: bool = field(default=False, compare=False)  # its quantity was written as a length
-    on_offer: bool = field(default=False, compare=False)  # it comes from a catalog's file
-
-    @property
-    def choices(self) -> tuple[str, ...]:
-        return self.in_parallel or (self.item,)
-
-    @property
-    def group(self) -> Redundancy:
-        return self.redundancy or Redundancy()
-
-    def units(self, quantity: float | None = None) -> Units:
-        """Count the working and spare units that a line of pieces stands for.
-
-        The text of the result is how every report words the line: quantity 2 with 1+1 is
-        "2 working + 2 spare". `quantity` replaces the line's own, as on a link with several sites.
-        In a line written A | B, the first choice works and the others are spare.
-        """
-        groups = self.quantity if quantity is None else quantity
-        working = groups * self.group.needed
-        return Units(working, groups * self.group.units * len(self.choices) - working)
-
-    def waiting_rate(self, rate: float) -> float:
-        """Failures an hour of a spare, given those of a working unit."""
-        if self.standby_fit is not None:
-            return self.standby_fit * FIT
-        return 0.0 if self.standby == "cold" else rate
-
-    @property
-    def independent(self) -> bool:
-        """Whether its units fail and are repaired each by itself."""
-        return (
-            self.standby in (None, "hot")
-            and self.standby_fit is None
-            and (self.crews is None or self.crews >= self.group.units)
-            and (self.coverage, self.common_cause, self.test_interval_h) == (1, 0, None)
-        )
-
-    def quantity_on(self, length_km: float) -> float:
-        if self.every_km is None:
-            return self.quantity
-        return self.quantity * max(0, ceil(length_km / self.every_km - 1e-9) - 1)
+    def _with_down_time(self, column: str, value_h: float) -> "Item":
+        """Return a copy with another MDT, or another part of it, and the same failure rate."""
+        changes: dict[str, Any] = {column: value_h, "mdt_low_h": None, "mdt_high_h": None}
+        if self.availability is not None:
+            # With its availability kept, a quicker repair would make the item fail more often.
+            changes |= dict.fromkeys((*RATE_COLUMNS, "rate_low", "rate_high"))
+            changes["fit"] = self.rate / FIT
+        if self.repair_h:
+            changes["mdt_h"] = None
+            if column == "mdt_h":
+                # A down time in parts stays in parts, and the waiting is shortened first.
+                changes["repair_h"] = min(self.repair_h, value_h)
+                changes["logistics_h"] = value_h - changes["repair_h"]
+        return replace(self, **changes)

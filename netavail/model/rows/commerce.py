@@ -1,18 +1,20 @@
-"""What contracts cost, and what a planner could buy."""
+"""The rows of the sheets Credits, Offers and Candidates: what outages and upgrades cost."""
 
 from dataclasses import dataclass
 
 from netavail.model.notation.target import Target
 from netavail.model.rows.network import Link
 from netavail.model.schema.columns import Row, column
-from netavail.model.schema.uses import (
-    FOR_CREDITS,
-    FOR_IMPROVE,
-)
+from netavail.model.schema.uses import FOR_CREDITS, FOR_IMPROVE
 
 
 @dataclass(frozen=True)
 class CreditTier(Row):
+    """What a contract pays back for a period whose availability is in a certain range.
+
+    A `Target` is an unavailability, so as numbers `down_to` is greater than `below`.
+    """
+
     below: Target = column(
         "target",
         "The tier applies to a period whose availability is below this.",
@@ -32,12 +34,16 @@ class CreditTier(Row):
         use=FOR_CREDITS,
     )
     customer: str | None = column(
-        "name", "Whose tiers these are. Empty: everyone else's.", use=FOR_CREDITS
+        "name",
+        "The customer to whom the tier applies. Empty: all who have no tiers of their own.",
+        use=FOR_CREDITS,
     )
 
 
 @dataclass(frozen=True)
 class Offer(Row):
+    """An upgrade that `improve` may buy for an item: a replacement, or a shorter down time."""
+
     item: str = column(
         "name", "An item in use.", required=True, refers_to="Catalog", use=FOR_IMPROVE
     )
@@ -49,7 +55,7 @@ class Offer(Row):
     )
     mdt_h: float | None = column(
         "number",
-        "Or a shorter MDT for the item everywhere.",
+        "A shorter MDT for the item everywhere, in place of a replacement.",
         "mdt",
         unit="h",
         positive=True,
@@ -62,9 +68,11 @@ class Offer(Row):
 
 @dataclass(frozen=True)
 class Candidate(Link):
+    """A link that `improve` may build."""
+
     cost: float | None = column(
         "number",
-        "Of building it. Default: from cost_per_km or the catalog's prices.",
+        "The cost of building it. Default: from cost_per_km or the catalog's prices.",
         "price",
         use=FOR_IMPROVE,
     )

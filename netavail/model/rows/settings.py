@@ -1,4 +1,9 @@
-"""The Settings sheet. Each setting is declared as a column is."""
+"""The Settings sheet. Each setting is declared as a column is, and one `Settings` holds them all.
+
+A sheet lists the settings in the order of their declaration. The switch times, one for each scheme,
+are generated and stand in the middle. So the class is built in three steps, each of which inherits
+from the one before.
+"""
 
 from dataclasses import dataclass, make_dataclass
 from typing import TYPE_CHECKING, Any
@@ -15,8 +20,13 @@ from netavail.model.schema.uses import (
     Use,
     all_but,
 )
+from netavail.model.scheme import Scheme
 from netavail.model.schemes import SCHEMES
 
+_SECONDS_PER_HOUR = 3600
+_SECONDS_PER_DAY = 86400
+
+# The measures of availability, and the down time that each counts.
 MEASURES = {
     "operational": "active repair, logistics and planned work",
     "achieved": "active repair and planned work",
@@ -25,13 +35,16 @@ MEASURES = {
 }
 
 
-def _default_bom(what: str, use: Use = ALWAYS) -> Any:
-    help = f"For {what} that is empty; write none to opt out."
+def _default_bom(column_in_words: str, use: Use = ALWAYS) -> Any:
+    """Declare the setting that names a bill of material (BOM) for the empty cells of a column."""
+    help = f"The BOM to use where {column_in_words} is empty. Write none in that cell for no BOM."
     return column("name", help, refers_to="BOMs", use=use)
 
 
 @dataclass(frozen=True)
-class _Inputs(Row):
+class _InputSettings(Row):
+    """The settings that say how the other sheets are read, and what their empty cells mean."""
+
     format: int = column("count", "The version of the study format.", low=1, default=1, use=NEVER)
     catalog: tuple[str, ...] = column(
         "list",
@@ -49,13 +62,13 @@ class _Inputs(Row):
         use=NEVER,
     )
     encoding: str | None = column(
-        "text", "The code page of CSV files not in Unicode: cp1250.", use=NEVER
+        "text", "The code page of CSV files that are not in Unicode, such as cp1250.", use=NEVER
     )
     measure: str = column(
         "choice", "Which down time counts.", choices=tuple(MEASURES), default="operational"
     )
     default_cable: str | None = column(
-        "name", "For a link or risk whose cable is empty.", refers_to="Catalog"
+        "name", "The cable to use where a link's or a risk's cable is empty.", refers_to="Catalog"
     )
     default_node_bom: str | None = _default_bom("a node's bom")
     default_terminal_bom: str | None = _default_bom("a node's terminal_bom")
@@ -72,48 +85,64 @@ class _Inputs(Row):
     )
 
 
-_SWITCH_TIMES = {name: f"switch_{n}_s" for n, name in enumerate(SCHEMES) if SCHEMES[name].switches}
+# The field for each scheme's switch time. It is numbered, since a name like 1+1 is no identifier.
+_SWITCH_TIME_FIELDS = {
+    scheme.name: f"switch_{index}_s"
+    for index, scheme in enumerate(SCHEMES.values())
+    if scheme.switches
+}
 
 
-def _switch_time(scheme: str) -> Any:
+def _switch_time(scheme_name: str) -> Any:
+    """Declare the setting switch_time_NAME_s of one scheme."""
+
+    def is_this_scheme(scheme: Scheme) -> bool:
+        return scheme.name == scheme_name
+
     return column(
         "number",
-        f"Down time of each failure that {scheme} recovers from.",
-        f"switch time {scheme}, {scheme} switch time",
-        name=f"switch_time_{scheme}_s",
+        f"Down time of each failure that {scheme_name} recovers from.",
+        f"switch time {scheme_name}, {scheme_name} switch time",
+        name=f"switch_time_{scheme_name}_s",
         unit="s",
-        high=86400,
+        high=_SECONDS_PER_DAY,
         default=0.0,
-        since=SCHEMES[scheme].since,
+        since=SCHEMES[scheme_name].since,
         use=Use(
             all_but("timeline"),
-            schemes=lambda each: each.name == scheme,
+            schemes=is_this_scheme,
             assumed_instead=message("columns.no_switch_times"),
             optimistic_in=("timeline",),
-            optimistic_under=lambda each: each.name == scheme,
+            optimistic_under=is_this_scheme,
             remedy=message("columns.no_switch_times_remedy"),
         ),
     )
 
 
-if TYPE_CHECKING:
-    _WithSwitchTimes = _Inputs
+if TYPE_CHECKING:  # mypy cannot follow a generated class.
+    _WithSwitchTimes = _InputSettings
 else:
-    _FIELDS = [(field, float, _switch_time(name)) for name, field in _SWITCH_TIMES.items()]
-    _WithSwitchTimes = make_dataclass("_WithSwitchTimes", _FIELDS, bases=(_Inputs,), frozen=True)
+    _WithSwitchTimes = make_dataclass(
+        "_WithSwitchTimes",
+        [(field, float, _switch_time(scheme)) for scheme, field in _SWITCH_TIME_FIELDS.items()],
+        bases=(_InputSettings,),
+        frozen=True,
+    )
 
 
 @dataclass(frozen=True)
 class Settings(_WithSwitchTimes):
-    """After those about the inputs come the switch times, one for each scheme, and then these."""
+    """All settings: those of the input, the switch times, and these for reports and questions."""
 
     title: str | None = column("text", "The heading of reports.", use=NEVER)
     company: str | None = column("text", "Your company's name, for reports.", use=NEVER)
-    logo: str | None = column("text", "A PNG or JPEG file, from the study's folder.", use=NEVER)
-    disclaimer: str | None = column("text", "Printed under the results.", use=NEVER)
+    logo: str | None = column(
+        "text", "A logo for reports: a PNG or JPEG file, from the study's folder.", use=NEVER
+    )
+    disclaimer: str | None = column("text", "A text to print under the results.", use=NEVER)
     lead_time_h: float = column(
         "number",
-        "Time to replace a spare.",
+        "Time to replace a used spare.",
         "lead time",
         unit="h",
         positive=True,
@@ -122,7 +151,7 @@ class Settings(_WithSwitchTimes):
     )
     fill_rate: float = column(
         "probability",
-        "The chance that a spare is in stock.",
+        "The required chance that a spare is in stock when it is needed.",
         high=0.999999,
         default=0.95,
         use=FOR_SPARES,
@@ -138,8 +167,12 @@ class Settings(_WithSwitchTimes):
             remedy=message("columns.no_wait_for_crew_remedy"),
         ),
     )
-    cost_per_gbps_km: float | None = column("number", "The cost of capacity.", use=FOR_COSTS)
-    cost_per_km: float | None = column("number", "The cost of building a link.", use=FOR_IMPROVE)
+    cost_per_gbps_km: float | None = column(
+        "number", "The cost of 1 Gb/s of capacity over 1 km.", use=FOR_COSTS
+    )
+    cost_per_km: float | None = column(
+        "number", "The cost of building 1 km of a link.", use=FOR_IMPROVE
+    )
     restoration_share: float = column(
         "probability",
         "The share of a backup route's capacity charged to a restored service.",
@@ -149,13 +182,13 @@ class Settings(_WithSwitchTimes):
 
     max_utilisation: float = column(
         "probability",
-        "The share of what circuits leave of a link that ecmp may fill.",
+        "How full ecmp may make a link, as a share of the capacity that circuits leave free.",
         "max utilization",
         positive=True,
         default=1.0,
         use=Use(
             all_but("matrix"),
-            lambda scheme: scheme.routes_by_metric,
+            schemes=lambda scheme: scheme.routes_by_metric,
             unless="No link is that full.",
         ),
         since=2,
@@ -169,7 +202,8 @@ class Settings(_WithSwitchTimes):
     )
     trench_width_m: float = column(
         "number",
-        "Lines so many metres apart may be in one trench, and get a warning; 0 for none.",
+        "Lines within so many metres of each other may be in one trench, and get a warning. "
+        "Write 0 for no such warning.",
         high=5000,
         default=50.0,
         use=NEVER,
@@ -178,15 +212,18 @@ class Settings(_WithSwitchTimes):
 
     customer_columns: tuple[str, ...] = column(
         "list",
-        "The columns of a customer's table; or all but some: no breach_probability.",
+        "The columns of a customer's table. To leave one out, write: no breach_probability.",
         default=(),
         use=NEVER,
         since=2,
     )
     language: str | None = column(
-        "text", "Of a customer's table: en, de, fr or es.", use=NEVER, since=2
+        "text", "The language of a customer's table: en, de, fr or es.", use=NEVER, since=2
     )
 
     def switch_h(self, scheme: str) -> float:
-        field = _SWITCH_TIMES.get(scheme)
-        return float(getattr(self, field)) / 3600 if field else 0.0
+        """Return the switch time of a scheme in hours. It is 0 for one that never switches."""
+        field = _SWITCH_TIME_FIELDS.get(scheme)
+        if field is None:
+            return 0.0
+        return float(getattr(self, field)) / _SECONDS_PER_HOUR

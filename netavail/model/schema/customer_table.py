@@ -1,44 +1,76 @@
-"""What a planner can choose about a customer's table."""
+"""What a planner can choose about a customer's table: its columns and its language."""
 
 from collections.abc import Sequence
 
-from netavail.model.problem import input_error, remedy_with_suggestion
+from netavail.messages import message
+from netavail.model.problem import did_you_mean, input_error
 from netavail.model.schema.columns import normalise_name
 
+# All the columns that the table can have, in their usual order.
 COLUMNS = tuple(
     "service from to protection status minutes_per_year availability outages_per_year "
     "mean_outage_h target_availability target_minutes_per_year meets_target breach_probability "
     "period switchovers_per_year switching_minutes_per_year planned_minutes_per_year "
     "short_minutes_per_year short_outages_per_year lost_tb_per_year note".split()
 )
-_ALSO = {"target": "target_availability", "downtime": "minutes_per_year"}
-_ALSO |= {"targetmet": "meets_target", "chanceofabreach": "breach_probability"}
-_LANGUAGES = {
-    "en": "english",
-    "de": "german deutsch",
-    "fr": "french français francais",
-    "es": "spanish español espanol",
+# Columns may also be named by their headings. These are spelt as `normalise_name` leaves them.
+_COLUMN_BY_HEADING = {
+    "target": "target_availability",
+    "downtime": "minutes_per_year",
+    "targetmet": "meets_target",
+    "chanceofabreach": "breach_probability",
+}
+_LANGUAGE_NAMES = {
+    "en": ("english",),
+    "de": ("german", "deutsch"),
+    "fr": ("french", "français", "francais"),
+    "es": ("spanish", "español", "espanol"),
 }
 
 
 def chosen_columns(texts: Sequence[str]) -> tuple[str, ...]:
-    """In the order given, after the service's name. `no NAME` takes one out of the usual ones."""
-    known = {normalise_name(name): name for name in COLUMNS} | _ALSO
-    typed = (each.strip() for text in texts for each in text.replace(";", ",").split(","))
-    shown, hidden = list[str](), set[str]()
-    for text in filter(None, typed):
-        name = text.removeprefix("no ").removeprefix("-")
-        if normalise_name(name) not in known:
-            remedy = remedy_with_suggestion(name, COLUMNS, f"It has: {', '.join(COLUMNS)}.")
-            raise input_error(f"A customer's table has no column '{name}'.", remedy)
-        (shown.append if name == text else hidden.add)(known[normalise_name(name)])
-    names = ("service", *(name for name in shown or COLUMNS if name not in hidden))
-    return tuple(dict.fromkeys(names)) if shown or hidden else ()
+    """Return the columns that a planner has chosen, in the order given, after the service's name.
+
+    Each text lists names, with commas or semicolons. `no NAME` or `-NAME` takes a column out; if
+    no column is asked for, all the others stay. With no choice at all, the result is empty.
+    """
+    shown = []
+    hidden = set()
+    for typed in ",".join(texts).replace(";", ",").split(","):
+        entry = typed.strip()
+        if not entry:
+            continue
+        name = entry.removeprefix("no ").removeprefix("-")
+        if name == entry:
+            shown.append(_column_named(name))
+        else:
+            hidden.add(_column_named(name))
+    if not shown and not hidden:
+        return ()
+    columns = [column for column in shown or COLUMNS if column not in hidden]
+    return tuple(dict.fromkeys(["service", *columns]))
+
+
+def _column_named(name: str) -> str:
+    """Return the column that a name or a heading means, or raise an InputError."""
+    by_spelling = {normalise_name(column): column for column in COLUMNS} | _COLUMN_BY_HEADING
+    column = by_spelling.get(normalise_name(name))
+    if column is None:
+        raise input_error(
+            message(
+                "notation.unknown_customer_column",
+                name=name,
+                suggestion=did_you_mean(name, COLUMNS),
+                columns=COLUMNS,
+            )
+        )
+    return column
 
 
 def language_named(text: str | None) -> str:
+    """Return the code of the language that a text names, or raise an InputError. None is en."""
     word = (text or "en").strip().casefold()
-    for code, names in _LANGUAGES.items():
-        if word in (code, *names.split()):
+    for code, names in _LANGUAGE_NAMES.items():
+        if word == code or word in names:
             return code
-    raise input_error(f"A customer's table cannot be in '{text}'.", "Choose en, de, fr or es.")
+    raise input_error(message("notation.unknown_language", name=text))

@@ -61,6 +61,8 @@ class Use:
 
 # The `unless` of a column that only `improve` reads. A move is one upgrade that it may choose.
 NO_MOVE = "It bears on no move that saves any down time."
+# The `unless` of a column that matters only when a link is full.
+ROOM_FOR_ALL = "Every link has room for all that it is asked to carry."
 
 ALWAYS = Use()
 NEVER = Use(())  # for what is in no figure: a name, a remark, or a setting of the file or report

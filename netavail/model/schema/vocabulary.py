@@ -1,8 +1,8 @@
-"""Further words for columns and sheets: English, German, French and Spanish.
+"""Further words for columns and sheets, in English, German, French and Spanish.
 
-Unlike a column's declared spellings, these may be what a planner calls a column of their own. So
-they are read on trial: a study that is valid without such a column, and not with it, opens with
-a warning. Accents do not matter here.
+Unlike a column's declared spellings, such a word may be what a planner calls a column of their own.
+So it is read *on trial*: a study that is valid without that column, and not with it, opens without
+it and with a warning. Accents do not matter here.
 """
 
 _ITEM = (
@@ -16,7 +16,8 @@ _BOM = (
 )
 _MTBF = "mean time between failures, mean time to failure, mittlerer ausfallabstand"
 
-# By the column's name; "Type.name" where it differs between sheets. The best come first.
+# The words for each column, with commas and the best first. The key is the column's name, or
+# "RowType.name" for words that hold on only one sheet.
 COLUMN_WORDS = {
     "item": _ITEM,
     "name": "bezeichnung, beschreibung, libellé, nom, descripción, denominación, nombre",
@@ -106,6 +107,7 @@ COLUMN_WORDS = {
     "hostname, configuration item",
 }
 
+# The words for each sheet, with commas, by the sheet's name.
 SHEET_WORDS = {
     "Catalog": "katalog, catálogo, komponenten, composants, componentes",
     "BOMs": "stückliste, stücklisten, nomenclature, nomenclatures, lista de materiales, "
@@ -121,7 +123,7 @@ SHEET_WORDS = {
     "Settings": "einstellungen, paramètres, réglages, ajustes, configuración",
 }
 
-# Words that may stand round a known header and leave its meaning as it is.
+# Words that may stand round a known header and leave its meaning as it is: "Measured length".
 PADDING = frozenset(
     """
     the of in at for per name no nr num number id code ref type kind value
@@ -135,7 +137,8 @@ PADDING = frozenset(
     calculado calculada medio media standort knoten noeud nodo nom nombre
     """.split()
 )
-# Words that make it another thing: a limit, a share, a multiple, another time or another object.
+# Words that give a known header another meaning, such as a limit, a share, a multiple, another time
+# or another object: "Maximum length".
 OTHER_MEANING = frozenset(
     """
     max maximum min minimum low high lower upper best worst limit threshold

@@ -1,51 +1,70 @@
 """Which carriers are small enough to limit the links that ride on them.
 
-A carrier with room for all that could ever be sent over it changes no figure. Leaving it out saves
-a study the listing of failure states that capacity needs.
+A *carrier* is a service of a lower layer on which a link rides, such as the wavelength under an IP
+link. A carrier with room for all that could ever be sent over it changes no figure. Leaving it out
+saves a study the listing of failure states that capacity needs.
 """
 
 from collections import defaultdict
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
 
-from netavail.model.rows.network import Service
-from netavail.model.topology.components import connected_components
+from netavail.model.rows.network import Link, Service
 
-if TYPE_CHECKING:
-    from netavail.model.study import Study
-
-_CHOSEN_ROUTES = 2  # no scheme chooses more by itself
+_MOST_CHOSEN_ROUTES = 2  # No scheme chooses more routes by itself.
 
 
-def links_on_small_carriers(study: "Study") -> set[str]:
-    """Return the links whose carrier could be full, whatever the schemes and the failures."""
-    if not study.carrier_bandwidth:
-        return set()
-    network = connected_components(study.node, study.links)
-    most_on_one_link: dict[str | None, float] = defaultdict(float)  # Gb/s, by network
-    for service in study.all_services.values():
-        most_on_one_link[network.get(service.source)] += _most_on_one_link(study, service)
-    found: set[str] = set()
-    for name, bandwidth in study.carrier_bandwidth.items():
-        links = [study.link[link] for link in study.links_on_carrier[name]]
-        most = sum(most_on_one_link[network.get(k.a)] + (k.spare_gbps or 0) for k in links)
-        if most > bandwidth * _least_share(study.carrier[links[0].link]):
-            found.update(link.link for link in links)
-    return found
+class CarriedLinks(NamedTuple):
+    """A carrier that has a bandwidth, and the links that share it."""
+
+    carrier: Service
+    links: Sequence[Link]
+
+
+def links_on_small_carriers(
+    carried: Iterable[CarriedLinks],
+    services: Iterable[Service],
+    network_of: Mapping[str, str],
+    max_utilisation: float,
+) -> set[str]:
+    """Return the links whose carrier could be full, under any schemes and any failures.
+
+    The load is bounded without any routing: every service is taken to cross every link of its
+    network. `network_of` gives each node's connected component, and `max_utilisation` is the
+    setting of that name.
+    """
+    most_gbps_by_network: dict[str | None, float] = defaultdict(float)
+    for service in services:
+        network = network_of.get(service.source)
+        most_gbps_by_network[network] += _most_gbps_on_one_link(service, max_utilisation)
+    limited_links: set[str] = set()
+    for carrier, links in carried:
+        most_gbps = sum(
+            most_gbps_by_network[network_of.get(link.a)] + (link.spare_gbps or 0) for link in links
+        )
+        if most_gbps > _least_gbps_while_up(carrier):
+            limited_links.update(link.link for link in links)
+    return limited_links
 
 
 def _most_routes(service: Service) -> int:
-    return max(_CHOSEN_ROUTES, len(service.written_routes))
+    """Return the most routes that a service can have to one end, under any scheme."""
+    return max(_MOST_CHOSEN_ROUTES, len(service.written_routes))
 
 
-def _most_on_one_link(study: "Study", service: Service) -> float:
-    """All the routes to all of a service's ends may cross one link."""
-    ends = len(service.targets) if service.least_ends > 1 else 1
-    times = max(_most_routes(service), 1 / study.settings.max_utilisation)
-    return (service.bandwidth_gbps or 0.0) * ends * times
+def _most_gbps_on_one_link(service: Service, max_utilisation: float) -> float:
+    """Return the most capacity that a service could need on one link, under any scheme.
+
+    All its routes to all its ends may cross that link. As IP traffic it needs headroom instead.
+    """
+    end_count = len(service.targets) if service.least_ends > 1 else 1
+    times_its_bandwidth = max(_most_routes(service), 1 / max_utilisation)
+    return (service.bandwidth_gbps or 0.0) * end_count * times_its_bandwidth
 
 
-def _least_share(carrier: Service) -> float:
-    """Return the least share of its bandwidth that a carrier has while it is up."""
-    return (
-        carrier.routes_needed / _most_routes(carrier) if carrier.scheme.spreads_bandwidth else 1.0
-    )
+def _least_gbps_while_up(carrier: Service) -> float:
+    """Return the least bandwidth of a carrier that is up. A split one may have lost routes."""
+    bandwidth_gbps = carrier.bandwidth_gbps or 0.0
+    if carrier.scheme.spreads_bandwidth:
+        return bandwidth_gbps * (carrier.routes_needed / _most_routes(carrier))
+    return bandwidth_gbps

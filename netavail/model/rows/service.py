@@ -1,0 +1,239 @@
+"""The rows of the Services sheet: connections that are sold or planned.
+
+A service starts at one node, its `source`, and has one or more *ends*, its `targets`. Do not
+confuse those with `target`, which is the availability that it is to reach.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from math import inf
+from typing import NamedTuple
+
+from netavail.messages import message
+from netavail.model.notation.target import Target
+from netavail.model.notation.units import PERIOD_HOURS
+from netavail.model.schema.columns import Row, column
+from netavail.model.schema.uses import FOR_CREDITS, NEVER, OF_SERVICES, ROOM_FOR_ALL, Use, all_but
+from netavail.model.scheme import Scheme
+from netavail.model.schemes import SCHEMES, unprotected
+from netavail.model.topology.route import Route
+
+# Other headers for the columns from and to, here and on the Links sheet.
+FROM_SPELLINGS = "a end, node a, site a, from node, source, origin, start, von"
+TO_SPELLINGS = (
+    "z end, b end, node z, node b, site z, site b, to node, target node, destination, end, nach"
+)
+_ROUND_OFF = 1e-12  # keeps a route of 0.1 + 0.2 km within a limit of 0.3
+
+_BACKUP = Use(
+    all_but("matrix"),
+    schemes=lambda scheme: scheme.routes_chosen > 1 and not scheme.restores,
+    assumed_instead=message("columns.restoration_on_any_route"),
+    optimistic_in=all_but("matrix"),
+    optimistic_under=lambda scheme: scheme.restores and scheme.routes_chosen == 1,
+    remedy=message("columns.restoration_on_any_route_remedy"),
+)
+_CLAIM_TO_CAPACITY = Use(
+    all_but("matrix"),
+    schemes=lambda scheme: scheme.shares_spare or scheme.restores,
+    unless=ROOM_FOR_ALL,
+)
+_IF_SPLIT = Use(
+    all_but("matrix"),
+    schemes=lambda scheme: scheme.spreads_bandwidth,
+    assumed_instead=message("columns.one_route_is_enough"),
+    optimistic_in=all_but("matrix"),
+    remedy=message("columns.one_route_is_enough_remedy"),
+)
+_ROUTE_LIMIT = Use(all_but("matrix"), unless="Every route that the service can take is within it.")
+
+
+class Leg(NamedTuple):
+    """The part of a service that leads to one of its ends, as a service of its own."""
+
+    service: "Service"
+    routes: Sequence[Route]
+
+
+@dataclass(frozen=True)
+class Service(Row):
+    """A connection whose availability is asked for, or which carries a link of a higher layer."""
+
+    service: str = column(
+        "name",
+        "The service's name.",
+        "service name, service id, circuit, demand, name, id",
+        required=True,
+        use=NEVER,
+    )
+    source: str = column(
+        "name",
+        "The node at which it starts, or * for every node.",
+        FROM_SPELLINGS,
+        name="from",
+        required=True,
+        refers_to="Nodes",
+        use=OF_SERVICES,
+    )
+    targets: tuple[str, ...] = column(
+        "list",
+        "The node at which it ends, or * for every node. With several nodes, as in E; F, reaching "
+        "one is enough unless ends_needed says otherwise.",
+        TO_SPELLINGS,
+        name="to",
+        required=True,
+        default=(),
+        use=OF_SERVICES,
+    )
+    protection: str = column(
+        "scheme",
+        "The protection scheme.",
+        "scheme, protection scheme, protection type",
+        default=unprotected.SCHEME.name,
+        use=Use(all_but("matrix"), unless="`compare` puts other schemes in its place."),
+    )
+    working: str | None = column(
+        "text",
+        "The working route: by nodes, A > C > B, or by links, A-C > C-B. Chosen for you if empty.",
+        "working route, working path, route, path, primary",
+        use=Use(all_but("matrix"), schemes=lambda scheme: not scheme.restores),
+    )
+    backup: str | None = column(
+        "text",
+        "The second route. Chosen for you if empty. Add backup_2, backup_3 ... for more.",
+        "backup route, backup path, backup 1, protection route, protection path, secondary",
+        use=_BACKUP,
+    )
+    bom: str | None = column(
+        "name",
+        "The BOM of its client equipment, at both ends together.",
+        refers_to="BOMs",
+        use=OF_SERVICES,
+    )
+    max_km: float | None = column(
+        "number",
+        "The longest route allowed.",
+        "max length, reach",
+        unit="km",
+        positive=True,
+        use=_ROUTE_LIMIT,
+    )
+    max_hops: int | None = column(
+        "count", "The most links that a route may have.", low=1, use=_ROUTE_LIMIT
+    )
+    target: Target | None = column(
+        "target",
+        "The availability that it is to reach, such as 99.99 % or 5 min/year.",
+        "sla, availability target, target availability",
+        use=Use(all_but("matrix", "weak_spots", "timeline")),
+    )
+    customer: str | None = column(
+        "name", "Whose service it is.", "client, customer name", use=FOR_CREDITS
+    )
+    bandwidth_gbps: float | None = column(
+        "number",
+        "Its bandwidth, which capacity, costs and the shared scheme need.",
+        "bandwidth, capacity, gbps",
+        unit="Gbps",
+        positive=True,
+        use=_CLAIM_TO_CAPACITY,
+    )
+    priority: int | None = column(
+        "count", "Services with lower numbers claim capacity first.", use=_CLAIM_TO_CAPACITY
+    )
+    monthly_charge: float | None = column(
+        "number",
+        "What the customer pays each month, for the expected credits.",
+        "mrc",
+        use=FOR_CREDITS,
+    )
+    period: str | None = column(
+        "choice",
+        "The contract's period, for a target or tier that names none. Default: year.",
+        "contract period, measurement period, sla period",
+        choices=tuple(PERIOD_HOURS),
+        use=Use(("sla", "simulate")),
+        since=2,
+        on_trial=True,
+    )
+    ends_needed: int | str = column(
+        "count or all",
+        "How many of the nodes in the column to must be reached: a number, or all.",
+        low=1,
+        default=1,
+        use=OF_SERVICES,
+        since=2,
+    )
+    routes_needed: int = column(
+        "count",
+        "For split: how many of its routes must be up.",
+        low=1,
+        default=1,
+        use=_IF_SPLIT,
+        since=2,
+    )
+    # The columns backup_2, backup_3 and so on, each as its header and its text.
+    more_backups: tuple[tuple[str, str], ...] = ()
+
+    @property
+    def scheme(self) -> Scheme:
+        """Its protection scheme."""
+        return SCHEMES[self.protection]
+
+    @property
+    def to(self) -> str:
+        """Its ends, as they are written in the column to."""
+        return "; ".join(self.targets)
+
+    @property
+    def written_routes(self) -> list[tuple[str, str]]:
+        """The routes that its row gives, each as its column and its text, the working one first."""
+        cells = (("working", self.working), ("backup", self.backup), *self.more_backups)
+        return [(column_name, text) for column_name, text in cells if text]
+
+    @property
+    def turn(self) -> float:
+        """The key by which services are sorted to claim capacity, the lowest first.
+
+        Those with no priority come last. Equals go in the order of the sheet.
+        """
+        return inf if self.priority is None else self.priority
+
+    @property
+    def least_ends(self) -> int:
+        """How many of its ends it must reach, as a number also where the cell says "all"."""
+        return len(self.targets) if isinstance(self.ends_needed, str) else self.ends_needed
+
+    @property
+    def least_routes(self) -> int:
+        """How many of its routes must be up. Only a split service needs more than one."""
+        return self.routes_needed if self.scheme.spreads_bandwidth else 1
+
+    def legs(self, routes: Sequence[Route]) -> list[Leg]:
+        """Split a service that needs several ends into a leg to each, with the routes to that end.
+
+        A service that needs only one of its ends is a single leg, with all the routes.
+        """
+        if self.least_ends == 1:
+            return [Leg(self, routes)]
+        routes_to: dict[str, list[Route]] = {end: [] for end in self.targets}
+        for route in routes:
+            routes_to[route.nodes[-1]].append(route)
+        unrouted = replace(self, ends_needed=1, working=None, backup=None, more_backups=())
+        return [Leg(replace(unrouted, targets=(end,)), tuple(routes_to[end])) for end in routes_to]
+
+    @property
+    def target_period(self) -> str:
+        """The period by which its target is judged: the target's own, its contract's, or a year."""
+        if self.target is not None and self.target.period:
+            return self.target.period
+        return self.period or "year"
+
+    @property
+    def reach_km(self) -> float:
+        """The length of the longest route that it allows, with a margin for round-off."""
+        return inf if self.max_km is None else self.max_km * (1 + _ROUND_OFF)
+
+    def allows(self, km: float, hops: int) -> bool:
+        """Return whether a route of this length and so many links keeps to its limits."""
+        return km <= self.reach_km and (self.max_hops is None or hops <= self.max_hops)
