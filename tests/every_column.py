@@ -8,6 +8,7 @@ from netavail.model.schemes import SCHEMES
 
 
 def _link(name, km, ring=None):
+    """Return the row of a fibre link, whose name begins with its ends."""
     a, b = name.split("-")[:2]
     return {"link": name, "from": a, "to": b, "length_km": km, "cable": "fibre", "ring": ring}
 
@@ -16,16 +17,35 @@ def _line(bom, item, quantity=1, **more):
     return {"bom": bom, "item": item, "quantity": quantity, **more}
 
 
-def sheets(scheme):
-    """Rates are high, so that a short simulation shows each of them."""
-    paired = SCHEMES[scheme].routes_chosen > 1
-    routes = {"working": "A-B > B-C", **({"backup": "D-A > C-D"} if paired else {})}
+def _routes(scheme):
+    """Return the cells with as many written routes from A to C as a scheme uses."""
     if scheme == "ecmp":
-        routes = {}
+        return {}
+    routes = {"working": "A-B > B-C"}
     if scheme == "segment":
-        routes["backup"] = "D-A > D-B > B-C"
-    service = {"from": "A", "to": "C", "protection": scheme, "bandwidth_gbps": 10}
-    service |= {"target": "99.5 %", "monthly_charge": 100, "customer": "X", "priority": 1}
+        routes["backup"] = "D-A > D-B > B-C"  # It meets the working route at B.
+    elif SCHEMES[scheme].routes_chosen > 1:
+        routes["backup"] = "D-A > C-D"
+    return routes
+
+
+def sheets(scheme):
+    """Return the study's sheets for `from_frames`, with two services of one scheme.
+
+    The network is a ring A-B-C-D with a chord and a parallel link. Failure rates are high, so that
+    a short simulation shows each of them.
+    """
+    routes = _routes(scheme)
+    service = {
+        "from": "A",
+        "to": "C",
+        "protection": scheme,
+        "bandwidth_gbps": 10,
+        "target": "99.5 %",
+        "monthly_charge": 100,
+        "customer": "X",
+        "priority": 1,
+    }
     work = {"maintenance_interval_h": 2000, "maintenance_duration_h": 5}
     return {
         "catalog": [
@@ -85,7 +105,8 @@ def sheets(scheme):
     }
 
 
-# By sheet and column: the row, and its other value. Those in WORSE are plainly worse.
+# By sheet and column: the index of a row, and another value for its cell. A dict as the value sets
+# several cells. The values in WORSE can only add down time, and those in OTHER are just different.
 WORSE = {
     ("catalog", "fit"): (1, 3.9e5),
     ("catalog", "mtbf_h"): (2, 500),
@@ -129,7 +150,11 @@ WORSE = {
     ("settings", "default_link_bom"): (0, "line"),
     ("settings", "default_service_bom"): (0, "small"),
     ("settings", "cable_crews"): (0, 1),
-    **{("settings", f"switch_time_{n}_s"): (0, 600) for n, s in SCHEMES.items() if s.switches},
+    **{
+        ("settings", f"switch_time_{name}_s"): (0, 600)
+        for name in SCHEMES
+        if SCHEMES[name].switches
+    },
 }
 OTHER = {
     ("catalog", "unit"): (1, "km"),
@@ -192,14 +217,16 @@ OTHER = {
 
 
 def changed(before, sheet, column, row, value):
+    """Return a copy of the sheets with one of the changes in WORSE or OTHER."""
     after = deepcopy(before)
-    cells = value if isinstance(value, dict) else {column: value}  # some need a second cell
-    (after[sheet] if sheet == "settings" else after[sheet][row]).update(cells)
+    new_cells = value if isinstance(value, dict) else {column: value}
+    cells = after[sheet] if sheet == "settings" else after[sheet][row]
+    cells.update(new_cells)
     return after
 
 
 def ask(question, scheme, study):
-    """The answer of each question, under one scheme."""
+    """Return the answer to a question under one scheme, with options that keep it quick."""
     function = getattr(netavail, question)
     options = {
         "explain": {"service": "s"},

@@ -1,4 +1,11 @@
-"""Two properties over every column, scheme and question. Exceptions stand beside their columns."""
+"""Two properties that hold for every column, scheme and question.
+
+1. A filled column changes the figures, or else the answer says that it does not count.
+2. A worse input never gives a better figure.
+
+The exceptions are declared in each column's `Use`, and are tested to be real. A *change* is a key
+of `CHANGES`: a sheet and a column, for which `every_column.py` has another value.
+"""
 
 from dataclasses import fields
 from functools import cache
@@ -10,22 +17,30 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import netavail
+from netavail.model.rows.sheets import SETTINGS, SHEETS
 from netavail.model.schema.columns import columns_of
 from netavail.model.schema.uses import NEVER, QUESTIONS
 from netavail.model.schemes import SCHEMES
-from netavail.model.study import SETTINGS, SHEETS
 from tests.every_column import OTHER, WORSE, ask, changed, sheets
 from tests.studies import FIBRE, equipment, first, network, service
 
 CHANGES = WORSE | OTHER
-COLUMNS = {(s.attribute, c.name): c for s in (*SHEETS, SETTINGS) for c in columns_of(s.row_type)}
-MANY = settings(max_examples=2 * settings().max_examples)
+COLUMNS = {
+    (sheet.attribute, column.name): column
+    for sheet in (*SHEETS, SETTINGS)
+    for column in columns_of(sheet.row_type)
+}
+TWICE_THE_EXAMPLES = settings(max_examples=2 * settings().max_examples)
+ANY_SCHEME = st.sampled_from(list(SCHEMES))
+ANY_QUESTION = st.sampled_from(QUESTIONS)
 
 
 @cache
-def answer(question, scheme, key=None):
-    """None if the changed study, or the question, is refused."""
-    frames = changed(sheets(scheme), *key, *CHANGES[key]) if key else sheets(scheme)
+def answer(question, scheme, change=None):
+    """Return the answer for the study with this change, or None if that is refused."""
+    frames = sheets(scheme)
+    if change:
+        frames = changed(frames, *change, *CHANGES[change])
     try:
         return ask(question, scheme, netavail.from_frames(**frames))
     except netavail.InputError:
@@ -33,28 +48,34 @@ def answer(question, scheme, key=None):
 
 
 def figures(result):
-    tables = [getattr(result, field.name) for field in fields(result)]
-    numbers = [t.select_dtypes("number") for t in tables if isinstance(t, pd.DataFrame)]
-    return np.concatenate([table.to_numpy(float).ravel() for table in numbers])
+    """Return all the numbers in all the tables of an answer, as one array."""
+    values = [getattr(result, field.name) for field in fields(result)]
+    tables = [value for value in values if isinstance(value, pd.DataFrame)]
+    numbers = [table.select_dtypes("number").to_numpy(float).ravel() for table in tables]
+    return np.concatenate(numbers)
 
 
-def differ(one, other):
-    one, other = figures(one), figures(other)
-    return one.shape != other.shape or not np.allclose(one, other, 1e-9, 0, equal_nan=True)
+def differ(one_answer, other_answer):
+    """Return whether any figure of two answers differs by more than round-off."""
+    one = figures(one_answer)
+    other = figures(other_answer)
+    if one.shape != other.shape:
+        return True
+    return not np.allclose(one, other, rtol=1e-9, atol=0, equal_nan=True)
 
 
-def check_it_counts(key, scheme, question):
-    use, before, after = COLUMNS[key].use, answer(question, scheme), answer(question, scheme, key)
+def check_it_counts(change, scheme, question):
+    """Assert that a change has just the effect that its column declares."""
+    use = COLUMNS[change].use
+    before = answer(question, scheme)
+    after = answer(question, scheme, change)
     if before is None or after is None:
-        return  # an error says so
+        return  # An error is no silent omission.
     if use.counts(question, SCHEMES[scheme]):
-        same = CHANGES[key][1] == scheme
-        assert (
-            same
-            or use.unless
-            or differ(before, after)
-            or set(after.warnings) - set(before.warnings)
-        )
+        _, new_value = CHANGES[change]
+        may_change_nothing = new_value == scheme or use.unless
+        new_warnings = set(after.warnings) - set(before.warnings)
+        assert may_change_nothing or differ(before, after) or new_warnings
     elif use.assumed_instead and use.optimistic_under(SCHEMES[scheme]):
         assert use.assumed_instead in after.assumptions
         if question in use.optimistic_in:
@@ -63,10 +84,11 @@ def check_it_counts(key, scheme, question):
         assert not differ(before, after), "it counts, though it is declared not to"
 
 
-def test_every_column_is_tried():
-    # A candidate's columns are those of a link.
-    untried = {key for key, column in COLUMNS.items() if column.use is not NEVER} - set(CHANGES)
-    assert untried == {("candidates", name) for sheet, name in CHANGES if sheet == "links"}
+def test_every_column_that_counts_has_a_change_to_try():
+    counting = {change for change, column in COLUMNS.items() if column.use is not NEVER}
+    # A candidate's columns are those of a link, and are tried there.
+    of_candidates = {("candidates", name) for sheet, name in CHANGES if sheet == "links"}
+    assert counting - set(CHANGES) == of_candidates
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
@@ -75,72 +97,79 @@ def test_every_question_answers_the_study(scheme):
     assert refused == (["matrix"] if scheme == "shared" else [])
 
 
-@pytest.mark.parametrize("key", CHANGES, ids=" ".join)
-def test_in_a_run_every_input_counts_or_is_said_not_to(key):
-    check_it_counts(key, "1+1", "evaluate")
+@pytest.mark.parametrize("change", CHANGES, ids=" ".join)
+def test_in_a_run_every_input_counts_or_is_said_not_to(change):
+    check_it_counts(change, "1+1", "evaluate")
 
 
-@MANY
-@given(st.sampled_from(list(CHANGES)), st.sampled_from(list(SCHEMES)), st.sampled_from(QUESTIONS))
-def test_under_every_scheme_and_in_every_question_too(key, scheme, question):
-    check_it_counts(key, scheme, question)
+@TWICE_THE_EXAMPLES
+@given(st.sampled_from(list(CHANGES)), ANY_SCHEME, ANY_QUESTION)
+def test_under_any_scheme_and_question_an_input_counts_or_is_said_not_to(change, scheme, question):
+    check_it_counts(change, scheme, question)
 
 
-@pytest.mark.parametrize("key", [key for key in CHANGES if "spares" in COLUMNS[key].use.questions])
-def test_what_is_for_spares_counts_there(key):
-    assert differ(answer("spares", "none"), answer("spares", "none", key))
+@pytest.mark.parametrize(
+    "change", [change for change in CHANGES if "spares" in COLUMNS[change].use.questions]
+)
+def test_a_column_for_spares_changes_the_spares(change):
+    assert differ(answer("spares", "none"), answer("spares", "none", change))
 
 
-@pytest.mark.parametrize("key", [key for key in CHANGES if COLUMNS[key].use.unless], ids=" ".join)
-def test_a_column_that_may_be_idle_counts_somewhere(key):
+@pytest.mark.parametrize(
+    "change", [change for change in CHANGES if COLUMNS[change].use.unless], ids=" ".join
+)
+def test_a_column_that_may_be_idle_counts_somewhere(change):
     def counts(question, scheme):
-        after = answer(question, scheme, key)
+        after = answer(question, scheme, change)
         return after is not None and differ(answer(question, scheme), after)
 
-    use = COLUMNS[key].use
-    questions, usual = use.questions, ("restoration", "none", "shared", "ecmp")
-    schemes = [scheme for scheme in usual if use.schemes(SCHEMES[scheme])]
-    assert any(counts(q, scheme) for scheme in schemes for q in questions)
+    use = COLUMNS[change].use
+    likely_schemes = ("restoration", "none", "shared", "ecmp")
+    schemes = [scheme for scheme in likely_schemes if use.schemes(SCHEMES[scheme])]
+    assert any(counts(question, scheme) for scheme in schemes for question in use.questions)
+
+
+# By question: the table, and its columns of which more is worse. Others have USUAL_DOWN_TIME.
+DOWN_TIME = {
+    "weak_spots": ("causes", ["minutes_per_year"]),
+    "matrix": ("pairs", ["minutes_per_year"]),
+    "difference": ("services", ["minutes_per_year_after"]),
+    "sweep": ("points", ["minutes_per_year"]),
+    "sensitivity": ("services", ["minutes_per_year", "minutes_per_year_pessimistic"]),
+    "improve": ("services", ["minutes_per_year_before"]),
+    "sla": ("services", ["minutes_per_year", "breach_probability", "p95_minutes"]),
+    "timeline": ("times", ["unavailability"]),
+}
+USUAL_DOWN_TIME = ("services", ["minutes_per_year"])
 
 
 def down_time(question, result):
-    """The figures of which more is worse. A simulation's are its upper limits."""
-    table, names = {
-        "weak_spots": ("causes", ["minutes_per_year"]),
-        "matrix": ("pairs", ["minutes_per_year"]),
-        "difference": ("services", ["minutes_per_year_after"]),
-        "sweep": ("points", ["minutes_per_year"]),
-        "sensitivity": ("services", ["minutes_per_year", "minutes_per_year_pessimistic"]),
-        "improve": ("services", ["minutes_per_year_before"]),
-        "sla": ("services", ["minutes_per_year", "breach_probability", "p95_minutes"]),
-        "timeline": ("times", ["unavailability"]),
-    }.get(question, ("services", ["minutes_per_year"]))
-    values = getattr(result, table)[names]
-    # The rival may gain the shared capacity that the first service cannot use.
-    return values.sum().to_numpy() if question == "weak_spots" else values.to_numpy()[0]
+    """Return the figures of an answer of which more is worse."""
+    table, columns = DOWN_TIME.get(question, USUAL_DOWN_TIME)
+    values = getattr(result, table)[columns]
+    if question == "weak_spots":
+        return values.sum().to_numpy()
+    # Only the first row counts: the rival may gain the capacity that the first service cannot use.
+    return values.to_numpy()[0]
 
 
-def check_worse_is_no_better(key, scheme, question):
-    before, after = answer(question, scheme), answer(question, scheme, key)
+@TWICE_THE_EXAMPLES
+@given(st.sampled_from(list(WORSE)), ANY_SCHEME, ANY_QUESTION)
+def test_a_worse_input_never_gives_a_better_figure(change, scheme, question):
+    before = answer(question, scheme)
+    after = answer(question, scheme, change)
     if before is None or after is None:
         return
-    if question == "simulate":
-        low, high = before.services.minutes_per_year_low, after.services.minutes_per_year_high
-        assert high[0] >= low[0]
+    if question == "simulate":  # It is enough that the confidence intervals allow it.
+        assert after.services.minutes_per_year_high[0] >= before.services.minutes_per_year_low[0]
     else:
         # The distribution in a period is built on a lattice, which moves with the inputs.
         slack = 5e-3 if question == "sla" else 1e-9
         assert (down_time(question, after) >= down_time(question, before) * (1 - slack)).all()
 
 
-@MANY
-@given(st.sampled_from(list(WORSE)), st.sampled_from(list(SCHEMES)), st.sampled_from(QUESTIONS))
-def test_worse_is_never_better(key, scheme, question):
-    check_worse_is_no_better(key, scheme, question)
-
-
-RATES = st.floats(1e2, 3e6)
-LINES = st.fixed_dictionaries(
+FITS = st.floats(1e2, 3e6)
+REDUNDANT_LINES = st.fixed_dictionaries(
     {"redundancy": st.sampled_from(["1+1", "2+1", "2+2", "1:3"])},
     optional={
         "standby": st.just("cold"),
@@ -149,25 +178,28 @@ LINES = st.fixed_dictionaries(
         "common_cause": st.floats(1e-4, 0.2),
         "test_interval_h": st.floats(1, 5000),
     },
-) | st.fixed_dictionaries({}, optional={"test_interval_h": st.floats(1, 5000)})
+)
+LINES = REDUNDANT_LINES | st.fixed_dictionaries(
+    {}, optional={"test_interval_h": st.floats(1, 5000)}
+)
 
 
-@MANY
-@given(RATES, st.floats(0.5, 100), LINES, st.floats(1.01, 5), st.data())
+@TWICE_THE_EXAMPLES
+@given(FITS, st.floats(0.5, 100), LINES, st.floats(1.01, 5), st.data())
 def test_worse_equipment_is_never_better(fit, mdt_h, line, factor, data):
-    def down(item, line):
+    def unavailability(item, line):
         return first(equipment(item, line)).unavailability
 
     item = {"fit": fit, "mdt_h": mdt_h}
     name = data.draw(st.sampled_from(["fit", "mdt_h", "test_interval_h", "coverage"]))
     assume(name != "coverage" or "redundancy" in line)
     if name in item:
-        worse = down(item | {name: item[name] * factor}, line)
+        worse = unavailability(item | {name: item[name] * factor}, line)
     elif name == "coverage":
-        worse = down(item, line | {name: line.get(name, 1) / factor})
+        worse = unavailability(item, line | {name: line.get(name, 1) / factor})
     else:
-        worse = down(item, line | {name: line.get(name, 1) * factor})
-    assert worse >= down(item, line) * (1 - 1e-9)
+        worse = unavailability(item, line | {name: line.get(name, 1) * factor})
+    assert worse >= unavailability(item, line) * (1 - 1e-9)
 
 
 def _shared_duct(km):
@@ -181,27 +213,28 @@ def _work_on_a_duct(km):
     return network(f"A-B:100 A-C:{km}", service(), catalog=[cable], risks=risks)
 
 
-def _line(**line):
+def _one_bom_line(**line):
     return equipment({"fit": 1e5, "mdt_h": 10}, line)
 
 
+# By column: a study, and one that looks worse in that column but has the better figure.
 EXCEPTIONS = {
     ("risks", "shared_km"): (_shared_duct(1), _shared_duct(50)),
     ("risks", "members"): (network("A-B:100 B-C:100", service(b="C")), _shared_duct(50)),
     ("links", "length_km"): (_work_on_a_duct(10), _work_on_a_duct(50)),
     ("boms", "test_interval_h"): (
-        _line(test_interval_h=10, test_duration_h=1),
-        _line(test_interval_h=100, test_duration_h=1),
+        _one_bom_line(test_interval_h=10, test_duration_h=1),
+        _one_bom_line(test_interval_h=100, test_duration_h=1),
     ),
     ("boms", "common_cause"): (
-        _line(redundancy="150+1"),
-        _line(redundancy="150+1", common_cause=0.2),
+        _one_bom_line(redundancy="150+1"),
+        _one_bom_line(redundancy="150+1", common_cause=0.2),
     ),
 }
 
 
 def test_each_declared_exception_is_a_real_one():
-    declared = {key for key, column in COLUMNS.items() if column.use.may_improve}
+    declared = {change for change, column in COLUMNS.items() if column.use.may_improve}
     assert declared - {("candidates", "length_km")} == set(EXCEPTIONS)
     for study, looks_worse in EXCEPTIONS.values():
         assert first(looks_worse).unavailability < first(study).unavailability

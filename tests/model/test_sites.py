@@ -5,6 +5,7 @@ import json
 import pytest
 
 import netavail
+from netavail.messages import has_id
 from tests.studies import FAULTS, FIBRE, close, rows, service, unit
 
 COMBINED = FAULTS / "combined"
@@ -19,7 +20,12 @@ SITES = [
 FIBRE_LINK = {"link": "f", "from": "A", "to": "B", "length_km": 200, "cable": "fibre"}
 
 
+def warnings_of_missing_fibre(warnings):
+    return [warning for warning in warnings if has_id(warning, "checks.no_fibre_between_sites")]
+
+
 def two_sites(*links, **sheets):
+    """Return a study of the sites A and B, with routers at them and a fibre between them."""
     return netavail.from_frames(
         catalog=[FIBRE, CARD],
         boms=[
@@ -36,8 +42,9 @@ def two_sites(*links, **sheets):
 def test_an_area_takes_down_the_routers_that_stand_in_it():
     study = netavail.load(COMBINED / "area-router")
     assert set(study.risks[0].members) == {"A", "RA", "RA2"}
-    up = (1 - unit(1e-5 * 48)) * (1 - unit(5e-6 * 4)) ** 2
-    assert rows(study).unavailability["local"] == close(1 - up)
+    # Closed form: the risk and two like units in series, each down for rate times MDT.
+    availability = (1 - unit(1e-5 * 48)) * (1 - unit(5e-6 * 4)) ** 2
+    assert rows(study).unavailability["local"] == close(1 - availability)
     assert not [warning for warning in study.warnings if "placed" in warning]
 
 
@@ -65,9 +72,10 @@ def test_a_drawn_line_finds_the_link_between_two_routers(tmp_path):
 
 def test_a_router_link_with_no_carrier_gets_a_warning():
     answer = netavail.evaluate(netavail.load(COMBINED / "router-link-no-carrier"))
-    (warning,) = [warning for warning in answer.warnings if "neither" in warning]
+    (warning,) = warnings_of_missing_fibre(answer.warnings)
     assert "Link ip2 joins the sites A and B" in warning
-    assert "cell G4" in warning and "carried_by" in warning
+    assert "cell G4" in warning
+    assert "carried_by" in warning
 
 
 @pytest.mark.parametrize(
@@ -82,8 +90,8 @@ def test_a_router_link_with_no_carrier_gets_a_warning():
         ({"bom": "leased"}, False),
     ],
 )
-def test_which_links_lack_their_fibre(tmp_path, cells, is_warned):
+def test_only_a_link_between_sites_with_nothing_to_cut_is_warned_of(tmp_path, cells, is_warned):
     study = two_sites({"link": "ip", "from": "RA", "to": "RB", "bom": "port"} | cells)
     netavail.save(study, tmp_path / "saved")
     for version in (study, netavail.load(tmp_path / "saved")):
-        assert any("joins the sites" in warning for warning in version.warnings) == is_warned
+        assert bool(warnings_of_missing_fibre(version.warnings)) == is_warned

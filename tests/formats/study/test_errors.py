@@ -1,10 +1,14 @@
-"""One mistake at a time, with its place and its wording."""
+"""Each mistake in a study is reported at its cell, in words that say what is wrong.
+
+The fixture `folder` is a valid study as CSV files. A test makes its mistake by replacing some text.
+"""
 
 import pytest
 
 import netavail
-from tests.studies import edit, errors
+from tests.studies import edit, equipment, errors
 
+# The sheet, the text to replace, its replacement, the cell of the error, and its essential words.
 MISTAKES = [
     ("boms", "roadm,shelf", "roadm,shelff", "B2", "Unknown item 'shelff'. Did you mean 'shelf'?"),
     ("boms", "2+1", "1:n", "D3", "does not say how many"),
@@ -57,24 +61,28 @@ MISTAKES = [
 
 
 @pytest.mark.parametrize(
-    ("sheet", "old", "new", "cell", "words"), MISTAKES, ids=[m[2] or m[4] for m in MISTAKES]
+    ("sheet", "old", "new", "cell", "words"),
+    MISTAKES,
+    ids=[new or words for _, _, new, _, words in MISTAKES],
 )
-def test_a_mistake_is_located(folder, sheet, old, new, cell, words):
+def test_a_mistake_is_reported_at_its_cell_with_a_remedy(folder, sheet, old, new, cell, words):
     edit(folder / f"{sheet}.csv", old, new)
     problem = errors(netavail.load, folder)[0]
-    assert (problem.file, problem.sheet, problem.cell) == (
-        str(folder / f"{sheet}.csv"),
-        sheet,
-        cell,
-    )
-    assert words in str(problem) and problem.remedy
+    assert problem.file == str(folder / f"{sheet}.csv")
+    assert problem.sheet == sheet
+    assert problem.cell == cell
+    assert words in str(problem)
+    assert problem.remedy
 
 
 def test_all_problems_come_in_one_run_and_no_report(command, folder, tmp_path):
-    for sheet, old, new, *_ in (MISTAKES[n] for n in (0, 1, 9, 20, 23, 27, 29)):
+    mistakes_in_separate_rows = [MISTAKES[index] for index in (0, 1, 9, 20, 23, 27, 29)]
+    for sheet, old, new, *_ in mistakes_in_separate_rows:
         edit(folder / f"{sheet}.csv", old, new)
     status, out, err = command("run", folder, "-o", tmp_path / "report.xlsx")
-    assert (status, out, err.count("error:")) == (2, "", 7)
+    assert status == 2
+    assert out == ""
+    assert err.count("error:") == len(mistakes_in_separate_rows)
     assert not (tmp_path / "report.xlsx").exists()
 
 
@@ -94,12 +102,12 @@ def test_all_problems_come_in_one_run_and_no_report(command, folder, tmp_path):
         ("catalog", "fan,Fan", "Add Drop,,1,,,4,piece\nfan,Fan", "but 'add-drop' is"),
     ],
 )
-def test_warnings(folder, sheet, old, new, words):
+def test_a_doubtful_input_opens_with_a_warning(folder, sheet, old, new, words):
     edit(folder / f"{sheet}.csv", old, new)
     assert any(words in warning for warning in netavail.load(folder).warnings)
 
 
-def test_none_says_that_no_cable_is_meant(folder):
+def test_a_link_whose_cable_is_none_gets_no_warning(folder):
     edit(folder / "links.csv", "75,rural", "75,none")
     assert not netavail.load(folder).warnings
 
@@ -115,13 +123,15 @@ def test_run_hides_no_doubt_behind_another(command, folder):
     edit(folder / "nodes.csv", "terminal_bom", "At the ends")
     (folder / "contacts.csv").write_text("team,phone\nfield,555\n")
     (folder / "history.csv").write_text("first draft\n")
-    err = command("run", folder)[2]
+    _, _, err = command("run", folder)
     assert "'At the ends' is not read: cell C2 holds the name of a BOM, 'access'" in err
     assert "BOM 'access' is not used" in err
-    assert "contacts: This sheet is not read" in err and "history: This sheet is not read" in err
+    assert "contacts: This sheet is not read" in err
+    assert "history: This sheet is not read" in err
 
 
-def test_a_length_far_below_the_air_distance(folder):
+def test_a_length_far_below_the_air_distance_gets_a_warning(folder):
+    # Ten degrees of longitude at 50 degrees north are about 10 * 111.2 km * cos(50).
     (folder / "nodes.csv").write_text("node,lat,lon\nA,50,8\nB,50,18\n" + "\n".join("CDEFGH"))
     assert "714 km apart" in netavail.load(folder).warnings[0]
 
@@ -129,15 +139,15 @@ def test_a_length_far_below_the_air_distance(folder):
 @pytest.mark.parametrize(
     ("setting", "words"),
     [
-        (("switch_time_restauration_s,60"), "Unknown setting"),
+        ("switch_time_restauration_s,60", "Unknown setting"),
         ("switch time 1+1,50", "which unit"),
         ("format,3", "Upgrade"),
-        ("catalog,cabels", ("Did you mean 'cables'?")),
+        ("catalog,cabels", "Did you mean 'cables'?"),
         ("logo,nowhere.png", "logo"),
         ("default_cable,copper", "Unknown item"),
     ],
 )
-def test_bad_settings(folder, setting, words):
+def test_a_bad_setting_is_an_error(folder, setting, words):
     (folder / "settings.csv").write_text(f"setting,value\n{setting}\n")
     assert words in str(errors(netavail.load, folder)[0])
 
@@ -156,8 +166,7 @@ def test_bad_settings(folder, setting, words):
         ({"rate_low": 20}, {}, "above its nominal"),
     ],
 )
-def test_columns_that_contradict(item, line, words):
-    from tests.studies import equipment
-
+def test_columns_that_contradict_each_other_are_an_error(item, line, words):
     (problem,) = errors(equipment, {"fit": 10, "mdt_h": 4, **item}, line)
-    assert words in problem.message and problem.cell
+    assert words in problem.message
+    assert problem.cell
