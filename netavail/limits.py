@@ -544,6 +544,30 @@ ACCOUNTED_CELLS = _limit(
     "Enough to find them; the sheet's totals count them all",
 )
 PAGE_ROWS = _limit(_REPORTS, 3000, "Rows of a table in HTML", "A browser sorts so many at once")
+PAGE_WEAK_SPOTS = _limit(
+    _REPORTS, 30, "Rows of each table of weak spots on the page of `run`", "Excel has them all"
+)
+PAGE_STRETCHES = _limit(
+    _REPORTS, 5, "Shared stretches listed on the page of two route files", "It prints on one sheet"
+)
+PAGE_NOTES = _limit(
+    _REPORTS, 12, "Notes under the page's table of services", "Choosing a service shows its note"
+)
+PAGE_WARNINGS = _limit(_REPORTS, 10, "Warnings at the head of a page", "All are listed at its end")
+OVERVIEW_ROWS = _limit(
+    _REPORTS, 3, "Causes, places and warnings in the overview", "It prints on one page"
+)
+OVERVIEW_ASSUMPTIONS = _limit(
+    _REPORTS, 4, "Assumptions in the overview", "All are listed under About"
+)
+TERMINAL_ROWS = _limit(
+    _REPORTS,
+    25,
+    "Rows of a further table in a terminal",
+    "One screen; files and JSON have them all",
+)
+CHART_BARS = _limit(_REPORTS, 20, "Categories of a bar chart", "More names cannot be read")
+CHART_LINES = _limit(_REPORTS, 10, "Lines of a chart", "Each has a colour of its own")
 SHEET_ROWS = _limit(_REPORTS, 1_000_000, "Rows of a sheet in Excel", "Excel's own limit")
 
 APP_FORM_BYTES = _limit(

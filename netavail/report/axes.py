@@ -1,12 +1,10 @@
-"""Chart axes and colours, shared by Excel and HTML."""
+"""The axes and the colours of charts, which Excel and HTML share."""
 
 from collections.abc import Iterable
 from math import ceil, floor, isfinite, log10
 
-from netavail.report.document import Chart
-
-# Told apart with any kind of colour vision.
-COLOURS = (
+# Neighbours in this list can be told apart with any kind of colour vision.
+_SERIES_COLOURS = (
     "#1F6FA8",
     "#E69F00",
     "#009E73",
@@ -18,32 +16,51 @@ COLOURS = (
     "#7A9A01",
     "#777777",
 )
-TARGET, MISS = "#6B7882", "#C0392B"
+_TARGET_COLOUR = "#6B7882"
+FLAGGED_COLOUR = "#C0392B"
+
+TARGET_SERIES = "Target"  # The series of this name is grey, and its marker is a dash.
+JUDGED_SERIES = ("Down time", "After")  # These are red in a category that misses its target.
+
+_MOST_DECADES = 24  # of a logarithmic axis, so that one tiny value does not squeeze the others
+_LINEAR_STEPS = 6  # A linear axis has about so many steps, or fewer.
 
 
-def colour(index: int, name: str) -> str:
-    return TARGET if name == "Target" else COLOURS[index % len(COLOURS)]
+def series_colour(index: int, name: str) -> str:
+    """Return the colour of the series that has this index and this name in its chart."""
+    if name == TARGET_SERIES:
+        return _TARGET_COLOUR
+    return _SERIES_COLOURS[index % len(_SERIES_COLOURS)]
 
 
-def values_of(chart: Chart) -> list[float]:
-    return [value for series in chart.series.values() for value in series]
-
-
-def drawable(value: float, log: bool) -> bool:
+def is_drawable(value: float, *, log: bool) -> bool:
+    """Return whether a value has a place on an axis. A logarithmic axis has none for 0."""
     return isfinite(value) and (value > 0 or not log)
 
 
-def ticks(values: Iterable[float], log: bool) -> list[float]:
-    """Round numbers that span the values."""
-    shown = [value for value in values if drawable(value, log=log)] or [1.0]
-    if log:
-        high = ceil(log10(max(shown)))
-        low = max(high - 24, floor(log10(min(shown) * 0.9)))
-        return [10.0**power for power in range(low, high + 1)]
-    least, most = min(0.0, *shown), max(0.0, *shown)
-    rough = (most - least) / 6 or 1.0
-    step = next(s for m in (1, 2, 5, 10) if (s := m * 10.0 ** floor(log10(rough))) >= rough)
-    return [
-        n * step
-        for n in range(floor(least / step), max(ceil(most / step), floor(least / step) + 1) + 1)
-    ]
+def ticks(values: Iterable[float], *, log: bool) -> list[float]:
+    """Return the ticks of an axis: at least two round numbers, ascending, that span the values."""
+    drawable = [value for value in values if is_drawable(value, log=log)]
+    if not drawable:
+        drawable = [1.0]
+    return _log_ticks(drawable) if log else _linear_ticks(drawable)
+
+
+def _log_ticks(values: list[float]) -> list[float]:
+    """Return powers of ten. The first is below the least value, so that no dot is on the edge."""
+    highest_power = ceil(log10(max(values)))
+    lowest_power = max(highest_power - _MOST_DECADES, floor(log10(min(values) * 0.9)))
+    return [10.0**power for power in range(lowest_power, highest_power + 1)]
+
+
+def _linear_ticks(values: list[float]) -> list[float]:
+    """Return multiples of 1, 2 or 5 times a power of ten. They always include 0."""
+    lowest = min(0.0, *values)
+    highest = max(0.0, *values)
+    least_step = (highest - lowest) / _LINEAR_STEPS or 1.0
+    power_of_ten = 10.0 ** floor(log10(least_step))
+    round_steps = (factor * power_of_ten for factor in (1, 2, 5, 10))
+    step = next(step for step in round_steps if step >= least_step)
+    first = floor(lowest / step)
+    last = max(ceil(highest / step), first + 1)
+    return [multiple * step for multiple in range(first, last + 1)]

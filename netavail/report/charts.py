@@ -1,84 +1,119 @@
-"""Charts that several answers use, before they are any one kind of file."""
+"""Charts made from the columns of a table, before they are put into any format."""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from netavail import limits
+from netavail.messages import label, message
 from netavail.model.study import Study
 from netavail.report.document import Chart
 from netavail.report.plain_words import in_plain_words
 
-MOST_BARS, MOST_LINES = 20, 10
+MINUTES_AXIS = "Minutes a year"
+
+# An x axis is logarithmic if its values span such a factor, and their gaps differ by such a factor.
+_WIDE_SPAN = 30
+_UNEVEN_GAPS = 10
 
 
-MINUTES = "Minutes a year"
-
-
-def bar_chart(
+def bar_charts(
     title: str,
-    unit: str,
     frame: pd.DataFrame,
-    label: str,
-    series: dict[str, str],
+    *,
+    category: str,
+    series: Mapping[str, str],
+    value_title: str = MINUTES_AXIS,
     log: bool = True,
-    missed: str = "",
+    verdict: str | None = None,
 ) -> list[Chart]:
-    """Of many rows, the misses and then the largest."""
-    series = {name: column for name, column in series.items() if frame[column].notna().any()}
-    if not series:
+    """Return a list with one bar chart, or an empty list if no series has a value.
+
+    Of a long table, the chart shows the flagged rows and then the largest of the first series.
+
+    Args:
+        title: The chart's title, in English.
+        frame: A row for each category.
+        category: The column that names the categories.
+        series: The column of each series, by the series' name in the legend.
+        value_title: The title of the values' axis.
+        log: Whether that axis is logarithmic.
+        verdict: A column that is False in the rows to flag, such as those that miss their target.
+    """
+    columns = {name: column for name, column in series.items() if frame[column].notna().any()}
+    if not columns:
         return []
-    frame = frame.assign(missed=frame[missed].eq(False) if missed else False)
-    if len(frame) > MOST_BARS:
-        title += f" (worst {MOST_BARS} of {len(frame):,})"
-        frame = frame.sort_values(["missed", next(iter(series.values()))], ascending=False).head(
-            MOST_BARS
+    frame = frame.assign(is_flagged=frame[verdict].eq(False) if verdict else False)
+    heading = label(title)
+    if len(frame) > limits.CHART_BARS:
+        heading = message(
+            "report.worst_bars", title=heading, shown=limits.CHART_BARS, total=len(frame)
         )
-    values = {name: frame[column].tolist() for name, column in series.items()}
-    return [
-        Chart(
-            "bars",
-            title,
-            "",
-            unit,
-            frame[label].tolist(),
-            dict(values),
-            log,
-            marked=frame["missed"].tolist(),
-        )
-    ]
+        first_column = next(iter(columns.values()))
+        worst_first = frame.sort_values(["is_flagged", first_column], ascending=False)
+        frame = worst_first.head(limits.CHART_BARS)
+    chart = Chart(
+        "bars",
+        heading,
+        x_title="",
+        y_title=value_title,
+        x=frame[category].tolist(),
+        series={name: frame[column].tolist() for name, column in columns.items()},
+        log_y=log,
+        flagged=frame["is_flagged"].tolist(),
+    )
+    return [chart]
 
 
 def line_chart(
     title: str,
-    x_title: str,
-    y_title: str,
     frame: pd.DataFrame,
+    *,
     x: str,
-    series: dict[str, str],
-    log: bool = False,
+    x_title: str,
+    series: Mapping[str, str],
+    y_title: str,
+    log_y: bool = False,
 ) -> Chart:
+    """Return a chart of some columns over the column `x`.
+
+    `series` has the column of each line, by its name in the legend. If the values of `x` grow by
+    factors, their axis is logarithmic, and a row at 0 is left out.
+    """
     frame = frame.sort_values(x)
-    steps = frame[x].to_numpy()
-    positive = steps[steps > 0]
-    log_x = (
-        len(positive) > 2
-        and positive.max() > 30 * positive.min()
-        and np.diff(positive).max() > 10 * np.diff(positive).min()
-    )
-    frame = frame[steps > 0] if log_x else frame
+    is_positive = frame[x] > 0
+    log_x = _grows_by_factors(frame[x][is_positive].to_numpy())
+    if log_x:
+        frame = frame[is_positive]
     return Chart(
         "lines",
         title,
-        x_title,
-        y_title,
-        frame[x].tolist(),
-        {n: frame[c].tolist() for n, c in series.items()},
-        log,
-        bool(log_x),
+        x_title=x_title,
+        y_title=y_title,
+        x=frame[x].tolist(),
+        series={name: frame[column].tolist() for name, column in series.items()},
+        log_y=log_y,
+        log_x=log_x,
     )
 
 
-def cause_chart(causes: pd.DataFrame, study: Study | None) -> list[Chart]:
-    causes = in_plain_words(causes, study)
-    return bar_chart(
-        "Down time by cause", MINUTES, causes, "cause", {"Down time": "minutes_per_year"}, log=False
+def _grows_by_factors(ascending: NDArray[np.float64]) -> bool:
+    """Return whether positive values run like 1, 10, 100, and not like 1, 2, 3."""
+    if len(ascending) <= 2:
+        return False
+    gaps = np.diff(ascending)
+    has_wide_span = ascending.max() > _WIDE_SPAN * ascending.min()
+    return bool(has_wide_span and gaps.max() > _UNEVEN_GAPS * gaps.min())
+
+
+def cause_charts(causes: pd.DataFrame, study: Study | None) -> list[Chart]:
+    """Return the chart of the down time by cause, in a list that is empty if there is no cause."""
+    return bar_charts(
+        "Down time by cause",
+        in_plain_words(causes, study),
+        category="cause",
+        series={"Down time": "minutes_per_year"},
+        log=False,
     )

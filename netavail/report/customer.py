@@ -1,61 +1,87 @@
-"""A customer's table, as the planner has shaped it."""
+"""A customer's table, with the columns and in the language that the planner has chosen."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from netavail.messages import LANGUAGES, Audience, message, without, worded_for
 from netavail.model.schema.customer_table import COLUMNS, chosen_columns, language_named
-from netavail.report.answers.evaluate import summary_notes, verdict_on
+from netavail.report.axes import TARGET_SERIES
 from netavail.report.document import Chart, Document, ResultTable
-from netavail.report.languages import LANGUAGES, Language
 from netavail.report.plain_words import in_plain_words
+from netavail.report.summary import summary_notes, target_verdict
 
 if TYPE_CHECKING:
     from netavail.questions.evaluate.full_report import FullReport
 
 
 def customer_document(
-    document: Document, full: FullReport, columns: Sequence[str], language: str | None
+    document: Document, report: FullReport, columns: Sequence[str], language: str | None
 ) -> Document:
-    """What a figure that is left out would tell is in no chart, note or sentence either."""
-    settings = document.settings
-    names = chosen_columns(columns or settings.customer_columns) or COLUMNS
-    spoken = LANGUAGES[language_named(language or settings.language)]
-    frame = in_plain_words(full.services, document.answer.basis.study)
-    # The page has the draft's mark at its head.
-    frame = frame.assign(note=frame["note"].str.replace(r"^DRAFT: [^.]*\. ?", "", regex=True))
-    hidden = [name for name in ("breach_probability",) if name not in names]
-    notes = summary_notes(document, replace(full, services=frame.assign(**dict.fromkeys(hidden))))
-    if "note" not in names:
-        notes = [*_notes_by_service(frame, spoken), *notes]
-    tables = [ResultTable("services", "Services", frame, names, notes=notes)]
-    charts, with_minutes = [], "minutes_per_year" in names
-    if with_minutes:
+    """Return the document of `run`, cut down to the chosen columns and in the chosen language.
+
+    `columns` and `language` are as the planner typed them, and the study's settings stand in where
+    they are empty. No chart, note or sentence gives away a figure whose column is left out.
+    """
+    shown_columns = chosen_columns(columns or document.settings.customer_columns) or COLUMNS
+    language_code = language_named(language or document.settings.language)
+    document = replace(document, language=LANGUAGES[language_code])
+    services = _without_draft_notes(in_plain_words(report.services, document.study))
+
+    if "breach_probability" not in shown_columns:
+        services = services.drop(columns="breach_probability")
+        document = _without_word_of_breach(document)
+    notes = summary_notes(document, replace(report, services=services))
+    if "note" not in shown_columns:
+        notes = [*_service_notes(services), *notes]
+
+    tables = [ResultTable("services", "Services", services, shown_columns, notes=notes)]
+    charts = []
+    shows_verdict = "meets_target" in shown_columns
+    if "minutes_per_year" in shown_columns:
         tables += document.tables[1:]
-        judged = "meets_target" in names
-        charts = [_translated(chart, judged=judged, say=spoken.say) for chart in document.charts]
-    lead = verdict_on(frame) if "meets_target" in names else []
-    assumed = document.answer.assumptions
-    if hidden:
-        assumed = [text.partition(" Only the chance of a breach")[0] for text in assumed]
-    document = replace(document, answer=replace(document.answer, assumptions=assumed))
-    return replace(document, tables=tables, charts=charts, lead=lead, language=spoken)
+        charts = [_translated(chart, document.audience) for chart in document.charts]
+    if not shows_verdict:
+        charts = [_without_targets(chart) for chart in charts]
+    lead = target_verdict(services) if shows_verdict else []
+    return replace(document, tables=tables, charts=charts, lead=lead)
 
 
-def _notes_by_service(services: pd.DataFrame, language: Language) -> list[str]:
+def _without_draft_notes(services: pd.DataFrame) -> pd.DataFrame:
+    """Take the draft's mark out of each service's note, since the page has it at its head."""
+    notes = [without(note, "notes.draft") for note in services["note"]]
+    return services.assign(note=pd.Series(notes, services.index, dtype=object))
+
+
+def _without_word_of_breach(document: Document) -> Document:
+    """Take the sentence about the chance of a breach out of the assumptions."""
+    answer = document.answer
+    assumptions = [without(text, "assumptions.breach_only") for text in answer.assumptions]
+    return replace(document, answer=replace(answer, assumptions=assumptions))
+
+
+def _service_notes(services: pd.DataFrame) -> list[str]:
     """Return the notes as lines under the table. Leaving out their column must not hide them."""
-    noted = services[services["note"] != ""]
+    services_by_note = defaultdict(list)
+    for service, note in zip(services["service"], services["note"], strict=True):
+        if note:
+            services_by_note[note].append(service)
     return [
-        f"{', '.join(rows['service'])}: {language.say_each_sentence(str(note))}"
-        for note, rows in noted.groupby("note", sort=False)
+        message("report.note_on_services", services=names, note=note)
+        for note, names in services_by_note.items()
     ]
 
 
-def _translated(chart: Chart, judged: bool, say: Callable[[str], str]) -> Chart:
-    series = {name: values for name, values in chart.series.items() if judged or name != "Target"}
-    marked = chart.marked if judged else ()
-    return chart._replace(title=say(chart.title), series=series, marked=marked, say=say)
+def _translated(chart: Chart, audience: Audience) -> Chart:
+    return chart._replace(title=worded_for(chart.title, audience), audience=audience)
+
+
+def _without_targets(chart: Chart) -> Chart:
+    """Take out the targets and the crosses, from which a customer could read the verdict."""
+    series = {name: values for name, values in chart.series.items() if name != TARGET_SERIES}
+    return chart._replace(series=series, flagged=())

@@ -1,184 +1,232 @@
-"""What a report says, before it is any one kind of file."""
+"""What a report says, before it is put into any format: its tables, charts and map."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from netavail import limits
+from netavail.messages import ENGLISH, Audience, Language, label, message, sentences, worded_for
 from netavail.model.answer import Answer
 from netavail.model.geometry.drawing import Line
 from netavail.model.geometry.globe import Position
 from netavail.model.rows.settings import Settings
-from netavail.model.schema.columns import columns_of
-from netavail.model.version import __version__
-from netavail.report.languages import ENGLISH, Language
+from netavail.model.study import Study
+from netavail.report.headings import Field, field_in
 from netavail.report.plain_words import in_plain_words
+from netavail.report.translation import PLANNER, translated_label
+
+SEPARATOR = "  ·  "  # between the parts of a byline or a footer
+
+# Fields that start like this are 0 in most studies, and a column of zeros is then left out.
+_OFTEN_ZERO = ("switch", "planned", "error_bound")
 
 
 class ResultTable(NamedTuple):
-    key: str  # its name in JSON
-    title: str
+    """One table of a report. CSV and JSON hold all of its frame; people are shown less."""
+
+    key: str  # its name in JSON, and its id on a page
+    title: str  # in English
     frame: pd.DataFrame
-    terminal_columns: Sequence[str] = ()  # the columns for a terminal, if not all
-    page_columns: int = limits.PAGE_ROWS
-    notes: Sequence[str] = ()
+    terminal_columns: Sequence[str] = ()  # the columns to show where room is short, if not all
+    page_rows: int = limits.PAGE_ROWS  # the most rows that an HTML page shows
+    notes: Sequence[str] = ()  # sentences under the table
 
-    def rows(self) -> Iterator[dict[str, Any]]:
-        names = list(map(str, self.frame.columns))
-        columns = (self.frame[name].tolist() for name in names)
-        return (dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True))
+    def rows(self, most: int | None = None) -> Iterator[dict[str, Any]]:
+        """Yield each row, or only the first `most`, as plain Python values by their names."""
+        frame = self.frame if most is None else self.frame.head(most)
+        names = [str(name) for name in frame.columns]
+        columns = [frame[name].tolist() for name in names]
+        for values in zip(*columns, strict=True):
+            yield dict(zip(names, values, strict=True))
 
-    def filled(self, names: Sequence[str] = ()) -> "ResultTable":
-        """For people: without the columns that say nothing."""
-        frame = self.frame[[name for name in names or self.frame if name in self.frame]]
-        idle = ("switch", "planned", "error_bound")
-        kept = [
-            name
-            for name, column in frame.items()
-            if frame.empty
-            or not (
-                column.isna() | column.isin(["", 0] if str(name).startswith(idle) else [""])
-            ).all()
-        ]
-        return self._replace(frame=frame[kept])
+    def shown_fields(self, names: Sequence[str] = ()) -> dict[str, Field]:
+        """Return the columns to show to people, out of those named or else out of all.
+
+        A column that the frame lacks is skipped, and so is a column that is blank in every row.
+        """
+        wanted = names or [str(name) for name in self.frame.columns]
+        return {
+            name: field_in(self.frame, name)
+            for name in wanted
+            if name in self.frame and not self._is_blank(name)
+        }
+
+    def in_plain_words(self, study: Study | None) -> "ResultTable":
+        """Return the table with the values that people read, in place of those for programs."""
+        return self._replace(frame=in_plain_words(self.frame, study))
+
+    def _is_blank(self, name: str) -> bool:
+        """Return whether a column tells nothing. A table with no rows keeps all of its headings."""
+        if self.frame.empty:
+            return False
+        column = self.frame[name]
+        blanks = ["", 0] if name.startswith(_OFTEN_ZERO) else [""]
+        return bool((column.isna() | column.isin(blanks)).all())
 
 
 class Chart(NamedTuple):
-    """Bars for categories, or lines over numbers. `mark` says what is wrong with those `marked`."""
+    """A chart of one or more series, each with a value for every entry of `x`.
 
-    kind: str  # bars, tornado or lines
+    In `bars`, `x` holds the names of categories, and each series has a bar in each. A `tornado` is
+    the same with the bars of a category on one line, to the left and the right of 0. In `lines`,
+    `x` holds numbers.
+    """
+
+    kind: Literal["bars", "tornado", "lines"]
     title: str
     x_title: str
     y_title: str
     x: Sequence[Any]
-    series: dict[str, Sequence[float]]
-    log: bool = False
+    series: dict[str, Sequence[float]]  # by their names in the legend
+    log_y: bool = False  # The axis of the values is logarithmic.
     log_x: bool = False
-    marked: Sequence[bool] = ()
-    mark: str = "misses its target"
-    say: Callable[[str], str] = str  # for its own words, in another language
+    flagged: Sequence[bool] = ()  # for each category, whether something is wrong with it
+    flag_meaning: str = "misses its target"
+    audience: Audience = PLANNER
 
     @property
-    def dotted(self) -> bool:
-        """On a logarithmic axis the length of a bar would mean nothing."""
-        return self.kind == "bars" and self.log
+    def is_dot_plot(self) -> bool:
+        """Whether dots replace the bars, whose length would mean nothing on a logarithmic axis."""
+        return self.kind == "bars" and self.log_y
 
     @property
-    def axis_title(self) -> str:
-        return self.say(self.y_title + (", log scale" if self.log else ""))
+    def values(self) -> list[float]:
+        """The values of all series together."""
+        return [value for series in self.series.values() for value in series]
+
+    @property
+    def value_axis_title(self) -> str:
+        """The title of the values' axis, which says so if the axis is logarithmic."""
+        title = label(self.y_title)
+        if self.log_y:
+            title = message("report.log_scale", axis=title)
+        return title.worded_for(self.audience)
+
+    def is_flagged(self, category_index: int) -> bool:
+        """Return whether a category is to be marked with a cross."""
+        return bool(self.flagged) and self.flagged[category_index]
+
+    def label(self, english: str) -> str:
+        """Return a series' name, or another word of the chart, in its reader's language."""
+        return translated_label(english, self.audience)
 
 
 class LinkMap(NamedTuple):
-    """The study's links in five shades, each with its entry in the `legend`."""
+    """A map on which each link of the study has one of five shades, from 0 to the worst, 4."""
 
     title: str
-    positions: Any  # of each node: x to the east, y to the north
-    geographic: bool
-    shades: list[int]
-    legend: list[str]
-    facts: list[str]
+    positions: NDArray[np.float64]  # a row for each node: x to the east, y to the north
+    geographic: bool  # If not, the positions are only a layout of the graph.
+    shades: list[int]  # for each link
+    legend: list[str]  # for each shade, what it means
+    tooltips: list[str]  # for each link
 
 
 class Shape(NamedTuple):
-    """Something on the ground, with the row that is about it."""
+    """Lines or points on the Earth, such as a stretch in which two links run together."""
 
-    layer: str
+    layer: str  # the name of a group of shapes that are drawn alike, and are hidden together
     name: str
-    facts: dict[str, Any]
+    facts: dict[str, Any]  # output fields that describe it
     lines: Sequence[Line] = ()
     points: Sequence[Position] = ()
 
 
 @dataclass
 class Document:
-    title: str
+    """All that the report of one answer shows."""
+
+    title: str  # in English
     answer: Answer
     tables: list[ResultTable]
     charts: list[Chart] = field(default_factory=list)
-    main: int = 0  # the table that CSV holds
-    matrix: pd.DataFrame | None = None  # pairs of nodes, to be shown as a square too
-    map: LinkMap | None = None
+    main_table: int = 0  # the index of the table that CSV holds
+    matrix: pd.DataFrame | None = None  # pairs of nodes, which are also shown as a square
+    link_map: LinkMap | None = None
     shapes: list[Shape] = field(default_factory=list)
-    lead: list[str] = field(default_factory=list)  # the answer, in a few sentences
-    on_the_ground: bool = False  # its map is of the study's routes and its shapes
+    lead: Sequence[str] = ()  # the answer in a few sentences, which stand above the tables
+    has_route_map: bool = False  # It has a map of the study's cable routes and of `shapes`.
     language: Language = ENGLISH
 
-    def for_people(self) -> "Document":
-        study = self.answer.basis.study
-        return replace(
-            self, tables=[t._replace(frame=in_plain_words(t.frame, study)) for t in self.tables]
-        )
+    def in_plain_words(self) -> "Document":
+        """Return the document with the values that people read, in place of those for programs."""
+        return replace(self, tables=[table.in_plain_words(self.study) for table in self.tables])
+
+    def worded(self, text: str) -> str:
+        """Return a message in the document's language. Any other text stays as it is."""
+        return worded_for(text, self.audience)
+
+    def label(self, english: str) -> str:
+        """Return a heading or a word of netavail's own in the document's language."""
+        return translated_label(english, self.audience)
 
     @property
-    def lead_text(self) -> str:
-        return " ".join(map(self.language.say, self.lead))
+    def audience(self) -> Audience:
+        """Who reads the document."""
+        return Audience(self.language)
+
+    @property
+    def study(self) -> Study | None:
+        """The study that the answer is about. A Markov chain or two route files have none."""
+        return self.answer.basis.study
 
     @property
     def customer(self) -> str | None:
+        """The customer for whose eyes the document is, or None if it is for the planner."""
         return self.answer.basis.customer
 
     @property
     def settings(self) -> Settings:
-        return self.answer.basis.study.settings if self.answer.basis.study else Settings()
+        """The study's settings, or the defaults if there is no study."""
+        return self.study.settings if self.study else Settings()
 
     @property
     def logo(self) -> bytes | None:
-        return self.answer.basis.study.logo if self.answer.basis.study else None
+        """The company's logo, as PNG or JPEG."""
+        return self.study.logo if self.study else None
 
     @property
     def heading(self) -> str:
-        return self.settings.title or self.language.say(self.title)
+        """The title that the settings give, or else the document's own."""
+        return self.settings.title or self.label(self.title)
+
+    @property
+    def lead_text(self) -> str:
+        """The sentences of the lead as one paragraph."""
+        return self.worded(sentences(self.lead))
 
     @property
     def draft_mark(self) -> str:
-        mark = "DRAFT: some figures are assumed. Not for a contract."
-        return self.language.say(mark) if self.answer.draft else ""
+        """The warning that the figures are not fit for a contract. It is empty if they are."""
+        return self.worded(message("report.draft")) if self.answer.draft else ""
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Those about the study are for the planner, and may name other customers."""
+        """The warnings to show. A customer sees none, since they may name other customers."""
         return () if self.customer else self.answer.warnings
 
     @property
-    def byline(self) -> str:
-        study, say = self.answer.basis.study, self.language.say
-        parts = [
-            self.settings.company,
-            say(self.title) if self.settings.title else None,
-            f"{say('Prepared for')} {self.customer}" if self.customer else study and study.name,
-            study and say(f"{study.settings.measure.capitalize()} availability"),
-            datetime.now().strftime(self.language.date),
-        ]
-        return "  ·  ".join(part for part in parts if part)
-
-    def about(self) -> list[tuple[str, str]]:
-        """A report's account of itself, as topics and statements."""
-        study, rows = self.answer.basis.study, [("Program", f"netavail {__version__}")]
-        rows.append(
-            ("Date", datetime.now().astimezone().strftime(f"{self.language.date} %H:%M %z"))
-        )
+    def input_reference(self) -> str:
+        """The start of the input's hash, which identifies the file without telling its name."""
         sources = self.answer.basis.sources
+        return sources[0].sha256[:16] if sources else ""
+
+    @property
+    def byline(self) -> str:
+        """The line under the heading: who made the report, for whom or of what, and when."""
+        parts = [self.settings.company]
+        if self.settings.title:  # It has taken the place of the document's own title.
+            parts.append(self.label(self.title))
         if self.customer:
-            rows += [("Input reference", source.sha256[:16]) for source in sources[:1]]
-        else:
-            rows += [("Input", f"{Path(s.path).name}  (SHA-256 {s.sha256})") for s in sources]
-        rows += [("Status", self.draft_mark)] if self.draft_mark else []
-        rows += [("Warning", warning) for warning in self.warnings]
-        rows += [("Note", self.language.say(note)) for note in self.answer.notes]
-        rows += [("Assumption", self.language.say(text)) for text in self.answer.assumptions]
-        if study is None:
-            return rows
-        if not self.customer:
-            rows.append(("Size", study.size))
-            values = ((c.name, getattr(study.settings, c.attribute)) for c in columns_of(Settings))
-            rows += [
-                ("Setting", f"{name} = {'; '.join(value) if isinstance(value, tuple) else value}")
-                for name, value in values
-                if value and name != "disclaimer"
-            ]
-            rows += [("Not used", str(p)) for p in study.problems if p.severity == "note"]
-        return rows
+            parts.append(self.worded(message("report.prepared_for", customer=self.customer)))
+        elif self.study:
+            parts.append(self.study.name)
+        if self.study:
+            parts.append(self.label(f"{self.settings.measure.capitalize()} availability"))
+        parts.append(datetime.now().strftime(self.language.date_format))
+        return SEPARATOR.join(part for part in parts if part)

@@ -1,269 +1,189 @@
-"""How each output field is headed and shown, the same in every kind of report."""
+"""How the value of an output field is written for people, the same in every format.
 
-import re
+A field is a column of an answer's table. Its *kind* says how its values are rounded and written,
+and `headings.py` gives each field its kind. Percentages travel as fractions of 1.
+
+A rounded figure must not mislead: an availability never reads as 100 % or as being on the wrong
+side of its target, and a down time that is not zero never reads as zero.
+"""
+
+from collections.abc import Mapping
 from decimal import ROUND_FLOOR, ROUND_HALF_UP, Decimal
 from math import isinf, isnan, log10
-from typing import Any, NamedTuple
+from types import MappingProxyType
+from typing import Any, Literal, NamedTuple
 
-MISSED = "✖ MISSED"
+Kind = Literal[
+    "text",
+    "flag",  # yes or no
+    "verdict",  # yes or MISSED
+    "availability",  # 99.9702 %, with more decimals as it nears 100 % or its target
+    "target",  # 99.99 %, with the decimals that were typed
+    "promise",  # an availability that is rounded down, because it may go into a contract
+    "share",  # 12.34 %
+    "amount",  # 1,234.56, with four decimals below 0.01
+    "two_decimals",  # 1,234.56, or "< 0.01"
+    "rate",  # 1.234, with five decimals below 0.001
+    "integer",  # 1,235
+    "scientific",  # 2.977e-04
+    "error_bound",  # 3e-09
+    "degrees",  # 50.12345, which is exact to about a metre
+    "general",  # up to six significant digits
+]
+Row = Mapping[str, Any]  # one row of a table, by the names of its fields
+
 TEXT_KINDS = ("text", "verdict", "flag")
-PERCENTAGES = ("availability", "target", "promise", "share")
+PERCENTAGE_KINDS = ("availability", "target", "promise", "share")
+CROSS = "✖"  # marks a missed target, also where there is no colour
+MISSED = f"{CROSS} MISSED"
+INFINITE = "infinite"
+NO_ROW: Row = MappingProxyType({})
+
+# A float has 15 safe decimals as a fraction, and so 13 as a percentage.
+LEAST_UNAVAILABILITY = 1e-15
+_MOST_DECIMALS = 13
+_LEAST_AVAILABILITY_DECIMALS = 4  # The last of them is half a minute a year.
+
+_FORMAT_SPECS = {
+    "amount": ",.2f",
+    "two_decimals": "z,.2f",
+    "rate": ",.3f",
+    "integer": ",.0f",
+    "scientific": ".3e",
+    "error_bound": ".0e",
+    "degrees": ".5f",
+    "general": ".6g",
+}
+# The decimals of a small value of these kinds, which the usual decimals would show as 0.
+_DECIMALS_IF_SMALL = {"amount": 4, "two_decimals": 2, "rate": 5}
 
 
-class Field(NamedTuple):
-    heading: str
-    kind: str = "text"
-
-
-class Written(float):
-    """An availability that is shown as the time that it was typed as."""
+class TargetAsTime(float):
+    """A target availability that is shown as the down time that was typed, such as 4 h/month."""
 
     amount: str
     unit: str
 
     @classmethod
-    def of(cls, availability: float, amount: str, unit: str) -> "Written":
-        written = cls(availability)
-        written.amount, written.unit = amount, unit
-        return written
+    def create(cls, availability: float, amount: str, unit: str) -> "TargetAsTime":
+        """Return the availability, with the amount and the unit in which to show it."""
+        target = cls(availability)
+        target.amount = amount
+        target.unit = unit
+        return target
 
 
-def _fields(kind: str, **headings: str) -> dict[str, Field]:
-    return {name: Field(heading, kind) for name, heading in headings.items()}
+class Percentage(NamedTuple):
+    """A fraction of 1, and the decimals with which to show it as a percentage."""
 
-
-_FIELDS = {
-    **_fields(
-        "minor",
-        km="Length km",
-        new_km="Not in Risks km",
-        shared_km="Shared km",
-        first_km="First km",
-        second_km="Second km",
-        together_km="Together km",
-        minutes_if_one_trench="If one trench, min/year",
-        unprotected_km="Unprotected, km",
-        minutes_together="Both down by one failure min/year",
-        **{f"km_within_{m}_m": f"Within {m} m, km" for m in (10, 50, 100, 500)},
-    ),
-    **_fields(
-        "whole", targets_missed="Targets missed", closest_m="Closest m", crossings="Crossings"
-    ),
-    **_fields("degrees", latitude="Latitude", longitude="Longitude"),
-    "within_m": Field("Within m", "plain"),
-    "shared_elements": Field("Both use"),
-    "impact": Field("Impact"),
-    "rerouted": Field("Rerouted", "flag"),
-    **_fields("whole", installed_working="Of which working", installed_spare="Of which spare"),
-    "diverse": Field("Diverse", "flag"),
-    **_fields(
-        "amount",
-        minutes_per_year="Down time min/year",
-        target_minutes_per_year="Target min/year",
-        over_target="Over by min/year",
-        mean_outage_h="Mean outage h",
-        allowed_minutes="Allowed minutes",
-        change="Change min/year",
-        swing="Swing min/year",
-        credits_per_year="Credits a year",
-        cost="Cost",
-        cost_so_far="Cost so far",
-        equipment_cost="Equipment cost",
-        mean_up_time="Mean up time",
-        mean_down_time="Mean down time",
-        mttf="MTTF",
-        mean_stay="Mean stay",
-        fit="FIT",
-        total_fit="Total FIT",
-        catalog_fit="Catalog FIT",
-        mdt_h="MDT h",
-        catalog_mdt_h="Catalog MDT h",
-    ),
-    **_fields(
-        "minor",
-        switching_minutes_per_year="Switching min/year",
-        minutes_saved="Minutes saved",
-        minutes_saved_alone="Minutes saved by itself",
-        planned_minutes_per_year="Planned min/year",
-        cut_off_minutes_per_year="Cut off min/year",
-        short_minutes_per_year="Short of capacity min/year",
-        minutes_over_capacity="Over capacity min/year",
-        lost_tb_per_year="Traffic lost TB/year",
-    ),
-    **_fields(
-        "rate",
-        outages_per_year="Outages a year",
-        birnbaum="Services lost when it fails",
-        switchovers_per_year="Switchovers a year",
-        cut_off_outages_per_year="Outages cut off",
-        short_outages_per_year="Outages short of capacity",
-        times_per_year="Times a year",
-        replacements_per_year="Replacements a year",
-        expected_outages="Expected outages",
-        expected_repairs="Expected repairs",
-        cuts_per_100km_year="Cuts per 100 km and year",
-    ),
-    **_fields(
-        "whole",
-        route_km="Route km",
-        capacity_gbps_km="Capacity Gb/s·km",
-        mtbf_h="MTBF h",
-        capacity_saved_gbps_km="Saved over 1+1 Gb/s·km",
-        spare_gbps_km="Spare Gb/s·km",
-        single_point_for="Single point for services",
-        order="Order",
-        depth="Depth",
-        routes_up="Routes up",
-        services="Services",
-        path="Path",
-        coefficient="Coefficient",
-        installed="Installed",
-        stock="Stock",
-        lead_time_h="Lead time h",
-        outages="Outages seen",
-        cycles="Cycles seen",
-        services_down="Services down, at least",
-        failures="Failures",
-        observed_h="Observed h",
-        first_outage_h="Mean time to first outage h",
-    ),
-    **_fields(
-        "small",
-        unavailability="Unavailability",
-        minutes_saved_per_cost="Minutes saved per cost",
-        contribution="Contribution",
-        probability="Probability",
-        failure_frequency="Failure frequency",
-    ),
-    **_fields(
-        "availability",
-        availability="Availability",
-        mean_availability="Mean availability",
-        interval_availability="Availability over the interval",
-        reliability="Reliability",
-    ),
-    **_fields(
-        "plain",
-        length_km="Length km",
-        bandwidth_gbps="Bandwidth Gb/s",
-        capacity_gbps="Capacity Gb/s",
-        load_gbps="Load Gb/s",
-        worst_gbps="Worst load Gb/s",
-        needed_gbps="Needed Gb/s",
-        single_gbps="For single failures Gb/s",
-        double_gbps="For double failures Gb/s",
-        targets_gbps="For the targets Gb/s",
-    ),
-    "srlg": Field("SRLG"),
-    "srlgs": Field("SRLGs"),
-    "unprotected_srlgs": Field("Unprotected SRLGs"),
-    "share_of_time": Field("Share of the time", "share"),
-    "switch_time_s": Field("Switch time s", "plain"),
-    **_fields("plain", value="Value", time="Time", time_h="Time h", in_service="In service"),
-    **_fields(
-        "share", share="Share", fill_rate="Fill rate", breach_probability="Chance of a breach"
-    ),
-    **_fields(
-        "flag",
-        cheapest="Cheapest",
-        counts_as_up="Counts as up",
-        first_outage_exact="Exact",
-        catalog_agrees="Catalog within limits",
-    ),
-    "error_bound": Field("Error bound", "bound"),
-    "target_availability": Field("Target", "target"),
-    "safe_target": Field("Safe target", "promise"),
-    "meets_target": Field("Target met", "verdict"),
-}
-EXCEL_FORMATS = {
-    "degrees": "0.00000",
-    "amount": '[<0.00005]"< 0.0001";[<0.01]0.0000;#,##0.00',
-    "minor": '[=0]0;[<0.005]"< 0.01";#,##0.00',
-    "signed": "#,##0.00",
-    "rate": '[<0.000005]"< 0.00001";[<0.001]0.00000;#,##0.000',
-    "whole": "#,##0",
-    "small": "[=0]0;0.000E+00",
-    "bound": "[=0]0;0E+00",
-}
-
-
-def field(name: str) -> Field:
-    if name in _FIELDS:
-        return _FIELDS[name]
-    if match := re.fullmatch(r"(.+)_(low|high|before|after|rerouted|optimistic|pessimistic)", name):
-        base = field(match[1])
-        return Field(f"{base.heading}, {match[2]}", base.kind)
-    if match := re.fullmatch(r"p(\d+)_minutes", name):
-        return Field(f"Minutes, {match[1]}th percentile", "minor")
-    if name.startswith("above_"):
-        return Field(f"Above {100 * float(name[6:]):g} %", "share")
-    return Field(name.replace("_", " ").capitalize())
+    fraction: float
+    decimals: int
 
 
 def is_empty(value: Any) -> bool:
+    """Return whether a value is None or NaN, the two ways in which a table holds no value."""
     return value is None or (isinstance(value, float) and isnan(value))
 
 
-def _rounded(fraction: float, decimals: int, way: str) -> Decimal:
-    return (Decimal(f"{fraction:.15f}") * 100).quantize(Decimal(10) ** -decimals, way)
-
-
-def percentage(kind: str, value: float, row: dict[str, Any]) -> tuple[float, int]:
-    """The value to show and its decimals: never 100 % unless it is, nor past its target."""
-    if kind == "share":
-        return value, max(2, min(12, -int(log10(value)))) if value > 0 else 0
-    if kind == "target":
-        # One given in minutes has no last digit.
-        most = min(13, 5 + int(-log10(max(1 - value, 1e-15))))
-        exact = (
-            d
-            for d in range(1, most)
-            if _rounded(value, d, ROUND_FLOOR) == _rounded(value, 13, ROUND_FLOOR)
-        )
-        return value, next(exact, max(1, most - 2))
-    if value >= 1 and not row.get("unavailability"):
-        return value, 0
-    value, target = min(value, 1 - 1e-15), row.get("target_availability")
-    decimals = min(13, max(4, int(-log10(1 - value))))
-    if kind == "promise":
-        return float(_rounded(value, decimals, ROUND_FLOOR) / 100), decimals
-    while decimals < 13 and target is not None and not is_empty(target):
-        goal = _rounded(target, 13, ROUND_HALF_UP)
-        if {_rounded(value, decimals, way) >= goal for way in (ROUND_FLOOR, ROUND_HALF_UP)} == {
-            value >= target
-        }:
-            break
-        decimals += 1
-    return value, decimals
-
-
-def format_value(kind: str, value: Any, row: dict[str, Any]) -> str:
-    """A value as text, as Excel would show it."""
+def format_value(kind: Kind, value: Any, row: Row = NO_ROW) -> str:
+    """Return a value as English text. An availability needs its `row`, to see its target."""
     if is_empty(value):
         return ""
-    if kind in ("verdict", "flag"):
-        return "yes" if value else MISSED if kind == "verdict" else "no"
-    if kind == "text":
+    if kind == "verdict":
+        return "yes" if value else MISSED
+    if kind == "flag":
+        return "yes" if value else "no"
+    if kind == "text" or isinstance(value, str):
         return str(value)
-    if isinstance(value, Written):
+    if isinstance(value, TargetAsTime):
         return f"{value.amount} {value.unit}"
     if isinf(value):
-        return "infinite"
-    if kind in PERCENTAGES:
-        value, decimals = percentage(kind, value, row)
-        return f"{_rounded(value, decimals, ROUND_HALF_UP):f} %"
+        return INFINITE
+    if kind in PERCENTAGE_KINDS:
+        fraction, decimals = percentage(kind, value, row)
+        return f"{_in_percent(fraction, decimals, ROUND_HALF_UP):f} %"
+    return _format_number(kind, value)
+
+
+def format_minutes(minutes: float) -> str:
+    """Return a down time as the tables show it, without its unit."""
+    return format_value("amount", minutes)
+
+
+def _format_number(kind: Kind, value: float) -> str:
+    """Write a finite number. A small one gets more decimals, and a tiny one reads "< 0.0001"."""
     if value == 0:
         return "0"
-    if kind == "degrees":
-        return f"{value:.5f}"
-    if kind == "minor":
-        return "< 0.01" if 0 < value < 0.005 else f"{value:z,.2f}"
-    if (decimals := {"amount": 4, "rate": 5}.get(kind, 0)) and abs(value) < 100 / 10**decimals:
-        least = 1 / 10**decimals
-        return f"< {least:.{decimals}f}" if 0 < value < least / 2 else f"{value:z.{decimals}f}"
-    return format(
-        value,
-        {"amount": ",.2f", "rate": ",.3f", "whole": ",.0f", "small": ".3e", "bound": ".0e"}.get(
-            kind, ".6g"
-        ),
+    if kind in _DECIMALS_IF_SMALL:
+        decimals = _DECIMALS_IF_SMALL[kind]
+        last_digit = 1 / 10**decimals
+        if 0 < value < last_digit / 2:
+            return f"< {last_digit:.{decimals}f}"
+        if abs(value) < 100 / 10**decimals:
+            return f"{value:z.{decimals}f}"
+    return format(value, _FORMAT_SPECS[kind])
+
+
+def percentage(kind: Kind, fraction: float, row: Row) -> Percentage:
+    """Return the fraction to show for a value of one of the `PERCENTAGE_KINDS`, and its decimals.
+
+    An availability stays just below 1 if its `row` has an unavailability, however small.
+    """
+    if kind == "share":
+        return Percentage(fraction, _share_decimals(fraction))
+    if kind == "target":
+        return Percentage(fraction, _target_decimals(fraction))
+    if fraction >= 1 and not row.get("unavailability"):
+        return Percentage(fraction, 0)
+    availability = min(fraction, 1 - LEAST_UNAVAILABILITY)
+    decimals = min(_MOST_DECIMALS, max(_LEAST_AVAILABILITY_DECIMALS, _nines(availability)))
+    if kind == "promise":
+        rounded_down = float(_in_percent(availability, decimals, ROUND_FLOOR) / 100)
+        return Percentage(rounded_down, decimals)
+    target = row.get("target_availability")
+    if target is not None and not isnan(target):
+        while decimals < _MOST_DECIMALS and _rounds_across(availability, decimals, target):
+            decimals += 1
+    return Percentage(availability, decimals)
+
+
+def _in_percent(fraction: float, decimals: int, rounding: str) -> Decimal:
+    """Round in decimal arithmetic, in which 0.9999 is exactly 99.99 %."""
+    percent = Decimal(f"{fraction:.15f}") * 100
+    return percent.quantize(Decimal(10) ** -decimals, rounding)
+
+
+def _nines(availability: float) -> int:
+    """Count the nines with which an availability begins: 0.9997 has three."""
+    return int(-log10(max(1 - availability, LEAST_UNAVAILABILITY)))
+
+
+def _share_decimals(share: float) -> int:
+    """Return two decimals, or more for a tiny share, so that it shows at least two digits."""
+    if share <= 0:
+        return 0
+    leading_zeros = -int(log10(share))
+    return max(2, min(_MOST_DECIMALS - 1, leading_zeros))
+
+
+def _target_decimals(target: float) -> int:
+    """Return the fewest decimals that show a target exactly.
+
+    A target that was typed in minutes has no last digit. It gets five digits after its nines.
+    """
+    too_many = min(_MOST_DECIMALS, 5 + _nines(target))
+    exact = _in_percent(target, _MOST_DECIMALS, ROUND_FLOOR)
+    for decimals in range(1, too_many):
+        if _in_percent(target, decimals, ROUND_FLOOR) == exact:
+            return decimals
+    return max(1, too_many - 2)
+
+
+def _rounds_across(availability: float, decimals: int, target: float) -> bool:
+    """Return whether rounding, down or to the nearest, could put it on its target's other side."""
+    target_percent = _in_percent(target, _MOST_DECIMALS, ROUND_HALF_UP)
+    meets_target = availability >= target
+    return any(
+        (_in_percent(availability, decimals, rounding) >= target_percent) != meets_target
+        for rounding in (ROUND_FLOOR, ROUND_HALF_UP)
     )

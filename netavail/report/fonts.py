@@ -1,39 +1,59 @@
-"""A font that has the letters of a text, for pictures and PDF."""
+"""Finding a font on this computer that has all the letters of a text, for pictures and PDF."""
 
 import os
 from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
+
+
+class Font(NamedTuple):
+    """The two TrueType files of a font."""
+
+    regular: Path
+    bold: Path
+
 
 _WINDOWS = Path(os.environ.get("WINDIR", "C:/Windows"), "Fonts")
-_MAC, _LINUX = Path("/System/Library/Fonts/Supplemental"), Path("/usr/share/fonts/truetype")
-# Each is a folder, a regular font and a bold one. The later ones have more scripts.
-_USUAL = (
-    (_WINDOWS, "calibri.ttf", "calibrib.ttf"),
-    (_MAC, "Arial.ttf", "Arial Bold.ttf"),
-    (_LINUX, "crosextra/Carlito-Regular.ttf", "crosextra/Carlito-Bold.ttf"),
-    (_LINUX, "dejavu/DejaVuSans.ttf", "dejavu/DejaVuSans-Bold.ttf"),
-    (_WINDOWS, "arial.ttf", "arialbd.ttf"),
-    (_WINDOWS, "msyh.ttc", "msyhbd.ttc"),
-    (_WINDOWS, "malgun.ttf", "malgunbd.ttf"),
-    (_MAC, "Arial Unicode.ttf", "Arial Unicode.ttf"),
-    (_LINUX, "wqy/wqy-microhei.ttc", "wqy/wqy-microhei.ttc"),
+_MAC = Path("/System/Library/Fonts/Supplemental")
+_LINUX = Path("/usr/share/fonts/truetype")
+# The first look best in a report. The later ones have more scripts, such as Chinese and Korean.
+_SYSTEM_FONTS = (
+    Font(_WINDOWS / "calibri.ttf", _WINDOWS / "calibrib.ttf"),
+    Font(_MAC / "Arial.ttf", _MAC / "Arial Bold.ttf"),
+    Font(_LINUX / "crosextra/Carlito-Regular.ttf", _LINUX / "crosextra/Carlito-Bold.ttf"),
+    Font(_LINUX / "dejavu/DejaVuSans.ttf", _LINUX / "dejavu/DejaVuSans-Bold.ttf"),
+    Font(_WINDOWS / "arial.ttf", _WINDOWS / "arialbd.ttf"),
+    Font(_WINDOWS / "msyh.ttc", _WINDOWS / "msyhbd.ttc"),
+    Font(_WINDOWS / "malgun.ttf", _WINDOWS / "malgunbd.ttf"),
+    Font(_MAC / "Arial Unicode.ttf", _MAC / "Arial Unicode.ttf"),
+    Font(_LINUX / "wqy/wqy-microhei.ttc", _LINUX / "wqy/wqy-microhei.ttc"),
 )
+_LAST_LATIN_1 = 0xFF  # Every font has the letters up to this code point.
 
 
-def fonts() -> Iterator[tuple[Path, Path]]:
-    """Those on this machine. The last comes with ReportLab, and has the western letters."""
-    found = find_spec("reportlab")
-    own = Path(found.origin or "").with_name("fonts") if found else Path()
-    for folder, regular, bold in (*_USUAL, (own, "Vera.ttf", "VeraBd.ttf")):
-        if (folder / regular).is_file() and (folder / bold).is_file():
-            yield folder / regular, folder / bold
+def installed_fonts() -> Iterator[Font]:
+    """Yield the known fonts that this computer has, the best first. ReportLab brings the last."""
+    for font in (*_SYSTEM_FONTS, _reportlab_font()):
+        if font.regular.is_file() and font.bold.is_file():
+            yield font
 
 
-def font_with(text: str) -> tuple[Path, Path] | None:
-    letters = {ord(letter) for letter in text if not letter.isspace()}
-    if max(letters, default=0) < 256:
-        return next(fonts(), None)
+def _reportlab_font() -> Font:
+    """Return the font that comes with ReportLab, without the slow import of that package."""
+    package = find_spec("reportlab")
+    folder = Path(package.origin or "").with_name("fonts") if package else Path()
+    return Font(folder / "Vera.ttf", folder / "VeraBd.ttf")
+
+
+def font_for(text: str) -> Font | None:
+    """Return the best installed font that has every letter of a text, or None if none has."""
+    code_points = {ord(letter) for letter in text if not letter.isspace()}
+    if max(code_points, default=0) <= _LAST_LATIN_1:
+        return next(installed_fonts(), None)
     from reportlab.pdfbase.ttfonts import TTFontFile  # slow to import
 
-    return next((f for f in fonts() if letters <= TTFontFile(str(f[0])).charToGlyph.keys()), None)
+    for font in installed_fonts():
+        if code_points <= TTFontFile(str(font.regular)).charToGlyph.keys():
+            return font
+    return None

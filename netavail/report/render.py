@@ -1,4 +1,8 @@
-"""A finished answer as the content of a file."""
+"""A finished answer as the content of a file.
+
+The writer of a format is imported only when that format is asked for, since their libraries are
+slow to import.
+"""
 
 from __future__ import annotations
 
@@ -18,6 +22,8 @@ from netavail.report.text import as_csv, as_json
 if TYPE_CHECKING:
     from netavail.questions.evaluate.full_report import FullReport
 
+_ENDINGS_FOR_PROGRAMS = (".csv", ".json", ".kml", ".geojson")
+
 
 def document_of(answer: Answer) -> Document:
     """Return what an answer shows, as the file of its question in `report/answers` lays it out."""
@@ -30,37 +36,59 @@ def document_of(answer: Answer) -> Document:
 def render(
     answer: Answer,
     ending: str,
-    full: FullReport | None = None,
+    report: FullReport | None = None,
     columns: Sequence[str] = (),
     language: str | None = None,
 ) -> bytes:
-    """`columns` and `language` are a customer's. Libraries are imported only when needed."""
+    """Return the content of an answer's report.
+
+    Args:
+        answer: The answer to any question.
+        ending: The file's ending, such as ".xlsx", which chooses the format.
+        report: What the answer of `run` shows beyond its tables, in Excel, HTML and PDF.
+        columns: The columns of a customer's table, as the planner typed them.
+        language: The language of a customer's table.
+    """
     document = document_of(answer)
+    if ending in _ENDINGS_FOR_PROGRAMS:
+        return _for_programs(document, ending)
+    if report and document.customer:
+        return _for_customer(customer_document(document, report, columns, language), ending)
+    if report:
+        report = replace(report, services=in_plain_words(report.services, document.study))
+    return _for_planner(document.in_plain_words(), report, ending)
+
+
+def _for_programs(document: Document, ending: str) -> bytes:
     if ending == ".csv":
-        return valid_unicode(as_csv(document)).encode("utf-8-sig")  # the mark is for Excel
+        # Without the byte order mark, Excel would not read the file as UTF-8.
+        return valid_unicode(as_csv(document)).encode("utf-8-sig")
     if ending == ".json":
         return as_json(document).encode()
-    if ending in (".kml", ".geojson"):
-        from netavail.report.maps.files import as_geojson, as_kml
+    from netavail.report.maps.files import as_geojson, as_kml
 
-        return as_kml(document) if ending == ".kml" else as_geojson(document)
-    if full and document.customer:
-        document, full = customer_document(document, full, columns, language), None
-    else:
-        document = document.for_people()
-        full = full and replace(full, services=in_plain_words(full.services, answer.basis.study))
+    return as_kml(document) if ending == ".kml" else as_geojson(document)
+
+
+def _for_customer(document: Document, ending: str) -> bytes:
     if ending == ".pdf":
         from netavail.report.pdf import as_pdf
 
         return as_pdf(document)
     if ending == ".xlsx":
-        from netavail.report.excel.reports import customer_workbook, service_workbook, workbook
+        from netavail.report.excel.reports import customer_workbook
 
-        if document.customer:
-            return customer_workbook(document)
-        return service_workbook(document, full) if full else workbook(document)
-    from netavail.report.html.pages import customer_page, page, service_page
+        return customer_workbook(document)
+    from netavail.report.html.pages import customer_page
 
-    if document.customer:
-        return customer_page(document)
-    return service_page(document, full) if full else page(document)
+    return customer_page(document)
+
+
+def _for_planner(document: Document, report: FullReport | None, ending: str) -> bytes:
+    if ending == ".xlsx":
+        from netavail.report.excel.reports import answer_workbook, full_workbook
+
+        return full_workbook(document, report) if report else answer_workbook(document)
+    from netavail.report.html.pages import answer_page, full_page
+
+    return full_page(document, report) if report else answer_page(document)

@@ -1,121 +1,160 @@
-"""A document as terminal text, CSV or JSON."""
+"""A document as JSON, as CSV, or as text for a terminal."""
 
 import csv
+import dataclasses
 import io
 import json
 import textwrap
-from dataclasses import fields
 from functools import lru_cache
 from math import isfinite
 from typing import Any
 
+import pandas as pd
 from rich.cells import cell_len
 
+from netavail import limits
+from netavail.messages import message
 from netavail.model.answer import CONVENTIONS
 from netavail.model.notation.text import escape_for_csv
 from netavail.report.document import Document, ResultTable
-from netavail.report.fields import MISSED, field, format_value, is_empty
+from netavail.report.fields import MISSED, Row, format_value, is_empty
+from netavail.report.headings import Field
 
-OUTPUT_FORMAT = 1
-_SOME_ROWS = 25
-_IN_FULL = ("paths", "blocks", "terms", "choices", "carriers", "links", "levels")
-_WIDEST = 70
+OUTPUT_FORMAT = 1  # the version of the JSON's layout
+
+# A part of one of these tables would mislead, so they are printed in full, like the main table.
+_WHOLE_TABLES = ("services", "paths", "blocks", "terms", "choices", "carriers", "links", "levels")
+_REMARK_FIELDS = ("note", "reason")  # They hold sentences, which go under the table.
+_PARAGRAPH_WIDTH = 100  # characters
+_WIDEST_COLUMN = 70  # A longer cell is not cut, but pushes the rest of its row to the right.
+_HEADING_LINES = 2
 
 
 def as_json(document: Document) -> str:
-    def plain(value: Any) -> Any:
-        return None if isinstance(value, float) and not isfinite(value) else value
-
+    """Return the answer's single values, each table as a list of rows, and then its caveats."""
     answer = document.answer
-    values = {f.name: getattr(answer, f.name) for f in fields(answer) if not f.name.startswith("_")}
     content: dict[str, Any] = {"format": OUTPUT_FORMAT}
-    content |= {name: v for name, v in values.items() if isinstance(v, str | float | bool | None)}
-    if answer.basis.study:
-        content["measure"] = answer.basis.study.settings.measure
+    for field in dataclasses.fields(answer):
+        value = getattr(answer, field.name)
+        if isinstance(value, str | float | bool | None) and not field.name.startswith("_"):
+            content[field.name] = value
+    if document.study:
+        content["measure"] = document.settings.measure
     for table in document.tables:
-        content[table.key] = [
-            {name: plain(value) for name, value in row.items()} for row in table.rows()
-        ]
-    return (
-        json.dumps(
-            content
-            | {
-                "warnings": document.warnings,
-                "notes": answer.notes,
-                "assumptions": answer.assumptions,
-            },
-            allow_nan=False,
-        )
-        + "\n"
-    )
+        content[table.key] = [json_row(row) for row in table.rows()]
+    content["warnings"] = document.warnings
+    content["notes"] = answer.notes
+    content["assumptions"] = answer.assumptions
+    return json.dumps(content, allow_nan=False) + "\n"
+
+
+def json_row(row: Row) -> dict[str, Any]:
+    """Return a row with None in place of NaN and infinity, for which JSON has no notation."""
+    return {
+        name: None if isinstance(value, float) and not isfinite(value) else value
+        for name, value in row.items()
+    }
 
 
 def as_csv(document: Document) -> str:
-    def plain(value: Any) -> Any:
-        if isinstance(value, bool):
-            return str(value).lower()
-        return (
-            escape_for_csv(value) if isinstance(value, str) else None if is_empty(value) else value
-        )
-
-    stream, table = io.StringIO(), document.tables[document.main]
+    """Return the document's main table, with the names of its fields as the header."""
+    frame = document.tables[document.main_table].frame
+    columns = [_csv_column(column) for _, column in frame.items()]
+    stream = io.StringIO()
     writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(table.frame.columns)
-    columns = []
-    for _, column in table.frame.items():
-        values = column.tolist()
-        if column.dtype.kind != "f" or column.isna().any():
-            values = list(map(lru_cache(None, typed=True)(plain), values))
-        columns.append(values)
+    writer.writerow(frame.columns)
     writer.writerows(zip(*columns, strict=True))
     return stream.getvalue()
 
 
-def as_text(document: Document, whole: bool = True) -> str:
-    """Never narrowed to a terminal's width: a number cut short would be a wrong one."""
-    lines = [*filter(None, [document.draft_mark]), document.byline, ""]
-    lines += [*textwrap.wrap(document.lead_text, 100), ""] if document.lead else []
-    for index, table in enumerate(document.for_people().tables):
-        if not table.frame.empty:
-            full = whole and (index == document.main or table.key in (*_IN_FULL, "services"))
-            lines += [table.title, *_table(table, len(table.frame) if full else _SOME_ROWS), ""]
-    # The planner knows the conventions; a customer may not.
-    assumed = [a for a in document.answer.assumptions if document.customer or a not in CONVENTIONS]
-    for text in (*document.answer.notes, *(f"Assumption: {each}" for each in assumed)):
-        lines += textwrap.wrap(text, 100, subsequent_indent="  ")
+def _csv_column(column: pd.Series) -> list[Any]:
+    """Return a column's values for CSV. A matrix has millions, so each is converted only once."""
+    values = column.tolist()
+    if column.dtype.kind == "f" and not column.isna().any():
+        return values
+    convert = lru_cache(maxsize=None, typed=True)(_csv_value)
+    return list(map(convert, values))
+
+
+def _csv_value(value: Any) -> Any:
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, str):
+        return escape_for_csv(value)
+    return None if is_empty(value) else value
+
+
+def as_text(document: Document, *, whole: bool = True) -> str:
+    """Return the text for a terminal. Unless it is to be `whole`, even the main table is cut short.
+
+    Tables are never narrowed to the terminal's width: a number cut short would be a wrong number.
+    """
+    lines = []
+    if document.draft_mark:
+        lines.append(document.draft_mark)
+    lines += [document.byline, ""]
+    if document.lead:
+        lines += [*textwrap.wrap(document.lead_text, _PARAGRAPH_WIDTH), ""]
+    for index, table in enumerate(document.in_plain_words().tables):
+        if table.frame.empty:
+            continue
+        is_essential = index == document.main_table or table.key in _WHOLE_TABLES
+        most_rows = len(table.frame) if whole and is_essential else limits.TERMINAL_ROWS
+        lines += [table.title, *_table_lines(table, most_rows), ""]
+    for paragraph in _notes_and_assumptions(document):
+        lines += textwrap.wrap(paragraph, _PARAGRAPH_WIDTH, subsequent_indent="  ")
     return "\n".join(lines).rstrip() + "\n"
 
 
-def _table(table: ResultTable, most: int) -> list[str]:
-    names = list(map(str, table.filled(table.terminal_columns).frame.columns))
-    rows = list(table._replace(frame=table.frame.head(most)).rows())
-    remark = next((name for name in ("note", "reason") if name in names and len(names) > 2), None)
-    columns = []
-    for name in (name for name in names if name != remark):
-        heading, kind = field(name)
-        cells = [format_value(kind, row[name], row).replace(MISSED, "MISSED") for row in rows]
-        width = min(_WIDEST, max(map(cell_len, cells)))
-        while (
-            len(
-                head := textwrap.wrap(
-                    heading, max(width, 1), break_long_words=False, break_on_hyphens=False
-                )
-            )
-            > 2
-        ):
-            width += 1
-        width = max(width, *map(len, head))
-        each = [*[""] * (2 - len(head)), *head, "-" * width, *cells]
-        gaps = (" " * (width - cell_len(cell)) for cell in each)
-        columns.append(
-            [
-                cell + gap if kind in ("text", "verdict", "flag") else gap + cell
-                for cell, gap in zip(each, gaps, strict=True)
-            ]
-        )
-    lines = [line for cells in zip(*columns, strict=True) if (line := "  ".join(cells).rstrip())]
-    if len(table.frame) > most:
-        lines.append(
-            f"... and {len(table.frame) - most:,} more rows, in the file or with --format json"
-        )
-    return lines + [f"  {row[names[0]]}: {row[remark]}" for row in rows if remark and row[remark]]
+def _notes_and_assumptions(document: Document) -> list[str]:
+    """Return the closing paragraphs. The planner knows the conventions; a customer may not."""
+    assumptions = document.answer.assumptions
+    if not document.customer:
+        assumptions = [text for text in assumptions if text not in CONVENTIONS]
+    return [*document.answer.notes, *(f"Assumption: {text}" for text in assumptions)]
+
+
+def _table_lines(table: ResultTable, most_rows: int) -> list[str]:
+    """Return a table in aligned columns, followed by each row's remark after the row's name."""
+    fields = table.shown_fields(table.terminal_columns)
+    rows = list(table.rows(most_rows))
+    remark_field = _remark_field(list(fields))
+    columns = [
+        _column_lines(name, field, rows) for name, field in fields.items() if name != remark_field
+    ]
+    lines = ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+    lines = [line for line in lines if line]  # The first is empty if no heading wraps.
+    if len(table.frame) > most_rows:
+        lines.append(message("report.more_rows", count=len(table.frame) - most_rows))
+    if remark_field:
+        name_field = next(iter(fields))
+        lines += [f"  {row[name_field]}: {row[remark_field]}" for row in rows if row[remark_field]]
+    return lines
+
+
+def _remark_field(names: list[str]) -> str | None:
+    """Return the field to print under the table, if any. A table of two columns has room for it."""
+    if len(names) <= 2:
+        return None
+    return next((name for name in _REMARK_FIELDS if name in names), None)
+
+
+def _column_lines(name: str, field: Field, rows: list[dict[str, Any]]) -> list[str]:
+    """Return a column's heading, a rule and its cells, all padded to one width."""
+    # Not every terminal can show the cross.
+    cells = [format_value(field.kind, row[name], row).replace(MISSED, "MISSED") for row in rows]
+    width = min(_WIDEST_COLUMN, max(map(cell_len, cells)))
+    while len(_wrapped(field.heading, width)) > _HEADING_LINES:
+        width += 1
+    heading_lines = _wrapped(field.heading, width)
+    width = max(width, *map(len, heading_lines))
+    blank_lines = [""] * (_HEADING_LINES - len(heading_lines))
+    lines = []
+    for text in (*blank_lines, *heading_lines, "-" * width, *cells):
+        padding = " " * (width - cell_len(text))
+        lines.append(text + padding if field.is_text else padding + text)
+    return lines
+
+
+def _wrapped(heading: str, width: int) -> list[str]:
+    return textwrap.wrap(heading, max(width, 1), break_long_words=False, break_on_hyphens=False)

@@ -61,6 +61,7 @@ def length(text: str | None) -> int:
 
 
 def measures(part: ElementTree.Element) -> Iterator[Measure]:
+    """Yield each amount in one XML part of the workbook, after the name of its limit."""
     for text in part.iter(f"{MAIN}si"):
         yield "characters in a cell", length("".join(text.itertext()))
     for sheet in part.iter(f"{MAIN}sheet"):
@@ -81,6 +82,7 @@ def measures(part: ElementTree.Element) -> Iterator[Measure]:
 
 
 def sheet_measures(sheet: ElementTree.Element) -> Iterator[Measure]:
+    """Yield the amounts that only a worksheet has."""
     *_, last_column, last_row = range_boundaries(sheet.find(f"{MAIN}dimension").get("ref"))
     yield "rows", last_row
     yield "columns", last_column
@@ -105,6 +107,7 @@ def sheet_measures(sheet: ElementTree.Element) -> Iterator[Measure]:
 
 
 def formula_measures(formula: str) -> Iterator[Measure]:
+    """Yield the amounts of one formula."""
     yield "characters in a formula", length(formula)
     for text in re.findall(r'"([^"]*)"', formula):
         yield "characters of text in a formula", length(text)
@@ -112,7 +115,7 @@ def formula_measures(formula: str) -> Iterator[Measure]:
     yield "numbers that are not finite", len(re.findall(r"(?i)\b(nan|inf)\b", without_text))
     for number in re.findall(r"(?i)\b[\d.]+E-\d+", without_text):
         yield "numbers too small to be written in a formula", 0 < float(number) < SMALLEST_NUMBER
-    arguments = []
+    arguments = []  # so far, within each bracket that is open
     for character in without_text:
         if character == "(":
             arguments.append(1)

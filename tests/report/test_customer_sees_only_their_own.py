@@ -7,7 +7,7 @@ netavail name things: layers, a shared risk, a lack of capacity, planned work, w
 import pytest
 
 import netavail
-from tests.report.test_customer import text_of
+from tests.report.samples import text_of
 from tests.studies import FIBRE, service
 
 SECRET = "secret"
@@ -91,7 +91,7 @@ def test_no_format_names_anything_internal(study_file, tmp_path, down):
 
 
 @pytest.mark.parametrize("printed_as", ["table", "csv", "json"])
-def test_nor_does_the_standard_output(command, study_file, printed_as):
+def test_the_standard_output_names_nothing_internal(command, study_file, printed_as):
     arguments = ["--customer", "Bank", "--down", "secret direct", "--format", printed_as]
     _, output, _ = command("run", study_file, *arguments)
     assert "Bank pair" in output
@@ -102,8 +102,10 @@ def test_each_customers_file_has_just_their_services(command, study_file, tmp_pa
     command("run", study_file, "--each-customer", "-o", tmp_path / "table.json")
     banks = text_of(tmp_path / "table - Bank.json")
     rivals = text_of(tmp_path / "table - secret rival.json")
-    assert "Bank pair" in banks and SECRET not in banks
-    assert "secret wave" in rivals and "Bank" not in rivals
+    assert "Bank pair" in banks
+    assert SECRET not in banks
+    assert "secret wave" in rivals
+    assert "Bank" not in rivals
 
 
 def test_a_verdict_that_is_left_out_is_not_drawn_either(study_file, tmp_path):

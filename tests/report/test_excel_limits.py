@@ -14,6 +14,7 @@ CARD = {"item": "card", "fit": 1000, "mdt_h": 4}
 
 
 def report(study, path, **options):
+    """Write the workbook of `run`, check it against Excel's limits, and return its values."""
     netavail.save(netavail.evaluate(study, **options), path)
     assert exceeded_limits(path) == []
     return openpyxl.load_workbook(path, data_only=True)
@@ -23,14 +24,18 @@ def texts(sheet):
     return [value for row in sheet.values for value in row if isinstance(value, str)]
 
 
-def test_import_and_report_of_fibre_plant(command, tmp_path):
+def test_imported_fibre_plant_gives_workbooks_that_excel_opens(command, tmp_path):
     """A ring with a long chain, and a lateral at every splice, as a carrier draws them."""
     ring = [(7, 50), (7.1, 50), (7.1, 50.1), (7, 50.1), (7, 50)]
     chain = [(7 - 0.01 * step, 50) for step in range(40)]
     laterals = [(splice, (splice[0], 49.99)) for splice in chain[1:]]
     features = [
-        {"type": "Feature", "properties": {}, "geometry": {"type": "LineString", "coordinates": at}}
-        for at in (*pairwise(ring), *pairwise(chain), *laterals)
+        {
+            "type": "Feature",
+            "properties": {},
+            "geometry": {"type": "LineString", "coordinates": line},
+        }
+        for line in (*pairwise(ring), *pairwise(chain), *laterals)
     ]
     routes = tmp_path / "routes.geojson"
     routes.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
@@ -52,10 +57,11 @@ def test_text_that_no_cell_holds_is_cut_visibly(tmp_path, start):
     )
     book = report(study, tmp_path / "report.xlsx")
     (source,) = [text for text in texts(book["Catalog"]) if "𠮷𠮷" in text]
-    assert source.endswith("…") and len(source) > 16_000
+    assert source.endswith("…")
+    assert len(source) > 16_000
 
 
-def test_a_study_workbook_refuses_such_text(tmp_path):
+def test_a_study_workbook_refuses_text_that_no_cell_holds(tmp_path):
     study = network("A-B:10", service(), catalog=[FIBRE | {"source": "𠮷" * 20_000}])
     with pytest.raises(netavail.InputError, match="too long for a workbook"):
         netavail.save(study, tmp_path / "study.xlsx")
@@ -83,7 +89,7 @@ def test_a_formula_that_is_too_long_becomes_its_value_and_is_named(tmp_path):
     assert any("BOMs!E5" in text and "too long" in text for text in texts(book["About"]))
 
 
-def test_hundreds_of_targets_that_are_written_as_times(tmp_path):
+def test_hundreds_of_targets_typed_as_times_do_not_use_up_the_number_formats(tmp_path):
     """Each is shown as it was written, which takes a number format of its own."""
     services = [
         service(f"s{minutes}", customer="Bank", target=f"{minutes} min/month")
@@ -93,6 +99,6 @@ def test_hundreds_of_targets_that_are_written_as_times(tmp_path):
     assert "260 min/month" in texts(book["Summary"])
 
 
-def test_a_group_so_safe_that_its_figures_leave_the_range_of_numbers(tmp_path):
+def test_figures_too_small_for_excel_stay_out_of_formulas(tmp_path):
     lines = [{"redundancy": f"1+{spares}", "crews": 1} for spares in range(35, 42)]
     report(equipment({"fit": 1, "mdt_h": 1}, *lines), tmp_path / "report.xlsx")

@@ -4,17 +4,24 @@ import networkx as nx
 import pytest
 
 import netavail
-from tests.report.test_excel import AWKWARD, awkward_study
+from tests.report.samples import AWKWARD_NAMES, awkward_study
 from tests.studies import EXAMPLES, service, uniform
 
 
 @pytest.fixture
 def opened(browser, tmp_path):
     """Opens an answer's page. Any console message, error, dialog or request fails the test."""
-    page, trouble, path = browser.new_page(), [], tmp_path / "page.html"
+    page = browser.new_page()
+    path = tmp_path / "page.html"
+    trouble = []
+
+    def note_request(request):
+        if request.url != path.as_uri():
+            trouble.append(request.url)
+
     for event in ("console", "pageerror", "dialog"):
         page.on(event, lambda what: trouble.append(what))
-    page.on("request", lambda request: request.url == path.as_uri() or trouble.append(request.url))
+    page.on("request", note_request)
 
     def open_page(answer, **options):
         netavail.save(answer, path, **options)
@@ -26,21 +33,21 @@ def opened(browser, tmp_path):
     assert trouble == []
 
 
-def names(page):
+def visible_services(page):
     return page.locator("#services tbody tr:visible td:first-child").all_text_contents()
 
 
-def test_choosing_a_service_and_a_link(opened, backbone):
+def test_a_chosen_service_shows_its_routes_and_a_link_its_services(opened, backbone):
     page = opened(netavail.evaluate(backbone))
     assert page.locator("#map .s4 title").all_text_contents() == [
         "Valladolid-A Coruña: 1,032.66 min/year"
     ]
     assert page.locator("#shades span").all_text_contents()[:2] == ["up to 30", "30 to 100"]
     page.get_by_role("button", name="Data centre link").click()
-    assert [
-        title.split(":")[0] for title in page.locator("#map .working title").all_text_contents()
-    ] == ["Madrid-Zaragoza", "Zaragoza-Barcelona"]
-    assert (page.locator("#map .backup").count(), page.locator("#detail .block").count()) == (3, 3)
+    titles = page.locator("#map .working title").all_text_contents()
+    assert [title.split(":")[0] for title in titles] == ["Madrid-Zaragoza", "Zaragoza-Barcelona"]
+    assert page.locator("#map .backup").count() == 3
+    assert page.locator("#detail .block").count() == 3
     assert all(
         text in page.inner_text("#detail")
         for text in ("14.24 min/year", "(single point)", "Cut sets")
@@ -49,13 +56,13 @@ def test_choosing_a_service_and_a_link(opened, backbone):
     assert page.locator("#detail .pick").all_text_contents() == ["Galicia backhaul"]
 
 
-def test_sorting_searching_and_choosing_by_keyboard(opened, backbone):
+def test_the_keyboard_can_sort_search_and_choose(opened, backbone):
     page = opened(netavail.evaluate(backbone))
     for _ in range(2):
         page.locator("#services th button", has_text="Down time").press("Enter")
-    assert names(page)[:2] == ["Galicia backhaul", "Campus coast"]
+    assert visible_services(page)[:2] == ["Galicia backhaul", "Campus coast"]
     page.get_by_label("Search Services").fill("bank sevilla")
-    assert names(page) == ["Southern branches"]
+    assert visible_services(page) == ["Southern branches"]
     page.locator("#services .pick:visible").press("Enter")
     assert page.inner_text("#detail h2") == "Southern branches"
     page.locator("#link").press("ArrowDown")
@@ -64,26 +71,27 @@ def test_sorting_searching_and_choosing_by_keyboard(opened, backbone):
 
 def test_names_stay_text(opened):
     page = opened(netavail.evaluate(awkward_study()))
-    assert names(page) == AWKWARD and page.inner_text("h1") == "=title & <i>"
+    assert visible_services(page) == AWKWARD_NAMES
+    assert page.inner_text("h1") == "=title & <i>"
     page.locator("#services .pick").nth(2).click()
-    assert (
-        page.inner_text("#detail h2") == AWKWARD[2]
-        and page.locator("b, #detail script").count() == 0
-    )
+    assert page.inner_text("#detail h2") == AWKWARD_NAMES[2]
+    assert page.locator("b, #detail script").count() == 0
 
 
-def test_five_hundred_nodes_without_coordinates(opened):
+def test_five_hundred_nodes_without_coordinates_get_a_map(opened):
     study = uniform(
         nx.ladder_graph(250), 1e-4, service("far", 0, 499, "mesh"), service("hub", 0, "*")
     )
     page = opened(netavail.evaluate(study))
     page.get_by_role("button", name="far").click()
     page.get_by_label("Zoom in").click()
-    assert (page.locator("#map .node").count(), page.locator("#map .working").count()) == (500, 250)
+    assert page.locator("#map .node").count() == 500
+    assert page.locator("#map .working").count() == 250
 
 
 @pytest.mark.parametrize("size", [4, 40])
-def test_matrix(opened, size):
+def test_the_matrix_gives_the_down_time_of_a_chosen_pair(opened, size):
+    """Nodes 1 and 3 have two links in series between them."""
     answer = netavail.matrix(uniform(nx.path_graph(size), 1e-3))
     page = opened(answer)
     page.select_option("#from", "3")
@@ -91,24 +99,22 @@ def test_matrix(opened, size):
     assert page.locator("#heat table" if size == 4 else "#heat canvas").is_visible()
 
 
-def test_compare_and_sweep(opened, two_rings):
-    assert opened(netavail.compare(two_rings)).locator(".chart .dot").count() == 33
-    assert (
-        opened(
-            netavail.sweep(
-                two_rings, "rural.mdt_h", [6, 12], services=["span"], schemes="none,span"
-            )
-        )
-        .locator("polyline")
-        .count()
-        == 2
+def test_compare_draws_a_dot_for_each_service_and_scheme(opened, two_rings):
+    page = opened(netavail.compare(two_rings))
+    assert page.locator(".chart .dot").count() == 33
+
+
+def test_sweep_draws_a_line_for_each_scheme(opened, two_rings):
+    answer = netavail.sweep(
+        two_rings, "rural.mdt_h", [6, 12], services=["span"], schemes="none,span"
     )
+    assert opened(answer).locator("polyline").count() == 2
 
 
 def test_the_page_opens_with_the_answer(opened, backbone):
     page = opened(netavail.evaluate(backbone))
     assert page.inner_text(".lead").startswith("2 of 12 services miss their target.")
-    first = page.inner_text("#glance")
+    first = page.inner_text("#overview")
     for words in ("1,013.26", "build a second link", "Country duct cable", "unlimited capacity"):
         assert words in first
     assert "60 min/year" in page.inner_text("#services")
@@ -136,8 +142,9 @@ def test_names_thin_out_and_layers_switch(opened):
 
 
 def test_no_table_needs_sideways_scrolling(opened, backbone):
-    layers, capacity = (netavail.load(EXAMPLES / name) for name in ("ip-over-optical", "capacity"))
-    answers = [netavail.evaluate(each) for each in (backbone, layers, capacity, awkward_study())]
+    layers = netavail.load(EXAMPLES / "ip-over-optical")
+    capacity = netavail.load(EXAMPLES / "capacity")
+    answers = [netavail.evaluate(study) for study in (backbone, layers, capacity, awkward_study())]
     answers += [ask(backbone) for ask in (netavail.sla, netavail.compare, netavail.matrix)]
     answers += [netavail.simulate(backbone, years=20), netavail.explain(layers, "Looks diverse")]
     answers += [netavail.diversity(netavail.load(EXAMPLES / "trench")), netavail.capacity(capacity)]
@@ -146,7 +153,7 @@ def test_no_table_needs_sideways_scrolling(opened, backbone):
         assert opened(answer).eval_on_selector_all(".scroll, html", too_wide) == []
 
 
-def test_a_customers_page_in_french(opened, backbone):
+def test_a_customers_page_in_french_prints_on_one_sheet(opened, backbone):
     page = opened(netavail.evaluate(backbone, customer="Mobile operator"), language="fr")
     assert "1\N{NO-BREAK SPACE}538,86" in page.text_content("#services")
     assert page.pdf(prefer_css_page_size=True).count(b"/Type /Page\n") == 1

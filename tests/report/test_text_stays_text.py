@@ -8,7 +8,7 @@ import pytest
 import netavail
 from netavail.report.document import Chart
 from netavail.report.html.svg import figure
-from tests.report.test_customer import text_of
+from tests.report.samples import text_of
 from tests.studies import FIBRE, service
 
 MARKUP = "<u>x</u>"
@@ -33,7 +33,9 @@ QUESTIONS = {
 @pytest.fixture(scope="module")
 def study():
     """Every name starts like a formula, and holds markup."""
-    a, b, cable = (f"={MARKUP} {name}" for name in ("A", "B", "cable"))
+    a = f"={MARKUP} A"
+    b = f"={MARKUP} B"
+    cable = f"={MARKUP} cable"
     return netavail.from_frames(
         catalog=[FIBRE | {"item": cable, "mdt_high_h": 20}],
         nodes=[
@@ -67,7 +69,7 @@ def assert_no_name_starts_a_formula(path):
 
 
 @pytest.mark.parametrize("question", QUESTIONS)
-def test_in_a_report(study, tmp_path, question):
+def test_names_stay_text_in_a_report(study, tmp_path, question):
     answer = QUESTIONS[question](study)
     for ending in ("xlsx", "csv", "html", "kml"):
         netavail.save(answer, tmp_path / f"report.{ending}")
@@ -79,7 +81,7 @@ def test_in_a_report(study, tmp_path, question):
 
 @pytest.mark.parametrize("log", [False, True])
 @pytest.mark.parametrize("kind", ["bars", "tornado", "lines"])
-def test_in_every_kind_of_chart(kind, log):
+def test_names_stay_text_in_every_kind_of_chart(kind, log):
     chart = Chart(
         kind,
         title=MARKUP,
@@ -87,23 +89,23 @@ def test_in_every_kind_of_chart(kind, log):
         y_title=MARKUP,
         x=[1, 2] if kind == "lines" else SERVICE_NAMES[:2],
         series={name: [1.0, 20.0] for name in SERVICE_NAMES},
-        log=log,
-        marked=[True, False],
-        mark=MARKUP,
+        log_y=log,
+        flagged=[True, False],
+        flag_meaning=MARKUP,
     )
     drawn = str(figure(chart))
     assert "&lt;u&gt;x" in drawn
     assert MARKUP not in drawn
 
 
-def test_in_a_customers_pdf(study, tmp_path):
+def test_names_stay_text_in_a_customers_pdf(study, tmp_path):
     netavail.save(QUESTIONS["customer"](study), tmp_path / "table.pdf")
     text = text_of(tmp_path / "table.pdf")
     for name in [*SERVICE_NAMES, CUSTOMER]:
         assert name in text
 
 
-def test_in_a_saved_study(study, tmp_path):
+def test_names_stay_text_in_a_saved_study(study, tmp_path):
     netavail.save(study, tmp_path / "study.xlsx")
     netavail.save(study, tmp_path / "study")
     assert_names_are_text_cells(tmp_path / "study.xlsx")

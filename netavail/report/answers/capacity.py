@@ -1,4 +1,4 @@
-"""How the answer of `capacity` is shown."""
+"""How the answer of `capacity` is shown: what each link carries, and what it needs."""
 
 from __future__ import annotations
 
@@ -7,54 +7,78 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from netavail.report.charts import bar_chart
-from netavail.report.document import Document, LinkMap, ResultTable
+from netavail.report.charts import bar_charts
+from netavail.report.document import Chart, Document, LinkMap, ResultTable
 
 if TYPE_CHECKING:
     from netavail.questions.capacity.capacity import Capacity
 
-_BRIEF = (
+_BRIEF_COLUMNS = (
     "link capacity_gbps load_gbps worst_gbps worst_failure minutes_over_capacity needed_gbps"
 ).split()
-_SHARES = (0.5, 0.8, 1.0, 1.5)
+_UTILISATION_LIMITS = (0.5, 0.8, 1.0, 1.5)  # between the five shades of the map
+_JUST_BELOW = 1 - 1e-9  # keeps a value that is on a limit, but for rounding, in the lower shade
 
 
 def document(answer: Capacity) -> Document:
-    links = answer.links.assign(fits=~(answer.links["worst_gbps"] > answer.links["capacity_gbps"]))
-    series = {
-        "Worst load": "worst_gbps",
-        "Load": "load_gbps",
-        "Capacity": "capacity_gbps",
-        "Needed": "needed_gbps",
-    }
-    charts = bar_chart("Load by link", "Gb/s", links, "link", series, log=False, missed="fits")
-    charts = [chart._replace(mark="a single failure overloads it") for chart in charts]
-    tables = [
-        ResultTable("links", "Links", answer.links, _BRIEF),
-        ResultTable("sizings", "Sizings", answer.sizings),
-        ResultTable("services", "Services, as sized", answer.services),
-    ]
+    """Return the links' loads as a table, a chart and a map, and what each sizing gives."""
+    tables = [ResultTable("links", "Links", answer.links, _BRIEF_COLUMNS)]
     if not answer.carriers.empty:
-        tables.insert(1, ResultTable("carriers", "Carriers", answer.carriers))
-    return Document("Capacity", answer, tables, charts, map=_map(answer))
+        tables.append(ResultTable("carriers", "Server-layer services", answer.carriers))
+    tables.append(ResultTable("sizings", "Sizings", answer.sizings))
+    tables.append(ResultTable("services", "Services, as sized", answer.services))
+    return Document(
+        "Capacity", answer, tables, _load_charts(answer.links), link_map=_load_map(answer)
+    )
 
 
-def _map(answer: Capacity) -> LinkMap:
+def _load_charts(links: pd.DataFrame) -> list[Chart]:
+    """Return the chart of the loads, which flags the links that one failure overloads."""
+    is_overloaded = links["worst_gbps"] > links["capacity_gbps"]  # never, if it has no capacity
+    charts = bar_charts(
+        "Load by link",
+        links.assign(has_room=~is_overloaded),
+        category="link",
+        series={
+            "Worst load": "worst_gbps",
+            "Load": "load_gbps",
+            "Capacity": "capacity_gbps",
+            "Needed": "needed_gbps",
+        },
+        value_title="Gb/s",
+        log=False,
+        verdict="has_room",
+    )
+    return [chart._replace(flag_meaning="a single failure overloads it") for chart in charts]
+
+
+def _load_map(answer: Capacity) -> LinkMap:
+    """Shade the links by their worst utilisation, or by what they need if none has a capacity."""
     links = answer.links
     if links["capacity_gbps"].notna().any():
-        title = "Worst load, as a share of capacity"
+        title = "Utilisation after the worst single failure"
         values = (links["worst_gbps"] / links["capacity_gbps"]).fillna(0)
-        steps, labels = list(_SHARES), [f"{share:.0%}".replace("%", " %") for share in _SHARES]
+        shade_limits = list(_UTILISATION_LIMITS)
+        limit_texts = [f"{100 * limit:.0f} %" for limit in shade_limits]
     else:
-        title, values = "Needed Gb/s", links["needed_gbps"]
-        step = float(f"{values.max() / 5:.1g}") or 1.0
-        steps = [step * n for n in range(1, 5)]
-        labels = [f"{each:,g}" for each in steps]
-    legend = [*(f"up to {label}" for label in labels), f"above {labels[-1]}"]
-    facts = [
-        f"load {row.load_gbps:,g} Gb/s, at worst {row.worst_gbps:,g}; needs {row.needed_gbps:,g}"
-        + ("" if pd.isna(row.capacity_gbps) else f", has {row.capacity_gbps:,g}")
-        for row in links.itertuples()
-    ]
-    shades = np.searchsorted(steps, values.to_numpy() * (1 - 1e-9)).tolist()
-    return LinkMap(title, *answer.positions, shades, legend, facts)
+        title = "Capacity needed, Gb/s"
+        values = links["needed_gbps"]
+        round_fifth_gbps = float(f"{values.max() / 5:.1g}") or 1.0
+        shade_limits = [round_fifth_gbps * multiple for multiple in (1, 2, 3, 4)]
+        limit_texts = [f"{limit:,g}" for limit in shade_limits]
+    shades = np.searchsorted(shade_limits, values.to_numpy() * _JUST_BELOW).tolist()
+    legend = [f"up to {text}" for text in limit_texts]
+    legend.append(f"above {limit_texts[-1]}")
+    positions, geographic = answer.positions
+    return LinkMap(title, positions, geographic, shades, legend, _tooltips(links))
+
+
+def _tooltips(links: pd.DataFrame) -> list[str]:
+    tooltips = []
+    for link in links.itertuples():
+        text = f"load {link.load_gbps:,g} Gb/s, at worst {link.worst_gbps:,g}"
+        text += f"; needs {link.needed_gbps:,g}"
+        if pd.notna(link.capacity_gbps):
+            text += f", has {link.capacity_gbps:,g}"
+        tooltips.append(text)
+    return tooltips

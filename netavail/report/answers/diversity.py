@@ -1,89 +1,109 @@
-"""How the answer of `diversity` is shown."""
+"""How the answer of `diversity` is shown: where routes that should be apart run together.
+
+A shared stretch is a length over which two or more links lie in one trench or duct.
+"""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
+from netavail.messages import message
 from netavail.model.notation.text import first_few
-from netavail.report.charts import bar_chart
-from netavail.report.document import Document, ResultTable, Shape
+from netavail.report.charts import bar_charts
+from netavail.report.document import Chart, Document, ResultTable, Shape
+from netavail.report.maps.layers import CROSSINGS, SHARED_STRETCHES
 
 if TYPE_CHECKING:
     from netavail.questions.diversity.diversity import Diversity
 
-_SERVICES = (
+_SERVICE_COLUMNS = (
     "service protection minutes_per_year minutes_per_year_after meets_target_after shared_km "
     "crossings closest_m unprotected_km shared_elements"
 ).split()
-_PAIRS = (
+_PAIR_COLUMNS = (
     "customer first_service second_service diverse minutes_together shared_km crossings closest_m "
     "shared_elements"
 ).split()
+_VISIBLY_WORSE = 1.001  # A down time that grows by a smaller factor would show as two equal bars.
 
 
 def document(answer: Diversity) -> Document:
+    """Return the services, the shared stretches and the crossings, in tables and on a map."""
+    stretches = ResultTable("stretches", SHARED_STRETCHES, answer.stretches)
+    crossings = ResultTable("crossings", CROSSINGS, answer.crossings)
     tables = [
-        ResultTable("services", "Services", answer.services, _SERVICES),
-        ResultTable("stretches", "Shared stretches", answer.stretches),
+        ResultTable("services", "Services", answer.services, _SERVICE_COLUMNS),
+        stretches,
         ResultTable("link_pairs", "Links that run together", answer.link_pairs),
-        ResultTable("crossings", "Crossings", answer.crossings),
-        ResultTable("service_pairs", "Services of one customer", answer.service_pairs, _PAIRS),
+        crossings,
+        ResultTable(
+            "service_pairs", "Services of one customer", answer.service_pairs, _PAIR_COLUMNS
+        ),
     ]
-    shapes = [
-        Shape("Shared stretches", f"{row['links']}: {row['km']:,.2f} km", row, answer.lines_of(n))
-        for n, row in enumerate(tables[1].rows())
-    ]
-    shapes += [
-        Shape("Crossings", row["links"], row, points=[(row["latitude"], row["longitude"])])
-        for row in tables[3].rows()
-    ]
-    services = answer.services
-    worse = services[services["minutes_per_year_after"] > 1.001 * services["minutes_per_year"]]
-    series = {"With the stretches": "minutes_per_year_after", "As it stands": "minutes_per_year"}
-    charts = bar_chart(
-        "What the stretches cost", "Minutes a year", worse, "service", series, log=False
-    )
+    shapes = []
+    for index, stretch in enumerate(stretches.rows()):
+        name = f"{stretch['links']}: {stretch['km']:,.2f} km"
+        shapes.append(Shape(SHARED_STRETCHES, name, stretch, lines=answer.lines_of(index)))
+    for crossing in crossings.rows():
+        position = (crossing["latitude"], crossing["longitude"])
+        shapes.append(Shape(CROSSINGS, crossing["links"], crossing, points=[position]))
     return Document(
         "Diversity",
         answer,
         tables,
-        charts if len(worse) else [],
+        _down_time_charts(answer.services),
         shapes=shapes,
         lead=_lead(answer),
-        on_the_ground=True,
+        has_route_map=True,
+    )
+
+
+def _down_time_charts(services: pd.DataFrame) -> list[Chart]:
+    """Return the chart of the services that the shared stretches make worse, if there are any."""
+    is_worse = services["minutes_per_year_after"] > _VISIBLY_WORSE * services["minutes_per_year"]
+    return bar_charts(
+        "Down time that the shared stretches add",
+        services[is_worse],
+        category="service",
+        series={
+            "With the shared stretches": "minutes_per_year_after",
+            "As the study stands": "minutes_per_year",
+        },
+        log=False,
     )
 
 
 def _lead(answer: Diversity) -> list[str]:
+    """Return the answer in a few sentences: the shared length, and the services that it affects."""
     services = answer.services
     pairs = answer.service_pairs
-    lead = []
+    lead: list[str] = []
     if len(answer.stretches):
         km = answer.stretches["km"].sum()
         unlisted_km = answer.stretches["new_km"].sum()
-        lead.append(
-            f"Links run together for {km:,.1f} km, of which {unlisted_km:,.1f} km is not yet in a "
-            "shared risk group."
-        )
+        lead.append(message("report.links_run_together", km=km, unlisted_km=unlisted_km))
+    # In this table, only a service with a gap in its protection has a note.
     has_gap = services["note"] != ""
     is_shared = (services["shared_elements"] != "") | (services["shared_km"] > 0)
-    lead.append(f"Services whose own routes are not diverse: {(is_shared | has_gap).sum():,}.")
+    lead.append(message("report.services_not_diverse", count=(is_shared | has_gap).sum()))
     if has_gap.any():
         worst_first = services[has_gap].sort_values(
             "unprotected_km", ascending=False, kind="stable"
         )
         gaps = map(_gap_in_words, worst_first["service"], worst_first["unprotected_km"])
-        lead.append(f"In fact unprotected: {first_few(gaps)}.")
+        lead.append(message("report.in_fact_unprotected", services=first_few(gaps)))
     if len(pairs):
-        lacking = len(pairs) - pairs["diverse"].sum()
-        lead.append(
-            f"Pairs of one customer's services that are not diverse: {lacking:,} of {len(pairs):,}."
-        )
+        not_diverse = len(pairs) - pairs["diverse"].sum()
+        lead.append(message("report.pairs_not_diverse", count=not_diverse, total=len(pairs)))
     return lead
 
 
-def _gap_in_words(service: str, km: float) -> str:
-    if not km:
+def _gap_in_words(service: str, unprotected_km: float) -> str:
+    """Name a service with the length for which it is unprotected. A gap at a node has no length."""
+    if not unprotected_km:
         return service
-    length = f"{km:,.1f}" if km >= 1 else f"{km:.2g}"  # a few metres must not read as none
-    return f"{service} for {length} km"
+    if unprotected_km < 1:  # A few metres must not read as 0.0 km.
+        return f"{service} for {unprotected_km:.2g} km"
+    return f"{service} for {unprotected_km:,.1f} km"

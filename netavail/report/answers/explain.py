@@ -1,30 +1,33 @@
-"""How the answer of `explain` is shown."""
+"""How the answer of `explain` is shown: the calculation of one service, and its weak spots."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from netavail.report.answers.evaluate import BRIEF
+from netavail.report.answers.evaluate import BRIEF_SERVICE_COLUMNS
 from netavail.report.answers.weak_spots import weak_spot_tables
-from netavail.report.charts import cause_chart
+from netavail.report.charts import cause_charts
 from netavail.report.document import Document, ResultTable
 
 if TYPE_CHECKING:
     from netavail.questions.explain import Explanation
 
+_SERVICE_COLUMNS = (*BRIEF_SERVICE_COLUMNS, "unavailability", "method")
+# People are shown these two tables with an availability in place of their unavailability.
+_BLOCK_COLUMNS = ("block", "availability", "elements")
+_PATH_COLUMNS = ("path", "availability", "blocks")
+
 
 def document(answer: Explanation) -> Document:
-    tables = [
-        ResultTable("services", "Service", answer.services, [*BRIEF, "unavailability", "method"]),
-        ResultTable("blocks", "Blocks", answer.blocks, ("block", "unavailability", "elements")),
-        ResultTable("paths", "Minimal paths", answer.paths, ("path", "unavailability", "blocks")),
+    """Return the steps of the calculation, and then the weak spots, which are the main table."""
+    calculation = [
+        ResultTable("services", "Service", answer.services, _SERVICE_COLUMNS),
+        ResultTable("blocks", "Blocks", answer.blocks, _BLOCK_COLUMNS),
+        ResultTable("paths", "Minimal paths", answer.paths, _PATH_COLUMNS),
         ResultTable("terms", "Inclusion-exclusion terms", answer.terms),
     ]
-    carriers = ResultTable("carriers", "Down to the cable", answer.carriers)
-    return Document(
-        "Service explained",
-        answer,
-        tables + weak_spot_tables(answer) + ([] if carriers.frame.empty else [carriers]),
-        cause_chart(answer.causes, answer.basis.study),
-        main=4,
-    )
+    tables = calculation + weak_spot_tables(answer)
+    if not answer.carriers.empty:
+        tables.append(ResultTable("carriers", "Down to the cable", answer.carriers))
+    charts = cause_charts(answer.causes, answer.basis.study)
+    return Document("Service explained", answer, tables, charts, main_table=len(calculation))

@@ -1,11 +1,11 @@
-"""How the answer of `improve` is shown."""
+"""How the answer of `improve` is shown: a plan of upgrades, and what it does to the services."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from netavail.report.answers.difference import before_and_after_shown
-from netavail.report.charts import MINUTES
+from netavail.report.answers.difference import before_and_after_charts, before_and_after_table
+from netavail.report.charts import MINUTES_AXIS
 from netavail.report.document import Chart, Document, ResultTable
 
 if TYPE_CHECKING:
@@ -13,26 +13,38 @@ if TYPE_CHECKING:
 
 
 def document(answer: Improvement) -> Document:
-    table, charts = before_and_after_shown(answer.services)
-    course = answer.moves.reset_index().dropna(subset="minutes_per_year_after")
-    if len(course):
-        x = course["index"] + 1 if answer.cost is None else course["cost_so_far"]
-        y = [answer.services["minutes_per_year_before"].sum(), *course["minutes_per_year_after"]]
-        charts.insert(
-            0,
-            Chart(
-                "lines",
-                "Cost against down time",
-                "Moves" if answer.cost is None else "Cost",
-                MINUTES,
-                [0, *x],
-                {"All services": y},
-            ),
-        )
+    """Return the plan, the services before and after it, and what each upgrade would do alone."""
     tables = [
         ResultTable("moves", "Plan", answer.moves),
-        table,
+        before_and_after_table(answer.services),
         ResultTable("unreachable", "Targets out of reach", answer.unreachable),
-        ResultTable("ranking", "Single moves", answer.ranking),
+        ResultTable("ranking", "Single upgrades", answer.ranking),
     ]
+    charts = _progress_charts(answer) + before_and_after_charts(answer.services)
     return Document("Improvement plan", answer, tables, charts)
+
+
+def _progress_charts(answer: Improvement) -> list[Chart]:
+    """Return the chart of the total down time as the plan is carried out, if it has any step.
+
+    The x axis is the cost so far, or the number of upgrades if the plan's cost is not known.
+    """
+    evaluated = answer.moves.dropna(subset="minutes_per_year_after")
+    if evaluated.empty:
+        return []
+    if answer.cost is None:
+        x_title = "Upgrades"
+        progress = [index + 1 for index in evaluated.index]
+    else:
+        x_title = "Cost"
+        progress = evaluated["cost_so_far"].tolist()
+    minutes_before = answer.services["minutes_per_year_before"].sum()
+    chart = Chart(
+        "lines",
+        "Cost against down time",
+        x_title=x_title,
+        y_title=MINUTES_AXIS,
+        x=[0, *progress],
+        series={"All services": [minutes_before, *evaluated["minutes_per_year_after"]]},
+    )
+    return [chart]

@@ -1,10 +1,10 @@
-"""How the answer of `markov` is shown."""
+"""How the answer of `markov` is shown: a chain in its steady state, and over time."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from netavail.report.charts import bar_chart, line_chart
+from netavail.report.charts import bar_charts, line_chart
 from netavail.report.document import Document, ResultTable
 
 if TYPE_CHECKING:
@@ -12,23 +12,26 @@ if TYPE_CHECKING:
 
 
 def document(answer: ChainResult) -> Document:
+    """Return the chain's summary, its states as the main table, and its course over time."""
     tables = [
         ResultTable("summary", "Summary", answer.summary),
         ResultTable("states", "States", answer.states),
         ResultTable("times", "Over time", answer.times),
         ResultTable("probabilities", "State probabilities over time", answer.probabilities),
     ]
-    charts = [
-        line_chart(
-            "Unavailability over time",
-            "Time",
-            "Unavailability",
-            answer.times,
-            "time",
-            {"At that time": "unavailability"},
-        )
-    ]
-    charts += bar_chart(
-        "Steady state", "Probability", answer.states, "state", {"Probability": "probability"}
+    over_time = line_chart(
+        "Unavailability over time",
+        answer.times,
+        x="time",
+        x_title="Time",
+        series={"At that time": "unavailability"},
+        y_title="Unavailability",
     )
-    return Document("Markov chain", answer, tables, charts, main=1)
+    steady_state = bar_charts(
+        "Steady state",
+        answer.states,
+        category="state",
+        series={"Probability": "probability"},
+        value_title="Probability",
+    )
+    return Document("Markov chain", answer, tables, [over_time, *steady_state], main_table=1)

@@ -1,4 +1,4 @@
-"""How the answer of `matrix` is shown."""
+"""How the answer of `matrix` is shown: the down time between every pair of nodes."""
 
 from __future__ import annotations
 
@@ -11,9 +11,6 @@ if TYPE_CHECKING:
 
 
 def document(answer: Matrix) -> Document:
-    return Document(
-        "Every pair of nodes",
-        answer,
-        [ResultTable("pairs", "Pairs", answer.pairs)],
-        matrix=answer.pairs,
-    )
+    """Return the pairs as a list, which Excel and HTML also show as a square."""
+    table = ResultTable("pairs", "Pairs", answer.pairs)
+    return Document("Every pair of nodes", answer, [table], matrix=answer.pairs)

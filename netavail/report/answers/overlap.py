@@ -1,50 +1,63 @@
-"""How the answer of `overlap` is shown."""
+"""How the answer of `overlap` is shown: where the routes of two files run together."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from netavail.model.notation.text import count_with_noun
+from netavail import limits
+from netavail.messages import message
 from netavail.report.document import Document, ResultTable, Shape
+from netavail.report.maps.layers import FIRST_ROUTE, SECOND_ROUTE, SHARED_STRETCHES
 
 if TYPE_CHECKING:
     from netavail.questions.diversity.overlap import Overlap
 
 
 def document(answer: Overlap) -> Document:
-    first, second, lines = answer.lines()
-    stretches = ResultTable("stretches", "Shared stretches", answer.stretches, page_columns=5)
-    shapes = [
-        Shape(f"First: {answer.first}", answer.first, {"km": answer.first_km}, first),
-        Shape(f"Second: {answer.second}", answer.second, {"km": answer.second_km}, second),
-        *(
-            Shape("Shared stretches", f"{row['km']:,.2f} km", row, [line])
-            for row, line in zip(stretches.rows(), lines, strict=True)
-        ),
-    ]
+    """Return the shared length and the shared stretches, with a map of both routes."""
+    stretches = ResultTable(
+        "stretches", SHARED_STRETCHES, answer.stretches, page_rows=limits.PAGE_STRETCHES
+    )
     tables = [
         ResultTable("overlap", "How much of each lies near the other", answer.overlap),
         stretches,
     ]
+    first_lines, second_lines, stretch_lines = answer.lines()
+    shapes = [
+        Shape(f"{FIRST_ROUTE}: {answer.first}", answer.first, {"km": answer.first_km}, first_lines),
+        Shape(
+            f"{SECOND_ROUTE}: {answer.second}",
+            answer.second,
+            {"km": answer.second_km},
+            second_lines,
+        ),
+    ]
+    for stretch, line in zip(stretches.rows(), stretch_lines, strict=True):
+        shapes.append(Shape(SHARED_STRETCHES, f"{stretch['km']:,.2f} km", stretch, [line]))
     return Document(
         "Diversity of two routes",
         answer,
         tables,
         shapes=shapes,
         lead=_lead(answer),
-        on_the_ground=True,
+        has_route_map=True,
     )
 
 
 def _lead(answer: Overlap) -> list[str]:
-    both = (
-        f"{answer.first} ({answer.first_km:,.1f} km) and {answer.second} "
-        f"({answer.second_km:,.1f} km)"
-    )
+    """Say for how long the routes run together, or how near they come if they never do."""
+    first = f"{answer.first} ({answer.first_km:,.1f} km)"
+    second = f"{answer.second} ({answer.second_km:,.1f} km)"
     if answer.closest_m > answer.within_m:
-        return [f"{both} come no nearer than {answer.closest_m:,.0f} m."]
-    km = answer.overlap.set_index("within_m")["together_km"][answer.within_m]
-    return [
-        f"{both} run together within {answer.within_m:g} m for {km:,.1f} km.",
-        f"They cross or touch in {count_with_noun(int(answer.crossings), 'other place')}.",
-    ]
+        return [
+            message("report.routes_apart", first=first, second=second, closest_m=answer.closest_m)
+        ]
+    km_by_distance = answer.overlap.set_index("within_m")["together_km"]
+    together = message(
+        "report.routes_together",
+        first=first,
+        second=second,
+        within_m=answer.within_m,
+        km=km_by_distance[answer.within_m],
+    )
+    return [together, message("report.routes_cross", count=int(answer.crossings))]

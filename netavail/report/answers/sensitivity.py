@@ -1,10 +1,10 @@
-"""How the answer of `sensitivity` is shown."""
+"""How the answer of `sensitivity` is shown: how far each uncertain input moves the down time."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from netavail.report.charts import MOST_BARS
+from netavail import limits
 from netavail.report.document import Chart, Document, ResultTable
 
 if TYPE_CHECKING:
@@ -12,25 +12,21 @@ if TYPE_CHECKING:
 
 
 def document(answer: Sensitivity) -> Document:
-    top = answer.inputs.head(MOST_BARS)
-    sides = {
-        "Optimistic": top["change_optimistic"].tolist(),
-        "Pessimistic": top["change_pessimistic"].tolist(),
-    }
-    chart = Chart(
+    """Return the services' ranges, the inputs, and a tornado chart of those that matter most."""
+    tables = [
+        ResultTable("services", "Services", answer.services),
+        ResultTable("inputs", "Inputs", answer.inputs),
+    ]
+    main_inputs = answer.inputs.head(limits.CHART_BARS)  # The table has the widest swing first.
+    tornado = Chart(
         "tornado",
         "Which input matters",
-        "",
-        "Change in minutes a year",
-        top["input"].tolist(),
-        dict(sides),
+        x_title="",
+        y_title="Change in minutes a year",
+        x=main_inputs["input"].tolist(),
+        series={
+            "Optimistic": main_inputs["change_optimistic"].tolist(),
+            "Pessimistic": main_inputs["change_pessimistic"].tolist(),
+        },
     )
-    return Document(
-        "Uncertain inputs",
-        answer,
-        [
-            ResultTable("services", "Services", answer.services),
-            ResultTable("inputs", "Inputs", answer.inputs),
-        ],
-        [chart],
-    )
+    return Document("Uncertain inputs", answer, tables, [tornado])

@@ -1,4 +1,4 @@
-"""How the answer of `shared_risks` is shown."""
+"""How the answer of `shared_risks` is shown: the shared risk groups (SRLGs) of carried links."""
 
 from __future__ import annotations
 
@@ -10,12 +10,17 @@ if TYPE_CHECKING:
     from netavail.questions.shared_risks import SharedRisks
 
 
-def shared_risk_tables(answer: SharedRisks) -> list[ResultTable]:
-    return [
-        ResultTable("links", "Carried links", answer.links, ("link", "carried_by", "srlgs")),
-        ResultTable("risks", "Shared risks", answer.risks),
-    ]
-
-
 def document(answer: SharedRisks) -> Document:
-    return Document("Shared risks of carried links", answer, shared_risk_tables(answer))
+    """Return the same groups twice: by link, and by risk."""
+    tables = [carried_link_table(answer), shared_risk_table(answer)]
+    return Document("Shared risks of carried links", answer, tables)
+
+
+def carried_link_table(answer: SharedRisks) -> ResultTable:
+    """Return the table with a row for each carried link, which lists the groups that it is in."""
+    return ResultTable("links", "Carried links", answer.links, ("link", "carried_by", "srlgs"))
+
+
+def shared_risk_table(answer: SharedRisks) -> ResultTable:
+    """Return the table with a row for each group, which lists its links."""
+    return ResultTable("risks", "Shared risks", answer.risks)

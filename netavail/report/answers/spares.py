@@ -1,4 +1,4 @@
-"""How the answer of `spares` is shown."""
+"""How the answer of `spares` is shown: how many units of each item to keep in stock."""
 
 from __future__ import annotations
 
@@ -11,4 +11,10 @@ if TYPE_CHECKING:
 
 
 def document(answer: Spares) -> Document:
-    return Document("Spares", answer, [ResultTable("items", "Spares", answer.items)])
+    """Return one table, with a row for each item."""
+    return Document("Spares", answer, [spares_table(answer)])
+
+
+def spares_table(answer: Spares) -> ResultTable:
+    """Return the table of items with the answer's notes, which `run`'s report shows too."""
+    return ResultTable("items", "Spares", answer.items, notes=answer.notes)

@@ -1,4 +1,4 @@
-"""How the answer of `timeline` is shown."""
+"""How the answer of `timeline` is shown: one service over time, from a start with all up."""
 
 from __future__ import annotations
 
@@ -12,31 +12,25 @@ if TYPE_CHECKING:
 
 
 def document(answer: Timeline) -> Document:
-    charts = [
-        line_chart(
-            "Unavailability from a fresh start",
-            "Hours",
-            "Unavailability",
-            answer.times,
-            "time_h",
-            {"At that time": "unavailability"},
-        ),
-        line_chart(
-            "Reliability without repair",
-            "Hours",
-            "Probability",
-            answer.times,
-            "time_h",
-            {"No outage yet": "reliability"},
-        ),
+    """Return the summary, the times as the main table, and two charts over those times."""
+    tables = [
+        ResultTable("summary", "Summary", answer.summary),
+        ResultTable("times", "Over time", answer.times),
     ]
-    return Document(
-        "Timeline",
-        answer,
-        [
-            ResultTable("summary", "Summary", answer.summary),
-            ResultTable("times", "Over time", answer.times),
-        ],
-        charts,
-        main=1,
+    unavailability = line_chart(
+        "Unavailability from a fresh start",
+        answer.times,
+        x="time_h",
+        x_title="Hours",
+        series={"At that time": "unavailability"},
+        y_title="Unavailability",
     )
+    reliability = line_chart(
+        "Reliability without repair",
+        answer.times,
+        x="time_h",
+        x_title="Hours",
+        series={"No outage yet": "reliability"},
+        y_title="Probability",
+    )
+    return Document("Timeline", answer, tables, [unavailability, reliability], main_table=1)

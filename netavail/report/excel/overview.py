@@ -1,76 +1,70 @@
-"""The first sheet of `run`'s workbook, and maps in any workbook."""
-
-import io
-from typing import Any
+"""The first sheet of `run`'s workbook. Each step takes its first row, and returns the next free."""
 
 from rich.cells import cell_len
 
 from netavail.report.document import ResultTable
 from netavail.report.excel.book import Workbook
-from netavail.report.fields import field
-from netavail.report.maps.picture import SHARPNESS, picture_of
+from netavail.report.excel.map_sheet import insert_map
+from netavail.report.excel.sheet import HEADER_ROW, Sheet
+from netavail.report.excel.styles import percent_format, text_looks
+from netavail.report.headings import field
 from netavail.report.maps.scene import Scene
 from netavail.report.overview import Overview
 
-_WIDTHS = (34, 11, 10, 10, 30, 40)
-_ROW = 20  # pixels
+_WIDTHS = (34, 11, 10, 10, 30, 40)  # as the widest table, that of the missed targets, needs them
 
 
-def write_overview(book: Workbook, glance: Overview, scene: Scene) -> None:
+def write_overview(book: Workbook, overview: Overview, scene: Scene) -> None:
+    """Add the sheet with the lead, the overview and the map, which prints on one upright page."""
     document = book.document
-    sheet = book.sheet(book.name("Overview"), document.heading)
-    book.columns(sheet, _WIDTHS)
-    sheet.set_portrait()
-    sheet.fit_to_pages(1, 1)
-    book.logo(sheet, _WIDTHS)
-    looks = "lead miss" if glance.missed else "lead total"
-    row = book.paragraph(sheet, 3, document.lead_text, _WIDTHS, looks, size=14) + 1
-    for table, note in glance.tables:
-        row = _table(book, sheet, row, table)
-        row = (book.paragraph(sheet, row, note, _WIDTHS) if note else row) + 1
-    for title, texts, looks in (
-        ("Warnings", glance.warnings, "warning"),
-        ("Assumptions that matter", glance.assumptions, ""),
-    ):
-        if texts:
-            book.put(sheet, row, 0, title, "section")
-            row += 1
-            for text in texts:
-                row = book.paragraph(sheet, row, text, _WIDTHS, looks)
-            row += 1
-    book.put(sheet, row, 0, scene.title, "section")
-    rows = _picture(sheet, row + 1, scene)
-    sheet.print_area(0, 0, row + rows + 1, len(_WIDTHS) - 1)
+    sheet = book.add_sheet(book.unique_name("Overview"), document.heading)
+    sheet.set_column_widths(_WIDTHS)
+    sheet.worksheet.set_portrait()
+    sheet.print_on_one_page()
+    book.insert_logo(sheet, _WIDTHS)
+    lead_looks = "lead miss" if overview.missed else "lead total"
+    sheet.write_paragraph(HEADER_ROW, document.lead_text, _WIDTHS, lead_looks, font_size=14)
+    row = HEADER_ROW + 2
+    for table, note in overview.tables:
+        row = _write_table(sheet, row, table, note)
+    row = _write_section(sheet, row, "Warnings", overview.warnings, looks="warning")
+    row = _write_section(sheet, row, "Assumptions that matter", overview.assumptions, looks="")
+    sheet.write(row, 0, scene.title, "section")
+    row_under_map = insert_map(sheet, row + 1, scene)
+    sheet.set_print_area(row_under_map, len(_WIDTHS) - 1)
 
 
-def write_map(book: Workbook, scene: Scene) -> None:
-    sheet = book.sheet(book.name("Map"), scene.title)
-    sheet.print_area(0, 0, _picture(sheet, 3, scene) + 3, 13)
-    sheet.fit_to_pages(1, 1)
-
-
-def _picture(sheet: Any, row: int, scene: Scene) -> int:
-    """Returns the rows that it covers."""
-    scale = 1.15
-    options = dict.fromkeys(("x_scale", "y_scale"), scale / SHARPNESS)
-    more = {"image_data": io.BytesIO(picture_of(scene)), "description": scene.title, "y_offset": 4}
-    sheet.insert_image(row, 0, "map.png", options | more)
-    return int(scale * (scene.size[1] + 50) / _ROW) + 1
-
-
-def _table(book: Workbook, sheet: Any, row: int, table: ResultTable) -> int:
-    fields = [field(str(name)) for name in table.frame]
-    texts = [column for column, each in enumerate(fields) if each.kind == "text"]
-    book.header(sheet, row, [table.title, *(each.heading for each in fields[1:])], _WIDTHS, texts)
+def _write_table(sheet: Sheet, row: int, table: ResultTable, note: str) -> int:
+    """Write a small table whose title heads its first column, then its note and a blank row."""
+    fields = [field(name) for name in table.frame.columns]
+    text_columns = [column for column, shown in enumerate(fields) if shown.is_text]
+    headings = [table.title, *(shown.heading for shown in fields[1:])]
+    sheet.write_header(row, headings, _WIDTHS, text_columns)
+    row += 1
     for values in table.rows():
-        row, lines = row + 1, 1
-        for column, (each, value) in enumerate(zip(fields, values.values(), strict=True)):
-            if column in texts:
-                lines = max(lines, 1 + cell_len(value) // _WIDTHS[column])
-                book.put(sheet, row, column, value, "cell wrap" + " inset" * bool(column))
+        line_count = 1
+        for column, value in enumerate(values.values()):
+            kind = fields[column].kind
+            if column in text_columns:
+                sheet.write(row, column, value, text_looks(column))
+                line_count = max(line_count, 1 + cell_len(value) // _WIDTHS[column])
             else:
-                book.put(
-                    sheet, row, column, value, "cell", "0 %" if each.kind == "share" else each.kind
-                )
-        book.fit_row(sheet, row, lines, margin=2)
+                number_format = percent_format(0) if kind == "share" else kind
+                sheet.write(row, column, value, "cell", number_format)
+        sheet.set_row_height(row, line_count, margin=2)
+        row += 1
+    if note:
+        sheet.write_paragraph(row, note, _WIDTHS)
+        row += 1
     return row + 1
+
+
+def _write_section(sheet: Sheet, row: int, title: str, texts: list[str], looks: str) -> int:
+    """Write a title, a paragraph for each text, and a blank row; or nothing if there is no text."""
+    if not texts:
+        return row
+    sheet.write(row, 0, title, "section")
+    for text in texts:
+        row += 1
+        sheet.write_paragraph(row, text, _WIDTHS, looks)
+    return row + 2

@@ -1,124 +1,121 @@
-"""Whole workbooks."""
+"""Whole workbooks: which sheets each has, and in which order."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import pandas as pd
-
-from netavail.report.answers.evaluate import SUMMARY, summary_notes
-from netavail.report.answers.shared_risks import shared_risk_tables
+from netavail.messages import message
+from netavail.report.answers.shared_risks import carried_link_table, shared_risk_table
+from netavail.report.answers.spares import spares_table
 from netavail.report.answers.weak_spots import weak_spot_tables
-from netavail.report.charts import cause_chart
+from netavail.report.charts import cause_charts
 from netavail.report.document import Document, ResultTable
-from netavail.report.excel.boms import BomSheet
-from netavail.report.excel.book import TOP, Workbook
+from netavail.report.excel.book import Workbook
+from netavail.report.excel.calculation.boms import write_boms
+from netavail.report.excel.calculation.catalog import write_catalog
+from netavail.report.excel.calculation.elements import write_elements
+from netavail.report.excel.calculation.inputs import Inputs
+from netavail.report.excel.calculation.service import write_service_sheet
 from netavail.report.excel.charts import write_charts
-from netavail.report.excel.elements import ElementSheet
-from netavail.report.excel.inputs import Inputs
-from netavail.report.excel.overview import write_map, write_overview
-from netavail.report.excel.service import ServiceSheet
-from netavail.report.excel.table import write_table
+from netavail.report.excel.map_sheet import write_map_sheet
+from netavail.report.excel.matrix import write_matrix
+from netavail.report.excel.overview import write_overview
+from netavail.report.excel.table import SUMMARY_TITLE, write_table
 from netavail.report.maps.scene import link_scene, scene_of
 from netavail.report.overview import down_time_map, overview_of
-from netavail.report.plain_words import in_plain_words
+from netavail.report.summary import SUMMARY_COLUMNS, summary_notes
 
 if TYPE_CHECKING:
     from netavail.questions.evaluate.full_report import FullReport
+    from netavail.questions.weak_spots import WeakSpots
+
+_ROUTE_COLUMNS = ("service", "working", "backup", "method", "unavailability", "error_bound")
+_OVERVIEW_MAP_HEIGHT_PX = 520  # leaves room for the tables on the same printed page
 
 
-def workbook(document: Document) -> bytes:
+def answer_workbook(document: Document) -> bytes:
+    """Return the workbook of any answer: a sheet for each table, then its map and its charts."""
     book = Workbook(document)
     if document.matrix is not None:
-        _matrix(book, document.matrix)
-    for index, table in enumerate(document.tables):
-        if not index or not table.frame.empty:
-            write_table(book, table, notes=() if index else document.answer.notes)
-    if scene := scene_of(document):
-        write_map(book, scene)
+        write_matrix(book, document.matrix)
+    first_table, *other_tables = document.tables
+    write_table(book, first_table._replace(notes=document.answer.notes))
+    for table in other_tables:
+        if not table.frame.empty:
+            write_table(book, table)
+    scene = scene_of(document)
+    if scene:
+        write_map_sheet(book, scene)
     write_charts(book, document.charts)
-    book.about()
+    book.add_about_sheet()
     return book.close()
 
 
 def customer_workbook(document: Document) -> bytes:
-    """Its first sheet has the assumptions too, so that it can be printed and sent by itself."""
-    book, (summary, *others) = Workbook(document), document.tables
-    notes = [*summary.notes, *document.answer.assumptions]
-    write_table(
-        book, summary._replace(title="Summary"), notes=notes, columns=summary.terminal_columns
-    )
+    """Return a customer's workbook. Its first sheet has the assumptions too, to be sent alone."""
+    book = Workbook(document)
+    services, *other_tables = document.tables
+    notes = [*services.notes, *document.answer.assumptions]
+    summary = services._replace(title=SUMMARY_TITLE, notes=notes)
+    write_table(book, summary, columns=summary.terminal_columns)
     write_charts(book, document.charts)
-    for table in others:
+    for table in other_tables:
         write_table(book, table)
-    book.about("Assumptions")
+    book.add_about_sheet()
     return book.close()
 
 
-def service_workbook(document: Document, full: FullReport) -> bytes:
-    study = document.answer.basis.study
-    assert study and full.workings and full.weak_spots and full.spares and full.map
-    book, notes = Workbook(document), summary_notes(document, full)
-    summary = ResultTable("services", "Summary", full.services)
-    scene = link_scene(study, down_time_map(study, full.map), tallest=520)
-    write_overview(book, overview_of(document, full), scene)
-    inputs, spots = Inputs(book, full.workings, first_order=full.first_order), full.weak_spots
-    rows = [calculation.row for calculation in full.workings.calculations]
-    names = {row: book.name(f"{row + 1} {full.services['service'].iat[row]}") for row in rows}
-    if len(names) < len(full.services):
+def full_workbook(document: Document, report: FullReport) -> bytes:
+    """Return the planner's workbook of `run`: the results, then their calculation in formulas."""
+    study = document.study
+    assert study and report.workings and report.weak_spots and report.spares and report.map
+    book = Workbook(document)
+    calculations = report.workings.calculations
+    sheet_names = {}  # of the calculation tables, by their services' rows
+    for calculation in calculations:
+        service = report.services["service"].iat[calculation.row]
+        sheet_names[calculation.row] = book.unique_name(f"{calculation.row + 1} {service}")
+
+    scene = link_scene(study, down_time_map(study, report.map), tallest=_OVERVIEW_MAP_HEIGHT_PX)
+    write_overview(book, overview_of(document, report), scene)
+    _write_summary(book, report, sheet_names)
+    write_charts(book, document.charts + cause_charts(report.weak_spots.causes, study))
+    routes = ResultTable("routes", "Routes", report.services)
+    write_table(book, routes, columns=_ROUTE_COLUMNS, title="Routes and methods")
+    for table in document.tables[1:]:
+        write_table(book, table)
+    if report.risks:
+        write_table(book, carried_link_table(report.risks))
+        write_table(book, shared_risk_table(report.risks))
+    _write_weak_spots(book, report.weak_spots)
+    write_table(book, spares_table(report.spares))
+
+    inputs = Inputs(study, report.workings, first_order=report.first_order)
+    write_catalog(book, inputs)
+    write_boms(book, inputs)
+    write_elements(book, inputs)
+    book.add_about_sheet()
+    for calculation in calculations:
+        result = {str(name): value for name, value in report.services.iloc[calculation.row].items()}
+        write_service_sheet(book, sheet_names[calculation.row], inputs, calculation, result)
+    inputs.sums.write_subtotals(book)
+    return book.close()
+
+
+def _write_summary(book: Workbook, report: FullReport, sheet_names: dict[int, str]) -> None:
+    """Add the table of services, in which a name leads to the service's calculation table."""
+    notes = summary_notes(book.document, report)
+    if len(sheet_names) < len(report.services):
         notes.append(
-            f"{len(names)} of {len(full.services):,} services have a calculation table. "
-            "Choose others with --details or --detail."
+            message("report_excel.some_tables", shown=len(sheet_names), total=len(report.services))
         )
-    write_table(
-        book,
-        summary,
-        notes=[*notes, "This sheet does not recalculate; the calculation tables do."],
-        links=names,
-        columns=SUMMARY,
-    )
-    write_charts(book, document.charts + cause_chart(spots.causes, study))
-    routes = ("service", "working", "backup", "method", "unavailability", "error_bound")
-    write_table(book, summary._replace(title="Routes"), "Routes and methods", columns=routes)
-    for table in (*document.tables[1:], *(shared_risk_tables(full.risks) if full.risks else ())):
-        write_table(book, table)
-    for index, table in enumerate(weak_spot_tables(spots)):
-        table = table._replace(frame=in_plain_words(table.frame, study))
-        write_table(book, table, notes=spots.notes[: 1 if index else None])
-    write_table(book, ResultTable("items", "Spares", full.spares.items), notes=full.spares.notes)
-    inputs.write_catalog()
-    BomSheet(inputs).write()
-    ElementSheet(inputs).write()
-    book.about()
-    for calculation in full.workings.calculations:
-        ServiceSheet(book, inputs, full.services, calculation, names[calculation.row]).write()
-    inputs.sums.write()
-    return book.close()
+    notes.append(message("report_excel.summary_is_fixed"))
+    summary = ResultTable("services", SUMMARY_TITLE, report.services, notes=notes)
+    write_table(book, summary, columns=SUMMARY_COLUMNS, linked_sheets=sheet_names)
 
 
-def _matrix(book: Workbook, pairs: pd.DataFrame) -> None:
-    sheet = book.sheet(book.name("Matrix"), "Down time between every pair, min/year")
-    place = {name: n for n, name in enumerate(dict.fromkeys([*pairs["from"], *pairs["to"]]), 1)}
-    longest = max(map(len, place), default=0)
-    sheet.set_column(0, 0, min(40, longest + 4))
-    sheet.set_column(1, len(place), 10.5)
-    sheet.set_row(TOP, min(200, 6.5 * longest + 12))
-    sheet.freeze_panes(TOP + 1, 1)
-    sheet.repeat_rows(TOP)
-    sheet.repeat_columns(0)
-    sheet.fit_to_pages(1 + len(place) // 25, 0)
-    for name, n in place.items():
-        book.put(sheet, TOP, n, name, "head upright")
-        book.put(sheet, TOP + n, 0, name, "head")
-    for a, b, minutes in zip(
-        pairs["from"], pairs["to"], pairs["minutes_per_year"].tolist(), strict=True
-    ):
-        book.put(sheet, TOP + place[a], place[b], minutes, "cell", "amount")
-        book.put(sheet, TOP + place[b], place[a], minutes, "cell", "amount")
-    scale = {
-        "type": "3_color_scale",
-        "min_color": "#F4F9FC",
-        "mid_color": "#FDE3A7",
-        "max_color": "#E8705F",
-    }
-    sheet.conditional_format(TOP + 1, 1, TOP + len(place), len(place), scale)
+def _write_weak_spots(book: Workbook, weak_spots: WeakSpots) -> None:
+    """Add a sheet for each table. Each repeats the first note, which says what was summed."""
+    for index, table in enumerate(weak_spot_tables(weak_spots)):
+        notes = weak_spots.notes if index == 0 else weak_spots.notes[:1]
+        write_table(book, table._replace(notes=notes).in_plain_words(book.document.study))

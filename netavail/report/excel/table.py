@@ -1,97 +1,177 @@
-"""A table as a sheet of its own."""
+"""A table as a sheet of its own. Widths are in characters."""
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from typing import Any
+from math import ceil
+from typing import NamedTuple
 
 from rich.cells import cell_len
 
 from netavail import limits
+from netavail.messages import message
 from netavail.report.document import ResultTable
-from netavail.report.excel.book import TOP, Workbook, percent_format
-from netavail.report.fields import PERCENTAGES, TEXT_KINDS, Written, field, is_empty, percentage
+from netavail.report.excel.book import Workbook
+from netavail.report.excel.sheet import FIRST_DATA_ROW, LEAD_ROW, MOST_ROWS_WITHOUT_FILTER, Sheet
+from netavail.report.excel.styles import percent_format, text_looks
+from netavail.report.fields import PERCENTAGE_KINDS, Row, TargetAsTime, is_empty, percentage
+from netavail.report.headings import Field
+from netavail.report.translation import cell_text, is_missed_target
 
-_WIDEST = 60  # characters
-_WIDEST_BY_FIELD = {"note": 30}
+SUMMARY_TITLE = "Summary"  # A sheet of this title gets the disclaimer, even if it is not the first.
+
+_NARROWEST = 8
+_WIDEST = 60
+_WIDEST_NOTE = 30
 _LONG_TEXT = 300  # such as a route over real plant, which gets a column twice as wide
-_ONE_PAGE = 30  # rows of a customer's table that are brought onto one page
+_PADDING = 2
+_MEASURED_NUMBERS = 300  # A sample of this size tells the width of a column of numbers.
+_LEAST_NOTE_WIDTH = 100  # Notes under a narrow table run on into empty columns.
+_EMPTY_COLUMN_WIDTH = 9
+_MOST_ROWS_ON_ONE_PAGE = 30  # A customer's table of so many rows is shrunk to fit.
+
+
+class _Column(NamedTuple):
+    number: int
+    name: str
+    field: Field
+    width: int
 
 
 def write_table(
     book: Workbook,
     table: ResultTable,
-    title: str = "",
-    notes: Sequence[str] = (),
-    links: Mapping[int, str] = {},
+    *,
     columns: Sequence[str] = (),
+    title: str = "",
+    linked_sheets: Mapping[int, str] | None = None,
 ) -> None:
-    """`links` name the sheet that a row leads to."""
-    document, first = book.document, not book.workbook.worksheets()
-    title = title or (document.heading if first else book.say(table.title))
-    sheet = book.sheet(book.name(table.title), title)
-    fields = {str(name): field(str(name)) for name in table.filled(columns).frame}
-    rows = list(table._replace(frame=table.frame.head(limits.SHEET_ROWS)).rows())
-    headings = [book.say(heading) for heading, _ in fields.values()]
-    widths = [_width(book, *each, rows) for each in zip(fields, headings, strict=True)]
-    texts = [column for column, (_, kind) in enumerate(fields.values()) if kind in TEXT_KINDS]
-    book.frame(sheet, headings, widths, len(rows), texts)
-    for number, row in enumerate(rows, TOP + 1):
-        lines = 1
-        for column, (name, (_, kind)) in enumerate(fields.items()):
-            if column not in texts and isinstance(row[name], Written):
-                text = document.language.shown(name, kind, row[name], row)
-                book.put_shown_as(sheet, number, column, float(row[name]), text)
-                continue
-            if column not in texts:
-                value, number_format = _number(name, kind, row)
-                book.put(sheet, number, column, value, "cell", number_format)
-                continue
-            text = document.language.shown(name, kind, row[name], row)
-            text = "" if name == "cheapest" and not row[name] else text
-            looks = "cell" + " inset" * bool(column)
-            looks += " miss" if kind == "verdict" and row[name] is False else ""
-            if cell_len(text) > widths[column] - 2:
-                looks += " wrap"
-                wrapped = len(textwrap.wrap(text, widths[column] - 1))
-                lines = max(lines, wrapped, -(-cell_len(text) // widths[column]))
-            if column == 0 and number - TOP - 1 in links:
-                book.link(sheet, number, 0, links[number - TOP - 1], text, looks)
+    """Add a sheet with a table and its notes. The first sheet also gets the lead and the logo.
+
+    Args:
+        book: The workbook.
+        table: The table, whose title names the sheet.
+        columns: The columns to show, if not all.
+        title: The sheet's title, if it is to differ from its name.
+        linked_sheets: The sheet to which a row's first cell leads, by the row's index in the frame.
+    """
+    document = book.document
+    is_first = not book.sheets
+    name = document.label(table.title)
+    if not title:
+        title = document.heading if is_first else name
+    sheet = book.add_sheet(book.unique_name(name), title)
+    rows = list(table.rows(limits.SHEET_ROWS))
+    writer = _TableWriter(book, sheet, table.shown_fields(columns), rows)
+    writer.write(linked_sheets or {})
+
+    notes = list(table.notes)
+    if len(table.frame) > len(rows):
+        notes.insert(0, message("report_excel.first_rows", count=len(rows)))
+    if document.settings.disclaimer and (is_first or table.title == SUMMARY_TITLE):
+        notes.append(document.settings.disclaimer)
+    empty_columns = max(0, (_LEAST_NOTE_WIDTH - sum(writer.widths)) // _EMPTY_COLUMN_WIDTH)
+    note_widths = writer.widths + [_EMPTY_COLUMN_WIDTH] * empty_columns
+    for row, note in enumerate(notes, FIRST_DATA_ROW + len(rows) + 1):
+        sheet.write_paragraph(row, document.worded(note), note_widths)
+    if is_first:
+        _dress_first_sheet(book, sheet, note_widths, len(rows))
+
+
+def _dress_first_sheet(book: Workbook, sheet: Sheet, widths: list[int], row_count: int) -> None:
+    """Add the logo and the lead, and let a customer's short table print on one page."""
+    document = book.document
+    book.insert_logo(sheet, widths)
+    if document.lead:
+        sheet.write_paragraph(LEAD_ROW, document.lead_text, widths, "section", font_size=12)
+    if document.customer:
+        sheet.worksheet.set_landscape()
+        if row_count <= _MOST_ROWS_ON_ONE_PAGE:
+            sheet.print_on_one_page()
+
+
+class _TableWriter:
+    """Writes the header and the rows of one table."""
+
+    def __init__(
+        self, book: Workbook, sheet: Sheet, fields: dict[str, Field], rows: Sequence[Row]
+    ) -> None:
+        self._book = book
+        self._sheet = sheet
+        self._audience = book.document.audience
+        self._rows = rows
+        self._columns = []
+        for number, (name, english) in enumerate(fields.items()):
+            field = Field(book.document.label(english.heading), english.kind)
+            self._columns.append(_Column(number, name, field, self._width(name, field)))
+        self.widths = [column.width for column in self._columns]
+
+    def write(self, linked_sheets: Mapping[int, str]) -> None:
+        """Write the table. Each row is made as high as its longest text needs."""
+        text_columns = [column for column in self._columns if column.field.is_text]
+        number_columns = [column for column in self._columns if not column.field.is_text]
+        headings = [column.field.heading for column in self._columns]
+        text_numbers = [column.number for column in text_columns]
+        self._sheet.start_table(headings, self.widths, text_numbers, len(self._rows))
+        for index, values in enumerate(self._rows):
+            row = FIRST_DATA_ROW + index
+            for column in number_columns:
+                self._write_number(row, column, values)
+            line_count = 1
+            for column in text_columns:
+                linked_sheet = linked_sheets.get(index) if column.number == 0 else None
+                line_count = max(line_count, self._write_text(row, column, values, linked_sheet))
+            if line_count > 1:
+                self._sheet.set_row_height(row, line_count)
+
+    def _width(self, name: str, field: Field) -> int:
+        """Return a width that fits the cells, and the heading in three lines beside its filter."""
+        measured = self._rows
+        if field.kind != "text":
+            measured = measured[:: len(measured) // _MEASURED_NUMBERS + 1]
+        texts = (cell_text(name, field.kind, row, self._audience) for row in measured)
+        longest_cell = max(map(cell_len, texts), default=0)
+        heading_width = max([len(field.heading) // 2 - 1, *map(len, field.heading.split())])
+        if len(self._rows) > MOST_ROWS_WITHOUT_FILTER and not field.is_text:
+            heading_width += _PADDING  # A heading on the right has to avoid the filter's button.
+        widest = _WIDEST_NOTE if name == "note" else _WIDEST
+        if longest_cell > _LONG_TEXT:
+            widest *= 2
+        return min(widest, max(longest_cell + _PADDING, heading_width + _PADDING, _NARROWEST))
+
+    def _write_number(self, row: int, column: _Column, values: Row) -> None:
+        """Write a number with a format that shows it as the other kinds of report do."""
+        value = values[column.name]
+        kind = column.field.kind
+        if isinstance(value, TargetAsTime):
+            text = cell_text(column.name, kind, values, self._audience)
+            literal_format = self._book.literal_format(text)
+            if literal_format:
+                self._sheet.write(row, column.number, float(value), "cell", literal_format)
             else:
-                book.put(sheet, number, column, text, looks)
-        if lines > 1:
-            book.fit_row(sheet, number, lines)
-    remarks = list(map(book.say, notes))
-    if len(table.frame) > limits.SHEET_ROWS:
-        remarks.insert(0, f"Only the first {limits.SHEET_ROWS:,} rows fit; the CSV has all.")
-    if document.settings.disclaimer and (first or table.title == "Summary"):
-        remarks.append(document.settings.disclaimer)
-    across = [*widths, *[9] * max(0, (100 - sum(widths)) // 9)]
-    for below, remark in enumerate(remarks, TOP + len(rows) + 2):
-        book.paragraph(sheet, below, remark, across)
-    if first:
-        book.logo(sheet, across)
-        if document.lead:
-            book.paragraph(sheet, TOP - 1, document.lead_text, across, "section", size=12)
-    if first and document.customer:
-        sheet.set_landscape()
-        sheet.fit_to_pages(1, 1 if len(rows) <= _ONE_PAGE else 0)
+                self._sheet.write(row, column.number, text, "cell right")
+        elif kind in PERCENTAGE_KINDS and not is_empty(value):
+            fraction, decimals = percentage(kind, value, values)
+            self._sheet.write(row, column.number, fraction, "cell", percent_format(decimals))
+        else:
+            self._sheet.write(row, column.number, value, "cell", kind)
 
-
-def _width(book: Workbook, name: str, heading: str, rows: list[dict[str, Any]]) -> int:
-    """Wide enough for its heading to take three lines at most, beside a filter's button."""
-    kind, shown = field(name).kind, book.document.language.shown
-    sample = rows if kind == "text" else rows[:: len(rows) // 300 + 1]
-    longest = max((cell_len(shown(name, kind, row[name], row)) for row in sample), default=0)
-    room = 4 if len(rows) > 8 and kind not in TEXT_KINDS else 2
-    words = max(*map(len, heading.split()), len(heading) // 2 - 1)
-    widest = _WIDEST_BY_FIELD.get(name, _WIDEST) * (2 if longest > _LONG_TEXT else 1)
-    return min(widest, max(longest + 2, words + room, 8))
-
-
-def _number(name: str, kind: str, row: dict[str, Any]) -> tuple[Any, str]:
-    """The value of its cell, and its format."""
-    value = row[name]
-    if kind in PERCENTAGES and not is_empty(value):
-        value, decimals = percentage(kind, value, row)
-        return value, percent_format(decimals)
-    return value, "" if kind == "plain" else kind
+    def _write_text(self, row: int, column: _Column, values: Row, linked_sheet: str | None) -> int:
+        """Write a text, which may lead to another sheet. Return the lines that it takes."""
+        kind = column.field.kind
+        text = cell_text(column.name, kind, values, self._audience)
+        if column.name == "cheapest" and not values[column.name]:
+            text = ""  # The one "yes" of a service stands out better with no "no" around it.
+        looks = text_looks(column.number, "cell")
+        if is_missed_target(column.name, kind, values):
+            looks += " miss"
+        line_count = 1
+        if cell_len(text) > column.width - _PADDING:
+            looks += " wrap"
+            # textwrap counts a wide letter, such as a Chinese one, as one character.
+            wrapped_lines = len(textwrap.wrap(text, column.width - 1))
+            line_count = max(wrapped_lines, ceil(cell_len(text) / column.width))
+        if linked_sheet:
+            self._sheet.write_link(row, text, linked_sheet, looks)
+        else:
+            self._sheet.write(row, column.number, text, looks)
+        return line_count

@@ -1,4 +1,7 @@
-"""The report's tables, map, styles and scripts, for any page."""
+"""Pieces of the HTML report for any page: tables, the map, styles and scripts.
+
+The app builds its page from these, so that it looks like the report.
+"""
 
 from collections.abc import Iterable, Sequence
 from functools import cache
@@ -6,26 +9,23 @@ from functools import cache
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from netavail.messages import Audience
 from netavail.model.geometry.drawing import Line
 from netavail.model.notation.text import valid_unicode
 from netavail.report.document import ResultTable
-from netavail.report.html.tables import tables_of
-from netavail.report.maps.scene import BORDER, LAND, SEA, STYLES, Scene
+from netavail.report.html.tables import page_tables
+from netavail.report.maps.scene import BORDER_COLOUR, LAND_COLOUR, SEA_COLOUR, STYLES, Scene
 
-_SHARED = ("page.css", "tables.js", "map.js")
-
-
-def _path(lines: Sequence[Line]) -> str:
-    """To a tenth of a point, which keeps a surveyed route small and bears some zooming."""
-    parts = []
-    for points in (line.round(1) for line in lines):
-        kept = points[np.r_[True, np.diff(points[:-1], axis=0).any(axis=1), True]]
-        parts.append("M" + " ".join(f"{x:g} {y:g}" for x, y in kept.tolist()))
-    return "".join(parts)
+_SHARED_FILES = ("page.css", "tables.js", "map.js")
+_APP_USER = Audience(in_app=True)
+_TABLES_TEMPLATE = """{% from "table.html" import show_table %}
+{% for table in tables %}{{ show_table(table, pickable) }}{% endfor %}"""
+_MAP_TEMPLATE = '{% from "map.html" import show_map %}{{ show_map(scene) }}'
 
 
 @cache
 def templates() -> Environment:
+    """Return the templates of the folder `templates`. They escape all text that they are given."""
     environment = Environment(
         loader=PackageLoader("netavail.report.html"),
         autoescape=True,
@@ -33,28 +33,48 @@ def templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["path"] = _path
-    environment.globals.update(styles=STYLES, sea=SEA, land=LAND, border=BORDER)
+    environment.filters["svg_path"] = _svg_path
+    environment.globals.update(
+        styles=STYLES, sea_colour=SEA_COLOUR, land_colour=LAND_COLOUR, border_colour=BORDER_COLOUR
+    )
     return environment
 
 
-def tables_html(tables: Iterable[ResultTable], pickable: bool = False) -> str:
-    """Empty ones are left out. If `pickable`, a service's name is a button."""
-    parts = [
-        part
-        for t in tables
-        if not t.frame.empty
-        for part in tables_of(t, t.terminal_columns, t.notes)
-    ]
-    text = '{% from "table.html" import table %}'
-    text += "{% for t in parts %}{{ table(t, say, pick) }}{% endfor %}"
-    return valid_unicode(templates().from_string(text).render(parts=parts, say=str, pick=pickable))
+def _svg_path(lines: Sequence[Line]) -> str:
+    """Return lines as the `d` attribute of an SVG path.
+
+    Points are rounded to a tenth of a pixel, and those that then repeat are dropped. That keeps a
+    surveyed route small, and still bears some zooming.
+    """
+    commands = []
+    for line in lines:
+        points = line.round(1)
+        inner_point_has_moved = np.diff(points[:-1], axis=0).any(axis=1)
+        kept = points[np.r_[True, inner_point_has_moved, True]]
+        commands.append("M" + " ".join(f"{x:g} {y:g}" for x, y in kept.tolist()))
+    return "".join(commands)
+
+
+def tables_html(tables: Iterable[ResultTable], *, pickable: bool = False) -> str:
+    """Return the app's HTML for the tables that have rows.
+
+    If they are `pickable`, the name of each service is a button that selects it.
+    """
+    shown = []
+    for table in tables:
+        if not table.frame.empty:
+            shown += page_tables(table, table.terminal_columns, _APP_USER)
+    template = templates().from_string(_TABLES_TEMPLATE)
+    return valid_unicode(template.render(tables=shown, pickable=pickable))
 
 
 def map_html(scene: Scene) -> str:
-    text = '{% from "map.html" import drawn %}<h2>{{ scene.title }}</h2>{{ drawn(scene) }}'
-    return valid_unicode(templates().from_string(text).render(scene=scene))
+    """Return the HTML of a map, with its title, its controls and its legend."""
+    return valid_unicode(templates().from_string(_MAP_TEMPLATE).render(scene=scene))
 
 
 def shared_file(name: str) -> str | None:
-    return templates().get_template(name).render() if name in _SHARED else None
+    """Return a style sheet or a script that the app may serve, or None for any other name."""
+    if name not in _SHARED_FILES:
+        return None
+    return templates().get_template(name).render()

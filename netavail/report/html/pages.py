@@ -1,87 +1,170 @@
-"""Whole pages, from the templates."""
+"""Whole pages. Each function chooses what goes into the parts of `templates/page.html`."""
 
 from __future__ import annotations
 
 from base64 import b64encode
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+import pandas as pd
+
+from netavail import limits
+from netavail.messages import message
 from netavail.model.notation.text import valid_unicode
-from netavail.report.answers.evaluate import SUMMARY, summary_notes
-from netavail.report.answers.shared_risks import shared_risk_tables
+from netavail.report.about import about_title, statements_about
+from netavail.report.answers.shared_risks import shared_risk_table
+from netavail.report.answers.spares import spares_table
 from netavail.report.answers.weak_spots import weak_spot_tables
-from netavail.report.charts import cause_chart
-from netavail.report.document import Document, ResultTable
+from netavail.report.charts import cause_charts
+from netavail.report.document import Chart, Document, ResultTable
 from netavail.report.html.fragments import templates
 from netavail.report.html.network_view import network_view
 from netavail.report.html.svg import figure
-from netavail.report.html.tables import tables_of
-from netavail.report.maps.scene import link_scene, scene_of
-from netavail.report.overview import down_time_map, overview_of
-from netavail.report.plain_words import in_plain_words
+from netavail.report.html.tables import PageTable, page_tables
+from netavail.report.maps.scene import Scene, link_scene, scene_of
+from netavail.report.overview import Overview, down_time_map, overview_of
+from netavail.report.summary import SUMMARY_COLUMNS, summary_notes
 
 if TYPE_CHECKING:
     from netavail.questions.evaluate.full_report import FullReport
 
-_MOST_REMARKS = 12
+_MAP_HEIGHT_PX = 560  # so that the map and the details beside it are in view together
 
 
-def _rendered(document: Document, **content: Any) -> bytes:
-    kind = "png" if (document.logo or b"")[1:4] == b"PNG" else "jpeg"
-    logo = document.logo and f"data:image/{kind};base64,{b64encode(document.logo).decode()}"
-    nothing = dict.fromkeys(("network", "scene", "matrix", "glance"))
-    content = nothing | {"later": [], "charts": document.charts} | content
-    given = {"document": document, "say": document.language.say, "logo": logo, "figure": figure}
-    return valid_unicode(templates().get_template("page.html").render(given | content)).encode()
+class _Page(NamedTuple):
+    """What a page shows beside its document's heading, lead and assumptions."""
+
+    main_tables: Sequence[PageTable]  # above the charts
+    charts: Sequence[Chart]
+    further_tables: Sequence[PageTable] = ()  # under the charts
+    scene: Scene | None = None
+    overview: Overview | None = None
+    overview_tables: Sequence[PageTable] = ()
+    network: dict[str, Any] | None = None  # for `network.js`, which makes the map answer clicks
+    matrix: dict[str, Any] | None = None  # for `matrix.js`, which draws the square of all pairs
 
 
-def page(document: Document) -> bytes:
-    answer, tables, matrix = document.answer, document.tables, None
-    if (pairs := document.matrix) is not None:
-        minutes = [float(f"{value:.6g}") for value in pairs["minutes_per_year"]]
-        matrix = {"nodes": list(dict.fromkeys([*pairs["from"], *pairs["to"]])), "minutes": minutes}
-        tables = [
-            ResultTable(
-                "pairs", "Pairs, worst first", pairs.sort_values("unavailability", ascending=False)
-            )
-        ]
-    first = tables_of(tables[0], notes=answer.notes)
-    later = [part for table in tables[1:] if not table.frame.empty for part in tables_of(table)]
-    return _rendered(document, tables=first, later=later, matrix=matrix, scene=scene_of(document))
+def answer_page(document: Document) -> bytes:
+    """Return the page of any answer: its first table, its map, its charts, its other tables."""
+    first_table, *other_tables = document.tables
+    matrix = None
+    if document.matrix is not None:
+        matrix = _matrix_view(document.matrix)
+        worst_first = document.matrix.sort_values("unavailability", ascending=False)
+        first_table = ResultTable("pairs", "Pairs, worst first", worst_first).in_plain_words(
+            document.study
+        )
+    page = _Page(
+        main_tables=page_tables(first_table._replace(notes=document.answer.notes)),
+        charts=document.charts,
+        further_tables=_in_full(table for table in other_tables if not table.frame.empty),
+        scene=scene_of(document),
+        matrix=matrix,
+    )
+    return _render(document, page)
 
 
 def customer_page(document: Document) -> bytes:
-    tables = [tables_of(t, t.terminal_columns, t.notes, document.language) for t in document.tables]
-    return _rendered(document, tables=[part for parts in tables for part in parts])
+    """Return a customer's page, which has their tables and their chart, and no map."""
+    tables = []
+    for table in document.tables:
+        tables += page_tables(table, table.terminal_columns, document.audience)
+    return _render(document, _Page(tables, document.charts))
 
 
-def service_page(document: Document, full: FullReport) -> bytes:
-    study, spots = document.answer.basis.study, full.weak_spots
-    assert study and spots and full.map and full.spares
-    noted = full.services[full.services["note"] != ""]
-    remarks = [f"{row.service}: {row.note}" for row in noted.head(_MOST_REMARKS).itertuples()]
-    if len(noted) > _MOST_REMARKS:
-        remarks.append(
-            f"{len(noted) - _MOST_REMARKS:,} more services have a note; choose one to see it."
-        )
-    summary = tables_of(
-        ResultTable("services", "Services", full.services),
-        [name for name in SUMMARY if name != "note"],
-        [*remarks, *summary_notes(document, full)],
+def full_page(document: Document, report: FullReport) -> bytes:
+    """Return the planner's page of `run`, with an overview and a map on which to try failures."""
+    study = document.study
+    assert study and report.weak_spots and report.map and report.spares
+    overview = overview_of(document, report)
+    overview_tables = [table._replace(notes=[note]) for table, note in overview.tables]
+    further_tables = [*document.tables[1:], *_worst_weak_spots(document, report)]
+    if report.risks:
+        further_tables.append(shared_risk_table(report.risks))
+    further_tables.append(spares_table(report.spares))
+    page = _Page(
+        main_tables=_summary_tables(document, report),
+        charts=document.charts + cause_charts(report.weak_spots.causes, study),
+        further_tables=_in_full(further_tables),
+        scene=link_scene(study, down_time_map(study, report.map), tallest=_MAP_HEIGHT_PX),
+        overview=overview,
+        overview_tables=_in_full(overview_tables),
+        network=network_view(study, report.map, report.services),
     )
-    later = list(document.tables[1:])
-    for index, table in enumerate(weak_spot_tables(spots)):
-        frame = in_plain_words(table.frame.head(30), study)
-        later.append(table._replace(frame=frame, notes=() if index else spots.notes))
-    later += shared_risk_tables(full.risks)[1:] if full.risks else ()
-    later.append(ResultTable("items", "Spares", full.spares.items, notes=full.spares.notes))
-    glance = overview_of(document, full)
-    return _rendered(
-        document,
-        glance=glance,
-        first=[part for t, note in glance.tables for part in tables_of(t, notes=[note])],
-        tables=summary,
-        later=[part for table in later for part in tables_of(table, notes=table.notes)],
-        charts=document.charts + cause_chart(spots.causes, study),
-        scene=link_scene(study, down_time_map(study, full.map), tallest=560),
-        network=network_view(study, full.map, full.services),
+    return _render(document, page)
+
+
+def _in_full(tables: Iterable[ResultTable]) -> list[PageTable]:
+    """Return tables for the planner, with all their columns."""
+    return [part for table in tables for part in page_tables(table)]
+
+
+def _summary_tables(document: Document, report: FullReport) -> list[PageTable]:
+    """Return the table of services. Their notes stand under it, since a column is too wide."""
+    noted = report.services[report.services["note"] != ""]
+    notes: list[str] = [
+        message("report.note_on_services", services=row.service, note=row.note)
+        for row in noted.head(limits.PAGE_NOTES).itertuples()
+    ]
+    if len(noted) > limits.PAGE_NOTES:
+        notes.append(message("report.more_notes", count=len(noted) - limits.PAGE_NOTES))
+    notes += summary_notes(document, report)
+    table = ResultTable("services", "Services", report.services, notes=notes)
+    return page_tables(table, [name for name in SUMMARY_COLUMNS if name != "note"])
+
+
+def _worst_weak_spots(document: Document, report: FullReport) -> list[ResultTable]:
+    """Return the first rows of each table of weak spots. Their notes stand under the first."""
+    assert report.weak_spots
+    tables = []
+    for index, table in enumerate(weak_spot_tables(report.weak_spots)):
+        notes = list(report.weak_spots.notes) if index == 0 else []
+        shown = table.frame.head(limits.PAGE_WEAK_SPOTS)
+        if len(shown) < len(table.frame):
+            notes.append(message("report.worst_rows", shown=len(shown), total=len(table.frame)))
+        tables.append(table._replace(frame=shown, notes=notes).in_plain_words(document.study))
+    return tables
+
+
+def _matrix_view(pairs: pd.DataFrame) -> dict[str, Any]:
+    """Return the nodes, and each pair's down time to six digits, which keeps the page small."""
+    return {
+        "nodes": list(dict.fromkeys([*pairs["from"], *pairs["to"]])),
+        "minutes": [float(f"{minutes:.6g}") for minutes in pairs["minutes_per_year"]],
+    }
+
+
+def _render(document: Document, page: _Page) -> bytes:
+    """Fill the template. The account at the page's end omits the notes, which the tables have."""
+    warnings = (
+        page.overview.warnings if page.overview else document.warnings[: limits.PAGE_WARNINGS]
     )
+    statements = [
+        statement for statement in statements_about(document) if statement.topic != "Note"
+    ]
+    template = templates().get_template("page.html")
+    html = template.render(
+        document=document,
+        page=page,
+        body_class=_body_class(document, page),
+        logo_url=_data_url(document.logo) if document.logo else None,
+        warnings=warnings,
+        figures=[figure(chart) for chart in page.charts],
+        about_title=about_title(document),
+        statements=statements,
+    )
+    return valid_unicode(html).encode()
+
+
+def _body_class(document: Document, page: _Page) -> str:
+    """Return the class by which `page.css` fits a short report on one printed page."""
+    if document.customer:
+        return "customer"
+    compares_two_route_files = page.scene and not document.study
+    return "brief" if compares_two_route_files else ""
+
+
+def _data_url(image: bytes) -> str:
+    """Return a PNG or JPEG image as a URL that holds it, so that the page needs no other file."""
+    image_format = "png" if image.startswith(b"\x89PNG") else "jpeg"
+    return f"data:image/{image_format};base64,{b64encode(image).decode()}"

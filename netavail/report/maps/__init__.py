@@ -1,1 +1,1 @@
-"""Maps: laid out once as a Scene, for pages and pictures; and as KML and GeoJSON."""
+"""Maps: laid out once as a `Scene`, which a page or a picture draws; and as KML and GeoJSON."""

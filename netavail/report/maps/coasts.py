@@ -1,6 +1,13 @@
-"""The land and the borders that a map shows. `reports/coasts.py` writes their file."""
+"""The land and the borders behind a map, from the file that `reports/coasts.py` writes.
 
+That file has two sets of lines, `land` and `borders`. Each is an array of two rows, longitude and
+latitude, with all points in turn, each as its distance from the point before in `STEP_DEGREES`.
+The arrays `land_sizes` and `borders_sizes` say how many points each line has.
+"""
+
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -9,38 +16,80 @@ from netavail.model.geometry.drawing import Line
 from netavail.model.geometry.globe import FlatMap
 from netavail.report.maps.frame import Frame
 
-FILE, STEP_DEGREES = Path(__file__).with_name("coasts.npz"), 0.01
+FILE = Path(__file__).with_name("coasts.npz")
+STEP_DEGREES = 0.01
 CREDIT = "Coasts and borders: Natural Earth."
-_NARROWEST_DEGREES = 1.2  # on a town's map, a coast that is kilometres off would only mislead
+
+_NARROWEST_DEGREES = 1.2  # On a town's map, a coast that is kilometres off would only mislead.
+_LEAST_SQUEEZE = 0.01  # At a pole, a degree of longitude has no width to divide by.
+_TOLERANCE_PX = 0.15  # Detail that is finer than this is dropped.
+_OVERHANG_PX = 5  # Land is cut outside the picture, so that the cut is not taken for a coast.
 
 
-def coasts_in(frame: Frame, flat: FlatMap) -> tuple[list[Line], list[Line]]:
-    """Rings of land, with lakes as rings within them; and borders. All in the picture's points."""
-    (left, top), (right, bottom) = frame.shown()
+class Coasts(NamedTuple):
+    """Lines in the picture's pixels."""
+
+    land: list[Line]  # closed rings; a lake is a ring within another
+    borders: list[Line]
+
+
+def coasts_in(frame: Frame, flat_map: FlatMap) -> Coasts:
+    """Return the land and the borders that a picture shows. A map of a small area gets none."""
+    left, top, right, bottom = frame.bounds()
     if max(right - left, top - bottom) < _NARROWEST_DEGREES:
-        return [], []
-    west, east = (flat.meridian + x / max(flat.squeeze, 0.01) for x in (left, right))
-    found: dict[str, list[Line]] = {"land": [], "borders": []}
-    with np.load(FILE) as data:
-        for name, lines in found.items():
-            points, sizes = data[name].cumsum(axis=1).T * STEP_DEGREES, data[f"{name}_sizes"]
-            starts = np.cumsum(sizes) - sizes
-            low, high = np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)
-            for turn in (-360, 0, 360):
-                seen = (low <= [east - turn, top]) & (high >= [west - turn, bottom])
-                for n in np.flatnonzero(seen.all(axis=1)):
-                    line = points[starts[n] : starts[n] + sizes[n]] + [turn - flat.meridian, 0]
-                    lines += _cut(
-                        frame.places(line * [flat.squeeze, 1]), closed=name == "land", frame=frame
-                    )
-    return found["land"], found["borders"]
+        return Coasts([], [])
+    land = []
+    borders = []
+    with np.load(FILE) as arrays:
+        for ring in _lines_in_view(arrays, "land", frame, flat_map):
+            land += _cut_ring(ring, frame)
+        for line in _lines_in_view(arrays, "borders", frame, flat_map):
+            borders += _cut_line(line, frame)
+    return Coasts(land, borders)
 
 
-def _cut(points: Line, closed: bool, frame: Frame) -> list[Line]:
-    """A little outside the picture, so that the cut is not taken for a coast."""
-    width, height = frame.size
-    if closed:  # pressed against the edge, a ring stays one ring, whatever its shape
-        points = points.clip(-5, [width + 5, height + 5])
-    line = shapely.simplify(shapely.LineString(points), 0.15, preserve_topology=False)
-    parts = [line] if closed else shapely.get_parts(shapely.clip_by_rect(line, 0, 0, width, height))
-    return [each for part in parts if len(each := shapely.get_coordinates(part)) > 1 + 2 * closed]
+def _lines_in_view(
+    arrays: Mapping[str, Any], name: str, frame: Frame, flat_map: FlatMap
+) -> Iterator[Line]:
+    """Yield, in pixels, the lines of one set whose bounding boxes reach into the picture.
+
+    A picture may span the date line, so the world is also tried one turn to the west and the east.
+    """
+    left, north, right, south = frame.bounds()
+    squeeze = max(flat_map.squeeze, _LEAST_SQUEEZE)
+    west = flat_map.meridian + left / squeeze
+    east = flat_map.meridian + right / squeeze
+    points = arrays[name].cumsum(axis=1).T * STEP_DEGREES
+    sizes = arrays[f"{name}_sizes"]
+    ends = np.cumsum(sizes)
+    starts = ends - sizes
+    south_west_corners = np.minimum.reduceat(points, starts)
+    north_east_corners = np.maximum.reduceat(points, starts)
+    for turn in (-360, 0, 360):
+        starts_before_far_edge = south_west_corners <= [east - turn, north]
+        ends_after_near_edge = north_east_corners >= [west - turn, south]
+        is_in_view = (starts_before_far_edge & ends_after_near_edge).all(axis=1)
+        for index in np.flatnonzero(is_in_view):
+            from_meridian = points[starts[index] : ends[index]] + [turn - flat_map.meridian, 0]
+            yield frame.to_pixels(from_meridian * [flat_map.squeeze, 1])
+
+
+def _cut_ring(ring: Line, frame: Frame) -> list[Line]:
+    """Return a ring of land as far as it is in the picture, or nothing if no area of it is left.
+
+    Its outer points are pressed against the edge, so that it stays one ring whatever its shape.
+    """
+    far_corner = [frame.width + _OVERHANG_PX, frame.height + _OVERHANG_PX]
+    points = shapely.get_coordinates(_simplified(ring.clip(-_OVERHANG_PX, far_corner)))
+    return [points] if len(points) > 3 else []  # A triangle has four, with its first point twice.
+
+
+def _cut_line(line: Line, frame: Frame) -> list[Line]:
+    """Return the parts of a border that are in the picture."""
+    clipped = shapely.clip_by_rect(_simplified(line), 0, 0, frame.width, frame.height)
+    parts = [shapely.get_coordinates(part) for part in shapely.get_parts(clipped)]
+    return [points for points in parts if len(points) > 1]
+
+
+def _simplified(points: Line) -> shapely.Geometry:
+    return shapely.simplify(shapely.LineString(points), _TOLERANCE_PX, preserve_topology=False)

@@ -3,124 +3,180 @@
 import json
 from collections import defaultdict
 from html import escape
-from math import isfinite
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from netavail.model.notation.text import escape_for_terminal
 from netavail.model.version import REPORT_CATEGORY
 from netavail.report.document import Document, Shape
-from netavail.report.fields import field, format_value, is_empty
-from netavail.report.maps.shapes import shapes_of
+from netavail.report.fields import format_value, is_empty
+from netavail.report.headings import field
+from netavail.report.maps import layers
+from netavail.report.maps.shapes import mapped_report
+from netavail.report.text import json_row
 
-# Layer by layer, as red, green and blue; and the width of a line.
-_STYLES = {
-    "Shared stretches": ("d50000", 6),
-    "Crossings": ("e69f00", 2),
-    "Services": ("009e73", 4),
-    "Second": ("009e73", 2),
+
+class _LineStyle(NamedTuple):
+    colour: str  # red, green and blue, with two hexadecimal digits each
+    width_px: int
+
+    @property
+    def kml_colour(self) -> str:
+        """The colour in KML's order: opacity, blue, green and red."""
+        return "ff" + bytes.fromhex(self.colour)[::-1].hex()
+
+
+_LAYER_STYLES = {
+    layers.SHARED_STRETCHES: _LineStyle("d50000", 6),
+    layers.CROSSINGS: _LineStyle("e69f00", 2),
+    layers.SERVICES: _LineStyle("009e73", 4),
+    layers.SECOND_ROUTE: _LineStyle("009e73", 2),
 }
-_USUAL = ("0072b2", 2)
+_DEFAULT_STYLE = _LineStyle("0072b2", 2)
+_GEOJSON_DECIMALS = 7  # of a degree, which is exact to about a centimetre
 
 
-def _style(layer: str) -> tuple[str, int]:
-    return _STYLES.get(layer.partition(":")[0], _USUAL)
+def _style_of(layer: str) -> _LineStyle:
+    return _LAYER_STYLES.get(layers.layer_kind(layer), _DEFAULT_STYLE)
 
 
-def _remarks(document: Document, said: list[str]) -> list[str]:
-    remarks = [document.draft_mark, document.byline, document.lead_text, *document.warnings]
-    return list(
-        filter(None, [*remarks, *document.answer.notes, *document.answer.assumptions, *said])
-    )
+def _remarks(document: Document, omissions: list[str]) -> list[str]:
+    """Return all that a reader must know beside the shapes, since the file may travel alone."""
+    remarks = [
+        document.draft_mark,
+        document.byline,
+        document.lead_text,
+        *document.warnings,
+        *document.answer.notes,
+        *document.answer.assumptions,
+        *omissions,
+    ]
+    return [remark for remark in remarks if remark]
 
 
 def as_geojson(document: Document) -> bytes:
-    shapes, said = shapes_of(document)
+    """Return a GeoJSON file with a feature for each shape."""
+    shapes, omissions = mapped_report(document)
     content = {
         "type": "FeatureCollection",
         "generator": REPORT_CATEGORY,
         "name": document.heading,
-        "notes": _remarks(document, said),
-        "features": list(map(_feature, shapes)),
+        "notes": _remarks(document, omissions),
+        "features": [_feature(shape) for shape in shapes],
     }
     return (json.dumps(content, allow_nan=False) + "\n").encode()
 
 
 def _feature(shape: Shape) -> dict[str, Any]:
-    kind, parts = "LineString", [line.round(7).tolist() for line in shape.lines]
-    if not parts:
-        kind, parts = "Point", [[east, north] for north, east in shape.points]
-    kind, coordinates = (kind, parts[0]) if len(parts) == 1 else (f"Multi{kind}", parts)
-    colour, width = _style(shape.layer)
-    facts = {
-        name: None if isinstance(value, float) and not isfinite(value) else value
-        for name, value in shape.facts.items()
+    """Return a shape as a feature. Many viewers take a line's look from the `stroke` properties."""
+    style = _style_of(shape.layer)
+    properties = json_row(shape.facts) | {
+        "name": shape.name,
+        "layer": shape.layer,
+        "stroke": f"#{style.colour}",
+        "stroke-width": style.width_px,
     }
-    look = {"stroke": f"#{colour}", "stroke-width": width}
-    return {
-        "type": "Feature",
-        "properties": facts | {"name": shape.name, "layer": shape.layer, **look},
-        "geometry": {"type": kind, "coordinates": coordinates},
-    }
+    return {"type": "Feature", "properties": properties, "geometry": _geometry(shape)}
 
 
-def _add(parent: Element, tag: str, text: object = None, **attributes: str) -> Element:
-    child = SubElement(parent, tag, attributes)
-    child.text = None if text is None else escape_for_terminal(str(text))
-    return child
+def _geometry(shape: Shape) -> dict[str, Any]:
+    """Return a shape's lines as a GeoJSON geometry, or its points if it has no lines."""
+    if shape.lines:
+        part_type = "LineString"
+        parts = [line.round(_GEOJSON_DECIMALS).tolist() for line in shape.lines]
+    else:
+        part_type = "Point"
+        parts = [[longitude, latitude] for latitude, longitude in shape.points]
+    if len(parts) == 1:
+        return {"type": part_type, "coordinates": parts[0]}
+    return {"type": f"Multi{part_type}", "coordinates": parts}
 
 
 def as_kml(document: Document) -> bytes:
-    """Google Earth takes descriptions and values as HTML, so their text is escaped as that too."""
-    shapes, said = shapes_of(document)
-    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    whole = _add(root, "Document")
-    _add(whole, "name", _plain(document.heading))
-    _add(whole, "description", "".join(f"<p>{escape(t)}</p>" for t in _remarks(document, said)))
-    layers = defaultdict(list)
+    """Return a KML file with a folder for each layer.
+
+    Google Earth reads descriptions and values as HTML, so their text is escaped as HTML too.
+    """
+    shapes, omissions = mapped_report(document)
+    shapes_by_layer = defaultdict(list)
     for shape in shapes:
-        layers[shape.layer].append(shape)
-    for number, layer in enumerate(layers):
-        colour, width = _style(layer)
-        style = _add(whole, "Style", id=f"layer{number}")
-        _add(_add(style, "LabelStyle"), "scale", 0.7)
-        line = _add(style, "LineStyle")
-        _add(line, "color", f"ff{colour[4:]}{colour[2:4]}{colour[:2]}")
-        _add(line, "width", width)
-    for number, (layer, own) in enumerate(layers.items()):
-        folder = _add(whole, "Folder")
-        _add(folder, "name", _plain(layer))
-        for shape in own:
-            # Services would hide the links that they run on, until they are ticked.
-            _placemark(
-                folder, shape, f"#layer{number}", visible=layer != "Services" or len(layers) == 1
-            )
+        shapes_by_layer[shape.layer].append(shape)
+    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    kml_document = _add_child(root, "Document")
+    _add_child(kml_document, "name", _without_markup(document.heading))
+    paragraphs = [f"<p>{escape(remark)}</p>" for remark in _remarks(document, omissions)]
+    _add_child(kml_document, "description", "".join(paragraphs))
+    style_ids = {layer: f"layer{index}" for index, layer in enumerate(shapes_by_layer)}
+    for layer, style_id in style_ids.items():
+        _add_style(kml_document, style_id, _style_of(layer))
+    for layer, layer_shapes in shapes_by_layer.items():
+        folder = _add_child(kml_document, "Folder")
+        _add_child(folder, "name", _without_markup(layer))
+        # Services would hide the links that they run on, so the reader has to tick them.
+        is_visible = layer != layers.SERVICES or len(shapes_by_layer) == 1
+        for shape in layer_shapes:
+            _add_placemark(folder, shape, style_ids[layer], is_visible=is_visible)
     head = f'<?xml version="1.0" encoding="UTF-8"?>\n<!-- {REPORT_CATEGORY} -->\n'
     return (head + tostring(root, "unicode") + "\n").encode()
 
 
-def _plain(name: str) -> str:
-    """A name is plain text in KML, but some viewers put it into a balloon as it is."""
-    return name.replace("<", "\u2039")
+def _add_child(parent: Element, tag: str, text: object = None, **attributes: str) -> Element:
+    """Add an XML element and return it. Its text loses the control characters that XML forbids."""
+    child = SubElement(parent, tag, attributes)
+    if text is not None:
+        child.text = escape_for_terminal(str(text))
+    return child
 
 
-def _placemark(folder: Element, shape: Shape, style: str, visible: bool) -> None:
-    mark = _add(folder, "Placemark")
-    _add(mark, "name", _plain(shape.name))
-    _add(mark, "visibility", int(visible))
-    _add(mark, "styleUrl", style)
-    data = _add(mark, "ExtendedData")
-    for name, value in shape.facts.items():
-        column, bracket, variant = name.partition(" (")
-        heading, kind = field(column)
-        if not is_empty(value) and value != "":
-            entry = _add(data, "Data", name=_plain(escape_for_terminal(name)))
-            _add(entry, "displayName", escape(heading + bracket + variant, False))
-            _add(entry, "value", escape(format_value(kind, value, shape.facts), False))
-    parts = _add(mark, "MultiGeometry") if len(shape.lines) + len(shape.points) > 1 else mark
+def _without_markup(name: str) -> str:
+    """Replace "<" by a sign like it. A name is plain text, but some viewers show it as HTML."""
+    return name.replace("<", "\N{SINGLE LEFT-POINTING ANGLE QUOTATION MARK}")
+
+
+def _add_style(kml_document: Element, style_id: str, line_style: _LineStyle) -> None:
+    style = _add_child(kml_document, "Style", id=style_id)
+    label = _add_child(style, "LabelStyle")
+    _add_child(label, "scale", 0.7)
+    line = _add_child(style, "LineStyle")
+    _add_child(line, "color", line_style.kml_colour)
+    _add_child(line, "width", line_style.width_px)
+
+
+def _add_placemark(folder: Element, shape: Shape, style_id: str, *, is_visible: bool) -> None:
+    placemark = _add_child(folder, "Placemark")
+    _add_child(placemark, "name", _without_markup(shape.name))
+    _add_child(placemark, "visibility", int(is_visible))
+    _add_child(placemark, "styleUrl", f"#{style_id}")
+    _add_facts(placemark, shape.facts)
+    _add_geometry(placemark, shape)
+
+
+def _add_facts(placemark: Element, facts: dict[str, Any]) -> None:
+    """Add the facts that have a value, headed and written as in the report's tables."""
+    extended_data = _add_child(placemark, "ExtendedData")
+    for name, value in facts.items():
+        if is_empty(value) or value == "":
+            continue
+        # A name may have a variant after its field, as in "minutes_per_year (1+1)".
+        field_name, bracket, variant = name.partition(" (")
+        heading, kind = field(field_name)
+        entry = _add_child(extended_data, "Data", name=_without_markup(escape_for_terminal(name)))
+        _add_child(entry, "displayName", escape(heading + bracket + variant, quote=False))
+        _add_child(entry, "value", escape(format_value(kind, value, facts), quote=False))
+
+
+def _add_geometry(placemark: Element, shape: Shape) -> None:
+    has_several_parts = len(shape.lines) + len(shape.points) > 1
+    parent = _add_child(placemark, "MultiGeometry") if has_several_parts else placemark
     for line in shape.lines:
-        string = _add(parts, "LineString")
-        _add(string, "tessellate", 1)
-        _add(string, "coordinates", " ".join(f"{x:.7f},{y:.7f}" for x, y in line.tolist()))
-    for north, east in shape.points:
-        _add(_add(parts, "Point"), "coordinates", f"{east:.7f},{north:.7f}")
+        line_string = _add_child(parent, "LineString")
+        _add_child(line_string, "tessellate", 1)  # The line follows the ground.
+        coordinates = [_coordinates(longitude, latitude) for longitude, latitude in line.tolist()]
+        _add_child(line_string, "coordinates", " ".join(coordinates))
+    for latitude, longitude in shape.points:
+        point = _add_child(parent, "Point")
+        _add_child(point, "coordinates", _coordinates(longitude, latitude))
+
+
+def _coordinates(longitude: float, latitude: float) -> str:
+    return f"{longitude:.7f},{latitude:.7f}"

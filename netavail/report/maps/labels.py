@@ -1,4 +1,4 @@
-"""Which names fit on a map, and from what zoom on."""
+"""From which zoom on the name of each node is shown, so that no two names overlap."""
 
 from collections.abc import Sequence
 
@@ -7,22 +7,38 @@ from rich.cells import cell_len
 
 from netavail.model.geometry.drawing import Line
 
-ZOOMS = (1, 1.6, 2.5, 4, 6.5, 10, 16, 26)
-LAST_ZOOM = 40  # at which every name is shown
-_LETTER, _LINE = 7.0, 15.0  # points, at the size of the page's labels
+# These follow `map.js`, where a click zooms in by 1.6, up to a factor of 40.
+_ZOOMS = (1, 1.6, 2.5, 4, 6.5, 10, 16, 26)
+_LAST_ZOOM = 40.0  # Here every name is shown.
+_CLOSE_ZOOM = 4  # From here on, the names of minor nodes are shown too.
+
+# The size of a name on the page, which stays the same at every zoom.
+_LETTER_WIDTH_PX = 7.0
+_PADDING_PX = 6
+_LINE_HEIGHT_PX = 15.0
 
 
 def least_zooms(
-    places: Line, names: Sequence[str], order: Sequence[int], first: int
+    positions: Line, names: Sequence[str], by_importance: Sequence[int], major_count: int
 ) -> list[float]:
-    """`order` has the most important first; only the `first` of them show before zooming in."""
-    widths = np.array([_LETTER * cell_len(name) + 6 for name in names])
-    zooms = np.full(len(names), float(LAST_ZOOM))
-    for zoom in ZOOMS:
-        for n in order[:first] if zoom < 4 else order:
-            if zooms[n] > zoom:
-                shown = zooms <= zoom
-                apart = abs(places[shown] - places[n]) * zoom
-                hidden = (apart[:, 0] < (widths[shown] + widths[n]) / 2) & (apart[:, 1] < _LINE)
-                zooms[n] = zooms[n] if hidden.any() else zoom
+    """Return for each name the least zoom at which it overlaps no name that is shown already.
+
+    Args:
+        positions: The position of each node in the picture, in pixels at a zoom of 1.
+        names: The name of each node.
+        by_importance: The indices of the nodes, in the order in which they get room.
+        major_count: So many of the first nodes may be named before the view is close.
+    """
+    widths = np.array([_LETTER_WIDTH_PX * cell_len(name) + _PADDING_PX for name in names])
+    zooms = np.full(len(names), _LAST_ZOOM)
+    for zoom in _ZOOMS:
+        candidates = by_importance if zoom >= _CLOSE_ZOOM else by_importance[:major_count]
+        for node in candidates:
+            if zooms[node] <= zoom:
+                continue
+            is_shown = zooms <= zoom
+            distance_x, distance_y = (abs(positions[is_shown] - positions[node]) * zoom).T
+            overlaps_across = distance_x < (widths[is_shown] + widths[node]) / 2
+            if not (overlaps_across & (distance_y < _LINE_HEIGHT_PX)).any():
+                zooms[node] = zoom
     return list(zooms.tolist())

@@ -1,4 +1,8 @@
-"""A map as a PNG picture, for workbooks."""
+"""A map as a PNG picture, for workbooks.
+
+Lengths are in the scene's pixels. The picture has `OVERSAMPLING` times as many, and Excel shows it
+smaller again, which makes its lines smooth.
+"""
 
 from __future__ import annotations
 
@@ -10,64 +14,126 @@ from PIL import Image, ImageDraw, ImageFont
 
 from netavail.model.geometry.drawing import Line
 from netavail.model.notation.text import escape_for_terminal
-from netavail.report.fonts import font_with, fonts
-from netavail.report.maps.scene import BORDER, LAND, SEA, STYLES, Scene
+from netavail.report.fonts import font_for, installed_fonts
+from netavail.report.maps.scene import BORDER_COLOUR, LAND_COLOUR, SEA_COLOUR, STYLES, Scene
 
-SHARPNESS = 2  # pixels to a point; shown smaller, the picture has smooth lines
-_INK, _MUTED, _LEGEND = "#17405e", "#55626d", 44
+OVERSAMPLING = 2
+LEGEND_HEIGHT_PX = 44  # under the map
+_FONT_SIZE_PX = 13
+_NODE_COLOUR = "#17405e"
+_MUTED_COLOUR = "#55626d"
+_POINT_RADIUS_PX = 4
+_SCALE_BAR_LEFT_PX = 14
+_SAMPLE_LENGTH_PX = 22  # of the line in an entry of the legend
+_LEGEND_GAP_PX = 18  # between its entries
 
 
 def picture_of(scene: Scene) -> bytes:
-    width, height = (SHARPNESS * side for side in scene.size)
-    named = [place for place in scene.places if place.zoom == 1]
-    text = "".join([*(place.name for place in named), *scene.legend])
-    font = ImageFont.truetype((font_with(text) or next(fonts()))[0], 13 * SHARPNESS)
-    image = Image.new("RGB", (width, height + SHARPNESS * _LEGEND), SEA if scene.land else LAND)
-    draw = ImageDraw.Draw(image)
-    for ring in sorted(scene.land, key=lambda ring: -abs(_area(ring))):
-        draw.polygon(_pixels(ring), LAND if _area(ring) > 0 else SEA, BORDER)
-    for line in scene.borders:
-        draw.line(_pixels(line), BORDER, SHARPNESS)
-    for mark in scene.marks:
-        colour, thick = STYLES[mark.style]
-        for line in mark.lines:
-            draw.line(_pixels(line), colour, round(SHARPNESS * thick * scene.fineness), "curve")
-        for point in mark.points:
-            draw.circle(_pixels(point), 4 * SHARPNESS, None, colour, 2 * SHARPNESS)
-    for place in scene.places:
-        radius = SHARPNESS * scene.fineness * (2 if place.minor else 5)
-        draw.circle(_pixels((place.x, place.y)), radius, "white", _INK, round(radius / 2.5))
-
-    def write(x: float, y: float, words: str, colour: str, anchor: str = "ls") -> None:
-        at = SHARPNESS * x, SHARPNESS * y
-        halo = {"stroke_width": SHARPNESS, "stroke_fill": "white"}
-        draw.text(at, escape_for_terminal(words), colour, font, anchor, **halo)  # type: ignore[arg-type]
-
-    for place in named:
-        write(place.x, place.y - 4 - 5 * scene.fineness, place.name, "black", "ms")
-    bottom = scene.size[1]
-    if scene.scale:
-        draw.line(_pixels((14, bottom - 12, 14 + scene.scale[0], bottom - 12)), _INK, SHARPNESS)
-        write(14, bottom - 17, scene.scale[1], _INK)
-    draw.rectangle((0, height, *image.size), "white")
-    draw.rectangle((0, 0, width - 1, height), None, BORDER)
-    left = 2.0
-    for label, style in scene.legend.items():
-        colour, thick = STYLES[style]
-        draw.line(_pixels((left, bottom + 14, left + 22, bottom + 14)), colour, round(2 * thick))
-        write(left + 27, bottom + 18, label, _MUTED)
-        left += 45 + font.getlength(label) / SHARPNESS
-    write(2, bottom + 38, scene.note, _MUTED)
+    """Return the map as PNG, with its legend under it."""
+    painter = _Painter(scene)
+    painter.draw_geography()
+    painter.draw_marks()
+    painter.draw_nodes()
+    painter.draw_scale_bar()
+    painter.draw_legend()
     stream = io.BytesIO()
-    image.save(stream, "PNG", compress_level=3)
+    painter.image.save(stream, "PNG", compress_level=3)  # Higher levels are slow, and gain little.
     return stream.getvalue()
 
 
-def _pixels(points: Line | Sequence[float]) -> list[float]:
-    return list((SHARPNESS * np.ravel(points)).tolist())
+class _Painter:
+    """Draws the parts of a scene on one image. What is drawn later lies on top."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene
+        # A picture cannot be zoomed, so it has only the names that fit on the whole map.
+        self._named_nodes = [node for node in scene.nodes if node.least_zoom == 1]
+        names = [node.name for node in self._named_nodes]
+        font = font_for("".join([*names, *scene.legend])) or next(installed_fonts())
+        self._font = ImageFont.truetype(font.regular, OVERSAMPLING * _FONT_SIZE_PX)
+        size = (OVERSAMPLING * scene.width, OVERSAMPLING * (scene.height + LEGEND_HEIGHT_PX))
+        self.image = Image.new("RGB", size, SEA_COLOUR if scene.land else LAND_COLOUR)
+        self._pen = ImageDraw.Draw(self.image)
+
+    def draw_geography(self) -> None:
+        """Draw land and borders. Large rings come first, so that lakes and islands show on them."""
+        largest_first = sorted(self._scene.land, key=lambda ring: -abs(_signed_area(ring)))
+        for ring in largest_first:
+            fill = LAND_COLOUR if _signed_area(ring) > 0 else SEA_COLOUR
+            self._pen.polygon(_oversampled(ring), fill=fill, outline=BORDER_COLOUR)
+        for border in self._scene.borders:
+            self._draw_line(border, BORDER_COLOUR, width_px=1)
+
+    def draw_marks(self) -> None:
+        """Draw the links, the stretches and the crossings."""
+        for mark in self._scene.marks:
+            colour, width_px = STYLES[mark.style]
+            width = round(OVERSAMPLING * width_px * self._scene.mark_scale)
+            for line in mark.lines:
+                self._pen.line(_oversampled(line), colour, width, joint="curve")
+            radius = OVERSAMPLING * _POINT_RADIUS_PX
+            for point in mark.points:
+                self._pen.circle(_oversampled(point), radius, outline=colour, width=radius // 2)
+
+    def draw_nodes(self) -> None:
+        """Draw the circles of all nodes, and then the names, so that no circle hides a name."""
+        scene = self._scene
+        for node in scene.nodes:
+            centre = _oversampled((node.x, node.y))
+            radius = OVERSAMPLING * scene.mark_scale * node.radius_px
+            rim_width = round(radius / 2.5)
+            self._pen.circle(centre, radius, fill="white", outline=_NODE_COLOUR, width=rim_width)
+        for node in self._named_nodes:
+            self._write(node.x, node.y - scene.name_offset_px, node.name, "black", centred=True)
+
+    def draw_scale_bar(self) -> None:
+        """Draw the scale bar at the bottom left, if the map has one."""
+        scale_bar = self._scene.scale_bar
+        if not scale_bar:
+            return
+        left = _SCALE_BAR_LEFT_PX
+        y = self._scene.height - 12
+        self._draw_line((left, y, left + scale_bar.length_px, y), _NODE_COLOUR, width_px=1)
+        self._write(left, y - 5, scale_bar.label, _NODE_COLOUR)
+
+    def draw_legend(self) -> None:
+        """Frame the map, and write the legend and the caption on a white strip under it."""
+        scene = self._scene
+        map_bottom = OVERSAMPLING * scene.height
+        self._pen.rectangle((0, map_bottom, *self.image.size), fill="white")
+        self._pen.rectangle((0, 0, self.image.width - 1, map_bottom), outline=BORDER_COLOUR)
+        left = 2.0
+        sample_y = scene.height + 14
+        for text, style in scene.legend.items():
+            colour, width_px = STYLES[style]
+            self._draw_line((left, sample_y, left + _SAMPLE_LENGTH_PX, sample_y), colour, width_px)
+            text_left = left + _SAMPLE_LENGTH_PX + 5
+            self._write(text_left, sample_y + 4, text, _MUTED_COLOUR)
+            left = text_left + self._font.getlength(text) / OVERSAMPLING + _LEGEND_GAP_PX
+        self._write(2, scene.height + LEGEND_HEIGHT_PX - 6, scene.caption, _MUTED_COLOUR)
+
+    def _draw_line(self, points: Line | Sequence[float], colour: str, width_px: float) -> None:
+        self._pen.line(_oversampled(points), colour, round(OVERSAMPLING * width_px))
+
+    def _write(self, x: float, y: float, text: str, colour: str, *, centred: bool = False) -> None:
+        """Write a text with its baseline at `y`, in a white halo that sets it off from lines."""
+        self._pen.text(
+            (OVERSAMPLING * x, OVERSAMPLING * y),
+            escape_for_terminal(text),
+            fill=colour,
+            font=self._font,
+            anchor="ms" if centred else "ls",
+            stroke_width=OVERSAMPLING,
+            stroke_fill="white",
+        )
 
 
-def _area(ring: Line) -> float:
-    """Twice, and positive for land, whose coast runs clockwise."""
+def _oversampled(points: Line | Sequence[float]) -> list[float]:
+    """Return points of the scene as the flat list x, y, x, y, ... of the image's pixels."""
+    return list((OVERSAMPLING * np.ravel(points)).tolist())
+
+
+def _signed_area(ring: Line) -> float:
+    """Return a ring's area by the shoelace formula. Land runs clockwise, and comes out positive."""
     x, y = ring.T
-    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1])
+    return float(x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2

@@ -1,180 +1,290 @@
-"""A map, laid out in the points of a picture."""
+"""A scene: a map that is laid out in the pixels of a picture, ready to be drawn.
+
+There are two maps. A link map shades each link of a study by some figure. A route map shows where
+cables lie, and where they run together or cross.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from math import floor, log10
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from netavail.model.geometry.drawing import Line
 from netavail.model.geometry.globe import FlatMap
 from netavail.model.study import Study
-from netavail.report.document import Document, LinkMap
+from netavail.report.document import Document, LinkMap, Shape
+from netavail.report.maps import layers
 from netavail.report.maps.coasts import CREDIT, coasts_in
-from netavail.report.maps.frame import Frame
+from netavail.report.maps.frame import Frame, ScaleBar
 from netavail.report.maps.labels import least_zooms
 
-# By a mark's style: its colour and its width. Darker and wider is worse.
+
+class Stroke(NamedTuple):
+    """How a line is drawn."""
+
+    colour: str
+    width_px: float
+
+
+# The name of a style is also its CSS class. s0 to s4 are the shades: darker and wider is worse.
 STYLES = {
-    "s0": ("#8b99a5", 1.5),
-    "s1": ("#d9b53f", 2.5),
-    "s2": ("#e69f00", 3.5),
-    "s3": ("#d55e00", 5.0),
-    "s4": ("#8f1407", 7.0),
-    "first": ("#0072b2", 1.5),
-    "second": ("#009e73", 1.5),
-    "shared": ("#d50000", 6.0),
-    "crossing": ("#e69f00", 2.0),
+    "s0": Stroke("#8b99a5", 1.5),
+    "s1": Stroke("#d9b53f", 2.5),
+    "s2": Stroke("#e69f00", 3.5),
+    "s3": Stroke("#d55e00", 5.0),
+    "s4": Stroke("#8f1407", 7.0),
+    "first": Stroke("#0072b2", 1.5),
+    "second": Stroke("#009e73", 1.5),
+    "shared": Stroke("#d50000", 6.0),
+    "crossing": Stroke("#e69f00", 2.0),
 }
-SEA, LAND, BORDER = "#dfedf6", "#faf8f1", "#b9bfc4"
-_OF_LAYERS = {"Shared stretches": "shared", "Crossings": "crossing", "Second": "second"}
-_CROWD = 70  # nodes, above which all is drawn finer
-_ROUND_THEM, _LEAST_DEGREES = 0.25, 0.02  # what is shown beyond the stretches of two files
+SEA_COLOUR = "#dfedf6"
+LAND_COLOUR = "#faf8f1"
+BORDER_COLOUR = "#b9bfc4"
+
+_ROUTE_STYLE = "first"  # on a route map, for the layers that have no other
+_LAYER_STYLES = {
+    layers.SHARED_STRETCHES: "shared",
+    layers.CROSSINGS: "crossing",
+    layers.SECOND_ROUTE: "second",
+}
+
+_MOST_HEIGHT_PX = 620
+_TWO_FILES_HEIGHT_PX = 430  # leaves room for the tables on the same printed page
+_CROWDED_NODES = 70  # With more nodes, lines and circles are drawn at half their size.
+_MOST_MAJOR_NODES = 120  # More names than these do not fit on the whole map.
+_BOW_PX = 15  # between the middles of two parallel links
+_BOW_POINTS = 13  # enough for a smooth curve
+_CENTRING_POINTS = 1000  # So many points are enough to find the middle of a map.
+# A map of two route files reaches beyond their shared stretches by this share of their extent.
+_SURROUNDINGS_SHARE = 0.25
+_LEAST_SURROUNDINGS_DEGREES = 0.02
+
+_NodePixels = dict[str, Line]  # each node's x and y in the picture, by its name
 
 
 class Mark(NamedTuple):
+    """A link, a stretch or a crossing, as the lines and the points that are drawn for it."""
+
     name: str
-    facts: str
+    tooltip: str  # follows the name
     layer: str
-    style: str
+    style: str  # a key of `STYLES`
     lines: Sequence[Line]
     points: Sequence[Sequence[float]] = ()
-    link: int | None = None  # its number in the study
+    link_index: int | None = None  # in the study, if a click can choose this mark as a link
 
 
-class Place(NamedTuple):
+class NodeMark(NamedTuple):
+    """A node, which is drawn as a circle under its name."""
+
     name: str
     x: float
     y: float
-    zoom: float  # from which its name is shown
-    minor: bool  # no service can end there
+    least_zoom: float  # from which its name is shown
+    is_minor: bool  # No service can end there.
+
+    @property
+    def radius_px(self) -> int:
+        """The radius of its circle, on a map that is not crowded."""
+        return 2 if self.is_minor else 5
 
 
 @dataclass
 class Scene:
+    """All that a map shows. Later marks lie on top of earlier ones."""
+
     title: str
-    size: tuple[int, int]
+    width: int
+    height: int
     marks: list[Mark]
-    legend: dict[str, str]  # each label's style
-    places: list[Place] = field(default_factory=list)
+    legend: dict[str, str]  # the style of each entry, by its text
+    nodes: list[NodeMark] = field(default_factory=list)
     land: list[Line] = field(default_factory=list)
     borders: list[Line] = field(default_factory=list)
-    scale: tuple[float, str] | None = None  # if it is geographic
+    scale_bar: ScaleBar | None = None  # Only a geographic map has one.
 
     @property
-    def fineness(self) -> float:
-        return 0.5 if len(self.places) > _CROWD else 1.0
+    def mark_scale(self) -> float:
+        """The factor on the widths of lines and circles, which is smaller on a crowded map."""
+        return 0.5 if len(self.nodes) > _CROWDED_NODES else 1.0
 
     @property
-    def note(self) -> str:
-        return CREDIT if self.land else "" if self.scale else "The layout is not geographic."
+    def name_offset_px(self) -> float:
+        """How far the baseline of a node's name is above the node's centre."""
+        return 4 + 5 * self.mark_scale
 
-    def on_earth(self, frame: Frame, flat: FlatMap) -> "Scene":
-        self.land, self.borders = coasts_in(frame, flat)
-        self.scale = frame.scale_bar()
-        return self
+    @property
+    def layer_names(self) -> list[str]:
+        """The layers that a reader can switch off, from the bottom to the top."""
+        names = ["Land"] if self.land else []
+        names += dict.fromkeys(mark.layer for mark in self.marks)
+        if self.nodes:
+            names += [layers.NODES, "Names"]
+        return names
 
+    @property
+    def caption(self) -> str:
+        """The source of the coasts, or the warning that the positions mean nothing."""
+        if self.land:
+            return CREDIT
+        return "" if self.scale_bar else "The layout is not geographic."
 
-def round_classes(values: Sequence[float]) -> tuple[list[int], list[str]]:
-    """Five classes, with limits of 1 or 3 times a power of ten: each value's, and their labels."""
-    top = max(values, default=0) or 1
-    power = floor(log10(top))
-    steps = [m * 10.0**p for p in range(power - 3, power + 1) for m in (1, 3) if m * 10.0**p < top]
-    names = [f"{step:,.{max(0, -floor(log10(step) + 1e-9))}f}" for step in steps[-4:]]
-    between = (f"{low} to {high}" for low, high in zip(names, names[1:], strict=False))
-    labels = [f"up to {names[0]}", *between, f"over {names[-1]}"]
-    return np.searchsorted(steps[-4:], values).tolist(), labels
+    def add_geography(self, frame: Frame, flat_map: FlatMap) -> None:
+        """Add the land, the borders and a scale bar."""
+        self.land, self.borders = coasts_in(frame, flat_map)
+        self.scale_bar = frame.scale_bar()
 
 
 def scene_of(document: Document) -> Scene | None:
-    study = document.answer.basis.study
-    if document.map and study:
-        return link_scene(study, document.map)
-    return _ground_scene(document) if document.on_the_ground else None
+    """Return the map of a document, or None if it has none."""
+    if document.link_map and document.study:
+        return link_scene(document.study, document.link_map)
+    if document.has_route_map:
+        return _route_scene(document.study, document.shapes)
+    return None
 
 
-def link_scene(study: Study, shown: LinkMap, tallest: int = 620) -> Scene:
-    """Links take their true routes, where the study has them."""
-    drawn = study.geometry.lines if shown.geographic else {}
-    flat = {k: list(map(study.flat_map.lines, drawn[k])) for k in study.link if k in drawn}
-    points = np.concatenate([shown.positions, *(line for own in flat.values() for line in own)])
-    frame = Frame(points, tallest)
-    at = dict(zip(study.node, frame.places(shown.positions), strict=True))
-    courses = _straight(study, at) | {k: list(map(frame.places, own)) for k, own in flat.items()}
+def link_scene(study: Study, link_map: LinkMap, tallest: int = _MOST_HEIGHT_PX) -> Scene:
+    """Lay out a link map, at most `tallest` pixels high.
+
+    A link follows its cable route if the study has that, and otherwise runs from node to node.
+    """
+    flat_routes = _flat_routes(study) if link_map.geographic else {}
+    route_lines = [line for lines in flat_routes.values() for line in lines]
+    frame = Frame(np.concatenate([link_map.positions, *route_lines]), tallest)
+    node_pixels = dict(zip(study.node, frame.to_pixels(link_map.positions), strict=True))
+    lines_by_link = _direct_lines(study, node_pixels)
+    for name, lines in flat_routes.items():
+        lines_by_link[name] = [frame.to_pixels(line) for line in lines]
     marks = [
         Mark(
-            k.link,
-            facts,
-            "Carried links" if k.carried_by else "Links",
-            f"s{shade}",
-            courses[k.link],
-            link=n,
+            link.link,
+            link_map.tooltips[index],
+            layers.CARRIED_LINKS if link.carried_by else layers.LINKS,
+            f"s{link_map.shades[index]}",
+            lines_by_link[link.link],
+            link_index=index,
         )
-        for n, (k, shade, facts) in enumerate(
-            zip(study.links, shown.shades, shown.facts, strict=True)
-        )
+        for index, link in enumerate(study.links)
     ]
-    marks.sort(key=lambda mark: mark.style)  # the worst lie on top
-    legend = {label: f"s{shade}" for shade, label in enumerate(shown.legend)}
-    scene = Scene(shown.title, frame.size, marks, legend, _places(study, at))
-    return scene.on_earth(frame, study.flat_map) if shown.geographic else scene
+    marks.sort(key=lambda mark: mark.style)  # The worst links lie on top.
+    legend = {text: f"s{shade}" for shade, text in enumerate(link_map.legend)}
+    nodes = _node_marks(study, node_pixels)
+    scene = Scene(link_map.title, frame.width, frame.height, marks, legend, nodes)
+    if link_map.geographic:
+        scene.add_geography(frame, study.flat_map)
+    return scene
 
 
-def _straight(study: Study, at: dict[str, Any]) -> dict[str, list[Line]]:
-    """From node to node, but parallel links bow apart."""
-    courses = {}
-    for links in study.links_between.values():
-        a, b = at[links[0].a], at[links[0].b]
-        across = np.array([a[1] - b[1], b[0] - a[0]]) / (np.hypot(*(b - a)) or 1)
-        share = np.linspace(0, 1, 2 if len(links) == 1 else 13)[:, None]
-        for index, link in enumerate(links):
-            bow = 60 * (index - (len(links) - 1) / 2) * share * (1 - share)
-            courses[link.link] = [a + (b - a) * share + across * bow]
-    return courses
+def _cable_routes(study: Study) -> dict[str, Sequence[Line]]:
+    """Return the lines, in degrees, of each link whose route is in the study's geometry file."""
+    return {name: lines for name, lines in study.geometry.lines.items() if name in study.link}
 
 
-def _places(study: Study, at: dict[str, Any]) -> list[Place]:
-    """The names of nodes with many services and links come first."""
-    weight = Counter(end for link in study.links for end in (link.a, link.b))
-    weight.update(end for s in study.services for end in (s.source, *s.targets))
-    names, points = list(at), np.array(list(at.values())).reshape(-1, 2)
-    minor = [not study.node[name].add_drop for name in names]
-    order = sorted(range(len(names)), key=lambda n: (minor[n], -weight[names[n]]))
-    zooms = least_zooms(points, names, order, min(minor.count(False), 120))
+def _flat_routes(study: Study) -> dict[str, list[Line]]:
+    """Return the cable routes on the study's flat map."""
+    return {
+        name: list(map(study.flat_map.lines, lines)) for name, lines in _cable_routes(study).items()
+    }
+
+
+def _direct_lines(study: Study, node_pixels: _NodePixels) -> dict[str, list[Line]]:
+    """Return for each link a line from node to node. Parallel links bow apart, as parabolas."""
+    lines_by_link = {}
+    for parallel_links in study.links_between.values():
+        start = node_pixels[parallel_links[0].a]
+        end = node_pixels[parallel_links[0].b]
+        along = end - start
+        sideways = np.array([-along[1], along[0]]) / (np.hypot(*along) or 1)
+        point_count = 2 if len(parallel_links) == 1 else _BOW_POINTS
+        progress = np.linspace(0, 1, point_count)[:, None]
+        parabola = 4 * progress * (1 - progress)  # 0 at both ends, and 1 in the middle
+        middle_index = (len(parallel_links) - 1) / 2
+        for index, link in enumerate(parallel_links):
+            bow_px = _BOW_PX * (index - middle_index) * parabola
+            lines_by_link[link.link] = [start + along * progress + sideways * bow_px]
+    return lines_by_link
+
+
+def _node_marks(study: Study, node_pixels: _NodePixels) -> list[NodeMark]:
+    """Return the nodes. Those at which most links and services end are named first."""
+    end_counts = Counter(end for link in study.links for end in (link.a, link.b))
+    for service in study.services:
+        end_counts.update((service.source, *service.targets))
+    names = list(node_pixels)
+    positions = np.array(list(node_pixels.values())).reshape(-1, 2)
+    is_minor = [not study.node[name].add_drop for name in names]
+    by_importance = sorted(
+        range(len(names)), key=lambda node: (is_minor[node], -end_counts[names[node]])
+    )
+    major_count = min(is_minor.count(False), _MOST_MAJOR_NODES)
+    zooms = least_zooms(positions, names, by_importance, major_count)
     return [
-        Place(name, round(x, 1), round(y, 1), zoom, is_minor)
-        for name, (x, y), zoom, is_minor in zip(names, points.tolist(), zooms, minor, strict=True)
+        NodeMark(names[node], round(x, 1), round(y, 1), zooms[node], is_minor[node])
+        for node, (x, y) in enumerate(positions.tolist())
     ]
 
 
-def _ground_scene(document: Document) -> Scene | None:
-    study, shapes = document.answer.basis.study, document.shapes
-    links = {k: own for k, own in study.geometry.lines.items() if k in study.link} if study else {}
-    lines = [line for own in (*links.values(), *(s.lines for s in shapes)) for line in own]
-    if not lines:
+class _Projection(NamedTuple):
+    """The two steps from the Earth to a picture."""
+
+    flat_map: FlatMap
+    frame: Frame
+
+    def lines(self, lines: Sequence[Line]) -> list[Line]:
+        """Return lines of longitudes and latitudes in pixels."""
+        return [self.frame.to_pixels(self.flat_map.lines(line)) for line in lines]
+
+    def point(self, position: tuple[float, float]) -> Line:
+        """Return a latitude and a longitude as x and y in pixels."""
+        return self.frame.to_pixels(np.array(self.flat_map.point(position)))
+
+
+def _route_scene(study: Study | None, shapes: list[Shape]) -> Scene | None:
+    """Lay out the study's cable routes and these shapes, or return None if there is no line."""
+    routes = _cable_routes(study) if study else {}
+    route_shapes = [Shape(layers.LINKS, name, {}, lines) for name, lines in routes.items()]
+    shapes = route_shapes + shapes
+    if not any(shape.lines for shape in shapes):
         return None
-    shared = [line for shape in shapes if shape.layer == "Shared stretches" for line in shape.lines]
-    points = np.concatenate(lines if study or not shared else shared)
-    flat = FlatMap.around(points[:: len(points) // 1000 + 1, ::-1].tolist())
-    shown = flat.lines(points)
-    if shared and not study:  # two carriers may span a continent, and meet in one town
-        room = max(_ROUND_THEM * np.ptp(shown, axis=0).max(), _LEAST_DEGREES)
-        shown = np.array([shown.min(axis=0) - room, shown.max(axis=0) + room])
-    frame = Frame(shown, 620 if study else 430)
-
-    def placed(own: Sequence[Line]) -> list[Line]:
-        return [frame.places(flat.lines(line)) for line in own]
-
-    marks = [Mark(name, "", "Links", "first", placed(own)) for name, own in links.items()]
+    projection = _projection_for(shapes, is_of_study=study is not None)
+    marks = []
     for shape in shapes:
-        style = _OF_LAYERS.get(shape.layer.partition(":")[0], "first")
-        spots = frame.places(np.array(list(map(flat.point, shape.points))).reshape(-1, 2))
-        marks.append(Mark(shape.name, "", shape.layer, style, placed(shape.lines), spots.tolist()))
-    scene = Scene("On the ground", frame.size, marks, {mark.layer: mark.style for mark in marks})
+        style = _LAYER_STYLES.get(layers.layer_kind(shape.layer), _ROUTE_STYLE)
+        points = [projection.point(position).tolist() for position in shape.points]
+        marks.append(
+            Mark(shape.name, "", shape.layer, style, projection.lines(shape.lines), points)
+        )
+    legend = {mark.layer: mark.style for mark in marks}
+    scene = Scene("Cable routes", projection.frame.width, projection.frame.height, marks, legend)
     if study:
-        known = {node: place for node in study.node if (place := study.own_position(node))}
-        at = {node: frame.places(np.array(flat.point(place))) for node, place in known.items()}
-        scene.places = _places(study, at)
-    return scene.on_earth(frame, flat)
+        positions = {node: study.own_position(node) for node in study.node}
+        node_pixels = {
+            node: projection.point(position) for node, position in positions.items() if position
+        }
+        scene.nodes = _node_marks(study, node_pixels)
+    scene.add_geography(projection.frame, projection.flat_map)
+    return scene
+
+
+def _projection_for(shapes: list[Shape], *, is_of_study: bool) -> _Projection:
+    """Fit all lines into the picture; or, for two route files, the area where they run together.
+
+    The networks of two operators may span a continent, and meet in only one town.
+    """
+    stretches = [shape for shape in shapes if shape.layer == layers.SHARED_STRETCHES]
+    is_close_up = bool(stretches) and not is_of_study
+    in_view = stretches if is_close_up else shapes
+    points = np.concatenate([line for shape in in_view for line in shape.lines])
+    sample = points[:: len(points) // _CENTRING_POINTS + 1]
+    flat_map = FlatMap.around(sample[:, ::-1].tolist())  # It takes the latitude first.
+    flat_points = flat_map.lines(points)
+    if is_close_up:
+        extent = np.ptp(flat_points, axis=0).max()
+        room = max(_SURROUNDINGS_SHARE * extent, _LEAST_SURROUNDINGS_DEGREES)
+        flat_points = np.array([flat_points.min(axis=0) - room, flat_points.max(axis=0) + room])
+    most_height_px = _MOST_HEIGHT_PX if is_of_study else _TWO_FILES_HEIGHT_PX
+    return _Projection(flat_map, Frame(flat_points, most_height_px))

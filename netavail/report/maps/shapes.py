@@ -1,88 +1,155 @@
-"""A report as things on a map: the study's links and nodes, with the rows that are about them."""
+"""A report as shapes on the Earth: the study's links, nodes and services, with their results."""
 
 from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from netavail import limits
+from netavail.messages import message
 from netavail.model.geometry.drawing import Line
 from netavail.model.notation.routes import RouteError, read_route
 from netavail.model.problem import input_error
 from netavail.model.rows.network import Link, Service
 from netavail.model.study import Study
-from netavail.report.document import Document, Shape
+from netavail.report.document import Document, ResultTable, Shape
+from netavail.report.maps import layers
 
-_Facts = dict[tuple[str, str], dict[str, Any]]
+# The fields that say what a row is about. The first that a table has counts.
+_SUBJECT_FIELDS = ("link", "element", "service")
+# The fields that tell apart several rows about one subject, such as one for each scheme.
+_VARIANT_FIELDS = ("scheme", "protection", "value")
+
+# The output fields of each subject, by its kind and its name, such as ("link", "A-B").
+_Facts = defaultdict[tuple[str, str], dict[str, Any]]
 
 
-def lines_of(study: Study, link: Link) -> list[Line]:
-    """As drawn; or else straight, if its ends are known."""
+class MappedReport(NamedTuple):
+    """The shapes of a report, and notes on what the report has that they do not show."""
+
+    shapes: list[Shape]
+    omissions: list[str]
+
+
+def mapped_report(document: Document) -> MappedReport:
+    """Return all that has a position, each with its results. A report with none is refused."""
+    facts: _Facts = defaultdict(dict)
+    unmapped_titles = []
+    drawn_layers = {shape.layer for shape in document.shapes}
+    for table in document.tables:
+        if table.frame.empty or table.title in drawn_layers:
+            continue
+        if _can_be_mapped(table):
+            _add_facts(table, facts)
+        else:
+            unmapped_titles.append(table.title)
+
+    study = document.study
+    shapes: list[Shape] = []
+    if study and not document.customer:  # A customer sees nothing of the network.
+        shapes += _network_shapes(study, facts)
+    if study:
+        shapes += _service_shapes(study, facts, with_routes=not document.customer)
+    shapes += document.shapes
+
+    located = [shape for shape in shapes if shape.lines or shape.points]
+    if not located:
+        problem = message("report.nothing_to_map")
+        raise input_error(problem if study else problem.statement)
+    omissions: list[str] = []
+    if unmapped_titles:
+        omissions.append(message("report.tables_not_mapped", titles=unmapped_titles))
+    if len(located) < len(shapes):
+        omissions.append(message("report.no_coordinates", count=len(shapes) - len(located)))
+    return MappedReport(located, omissions)
+
+
+def _first_field(table: ResultTable, names: tuple[str, ...]) -> str:
+    """Return the first of these fields that a table has, or "" if it has none of them."""
+    return next((name for name in names if name in table.frame), "")
+
+
+def _can_be_mapped(table: ResultTable) -> bool:
+    """Return whether a table has one row for each subject, or for each subject and variant."""
+    subject_field = _first_field(table, _SUBJECT_FIELDS)
+    if not subject_field:
+        return False
+    if table.frame[subject_field].is_unique:
+        return True
+    variant_field = _first_field(table, _VARIANT_FIELDS)
+    return bool(variant_field) and not table.frame.duplicated([subject_field, variant_field]).any()
+
+
+def _add_facts(table: ResultTable, facts: _Facts) -> None:
+    """Add each row to the facts of its subject. A fact from an earlier table is not replaced.
+
+    Where a subject has several rows, their fields are named like "minutes_per_year (1+1)".
+    """
+    subject_field = _first_field(table, _SUBJECT_FIELDS)
+    variant_field = _first_field(table, _VARIANT_FIELDS)
+    has_variants = not table.frame[subject_field].is_unique
+    for row in table.rows():
+        kind = subject_field
+        name = row.pop(subject_field)
+        if subject_field == "element":
+            kind, name = name.split(" ", 1)
+        suffix = f" ({row.pop(variant_field)})" if has_variants else ""
+        for field, value in row.items():
+            facts[kind, name].setdefault(field + suffix, value)
+
+
+def _network_shapes(study: Study, facts: _Facts) -> Iterator[Shape]:
+    """Yield a shape for each link and each node, even for those that have no position."""
+    for link in study.links:
+        inputs = {"from": link.a, "to": link.b, "length_km": link.km, "cable": link.cable}
+        link_facts = inputs | facts["link", link.link]
+        yield Shape(layers.LINKS, link.link, link_facts, _link_lines(study, link))
+    for node in study.node:
+        position = study.position(node)
+        yield Shape(layers.NODES, node, facts["node", node], points=[position] if position else [])
+
+
+def _service_shapes(study: Study, facts: _Facts, *, with_routes: bool) -> Iterator[Shape]:
+    """Yield a shape for each service that has facts: its routes if possible, or else its ends."""
+    names = [name for kind, name in facts if kind == "service" and name in study.service]
+    for index, name in enumerate(names):
+        service = study.service[name]
+        service_facts = facts["service", name]
+        lines = []
+        if with_routes and index < limits.MAPPED_SERVICES:
+            lines = _route_lines(study, service, service_facts)
+        if lines:
+            yield Shape(layers.SERVICES, name, service_facts, lines)
+        else:
+            positions = map(study.position, (service.source, *service.targets))
+            yield Shape(layers.SERVICES, name, service_facts, points=list(filter(None, positions)))
+
+
+def _link_lines(study: Study, link: Link) -> list[Line]:
+    """Return a link's cable route, or else a straight line if both its ends have a position."""
     if link.link in study.geometry.lines:
         return list(study.geometry.lines[link.link])
-    a, b = study.position(link.a), study.position(link.b)
-    return [np.array([a[::-1], b[::-1]])] if a and b else []
+    start = study.position(link.a)
+    end = study.position(link.b)
+    if not start or not end:
+        return []
+    return [np.array([start[::-1], end[::-1]])]  # A line has the longitude first.
 
 
-def shapes_of(document: Document) -> tuple[list[Shape], list[str]]:
-    """The shapes, and what the report has that they lack."""
-    study, (facts, left_out) = document.answer.basis.study, _facts(document)
-    shapes = list(_of_study(study, facts, for_customer=bool(document.customer))) if study else []
-    shapes += document.shapes
-    placed = [shape for shape in shapes if shape.lines or shape.points]
-    if not placed:
-        remedy = "Give the nodes a latitude and a longitude, or the study a geometry file."
-        raise input_error("Nothing in this report has a place on a map.", remedy if study else "")
-    said = [f"These tables are not on the map: {', '.join(left_out)}."] if left_out else []
-    if lost := len(shapes) - len(placed):
-        said.append(f"{lost:,} nodes, links or services have no coordinates, and are not on it.")
-    return placed, said
+def _route_lines(study: Study, service: Service, service_facts: dict[str, Any]) -> list[Line]:
+    """Return the lines of the links on a service's working and backup routes, each link once.
 
-
-def _facts(document: Document) -> tuple[_Facts, list[str]]:
-    """A table can be mapped if it has one row for each link, element or service."""
-    facts: _Facts = defaultdict(dict)
-    drawn, left_out = {shape.layer for shape in document.shapes}, []
-    for table in (t for t in document.tables if not t.frame.empty and t.title not in drawn):
-        key = next((name for name in ("link", "element", "service") if name in table.frame), None)
-        by = next((name for name in ("scheme", "protection", "value") if name in table.frame), "")
-        repeats = key is not None and not table.frame[key].is_unique
-        if key is None or (repeats and (not by or table.frame.duplicated([key, by]).any())):
-            left_out.append(table.title)
-            continue
-        for row in table.rows():
-            kind, name = row.pop(key).split(" ", 1) if key == "element" else (key, row.pop(key))
-            ending = f" ({row.pop(by)})" if repeats else ""
-            for column, value in row.items():
-                facts[kind, name].setdefault(column + ending, value)
-    return facts, left_out
-
-
-def _of_study(study: Study, facts: _Facts, for_customer: bool) -> Iterator[Shape]:
-    """A customer sees where their services end, and nothing of the network."""
-    for link in () if for_customer else study.links:
-        own = {"from": link.a, "to": link.b, "length_km": link.km, "cable": link.cable}
-        yield Shape("Links", link.link, own | facts["link", link.link], lines_of(study, link))
-    for node in () if for_customer else study.node:
-        points = list(filter(None, [study.position(node)]))
-        yield Shape("Nodes", node, facts["node", node], points=points)
-    names = [name for kind, name in list(facts) if kind == "service" and name in study.service]
-    for number, name in enumerate(names):
-        service, row = study.service[name], facts["service", name]
-        routed = number < limits.MAPPED_SERVICES and not for_customer
-        lines = _routes(study, service, row) if routed else []
-        ends = [at for end in (service.source, *service.targets) if (at := study.position(end))]
-        yield Shape("Services", name, row, lines, [] if lines else ends)
-
-
-def _routes(study: Study, service: Service, row: dict[str, Any]) -> list[Line]:
-    texts = [text for key in ("working", "backup") for text in (row.get(key) or "").split("; ")]
+    The routes are read from the service's row. If it has none that can be read, there are no lines.
+    """
+    route_texts = []
+    for field in ("working", "backup"):
+        route_texts += (service_facts.get(field) or "").split("; ")
     try:
-        routes = [read_route(study, service, text) for text in texts if text]
+        routes = [read_route(study, service, text) for text in route_texts if text]
     except RouteError:
         return []
-    links = dict.fromkeys(name for route in routes for name in route.links)
-    return [line for name in links for line in lines_of(study, study.link[name])]
+    link_names = dict.fromkeys(name for route in routes for name in route.links)
+    return [line for name in link_names for line in _link_lines(study, study.link[name])]
