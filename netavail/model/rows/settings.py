@@ -26,14 +26,6 @@ from netavail.model.schemes import SCHEMES
 _SECONDS_PER_HOUR = 3600
 _SECONDS_PER_DAY = 86400
 
-# The measures of availability, and the down time that each counts.
-MEASURES = {
-    "operational": "active repair, logistics and planned work",
-    "achieved": "active repair and planned work",
-    "inherent": "active repair only",
-    "unplanned": "active repair and logistics, without planned work",
-}
-
 
 def _default_bom(column_in_words: str, use: Use = ALWAYS) -> Any:
     """Declare the setting that names a bill of material (BOM) for the empty cells of a column."""
@@ -65,7 +57,11 @@ class _InputSettings(Row):
         "text", "The code page of CSV files that are not in Unicode, such as cp1250.", use=NEVER
     )
     measure: str = column(
-        "choice", "Which down time counts.", choices=tuple(MEASURES), default="operational"
+        "choice",
+        "Which down time counts. operational: repair, logistics and planned work; achieved: repair "
+        "and planned work; inherent: repair only; unplanned: repair and logistics.",
+        choices=("operational", "achieved", "inherent", "unplanned"),
+        default="operational",
     )
     default_cable: str | None = column(
         "name", "The cable to use where a link's or a risk's cable is empty.", refers_to="Catalog"
