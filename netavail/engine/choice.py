@@ -1,155 +1,85 @@
-"""Choosing a method for each structure, and making the solvers.
+"""Making the solvers for many structures. `solve` is the way into the engine.
 
-`choose_method` is the whole choice. Structures that go to the frontier method are then solved
-together, since one set of states serves all that are on the same graph. Whatever a method cannot
-take within its budget is split into cases, which works for any structure.
+`method_choice.py` picks a method for each structure. The structures are then solved in batches,
+since one set of frontier states serves all that are on the same graph. Whatever a method cannot
+take within its budget is split into *cases* (`Factoring`), which works for any structure.
+
+A structure's *row* is its index. `q` is each element's probability of being down. A connection with
+several targets is *multi-homed*, and its targets are its *homes*.
 """
 
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from netavail import limits
-from netavail.engine.cuts.cut_sets import FirstOrder, cut_sets
-from netavail.engine.frontier.all_joined import AllJoined, spans_all
+from netavail.engine.cuts.cut_sets import cut_sets
+from netavail.engine.cuts.first_order import FirstOrder
+from netavail.engine.frontier.all_terminal import AllTerminal, needs_every_vertex
 from netavail.engine.frontier.multi_homed import MultiHomed
 from netavail.engine.frontier.multipoint import Multipoint, Star
 from netavail.engine.frontier.solver import Frontier, as_connection, with_one_target
-from netavail.engine.limited import element_order, solve_limited
+from netavail.engine.method_choice import (
+    ByDiagram,
+    ByFactoring,
+    ByFrontier,
+    ByMultipointFrontier,
+    Method,
+    PlainGraphs,
+    WithinLimits,
+    choose_method,
+)
 from netavail.engine.paths.known_paths import KnownPaths
 from netavail.engine.solution import Solution
-from netavail.engine.structures import path_sets
-from netavail.engine.structures.composite import Formula, formula_of, plain_graph
 from netavail.engine.structures.diagram import Diagrams
 from netavail.engine.structures.factoring import Factoring
+from netavail.engine.structures.path_sets import Terms
 from netavail.engine.structures.structure import (
-    NEVER_UP,
     Array,
-    Composite,
     Connection,
     ElementSet,
+    Flags,
     Graph,
+    Indices,
     Progress,
-    Stages,
     Structure,
     TooLarge,
     incidence,
     no_progress,
 )
+from netavail.engine.within_limits import element_order, solve_within_limits
 
-_FEW_PATHS = 4  # inclusion-exclusion over so many can be checked by hand
-_FEW_HOMES = 3  # with more homes or sources than these, a set of homes gets states of its own
-_FEW_SOURCES = 6
-_FEW_TIES = 12  # the states can remember that many elements through the whole sweep
-_FAIR = 1e-6  # a relative error that shows in no table; cases for many services aim no finer
-_FEWEST_CASES = 2000
+# With more homes than this, or with more connections, a set of homes gets states of its own.
+_FEW_HOMES = 3
+_FEW_CONNECTIONS = 6
+# The frontier states can remember so many shared elements through the whole sweep.
+_FEW_DISTANT_TIES = 12
+# If more structures than this are split into cases, they aim at no finer a relative error.
+_FEW_FACTORED = 6
+_COARSE_TOLERANCE = 1 / 10**limits.SHARED_CASES_DIGITS
+
+_PREPARING = "Preparing the calculation"
+_FACTORING = "Going through cases of failures"
 
 
 class BeyondMethod(Exception):
-    """A structure, given by its row, is beyond the method."""
+    """The structure in this `row` is too large for the method."""
 
     def __init__(self, row: int) -> None:
         super().__init__(row)
         self.row = row
 
 
-class ByDiagram(NamedTuple):
-    """Listed routes, for a decision diagram. Paths that are few also get inclusion-exclusion."""
+class _Goal(NamedTuple):
+    """What the solvers aim at. The fields are the last four arguments of each frontier solver."""
 
-    stages: Stages
-    formula: Formula = ()
-    with_terms: bool = False
-
-
-class ByFrontier(NamedTuple):
-    """Any route from a source to one of its targets."""
-
-    connection: Connection
-
-
-class ByMultipointFrontier(NamedTuple):
-    """Any routes from a source to several ends."""
-
-    graph: Graph
-    star: Star
-
-
-class WithinLimits(NamedTuple):
-    """Any route within a length or a number of hops."""
-
-    connection: Connection
-
-
-class ByFactoring(NamedTuple):
-    """What no other method takes."""
-
-
-Method = ByDiagram | ByFrontier | ByMultipointFrontier | WithinLimits | ByFactoring
-PlainGraphs = dict[Graph, Graph | None]  # each graph with its gates written out as edges
-
-
-def choose_method(
-    structure: Structure, asked_for: str, failing: ElementSet, plain_graphs: PlainGraphs
-) -> Method:
-    """Return the quickest exact method for a structure, unless the user has asked for another."""
-    if isinstance(structure, Connection) and not _is_joined(structure):
-        structure = NEVER_UP
-    if asked_for == "path-sets":
-        paths = path_sets.minimal_paths(structure, failing)
-        return ByDiagram((tuple(paths),), with_terms=True)
-    if isinstance(structure, Composite):
-        return _method_for_composite(structure, failing, plain_graphs)
-    if not isinstance(structure, Connection):
-        if asked_for == "frontier" and all(structure):
-            return ByFrontier(as_connection(structure))
-        stages = _only_failing(structure, failing)
-        return ByDiagram(stages, with_terms=len(stages) == 1 and len(stages[0]) <= _FEW_PATHS)
-    if structure.limited:
-        return WithinLimits(structure)
-    if structure.graph.tangled:
-        return _method_for_composite(Composite(1, [structure]), failing, plain_graphs)
-    return ByFrontier(structure)
-
-
-def _method_for_composite(
-    composite: Composite, failing: ElementSet, plain_graphs: PlainGraphs
-) -> Method:
-    """Prefer the frontier method if all parts are on one graph; then a diagram; last, cases."""
-    legs = [part for part in composite.parts if isinstance(part, Connection) and not part.limited]
-    starts = {(leg.graph, leg.source, leg.series) for leg in legs}
-    if len(legs) == len(composite.parts) and len(starts) == 1:
-        first = legs[0]
-        if first.graph not in plain_graphs:
-            plain_graphs[first.graph] = plain_graph(first.graph, composite.gates, failing)
-        graph = plain_graphs[first.graph]
-        if graph and first.series.isdisjoint(graph.edges_with):
-            joined = list(filter(_is_joined, (replace(leg, graph=graph) for leg in legs)))
-            if len(joined) < composite.needed:
-                return ByDiagram(NEVER_UP, with_terms=True)
-            if len(legs) == 1:
-                return ByFrontier(joined[0])
-            if all(len(leg.targets) == 1 for leg in joined):
-                ends = frozenset(min(leg.targets) for leg in joined)
-                star = Star(first.source, ends, composite.needed, first.series)
-                return ByMultipointFrontier(graph, star)
-    try:
-        stages, formula = formula_of(composite)
-    except TooLarge:
-        return ByFactoring()
-    return ByDiagram(_only_failing(stages, failing), formula)
-
-
-class Accuracy(NamedTuple):
-    """Error bounds are to be within the `tolerance` at the probabilities `q`."""
-
-    q: Array
-    tolerance: float
-    budget: int
+    q: Array  # the probabilities at which the error bounds must hold
+    tolerance: float  # relative
+    budget: int  # of frontier states
     progress: Progress
 
 
@@ -163,46 +93,54 @@ def solve(
     cut_order: int = 3,
     progress: Progress = no_progress,
 ) -> Solution:
-    """Return a solution for the structures, whose bounds hold at the probabilities `q`.
+    """Return a solution with a row for each structure, whose bounds hold at the probabilities `q`.
 
     `method` is auto, path-sets, frontier or first-order. Elements whose q is 0 are taken never to
-    fail. Raises `BeyondMethod` for the first structure that is beyond the method.
+    fail. `tolerance` is the relative error to aim at, within a `budget` of frontier states. Where
+    the first-order method cannot list all cut sets, it takes those of up to `cut_order` elements.
+
+    Raises `BeyondMethod` for the first structure that is too large for the method.
     """
+    failing = frozenset(np.flatnonzero(q).tolist())
     if method == "first-order":
-        return _solve_to_first_order(structures, q, cut_order, progress)
-    builder = _SolutionBuilder(structures, Accuracy(q, tolerance, budget, progress))
+        return _solve_to_first_order(structures, failing, len(q), cut_order, progress)
+    builder = _SolutionBuilder(structures, failing, _Goal(q, tolerance, budget, progress))
     plain_graphs: PlainGraphs = {}
     for row, structure in enumerate(structures):
-        progress("Solving", row / len(structures))
+        progress(_PREPARING, row / len(structures))
         try:
-            chosen = choose_method(structure, method, builder.failing, plain_graphs)
-            builder.take(row, chosen, may_fall_back=method != "path-sets")
+            chosen = choose_method(structure, method, failing, plain_graphs)
+            builder.add(row, chosen, may_fall_back=method != "path-sets")
         except TooLarge:
             raise BeyondMethod(row) from None
     return builder.finish()
 
 
 def _solve_to_first_order(
-    structures: Sequence[Structure], q: Array, cut_order: int, progress: Progress
+    structures: Sequence[Structure],
+    failing: ElementSet,
+    element_count: int,
+    cut_order: int,
+    progress: Progress,
 ) -> Solution:
+    """Return a solution that sums over each structure's cut sets. Raises `BeyondMethod`."""
     solution = Solution(len(structures), "first-order")
-    failing = frozenset(np.flatnonzero(q).tolist())
     for row, structure in enumerate(structures):
-        progress("Solving", row / len(structures))
+        progress(_PREPARING, row / len(structures))
         try:
-            found = cut_sets(structure, failing, cut_order)
+            row_cut_sets = cut_sets(structure, failing, cut_order)
         except TooLarge:
             raise BeyondMethod(row) from None
-        if not found.cuts and found.order is not None:
+        # If the search ended before its first cut set, the sum would be a false 0.
+        if not row_cut_sets.cuts and row_cut_sets.order is not None:
             raise BeyondMethod(row)
-        solution.cut_sets.append(found)
+        solution.cut_sets.append(row_cut_sets)
     if structures:
-        solution.add(range(len(structures)), FirstOrder(solution.cut_sets, len(q)))
+        solution.add(range(len(structures)), FirstOrder(solution.cut_sets, element_count))
     return solution
 
 
-@dataclass(frozen=True)
-class _SameStates:
+class _FrontierKey(NamedTuple):
     """Connections share frontier states if they have the same graph, and the same set of homes."""
 
     graph: Graph
@@ -212,178 +150,202 @@ class _SameStates:
 class _SolutionBuilder:
     """Collects the structures by their method, and makes one solver for each batch."""
 
-    def __init__(self, structures: Sequence[Structure], aim: Accuracy) -> None:
-        self.failing = frozenset(np.flatnonzero(aim.q).tolist())
+    def __init__(self, structures: Sequence[Structure], failing: ElementSet, goal: _Goal) -> None:
         self._structures = structures
-        self._aim = aim
+        self._failing = failing
+        self._goal = goal
         self._solution = Solution(len(structures))
-        self._diagrams = Diagrams(len(aim.q))
-        self._diagram_rows: list[int] = []
-        self._connections: dict[_SameStates, dict[int, Connection]] = defaultdict(dict)
-        self._stars: dict[Graph, dict[int, Star]] = defaultdict(dict)
-        self._case_rows: list[int] = []
         self._element_order = cache(element_order)
-        self._witnesses = KnownPaths()
+        self._known_paths = KnownPaths()
+        # The batches. Connections and stars are kept by their row.
+        self._diagrams = Diagrams(len(goal.q))
+        self._diagram_rows: list[int] = []
+        self._connections: dict[_FrontierKey, dict[int, Connection]] = defaultdict(dict)
+        self._stars: dict[Graph, dict[int, Star]] = defaultdict(dict)
+        self._rows_to_factor: list[int] = []
 
-    def take(self, row: int, method: Method, *, may_fall_back: bool = False) -> None:
-        """Put a structure into its method's batch."""
+    def add(self, row: int, method: Method, *, may_fall_back: bool = False) -> None:
+        """Put a structure into its method's batch, or solve it now if the method has no batches.
+
+        If its diagram is too large, it goes to another method if it may, or TooLarge is raised.
+        """
         match method:
             case ByDiagram():
-                self._take_diagram(row, method, may_fall_back=may_fall_back)
+                try:
+                    self._add_diagram(row, method)
+                except TooLarge:
+                    if not may_fall_back:
+                        raise
+                    self.add(row, _in_place_of_diagram(self._structures[row]))
             case ByFrontier(connection):
                 homes = connection.targets if len(connection.targets) > 1 else frozenset()
-                self._connections[_SameStates(connection.graph, homes)][row] = connection
+                self._connections[_FrontierKey(connection.graph, homes)][row] = connection
             case ByMultipointFrontier(graph, star):
                 self._stars[graph][row] = star
             case WithinLimits(connection):
-                self._add_limited(row, connection)
+                self._solve_within_limits(row, connection)
             case ByFactoring():
-                self._case_rows.append(row)
+                self._rows_to_factor.append(row)
 
     def finish(self) -> Solution:
-        """Solve the batches."""
+        """Solve the batches, and return the solution. Cases come last: the others add to them."""
         if self._diagram_rows:
             self._solution.add(self._diagram_rows, self._diagrams)
-        self._add_rare_homes()
-        for states, connections in self._connections.items():
-            self._add_frontier(states, connections)
+        self._solve_rare_homes()
+        for key, connections in self._connections.items():
+            self._solve_connections(key, connections)
         for graph, stars in self._stars.items():
-            self._add_multipoint(graph, stars)
-        for done, row in enumerate(self._case_rows):
-            self._aim.progress("Splitting into cases", done / len(self._case_rows))
-            self._add_cases(row, self._cases(row, among=len(self._case_rows)))
+            self._solve_stars(graph, stars)
+        for done, row in enumerate(self._rows_to_factor):
+            self._goal.progress(_FACTORING, done / len(self._rows_to_factor))
+            self._record_cases(row, self._factor(row, sharing_budget=len(self._rows_to_factor)))
         return self._solution
 
-    def _take_diagram(self, row: int, method: ByDiagram, *, may_fall_back: bool) -> None:
-        try:
-            terms = path_sets.Terms(method.stages[0]) if method.with_terms else None
-            self._diagrams.add(method.stages, formula=method.formula)
-        except TooLarge:
-            if not may_fall_back:
-                raise
-            structure = self._structures[row]
-            if isinstance(structure, tuple):
-                self.take(row, ByFrontier(as_connection(structure)))
-            else:
-                self.take(row, ByFactoring())
-            return
+    def _add_diagram(self, row: int, method: ByDiagram) -> None:
+        """Add a structure to the diagrams, with its terms if it gets any. Raises TooLarge."""
+        terms = Terms(method.stages[0]) if method.with_terms else None
+        self._diagrams.add(method.stages, formula=method.formula)
         self._diagram_rows.append(row)
-        self._solution.methods[row] = "diagram" if terms is None else "path-sets"
-        if terms is not None:
+        if terms is None:
+            self._solution.methods[row] = "diagram"
+        else:
+            self._solution.methods[row] = "path-sets"
             self._solution.terms[row] = terms
 
-    def _add_limited(self, row: int, connection: Connection) -> None:
+    def _solve_within_limits(self, row: int, connection: Connection) -> None:
+        """Solve a connection that has a limit on length or hops, and enter it in the solution."""
         order = self._element_order(connection.graph)
-        aim = self._aim
-        solver, bound = solve_limited(connection, order, self.failing, aim.q, aim.tolerance)
+        solver, bound = solve_within_limits(
+            connection, order, self._failing, self._goal.q, self._goal.tolerance
+        )
         self._solution.add([row], solver)
         self._solution.methods[row] = "bounds" if bound else "diagram"
         self._solution.bound[row] = bound
 
-    def _add_swept(
-        self, rows: list[int], solver: Frontier | MultiHomed | AllJoined | Multipoint
+    def _solve_rare_homes(self) -> None:
+        """Solve together, on each graph, the sets of homes that few connections have.
+
+        Those that are solved leave their batches. If that is too large, they stay, and each set of
+        homes gets states of its own after all.
+        """
+        rare_keys: dict[Graph, list[_FrontierKey]] = defaultdict(list)
+        for key, connections in self._connections.items():
+            if 1 < len(key.homes) <= _FEW_HOMES and len(connections) <= _FEW_CONNECTIONS:
+                rare_keys[key.graph].append(key)
+        for keys in rare_keys.values():
+            if len(keys) == 1:
+                continue
+            connections = {}
+            for key in keys:
+                connections |= self._connections[key]
+            with suppress(TooLarge):
+                solver = MultiHomed(list(connections.values()), *self._goal)
+                self._record_frontier(list(connections), solver)
+                for key in keys:
+                    del self._connections[key]
+
+    def _solve_connections(self, key: _FrontierKey, connections: dict[int, Connection]) -> None:
+        """Solve connections that share their frontier states. Raises `BeyondMethod`.
+
+        Elements that tie distant edges together use up the states, but hardly add to the cases. So
+        a graph with many of them may be split into cases instead.
+        """
+        graph = key.graph
+        batch = connections.values()
+        ends = np.array([(connection.source, min(connection.targets)) for connection in batch])
+        if key.homes:
+            graph = with_one_target(graph, key.homes)
+            ends[:, 1] = graph.vertex_count - 1  # the vertex that stands for all homes
+        series = incidence([connection.series for connection in batch], len(self._goal.q))
+        try:
+            frontier = Frontier(graph, ends, series, *self._goal)
+        except TooLarge:
+            if not _has_many_distant_ties(graph):
+                raise BeyondMethod(next(iter(connections))) from None
+            self._rows_to_factor += connections
+            return
+        rows = np.array(list(connections))
+        if _has_many_distant_ties(graph):
+            not_factored = np.flatnonzero(~self._factor_where_better(rows, frontier))
+            frontier.keep(not_factored)
+            rows = rows[not_factored]
+        if len(rows):
+            self._record_frontier(rows.tolist(), frontier)
+
+    def _factor_where_better(self, rows: Indices, frontier: Frontier) -> Flags:
+        """Try cases for the rows whose frontier bound is wide, and enter those that are narrower.
+
+        Return which of the rows have been entered so.
+        """
+        # Cases may aim at only the coarse tolerance, so they must have ten times that to gain.
+        acceptable_error = max(self._goal.tolerance, 10 * _COARSE_TOLERANCE)
+        too_wide = np.flatnonzero(frontier.bound > acceptable_error * frontier.least_unavailability)
+        is_factored = np.zeros(len(rows), bool)
+        losses = 0
+        for done, index in enumerate(too_wide.tolist()):
+            self._goal.progress(_FACTORING, done / len(too_wide))
+            cases = self._factor(rows[index], sharing_budget=len(too_wide))
+            if cases.bound < frontier.bound[index]:
+                self._record_cases(rows[index], cases)
+                is_factored[index] = True
+                continue
+            losses += 1
+            if losses > is_factored.sum() + 2:  # Cases clearly lose more often than they win.
+                break
+        return is_factored
+
+    def _solve_stars(self, graph: Graph, stars: dict[int, Star]) -> None:
+        """Solve the sources of a graph that need several ends. What is too large goes to cases."""
+        other_stars = {}
+        for row, star in stars.items():
+            if not needs_every_vertex(graph, star, self._failing):
+                other_stars[row] = star
+                continue
+            try:
+                self._record_frontier([row], AllTerminal(graph, star, *self._goal))
+            except TooLarge:
+                self._rows_to_factor.append(row)
+        if not other_stars:
+            return
+        try:
+            solver = Multipoint(graph, list(other_stars.values()), *self._goal)
+            self._record_frontier(list(other_stars), solver)
+        except TooLarge:
+            self._rows_to_factor += other_stars
+
+    def _factor(self, row: int, *, sharing_budget: int) -> Factoring:
+        """Split one structure into cases. `sharing_budget` is how many structures are split."""
+        share = max(limits.FEWEST_CASES, limits.ALL_CASES // sharing_budget)
+        budget = min(limits.FACTORED_CASES, share)
+        tolerance = self._goal.tolerance
+        if sharing_budget > _FEW_FACTORED:
+            tolerance = max(tolerance, _COARSE_TOLERANCE)
+        return Factoring(self._structures[row], self._goal.q, tolerance, self._known_paths, budget)
+
+    def _record_frontier(
+        self, rows: list[int], solver: Frontier | MultiHomed | AllTerminal | Multipoint
     ) -> None:
-        """Add one of the solvers that sweep a frontier over the graph."""
+        """Enter a solver of the frontier method in the solution, with its bounds and its cost."""
         self._solution.add(rows, solver)
         self._solution.bound[rows] = solver.bound
         self._solution.gradient_cost += solver.gradient_cost
         for row in rows:
             self._solution.methods[row] = "frontier"
 
-    def _add_rare_homes(self) -> None:
-        """Solve together the sets of homes that are too rare for states of their own."""
-        rare_on: dict[Graph, list[_SameStates]] = defaultdict(list)
-        for states, connections in self._connections.items():
-            if 1 < len(states.homes) <= _FEW_HOMES and len(connections) <= _FEW_SOURCES:
-                rare_on[states.graph].append(states)
-        for rare in rare_on.values():
-            if len(rare) == 1:
-                continue
-            connections = {}
-            for states in rare:
-                connections |= self._connections[states]
-            with suppress(TooLarge):
-                self._add_swept(
-                    list(connections), MultiHomed(list(connections.values()), *self._aim)
-                )
-                for states in rare:
-                    del self._connections[states]
-
-    def _add_frontier(self, states: _SameStates, connections: dict[int, Connection]) -> None:
-        graph = states.graph
-        ends = np.array([(each.source, min(each.targets)) for each in connections.values()])
-        if states.homes:
-            ends[:, 1] = len(graph.passing)
-            graph = with_one_target(graph, states.homes)
-        series = incidence([each.series for each in connections.values()], len(self._aim.q))
-        try:
-            frontier = Frontier(graph, ends, series, *self._aim)
-        except TooLarge:
-            if not _has_distant_ties(graph):
-                raise BeyondMethod(next(iter(connections))) from None
-            self._case_rows += connections
-            return
-        rows = np.array(list(connections))
-        if _has_distant_ties(graph):
-            (kept,) = np.nonzero(~self._add_cases_where_better(rows, frontier))
-            frontier.keep(kept)
-            rows = rows[kept]
-        if len(rows):
-            self._add_swept(rows.tolist(), frontier)
-
-    def _add_cases_where_better(self, rows: Array, frontier: Frontier) -> Array:
-        """Return for which rows cases gave a narrower bound than the frontier, and replaced it.
-
-        Elements that tie distant edges use up the states, but hardly add to the cases.
-        """
-        too_wide = max(self._aim.tolerance, 10 * _FAIR) * frontier.least
-        (rough,) = np.nonzero(frontier.bound > too_wide)
-        better = np.zeros(len(rows), bool)
-        for tried, index in enumerate(rough.tolist(), 1):
-            self._aim.progress("Splitting into cases", (tried - 1) / len(rough))
-            cases = self._cases(rows[index], among=len(rough))
-            if cases.bound < frontier.bound[index]:
-                self._add_cases(rows[index], cases)
-                better[index] = True
-            elif tried > 2 * better.sum() + 2:  # they lose more often than they win
-                break
-        return better
-
-    def _add_multipoint(self, graph: Graph, stars: dict[int, Star]) -> None:
-        spanning = [row for row, star in stars.items() if spans_all(graph, star, self.failing)]
-        for row in spanning:
-            try:
-                self._add_swept([row], AllJoined(graph, stars[row], *self._aim))
-            except TooLarge:
-                self._case_rows.append(row)
-        if others := [row for row in stars if row not in spanning]:
-            try:
-                self._add_swept(others, Multipoint(graph, [stars[r] for r in others], *self._aim))
-            except TooLarge:
-                self._case_rows += others
-
-    def _cases(self, row: int, *, among: int) -> Factoring:
-        """Split one structure into cases. So many structures share the budget."""
-        budget = min(limits.FACTORED_CASES, max(_FEWEST_CASES, limits.ALL_CASES // among))
-        tolerance = self._aim.tolerance
-        if among > _FEW_SOURCES:
-            tolerance = max(tolerance, _FAIR)
-        return Factoring(self._structures[row], self._aim.q, tolerance, self._witnesses, budget)
-
-    def _add_cases(self, row: int, cases: Factoring) -> None:
+    def _record_cases(self, row: int, cases: Factoring) -> None:
+        """Enter a structure's cases in the solution, with their bound."""
         self._solution.add([row], cases)
         self._solution.methods[row] = "bounds"
         self._solution.bound[row] = cases.bound
 
 
-def _only_failing(stages: Stages, failing: ElementSet) -> Stages:
-    return tuple(tuple(needs & failing for needs in stage) for stage in stages)
+def _in_place_of_diagram(structure: Structure) -> Method:
+    """Return the method for a structure whose decision diagram has proved too large."""
+    if isinstance(structure, tuple):
+        return ByFrontier(as_connection(structure))
+    return ByFactoring()
 
 
-def _is_joined(connection: Connection) -> bool:
-    component = connection.graph.component
-    return any(component[target] == component[connection.source] for target in connection.targets)
-
-
-def _has_distant_ties(graph: Graph) -> bool:
-    return len(graph.shared) - len(graph.hub) > _FEW_TIES
+def _has_many_distant_ties(graph: Graph) -> bool:
+    """Return whether many elements are shared by edges that do not all meet at one vertex."""
+    return len(graph.shared) - len(graph.hub) > _FEW_DISTANT_TIES

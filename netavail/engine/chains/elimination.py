@@ -1,116 +1,188 @@
 """Steady state and passage times of a Markov chain, without a single subtraction.
 
-This is the method of Grassmann, Taksar and Heyman: states are eliminated one by one, and a
-state's rate of leaving is always the sum of its remaining rates. Small probabilities keep their
-digits however far apart the rates are. States go in reverse Cuthill-McKee order, a block at a
-time, and only those next to an eliminated one are held densely.
+A chain is given by its `rates`: a sparse matrix with the rate from state i to state j in row i and
+column j, and no diagonal. Times are in the unit of those rates.
+
+This is the method of Grassmann, Taksar and Heyman. States are eliminated one by one: the rates into
+a state are passed on to where it leads. A state's rate of leaving is always the sum of its
+remaining rates, so small probabilities keep their digits however far apart the rates are.
+
+States go in reverse Cuthill-McKee order, a block at a time. Only the block's *front* is held as a
+dense matrix: its own states, and the later states that touch an eliminated one.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse  # its csgraph is slow to import, and loads on first use
 from scipy.sparse import csr_array
 
 from netavail import limits
-from netavail.engine.structures.structure import Array, TooLarge
+from netavail.engine.structures.structure import Array, Flags, Probabilities, TooLarge
 
-_BLOCK = 96
+_BLOCK_SIZE = 96  # states; enough for one matrix product to do most of a block's work
+_RESCALE_ABOVE = 1e100  # Weights are scaled down from here, long before they could overflow.
 
 
 class _Block(NamedTuple):
+    """Some eliminated states, with their rates at the moment when each was eliminated.
+
+    Row k of each array belongs to the state front[k], and column j to the state front[j]. Only the
+    columns after k count, since the earlier states were gone by then.
+    """
+
     front: Array  # the block's states, then the later ones that they touch
-    rows: Array  # each state's rates to later states
-    columns: Array  # later states' rates to each state, over its rate of leaving
-    leaving: Array
+    outflow: Array  # the rate from the row's state to the column's
+    inflow: Array  # the rate from the column's state to the row's, over the row's `leaving`
+    leaving: Array  # the sum of the outflow, and of the rate of exit from the chain
 
 
 def _eliminate(rates: csr_array, exits: Array) -> tuple[Array, list[_Block]]:
+    """Eliminate all states, and return their order and the blocks. Raises TooLarge.
+
+    `exits` is each state's rate of leaving the chain altogether. The blocks number the states by
+    their position in the order.
+    """
     order = sparse.csgraph.reverse_cuthill_mckee(csr_array(rates + rates.T), symmetric_mode=True)
-    rates, exits = rates[order][:, order], exits[order].astype(float)
-    into = csr_array(rates.T)
-    blocks, rest, held = [], np.zeros(0, int), np.zeros((0, 0))
-    for start in range(0, len(order), _BLOCK):
-        stop = min(start + _BLOCK, len(order))
-        size, outward, inward = stop - start, rates[start:stop], into[start:stop]
-        front = np.unique(
-            np.concatenate([np.arange(start, stop), rest, outward.indices, inward.indices])
-        )
+    rates = rates[order][:, order]
+    exits = exits[order].astype(float)
+    rates_into = csr_array(rates.T)
+    blocks = []
+    # What the blocks so far pass on: the later states of the last front, and new rates among them.
+    carried_states = np.zeros(0, int)
+    carried_rates = np.zeros((0, 0))
+    for start in range(0, len(order), _BLOCK_SIZE):
+        stop = min(start + _BLOCK_SIZE, len(order))
+        size = stop - start
+        outward = rates[start:stop]
+        inward = rates_into[start:stop]
+        touched = [np.arange(start, stop), carried_states, outward.indices, inward.indices]
+        front = np.unique(np.concatenate(touched))
         front = front[front >= start]
         if len(front) > limits.OPEN_CHAIN_STATES:
             raise TooLarge
-        dense, kept = np.zeros((len(front), len(front))), np.searchsorted(front, rest)
-        dense[np.ix_(kept, kept)] = held
-        dense[:size] += outward[:, front].toarray()
-        dense[size:, :size] += inward[:, front[size:]].toarray().T
-        rows, columns, out = dense[:size].copy(), dense[:, :size].T.copy(), exits[front]
-        leaving = np.zeros(size)
-        for k in range(size):
-            rows[k, k + 1 :] += columns[:k, k] @ rows[:k, k + 1 :]
-            columns[k, k + 1 :] += rows[:k, k] @ columns[:k, k + 1 :]
-            leaving[k] = rows[k, k + 1 :].sum() + out[k]
-            columns[k, k + 1 :] /= leaving[k] or 1
-            out[k + 1 :] += columns[k, k + 1 :] * out[k]
-        exits[front] = out
-        rest, held = front[size:], dense[size:, size:] + columns[:, size:].T @ rows[:, size:]
-        blocks.append(_Block(front, rows, columns, leaving))
+
+        front_rates = np.zeros((len(front), len(front)))
+        carried_positions = np.searchsorted(front, carried_states)
+        front_rates[np.ix_(carried_positions, carried_positions)] = carried_rates
+        front_rates[:size] += outward[:, front].toarray()
+        front_rates[size:, :size] += inward[:, front[size:]].toarray().T
+
+        block = _eliminate_block(front, front_rates, size, exits)
+        blocks.append(block)
+        carried_states = front[size:]
+        through_block = block.inflow[:, size:].T @ block.outflow[:, size:]
+        carried_rates = front_rates[size:, size:] + through_block
     return order, blocks
 
 
+def _eliminate_block(front: Array, front_rates: Array, size: int, exits: Array) -> _Block:
+    """Eliminate the first `size` states of a front, and pass their `exits` on, in place."""
+    outflow = front_rates[:size].copy()
+    inflow = front_rates[:, :size].T.copy()
+    front_exits = exits[front]
+    leaving = np.zeros(size)
+    for k in range(size):
+        later = slice(k + 1, None)
+        # State k gains the rates that led through the block's earlier states.
+        outflow[k, later] += inflow[:k, k] @ outflow[:k, later]
+        inflow[k, later] += outflow[:k, k] @ inflow[:k, later]
+        leaving[k] = outflow[k, later].sum() + front_exits[k]
+        if leaving[k]:
+            inflow[k, later] /= leaving[k]
+        front_exits[later] += inflow[k, later] * front_exits[k]
+    exits[front] = front_exits
+    return _Block(front, outflow, inflow, leaving)
+
+
 def closed_classes(rates: csr_array) -> list[Array]:
-    """The groups of states that are never left once entered."""
-    _, label = sparse.csgraph.connected_components(rates, connection="strong")
+    """Return the groups of states that are never left once entered, by their lowest state.
+
+    They are the strongly connected components from which no transition leads out.
+    """
+    _, component = sparse.csgraph.connected_components(rates, connection="strong")
     source, target = rates.nonzero()
-    left = np.unique(label[source][label[source] != label[target]])
-    closed = np.flatnonzero(np.isin(label, left, invert=True))
-    order = closed[np.argsort(label[closed], kind="stable")]
-    return sorted(np.split(order, np.flatnonzero(np.diff(label[order])) + 1), key=min)
+    leads_out = component[source] != component[target]
+    open_components = np.unique(component[source][leads_out])
+    closed_states = np.flatnonzero(np.isin(component, open_components, invert=True))
+    by_component = closed_states[np.argsort(component[closed_states], kind="stable")]
+    class_starts = np.flatnonzero(np.diff(component[by_component])) + 1
+    return sorted(np.split(by_component, class_starts), key=min)
 
 
-def steady_state(rates: csr_array) -> Array:
-    """`rates` has no diagonal, and must have exactly one closed class."""
-    (inside,) = closed_classes(rates)
-    order, blocks = _eliminate(rates[inside][:, inside], np.zeros(len(inside)))
-    weight = np.zeros(len(inside))
-    weight[-1] = 1
-    for front, _, columns, leaving in reversed(blocks):
+def steady_state(rates: csr_array) -> Probabilities:
+    """Return each state's long-run probability. The chain must have exactly one closed class.
+
+    The last state to be eliminated gets a weight of 1. Going back from there, a state's weight is
+    what flows into it from the later states, over its rate of leaving. Raises TooLarge.
+    """
+    (recurrent,) = closed_classes(rates)
+    order, blocks = _eliminate(rates[recurrent][:, recurrent], np.zeros(len(recurrent)))
+    last_state = len(recurrent) - 1
+    weights = np.zeros(len(recurrent))
+    weights[last_state] = 1
+    for front, _, inflow, leaving in reversed(blocks):
         for k in reversed(range(len(leaving))):
-            if front[k] < len(inside) - 1:
-                weight[front[k]] = columns[k, k + 1 :] @ weight[front[k + 1 :]]
-                if weight[front[k]] > 1e100:
-                    weight /= weight[front[k]]
-    result = np.zeros(rates.shape[0])
-    result[inside[order]] = weight / weight.sum()
-    return result
+            state = front[k]
+            if state == last_state:
+                continue
+            weights[state] = inflow[k, k + 1 :] @ weights[front[k + 1 :]]
+            if weights[state] > _RESCALE_ABOVE:
+                weights /= weights[state]
+    probabilities = np.zeros(rates.shape[0])
+    probabilities[recurrent[order]] = weights / weights.sum()
+    return probabilities
 
 
-def _reaching(rates: csr_array, goal: Array) -> Array:
-    """Which states can get to a goal."""
-    size = len(goal)
+def _can_reach(rates: csr_array, is_goal: Flags) -> Flags:
+    """Return which states can get to a goal.
+
+    One search runs backwards over the transitions, from a further state that leads to every goal.
+    """
+    root = len(is_goal)
     source, target = rates.nonzero()
-    (goals,) = goal.nonzero()
-    ends: Any = np.append(target, [size] * len(goals)).astype(int), np.append(source, goals)
-    backwards = csr_array((np.ones(len(ends[0])), ends), shape=(size + 1, size + 1))
-    found = np.zeros(size + 1, bool)
-    found[sparse.csgraph.breadth_first_order(backwards, size, return_predecessors=False)] = True
-    return found[:size]
+    goals = np.flatnonzero(is_goal)
+    tails = np.append(target, np.full(len(goals), root))
+    heads = np.append(source, goals)
+    backwards = csr_array((np.ones(len(tails)), (tails, heads)), shape=(root + 1, root + 1))
+    is_reached = np.zeros(root + 1, bool)
+    is_reached[sparse.csgraph.breadth_first_order(backwards, root, return_predecessors=False)] = (
+        True
+    )
+    return is_reached[:root]
 
 
 def passage_times(rates: csr_array, exits: Array) -> Array:
-    """From each state, the mean time until the chain is left by its rates of exit."""
-    result = np.full(len(exits), np.inf)
-    (sure,) = np.nonzero(~_reaching(rates, ~_reaching(rates, exits > 0)))
-    if not len(sure):
-        return result
-    time = np.ones(len(sure))
-    with np.errstate(over="ignore", divide="ignore", invalid="ignore"):  # past 1e308 is infinite
-        order, blocks = _eliminate(rates[sure][:, sure], exits[sure])
-        for front, _, columns, leaving in blocks:
-            for k in range(len(leaving)):
-                time[front[k + 1 :]] += columns[k, k + 1 :] * time[front[k]]
-        for front, rows, _, leaving in reversed(blocks):
-            for k in reversed(range(len(leaving))):
-                onward = np.nansum(rows[k, k + 1 :] * time[front[k + 1 :]])
-                time[front[k]] = (time[front[k]] + onward) / leaving[k]
-    result[sure[order]] = np.where(np.isnan(time), np.inf, time)
-    return result
+    """Return the mean time from each state until the chain is left. Raises TooLarge.
+
+    `exits` is each state's rate of leaving the chain. The time is infinite from a state that may
+    never leave, and also where it is too large for a float.
+    """
+    mean_times = np.full(len(exits), np.inf)
+    is_trapped = ~_can_reach(rates, exits > 0)
+    sure_to_leave = np.flatnonzero(~_can_reach(rates, is_trapped))
+    if not len(sure_to_leave):
+        return mean_times
+    with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
+        order, blocks = _eliminate(rates[sure_to_leave][:, sure_to_leave], exits[sure_to_leave])
+        times = _solve_for_times(blocks, len(sure_to_leave))
+    mean_times[sure_to_leave[order]] = np.where(np.isnan(times), np.inf, times)
+    return mean_times
+
+
+def _solve_for_times(blocks: list[_Block], state_count: int) -> Array:
+    """Solve leaving[i] * time[i] = 1 + sum of rate[i, j] * time[j], for the eliminated states.
+
+    The first sweep does to the 1s on the right what the elimination did to the rates. The second
+    substitutes back, from the last state to the first.
+    """
+    times = np.ones(state_count)
+    for front, _, inflow, leaving in blocks:
+        for k in range(len(leaving)):
+            times[front[k + 1 :]] += inflow[k, k + 1 :] * times[front[k]]
+    for front, outflow, _, leaving in reversed(blocks):
+        for k in reversed(range(len(leaving))):
+            # A rate of 0 into a state whose time has overflowed gives NaN, and must count as 0.
+            onward = np.nansum(outflow[k, k + 1 :] * times[front[k + 1 :]])
+            times[front[k]] = (times[front[k]] + onward) / leaving[k]
+    return times

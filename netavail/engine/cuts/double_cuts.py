@@ -1,11 +1,14 @@
 """Which elements are in a minimal cut set of two, for many structures at once.
 
-Once such an element has failed, the structure has a new single point of failure. A chain of n
-links has about n^2 such cut sets, so they are never listed: only their members are found.
+Once such an element has failed, the structure has a new single point of failure. A ring of n edges
+has about n^2 such cut sets, so they are never listed: only their members are found.
 
-- Listed routes are settled by which of them each element is on.
-- Plain connections are settled by `edge_cuts.EdgeCuts`, once for each graph.
+- For listed alternatives, it is enough to know which of them each element is on.
+- For plain connections, `edge_cuts.EdgeCuts` does the work once for each graph.
 - Any other structure is tried in the double failures that could take it down.
+
+A structure's *row* is its index among the structures, and a *path* is a set of elements that keeps
+it up.
 """
 
 from collections.abc import Mapping, Sequence
@@ -15,6 +18,7 @@ from netavail.engine.cuts.edge_cuts import EdgeCuts
 from netavail.engine.paths.known_paths import KnownPaths
 from netavail.engine.structures.batch_evaluation import BatchEvaluator, from_bit_set
 from netavail.engine.structures.structure import (
+    NO_ELEMENTS,
     Composite,
     Connection,
     ElementSet,
@@ -26,8 +30,8 @@ from netavail.engine.structures.structure import (
     set_bits,
 )
 
-_PAIRS_AT_ONCE = 30_000  # a set of states is one integer, which should stay some kilobytes long
-_Pair = tuple[int, int]
+# The double failures of a batch are the bits of one integer, which should stay some kilobytes long.
+_PAIRS_IN_BATCH = 30_000
 
 
 def in_double_cuts(
@@ -37,81 +41,97 @@ def in_double_cuts(
 ) -> list[ElementSet]:
     """Return, for each structure, the elements that are in a minimal cut set of two elements.
 
-    Each structure comes with its single points of failure, and with a set of elements that keeps
-    it up, which is None if it is down.
+    Each structure comes with its single points of failure, and with one path, which is None if the
+    structure is down.
     """
-    members: list[ElementSet] = [frozenset()] * len(structures)
+    members = [NO_ELEMENTS] * len(structures)
     edge_cuts: dict[Graph, EdgeCuts] = {}
-    trials = _Trials(structures, members)
+    trials = _DoubleFailureTrials(structures)
     for row, structure in enumerate(structures):
         path = paths[row]
         if path is None or path == single_points[row]:
             continue
         if isinstance(structure, tuple):
-            members[row] = _of_listed_routes(structure, single_points[row])
-        elif isinstance(structure, Connection) and _is_plain(structure):
+            members[row] = _in_double_cuts_of_stages(structure, single_points[row])
+        elif isinstance(structure, Connection) and _suits_edge_cuts(structure):
             if structure.graph not in edge_cuts:
                 edge_cuts[structure.graph] = EdgeCuts(structure.graph)
             members[row] = edge_cuts[structure.graph].in_double_cuts(structure, single_points[row])
         else:
             trials.add(row, path, single_points[row])
-    trials.run()
+    trials.run_batch()
+    for row, elements in trials.members_by_row.items():
+        members[row] = elements
     return members
 
 
-def _is_plain(connection: Connection) -> bool:
+def _suits_edge_cuts(connection: Connection) -> bool:
+    """Return whether it has one target, no limits, and no element on both a vertex and an edge."""
     return len(connection.targets) == 1 and not connection.limited and not connection.graph.tangled
 
 
-def _of_listed_routes(stages: Stages, single_points: ElementSet) -> ElementSet:
-    """Two elements are a cut set if each alternative of some stage needs one of them."""
+def _in_double_cuts_of_stages(stages: Stages, single_points: ElementSet) -> ElementSet:
+    """Return the elements of the pairs that take down every alternative of some stage."""
     members: set[int] = set()
     for stage in stages:
         all_alternatives = (1 << len(stage)) - 1
-        by_alternatives = independent_modules(needs - single_points for needs in stage)
-        for one, other in combinations(by_alternatives, 2):
-            if one | other == all_alternatives:
-                members.update(by_alternatives[one], by_alternatives[other])
+        # The key of a group of elements is a bit mask of the alternatives that need them.
+        elements_on = independent_modules(needs - single_points for needs in stage)
+        for first, second in combinations(elements_on, 2):
+            if first | second == all_alternatives:
+                members.update(elements_on[first], elements_on[second])
     return frozenset(members)
 
 
-class _Trials:
-    """Tries structures in batches of double failures, and enters what it finds in `members`."""
+class _DoubleFailureTrials:
+    """Tries structures in batches of double failures, and notes the elements of the fatal ones."""
 
-    def __init__(self, structures: Sequence[Structure], members: list[ElementSet]) -> None:
+    def __init__(self, structures: Sequence[Structure]) -> None:
+        self.members_by_row: dict[int, ElementSet] = {}
         self._structures = structures
-        self._members = members
-        self._witnesses = KnownPaths()
-        self._single_points: dict[int, ElementSet] = {}  # by the rows of the batch
-        self._pairs: set[_Pair] = set()
+        self._known_paths = KnownPaths()
+        # The batch: its structures' single points of failure by row, and the pairs to try.
+        self._single_points: dict[int, ElementSet] = {}
+        self._pairs: set[tuple[int, int]] = set()
 
     def add(self, row: int, path: ElementSet, single_points: ElementSet) -> None:
-        """A cut set has one element on the path, and the other on any way round that element."""
-        for first in path - single_points:
-            way_round = self._witnesses.find(self._structures[row], 1 << first) or 0
-            seconds = (second for second in set_bits(way_round) if second not in single_points)
-            self._pairs.update((min(first, second), max(first, second)) for second in seconds)
-        self._single_points[row] = single_points
-        if len(self._pairs) >= _PAIRS_AT_ONCE:
-            self.run()
+        """Add a structure to the batch, with the pairs of elements that might take it down.
 
-    def run(self) -> None:
-        """Try the batch, and begin a new one."""
+        Such a pair has one element on the path, and the other on any detour round that element.
+        """
+        for first in path - single_points:
+            detour = self._known_paths.find(self._structures[row], 1 << first)
+            if detour is None:
+                continue
+            for second in set_bits(detour):
+                if second not in single_points:
+                    self._pairs.add((min(first, second), max(first, second)))
+        self._single_points[row] = single_points
+        if len(self._pairs) >= _PAIRS_IN_BATCH:
+            self.run_batch()
+
+    def run_batch(self) -> None:
+        """Try each structure of the batch in all of its double failures, and begin a new batch."""
         pairs = sorted(self._pairs)
         element_count = 1 + max((second for _, second in pairs), default=0)
         failed = incidence(pairs, element_count)
-        states = BatchEvaluator(failed)
-        for gate, structure in sorted(self._gates().items()):  # the lower ones come first
-            states.out[gate] = states.down(structure)
+        evaluator = BatchEvaluator(failed)
+        # A gate's structure names only lower gates, so those are entered first.
+        for gate, structure in sorted(self._gates().items()):
+            evaluator.out[gate] = evaluator.down(structure)
         for row, single_points in self._single_points.items():
-            cuts = states.down(self._structures[row]) & ~states.any_out(single_points)
-            self._members[row] = frozenset(failed[from_bit_set(cuts)].indices.tolist())
+            fatal_pairs = evaluator.down(self._structures[row])
+            minimal_pairs = fatal_pairs & ~evaluator.any_out(single_points)
+            elements = failed[from_bit_set(minimal_pairs)].indices
+            self.members_by_row[row] = frozenset(elements.tolist())
         self._single_points = {}
         self._pairs = set()
 
     def _gates(self) -> Mapping[int, Structure]:
+        """Return the batch's gates: the elements that stand for structures, with those."""
         gates: dict[int, Structure] = {}
         for row in self._single_points:
-            if isinstance(structure := self._structures[row], Composite):
+            structure = self._structures[row]
+            if isinstance(structure, Composite):
                 gates |= structure.gates
         return gates

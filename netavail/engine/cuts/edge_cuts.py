@@ -1,12 +1,18 @@
 """The cuts that two elements make in a graph, found from its cycle space.
 
-The `cycle_labels` of a set of edges XOR to 0 just if the set is a cut of the graph. A cut parts two
-vertices just if a path between them crosses it an odd number of times.
+A *cut* is the set of edges between some vertices and all others. The `cycle_labels` of a set of
+edges XOR to 0 exactly if the set is a cut. A cut separates two vertices exactly if a path between
+them crosses it an odd number of times.
 
-An element removes some edges: its own, or all at its vertex. So two elements part two vertices if
-each has a subset of its edges with the same XOR, and a path crosses one subset an odd number of
-times and the other an even number. Subsets are put into groups by their XOR once for the graph.
-For each connection it remains to see which groups have both an odd and an even member.
+An element that fails removes some edges: its own, or all at its vertex. So two elements separate
+two vertices if each has a subset of its edges with the same XOR, and a path crosses one subset an
+odd number of times and the other an even number.
+
+The subsets are put into *groups* by their XOR, once for the graph. For each connection it remains
+to see which groups have both an odd and an even member.
+
+An element's *basis* is some subsets of its edges with independent labels, from which the labels of
+all its subsets can be made. A *large* element has too long a basis for all subsets to be listed.
 """
 
 from collections import defaultdict
@@ -15,11 +21,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netavail.engine.cuts.cycle_labels import cycle_labels, spanning_forest
-from netavail.engine.structures.structure import Array, Connection, ElementSet, Graph, incidence
+from netavail.engine.cuts.cycle_labels import cycle_labels
+from netavail.engine.paths.traversal import spanning_forest
+from netavail.engine.structures.structure import (
+    Array,
+    Connection,
+    ElementSet,
+    Flags,
+    Graph,
+    incidence,
+)
 
 _LABEL_BITS = 256  # far more than the independent edges of two elements, so none match by chance
-_LARGEST_RANK = 8  # an element with more independent edges has too many subsets to list
+_LONGEST_LISTED_BASIS = 8  # It gives 255 subsets. An element with a longer basis is large.
 
 
 class _Subset(NamedTuple):
@@ -28,52 +42,66 @@ class _Subset(NamedTuple):
     label: int
     edges: frozenset[int]
 
-    def toggled(self, other: "_Subset") -> "_Subset":
+    def xor(self, other: "_Subset") -> "_Subset":
+        """Return the edges that are in exactly one of the two subsets."""
         return _Subset(self.label ^ other.label, self.edges ^ other.edges)
 
 
 class _Member(NamedTuple):
-    """Of a group: one element's subset of edges."""
+    """A member of a group: a subset of the edges that one element removes."""
 
     element: int
     edges: frozenset[int]
 
 
 class EdgeCuts:
-    """For the connections of one graph that have one target and no limits."""
+    """Finds the double cuts of a graph's connections that have one target and no limits."""
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        forest = spanning_forest(graph)
+        forest = spanning_forest(graph.arcs)
         self._branch_at = {branch.vertex: branch for branch in forest}
         labels = cycle_labels(graph, forest, _LABEL_BITS)
-        removed = dict(graph.edges_with)
+        removed_edges = dict(graph.edges_with)
         for element, vertex in graph.vertex_with.items():
-            removed[element] = [edge for edge, _ in graph.arcs[vertex]]
+            removed_edges[element] = graph.edges_at(vertex)
         bases = {
             element: _basis(_Subset(labels[edge], frozenset([edge])) for edge in edges)
-            for element, edges in removed.items()
+            for element, edges in removed_edges.items()
         }
         groups = [*_groups_by_label(bases), *_groups_of_large_elements(bases)]
         members = [member for group in groups for member in group]
         self._group_count = len(groups)
+        # These three have an entry, or a row, for each member of each group.
         self._group = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
         self._element = np.array([member.element for member in members], int)
         self._edges = incidence([member.edges for member in members], len(graph.edges))
 
     def in_double_cuts(self, connection: Connection, single_points: ElementSet) -> ElementSet:
-        """Return the elements that are in a minimal cut set of two, for a joined connection."""
+        """Return the elements that are in a minimal cut set of two.
+
+        The connection must have a path, and `single_points` are its single points of failure.
+        """
         ends = (connection.source, *connection.targets)
         # No path passes through its own ends, so what it would need for that does not count.
         left_out = single_points.union(*(self._graph.passing[end] for end in ends))
-        counts = ~np.isin(self._element, list(left_out))
-        is_odd = (self._edges @ self._path_between(*ends)) % 2 == 1
-        has_odd = np.bincount(self._group[counts & is_odd], minlength=self._group_count) > 0
-        has_even = np.bincount(self._group[counts & ~is_odd], minlength=self._group_count) > 0
-        return frozenset(self._element[counts & (has_odd & has_even)[self._group]].tolist())
+        is_eligible = ~np.isin(self._element, list(left_out))
+        is_odd = (self._edges @ self._crossings(ends)) % 2 == 1
+        has_odd = self._groups_with(is_eligible & is_odd)
+        has_even = self._groups_with(is_eligible & ~is_odd)
+        is_in_cut = is_eligible & (has_odd & has_even)[self._group]
+        return frozenset(self._element[is_in_cut].tolist())
 
-    def _path_between(self, *ends: int) -> Array:
-        """Count the edges from each end to the root. Those counted once are a path between them."""
+    def _groups_with(self, is_chosen: Flags) -> Flags:
+        """Return, for each group, whether it has any of the chosen members."""
+        return np.bincount(self._group[is_chosen], minlength=self._group_count) > 0
+
+    def _crossings(self, ends: Iterable[int]) -> Array:
+        """Return how often each edge is crossed on the way from each of two ends to their root.
+
+        The edges that are crossed once make a path between the ends. Those that are crossed twice
+        do not change whether a count is odd.
+        """
         crossings = np.zeros(len(self._graph.edges))
         for vertex in ends:
             while vertex in self._branch_at:
@@ -84,10 +112,13 @@ class EdgeCuts:
 
 
 def _reduced(subset: _Subset, basis: list[_Subset]) -> _Subset:
-    """Take a step of Gaussian elimination. The label ends as 0 if the basis can make it."""
+    """Return the subset, XORed with each member of the basis that lowers its label.
+
+    This is Gaussian elimination. The label ends as 0 exactly if the basis can make it.
+    """
     for vector in basis:
         if subset.label ^ vector.label < subset.label:
-            subset = subset.toggled(vector)
+            subset = subset.xor(vector)
     return subset
 
 
@@ -95,20 +126,21 @@ def _basis(subsets: Iterable[_Subset]) -> list[_Subset]:
     """Return subsets with independent labels, from which the labels of all can be made."""
     basis: list[_Subset] = []
     for subset in subsets:
-        if (rest := _reduced(subset, basis)).label:
+        rest = _reduced(subset, basis)
+        if rest.label:
             basis.append(rest)
     return basis
 
 
 def _groups_by_label(bases: dict[int, list[_Subset]]) -> list[list[_Member]]:
-    """Return the groups of subsets with the same label, of the elements that have few subsets."""
+    """Return the groups of two or more subsets with the same label. Large elements are left out."""
     groups: dict[int, list[_Member]] = defaultdict(list)
     for element, basis in bases.items():
-        if len(basis) > _LARGEST_RANK:
+        if len(basis) > _LONGEST_LISTED_BASIS:
             continue
         subsets = [_Subset(0, frozenset())]
         for vector in basis:
-            subsets += [subset.toggled(vector) for subset in subsets]
+            subsets += [subset.xor(vector) for subset in subsets]
         for subset in subsets[1:]:
             groups[subset.label].append(_Member(element, subset.edges))
     return [group for group in groups.values() if len(group) > 1]
@@ -121,11 +153,13 @@ def _groups_of_large_elements(bases: dict[int, list[_Subset]]) -> Iterator[list[
     the sum of their crossings matters.
     """
     for large, large_basis in bases.items():
-        if len(large_basis) <= _LARGEST_RANK:
+        if len(large_basis) <= _LONGEST_LISTED_BASIS:
             continue
         for other, other_basis in bases.items():
+            if other == large:
+                continue
             joint_basis = list(large_basis)
-            for vector in other_basis if other != large else ():
+            for vector in other_basis:
                 rest = _reduced(vector, joint_basis)
                 if rest.label:
                     joint_basis.append(rest)

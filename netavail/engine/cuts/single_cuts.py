@@ -1,8 +1,10 @@
-"""The elements on edges that part two vertices each by itself, for many pairs of one graph.
+"""The single points of failure on the edges between two vertices, for many pairs of one graph.
 
-An element removes the edges that need it. The cuts among those edges are the subsets whose cycle
-labels XOR to 0, and Gaussian elimination finds a basis of them; a bridge is the simplest case.
-The element parts two vertices if a path between them crosses one of its cuts an odd number of
+An element that fails removes the edges that need it. A *cut* is the set of edges between some
+vertices and all others; a bridge is the simplest case. The cuts among an element's edges are the
+subsets whose `cycle_labels` XOR to 0, and Gaussian elimination finds a basis of them.
+
+The element separates two vertices if a path between them crosses one of its cuts an odd number of
 times. Any path will do, so the path in the spanning forest is taken.
 
 Cost: one pass over the graph, and then the length of that path for each pair.
@@ -11,7 +13,8 @@ Cost: one pass over the graph, and then the length of that path for each pair.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from netavail.engine.cuts.cycle_labels import cycle_labels, spanning_forest
+from netavail.engine.cuts.cycle_labels import cycle_labels
+from netavail.engine.paths.traversal import spanning_forest
 from netavail.engine.structures.structure import ElementSet, Graph
 
 # Labels have this many more bits than an element has edges, so a false cut has a chance of 2**-64.
@@ -22,10 +25,10 @@ class SingleCuts:
     """The cuts of one graph that a single element makes. It knows no limits on length or hops."""
 
     def __init__(self, graph: Graph) -> None:
-        forest = spanning_forest(graph)
+        forest = spanning_forest(graph.arcs)
         most_edges = max(map(len, graph.edges_with.values()), default=0)
         labels = cycle_labels(graph, forest, most_edges + _SPARE_BITS)
-        self._element_of_cut: list[int] = []
+        self._element_of_cut: list[int] = []  # A cut is known by its index here.
         self._cuts_with_edge = defaultdict[int, set[int]](set)
         for element, edges in graph.edges_with.items():
             for cut in _basis_of_cuts(edges, labels):
@@ -33,14 +36,19 @@ class SingleCuts:
                     self._cuts_with_edge[edge].add(len(self._element_of_cut))
                 self._element_of_cut.append(element)
         self._branch_at = {branch.vertex: branch for branch in forest}
-        self._depth = [0] * len(graph.passing)
+        self._depth = [0] * graph.vertex_count
         for branch in forest:
             self._depth[branch.vertex] = self._depth[branch.parent] + 1
 
     def between(self, one: int, other: int) -> ElementSet:
-        """Return the elements that part two vertices of the same component."""
-        crossed = set[int]()
-        while one != other and self._element_of_cut:
+        """Return the elements on edges that each separate two vertices of the same component.
+
+        The deeper vertex climbs the spanning forest until the two meet.
+        """
+        if not self._element_of_cut:
+            return frozenset()
+        crossed_oddly: set[int] = set()
+        while one != other:
             if self._depth[one] < self._depth[other]:
                 branch = self._branch_at[other]
                 other = branch.parent
@@ -48,12 +56,16 @@ class SingleCuts:
                 branch = self._branch_at[one]
                 one = branch.parent
             if branch.edge in self._cuts_with_edge:
-                crossed ^= self._cuts_with_edge[branch.edge]
-        return frozenset(self._element_of_cut[cut] for cut in crossed)
+                crossed_oddly ^= self._cuts_with_edge[branch.edge]
+        return frozenset(self._element_of_cut[cut] for cut in crossed_oddly)
 
 
 def _basis_of_cuts(edges: Sequence[int], labels: Sequence[int]) -> Iterator[frozenset[int]]:
-    """Yield cuts among these edges, of which every other cut among them is a sum."""
+    """Yield cuts among these edges, of which every other cut among them is a sum (an XOR).
+
+    This is Gaussian elimination on the labels. Edges whose labels cancel out are a cut.
+    """
+    # The sets of edges that are no cut, each with the XOR of its labels, by that XOR's top bit.
     by_leading_bit: dict[int, tuple[int, frozenset[int]]] = {}
     for edge in edges:
         label = labels[edge]

@@ -1,11 +1,14 @@
 """The cut sets of one and two elements, for many connections of a graph at once.
 
-An element removes some edges: its own, or all at its vertex. The labels that `cycle_labels` gives
-any cut XOR to 0. So two elements can part what neither parts alone only if some edges of the one
-XOR to the same value as some of the other. Those few pairs are found by a table of such values, and
-their components are worked out. Chance can add a pair to try, but never hide one.
+A *candidate* is an element that can fail and then removes edges: its own, or all at its vertex.
+Candidates are numbered from 0 among themselves.
 
-Cost: the components of the graph once for each element and for each such pair, and then a look at
+The labels that `cycle_labels` gives any cut XOR to 0. So two candidates can separate what neither
+separates alone only if some edges of the one XOR to the same value as some edges of the other.
+Those few pairs are found by a table of such values, and the components that each pair leaves are
+worked out. Chance can add a pair to try, but never hide one.
+
+Cost: the components of the graph once for each candidate and for each such pair, and then a look at
 the two ends of each connection.
 """
 
@@ -18,138 +21,215 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from netavail import limits
-from netavail.engine.cuts.cut_sets import CutSets
-from netavail.engine.cuts.cycle_labels import cycle_labels, spanning_forest
+from netavail.engine.cuts.cut_sets import Cut, CutSets
+from netavail.engine.cuts.cycle_labels import cycle_labels
+from netavail.engine.paths.traversal import spanning_forest
+from netavail.engine.structures.series import in_series
 from netavail.engine.structures.structure import (
     Array,
     Connection,
     ElementSet,
+    Flags,
     Graph,
     TooLarge,
     ValueAndSlope,
-    in_series,
+    columns_in_row,
     incidence,
 )
 
-_MOST_EDGES = 10  # an element with more has too many subsets, and is tried with every other
-_LABEL_BITS = 60
-_BATCH = 1_000_000  # edges, or ends, looked at in one go
+_MOST_EDGES = 10  # A candidate with more has too many subsets, and is tried with every other.
+_LABEL_BITS = 60  # so many that a pair is hardly ever tried in vain
+_BATCH_SIZE = 1_000_000  # edges, or ends, that are looked at in one go: some tens of MB
+_NO_VERTEX = -1  # for a candidate that is on edges
+_LEAST_DIVISOR = 1e-300
 
 
-def _pairs_to_try(graph: Graph, removed: Sequence[Sequence[int]]) -> Array:
-    labels = cycle_labels(graph, spanning_forest(graph), _LABEL_BITS)
-    sharing = defaultdict(list)
-    pairs = set[tuple[int, ...]]()
-    for actor, edges in enumerate(removed):
-        if len(edges) > _MOST_EDGES:
-            pairs.update(tuple(sorted((actor, b))) for b in range(len(removed)) if b != actor)
-        values = {0}
-        for index in edges[:_MOST_EDGES]:
-            values |= {value ^ labels[index] for value in values}
-        for value in values - {0}:
-            sharing[value].append(actor)
-    for actors in sharing.values():
-        if len(pairs) + len(actors) ** 2 // 2 > limits.SMALL_CUT_PAIRS:
-            raise TooLarge
-        pairs.update(combinations(actors, 2))
-    return np.array(sorted(pairs), dtype=int).reshape(-1, 2)
+class _Candidates:
+    """The candidates of a graph, and which connections their failures separate."""
+
+    def __init__(self, connections: Sequence[Connection], failing: ElementSet) -> None:
+        graph = connections[0].graph
+        self._graph = graph
+        self._sources = np.array([connection.source for connection in connections])
+        self._targets = np.array([min(connection.targets) for connection in connections])
+        elements = sorted(failing & {*graph.edges_with, *graph.vertex_with})
+        vertices = [graph.vertex_with.get(element, _NO_VERTEX) for element in elements]
+        self.elements = np.array(elements, dtype=int)
+        self._vertices = np.array(vertices)
+        self._removed_edges = [
+            graph.edges_with[element] if vertex == _NO_VERTEX else graph.edges_at(vertex)
+            for element, vertex in zip(elements, vertices, strict=True)
+        ]
+        self._removes = incidence(self._removed_edges, len(graph.edges)).astype(bool)
+
+    def pairs_to_try(self) -> Array:
+        """Return the pairs of candidates that may make a cut together, a pair in each row.
+
+        Raises TooLarge if there are too many.
+        """
+        labels = cycle_labels(self._graph, spanning_forest(self._graph.arcs), _LABEL_BITS)
+        candidates_by_xor = defaultdict(list)
+        pairs: set[tuple[int, int]] = set()
+        for candidate, edges in enumerate(self._removed_edges):
+            if len(edges) > _MOST_EDGES:
+                pairs.update((other, candidate) for other in range(candidate))
+                later = range(candidate + 1, len(self.elements))
+                pairs.update((candidate, other) for other in later)
+            subset_xors = {0}
+            for edge in edges[:_MOST_EDGES]:
+                subset_xors |= {xor ^ labels[edge] for xor in subset_xors}
+            for xor in subset_xors - {0}:
+                candidates_by_xor[xor].append(candidate)
+        for candidates in candidates_by_xor.values():
+            if len(pairs) + len(candidates) ** 2 // 2 > limits.SMALL_CUT_PAIRS:
+                raise TooLarge
+            pairs.update(combinations(candidates, 2))
+        return np.array(sorted(pairs), dtype=int).reshape(-1, 2)
+
+    def single_cuts(self) -> csr_array:
+        """Return, with a row for each connection, which candidates each separate it alone."""
+        candidates = np.arange(len(self.elements))
+        each_with_itself = np.column_stack([candidates, candidates])
+        blocks = [
+            csr_array(self._separated(*batch.T).T) for batch in self._batches(each_with_itself)
+        ]
+        return csr_array(hstack(blocks, format="csr"))
+
+    def double_cuts(self, pairs: Array, single_cuts: csr_array) -> list[csr_array]:
+        """Return which pairs separate each connection, while neither candidate does so alone.
+
+        The result is blocks of columns, with a column for each pair and a row for each connection.
+        """
+        separated_alone = csr_array(single_cuts.T)
+        blocks = []
+        for batch in self._batches(pairs):
+            first, second = batch.T
+            by_either = (separated_alone[first] + separated_alone[second]).toarray()
+            only_by_both = self._separated(first, second) & ~by_either
+            blocks.append(csr_array(only_by_both.T))
+        return blocks
+
+    def _batches(self, pairs: Array) -> Iterator[Array]:
+        """Yield the pairs in batches that are small enough for `_separated`."""
+        size = 1 + _BATCH_SIZE // max(len(self._graph.edges), len(self._sources))
+        for start in range(0, len(pairs), size):
+            yield pairs[start : start + size]
+
+    def _separated(self, first: Array, second: Array) -> Flags:
+        """Return, in row i, which connections the candidates first[i] and second[i] separate."""
+        is_removed = (self._removes[first] + self._removes[second]).toarray()
+        components = _components_without(self._graph, is_removed)
+        is_separated: Flags = components[:, self._sources] != components[:, self._targets]
+        # No path passes through its own ends, so what it would need for that does not count.
+        for candidates in (first, second):
+            vertex = self._vertices[candidates, np.newaxis]
+            is_separated &= (vertex != self._sources) & (vertex != self._targets)
+        return is_separated
 
 
-def _components(graph: Graph, out: Array) -> Array:
-    """A row of labels of the vertices for each row of edges that are out."""
+def _components_without(graph: Graph, is_removed: Flags) -> Array:
+    """Return a row of the vertices' component labels for each row of edges that are removed.
+
+    One call of SciPy serves all rows, on a large graph that has a copy of the graph for each.
+    """
     from scipy.sparse.csgraph import connected_components  # slow to import
 
-    size, ends = len(graph.passing), np.array([(edge.a, edge.b) for edge in graph.edges])
-    case, edge = np.nonzero(~out)
-    a, b = (ends[edge] + size * case[:, None]).T
-    copies = csr_array((np.ones(len(a), bool), (a, b)), shape=(size * len(out),) * 2)
-    return np.asarray(connected_components(copies, directed=False)[1].reshape(-1, size))
+    edge_ends = np.array([(edge.a, edge.b) for edge in graph.edges])
+    copy_number, edge = np.nonzero(~is_removed)
+    a, b = (edge_ends[edge] + graph.vertex_count * copy_number[:, np.newaxis]).T
+    size = graph.vertex_count * len(is_removed)
+    copies = csr_array((np.ones(len(a), bool), (a, b)), shape=(size, size))
+    _, labels = connected_components(copies, directed=False)
+    return np.asarray(labels.reshape(-1, graph.vertex_count))
+
+
+def _needed_on_every_path(connection: Connection) -> ElementSet:
+    """Return the elements in series with a connection, and those that its ends need."""
+    ends = (connection.source, *connection.targets)
+    return connection.series.union(*(connection.graph.ending[end] for end in ends))
 
 
 class SmallCuts:
-    """A Solver that takes these cut sets as independent, and leaves out larger ones.
+    """A Solver that takes the small cut sets as independent, and leaves out the larger ones.
 
-    Each connection has one target, no limits, and a path. Raises TooLarge.
+    All connections are on one graph, and each has one target, no limits, and a path. `count` is the
+    number of elements, of which only the `failing` ones can be down. Raises TooLarge if there are
+    too many pairs to try, or if nothing on the graph can fail.
     """
 
     def __init__(self, connections: Sequence[Connection], failing: ElementSet, count: int) -> None:
-        self._graph = graph = connections[0].graph
-        self._always = count
-        actors = np.array(sorted(failing & {*graph.edges_with, *graph.vertex_with}), dtype=int)
-        self._at = np.array([graph.vertex_with.get(element, -1) for element in actors.tolist()])
-        removed = [
-            graph.edges_with[element] if vertex < 0 else [index for index, _ in graph.arcs[vertex]]
-            for element, vertex in zip(actors.tolist(), self._at.tolist(), strict=True)
-        ]
-        if not len(actors):
+        candidates = _Candidates(connections, failing)
+        if not len(candidates.elements):
             raise TooLarge
-        pairs = _pairs_to_try(graph, removed)
-        self._removed = incidence(removed, len(graph.edges)).astype(bool)
-        self._ends = np.array([(c.source, min(c.targets)) for c in connections]).T
-        each = np.arange(len(actors))
-        alone = hstack([csr_array(p.T) for p in self._parted(np.c_[each, each])], format="csr")
-        by_actor = csr_array(alone.T)
-        both, done = [], 0
-        for parted in self._parted(pairs):
-            a, b = pairs[done : (done := done + len(parted))].T
-            both.append(csr_array((parted & ~(by_actor[a] + by_actor[b]).toarray()).T))
-        own = [
-            c.series.union(*(graph.ending[v] for v in (c.source, *c.targets))) for c in connections
-        ]
-        # A cut set is two elements; the second is `count`, which is always down, in one of one.
-        self._cuts = np.vstack(
-            [
-                np.c_[np.arange(count), np.full(count, count)],
-                np.c_[actors, 0 * each + count],
-                actors[pairs],
-            ]
-        )
-        members = [incidence([needs & failing for needs in own], count), alone, *both]
-        self.members = csr_array(hstack(members, format="csr").astype(float))
+        pairs = candidates.pairs_to_try()
+        single_cuts = candidates.single_cuts()
+        double_cuts = candidates.double_cuts(pairs, single_cuts)
+        in_series_with = [_needed_on_every_path(connection) & failing for connection in connections]
 
-    def _parted(self, pairs: Array) -> Iterator[Array]:
-        """For batches of pairs of actors, which connections each pair parts."""
-        sources, targets = self._ends
-        batch = 1 + _BATCH // max(len(self._graph.edges), len(sources))
-        for start in range(0, len(pairs), batch):
-            a, b = pairs[start : start + batch].T
-            labels = _components(self._graph, (self._removed[a] + self._removed[b]).toarray())
-            parted = labels[:, sources] != labels[:, targets]
-            for vertex in (self._at[a, None], self._at[b, None]):  # no path passes its own ends
-                parted &= (vertex != sources) & (vertex != targets)
-            yield parted
+        # Each row of this table is two elements that may be a cut set. A cut set of one is filled
+        # up with an element past the last, which is always down.
+        self._always_down = count
+        single_elements = np.concatenate([np.arange(count), candidates.elements])
+        filler = np.full(len(single_elements), self._always_down)
+        self._cuts = np.vstack(
+            [np.column_stack([single_elements, filler]), candidates.elements[pairs]]
+        )
+        # This has a row for each connection, with a 1 for each row of the table that cuts it.
+        blocks = [incidence(in_series_with, count), single_cuts, *double_cuts]
+        self.members = csr_array(hstack(blocks, format="csr").astype(float))
 
     def keep(self, rows: Sequence[int]) -> "SmallCuts":
-        """A copy for some of the connections."""
-        some = copy(self)
-        some.members = self.members[np.array(rows, dtype=int)]
-        return some
+        """Return a solver for only the connections that have these indices."""
+        narrowed = copy(self)
+        narrowed.members = self.members[np.array(rows, dtype=int)]
+        return narrowed
 
-    def _of(self, row: int) -> Array:
-        return np.asarray(
-            self._cuts[self.members.indices[slice(*self.members.indptr[row : row + 2])]]
-        )
+    def _cuts_of(self, row: int) -> Array:
+        """Return the cut sets of one connection, as rows of two elements."""
+        return np.asarray(self._cuts[columns_in_row(self.members, row)])
 
     def single_points(self, row: int) -> ElementSet:
-        cuts = self._of(row)
-        return frozenset(cuts[cuts[:, 1] == self._always, 0].tolist())
+        """Return the single points of failure of the connection that has this index."""
+        first, second = self._cuts_of(row).T
+        return frozenset(first[second == self._always_down].tolist())
 
     def cut_sets(self, row: int) -> CutSets:
-        cuts = [tuple((e,) for e in cut if e != self._always) for cut in self._of(row).tolist()]
-        return CutSets(cuts, 2)
+        """Return the cut sets of one and two elements of the connection that has this index."""
+        cuts: list[Cut] = []
+        for first, second in self._cuts_of(row).tolist():
+            if second == self._always_down:
+                cuts.append(((first,),))
+            else:
+                cuts.append(((first,), (second,)))
+        return CutSets(cuts, order=2)
 
     def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
-        a, b = np.append(q, 1)[self._cuts.T]
-        along_a, along_b = np.append(0 * q if direction is None else direction, 0)[self._cuts.T]
-        down, _, slope = in_series(self.members, a * b, along_a * b + a * along_b)
-        return ValueAndSlope(down, slope)
+        """Return each connection's probability of being down, and its slope along `direction`."""
+        if direction is None:
+            direction = np.zeros_like(q)
+        first_q, second_q = np.append(q, 1)[self._cuts.T]
+        first_slope, second_slope = np.append(direction, 0)[self._cuts.T]
+        cut_slopes = first_slope * second_q + first_q * second_slope
+        any_cut = in_series(self.members, first_q * second_q, cut_slopes)
+        return ValueAndSlope(any_cut.down, any_cut.slope)
 
     def gradient(self, q: Array, perfect: csr_array | None) -> csr_array:
+        """Return each connection's derivative by each element's q.
+
+        Raises TooLarge if `perfect` is given: where some elements never fail, the cut sets that
+        matter most may be larger ones.
+        """
         if perfect is not None:
-            raise TooLarge  # with a route held up, larger cut sets matter
-        a, b = np.append(q, 1)[self._cuts.T]
-        up = in_series(self.members, a * b)[1]
-        rows = np.tile(np.arange(len(a)), 2)
-        slopes = np.concatenate([b, a]) / (1 - a * b).clip(1e-300)[rows]
-        by_element = csr_array((slopes, (rows, self._cuts.T.ravel())), shape=(len(a), len(q) + 1))
-        return csr_array((self.members @ by_element[:, :-1]).multiply(up[:, None]))
+            raise TooLarge
+        first_q, second_q = np.append(q, 1)[self._cuts.T]
+        cut_down = first_q * second_q
+        connection_up = in_series(self.members, cut_down).up
+        # An element matters through a cut set while its partner is down and no other cut set is.
+        # These arrays have an entry for each cut set's first element, and then for each second.
+        cut = np.tile(np.arange(len(cut_down)), 2)
+        element = self._cuts.T.ravel()
+        partner_q = np.concatenate([second_q, first_q])
+        effects = partner_q / (1 - cut_down).clip(_LEAST_DIVISOR)[cut]
+        by_cut = csr_array((effects, (cut, element)), shape=(len(cut_down), len(q) + 1))
+        without_filler = by_cut[:, :-1]
+        return csr_array((self.members @ without_filler).multiply(connection_up[:, np.newaxis]))

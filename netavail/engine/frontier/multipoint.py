@@ -1,19 +1,23 @@
-"""A source that must reach so many of several ends: one listing of the states serves them all.
+"""The frontier method for a source that must reach so many of several ends (k-terminal).
 
-Each group of a state is guessed to end up inside or outside the source's component. Just one guess
-survives each course of events: a working edge may not join inside to outside, and when an inside
-group closes it must be the only one. An entry is a state with its guess, a bit mask over the ranks
-of its groups. value[t][e, n] is the probability, from entry e before step t with n ends missed so
-far, that the guess survives and too many ends are missed. As in `passes`,
+One listing of the states serves all such *stars* of a graph. A state has groups of joined vertices,
+known by their *ranks*. Each group ends up either *inside* the source's component or outside it, and
+both outcomes are followed. An *entry* is a state with such a *guess*, a bit mask of its inside
+groups. Only one guess survives each course of events: a working edge may not join inside to
+outside, and when an inside group closes it must be the only one.
 
-    value[t][e, n] = sum over branches of chance * value[t + 1][branch(e), n or n + 1]
+value[t][e, n] is the probability, from entry e before step t with n ends missed so far, that the
+guess survives and too many ends are missed:
+
+    value[t][e, n] = sum over the step's outcomes of probability * value[t + 1][next e, n or n + 1]
 
 with 0 where the guess has failed or the state was dropped. Where the inside has closed, all the
-ends still to come are missed. An end that is up but cannot be passed through is down in the state,
-and counts as reached; from that is taken the case that, were it up, it would be outside.
+ends still to come are missed.
 
-Cost: a state of g groups has 2 ** g entries, each visited once for each connection and each end
-that it may miss.
+`q` is each element's probability of being down, and its *hazard* is -ln(1 - q).
+
+Cost: a state of g groups has 2 ** g entries, each visited once for each star and each end that it
+may miss.
 """
 
 from collections.abc import Sequence
@@ -23,9 +27,24 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from netavail import limits
-from netavail.engine.frontier.ordering import vertex_order
-from netavail.engine.frontier.solver import HOPELESS, isolation
-from netavail.engine.frontier.states import NO_GROUP, Level, States, plan
+from netavail.engine.frontier.allowance import allowance_for, isolation_probabilities
+from netavail.engine.frontier.entries import (
+    UNUSED_RANK,
+    as_shifts,
+    first_entries,
+    insert_rank,
+    locate_entries,
+    remove_rank,
+)
+from netavail.engine.frontier.states import DROPPED, Level, States
+from netavail.engine.frontier.steps import plan_steps, split_by_role
+from netavail.engine.structures.series import (
+    from_hazards,
+    hazards_with_slope,
+    in_series,
+    split_off_slope,
+    without_perfect,
+)
 from netavail.engine.structures.structure import (
     STEP,
     Array,
@@ -35,79 +54,124 @@ from netavail.engine.structures.structure import (
     TooLarge,
     ValueAndSlope,
     hazard,
-    in_series,
     incidence,
 )
 
-_CLOSED, _WRONG = -2, -1  # the inside has closed; the guess has failed, or the state was dropped
-_DOWN, _OUTSIDE, _INSIDE = range(3)  # a step that opens no vertex is up by the second branch
-_NO_RANK = 40
+# The two last entries of each level.
+_INSIDE_CLOSED = -2
+_WRONG_GUESS = -1  # also for a state that was dropped
+
+# The branches of a step. One that opens no vertex has only the first two, for down and up.
+_DOWN = 0
+_OUTSIDE = 1
+_INSIDE = 2
 
 
 class Star(NamedTuple):
-    """All of its `ends` are in the source's component."""
+    """A source that must reach `needed` of its `ends`, which are all in its component.
+
+    The elements of `series` must be up too.
+    """
 
     source: int
     ends: frozenset[int]
     needed: int
     series: ElementSet
 
+    @property
+    def miss_counts(self) -> int:
+        """How many counts of missed ends matter: from none to the first that is too many."""
+        return len(self.ends) - self.needed + 2
 
-def _branches(level: Level, following: Array) -> list[Array]:
-    counts, following = 1 << level.groups.astype(int), np.append(following, 0).astype(int)
-    state = np.repeat(np.arange(len(counts)), counts)
-    guess = np.arange(len(state)) - (np.cumsum(counts) - counts)[state]
-    starts = np.cumsum(1 << following) - (1 << following)
 
-    def entry(children: Array, guess: Array, wrong: Any = False) -> Array:
+class _Outcome(NamedTuple):
+    """One way in which a step can go."""
+
+    branch: int
+    missed: int  # 1 if the step's vertex is an end that is not reached, and otherwise 0
+    probability: Any
+
+
+def _targets(level: Level, next_group_counts: Array) -> list[Array]:
+    """Return, for each branch of a step, the entry of the next level to which each entry goes."""
+    state, guess = locate_entries(1 << level.group_counts.astype(int))
+    next_counts = np.append(next_group_counts, 0).astype(int)  # The last is that of DROPPED.
+    next_first_entry = first_entries(1 << next_counts)
+
+    def entries(children: Array, guess: Array) -> Array:
+        """Return the entries with these guesses. The groups that close are the last in rank."""
         child = children[state]
-        closing = guess >> following[child]
-        alone = (closing > 0) & (guess & guess - 1 == 0)
-        found = np.where(closing == 0, starts[child] + guess, np.where(alone, _CLOSED, _WRONG))
-        return np.where(wrong | (child < 0), _WRONG, found).astype(np.int32)
+        inside_group_closes = (guess >> next_counts[child]) > 0
+        has_one_inside_group = (guess & (guess - 1)) == 0
+        if_closing = np.where(has_one_inside_group, _INSIDE_CLOSED, _WRONG_GUESS)
+        entry = np.where(inside_group_closes, if_closing, next_first_entry[child] + guess)
+        return np.where(child == DROPPED, _WRONG_GUESS, entry).astype(np.int32)
 
-    down = entry(level.if_down, guess)
-    if not len(level.first):
-        return [down, entry(level.if_up, guess)]
-    first = level.first[state].astype(int)
-    if level.opens_a_vertex:
-        guess = guess + (guess & -(1 << first))  # a place is made
-        return [down, entry(level.if_up, guess), entry(level.if_up, guess | 1 << first)]
-    second = level.second[state].astype(int)
-    second[second == NO_GROUP] = _NO_RANK
-    differ = (second < _NO_RANK) & ((guess >> first ^ guess >> second) & 1 == 1)
-    merged = guess & (1 << second) - 1 | guess >> second + 1 << second
-    return [down, entry(level.if_up, merged, differ)]
+    if_down = entries(level.if_down, guess)
+    if level.opened_rank is not None:
+        rank = level.opened_rank[state].astype(int)
+        outside = insert_rank(guess, rank)
+        return [if_down, entries(level.if_up, outside), entries(level.if_up, outside | 1 << rank)]
+    if level.joined_ranks is None:
+        return [if_down, entries(level.if_up, guess)]
+    low, high = (as_shifts(ranks[state]) for ranks in level.joined_ranks)
+    if_up = entries(level.if_up, remove_rank(guess, high))
+    sides_differ = ((guess >> low) & 1) != ((guess >> high) & 1)
+    if_up[sides_differ & (high != UNUSED_RANK)] = _WRONG_GUESS
+    return [if_down, if_up]
 
 
-def _chances(role: str, opens: bool, hazards: Array) -> list[tuple[int, int, Any]]:
-    """Each branch, with the ends that it misses and its chance. The hazards are of what a vertex
-    needs in both roles, only to be passed, and only to end a path.
+def _outcomes(star: Star, vertex: int | None, hazards: Array) -> list[_Outcome]:
+    """Return the outcomes of a step, which opens a vertex or, with None, does not.
+
+    The three `hazards` are those of what it needs in both roles, only to be passed, and only to
+    end a path.
     """
     both, passing, ending = hazards
-    down, up = -np.expm1(-both - passing), np.exp(-both - passing)
-    if role == "source":
-        return [(_INSIDE, 0, 1 + 0 * both)]
-    if role != "end":
-        return [(_DOWN, 0, down), (_OUTSIDE, 0, up), *([(_INSIDE, 0, up)] if opens else [])]
-    no_way_on = np.exp(-both) * -np.expm1(-passing)
-    only_an_end = no_way_on * np.exp(-ending)
+    if vertex == star.source:  # What it needs counts in series, so here it is up.
+        return [_Outcome(_INSIDE, 0, np.ones_like(both))]
+    up = np.exp(-both - passing)
+    if vertex not in star.ends:
+        outcomes = [_Outcome(_DOWN, 0, -np.expm1(-both - passing)), _Outcome(_OUTSIDE, 0, up)]
+        if vertex is not None:
+            outcomes.append(_Outcome(_INSIDE, 0, up))
+        return outcomes
+    # An end that works but cannot be passed is down in the state, and is first counted as reached.
+    # Where it would be outside if it could be passed, the same probability is moved to a miss.
+    impassable = np.exp(-both) * -np.expm1(-passing)
+    only_an_end = impassable * np.exp(-ending)
     return [
-        (_DOWN, 1, -np.expm1(-both) - no_way_on * np.expm1(-ending)),
-        (_DOWN, 0, only_an_end),
-        (_OUTSIDE, 1, up + only_an_end),
-        (_OUTSIDE, 0, -only_an_end),
-        (_INSIDE, 1, -up * np.expm1(-ending)),
-        (_INSIDE, 0, up * np.exp(-ending)),
+        _Outcome(_DOWN, 1, -np.expm1(-both) - impassable * np.expm1(-ending)),
+        _Outcome(_DOWN, 0, only_an_end),
+        _Outcome(_OUTSIDE, 1, up + only_an_end),
+        _Outcome(_OUTSIDE, 0, -only_an_end),
+        _Outcome(_INSIDE, 1, -up * np.expm1(-ending)),
+        _Outcome(_INSIDE, 0, up * np.exp(-ending)),
     ]
 
 
-def _after_a_miss(value: Array) -> Array:
-    return np.concatenate([value[:, 1:], value[:, -1:]], axis=1)
+def _after_a_miss(values: Array) -> Array:
+    """Return the values for one more missed end. The last column stands for too many."""
+    return np.concatenate([values[:, 1:], values[:, -1:]], axis=1)
+
+
+def _surely_cut_off(graph: Graph, stars: Sequence[Star], q: Array) -> Array:
+    """Return a lower bound on each star's failure: its source, or an end that it needs, is lost."""
+    isolated = isolation_probabilities(graph, q)
+    lost_as_an_end = np.maximum(isolated, in_series(incidence(graph.ending, len(q)), q).down)
+    bounds = isolated[[star.source for star in stars]]
+    for row, star in enumerate(stars):
+        if star.needed == len(star.ends):
+            bounds[row] = max(bounds[row], lost_as_an_end[list(star.ends)].max())
+    return bounds
 
 
 class Multipoint:
-    """A Solver for stars of one graph. `bound` is as for `Frontier`. Raises TooLarge."""
+    """A Solver for stars of one graph. Raises TooLarge.
+
+    The true figure is at most `bound` above the answer. That aims at `tolerance` times the answer,
+    within a `budget` of states.
+    """
 
     def __init__(
         self,
@@ -118,99 +182,129 @@ class Multipoint:
         budget: int,
         progress: Progress,
     ) -> None:
-        self._stars, self._progress, count = stars, progress, len(q)
-        ends = {end for star in stars for end in (star.source, *star.ends)}
-        steps = plan(graph, vertex_order(graph, sorted(ends)))
-        self._vertices = [step.vertex for step in steps]
-        ending = [s.needs if s.vertex is None else graph.ending[s.vertex] for s in steps]
-        roles = (
-            (s.needs & e, s.needs - e, e - s.needs) for s, e in zip(steps, ending, strict=True)
-        )
-        self._roles = [incidence(sets, count) for sets in zip(*roles, strict=True)]
-        self._series = incidence([s.series | graph.ending[s.source] for s in stars], count)
-        series_down, series_up, _ = in_series(self._series, q)
-        passing, alone = incidence(graph.passing, count) @ hazard(q), isolation(graph, q)
-        lost = np.maximum(alone, in_series(incidence(graph.ending, count), q)[0])
-        scale = series_up * np.exp([passing[[s.source, *s.ends]].sum() for s in stars])
-        any_end = [lost[list(s.ends)].max() if s.needed == len(s.ends) else 0 for s in stars]
-        least = series_down + series_up * np.maximum(alone[[s.source for s in stars]], any_end)
-        allowance = tolerance * float((least / scale.clip(1e-300)).min())
-        down, up, _ = in_series(incidence([step.needs for step in steps], count), q)
-        useless, columns = max(HOPELESS, 2 * allowance), max(map(self._counts, stars))
+        self._stars = stars
+        self._progress = progress
+        terminals = {vertex for star in stars for vertex in (star.source, *star.ends)}
+        steps = plan_steps(graph, sorted(terminals))
+        self._vertex_of_step = [step.vertex for step in steps]
+        to_pass = [step.needs for step in steps]
+        to_end = [
+            step.needs if step.vertex is None else graph.ending[step.vertex] for step in steps
+        ]
+        self._roles = split_by_role(to_pass, to_end, len(q))  # a row for each step
+        series_needs = [star.series | graph.ending[star.source] for star in stars]
+        self._series_elements = incidence(series_needs, len(q))
+
+        series_down, series_up, _ = in_series(self._series_elements, q)
+        least = series_down + series_up * _surely_cut_off(graph, stars, q)
+        # The passes may take a terminal as up for certain, where the listing let it fail.
+        passing = incidence(graph.passing, len(q)) @ hazard(q)
+        terminal_hazards = [passing[[star.source, *star.ends]].sum() for star in stars]
+        error_scale = series_up * np.exp(terminal_hazards)
+        allowance = allowance_for(tolerance, least, error_scale)
+
+        # The entries may be far more than the states, so fewer states are listed until they fit.
+        of_steps = in_series(incidence(to_pass, len(q)), q)
+        most_columns = max(star.miss_counts for star in stars)
         while True:
-            states = States(steps, (down, up), allowance, useless, budget, progress)
-            groups = [*(level.groups for level in states.levels), states.final_groups]
-            sizes = [float(np.exp2(each, dtype=float).sum()) for each in groups]
-            if max(sum(sizes), max(sizes) * columns) <= limits.MARKED_STATES:
+            states = States(steps, of_steps, allowance, budget, progress)
+            sizes = [float(np.exp2(counts, dtype=float).sum()) for counts in states.group_counts]
+            if max(sum(sizes), max(sizes) * most_columns) <= limits.MARKED_STATES:
                 break
-            if (budget := states.size // 4) < len(steps):
+            budget = states.size // 4
+            if budget < len(steps):
                 raise TooLarge
-        self.bound = states.dropped * scale * (1 + 1e-9)
-        self.gradient_cost = int(sum(sizes)) * sum(map(self._counts, stars))
-        self._branches = [_branches(*each) for each in zip(states.levels, groups[1:], strict=True)]
-
-    @staticmethod
-    def _counts(star: Star) -> int:
-        """Of missed ends, from none to the first that is too many."""
-        return len(star.ends) - star.needed + 2
-
-    def _ways(self, star: Star, step: int, hazards: Array) -> list[tuple[int, int, Any]]:
-        vertex = self._vertices[step]
-        role = "source" if vertex == star.source else "end" if vertex in star.ends else ""
-        return _chances(role, opens=vertex is not None, hazards=hazards)
-
-    def _backward(self, star: Star, hazards: Array, values: list[Array] | None = None) -> Any:
-        """P(fails), given the source's own elements. Keeps each step's `values` if asked to."""
-        counts, to_come, source_open = self._counts(star), 0, True
-        value: Any = np.zeros((1, counts), hazards.dtype)
-        for step in reversed(range(len(self._branches))):
-            closed = source_open & (np.arange(counts) + to_come >= counts - 1)
-            after = np.vstack([value, closed, np.zeros(counts)])
-            if values is not None:
-                values.append(after)
-            ways = self._ways(star, step, hazards[:, step])
-            later = (after, _after_a_miss(after) if any(miss for _, miss, _ in ways) else after)
-            branches = self._branches[step]
-            value = sum(p * later[miss].take(branches[to], axis=0) for to, miss, p in ways)
-            to_come += self._vertices[step] in star.ends
-            source_open &= self._vertices[step] != star.source
-        return value[0, 0]
+        self.bound = states.error_bound(error_scale)
+        self.gradient_cost = int(sum(sizes)) * sum(star.miss_counts for star in stars)
+        self._targets = list(map(_targets, states.levels, states.group_counts[1:]))
 
     def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
-        each = hazard(q)
-        if direction is not None:
-            each = each + 1j * STEP * direction * np.exp(each)
-        hazards, fails = np.array([role @ each for role in self._roles]), list[Any]()
-        for star in self._stars:
-            self._progress("Multipoint services", len(fails) / len(self._stars))
-            fails.append(self._backward(star, hazards))
-        series = self._series @ each
-        total = -np.expm1(-series) + np.exp(-series) * np.array(fails)
-        return ValueAndSlope(total.real, total.imag / STEP)
+        """Return each star's probability of being down, and its slope along `direction`."""
+        hazards = hazards_with_slope(q, direction)
+        step_hazards = self._by_role_and_step(hazards)
+        cut_off = []
+        for row, star in enumerate(self._stars):
+            self._progress("Calculating availability to several ends", row / len(self._stars))
+            cut_off.append(self._backward(star, step_hazards))
+        series = from_hazards(self._series_elements @ hazards)
+        return split_off_slope(series.down + series.up * np.array(cut_off))
 
     def gradient(self, q: Array, perfect: csr_array | None) -> csr_array:
-        rows = []
+        """Return each star's derivative by each q, with its `perfect` elements never down."""
+        gradients = []
         for row, star in enumerate(self._stars):
-            each = hazard(q) * (1 if perfect is None else 1 - perfect[[row]].toarray()[0])
-            hazards, values = np.array([role @ each for role in self._roles]), list[Array]()
-            fails, series = self._backward(star, hazards, values), self._series[[row]].toarray()[0]
-            by_role = zip(self._roles, self._by_hazard(star, hazards, values), strict=True)
-            by_hazard = sum(role.T @ slopes for role, slopes in by_role) + series * (1 - fails)
-            rows.append((by_hazard * np.exp(each - series @ each)).clip(0))
-        return csr_array(np.array(rows))
+            hazards = without_perfect(hazard(q), perfect, row)
+            step_hazards = self._by_role_and_step(hazards)
+            values: list[Array] = []
+            cut_off = self._backward(star, step_hazards, values)
+            by_role = zip(self._roles, self._forward(star, step_hazards, values), strict=True)
+            through_steps = sum(role.T @ by_step for role, by_step in by_role)
+            is_in_series = self._series_elements[[row]].toarray()[0]
+            by_hazard = through_steps + is_in_series * (1 - cut_off)
+            by_q = by_hazard * np.exp(hazards - is_in_series @ hazards)
+            gradients.append(by_q.clip(0))
+        return csr_array(np.array(gradients))
 
-    def _by_hazard(self, star: Star, hazards: Array, values: list[Array]) -> Array:
-        """A pass forward with the `mass` of each entry: the derivative by each step's hazards."""
-        slopes, mass = np.zeros_like(hazards), np.eye(1, self._counts(star))
-        for step, branches in enumerate(self._branches):
+    def _by_role_and_step(self, hazards: Array) -> Array:
+        """Sum the elements' hazards into a row for each role, with a column for each step."""
+        return np.array([role @ hazards for role in self._roles])
+
+    def _backward(self, star: Star, step_hazards: Array, values: list[Array] | None = None) -> Any:
+        """Return P(too many ends are missed), given that the elements in series are up.
+
+        If a list of `values` is given, those after each step are appended, the last step's first.
+        """
+        missed_so_far = np.arange(star.miss_counts)
+        too_many = star.miss_counts - 1
+        ends_to_come = 0
+        source_has_opened = True
+        value: Any = np.zeros((1, star.miss_counts), step_hazards.dtype)
+        for step in reversed(range(len(self._targets))):
+            # An inside that closes before the source has opened was a wrong guess.
+            if_inside_closed = source_has_opened & (missed_so_far + ends_to_come >= too_many)
+            after = np.vstack([value, if_inside_closed, np.zeros(star.miss_counts)])
+            if values is not None:
+                values.append(after)
+            vertex = self._vertex_of_step[step]
+            after_by_missed = [after]
+            if vertex in star.ends:
+                after_by_missed.append(_after_a_miss(after))
+                ends_to_come += 1
+            if vertex == star.source:
+                source_has_opened = False
+            targets = self._targets[step]
+            value = sum(
+                probability * after_by_missed[missed].take(targets[branch], axis=0)
+                for branch, missed, probability in _outcomes(star, vertex, step_hazards[:, step])
+            )
+        return value[0, 0]
+
+    def _forward(self, star: Star, step_hazards: Array, values: list[Array]) -> Array:
+        """Return the derivative of `_backward` by each of `step_hazards`, and use up its `values`.
+
+        The pass carries the probability, or mass, of each entry and count of missed ends. The
+        outcomes' derivatives come from a complex step in each of the three roles.
+        """
+        derivatives = np.zeros_like(step_hazards)
+        complex_steps = 1j * STEP * np.eye(len(self._roles))
+        mass = np.eye(1, star.miss_counts)
+        for step, targets in enumerate(self._targets):
             after = values.pop()
-            later, following = (after, _after_a_miss(after)), np.zeros_like(after)
-            moved = [np.zeros_like(after) for _ in branches]
-            for targets, own in zip(branches, moved, strict=True):
-                np.add.at(own, targets, mass)
-            for to, miss, p in self._ways(star, step, hazards[:, [step]] + 1j * STEP * np.eye(3)):
-                slopes[:, step] += p.imag / STEP * np.vdot(moved[to], later[miss])
-                following[:, miss:] += p[0].real * moved[to][:, : after.shape[1] - miss]
-                following[:, -1] += miss * p[0].real * moved[to][:, -1]
-            mass = following[:_CLOSED]
-        return slopes
+            after_by_missed = (after, _after_a_miss(after))
+            mass_by_branch = [np.zeros_like(after) for _ in targets]
+            for branch_targets, branch_mass in zip(targets, mass_by_branch, strict=True):
+                np.add.at(branch_mass, branch_targets, mass)
+            next_mass = np.zeros_like(after)
+            hazards = step_hazards[:, [step]] + complex_steps
+            for branch, missed, probability in _outcomes(star, self._vertex_of_step[step], hazards):
+                moved = mass_by_branch[branch]
+                fails = np.vdot(moved, after_by_missed[missed])
+                derivatives[:, step] += probability.imag / STEP * fails
+                weighted = probability[0].real * moved
+                if missed:
+                    next_mass[:, 1:] += weighted[:, :-1]
+                    next_mass[:, -1] += weighted[:, -1]
+                else:
+                    next_mass += weighted
+            mass = next_mass[:_INSIDE_CLOSED]
+        return derivatives

@@ -1,16 +1,28 @@
-"""The Solver for connections of one graph: one listing of its states serves all of them."""
+"""The frontier method's Solver for connections between two vertices of one graph.
 
-from collections.abc import Sequence
+One listing of the graph's states serves all of them. The passes over the states give the
+probability that two ends are *apart*, that is, not joined. What the ends themselves need is in
+series with that. `q` is each element's probability of being down, and its *hazard* is -ln(1 - q).
+"""
+
 from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from netavail.engine.frontier.ordering import vertex_order
-from netavail.engine.frontier.passes import Passes
-from netavail.engine.frontier.states import States, plan
+from netavail.engine.frontier.allowance import allowance_for, isolation_probabilities
+from netavail.engine.frontier.gradients import apart_with_gradient
+from netavail.engine.frontier.passes import WORKING_BYTES, Passes
+from netavail.engine.frontier.states import States
+from netavail.engine.frontier.steps import plan_steps
+from netavail.engine.structures.series import (
+    from_hazards,
+    in_series,
+    series_with_slope,
+    split_off_slope,
+)
 from netavail.engine.structures.structure import (
-    STEP,
+    NO_ELEMENTS,
     Array,
     Connection,
     Edge,
@@ -20,21 +32,18 @@ from netavail.engine.structures.structure import (
     Stages,
     ValueAndSlope,
     hazard,
-    in_series,
     incidence,
-    with_slope,
 )
 
-_NONE: ElementSet = frozenset()
-HOPELESS = 0.02  # a bound that no answer can be worth
+_FLOAT_BYTES = 8
 
 
 class Frontier:
-    """`ends` has a row for each connection, and each is in series with its row of `series`.
+    """A Solver for pairs of vertices, each pair within one component. Raises TooLarge.
 
-    Every pair must be in one component. The true probability lies between the answer and that
-    plus `bound`, which aims at `tolerance` times the answer within `budget` states. No answer is
-    below its `least`.
+    `ends` has a row of two vertices for each connection, and `series` a row of further elements
+    that it needs. The true probability lies between the answer and that plus `bound`, which aims at
+    `tolerance` times the answer, within a `budget` of states.
     """
 
     def __init__(
@@ -47,94 +56,106 @@ class Frontier:
         budget: int,
         progress: Progress,
     ) -> None:
-        steps = plan(graph, vertex_order(graph, np.unique(ends).tolist()))
-        opens = np.zeros(len(graph.passing), int)
+        steps = plan_steps(graph, terminals=np.unique(ends).tolist())
+        step_of_vertex = np.zeros(graph.vertex_count, int)
         for index, step in enumerate(steps):
             if step.vertex is not None:
-                opens[step.vertex] = index
-        self._first, self._second = np.sort(opens[ends], axis=1).T
-        self._steps = incidence([step.needs for step in steps], len(q))
+                step_of_vertex[step.vertex] = index
+        # The end that opens first is taken as the source.
+        self._source_steps, self._target_steps = np.sort(step_of_vertex[ends], axis=1).T
+        self._step_elements = incidence([step.needs for step in steps], len(q))
         ending = incidence(graph.ending, len(q))
-        self._series = ending[ends[:, 0]] + ending[ends[:, 1]]
+        self._series_elements = ending[ends[:, 0]] + ending[ends[:, 1]]
         if series is not None:
-            self._series = self._series + series
-        down, up, _ = in_series(self._steps, q)
-        series_down, series_up, _ = in_series(self._series, q)
-        # What is dropped counts against the case that both ends are up.
-        scale = series_up / (up[self._first] * up[self._second])
-        least = series_down + series_up * isolation(graph, q)[ends].max(axis=1)
-        allowance = tolerance * float((least / scale.clip(1e-300)).min())
-        useless = max(HOPELESS, 2 * allowance)
-        states = States(steps, (down, up), allowance, useless, budget, progress)
-        self.bound, self.least = states.dropped * scale * (1 + 1e-9), least
+            self._series_elements = self._series_elements + series
+
+        of_steps = in_series(self._step_elements, q)
+        series_down, series_up, _ = in_series(self._series_elements, q)
+        an_end_isolated = isolation_probabilities(graph, q)[ends].max(axis=1)
+        self.least_unavailability = series_down + series_up * an_end_isolated
+        # The passes take the steps of both ends as up, so what is dropped counts against that case.
+        both_ends_up = of_steps.up[self._source_steps] * of_steps.up[self._target_steps]
+        error_scale = series_up / both_ends_up
+        allowance = allowance_for(tolerance, self.least_unavailability, error_scale)
+        states = States(steps, of_steps, allowance, budget, progress)
+        self.bound = states.error_bound(error_scale)
         self._passes = Passes(states, progress)
+        self._progress = progress
 
     @property
     def gradient_cost(self) -> int:
-        return self._passes.entries * len(self.bound)
+        """The number of entries that `gradient` visits, as a measure of its time."""
+        return self._passes.entry_count * len(self.bound)
 
     def keep(self, rows: Array) -> None:
-        """Forget the other connections."""
-        self._first, self._second = self._first[rows], self._second[rows]
-        self._series, self.bound, self.least = (
-            self._series[rows],
-            self.bound[rows],
-            self.least[rows],
-        )
+        """Forget all connections but those that have these indices."""
+        self._source_steps = self._source_steps[rows]
+        self._target_steps = self._target_steps[rows]
+        self._series_elements = self._series_elements[rows]
+        self.bound = self.bound[rows]
+        self.least_unavailability = self.least_unavailability[rows]
 
     def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
-        down, up = with_slope(self._steps, q, direction)
-        apart = self._passes.apart(down, up, self._first, self._second)
-        series_down, series_up = with_slope(self._series, q, direction)
-        total = series_down + series_up * apart
-        return ValueAndSlope(total.real, total.imag / STEP)
+        """Return each connection's probability of being down, and its slope along `direction`."""
+        steps = series_with_slope(self._step_elements, q, direction)
+        apart = self._passes.apart(steps, self._source_steps, self._target_steps)
+        series = series_with_slope(self._series_elements, q, direction)
+        return split_off_slope(series.down + series.up * apart)
 
     def gradient(self, q: Array, perfect: csr_array | None) -> csr_array:
-        def hazards(rows: slice) -> Array:
-            each = np.tile(hazard(q), (len(self._first[rows]), 1))
-            return each if perfect is None else each * (1 - perfect[rows].toarray())
-
-        def probabilities(rows: slice) -> tuple[Array, Array]:
-            total = self._steps @ hazards(rows).T
-            return -np.expm1(-total), np.exp(-total)
-
+        """Return each connection's derivative by each q, with its `perfect` elements never down."""
+        connection_count = len(self._source_steps)
+        batch_size = max(1, int(WORKING_BYTES / _FLOAT_BYTES / self._passes.entry_count))
         blocks = []
-        for rows, apart, slopes in self._passes.gradients(probabilities, self._first, self._second):
-            each, series = hazards(rows), self._series[rows].toarray()
-            series_up = np.exp(-(series * each).sum(axis=1))[:, None]
-            inner = (self._steps.T @ (slopes * probabilities(rows)[1])).T
-            slope = series_up * (inner + series * (1 - apart)[:, None]) * np.exp(each)
-            blocks.append(csr_array(slope.clip(0)))
+        for start in range(0, connection_count, batch_size):
+            self._progress("Weighing each possible failure", start / connection_count)
+            blocks.append(self._gradient_of_batch(slice(start, start + batch_size), q, perfect))
         return csr_array(vstack(blocks))
 
+    def _gradient_of_batch(self, rows: slice, q: Array, perfect: csr_array | None) -> csr_array:
+        """Return some rows of the gradient, by the chain rule through the elements' hazards."""
+        source_steps = self._source_steps[rows]
+        target_steps = self._target_steps[rows]
+        hazards = np.tile(hazard(q), (len(source_steps), 1))
+        if perfect is not None:
+            hazards = hazards * (1 - perfect[rows].toarray())
+        steps = from_hazards(self._step_elements @ hazards.T)
+        apart, by_step = apart_with_gradient(self._passes, steps, source_steps, target_steps)
 
-def isolation(graph: Graph, q: Array) -> Array:
-    """For each vertex, a lower bound on the probability that all its edges are down."""
-    down = in_series(incidence([edge.needs for edge in graph.edges], len(q)), q)[0]
-    result = np.ones(len(graph.passing))
-    np.multiply.at(result, [[edge.a, edge.b] for edge in graph.edges], down[:, None])
-    return result
+        is_in_series = self._series_elements[rows].toarray()
+        series_up = np.exp(-(is_in_series * hazards).sum(axis=1))[:, np.newaxis]
+        through_steps = (self._step_elements.T @ (by_step * steps.up)).T
+        through_series = is_in_series * (1 - apart)[:, np.newaxis]
+        by_hazard = series_up * (through_steps + through_series)
+        return csr_array((by_hazard * np.exp(hazards)).clip(0))
 
 
 def with_one_target(graph: Graph, targets: frozenset[int]) -> Graph:
-    """The graph with a last vertex that is reached when any of the targets is.
+    """Return the graph with a new last vertex, which is reached when any of the targets is.
 
-    Each edge into a target gets a twin into the new vertex. What a target needs moves on to its
-    edges, where it may be shared.
+    Each edge into a target gets a twin into the new vertex. What a target needs to be passed moves
+    on to its edges, where it may be shared with what the twins need.
     """
-    passing = [_NONE if v in targets else needs for v, needs in enumerate(graph.passing)]
+
+    def moved_from(vertex: int) -> ElementSet:
+        return graph.passing[vertex] if vertex in targets else NO_ELEMENTS
+
+    new_vertex = graph.vertex_count
     edges = []
     for edge in graph.edges:
-        own = {end: graph.passing[end] if end in targets else _NONE for end in (edge.a, edge.b)}
-        edges.append(edge._replace(needs=edge.needs | own[edge.a] | own[edge.b]))
+        edges.append(edge._replace(needs=edge.needs | moved_from(edge.a) | moved_from(edge.b)))
         for near, far in ((edge.a, edge.b), (edge.b, edge.a)):
             if far in targets:
-                edges.append(Edge(near, len(passing), edge.needs | own[near] | graph.ending[far]))
-    return replace(graph, passing=[*passing, _NONE], ending=[*graph.ending, _NONE], edges=edges)
+                twin_needs = edge.needs | moved_from(near) | graph.ending[far]
+                edges.append(Edge(near, new_vertex, twin_needs))
+    passing = [needs - moved_from(vertex) for vertex, needs in enumerate(graph.passing)]
+    return replace(
+        graph, passing=[*passing, NO_ELEMENTS], ending=[*graph.ending, NO_ELEMENTS], edges=edges
+    )
 
 
 def as_connection(stages: Stages) -> Connection:
-    """A listed structure as a chain of parallel edges."""
-    edges = [Edge(i, i + 1, needs) for i, stage in enumerate(stages) for needs in stage]
-    empty: Sequence[ElementSet] = [_NONE] * (len(stages) + 1)
-    return Connection(Graph(empty, empty, edges), 0, frozenset({len(stages)}))
+    """Return stages as a connection along a chain, with a parallel edge for each alternative."""
+    edges = [Edge(index, index + 1, needs) for index, stage in enumerate(stages) for needs in stage]
+    vertex_needs = [NO_ELEMENTS] * (len(stages) + 1)
+    return Connection(Graph(vertex_needs, vertex_needs, edges), 0, frozenset({len(stages)}))

@@ -1,10 +1,15 @@
 """The states of the frontier method, level by level.
 
-A state says which open vertices are down, how the others are grouped by working edges, and which
-open shared elements are down. A level is one array with a column a state and a row an open
-vertex, the one that closes last on top. A vertex's label is 0 if it is down, and otherwise one
-more than the top row of its group. So labels are canonical, and closing a vertex is dropping the
-bottom row. Groups are ranked by label, which makes those that close the last in rank.
+The sweep decides one *step* at a time: a vertex, an edge, or elements that edges share. A vertex is
+*open* from its own step to that of its last edge, and shared elements likewise. A *state* says
+which open vertices are down, how the others are joined into *groups* by working edges, and which
+open shared elements are down. A *level* is all states before one step, and a state's *mass* is its
+probability.
+
+A level is one array of labels, with a column for each state and a row for each open vertex. The
+vertex that closes last is on top. A label is 0 if the vertex is down, and otherwise one more than
+the top row of its group. So equal states have equal labels, and closing a vertex is dropping the
+bottom row. A group's *rank* is its place by label, so those that close first are last in rank.
 
 Each step doubles the states that it matters to, merges the equal ones by sorting, and drops the
 least likely. So the cost is that of sorting each level once: states times open vertices.
@@ -12,221 +17,259 @@ least likely. So the cost is that of sorting each level once: states times open 
 
 from bisect import bisect
 from collections import defaultdict
-from dataclasses import dataclass, field
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from netavail import limits
-from netavail.engine.structures.structure import (
-    Array,
-    ElementSet,
-    Graph,
-    Progress,
-    TooLarge,
-    independent_modules,
-)
+from netavail.engine.frontier.steps import Step
+from netavail.engine.structures.series import Series
+from netavail.engine.structures.structure import Array, Flags, Probabilities, Progress, TooLarge
 
-_KEPT_ANYWAY = 128  # a level this small costs no more than an empty one
-NO_GROUP = 255
-
-
-@dataclass
-class Step:
-    """One thing is decided: a vertex that opens, an edge, or elements shared by edges."""
-
-    needs: ElementSet
-    vertex: int | None = None
-    ends: tuple[int, int] | None = None
-    blockers: list[int] = field(default_factory=list)  # the steps that can take this edge down
+NO_GROUP = 255  # in place of a rank
+DROPPED = -1  # in place of a state
+_KEPT_ANYWAY = 128  # A level this small costs no more than an empty one.
+_EXACT_IN_A_FLOAT = 2**53
+_BOUND_MARGIN = 1 + 1e-9  # It keeps round-off from narrowing an error bound.
+_WIDEST_LEVEL_DIVISOR = 40  # A level with a fortieth of the budget fills the passes' memory.
 
 
 class Level(NamedTuple):
-    """How a step leads from each state to the next level. A child of -1 was dropped."""
+    """What a step does to the states before it. Each array has an entry for each state."""
 
-    groups: Array  # how many each state has
-    if_down: Array
+    group_counts: Array
+    if_down: Array  # the state after the step if its elements are down, or DROPPED
     if_up: Array
-    first: Array  # rank of the group that opens, or that another joins
-    second: Array  # rank of the group that joins it
-
-    @property
-    def opens_a_vertex(self) -> bool:
-        return len(self.first) > 0 and len(self.second) == 0
-
-
-def plan(graph: Graph, order: list[int]) -> list[Step]:
-    place = {vertex: index for index, vertex in enumerate(order)}
-    last = {v: max(place.get(far, -1) for _, far in graph.arcs[v]) for v in order}
-    groups = independent_modules(edge.needs & graph.shared for edge in graph.edges)
-    module_of = {element: frozenset(group) for group in groups.values() for element in group}
-    steps, decided = [], dict[ElementSet, int]()
-    for vertex in order:
-        if last[vertex] < 0:
-            continue
-        steps.append(Step(graph.passing[vertex], vertex))
-        back = [arc for arc in graph.arcs[vertex] if place.get(arc[1], len(order)) < place[vertex]]
-        for index, far in sorted(back, key=lambda arc: (last[arc[1]], arc[1])):
-            needs = graph.edges[index].needs
-            shared = list(dict.fromkeys(module_of[e] for e in sorted(needs & graph.shared)))
-            for module in shared:
-                if module not in decided:
-                    decided[module] = len(steps)
-                    steps.append(Step(module))
-            steps.append(
-                Step(needs - graph.shared, None, (far, vertex), [decided[m] for m in shared])
-            )
-    return steps
+    opened_rank: Array | None = None  # for a vertex: the rank of the group that it starts
+    # For an edge: the ranks of the groups that it joins, the lower first. The second is NO_GROUP
+    # where the edge makes no difference.
+    joined_ranks: tuple[Array, Array] | None = None
 
 
 @cache
-def _packing(width: int, flags: int) -> tuple[Array, Array]:
-    """Weights that pack a state into a few exact integers, and odd numbers to mix those."""
-    words, size = [np.zeros(width + flags)], 1
-    for row, radix in enumerate([*range(2, width + 2), *[2] * flags]):
-        if size * radix > 2**53:
-            words.append(np.zeros(width + flags))
-            size = 1
-        words[-1][row], size = size, size * radix
-    mixers = np.random.default_rng(0).integers(0, 2**63, len(words), np.uint64) | np.uint64(1)
-    return np.array(words), mixers
+def _packing(label_rows: int, flag_rows: int) -> tuple[Array, Array]:
+    """Return weights that pack a state into a few exact integers, and odd numbers to hash those.
+
+    The rows are the digits of numbers in a mixed radix: the label in row r is at most r + 1.
+    """
+    radices = [*range(2, label_rows + 2), *[2] * flag_rows]
+    weights = [np.zeros(len(radices))]
+    place_value = 1
+    for row, radix in enumerate(radices):
+        if place_value * radix > _EXACT_IN_A_FLOAT:
+            weights.append(np.zeros(len(radices)))
+            place_value = 1
+        weights[-1][row] = place_value
+        place_value *= radix
+    mixers = np.random.default_rng(0).integers(0, 2**63, len(weights), np.uint64) | np.uint64(1)
+    return np.array(weights), mixers
 
 
-def _merge(labels: Array, flags: Array) -> tuple[Array, Array]:
-    """One of each distinct state, and which of them each state is."""
+def _distinct_states(labels: Array, flags: Array) -> tuple[Array, Array]:
+    """Return a column for each distinct state, and for every column the number of its state."""
     weights, mixers = _packing(len(labels), len(flags))
-    words = weights @ (np.concatenate([labels, flags]) if len(flags) else labels)
+    packed = weights @ (np.concatenate([labels, flags]) if len(flags) else labels)
     # A hash only brings equal states side by side. They are merged by exact comparison.
-    order = np.argsort(words[0] if len(words) == 1 else mixers @ words.astype(np.uint64))
-    words = words.take(order, axis=1)
-    fresh = np.ones(len(order), bool)
-    fresh[1:] = (words[:, 1:] != words[:, :-1]).any(axis=0)
-    which = np.empty(len(order), np.int32)
-    which[order] = np.cumsum(fresh) - 1
-    return order[fresh], which
+    order = np.argsort(packed[0] if len(packed) == 1 else mixers @ packed.astype(np.uint64))
+    packed = packed.take(order, axis=1)
+    is_new = np.ones(len(order), bool)
+    is_new[1:] = (packed[:, 1:] != packed[:, :-1]).any(axis=0)
+    state_of_column = np.empty(len(order), np.int32)
+    state_of_column[order] = np.cumsum(is_new) - 1
+    return order[is_new], state_of_column
+
+
+class _Sweep:
+    """The states of the current level, and the steps that turn them into the next."""
+
+    def __init__(self, steps: list[Step]) -> None:
+        self.mass: Array = np.ones(1)
+        self.open_vertices: list[int] = []  # by their row of the labels
+        self._labels = np.zeros((0, 1), np.uint8)
+        self._open_shared: list[int] = []  # the steps of shared elements, by their row of the flags
+        self._flags = np.zeros((0, 1), np.uint8)  # 1 where those elements are down
+        # The last step that needs each vertex, and each step of shared elements.
+        self._vertex_closes: dict[int, int] = defaultdict(int)
+        self._shared_closes: dict[int, int] = {}
+        for index, step in enumerate(steps):
+            self._vertex_closes.update(dict.fromkeys(step.ends, index))
+            self._shared_closes.update(dict.fromkeys(step.shared_steps, index))
+
+    def take_step(self, index: int, step: Step, down: float, up: float) -> Level:
+        """Decide a step whose elements have these probabilities, and return what it did."""
+        row_labels = np.arange(1, len(self._labels) + 1, dtype=np.uint8)[:, np.newaxis]
+        is_top_of_group = self._labels == row_labels
+        group_counts = is_top_of_group.sum(axis=0, dtype=np.uint8)
+        if step.ends:
+            low, high, matters = self._labels_at_ends(step)
+            low_rank = (is_top_of_group & (row_labels < low)).sum(axis=0, dtype=np.uint8)
+            high_rank = (is_top_of_group & (row_labels < high)).sum(axis=0, dtype=np.uint8)
+            high_rank[~matters] = NO_GROUP
+            self._close_after(index, step)
+            if_down, if_up = self._join_groups(low, high, matters, down, up)
+            return Level(group_counts, if_down, if_up, joined_ranks=(low_rank, high_rank))
+
+        # Every state is doubled: first the copies with the elements down, then those with them up.
+        count = len(self.mass)
+        self._labels = np.tile(self._labels, 2)
+        self._flags = np.tile(self._flags, 2)
+        self.mass = np.concatenate([self.mass * down, self.mass * up])
+        opened_rank = None
+        if step.vertex is None:
+            self._open_shared.append(index)
+            self._flags = np.vstack([self._flags, np.repeat(np.array([1, 0], np.uint8), count)])
+        else:
+            row = self._open_vertex(step.vertex, count)
+            opened_rank = is_top_of_group[:row].sum(axis=0, dtype=np.uint8)
+        return Level(group_counts, np.arange(count), np.arange(count, 2 * count), opened_rank)
+
+    def _open_vertex(self, vertex: int, count: int) -> int:
+        """Insert and return a vertex's row: down in `count` states, and a new group in the rest."""
+        closes = self._vertex_closes
+        row = bisect(self.open_vertices, -closes[vertex], key=lambda other: -closes[other])
+        self.open_vertices.insert(row, vertex)
+        labels = self._labels
+        labels += labels > row  # The groups whose top row moves down get the next label.
+        new_row = np.repeat(np.array([[0, row + 1]], np.uint8), count, axis=1)
+        self._labels = np.concatenate([labels[:row], new_row, labels[row:]])
+        return row
+
+    def _labels_at_ends(self, step: Step) -> tuple[Array, Array, Flags]:
+        """Return the lower and the higher label of an edge's ends, and where the edge matters.
+
+        It matters if its ends are up and in different groups, and its shared elements are up.
+        """
+        a, b = (self._labels[self.open_vertices.index(end)] for end in step.ends)
+        low = np.minimum(a, b)
+        high = np.maximum(a, b)
+        matters = (low > 0) & (low != high)
+        for shared_step in step.shared_steps:
+            matters &= self._flags[self._open_shared.index(shared_step)] == 0
+        return low, high, matters
+
+    def _close_after(self, index: int, step: Step) -> None:
+        """Drop the rows of the vertices and shared elements for which this step is the last."""
+        while self.open_vertices and self._vertex_closes[self.open_vertices[-1]] == index:
+            self.open_vertices.pop()
+        self._labels = self._labels[: len(self.open_vertices)]
+        if step.shared_steps:
+            closes = self._shared_closes
+            self._flags = self._flags[[closes[shared] > index for shared in self._open_shared]]
+            self._open_shared = [shared for shared in self._open_shared if closes[shared] > index]
+
+    def _join_groups(
+        self, low: Array, high: Array, matters: Flags, down: float, up: float
+    ) -> tuple[Array, Array]:
+        """Add a state with the two groups joined wherever an edge matters, and merge equal states.
+
+        Return the new number of each old state if the edge is down, and if it is up.
+        """
+        count = len(self.mass)
+        (changed,) = matters.nonzero()
+        joined = self._labels.take(changed, axis=1)
+        # This turns the label `high` into `low`, faster than a masked assignment.
+        joined -= (joined == high[changed]) * (high - low)[changed]
+        labels = np.concatenate([self._labels, joined], axis=1)
+        flags = np.concatenate([self._flags, self._flags.take(changed, axis=1)], axis=1)
+        unjoined_mass = np.where(matters, self.mass * down, self.mass)
+        mass = np.concatenate([unjoined_mass, self.mass[changed] * up])
+
+        distinct, state_of_column = _distinct_states(labels, flags)
+        self._labels = labels.take(distinct, axis=1)
+        self._flags = flags.take(distinct, axis=1)
+        self.mass = np.bincount(state_of_column, mass)
+        if_down = state_of_column[:count]
+        if_up = if_down.copy()
+        if_up[changed] = state_of_column[count:]
+        return if_down, if_up
+
+    def keep_only(self, is_kept: Flags) -> Array:
+        """Drop all other states, and return each state's new number, or DROPPED."""
+        (kept,) = is_kept.nonzero()
+        new_number = np.full(len(self.mass), DROPPED, np.int32)
+        new_number[kept] = np.arange(len(kept))
+        self._labels = self._labels.take(kept, axis=1)
+        self._flags = self._flags.take(kept, axis=1)
+        self.mass = self.mass[kept]
+        return new_number
 
 
 class States:
-    """All levels. The least likely states are dropped, and `dropped` is their probability.
+    """All `levels` of a sweep, which have `size` states together.
 
-    `allowance` is what may be dropped. More is if `budget`, in states over all levels, demands
-    it; TooLarge is raised as soon as that passes `useless`.
+    The least likely states are dropped, and `dropped` is their probability. It stays within the
+    `allowance`, unless the `budget` of states demands more. TooLarge is raised as soon as so much
+    has been dropped that no answer could be of use.
     """
 
     def __init__(
         self,
         steps: list[Step],
-        probabilities: tuple[Array, Array],
+        probabilities: Series,
         allowance: float,
-        useless: float,
         budget: int,
         progress: Progress,
     ) -> None:
         self.levels: list[Level] = []
-        self.dropped, self.size = 0.0, 0
-        self._closes: dict[int, int] = defaultdict(int)  # the last step that needs a vertex
-        self._flag_closes: dict[int, int] = {}
+        self.dropped = 0.0
+        self.size = 0
+        self._step_count = len(steps)
+        most_dropped = max(limits.DROPPED_PERCENT / 100, 2 * allowance)
+        sweep = _Sweep(steps)
         for index, step in enumerate(steps):
-            self._closes.update(dict.fromkeys(step.ends or (), index))
-            self._flag_closes.update(dict.fromkeys(step.blockers, index))
-        self._open, self._flagged = list[int](), list[int]()
-        self._labels, self._flags = np.zeros((0, 1), np.uint8), np.zeros((0, 1), np.uint8)
-        self._mass: Array = np.ones(1)
-        for index, (step, down, up) in enumerate(zip(steps, *probabilities, strict=True)):
-            progress("Listing the states", index / len(steps))
-            level = self._decide(index, step, down, up)
-            left = len(steps) - index
-            # Once the budget has forced a loss, it is no use being far finer elsewhere.
-            may_drop = max((allowance - self.dropped) / left, 0.0)
-            if self.dropped > allowance:
-                may_drop = self.dropped / len(steps) / 2
-            # Half the budget is shared out evenly, and a level may take three shares of what is
-            # left of the other half. A fortieth of it is as wide as the passes' memory allows.
-            most = max(3 * (budget // 2 - self.size) // (left + 2), budget // 2 // len(steps))
-            most = min(most, budget // 40)
-            renumber = self._prune(may_drop, max(most, 1))
+            progress("Listing combinations of failures", index / len(steps))
+            level = sweep.take_step(index, step, probabilities.down[index], probabilities.up[index])
+            is_kept = self._prune(sweep.mass, self._may_drop(allowance), self._max_states(budget))
+            renumbered = sweep.keep_only(is_kept)
             self.levels.append(
-                level._replace(if_down=renumber[level.if_down], if_up=renumber[level.if_up])
+                level._replace(if_down=renumbered[level.if_down], if_up=renumbered[level.if_up])
             )
-            self.size += len(self._mass)
-            if self.dropped > useless or len(self._open) > limits.OPEN_NODES:
+            self.size += len(sweep.mass)
+            if self.dropped > most_dropped or len(sweep.open_vertices) > limits.OPEN_NODES:
                 raise TooLarge
-        self.final_groups = np.zeros(len(self._mass), np.uint8)
+        # The states' numbers of groups before each step, and after the last, when none is open.
+        self.group_counts = [level.group_counts for level in self.levels]
+        self.group_counts.append(np.zeros(len(sweep.mass), np.uint8))
 
-    def _decide(self, index: int, step: Step, down: float, up: float) -> Level:
-        labels, flags, mass = self._labels, self._flags, self._mass
-        count = len(mass)
-        rows = np.arange(1, len(labels) + 1, dtype=np.uint8)[:, None]
-        heads = labels == rows
-        groups = heads.sum(axis=0, dtype=np.uint8)
-        if step.ends:
-            return self._decide_edge(index, step, down, up, heads, groups)
-        first = np.zeros(0, np.uint8)
-        labels, flags = np.tile(labels, 2), np.tile(flags, 2)
-        if step.vertex is None:
-            self._flagged.append(index)
-            flags = np.vstack([flags, np.repeat(np.array([1, 0], np.uint8), count)])
-        else:
-            row = bisect(self._open, -self._closes[step.vertex], key=lambda v: -self._closes[v])
-            self._open.insert(row, step.vertex)
-            first = heads[:row].sum(axis=0, dtype=np.uint8)
-            labels += labels > row
-            new = np.repeat(np.array([[0, row + 1]], np.uint8), count, axis=1)
-            labels = np.concatenate([labels[:row], new, labels[row:]])
-        self._labels, self._flags = labels, flags
-        self._mass = np.concatenate([mass * down, mass * up])
-        return Level(groups, np.arange(count), np.arange(count, 2 * count), first, first[:0])
+    def error_bound(self, error_scale: Array) -> Probabilities:
+        """Return the error bounds of answers that lose at most these multiples of `dropped`."""
+        return np.asarray(self.dropped * error_scale * _BOUND_MARGIN)
 
-    def _decide_edge(
-        self, index: int, step: Step, down: float, up: float, heads: Array, groups: Array
-    ) -> Level:
-        labels, flags, mass = self._labels, self._flags, self._mass
-        count = len(mass)
-        a, b = (labels[self._open.index(end)] for end in step.ends or ())
-        low, high = np.minimum(a, b), np.maximum(a, b)
-        matters = (low > 0) & (low != high)
-        for blocker in step.blockers:
-            matters &= flags[self._flagged.index(blocker)] == 0
-        rows = np.arange(1, len(labels) + 1, dtype=np.uint8)[:, None]
-        first = (heads & (rows < low)).sum(axis=0, dtype=np.uint8)
-        second = (heads & (rows < high)).sum(axis=0, dtype=np.uint8)
-        second[~matters] = NO_GROUP
-        while self._open and self._closes[self._open[-1]] == index:
-            self._open.pop()
-        labels = labels[: len(self._open)]
-        if step.blockers:
-            staying = [self._flag_closes[flag] > index for flag in self._flagged]
-            self._flagged = [flag for flag in self._flagged if self._flag_closes[flag] > index]
-            flags = flags[staying]
-        (changed,) = matters.nonzero()
-        joined = labels.take(changed, axis=1)
-        joined -= (joined == high[changed]) * (high - low)[changed]
-        labels = np.concatenate([labels, joined], axis=1)
-        flags = np.concatenate([flags, flags.take(changed, axis=1)], axis=1)
-        mass = np.concatenate([np.where(matters, mass * down, mass), mass[changed] * up])
-        distinct, which = _merge(labels, flags)
-        self._labels, self._flags = labels.take(distinct, axis=1), flags.take(distinct, axis=1)
-        self._mass = np.bincount(which, mass)
-        if_up = which[:count].copy()
-        if_up[changed] = which[count:]
-        return Level(groups, which[:count], if_up, first, second)
+    def _may_drop(self, allowance: float) -> float:
+        """Return the next level's even share of what is left of the allowance."""
+        if self.dropped > allowance:
+            # Once the budget has forced a loss, it is no use being far finer elsewhere.
+            return self.dropped / self._step_count / 2
+        return (allowance - self.dropped) / (self._step_count - len(self.levels))
 
-    def _prune(self, may_drop: float, most: int) -> Array:
-        mass = self._mass
-        keep = mass > 0
-        if len(mass) > min(_KEPT_ANYWAY, most):
-            rising = np.sort(mass)
-            count = int(np.searchsorted(np.cumsum(rising), may_drop, "right"))
-            count = max(min(count, len(mass) - _KEPT_ANYWAY), len(mass) - most)
-            keep &= mass >= rising[count]
-            if keep.sum() > 2 * most:  # a great many ties
-                keep &= mass > rising[count]
-                keep[mass.argmax()] = True
-            self.dropped += float(mass[~keep].sum())
-        (kept,) = keep.nonzero()
-        renumber = np.full(len(mass), -1, np.int32)
-        renumber[kept] = np.arange(len(kept))
-        self._labels, self._flags = self._labels.take(kept, axis=1), self._flags.take(kept, axis=1)
-        self._mass = mass[kept]
-        return renumber
+    def _max_states(self, budget: int) -> int:
+        """Return how many states the next level may have.
+
+        Half the budget is shared out evenly. A level may instead take three shares of what is left
+        of the other half, since the widest levels come in the middle.
+        """
+        steps_left = self._step_count - len(self.levels)
+        even_share = budget // 2 // self._step_count
+        three_shares = 3 * (budget // 2 - self.size) // (steps_left + 2)
+        widest = budget // _WIDEST_LEVEL_DIVISOR
+        return max(1, min(max(even_share, three_shares), widest))
+
+    def _prune(self, mass: Array, may_drop: float, max_states: int) -> Flags:
+        """Return which states to keep, and add the mass of the others to `dropped`.
+
+        States of equal mass stay or go together, so that their order does not matter.
+        """
+        is_kept: Flags = mass > 0
+        if len(mass) <= min(_KEPT_ANYWAY, max_states):
+            return is_kept
+        rising = np.sort(mass)
+        within_allowance = int(np.searchsorted(np.cumsum(rising), may_drop, "right"))
+        drop_count = max(min(within_allowance, len(mass) - _KEPT_ANYWAY), len(mass) - max_states)
+        least_kept = rising[drop_count]
+        is_kept &= mass >= least_kept
+        if is_kept.sum() > 2 * max_states:  # A great many states tie, so those go too.
+            is_kept &= mass > least_kept
+            is_kept[mass.argmax()] = True
+        self.dropped += float(mass[~is_kept].sum())
+        return is_kept

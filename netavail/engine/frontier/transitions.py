@@ -1,9 +1,15 @@
 """Where a step takes each state, each group of a state, and each pair of groups.
 
-These are the three phases of a pair of terminals: neither has opened yet, one has and is in a
-group, both have and are in different groups. Each phase numbers a level's entries from 0 and adds
-two more: PARTED, for terminals that can no longer join, and NOWHERE, for those that have joined
-or whose state was dropped.
+A state of the frontier method has some groups of joined vertices, each known by its *rank*. The
+state that a step turns it into is its *child*. Two terminals go through three *phases*, and each
+phase has its own *entries*:
+
+0. Neither terminal has opened yet. An entry is a state.
+1. One terminal has opened. An entry is the group of a state that holds it.
+2. Both have opened. An entry is the two different groups of a state that hold them.
+
+Each phase has two more entries: PARTED, for terminals that can no longer join, and NOWHERE, for
+those that have joined or whose state was dropped.
 """
 
 from functools import cached_property
@@ -13,99 +19,129 @@ import numpy as np
 from scipy.sparse import csc_array
 
 from netavail import limits
-from netavail.engine.frontier.states import Level
+from netavail.engine.frontier.entries import NOWHERE, PARTED, first_entries, locate_entries
+from netavail.engine.frontier.states import DROPPED, Level
 from netavail.engine.structures.structure import Array
 
-PARTED, NOWHERE = -2, -1
-_DENSE_BELOW = 4000  # entries; a sparse matrix costs more than that to set up
-_HIGHER, _LOWER = np.tril_indices(limits.OPEN_NODES + 2, -1)
+STATES = 0
+GROUPS = 1
+PAIRS = 2
+
+Matrix = Any  # a NumPy array if it is small, and otherwise a sparse one
+_DENSE_BELOW = 4000  # cells; a sparse matrix costs more than that to set up
+# The two ranks of each pair of groups, in the order (1, 0), (2, 0), (2, 1), (3, 0) and so on.
+_HIGHER_RANK, _LOWER_RANK = np.tril_indices(limits.OPEN_NODES + 2, -1)
 
 
-def _starts(counts: Array) -> Array:
-    starts = np.zeros(len(counts) + 1, np.intp)
-    np.cumsum(counts, out=starts[1:])
-    return starts
-
-
-def _pairs(groups: Array) -> Array:
-    return np.asarray(groups * (groups - 1) // 2)
+def _pair_counts(group_counts: Array) -> Array:
+    return np.asarray(group_counts * (group_counts - 1) // 2)
 
 
 class Transitions:
-    def __init__(self, level: Level, next_groups: Array) -> None:
-        self.level = level
-        self.children = level.if_down.astype(np.intp), level.if_up.astype(np.intp)
-        self._groups = level.groups.astype(np.intp)
-        following = next_groups.astype(np.intp)
-        self._next_groups = np.append(following, 0)
-        self._next_starts = _starts(following), _starts(_pairs(following))
-        self.sizes = len(following), int(self._next_starts[0][-1]), int(self._next_starts[1][-1])
-        self._starts = _starts(self._groups)
-        self._owner = np.repeat(np.arange(len(self._groups)), self._groups)
-        rank = np.arange(len(self._owner)) - self._starts[self._owner]
-        after = rank
-        if len(level.second):
-            second = level.second[self._owner]
-            after = np.where(rank == second, level.first[self._owner], rank - (rank > second))
-        elif len(level.first):
-            after = rank + (rank >= level.first[self._owner])
-        self._ranks = rank, after
+    """The transitions of one step, from its level and the group counts of the next level."""
 
-    def of(self, phase: int) -> tuple[Array, ...]:
-        """Where each entry goes if the step's elements are down, and if they are up."""
-        return self.children if phase == 0 else self._of_groups if phase == 1 else self._of_pairs
+    def __init__(self, level: Level, next_group_counts: Array) -> None:
+        self.opens_a_vertex = level.opened_rank is not None
+        self._level = level
+        self._child_if_down = level.if_down.astype(np.intp)
+        self._child_if_up = level.if_up.astype(np.intp)
+        self._group_counts = level.group_counts.astype(np.intp)
 
-    def entering(self, phase: int) -> Array:
-        """Where each entry goes, in the next phase, if the vertex that opens is a terminal."""
-        child, new = self.children[1], self.level.first.astype(np.intp)
-        if phase == 0:
-            return self._group(child, new)
-        return self._pair(child[self._owner], self._ranks[1], new[self._owner])
+        next_counts = next_group_counts.astype(np.intp)
+        self._next_group_counts = np.append(next_counts, 0)  # The last is that of DROPPED.
+        self._next_first_group = first_entries(next_counts)
+        self._next_first_pair = first_entries(_pair_counts(next_counts))
+        self._next_entry_counts = {
+            STATES: len(next_counts),
+            GROUPS: int(self._next_first_group[-1]),
+            PAIRS: int(self._next_first_pair[-1]),
+        }
 
-    def scatter(self, phase: int, targets: Array, weights: Array | None = None) -> Any:
-        """The matrix that carries entries to their targets: a row of those for each branch."""
-        targets, size = np.atleast_2d(targets), self.sizes[phase] + 2
-        branches, count = targets.shape
+        # These have an entry for each group. A step that is down changes no rank.
+        self._state, self._rank = locate_entries(self._group_counts)
+        self._rank_if_up = self._ranks_after_working_step()
+
+    def _ranks_after_working_step(self) -> Array:
+        """Return each group's rank after the step, if the step's elements are up."""
+        level = self._level
+        rank = self._rank
+        if level.joined_ranks is not None:
+            low, high = (ranks[self._state] for ranks in level.joined_ranks)
+            moves_forward = rank > high
+            return np.where(rank == high, low, rank - moves_forward)
+        if level.opened_rank is not None:
+            moves_back = rank >= level.opened_rank[self._state]
+            return np.asarray(rank + moves_back)
+        return rank
+
+    def targets(self, phase: int) -> tuple[Array, Array]:
+        """Return where each entry goes if the step's elements are down, and if they are up."""
+        if phase == STATES:
+            return self._child_if_down, self._child_if_up
+        if phase == GROUPS:
+            return self._group_targets
+        return self._pair_targets
+
+    def targets_in_next_phase(self, phase: int) -> Array:
+        """Return where each entry goes if the vertex that opens is a terminal, and is up."""
+        assert self._level.opened_rank is not None
+        child = self._child_if_up
+        opened_rank = self._level.opened_rank.astype(np.intp)
+        if phase == STATES:
+            return self._group_entries(child, opened_rank)
+        return self._pair_entries(child[self._state], self._rank_if_up, opened_rank[self._state])
+
+    def matrix(self, phase: int, targets: Array, weights: Array | None = None) -> Matrix:
+        """Return the matrix that carries entries to their `targets`, which are entries of `phase`.
+
+        `targets` may have a row for each of several branches, and `weights` then has the
+        probability of each branch.
+        """
+        targets = np.atleast_2d(targets)
+        branch_count, column_count = targets.shape
+        row_count = self._next_entry_counts[phase] + 2
         rows = targets.T.ravel()
-        data = np.ones(len(rows)) if weights is None else np.tile(weights, count)
-        if size * count < _DENSE_BELOW:
-            dense = np.zeros((size, count), data.dtype)
-            np.add.at(dense, (rows, np.arange(len(rows)) // branches), data)
+        values = np.ones(len(rows)) if weights is None else np.tile(weights, column_count)
+        if row_count * column_count < _DENSE_BELOW:
+            dense = np.zeros((row_count, column_count), values.dtype)
+            np.add.at(dense, (rows, np.arange(len(rows)) // branch_count), values)
             return dense
-        starts = np.arange(0, len(rows) + 1, branches)
-        return csc_array((data, rows + size * (rows < 0), starts), shape=(size, count))
+        counts_from_end = rows < 0  # PARTED and NOWHERE do, which a sparse matrix does not allow.
+        rows = rows + row_count * counts_from_end
+        column_starts = np.arange(0, len(rows) + 1, branch_count)
+        return csc_array((values, rows, column_starts), shape=(row_count, column_count))
 
     @cached_property
-    def _of_groups(self) -> tuple[Array, ...]:
-        branches = zip(self.children, self._ranks, strict=True)
-        return tuple(self._group(child[self._owner], rank) for child, rank in branches)
+    def _group_targets(self) -> tuple[Array, Array]:
+        if_down = self._group_entries(self._child_if_down[self._state], self._rank)
+        if_up = self._group_entries(self._child_if_up[self._state], self._rank_if_up)
+        return if_down, if_up
 
     @cached_property
-    def _of_pairs(self) -> tuple[Array, ...]:
-        counts = _pairs(self._groups)
-        owner = np.repeat(np.arange(len(counts)), counts)
-        local = np.arange(len(owner)) - _starts(counts)[owner]
-        a, b = self._starts[owner] + _LOWER[local], self._starts[owner] + _HIGHER[local]
-        branches = zip(self.children, self._ranks, strict=True)
-        return tuple(self._pair(child[owner], rank[a], rank[b]) for child, rank in branches)
+    def _pair_targets(self) -> tuple[Array, Array]:
+        state, pair = locate_entries(_pair_counts(self._group_counts))
+        first_group = first_entries(self._group_counts)[state]
+        lower = first_group + _LOWER_RANK[pair]
+        higher = first_group + _HIGHER_RANK[pair]
 
-    def _group(self, child: Array, rank: Array) -> Array:
-        target = np.where(
-            rank < self._next_groups[child], self._next_starts[0][child] + rank, PARTED
-        )
-        target[child < 0] = NOWHERE
-        return target
+        def targets(child: Array, rank: Array) -> Array:
+            return self._pair_entries(child[state], rank[lower], rank[higher])
 
-    def _pair(self, child: Array, a: Array, b: Array) -> Array:
-        high = np.maximum(a, b)
-        place = self._next_starts[1][child] + _pairs(high) + np.minimum(a, b)
-        target = np.where(high < self._next_groups[child], place, PARTED)
-        target[(child < 0) | (a == b)] = NOWHERE
-        return target
+        if_down = targets(self._child_if_down, self._rank)
+        return if_down, targets(self._child_if_up, self._rank_if_up)
 
+    def _group_entries(self, child: Array, rank: Array) -> Array:
+        """Return the next level's entries for these groups. A rank past the last has closed."""
+        is_open = rank < self._next_group_counts[child]
+        entries = np.where(is_open, self._next_first_group[child] + rank, PARTED)
+        entries[child == DROPPED] = NOWHERE
+        return entries
 
-def settled(value: Array) -> Array:
-    """Probabilities of staying apart, with those of PARTED and NOWHERE added."""
-    full = np.empty((len(value) + 2, *value.shape[1:]), value.dtype)
-    full[:PARTED], full[PARTED], full[NOWHERE] = value, 1, 0
-    return full
+    def _pair_entries(self, child: Array, rank: Array, other_rank: Array) -> Array:
+        """Return the next level's entries for these pairs of groups. Equal ranks have joined."""
+        higher = np.maximum(rank, other_rank)
+        lower = np.minimum(rank, other_rank)
+        entries = self._next_first_pair[child] + _pair_counts(higher) + lower
+        entries = np.where(higher < self._next_group_counts[child], entries, PARTED)
+        entries[(child == DROPPED) | (rank == other_rank)] = NOWHERE
+        return entries

@@ -1,20 +1,24 @@
 """The two disjoint paths of least total weight (Suurballe), and what they prove about all pairs.
 
-The flow network has two nodes for each vertex, in and out, so that a vertex carries one path. At
-the two ends, edges that share an element pass through one gate, since they cannot both be used.
-Other shared elements are ignored, and weigh on each edge only a part. So every true pair is a flow
-here, and weighs no less than it does here.
+The paths are a flow of two units in a directed network. It has two *nodes* for each vertex of the
+graph, an in-node and an out-node. The arc between them lets the vertex carry only one path.
 
-`ahead` is each node's distance to the target; the first path follows it. The second is the
-shortest in what is left, on reduced weights w - ahead[x] + ahead[y], with the first path's arcs
-turned round. With d the distances of that search, cut off at the target's,
+Edges at the source or the target that share an element cannot both be used, so they are led through
+one further node, a *funnel*. Other shared elements are ignored, and each of their edges gets only a
+part of their weight. So every truly disjoint pair is a flow here, and weighs no less than it does
+here.
 
-    excess(x, y) = max(0, w - ahead[x] + ahead[y] + d[x] - d[y])
+`to_target` is each node's distance to the target, and the first path follows it. The second is the
+shortest in the residual network, in which the first path's arcs are turned round, on the reduced
+weights w - to_target[x] + to_target[y]. With d the distances of that search, cut off at the
+target's,
 
-are the reduced costs of the optimal flow. By duality, a pair that has the path P weighs at least
-`total` plus the excess along P.
+    excess(x, y) = max(0, w - to_target[x] + to_target[y] + d[x] - d[y])
 
-Cost: one tree for each target, kept; then one search, which stays near the first path.
+are the reduced costs of the optimal flow. By duality, a pair that has the path P weighs at least as
+much as the optimal flow plus the excess along P.
+
+Cost: one tree for each target, which is kept; then one search, which stays near the first path.
 """
 
 from collections import defaultdict
@@ -23,177 +27,279 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import Any
 
+from netavail.engine.paths.dijkstra import Cost
 from netavail.engine.paths.search import PathFinder
 from netavail.engine.structures.structure import Connection, ElementSet, TooLarge, Walk
 
-_Arc = tuple[int, int, int]  # the node that it leads to, its weight, and its edge or -1
+# Both are plain tuples, since the searches make and unpack them in their innermost loops. An arc
+# leads from its tail node to its head node, and `edge` is the graph's edge that it stands for.
+_Arc = tuple[int, int, int]  # (head, weight, edge), in the list of its tail
+_Hop = tuple[int, int, int]  # (tail, head, edge), in a path
+_NO_EDGE = -1  # for the arc within a vertex, and for that of a funnel
+
+
+def _in_node(vertex: int) -> int:
+    return 2 * vertex
+
+
+def _out_node(vertex: int) -> int:
+    return 2 * vertex + 1
 
 
 class FlowNetwork:
-    """What all connections of one graph share. Vertex v has the nodes 2v (in) and 2v + 1 (out)."""
+    """The part of the directed network that all connections of one graph share."""
 
     def __init__(self, finder: PathFinder) -> None:
-        self.finder, self.graph = finder, finder.graph
-        self.edge = finder.least_edge_weights()
-        self.arcs: list[list[_Arc]] = []
-        for vertex, arcs in enumerate(self.graph.arcs):
-            self.arcs.append([(2 * vertex + 1, finder.passing[vertex], -1)])
-            self.arcs.append([(2 * far, self.edge[index], index) for index, far in arcs])
-        self._ahead: dict[int, list[Any]] = {}
-
-    def ahead(self, target: int) -> list[Any]:
-        if target not in self._ahead:
-            out = self.finder.distances({target: 0}, self.edge)
-            ahead = [
-                each for v, far in enumerate(out) for each in (far + self.finder.passing[v], far)
+        self.graph = finder.graph
+        self._finder = finder
+        self._edge_weights = finder.least_edge_weights()
+        self._to_target: dict[int, list[Cost]] = {}
+        self.arcs: list[list[_Arc]] = []  # by their tail node
+        for vertex, graph_arcs in enumerate(self.graph.arcs):
+            from_in_node = [(_out_node(vertex), finder.passing[vertex], _NO_EDGE)]
+            from_out_node = [
+                (_in_node(neighbour), self._edge_weights[edge], edge)
+                for edge, neighbour in graph_arcs
             ]
-            ahead[2 * target] = 0
-            self._ahead[target] = ahead
-        return self._ahead[target]
+            self.arcs += [from_in_node, from_out_node]
 
-    def gates(self, vertex: int, fixed: ElementSet) -> list[list[int]]:
-        """The vertex's edges that share an element, in groups. An edge is in one at most."""
-        sharing = defaultdict(list)
-        for index, _ in self.graph.arcs[vertex]:
-            for element in sorted((self.graph.edges[index].needs & self.graph.shared) - fixed):
-                sharing[element].append(index)
-        groups, taken = [], set[int]()
-        for edges in sorted(sharing.values(), key=len, reverse=True):
-            if len(free := [index for index in edges if index not in taken]) > 1:
-                groups.append(free)
-                taken.update(free)
+    def distances_to(self, target: int) -> list[Cost]:
+        """Return each node's least weight to the in-node of a target vertex. It is kept."""
+        if target not in self._to_target:
+            to_target = []
+            from_out_nodes = self._finder.distances({target: 0}, self._edge_weights)
+            for from_out_node, passing in zip(from_out_nodes, self._finder.passing, strict=True):
+                to_target += [from_out_node + passing, from_out_node]
+            to_target[_in_node(target)] = 0
+            self._to_target[target] = to_target
+        return self._to_target[target]
+
+    def funnels_at(self, vertex: int, fixed: ElementSet) -> list[list[int]]:
+        """Return groups of the vertex's edges that share an element, other than a `fixed` one.
+
+        An edge is in one group at most, and the largest groups are formed first.
+        """
+        graph = self.graph
+        edges_by_element = defaultdict(list)
+        for edge, _ in graph.arcs[vertex]:
+            for element in sorted((graph.edges[edge].needs & graph.shared) - fixed):
+                edges_by_element[element].append(edge)
+        groups = []
+        grouped: set[int] = set()
+        for edges in sorted(edges_by_element.values(), key=len, reverse=True):
+            ungrouped = [edge for edge in edges if edge not in grouped]
+            if len(ungrouped) > 1:
+                groups.append(ungrouped)
+                grouped.update(ungrouped)
         return groups
 
 
 class DisjointPaths:
-    """For a connection with one target. Both paths may have the `fixed` elements.
+    """The lightest two disjoint paths of a connection that has one target, and a path to it.
 
-    `walks` is empty if there are no two such paths.
+    Both paths may have the `fixed` elements. `walks` is the two paths, or empty if none exist.
     """
 
     def __init__(self, flows: FlowNetwork, connection: Connection, fixed: ElementSet) -> None:
-        self.flows, self.fixed, (target,) = flows, fixed, connection.targets
-        self.source, self.start, self.end = connection.source, 2 * connection.source + 1, 2 * target
-        self.arcs, self.ahead = list(flows.arcs), list(flows.ahead(target))
-        self.arcs[2 * connection.source] = []
-        self._add_gates(connection.source, target)
+        (target,) = connection.targets
+        self._flows = flows
+        self._fixed = fixed
+        self._source = connection.source
+        self._start = _out_node(connection.source)
+        self._end = _in_node(target)
+        # These are copies. A list of arcs within is shared, so it is replaced and never changed.
+        self._arcs = list(flows.arcs)
+        self._to_target = list(flows.distances_to(target))
+        self._arcs[_in_node(connection.source)] = []  # No path comes back through the source.
+        self._add_funnels_into(target)
+        self._add_funnels_out_of(connection.source)
+
         self.walks: list[Walk] = []
-        self.total, self._gap, self._reached = 0, 0, dict[int, int]()
-        first = self._shortest()
-        if second := self._second(first):
-            self.total = 2 * self.ahead[self.start] + self._gap
-            self.walks = self._untangled(first, second)
+        self._pair_weight = 0
+        # The second search's distances, on reduced weights: to the end, and to each node before it.
+        self._end_distance = 0
+        self._distances: dict[int, int] = {}
+        first = self._first_path()
+        second = self._second_path(self._residual_arcs(first))
+        if second:
+            self._pair_weight = 2 * self._to_target[self._start] + self._end_distance
+            self.walks = self._two_walks(first, second)
 
-    def _add_gates(self, source: int, target: int) -> None:
-        for edges in self.flows.gates(target, self.fixed):
-            gate = len(self.arcs)
-            self.arcs.append([(self.end, 0, -1)])
-            self.ahead.append(0)
-            for index, far in self.flows.graph.arcs[target]:
-                if index in edges:
-                    own = self.arcs[2 * far + 1]
-                    self.arcs[2 * far + 1] = [(gate, *a[1:]) if a[2] == index else a for a in own]
-        for edges in self.flows.gates(source, self.fixed):
-            behind = [arc for arc in self.arcs[self.start] if arc[2] in edges]
-            others = [arc for arc in self.arcs[self.start] if arc[2] not in edges]
-            self.arcs[self.start] = [*others, (len(self.arcs), 0, -1)]
-            self.arcs.append(behind)
-            self.ahead.append(min(weight + self.ahead[far] for far, weight, _ in behind))
+    def _add_node(self, arcs: list[_Arc], to_target: Cost) -> int:
+        """Add a node with the arcs that leave it and its distance to the target, and return it."""
+        self._arcs.append(arcs)
+        self._to_target.append(to_target)
+        return len(self._arcs) - 1
 
-    def _shortest(self) -> list[tuple[int, int, int]]:
-        """Its arcs, each as the two nodes and the edge."""
-        path, here, ahead = [], self.start, self.ahead
-        while here != self.end:
-            far, _, index = min(self.arcs[here], key=lambda arc: arc[1] + ahead[arc[0]])
-            path.append((here, far, index))
-            here = far
+    def _add_funnels_into(self, target: int) -> None:
+        """Lead each group of the target's edges that share an element through one new node."""
+        for edges in self._flows.funnels_at(target, self._fixed):
+            funnel = self._add_node([(self._end, 0, _NO_EDGE)], to_target=0)
+            for funnelled_edge, neighbour in self._flows.graph.arcs[target]:
+                if funnelled_edge in edges:
+                    tail = _out_node(neighbour)
+                    self._arcs[tail] = [
+                        (funnel if edge == funnelled_edge else head, weight, edge)
+                        for head, weight, edge in self._arcs[tail]
+                    ]
+
+    def _add_funnels_out_of(self, source: int) -> None:
+        """Lead each group of the source's edges that share an element through one new node."""
+        for edges in self._flows.funnels_at(source, self._fixed):
+            funnelled: list[_Arc] = []
+            direct: list[_Arc] = []
+            for head, weight, edge in self._arcs[self._start]:
+                arcs = funnelled if edge in edges else direct
+                arcs.append((head, weight, edge))
+            to_target = min(weight + self._to_target[head] for head, weight, _ in funnelled)
+            funnel = self._add_node(funnelled, to_target)
+            self._arcs[self._start] = [*direct, (funnel, 0, _NO_EDGE)]
+
+    def _first_path(self) -> list[_Hop]:
+        """Return the shortest path. The distances to the target are known, so this is no search."""
+        to_target = self._to_target
+
+        def weight_by_way_of(arc: _Arc) -> Cost:
+            head, weight, _ = arc
+            return weight + to_target[head]
+
+        path = []
+        node = self._start
+        while node != self._end:
+            head, _, edge = min(self._arcs[node], key=weight_by_way_of)
+            path.append((node, head, edge))
+            node = head
         return path
 
-    def _carries_both(self, node: int, index: int) -> bool:
-        graph = self.flows.graph
-        if index >= 0:
-            return graph.edges[index].needs <= self.fixed
-        is_vertex = node < len(self.flows.arcs) and node % 2 == 0
-        return is_vertex and graph.passing[node // 2] <= self.fixed
+    def _can_carry_both(self, tail: int, edge: int) -> bool:
+        """Return whether both paths may use an arc, as they may if it needs only fixed elements."""
+        graph = self._flows.graph
+        if edge != _NO_EDGE:
+            return graph.edges[edge].needs <= self._fixed
+        is_in_node = tail < len(self._flows.arcs) and tail % 2 == 0  # Funnels are numbered last.
+        return is_in_node and graph.passing[tail // 2] <= self._fixed
 
-    def _second(self, first: list[tuple[int, int, int]]) -> list[tuple[int, int, int]]:
-        arcs, ahead, reached = list(self.arcs), self.ahead, self._reached
-        for near, far, index in first:
-            if not self._carries_both(near, index):
-                arcs[near] = [arc for arc in arcs[near] if (arc[0], arc[2]) != (far, index)]
-            arcs[far] = [*arcs[far], (near, ahead[far] - ahead[near], index)]
-        came: dict[int, tuple[int, int, int]] = {}
-        heap = [(0, self.start, -1, -1)]
+    def _residual_arcs(self, first: list[_Hop]) -> list[list[_Arc]]:
+        """Return the arcs that the first path leaves free, and a reverse for each arc that it uses.
+
+        A reverse arc refunds the weight of the arc that it undoes.
+        """
+        arcs = list(self._arcs)
+        for tail, head, edge in first:
+            weight = self._to_target[tail] - self._to_target[head]
+            if not self._can_carry_both(tail, edge):
+                arcs[tail] = [
+                    (other_head, other_weight, other_edge)
+                    for other_head, other_weight, other_edge in arcs[tail]
+                    if other_head != head or other_edge != edge
+                ]
+            arcs[head] = [*arcs[head], (tail, -weight, edge)]
+        return arcs
+
+    def _second_path(self, arcs: list[list[_Arc]]) -> list[_Hop]:
+        """Return the shortest path over the residual arcs, last hop first; empty if there is none.
+
+        This is Dijkstra's algorithm on the reduced weights, none of which is negative. The
+        distances that it finds are kept, since they bound all other pairs.
+        """
+        to_target = self._to_target
+        distances = self._distances
+        hop_into: dict[int, _Hop] = {}
+        heap = [(0, self._start, -1, _NO_EDGE)]  # (distance, node, the node before, edge)
         while heap:
-            distance, here, before, index = heappop(heap)
-            if here in reached:
+            distance, node, previous, edge = heappop(heap)
+            if node in distances:
                 continue
-            reached[here], came[here] = distance, (before, here, index)
-            if here == self.end:
-                self._gap, path = distance, []
-                while here != self.start:
-                    path.append(came[here])
-                    here = came[here][0]
-                return path
-            distance -= ahead[here]
-            for far, weight, index in arcs[here]:
-                if far not in reached:
-                    heappush(heap, (distance + weight + ahead[far], far, here, index))
+            distances[node] = distance
+            hop_into[node] = (previous, node, edge)
+            if node == self._end:
+                self._end_distance = distance
+                return self._trace_back(hop_into)
+            offset = distance - to_target[node]
+            for head, weight, edge in arcs[node]:
+                if head not in distances:
+                    heappush(heap, (offset + weight + to_target[head], head, node, edge))
         return []
 
-    def _untangled(
-        self, first: list[tuple[int, int, int]], second: list[tuple[int, int, int]]
-    ) -> list[Walk]:
-        """Where the second path runs back along the first, both give that stretch up."""
-        undone = {(far, near, index) for near, far, index in second}.intersection(first)
+    def _trace_back(self, hop_into: dict[int, _Hop]) -> list[_Hop]:
+        """Return the hops from the end back to the start, given the hop into each node."""
+        path = []
+        node = self._end
+        while node != self._start:
+            path.append(hop_into[node])
+            node, _, _ = hop_into[node]
+        return path
+
+    def _two_walks(self, first: list[_Hop], second: list[_Hop]) -> list[Walk]:
+        """Return the two disjoint paths that the hops of both searches make.
+
+        Where the second path runs back along the first, both give that stretch up.
+        """
+        cancelled = {(head, tail, edge) for tail, head, edge in second}.intersection(first)
         onward = defaultdict(list)
-        for near, far, index in (*first, *second):
-            if (near, far, index) not in undone and (far, near, index) not in undone:
-                onward[near].append((far, index))
+        for tail, head, edge in (*first, *second):
+            if (tail, head, edge) not in cancelled and (head, tail, edge) not in cancelled:
+                onward[tail].append((head, edge))
         walks = []
         for _ in range(2):
-            here, edges = self.start, []
-            while here != self.end:
-                here, index = onward[here].pop()
-                edges += [index] if index >= 0 else []
-            walks.append(self._walk(edges))
+            node = self._start
+            edges = []
+            while node != self._end:
+                node, edge = onward[node].pop()
+                if edge != _NO_EDGE:
+                    edges.append(edge)
+            walks.append(self._walk_over(edges))
         return walks
 
-    def _walk(self, edges: list[int]) -> Walk:
-        vertices = [self.source]
+    def _walk_over(self, edges: list[int]) -> Walk:
+        """Return the path that follows these edges of the graph from the source."""
+        vertices = [self._source]
         for index in edges:
-            edge = self.flows.graph.edges[index]
+            edge = self._flows.graph.edges[index]
             vertices.append(edge.b if edge.a == vertices[-1] else edge.a)
         return Walk(tuple(vertices), tuple(edges))
 
     def hopeful(
         self, bound: Callable[[int, int], float], to_beat: Callable[[], float], steps: int
     ) -> Iterator[tuple[Walk, int]]:
-        """Paths in the order of their `bound`, each with the least that its partner can weigh.
+        """Yield the paths that may be in a better pair, each with the least weight of its partner.
 
-        `bound` takes the least weights of a path and of its pair, and rises with both. The search
-        ends where it is no longer below `to_beat`. Raises TooLarge after so many steps.
+        `bound` takes the least weight of a path and that of a pair that has the path. It returns a
+        lower bound on the pair's score, and must rise with both. Paths come in the order of that
+        bound, until it is no longer below `to_beat()`, the best score so far.
+
+        Raises TooLarge when more than `steps` partial paths would have to be extended.
         """
-        arcs, ahead, reached, gap = self.arcs, self.ahead, self._reached, self._gap
-        tie = count(0, -1)
-        heap: list[Any] = [
-            (bound(ahead[self.start], self.total), 0, self.start, 0, self.total, 0, ())
-        ]
-        while heap and heap[0][0] < (best := to_beat()):
-            _, _, here, weight, total, seen, edges = heappop(heap)
-            if here == self.end:
-                yield self._walk(edges), total - weight
+        to_target = self._to_target
+        distances = self._distances
+        end_distance = self._end_distance
+        ties = count(0, -1)  # The newest among equals comes first, and goes straight to the end.
+        # This is a hot loop, so a heap entry is a plain tuple: (bound, tie, node, the path's weight
+        # so far, the least weight of its pair, a bit mask of its nodes, its edges).
+        first_bound = bound(to_target[self._start], self._pair_weight)
+        heap: list[Any] = [(first_bound, 0, self._start, 0, self._pair_weight, 0, ())]
+        while heap:
+            best_score = to_beat()
+            least_score, _, node, weight, pair_weight, visited, edges = heappop(heap)
+            if least_score >= best_score:
+                return
+            if node == self._end:
+                yield self._walk_over(edges), pair_weight - weight
                 continue
-            if (steps := steps - 1) < 0:
+            steps -= 1
+            if steps < 0:
                 raise TooLarge
-            level = ahead[here] - reached.get(here, gap)
-            for far, more, index in arcs[here]:
-                if seen >> far & 1:
+            potential = to_target[node] - distances.get(node, end_distance)
+            for head, arc_weight, edge in self._arcs[node]:
+                if visited >> head & 1:
                     continue
-                excess = more - level + ahead[far] - reached.get(far, gap)
-                pair = total + excess if excess > 0 else total
-                if (least := bound(weight + more + ahead[far], pair)) < best:
-                    trail = (*edges, index) if index >= 0 else edges
-                    heappush(
-                        heap, (least, next(tie), far, weight + more, pair, seen | 1 << far, trail)
-                    )
+                head_potential = to_target[head] - distances.get(head, end_distance)
+                excess = arc_weight - potential + head_potential
+                new_pair = pair_weight + excess if excess > 0 else pair_weight
+                new_weight = weight + arc_weight
+                score = bound(new_weight + to_target[head], new_pair)
+                if score < best_score:
+                    new_edges = edges if edge == _NO_EDGE else (*edges, edge)
+                    new_visited = visited | 1 << head
+                    entry = (score, next(ties), head, new_weight, new_pair, new_visited, new_edges)
+                    heappush(heap, entry)

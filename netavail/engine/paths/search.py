@@ -1,360 +1,321 @@
-"""Paths of a connection: the lightest, all in order of weight, or simply all."""
+"""The shortest path of a connection, or its paths in order of weight, by A* search.
+
+A path weighs the sum of its elements' weights. A *shared* element, which is on several edges,
+counts only once, so no plain shortest-path algorithm applies. A partial path remembers the shared
+elements that it has *met*, and a heavier path to a vertex may yet win if it has met elements that
+lie ahead. So the search keeps several *labels* at a vertex, one for each partial path that no
+earlier one *dominates*, that is, matches whatever follows.
+
+The heuristic is the least weight to a target without the shared elements, which is never too high.
+Weights are exact integers (see `weights.py`), so ties always fall the same way: to the shorter
+path, then to the one with fewer edges, and last by the names of the edges.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property, lru_cache
+from collections.abc import Iterator
+from functools import cached_property
 from heapq import heappop, heappush
 from itertools import count
 from math import inf
-from typing import Any
-from zlib import crc32
+from typing import Any, NamedTuple
 
 from netavail import limits
-from netavail.engine.structures.structure import Connection, Edge, ElementSet, Graph, TooLarge, Walk
+from netavail.engine.paths.dijkstra import Cost, LimitCheck, distances
+from netavail.engine.paths.listing import all_paths, has_more_paths
+from netavail.engine.paths.weights import WEIGHT_UNIT, ElementWeights, WeightedGraph
+from netavail.engine.structures.structure import (
+    NO_ELEMENTS,
+    Connection,
+    ElementSet,
+    Graph,
+    TooLarge,
+    Walk,
+)
 
-_NONE: ElementSet = frozenset()
-# An integer weight has 60 bits of the fraction. Below them, ties are broken by a path's length in
-# metres, then by its hops, and last by its edges' names. Each of those has its own bits.
-_HOP_BIT = 32
-_METRE_BIT = _HOP_BIT + 12
-_FRACTION_BIT = _METRE_BIT + 40
-_UNIT = 2.0 ** -(60 + _FRACTION_BIT)
-NAME_TIES = 2**20
-_RIVALS = 4  # the lightest ways to a vertex; if none of them beats a way, later ones seldom do
-_Trail = tuple[int, int, Any] | None  # vertex, the edge into it, the trail before
+__all__ = ["PathFinder", "all_paths", "distances", "has_more_paths"]  # for the other packages
 
+# A new label is compared with only so many of the lightest at its vertex. If none of those
+# dominates it, the heavier ones seldom do.
+_LABELS_COMPARED = 4
+_ARRIVED = -1  # in place of a vertex, in the heap entry of a finished path
 
-def name_tie(name: str) -> int:
-    """Return a number below `NAME_TIES` that stays the same however a study's rows are ordered."""
-    return crc32(name.encode(errors="replace")) % NAME_TIES
-
-
-def _tie_weight(edge: Edge) -> int:
-    return (round(edge.length * 1000) << _METRE_BIT) + (1 << _HOP_BIT) + name_tie(edge.name)
-
-
-def distances(graph: Graph, starts: dict[int, Any], edge: Sequence[Any], vertex: Any) -> list[Any]:
-    """Least cost from each vertex, itself not counted, to any of the starts."""
-    best: list[Any] = [inf] * len(graph.passing)
-    heap = [(cost, far) for far, cost in starts.items()]
-    heap.sort()
-    arrived = set()
-    while heap:  # over the cost of arriving at a vertex
-        cost, here = heappop(heap)
-        if here in arrived:
-            continue
-        arrived.add(here)
-        for index, far in graph.arcs[here]:
-            if (onward := cost + edge[index]) < best[far]:
-                best[far] = onward
-                heappush(heap, (onward + vertex[far], far))
-    return best
+# A partial path is a linked list, so that paths can share their beginnings: (its last vertex, the
+# edge into that vertex, the trail before). It is None at the source.
+_Trail = tuple[int, int, Any] | None
+_Label = tuple[int, float, int, ElementSet]  # a partial path's weight, length, hops and met
 
 
-class _Reach:
-    """Whether a path that has come so far can still end within a connection's limits."""
+class _Goal(NamedTuple):
+    """What a search knows in advance about the way to its targets."""
 
-    def __init__(self, connection: Connection) -> None:
-        graph, starts = connection.graph, dict.fromkeys(connection.targets, 0)
-        zero = [0] * len(graph.passing)
-        self.connection = connection
-        self.length = distances(graph, starts, [edge.length for edge in graph.edges], zero)
-        self.hops = distances(graph, starts, [1] * len(graph.edges), zero)
-        for target in connection.targets:
-            self.length[target] = self.hops[target] = 0
-
-    def allows(self, vertex: int, length: float, hops: int) -> bool:
-        return bool(
-            length + self.length[vertex] <= self.connection.max_length
-            and hops + self.hops[vertex] <= self.connection.max_hops
-        )
+    ending_weights: dict[int, int]  # the weight of ending at each target
+    heuristic: list[Cost]  # the least weight from each vertex on; inf if no target can be reached
 
 
-def _walk(source: int, trail: _Trail) -> Walk:
-    vertices, edges = [], []
+class _Obstacles(NamedTuple):
+    """What some banned elements leave of a graph."""
+
+    ending_weights: dict[int, int]  # of the targets at which a path can still end
+    cut_edges: set[int]
+    impassable_vertices: set[int]
+
+
+def _walk_along(source: int, trail: _Trail) -> Walk:
+    """Return the path that a trail from the source describes."""
+    vertices = []
+    edges = []
     while trail:
-        vertices.append(trail[0])
-        edges.append(trail[1])
-        trail = trail[2]
+        vertex, edge, trail = trail
+        vertices.append(vertex)
+        edges.append(edge)
     return Walk((source, *reversed(vertices)), tuple(reversed(edges)))
 
 
-class _Whole(dict[int, int]):
-    """Each element's weight as an integer, made when it is first asked for."""
+class PathFinder(WeightedGraph):
+    """Finds paths in one graph, under one set of `weights` by element.
 
-    def __init__(self, weights: Sequence[float] | Mapping[int, float]) -> None:
-        self._weights = weights
-
-    def __missing__(self, element: int) -> int:
-        self[element] = round(self._weights[element] * 2.0**60) << _FRACTION_BIT
-        return self[element]
-
-
-class PathFinder:
-    """A* search in which each element weighs once, however many of a path's edges it is on.
-
-    Weights are made integers, so ties are exact and always fall the same way: to the shorter
-    path, then to the one with fewer hops, and last by the names of the edges. A heavier way to a
-    vertex is followed if it has met elements that may come again, but only so many are:
-    `cut_short` counts those given up.
+    Only so many labels are kept at a vertex. A search that gave some up may have missed the best
+    path, and the finder counts them so that its caller can say so.
     """
 
-    def __init__(self, graph: Graph, weights: Sequence[float] | Mapping[int, float]) -> None:
-        self.graph, self.weights = graph, weights
-        self._whole = _Whole(weights)
-        self._local = frozenset(graph.hub)
-        self.shared = [
-            frozenset(e for e in k.needs & graph.shared if weights[e]) for k in graph.edges
-        ]
-        self.edge = [
-            self._weigh(edge.needs - graph.shared) + _tie_weight(edge) for edge in graph.edges
-        ]
-        self._all_shared = [self._weigh(needs) for needs in self.shared]
-        self.passing = [self._weigh(needs) for needs in graph.passing]
-        self._ahead: dict[frozenset[int], list[Any]] = {}
-        self._reach: _Reach | None = None
-        self.cut_short = 0
-
-    def _weigh(self, needs: ElementSet) -> int:
-        return sum(map(self._whole.__getitem__, needs))
-
-    def _weigh_unmet(self, edge: int, met: ElementSet) -> int:
-        return self._all_shared[edge] - self._weigh(self.shared[edge] & met)
+    def __init__(self, graph: Graph, weights: ElementWeights) -> None:
+        super().__init__(graph, weights)
+        self.cut_short = 0  # the labels that have been given up, in all searches so far
+        self._hub_elements = frozenset(graph.hub)
+        self._heuristics: dict[frozenset[int], list[Cost]] = {}  # by the targets
+        self._last_limit_check: LimitCheck | None = None
 
     @cached_property
     def weightless(self) -> "PathFinder":
-        """For the question whether there is a path at all, which needs no memory of elements."""
+        """A finder in which no element has weight. It tells sooner whether there is any path."""
         return PathFinder(self.graph, defaultdict(float))
 
-    @staticmethod
-    def as_float(weight: int) -> float:
-        return weight * _UNIT
-
-    @staticmethod
-    def weight_of(length: float) -> float:
-        """What a length weighs where no element weighs anything, at most."""
-        return (length * 1000 + 1) * (1 << _METRE_BIT) * _UNIT
-
-    def distances(self, starts: dict[int, Any], edge: Sequence[Any]) -> list[Any]:
-        return distances(self.graph, starts, edge, self.passing)
-
-    def least_edge_weights(self) -> list[int]:
-        """With each shared element spread over the most edges of it that a path can have."""
-        graph, weights = self.graph, list(self.edge)
-        for element in (element for element in graph.shared if self.weights[element]):
-            edges = graph.edges_with[element]
-            part = self._weigh(frozenset([element])) // (2 if element in graph.hub else len(edges))
-            for index in edges:
-                weights[index] += part
-        return weights
-
-    def _towards(self, targets: frozenset[int]) -> tuple[dict[int, int], list[Any]]:
-        ends = {target: self._weigh(self.graph.ending[target]) for target in targets}
-        if targets not in self._ahead:
-            self._ahead[targets] = self.distances(ends, self.edge)
-        return ends, self._ahead[targets]
-
     def shortest_path(
-        self, connection: Connection, banned: ElementSet = _NONE, useless: float = inf
+        self, connection: Connection, banned: ElementSet = NO_ELEMENTS, useless: float = inf
     ) -> Walk | None:
-        """The search may give up on paths that weigh more than `useless`."""
-        if connection.limited:
-            return next(self._search(connection, banned, every=False, steps=inf), None)
+        """Return the lightest path within the limits that needs no `banned` element, or None.
+
+        A path that weighs more than `useless` is of no use to the caller, so the search may return
+        None in its place.
+        """
         if not banned.isdisjoint(connection.series | self.graph.ending[connection.source]):
             return None
-        return self._lightest(connection, banned, useless / _UNIT)
-
-    def _lightest(self, connection: Connection, banned: ElementSet, most: float) -> Walk | None:
-        """`_search` for one path and no limits, which is most of route choice.
-
-        A way to a vertex remembers only the shared elements that it could meet again.
-        """
-        graph, source, targets = self.graph, connection.source, connection.targets
-        arcs, weights, passing, shared, hub = (
-            graph.arcs,
-            self.edge,
-            self.passing,
-            self.shared,
-            graph.hub,
-        )
-        ends, ahead = self._towards(targets)
-        ends = {end: weight for end, weight in ends.items() if banned.isdisjoint(graph.ending[end])}
-        cut = {index for element in banned for index in graph.edges_with.get(element, ())}
-        closed = {graph.vertex_with[element] for element in banned if element in graph.vertex_with}
-        closed |= targets if len(targets) == 1 else set()
-        labels: dict[int, list[tuple[int, ElementSet]]] = {}
-        tie = 0
-        heap: list[tuple[Any, ...]] = [(0, 0, 0, source, _NONE, None)]
-        while heap and ends and heap[0][0] <= most:
-            _, _, weight, here, met, trail = heappop(heap)
-            if here < 0:
-                return _walk(source, trail)
-            if here not in labels:
-                labels[here] = [(weight, met)]
-            elif not met:
-                continue
-            elif len(labels[here]) == limits.WAYS_TO_A_NODE:
-                self.cut_short += 1
-                continue
-            elif all(w + self._weigh(met - m) > weight for w, m in labels[here][:_RIVALS]):
-                labels[here].append((weight, met))
-            else:
-                continue
-            for index, far in arcs[here]:
-                if index in cut:
-                    continue
-                arrival = weight + weights[index]
-                if not shared[index]:
-                    now_met = met and met - self._local
-                else:
-                    arrival += self._weigh_unmet(index, met)
-                    now_met = (met | shared[index]) - self._local
-                    if near := [e for e in shared[index] & self._local if hub[e] == far]:
-                        now_met = now_met.union(near)
-                if far in ends:
-                    tie -= 1
-                    heappush(heap, (arrival + ends[far], tie, 0, -1, _NONE, (far, index, trail)))
-                if far not in closed and (now_met or far not in labels) and ahead[far] < inf:
-                    tie -= 1
-                    arrival += passing[far]
-                    heappush(
-                        heap,
-                        (arrival + ahead[far], tie, arrival, far, now_met, (far, index, trail)),
-                    )
-        return None
+        if connection.limited:
+            return next(self._search_simple_paths(connection, banned, inf, only_best=True), None)
+        return self._search_without_limits(connection, banned, useless / WEIGHT_UNIT)
 
     def paths_by_weight(self, connection: Connection, steps: int) -> Iterator[Walk]:
-        """Every simple path, lightest first. Raises TooLarge after so many steps."""
-        return self._search(connection, _NONE, every=True, steps=steps)
+        """Yield each simple path within the limits, lightest first.
 
-    def _search(
-        self, connection: Connection, banned: ElementSet, every: bool, steps: float
-    ) -> Iterator[Walk]:
-        graph, source, targets = self.graph, connection.source, connection.targets
-        if not banned.isdisjoint(connection.series | graph.ending[source]):
-            return
-        ends, ahead = self._towards(targets)
-        if connection.limited and (self._reach is None or self._reach.connection != connection):
-            self._reach = _Reach(connection)
-        reach = self._reach if connection.limited else None
-        labels: dict[int, list[tuple[int, float, int, ElementSet]]] = {}
-        tie = count(0, -1)  # among equals the newest first, which goes straight to an end
-        heap: list[tuple[Any, ...]] = [(0, 0, False, 0, source, 0.0, 0, _NONE, 1 << source, None)]
+        Raises TooLarge when more than `steps` partial paths would have to be extended.
+        """
+        return self._search_simple_paths(connection, NO_ELEMENTS, steps, only_best=False)
+
+    def _goal(self, targets: frozenset[int]) -> _Goal:
+        """Return what is known about the way to these targets. The heuristic is worked out once."""
+        ending_weights = {target: self._weigh(self.graph.ending[target]) for target in targets}
+        if targets not in self._heuristics:
+            self._heuristics[targets] = self.distances(ending_weights, self.edge)
+        return _Goal(ending_weights, self._heuristics[targets])
+
+    def _obstacles(self, goal: _Goal, banned: ElementSet) -> _Obstacles:
+        """Return the targets that the banned elements leave, and what they block."""
+        graph = self.graph
+        ending_weights = {
+            target: weight
+            for target, weight in goal.ending_weights.items()
+            if banned.isdisjoint(graph.ending[target])
+        }
+        cut_edges = {edge for element in banned for edge in graph.edges_with.get(element, ())}
+        impassable = {
+            graph.vertex_with[element] for element in banned if element in graph.vertex_with
+        }
+        if len(goal.ending_weights) == 1:  # It is no use to pass through the only target.
+            impassable.update(goal.ending_weights)
+        return _Obstacles(ending_weights, cut_edges, impassable)
+
+    # This loop is most of the time that route choice takes, so it is kept in one piece, and its
+    # heap entries are plain tuples:
+    #     (estimate, tie, weight, vertex, met, trail)
+    # `estimate` is the weight so far plus the heuristic. `tie` falls with each entry, so that the
+    # newest among equals comes first and the search goes straight to an end.
+    def _search_without_limits(  # noqa: C901, PLR0912, PLR0915
+        self, connection: Connection, banned: ElementSet, max_weight: float
+    ) -> Walk | None:
+        """Return the lightest path that needs no banned element, if it is within `max_weight`.
+
+        A partial path remembers only the shared elements that it could meet again. An element whose
+        edges all meet at one vertex, its *hub*, is remembered only while the path is at that hub.
+        """
+        goal = self._goal(connection.targets)
+        heuristic = goal.heuristic
+        ending_weights, cut_edges, impassable = self._obstacles(goal, banned)
+        if not ending_weights:
+            return None
+        arcs = self.graph.arcs
+        hub = self.graph.hub
+        hub_elements = self._hub_elements
+        edge_weights = self.edge
+        passing_weights = self.passing
+        shared_on_edge = self._shared_on_edge
+
+        labels: dict[int, list[tuple[int, ElementSet]]] = {}  # (weight, met), the lightest first
+        tie = 0
+        heap: list[tuple[Any, ...]] = [(0, tie, 0, connection.source, NO_ELEMENTS, None)]
         while heap:
-            _, _, done, weight, here, length, hops, met, seen, trail = heappop(heap)
-            if done:
-                yield _walk(source, trail)
+            estimate, _, weight, vertex, met, trail = heappop(heap)
+            if estimate > max_weight:
+                break
+            if vertex == _ARRIVED:
+                return _walk_along(connection.source, trail)
+
+            if vertex not in labels:
+                labels[vertex] = [(weight, met)]
+            elif not met:  # It is no lighter than the first label, and has nothing to gain.
                 continue
-            if (steps := steps - 1) < 0:
+            elif len(labels[vertex]) == limits.WAYS_TO_A_NODE:
+                self.cut_short += 1
+                continue
+            elif self._is_dominated(weight, met, labels[vertex]):
+                continue
+            else:
+                labels[vertex].append((weight, met))
+
+            for edge, neighbour in arcs[vertex]:
+                if edge in cut_edges:
+                    continue
+                new_weight = weight + edge_weights[edge]
+                shared = shared_on_edge[edge]
+                if shared:
+                    new_weight += self._weigh_newly_met(edge, met)
+                    new_met = (met | shared) - hub_elements
+                    at_their_hub = [
+                        element for element in shared & hub_elements if hub[element] == neighbour
+                    ]
+                    if at_their_hub:
+                        new_met = new_met.union(at_their_hub)
+                else:
+                    new_met = met - hub_elements if met else met
+                if neighbour in ending_weights:
+                    tie -= 1
+                    total = new_weight + ending_weights[neighbour]
+                    heappush(heap, (total, tie, 0, _ARRIVED, NO_ELEMENTS, (neighbour, edge, trail)))
+                if (
+                    neighbour not in impassable
+                    and (new_met or neighbour not in labels)
+                    and heuristic[neighbour] < inf
+                ):
+                    tie -= 1
+                    new_weight += passing_weights[neighbour]
+                    estimate = new_weight + heuristic[neighbour]
+                    new_trail = (neighbour, edge, trail)
+                    heappush(heap, (estimate, tie, new_weight, neighbour, new_met, new_trail))
+        return None
+
+    def _is_dominated(
+        self, weight: int, met: ElementSet, earlier: list[tuple[int, ElementSet]]
+    ) -> bool:
+        """Return whether an earlier path to the same vertex is as good, whatever follows.
+
+        `earlier` has the weight and the met elements of each, the lightest first. At worst, an
+        earlier path has yet to pay for all that only the new path has met.
+        """
+        for earlier_weight, earlier_met in earlier[:_LABELS_COMPARED]:
+            yet_to_pay = self._weigh(met - earlier_met) if met else 0
+            if earlier_weight + yet_to_pay <= weight:
+                return True
+        return False
+
+    def _limit_check(self, connection: Connection) -> LimitCheck | None:
+        """Return the check of a connection's limits, or None if it has no limits.
+
+        The last check is kept, since one connection is often searched many times in a row.
+        """
+        if not connection.limited:
+            return None
+        if self._last_limit_check is None or self._last_limit_check.connection != connection:
+            self._last_limit_check = LimitCheck(connection)
+        return self._last_limit_check
+
+    # This is a hot loop too, and its heap entries are plain tuples:
+    #     (estimate, tie, has_arrived, weight, partial path)
+    # The first two are as above. A partial path is (vertex, length, hops, met, visited, trail),
+    # where `visited` is a bit mask of its vertices.
+    def _search_simple_paths(  # noqa: C901, PLR0915
+        self, connection: Connection, banned: ElementSet, steps_left: float, *, only_best: bool
+    ) -> Iterator[Walk]:
+        """Yield the simple paths within the limits that need no banned element, lightest first.
+
+        With `only_best`, dominated partial paths are dropped, so only the first result counts.
+        Extending a partial path is a step, and TooLarge is raised when none is left.
+        """
+        graph = self.graph
+        source = connection.source
+        targets = connection.targets
+        ending_weights, heuristic = self._goal(targets)
+        limit_check = self._limit_check(connection)
+        labels: dict[int, list[_Label]] = defaultdict(list)
+        ties = count(0, -1)
+        start = (source, 0.0, 0, NO_ELEMENTS, 1 << source, None)
+        heap: list[tuple[Any, ...]] = [(0, 0, False, 0, start)]
+        while heap:
+            _, _, has_arrived, weight, partial = heappop(heap)
+            vertex, length, hops, met, visited, trail = partial
+            if has_arrived:
+                yield _walk_along(source, trail)
+                continue
+            steps_left -= 1
+            if steps_left < 0:
                 raise TooLarge
-            label = (weight, length, hops, met)
-            if not every and self._dominated(labels.setdefault(here, []), label, connection):
-                continue
-            for index, far in graph.arcs[here]:
-                edge = graph.edges[index]
-                if seen >> far & 1 or not banned.isdisjoint(edge.needs):
+            if only_best:
+                label = (weight, length, hops, met)
+                if not self._is_worth_extending(label, labels[vertex], connection):
                     continue
-                if reach and not reach.allows(far, length + edge.length, hops + 1):
-                    continue
-                arrival, now_met = weight + self.edge[index], met
-                if self.shared[index]:
-                    arrival += self._weigh_unmet(index, met)
-                    now_met = met | self.shared[index]
-                rest = (far, length + edge.length, hops + 1, now_met, seen | 1 << far)
-                rest_and_trail = (*rest, (far, index, trail))
-                if far in targets and banned.isdisjoint(graph.ending[far]):
-                    heappush(heap, (arrival + ends[far], next(tie), True, 0, *rest_and_trail))
-                worth_passing = ahead[far] < inf and (len(targets) > 1 or far not in targets)
-                if worth_passing and banned.isdisjoint(graph.passing[far]):
-                    onward = arrival + self.passing[far]
-                    heappush(heap, (onward + ahead[far], next(tie), False, onward, *rest_and_trail))
+                labels[vertex].append(label)
 
-    def _dominated(self, known: list[Any], label: Any, connection: Connection) -> bool:
-        """Whether an earlier way here is as good whatever follows. If not, note this one."""
+            for edge_index, neighbour in graph.arcs[vertex]:
+                edge = graph.edges[edge_index]
+                if visited >> neighbour & 1 or not banned.isdisjoint(edge.needs):
+                    continue
+                new_length = length + edge.length
+                if limit_check and not limit_check.allows(neighbour, new_length, hops + 1):
+                    continue
+                new_weight = weight + self.edge[edge_index]
+                new_met = met
+                if self._shared_on_edge[edge_index]:
+                    new_weight += self._weigh_newly_met(edge_index, met)
+                    new_met = met | self._shared_on_edge[edge_index]
+                new_visited = visited | 1 << neighbour
+                new_trail = (neighbour, edge_index, trail)
+                longer = (neighbour, new_length, hops + 1, new_met, new_visited, new_trail)
+                if neighbour in targets and banned.isdisjoint(graph.ending[neighbour]):
+                    total = new_weight + ending_weights[neighbour]
+                    heappush(heap, (total, next(ties), True, 0, longer))
+                if (
+                    heuristic[neighbour] < inf
+                    and (len(targets) > 1 or neighbour not in targets)
+                    and banned.isdisjoint(graph.passing[neighbour])
+                ):
+                    new_weight += self.passing[neighbour]
+                    estimate = new_weight + heuristic[neighbour]
+                    heappush(heap, (estimate, next(ties), False, new_weight, longer))
+
+    def _is_worth_extending(
+        self, label: _Label, earlier_labels: list[_Label], connection: Connection
+    ) -> bool:
+        """Return whether a partial path may still beat the earlier paths to its vertex.
+
+        Only those can dominate it that have used up no more of the connection's limits. If there
+        are too many of them, the path is given up, and counted as such.
+        """
         weight, length, hops, met = label
-        rivals = [
-            (other_weight, other_met)
-            for other_weight, other_length, other_hops, other_met in known
-            if (other_length <= length or connection.max_length == inf)
-            and (other_hops <= hops or connection.max_hops == inf)
+        comparable = [
+            (earlier_weight, earlier_met)
+            for earlier_weight, earlier_length, earlier_hops, earlier_met in earlier_labels
+            if (earlier_length <= length or connection.max_length == inf)
+            and (earlier_hops <= hops or connection.max_hops == inf)
         ]
-        if met and len(rivals) >= limits.WAYS_TO_A_NODE:
+        if met and len(comparable) >= limits.WAYS_TO_A_NODE:
             self.cut_short += 1
-            return True
-        if any(w + (self._weigh(met - m) if met else 0) <= weight for w, m in rivals[:_RIVALS]):
-            return True
-        known.append(label)
-        return False
-
-
-@lru_cache(maxsize=8)
-def _parts_outside_meshes(graph: Graph, most: int) -> list[int]:
-    """A mesh is a two-connected part with `most` cycles or more: it has more paths than that."""
-    import networkx as nx  # slow to import
-
-    simple: nx.Graph[int] = nx.Graph([(edge.a, edge.b) for edge in graph.edges])
-    meshed = set[frozenset[int]]()
-    for edges in map(list, nx.biconnected_component_edges(simple)):
-        if len(edges) - len({end for edge in edges for end in edge}) + 1 >= most:
-            meshed.update(map(frozenset, edges))
-    return graph.with_edges(e for e in graph.edges if frozenset((e.a, e.b)) not in meshed).component
-
-
-def has_more_paths(connection: Connection, most: int) -> bool:
-    """Whether that is plain without listing them."""
-    graph, source = connection.graph, connection.source
-    if connection.limited or len(graph.edges) - len(graph.passing) < most:
-        return False
-    part, joined = _parts_outside_meshes(graph, most), graph.component
-    return any(joined[t] == joined[source] and part[t] != part[source] for t in connection.targets)
-
-
-def all_paths(connection: Connection, most: int) -> list[ElementSet]:
-    """What each simple path needs. Raises TooLarge past `most` paths."""
-    if has_more_paths(connection, most):
-        raise TooLarge
-    graph, targets, reach = connection.graph, connection.targets, _Reach(connection)
-    vertices, edges, lengths = [connection.source], [-1], [0.0]
-
-    def nearest_first(vertex: int) -> Iterator[tuple[int, int]]:
-        return iter(sorted(graph.arcs[vertex], key=lambda arc: reach.hops[arc[1]]))
-
-    visited, choices = {connection.source}, [nearest_first(connection.source)]
-    paths: list[ElementSet] = []
-    steps = 100 * most + 100_000
-    while choices:
-        if (arc := next(choices[-1], None)) is None:
-            visited.remove(vertices.pop())
-            del edges[-1], lengths[-1], choices[-1]
-            continue
-        index, far = arc
-        length = lengths[-1] + graph.edges[index].length
-        if far in visited or not reach.allows(far, length, len(vertices)):
-            continue
-        if far in targets:
-            paths.append(connection.needs(Walk((*vertices, far), (*edges[1:], index))))
-        if len(paths) > most or (steps := steps - 1) < 0:
-            raise TooLarge
-        # Limits keep a search short. Without them it could wander long in a dead end.
-        look = not connection.limited and len(graph.arcs[far]) > 2
-        if far in targets and targets <= visited | {far}:
-            continue
-        if not look or _leads_on(graph, far, targets, visited):
-            vertices.append(far)
-            edges.append(index)
-            lengths.append(length)
-            visited.add(far)
-            choices.append(nearest_first(far))
-    return paths
-
-
-def _leads_on(graph: Graph, start: int, targets: frozenset[int], visited: set[int]) -> bool:
-    seen, waiting = {start}, [start]
-    for here in waiting:
-        for _, far in graph.arcs[here]:
-            if far not in seen and far not in visited:
-                if far in targets:
-                    return True
-                seen.add(far)
-                waiting.append(far)
-    return False
+            return False
+        return not self._is_dominated(weight, met, comparable)

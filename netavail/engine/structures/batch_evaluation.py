@@ -1,19 +1,24 @@
-"""Structures in many states at once. A set of states is an integer, with a bit for each."""
+"""Whether structures are down, in many failure states at once.
+
+A *state* is a set of elements that are down, and the states of a batch are numbered from 0. A set
+of states is a *bit set*: an integer with a bit for each state. So one AND or OR does the work for
+the whole batch.
+"""
 
 from collections.abc import Iterable, Mapping
 from copy import copy
-from functools import reduce
-from operator import or_
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from netavail.engine.paths.known_paths import KnownPaths
+from netavail.engine.paths.traversal import states_that_reach
 from netavail.engine.structures.structure import (
     Array,
     Composite,
     Connection,
     Graph,
+    Stages,
     Structure,
     bit_mask,
     set_bits,
@@ -21,90 +26,132 @@ from netavail.engine.structures.structure import (
 
 
 def to_bit_set(states: Array) -> int:
+    """Return the bit set of the states that have these numbers."""
     flags = np.zeros(states.max(initial=0) + 1, bool)
     flags[states] = True
-    return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
+    packed = np.packbits(flags, bitorder="little")
+    return int.from_bytes(packed.tobytes(), "little")
 
 
 def from_bit_set(chosen: int) -> Array:
-    packed = np.frombuffer(chosen.to_bytes(chosen.bit_length() // 8 + 1, "little"), np.uint8)
+    """Return the numbers of the states in a bit set, in rising order."""
+    byte_count = chosen.bit_length() // 8 + 1
+    packed = np.frombuffer(chosen.to_bytes(byte_count, "little"), np.uint8)
     return np.flatnonzero(np.unpackbits(packed, bitorder="little"))
 
 
 class BatchEvaluator:
-    """`failed` has a row for each state and a column for each element. Whoever asks about a
-    structure with gates first enters those in `out`, as further elements.
+    """Finds the states of a batch in which a structure is down. All results are bit sets.
+
+    `failed` has a row for each state, with an entry in the column of each element that is down.
+
+    A gate, which is an element that stands for a structure, is not looked into. The caller first
+    enters the states in which each gate is down, like those of any other element.
     """
 
     def __init__(self, failed: csr_array) -> None:
-        self.all, by_element = (1 << failed.shape[0]) - 1, failed.tocsc()
-        used = np.flatnonzero(np.diff(by_element.indptr)).tolist()
+        state_count = failed.shape[0]
+        self.all = (1 << state_count) - 1  # every state of the batch
+        self.out: dict[int, int] = {}  # for each element that is ever down, in which states
+        by_element = failed.tocsc()
         starts = by_element.indptr
-        self.out = {e: to_bit_set(by_element.indices[starts[e] : starts[e + 1]]) for e in used}
-        self._arrivals: dict[tuple[Graph, int], list[int]] = {}
+        for element in np.flatnonzero(np.diff(starts)).tolist():
+            states = by_element.indices[starts[element] : starts[element + 1]]
+            self.out[element] = to_bit_set(states)
+        self._reached: dict[tuple[Graph, int], list[int]] = {}  # by graph and source
         self._edges_up: dict[Graph, list[int]] = {}
-        self._witnesses = KnownPaths()
+        self._known_paths = KnownPaths()
 
     def with_more_out(self, more: Mapping[int, int]) -> "BatchEvaluator":
-        """Return a copy in which some elements are out in further states."""
-        other = copy(self)
-        other.out = self.out | {e: self.out.get(e, 0) | states for e, states in more.items()}
-        other.forget_paths()
-        return other
+        """Return a copy in which each element in `more` is down in those states too."""
+        changed = copy(self)
+        changed.out = dict(self.out)
+        for element, states in more.items():
+            changed.out[element] = self.out.get(element, 0) | states
+        changed.forget_paths()
+        return changed
 
     def forget_paths(self) -> None:
-        """Drop what was worked out from `out`, after that has changed."""
-        self._arrivals = {}
+        """Drop what was worked out from the elements' states, after those have changed."""
+        self._reached = {}
         self._edges_up = {}
 
     def any_out(self, elements: Iterable[int]) -> int:
-        return reduce(or_, (self.out.get(element, 0) for element in elements), 0)
+        """Return the states in which at least one of the elements is down."""
+        states = 0
+        for element in elements:
+            if element in self.out:
+                states |= self.out[element]
+        return states
 
     def fewer_than(self, needed: int, downs: Iterable[int]) -> int:
-        """The states in which not so many are up."""
-        so_many = [self.all] + [0] * needed
-        for down in downs:
+        """Return the states in which fewer than `needed` parts are up.
+
+        `downs` has, for each part, the states in which it is down.
+        """
+        # at_least[n] is the states in which n or more of the parts seen so far are up.
+        at_least = [self.all] + [0] * needed
+        for part_down in downs:
             for count in range(needed, 0, -1):
-                so_many[count] |= so_many[count - 1] & ~down
-        return self.all ^ so_many[needed]
+                at_least[count] |= at_least[count - 1] & ~part_down
+        return self.all ^ at_least[needed]
 
     def down(self, structure: Structure) -> int:
+        """Return the states in which a structure is down."""
         if isinstance(structure, Composite):
             return self.fewer_than(structure.needed, map(self.down, structure.parts))
-        if not isinstance(structure, Connection):
-            return reduce(or_, (self.fewer_than(1, map(self.any_out, s)) for s in structure), 0)
-        graph, arrivals = structure.graph, self._arrivals_from(structure.graph, structure.source)
-        ends = (~arrivals[end] | self.any_out(graph.ending[end]) for end in structure.targets)
-        down = self.fewer_than(1, ends) | self.any_out(
-            structure.series | graph.ending[structure.source]
+        if isinstance(structure, Connection):
+            return self._connection_down(structure)
+        return self._stages_down(structure)
+
+    def _stages_down(self, stages: Stages) -> int:
+        """Return the states in which some stage has no alternative that is up."""
+        states = 0
+        for alternatives in stages:
+            states |= self.fewer_than(1, map(self.any_out, alternatives))
+        return states
+
+    def _connection_down(self, connection: Connection) -> int:
+        """Return the states in which no path within the limits joins the source to a target."""
+        graph = connection.graph
+        reached = self._reached_from(graph, connection.source)
+        targets_down = (
+            ~reached[target] | self.any_out(graph.ending[target]) for target in connection.targets
         )
-        return self._past_limits(structure, self.all ^ down) | down if structure.limited else down
+        states = self.fewer_than(1, targets_down)
+        states |= self.any_out(connection.series | graph.ending[connection.source])
+        if connection.limited:
+            states |= self._beyond_limits(connection, undecided=self.all ^ states)
+        return states
 
-    def _arrivals_from(self, graph: Graph, source: int) -> list[int]:
-        if (graph, source) not in self._arrivals:
-            if graph not in self._edges_up:
-                self._edges_up[graph] = [~self.any_out(edge.needs) for edge in graph.edges]
-            arrivals, waiting, up = [0] * len(graph.passing), {source: None}, self._edges_up[graph]
-            arrivals[source] = self.all
-            while waiting:
-                del waiting[here := next(iter(waiting))]
-                onward = arrivals[here] & ~self.any_out(
-                    graph.passing[here] if here != source else ()
-                )
-                for index, far in graph.arcs[here]:
-                    if fresh := onward & up[index] & ~arrivals[far]:
-                        arrivals[far] |= fresh
-                        waiting[far] = None
-            self._arrivals[graph, source] = arrivals
-        return self._arrivals[graph, source]
+    def _reached_from(self, graph: Graph, source: int) -> list[int]:
+        """Return, for each vertex, the states in which a path from the source arrives at it."""
+        if graph not in self._edges_up:
+            self._edges_up[graph] = [~self.any_out(edge.needs) for edge in graph.edges]
+        if (graph, source) not in self._reached:
+            self._reached[graph, source] = states_that_reach(
+                graph.arcs,
+                source,
+                all_states=self.all,
+                edges_up=self._edges_up[graph],
+                blocked_states=lambda vertex: self.any_out(graph.passing[vertex]),
+            )
+        return self._reached[graph, source]
 
-    def _past_limits(self, connection: Connection, undecided: int) -> int:
-        """A path that is found for one state settles all in which it is up."""
-        down = 0
+    def _beyond_limits(self, connection: Connection, undecided: int) -> int:
+        """Return those of the `undecided` states in which no path keeps within the limits.
+
+        This takes a search for one state at a time. But a path that is found settles all states in
+        which it is up, so few searches are needed.
+        """
+        beyond_limits = 0
         while undecided:
-            state = undecided & -undecided
-            failed = [element for element, out in self.out.items() if out & state]
-            if (path := self._witnesses.find(connection, bit_mask(failed))) is None:
-                down |= state
-            undecided &= ~state if path is None else self.any_out(set_bits(path))
-        return down
+            state = undecided & -undecided  # the lowest bit
+            failed = [element for element, states in self.out.items() if states & state]
+            path = self._known_paths.find(connection, bit_mask(failed))
+            if path is None:
+                beyond_limits |= state
+                undecided &= ~state
+            else:
+                undecided &= self.any_out(set_bits(path))
+        return beyond_limits

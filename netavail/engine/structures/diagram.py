@@ -1,22 +1,33 @@
-"""Listed structures as binary decision diagrams.
+"""The exact probabilities of listed structures, by ordered binary decision diagrams (Bryant).
 
-Only positive terms are added, so small probabilities keep their digits. The size depends on how
-many elements are open at once in the chosen order, not on the number of paths. Structures of one
-shape (every disjoint pair, say) share a diagram and are evaluated together.
+A diagram's *variables* are modules: groups of elements that lie on the same alternatives, and so
+act as one. A *node* tests one variable, and leads to one node if that is down and to another if it
+is up. Two terminal nodes say that the whole structure is down, or up. From any node on,
+
+    P(down) = P(variable down) * P(down from if_down) + P(variable up) * P(down from if_up)
+
+Only positive terms are added, so small probabilities keep their digits. A diagram's size depends on
+the order of its variables, not on the number of paths.
+
+A structure's *shape* is its stages, with each alternative written as a bit mask of variables.
+Structures of one shape (every disjoint pair, say) share a diagram and are evaluated together.
 """
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from netavail import limits
 from netavail.engine.structures.composite import Formula
+from netavail.engine.structures.series import from_hazards, series_with_slope, split_off_slope
 from netavail.engine.structures.structure import (
-    STEP,
     Array,
+    Indices,
     Stages,
     TooLarge,
     ValueAndSlope,
@@ -25,173 +36,297 @@ from netavail.engine.structures.structure import (
     independent_modules,
     set_bits,
     sets_over_modules,
-    with_slope,
 )
 
-_DOWN, _UP = 0, 1
-_Shape = tuple[tuple[int, ...], ...]  # stages of masks of variables
+# The numbers of the two terminal nodes.
+_DOWN = 0
+_UP = 1
+# An operator is known by the terminal that decides its result: AND is down if either side is.
+_AND = _DOWN
+_OR = _UP
+
+_Shape = tuple[tuple[int, ...], ...]
+_Node = tuple[int, int, int]  # (variable, if_down, if_up); a plain tuple, as it is in a hot loop
 
 
-class Diagram:
-    def __init__(self, shape: _Shape, formula: Formula = ()) -> None:
-        last = max((mask.bit_length() for stage in shape for mask in stage), default=0)
-        self._nodes = [(last, _DOWN, _DOWN), (last, _UP, _UP)]  # variable, if down, if up
-        self._known: dict[tuple[int, int, int], int] = {}
-        self._done: tuple[dict[tuple[int, int], int], ...] = ({}, {})
-        alternatives = (map(self._all_up, sorted(stage, key=set_bits)) for stage in shape)
-        steps = [self._join(list(stage), _UP) for stage in alternatives]
-        for needed, inputs in formula:
-            steps.append(self._at_least(needed, [steps[index] for index in inputs]))
-        root = steps[-1] if formula else self._join(steps, _DOWN)
-        number, waiting = {_DOWN: 0, _UP: 1}, [root]
-        levels = defaultdict(list)
-        for node in waiting:
-            if node not in number:
-                number[node] = len(number)
-                levels[self._nodes[node][0]].append(node)
-                waiting += self._nodes[node][1:]
-        self.root, self.size = number[root], len(number)
-        self.levels = [
-            (variable, np.array([[number[k] for k in (n, *self._nodes[n][1:])] for n in nodes]).T)
-            for variable, nodes in sorted(levels.items())
-        ]
-        del self._nodes, self._known, self._done
+class _NodeTable:
+    """Builds the nodes of one diagram. A node is known by its index in `nodes`.
 
-    def _node(self, variable: int, down: int, up: int) -> int:
-        if down == up:
-            return down
-        node = self._known.setdefault((variable, down, up), len(self._nodes))
-        if node == len(self._nodes):
-            self._nodes.append((variable, down, up))
-        return node
+    Equal nodes are made only once. Lower variables are nearer to the root.
+    """
 
-    def _all_up(self, mask: int) -> int:
+    def __init__(self, variable_count: int) -> None:
+        # The terminals get a variable past the last, so that they come below all other nodes.
+        self.nodes: list[_Node] = [(variable_count, _DOWN, _DOWN), (variable_count, _UP, _UP)]
+        self._index: dict[_Node, int] = {}
+        self._results: dict[int, dict[tuple[int, int], int]] = {_AND: {}, _OR: {}}
+
+    def add_structure(self, shape: _Shape, formula: Formula) -> int:
+        """Return the root of a structure. With no formula, its stages are in series."""
+        roots = []  # of the stages, and then of the formula's clauses
+        for stage in shape:
+            alternatives = [self._all_up(mask) for mask in sorted(stage, key=set_bits)]
+            roots.append(self._combine_all(alternatives, _OR))
+        if not formula:
+            return self._combine_all(roots, _AND)
+        for clause in formula:
+            roots.append(self._at_least(clause.needed, [roots[index] for index in clause.inputs]))
+        return roots[-1]
+
+    def _node(self, variable: int, if_down: int, if_up: int) -> int:
+        """Return the node with this test, or its only child if the test makes no difference."""
+        if if_down == if_up:
+            return if_down
+        node = (variable, if_down, if_up)
+        index = self._index.setdefault(node, len(self.nodes))
+        if index == len(self.nodes):
+            self.nodes.append(node)
+        return index
+
+    def _all_up(self, variables: int) -> int:
+        """Return the node that is up while all variables of a bit mask are."""
         node = _UP
-        for variable in reversed(set_bits(mask)):
+        for variable in reversed(set_bits(variables)):
             node = self._node(variable, _DOWN, node)
         return node
 
-    def _join(self, nodes: list[int], decisive: int) -> int:
-        """OR if one being up decides, AND if one being down does. Pairwise keeps parts small."""
+    def _combine_all(self, nodes: list[int], operator: int) -> int:
+        """Return the AND or the OR of the nodes. Pairing them off keeps interim results small."""
+        if not nodes:
+            return _UP if operator == _AND else _DOWN
         while len(nodes) > 1:
             pairs = zip(nodes[::2], nodes[1::2], strict=False)
-            nodes = [self._apply(a, b, decisive) for a, b in pairs] + nodes[len(nodes) & ~1 :]
-        return nodes[0] if nodes else 1 - decisive
+            combined = [self._combine(left, right, operator) for left, right in pairs]
+            unpaired = nodes[2 * len(combined) :]
+            nodes = combined + unpaired
+        return nodes[0]
 
     def _at_least(self, needed: int, nodes: list[int]) -> int:
-        if needed in (1, len(nodes)):
-            return self._join(nodes, _UP if needed == 1 else _DOWN)
-        so_many = [_UP] + [_DOWN] * needed  # are up, of the nodes so far
+        """Return the node that is up while at least `needed` of the nodes are."""
+        if needed == 1:
+            return self._combine_all(nodes, _OR)
+        if needed == len(nodes):
+            return self._combine_all(nodes, _AND)
+        # at_least[n] is up while n or more of the nodes seen so far are.
+        at_least = [_UP] + [_DOWN] * needed
         for node in nodes:
             for count in range(needed, 0, -1):
-                with_it = self._apply(so_many[count - 1], node, _DOWN)
-                so_many[count] = self._apply(so_many[count], with_it, _UP)
-        return so_many[needed]
+                with_this_node = self._combine(at_least[count - 1], node, _AND)
+                at_least[count] = self._combine(at_least[count], with_this_node, _OR)
+        return at_least[needed]
 
-    def _apply(self, first: int, second: int, decisive: int) -> int:
-        done, results = self._done[decisive], list[int]()
-        stack = [(first, second, -1)]  # no recursion: a diagram may be thousands deep
-        while stack:
-            a, b, variable = stack.pop()
-            if a > b:
-                a, b = b, a
+    def _combine(self, first: int, second: int, operator: int) -> int:
+        """Return the AND or the OR of two nodes, by Bryant's "apply". Raises TooLarge.
+
+        A diagram may be thousands deep, so a stack of tasks stands in for recursion. A task is
+        (left, right, variable). With a variable of -1, the two nodes are yet to be combined.
+        Otherwise the results for their children lie on top of `results`, and make a new node.
+        """
+        known = self._results[operator]
+        results: list[int] = []
+        tasks = [(first, second, -1)]
+        while tasks:
+            left, right, variable = tasks.pop()
+            if left > right:
+                left, right = right, left
             if variable >= 0:
-                up, down = results.pop(), results.pop()
-                done[a, b] = self._node(variable, down, up)
-                results.append(done[a, b])
-            elif a <= _UP or a == b:
-                results.append(decisive if decisive in (a, b) else b)
-            elif (a, b) in done:
-                results.append(done[a, b])
-            elif len(done) > limits.DIAGRAM_OPERATIONS:
+                if_up = results.pop()
+                if_down = results.pop()
+                known[left, right] = self._node(variable, if_down, if_up)
+                results.append(known[left, right])
+            elif left <= _UP or left == right:  # A terminal decides the result, or has no effect.
+                results.append(operator if operator in (left, right) else right)
+            elif (left, right) in known:
+                results.append(known[left, right])
+            elif len(known) > limits.DIAGRAM_OPERATIONS:
                 raise TooLarge
             else:
-                (va, a_down, a_up), (vb, b_down, b_up) = self._nodes[a], self._nodes[b]
-                if va < vb:
-                    b_down = b_up = b
-                elif vb < va:
-                    a_down = a_up = a
-                stack += [(a, b, min(va, vb)), (a_up, b_up, -1), (a_down, b_down, -1)]
+                left_variable, left_down, left_up = self.nodes[left]
+                right_variable, right_down, right_up = self.nodes[right]
+                # Only the lower variable is tested now. The other node stays as it is.
+                if left_variable < right_variable:
+                    right_down = right_up = right
+                elif right_variable < left_variable:
+                    left_down = left_up = left
+                tasks += [
+                    (left, right, min(left_variable, right_variable)),
+                    (left_up, right_up, -1),
+                    (left_down, right_down, -1),
+                ]
         return results[0]
 
-    def values(self, q: Array, p: Array) -> Array:
-        """P(down) from each node on. `q` and `p` have a row a variable and a column a case."""
-        value = np.zeros((self.size, q.shape[1]), q.dtype)
-        value[_DOWN] = 1
-        for variable, (nodes, down, up) in reversed(self.levels):
-            value[nodes] = q[variable] * value[down] + p[variable] * value[up]
-        return value
 
-    def gradient(self, q: Array, p: Array) -> Array:
-        value, slopes = self.values(q, p), np.zeros_like(q)
-        reach = np.zeros_like(value)
-        reach[self.root] = 1
-        for variable, (nodes, down, up) in self.levels:
-            slopes[variable] = (reach[nodes] * (value[down] - value[up])).sum(axis=0)
-            np.add.at(reach, down, q[variable] * reach[nodes])
-            np.add.at(reach, up, p[variable] * reach[nodes])
-        return slopes
+class _Level(NamedTuple):
+    """The nodes that test one variable, and the children of each."""
+
+    variable: int
+    nodes: Indices
+    if_down: Indices
+    if_up: Indices
+
+
+class _Diagram:
+    """The diagram of one shape, laid out as arrays. Raises TooLarge.
+
+    Its methods take the variables' probabilities of being `down` and `up`, with a row for each
+    variable and a column for each structure.
+    """
+
+    def __init__(self, shape: _Shape, formula: Formula) -> None:
+        variable_count = max((mask.bit_length() for stage in shape for mask in stage), default=0)
+        table = _NodeTable(variable_count)
+        root = table.add_structure(shape, formula)
+
+        # The table holds interim results too. Only the nodes below the root are kept.
+        new_number = {_DOWN: _DOWN, _UP: _UP}
+        nodes_by_variable = defaultdict(list)
+        waiting = [root]
+        for node in waiting:
+            if node not in new_number:
+                new_number[node] = len(new_number)
+                variable, if_down, if_up = table.nodes[node]
+                nodes_by_variable[variable].append((node, if_down, if_up))
+                waiting += (if_down, if_up)
+
+        self._root = new_number[root]
+        self._node_count = len(new_number)
+        self._levels = []
+        for variable, families in sorted(nodes_by_variable.items()):
+            renumbered = np.array([[new_number[node] for node in family] for family in families])
+            self._levels.append(_Level(variable, *renumbered.T))
+
+    def _down_from_each_node(self, down: Array, up: Array) -> Array:
+        """Return P(down) from each node on, with a row for each node."""
+        values = np.zeros((self._node_count, down.shape[1]), down.dtype)
+        values[_DOWN] = 1
+        for variable, nodes, if_down, if_up in reversed(self._levels):
+            values[nodes] = down[variable] * values[if_down] + up[variable] * values[if_up]
+        return values
+
+    def unavailability(self, down: Array, up: Array) -> Array:
+        """Return each structure's probability of being down."""
+        return np.asarray(self._down_from_each_node(down, up)[self._root])
+
+    def gradient(self, down: Array, up: Array) -> Array:
+        """Return the derivative of each structure's probability by that of each variable.
+
+        It is the sum, over the variable's nodes, of the probability of reaching the node times the
+        difference that its test makes.
+        """
+        values = self._down_from_each_node(down, up)
+        derivatives = np.zeros_like(down)
+        reached = np.zeros_like(values)
+        reached[self._root] = 1
+        for variable, nodes, if_down, if_up in self._levels:
+            difference = values[if_down] - values[if_up]
+            derivatives[variable] = (reached[nodes] * difference).sum(axis=0)
+            np.add.at(reached, if_down, down[variable] * reached[nodes])
+            np.add.at(reached, if_up, up[variable] * reached[nodes])
+        return derivatives
+
+
+@dataclass
+class _Batch:
+    """The structures that share a diagram: the row of each, and the numbers of its modules."""
+
+    diagram: _Diagram
+    rows: list[int] = field(default_factory=list)
+    module_ranges: list[range] = field(default_factory=list)
+
+
+class _Layout(NamedTuple):
+    """The modules of all structures, as arrays."""
+
+    members: csr_array  # a row for each module, and a column for each element
+    batches: list[tuple[_Batch, Indices]]  # each with its modules[variable, structure]
 
 
 class Diagrams:
-    """A Solver for listed structures."""
+    """A Solver for listed structures. Each that is added becomes the next row of its results."""
 
-    def __init__(self, elements: int) -> None:
-        self.elements, self.count = elements, 0
-        self._shapes: dict[tuple[_Shape, Formula], tuple[Diagram, list[int], list[range]]] = {}
-        self._modules: list[list[int]] = []
-        self._owner: list[int] = []
-        self._members: csr_array | None = None
+    def __init__(self, element_count: int) -> None:
+        self._element_count = element_count
+        self._row_count = 0
+        self._batches: dict[tuple[_Shape, Formula], _Batch] = {}
+        self._modules: list[list[int]] = []  # the elements of each module, of all structures
+        self._row_of_module: list[int] = []
+        self._layout: _Layout | None = None
 
     def add(
         self, stages: Stages, order: Mapping[int, int] | None = None, formula: Formula = ()
     ) -> None:
-        """Add a structure, its elements taken in `order`; with no `formula`, the stages are in
-        series. Raises TooLarge and adds nothing.
-        """
-        groups = independent_modules(needs for stage in stages for needs in stage)
-        if order is None:
-            memberships = sorted(groups, key=lambda mask: (mask & -mask, mask))
-        else:
-            memberships = sorted(groups, key=lambda m: min(order.get(e, -1) for e in groups[m]))
-        ends = [0, *accumulate(map(len, stages))]
-        masks = sets_over_modules(memberships, ends[-1])
-        shape = tuple(tuple(masks[start:end]) for start, end in pairwise(ends))
-        if (shape, formula) not in self._shapes:
-            self._shapes[shape, formula] = (Diagram(shape, formula), [], [])
-        _, rows, spans = self._shapes[shape, formula]
-        rows.append(self.count)
-        spans.append(range(len(self._modules), len(self._modules) + len(groups)))
-        self._modules += [groups[membership] for membership in memberships]
-        self._owner += [self.count] * len(groups)
-        self.count += 1
-        self._members = None
+        """Add a structure. Raises TooLarge, and then adds nothing.
 
-    def _prepare(self) -> csr_array:
-        if self._members is None:
-            self._members = incidence(self._modules, self.elements)
-            self._batches = [
-                (diagram, rows, np.array(spans, dtype=int).T)
-                for diagram, rows, spans in self._shapes.values()
+        With no `formula`, the stages are in series. `order` gives each element a position, by which
+        the variables are sorted.
+        """
+        modules = independent_modules(needs for stage in stages for needs in stage)
+        memberships = _in_variable_order(modules, order)
+        stage_starts = [0, *accumulate(map(len, stages))]
+        alternatives = sets_over_modules(memberships, stage_starts[-1])
+        shape = tuple(tuple(alternatives[start:end]) for start, end in pairwise(stage_starts))
+        if (shape, formula) not in self._batches:
+            self._batches[shape, formula] = _Batch(_Diagram(shape, formula))
+
+        batch = self._batches[shape, formula]
+        batch.rows.append(self._row_count)
+        batch.module_ranges.append(range(len(self._modules), len(self._modules) + len(modules)))
+        self._modules += [modules[membership] for membership in memberships]
+        self._row_of_module += [self._row_count] * len(modules)
+        self._row_count += 1
+        self._layout = None
+
+    def _current_layout(self) -> _Layout:
+        """Return the arrays for evaluation. They are made anew only after a structure is added."""
+        if self._layout is None:
+            batches = [
+                (batch, np.array(batch.module_ranges, dtype=int).T)
+                for batch in self._batches.values()
             ]
-        return self._members
+            self._layout = _Layout(incidence(self._modules, self._element_count), batches)
+        return self._layout
 
     def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
-        down, up = with_slope(self._prepare(), q, direction)
-        result = np.zeros(self.count, down.dtype)
-        for diagram, rows, spans in self._batches:
-            result[rows] = diagram.values(down[spans], up[spans])[diagram.root]
-        return ValueAndSlope(result.real, result.imag / STEP)
+        """Return each structure's probability of being down, and its slope along `direction`."""
+        layout = self._current_layout()
+        down, up = series_with_slope(layout.members, q, direction)
+        unavailability = np.zeros(self._row_count, down.dtype)
+        for batch, modules in layout.batches:
+            unavailability[batch.rows] = batch.diagram.unavailability(down[modules], up[modules])
+        return split_off_slope(unavailability)
 
     def gradient(self, q: Array, perfect: csr_array | None) -> csr_array:
-        module, element = self._prepare().nonzero()
-        owner = np.array(self._owner, dtype=int)[module]
-        each = hazard(q)[element]
+        """Return each structure's derivative by each q, with its `perfect` elements never down."""
+        layout = self._current_layout()
+        # These four arrays have an entry for each element of each module.
+        module, element = layout.members.nonzero()
+        row = np.array(self._row_of_module, dtype=int)[module]
+        hazards = hazard(q)[element]
         if perfect is not None and len(element):
-            each = each * (1 - np.asarray(perfect[owner, element]))
-        total = np.bincount(module, each, len(self._modules)).astype(float)
-        down, up, slopes = -np.expm1(-total), np.exp(-total), np.zeros_like(total)
-        for diagram, _, spans in self._batches:
-            slopes[spans] = diagram.gradient(down[spans], up[spans])
-        values = slopes[module] * np.exp(each - total[module])
-        return csr_array((values, (owner, element)), shape=(self.count, self.elements))
+            hazards = hazards * (1 - np.asarray(perfect[row, element]))
+
+        module_hazards = np.bincount(module, hazards, len(self._modules)).astype(float)
+        down, up = from_hazards(module_hazards)
+        by_module = np.zeros_like(module_hazards)
+        for batch, modules in layout.batches:
+            by_module[modules] = batch.diagram.gradient(down[modules], up[modules])
+        # An element matters only while the rest of its module is up.
+        rest_of_module_up = np.exp(hazards - module_hazards[module])
+        derivatives = by_module[module] * rest_of_module_up
+        shape = (self._row_count, self._element_count)
+        return csr_array((derivatives, (row, element)), shape=shape)
+
+
+def _in_variable_order(modules: dict[int, list[int]], order: Mapping[int, int] | None) -> list[int]:
+    """Sort the keys of `modules`, which are bit masks of the alternatives that hold each.
+
+    A module goes by the earliest position of its elements in `order`. With no order, it goes by the
+    first alternative that holds it, which keeps an alternative's variables together.
+    """
+    if order is None:
+        return sorted(modules, key=lambda membership: (membership & -membership, membership))
+
+    def earliest_position(membership: int) -> int:
+        return min(order.get(element, -1) for element in modules[membership])
+
+    return sorted(modules, key=earliest_position)

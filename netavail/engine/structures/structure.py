@@ -1,4 +1,17 @@
-"""Structures: what must be up for something to work. Elements are numbered from 0."""
+"""Structures, which say what must be up for something to work, and the types that go with them.
+
+An *element* is a thing that is either up or down, independently of all others. Elements are
+numbered from 0, and `q[element]` is the probability that one is down. A set of elements is an
+`ElementSet`, or, in hot loops, a *bit mask*: an integer in which bit i stands for element i.
+
+A structure has one of three forms:
+
+- `Stages` list the alternatives outright.
+- A `Connection` is up while any path through a `Graph` is.
+- A `Composite` is up while enough of its parts are.
+
+A `Solver` gives the probabilities of several structures. Each structure is a *row* of its results.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -11,22 +24,38 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from netavail.engine.paths.traversal import Arcs, component_labels
+
 Array = NDArray[Any]  # of any other quantity
 Probabilities = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 ElementSet = frozenset[int]
-Progress = Callable[[str, float], None]  # what is being done, and the share of it that is
-# Up while every stage has an alternative whose elements are all up.
+NO_ELEMENTS: ElementSet = frozenset()
+
+# It is called with what is being done, and the share of that work which is finished, from 0 to 1.
+Progress = Callable[[str, float], None]
+
+# Stages are in series, and a stage's alternatives are in parallel. An alternative is the set of
+# elements that it needs. So the whole is up while each stage has an alternative that is all up.
 Stages = tuple[tuple[ElementSet, ...], ...]
+NEVER_UP: Stages = ((),)  # one stage with no alternative
+
+# The step of complex-step differentiation: f(x + i * STEP) is f(x) + i * STEP * f'(x). It is so
+# small that the imaginary part never changes a digit of the real part.
+STEP = 1e-100
+
+# The distance from 1 to the next lower float. A probability of being up is taken as no less than
+# this, so that its logarithm is finite.
+LEAST_UP = 2.0**-53
 
 
 def no_progress(what: str, share: float) -> None:
-    """The progress callback of a caller that does not watch."""
+    """Do nothing. This is the progress callback of a caller that does not watch."""
 
 
 class TooLarge(Exception):
-    """A method's stated budget would be passed."""
+    """A method would pass its budget. The caller turns to another method, or refuses the input."""
 
 
 class ValueAndSlope(NamedTuple):
@@ -40,45 +69,64 @@ class Solver(Protocol):
     """Several structures, ready to be evaluated at any probabilities `q` of being down."""
 
     def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
-        """Each structure's probability of being down, and its derivative in a direction."""
+        """Return each structure's probability of being down, and its slope.
+
+        The slope is the derivative as `q` moves along `direction`, or 0 if that is None. With the
+        elements' failure frequencies as the direction, it is the structure's failure frequency.
+        """
 
     def gradient(self, q: Array, perfect: csr_array | None) -> csr_array:
-        """A row of derivatives for each structure, taken where its `perfect` elements are."""
+        """Return the derivative of each structure's probability by each element's q.
+
+        This is the Birnbaum importance, with a row for each structure and a column for each
+        element. `perfect` has the same shape. Where it has a 1, that structure's derivatives are
+        taken as if that element never failed.
+        """
 
 
 class Edge(NamedTuple):
+    """An undirected edge between the vertices `a` and `b`. It is up while all that it needs is."""
+
     a: int
     b: int
     needs: ElementSet
-    length: float = 0.0
-    name: str = ""
+    length: float = 0.0  # in the unit of `Connection.max_length`
+    name: str = ""  # It breaks ties between paths, so that the order of the edges does not.
 
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """An element may be on many edges, but on one vertex only."""
+    """An undirected multigraph whose vertices and edges need elements.
 
-    passing: Sequence[ElementSet]  # what each vertex needs to be passed through
-    ending: Sequence[ElementSet]  # and to be an end
+    Vertices and edges are known by their indices. An element may be on many edges, but on one
+    vertex only. Graphs are compared by identity, so that they are cheap as the keys of caches.
+    """
+
+    passing: Sequence[ElementSet]  # what each vertex needs for a path to pass through it
+    ending: Sequence[ElementSet]  # what each vertex needs for a path to start or end at it
     edges: Sequence[Edge]
 
+    @property
+    def vertex_count(self) -> int:
+        """The number of vertices."""
+        return len(self.passing)
+
     @cached_property
-    def arcs(self) -> list[list[tuple[int, int]]]:
-        """For each vertex, its edges and their far ends."""
-        arcs: list[list[tuple[int, int]]] = [[] for _ in self.passing]
+    def arcs(self) -> Arcs:
+        """For each vertex, a pair (edge index, neighbour) for each of its edges."""
+        arcs: Arcs = [[] for _ in self.passing]
         for index, edge in enumerate(self.edges):
             arcs[edge.a].append((index, edge.b))
             arcs[edge.b].append((index, edge.a))
         return arcs
 
-    @cached_property
-    def shared(self) -> ElementSet:
-        """The elements that are on several edges."""
-        return frozenset(element for element, edges in self.edges_with.items() if len(edges) > 1)
+    def edges_at(self, vertex: int) -> list[int]:
+        """Return the indices of the edges that meet at a vertex."""
+        return [edge for edge, _ in self.arcs[vertex]]
 
     @cached_property
     def edges_with(self) -> dict[int, list[int]]:
-        """For each element, the edges that need it."""
+        """For each element that is on an edge, the indices of the edges that need it."""
         edges = defaultdict(list)
         for index, edge in enumerate(self.edges):
             for element in edge.needs:
@@ -91,56 +139,69 @@ class Graph:
         return {element: vertex for vertex, needs in enumerate(self.passing) for element in needs}
 
     @cached_property
+    def shared(self) -> ElementSet:
+        """The elements that are on several edges, which therefore do not fail independently."""
+        return frozenset(element for element, edges in self.edges_with.items() if len(edges) > 1)
+
+    @cached_property
     def tangled(self) -> ElementSet:
-        """The elements that are on a vertex and on an edge too. Few methods allow for that."""
-        return frozenset[int]().union(*self.passing, *self.ending).intersection(self.edges_with)
+        """The elements that are on a vertex and on an edge too. Few methods allow for them."""
+        on_vertices = NO_ELEMENTS.union(*self.passing, *self.ending)
+        return on_vertices.intersection(self.edges_with)
 
     @cached_property
     def hub(self) -> dict[int, int]:
-        """For each shared element whose edges all meet, as a duct's do, the vertex where."""
-        found = {}
+        """For each shared element whose edges all meet at one vertex, that vertex.
+
+        Such an element is cheap to allow for: a path meets it only on its way into that vertex
+        and out of it.
+        """
+        hubs = {}
         for element in self.shared:
             edges = (self.edges[index] for index in self.edges_with[element])
-            if common := set.intersection(*({edge.a, edge.b} for edge in edges)):
-                found[element] = min(common)
-        return found
+            common_ends = set.intersection(*({edge.a, edge.b} for edge in edges))
+            if common_ends:
+                hubs[element] = min(common_ends)
+        return hubs
 
     @cached_property
     def component(self) -> list[int]:
-        label = [-1] * len(self.passing)
-        for start in range(len(label)):
-            waiting = [start]
-            while waiting:
-                if label[vertex := waiting.pop()] < 0:
-                    label[vertex] = start
-                    waiting += [far for _, far in self.arcs[vertex]]
-        return label
+        """For each vertex, the label of its connected component with nothing down."""
+        return component_labels(self.arcs)
 
     def with_edges(self, edges: Iterable[Edge]) -> "Graph":
+        """Return a graph that has the same vertices, and these edges in place of its own."""
         return replace(self, edges=tuple(edges))
 
 
 class Walk(NamedTuple):
+    """A path through a graph: its vertices from the source on, and the edges between them."""
+
     vertices: tuple[int, ...]
     edges: tuple[int, ...]
 
 
 @dataclass(frozen=True)
 class Connection:
-    """Up while `series` is, and a path within the limits joins the source to any target."""
+    """A structure that is up while a path within the limits joins the source to any target.
+
+    The elements of `series` are needed too, whichever path is taken.
+    """
 
     graph: Graph
     source: int
     targets: frozenset[int]
-    series: ElementSet = frozenset()
+    series: ElementSet = NO_ELEMENTS
     max_length: float = inf
     max_hops: float = inf
 
     @property
     def limited(self) -> bool:
+        """Whether there is a limit on a path's length or on its number of edges."""
         return self.max_length < inf or self.max_hops < inf
 
     def needs(self, walk: Walk) -> ElementSet:
+        """Return all elements that must be up for the connection to work over this path."""
         graph = self.graph
         return self.series.union(
             graph.ending[walk.vertices[0]],
@@ -152,10 +213,11 @@ class Connection:
 
 @dataclass(frozen=True, eq=False)
 class Composite:
-    """Up while `needed` of the `parts` are.
+    """A structure that is up while at least `needed` of its `parts` are (k out of n).
 
-    An element among the `gates` does not fail by itself: it is up while its structure is. Gates are
-    numbered after all other elements, and hold for everything within, other gates too.
+    A *gate* is an element that does not fail by itself, but stands for a structure: `gates` says
+    which. Gates are numbered after all other elements. They may be named anywhere in the parts,
+    and in the structures of other gates.
     """
 
     needed: int
@@ -164,43 +226,61 @@ class Composite:
 
 
 Structure = Stages | Connection | Composite
-NEVER_UP: Stages = ((),)
+
+
+def restricted_to(stages: Stages, elements: ElementSet) -> Stages:
+    """Return the stages with all other elements taken out, as if those never failed."""
+    return tuple(tuple(needs & elements for needs in stage) for stage in stages)
 
 
 def set_bits(mask: int) -> list[int]:
-    found = []
+    """Return the positions of the bits that are set, in rising order."""
+    positions = []
     while mask:
-        found.append((mask & -mask).bit_length() - 1)
-        mask &= mask - 1
-    return found
+        lowest_bit = mask & -mask
+        positions.append(lowest_bit.bit_length() - 1)
+        mask ^= lowest_bit
+    return positions
 
 
 def bit_mask(positions: Iterable[int]) -> int:
+    """Return the integer that has the bits at these positions set. No position may be repeated."""
     return sum(1 << position for position in positions)
 
 
 def independent_modules(sets: Iterable[ElementSet]) -> dict[int, list[int]]:
-    """Elements grouped by the sets that they are in (a bit mask). Each group acts as one."""
+    """Group the elements that are in exactly the same sets.
+
+    Such a group, a *module*, acts as one element: it is down while any of its members is. The
+    result maps a module's *membership*, a bit mask of the sets that hold it, to its elements.
+    """
     membership: dict[int, int] = defaultdict(int)
-    for index, needs in enumerate(sets):
-        for element in needs:
+    for index, elements in enumerate(sets):
+        for element in elements:
             membership[element] |= 1 << index
-    groups = defaultdict(list)
+    modules = defaultdict(list)
     for element in sorted(membership):
-        groups[membership[element]].append(element)
-    return dict(groups)
+        modules[membership[element]].append(element)
+    return dict(modules)
 
 
 def sets_over_modules(memberships: Iterable[int], count: int) -> list[int]:
-    """The `count` sets again, each as a bit mask of modules."""
+    """Return the `count` sets that went into `independent_modules`, each as a bit mask of modules.
+
+    `memberships` are the keys of its result, in the order in which the modules are to be numbered.
+    """
     masks = [0] * count
     for module, membership in enumerate(memberships):
-        for index in set_bits(membership):
-            masks[index] |= 1 << module
+        for set_index in set_bits(membership):
+            masks[set_index] |= 1 << module
     return masks
 
 
 def incidence(sets: Sequence[Iterable[int]], elements: int) -> csr_array:
+    """Return a sparse matrix with a row for each set, which has a 1 in each member's column.
+
+    `elements` is the number of columns.
+    """
     rows = [sorted(members) for members in sets]
     starts = np.cumsum([0, *map(len, rows)])
     columns = np.fromiter((element for row in rows for element in row), np.int64, starts[-1])
@@ -208,30 +288,17 @@ def incidence(sets: Sequence[Iterable[int]], elements: int) -> csr_array:
 
 
 def sparse_rows(values: Sequence[Mapping[int, float]], elements: int) -> csr_array:
+    """Return a sparse matrix of `elements` columns, with a row for each {column: value}."""
     matrix = incidence(values, elements)
-    matrix.data = np.array([row[element] for row in values for element in sorted(row)], dtype=float)
+    matrix.data = np.array([row[column] for row in values for column in sorted(row)], dtype=float)
     return matrix
 
 
+def columns_in_row(matrix: csr_array, row: int) -> Array:
+    """Return the columns in which a row has entries. This is far quicker than indexing."""
+    return matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]
+
+
 def hazard(q: Array) -> Array:
-    """-ln(1 - q). It adds up in series and keeps the digits of a small q."""
-    return np.asarray(-np.log1p(-np.minimum(q, 1 - 2.0**-53)))
-
-
-def in_series(members: csr_array, q: Array, direction: Array | None = None) -> tuple[Array, ...]:
-    """For each row of elements in series: P(down), P(up), and the derivative of P(down)."""
-    each = hazard(q)
-    total = members @ each
-    up = np.exp(-total)
-    slope = np.zeros_like(up) if direction is None else up * (members @ (direction * np.exp(each)))
-    return -np.expm1(-total), up, slope
-
-
-# Derivatives ride along as an imaginary part so small that it never reaches the real one.
-STEP = 1e-100
-
-
-def with_slope(members: csr_array, q: Array, direction: Array | None) -> tuple[Array, Array]:
-    """P(down) and P(up) of each row, with their derivatives as imaginary parts."""
-    down, up, slope = in_series(members, q, direction)
-    return (down, up) if direction is None else (down + 1j * STEP * slope, up - 1j * STEP * slope)
+    """Return -ln(1 - q), which adds up over elements in series and keeps a small q's digits."""
+    return np.asarray(-np.log1p(-np.minimum(q, 1 - LEAST_UP)))

@@ -1,0 +1,115 @@
+"""The weights of a graph's edges and vertices as exact integers, so that ties fall the same way.
+
+The caller gives each element a weight. A path weighs the sum over its elements, each counted once,
+even if it is *shared*, that is, on several of the path's edges.
+
+Sums of floats depend on their order, so equally good paths would win by chance. An integer weight
+instead has four fields of bits. From the highest to the lowest they hold:
+
+1. the elements' weights, in units of 2 ** -60;
+2. the length, in thousandths of its unit;
+3. the number of edges;
+4. a hash of the edges' names, which does not depend on the order of the edges.
+
+So each field decides only between paths that are equal in all higher ones.
+"""
+
+from collections.abc import Mapping, Sequence
+from zlib import crc32
+
+from netavail.engine.paths.dijkstra import Cost, distances
+from netavail.engine.structures.structure import Edge, ElementSet, Graph
+
+ElementWeights = Sequence[float] | Mapping[int, float]
+
+_NAME_HASHES = 2**20  # The hashes of 4096 edges then add up within the lowest field.
+_HOPS_SHIFT = 32
+_LENGTH_SHIFT = _HOPS_SHIFT + 12
+_WEIGHT_SHIFT = _LENGTH_SHIFT + 40
+_FRACTION_BITS = 60
+_LENGTH_STEPS = 1000  # to one unit of length
+LENGTH_RESOLUTION = 1 / _LENGTH_STEPS
+WEIGHT_UNIT = 2.0 ** -(_FRACTION_BITS + _WEIGHT_SHIFT)  # what an integer weight of 1 stands for
+
+
+def _tie_breaker(edge: Edge) -> int:
+    """Return an edge's three lower fields: its length, one hop, and the hash of its name."""
+    length_field = round(edge.length * _LENGTH_STEPS) << _LENGTH_SHIFT
+    hops_field = 1 << _HOPS_SHIFT
+    name_field = crc32(edge.name.encode(errors="replace")) % _NAME_HASHES
+    return length_field + hops_field + name_field
+
+
+def max_weight_of_length(length: float) -> float:
+    """Return the most that a path of this length weighs, as a float, if no element has weight."""
+    return (length * _LENGTH_STEPS + 1) * (1 << _LENGTH_SHIFT) * WEIGHT_UNIT
+
+
+class _IntegerWeights(dict[int, int]):
+    """Each element's weight as an integer, which is made when it is first asked for."""
+
+    def __init__(self, weights: ElementWeights) -> None:
+        self._weights = weights
+
+    def __missing__(self, element: int) -> int:
+        self[element] = round(self._weights[element] * 2.0**_FRACTION_BITS) << _WEIGHT_SHIFT
+        return self[element]
+
+
+class WeightedGraph:
+    """A graph with the integer weights of its edges and vertices, from `weights` by element."""
+
+    def __init__(self, graph: Graph, weights: ElementWeights) -> None:
+        self.graph = graph
+        self.weights = weights
+        self._integer_weights = _IntegerWeights(weights)
+        # Each edge's weight, without its shared elements: those weigh only when first met.
+        self.edge = [
+            self._weigh(edge.needs - graph.shared) + _tie_breaker(edge) for edge in graph.edges
+        ]
+        # The weight of passing through each vertex.
+        self.passing = [self._weigh(needs) for needs in graph.passing]
+        # Each edge's shared elements that have any weight, and their weight together.
+        self._shared_on_edge = [
+            frozenset(element for element in edge.needs & graph.shared if weights[element])
+            for edge in graph.edges
+        ]
+        self._shared_weights = [self._weigh(elements) for elements in self._shared_on_edge]
+
+    def _weigh(self, elements: ElementSet) -> int:
+        """Return the sum of the elements' integer weights."""
+        return sum(map(self._integer_weights.__getitem__, elements))
+
+    def _weigh_newly_met(self, edge: int, met: ElementSet) -> int:
+        """Return the weight of an edge's shared elements, without those that a path has `met`."""
+        return self._shared_weights[edge] - self._weigh(self._shared_on_edge[edge] & met)
+
+    @staticmethod
+    def as_float(weight: int) -> float:
+        """Return an integer weight on the scale of the elements' own weights."""
+        return weight * WEIGHT_UNIT
+
+    def distances(self, starts: dict[int, Cost], edge: Sequence[Cost]) -> list[Cost]:
+        """Return the least weight from each vertex to a start, with these weights of the edges.
+
+        `starts` gives the weight of ending at each. The vertices that are passed weigh as usual.
+        """
+        return distances(self.graph, starts, edge, self.passing)
+
+    def least_edge_weights(self) -> list[int]:
+        """Return weights of the edges whose sum along a path is never above the path's weight.
+
+        Each shared element is spread over the most edges of it that a path can have: two if they
+        all meet at one vertex, and otherwise all of them.
+        """
+        graph = self.graph
+        edge_weights = list(self.edge)
+        for element in graph.shared:
+            if not self.weights[element]:
+                continue
+            edges = graph.edges_with[element]
+            most_on_a_path = 2 if element in graph.hub else len(edges)
+            share = self._integer_weights[element] // most_on_a_path
+            for edge in edges:
+                edge_weights[edge] += share
+        return edge_weights
