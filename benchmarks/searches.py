@@ -1,4 +1,4 @@
-"""Our own path searches against NetworkX and SciPy: python -m benchmarks.searches
+"""Our own path searches against NetworkX and SciPy: `python -m benchmarks.searches`.
 
 Each library gets the plain problem that it can express, on a graph that is built beforehand. So a
 search of ours that also allows for shared elements, limits or exact ties does more than its rival.

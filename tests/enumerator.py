@@ -1,79 +1,93 @@
 """Random small networks, and their exact answers by going through every state.
 
 This shares no code with netavail: it only hands it the same numbers.
+
+An *element* is a pair (kind, name), where the kind is link, risk, node, terminal or transit. A
+state is the set of elements that have `failed`. A *route* is a pair (its nodes, its links).
+`is_down` is a function that says whether a service is down in a state.
 """
 
 from dataclasses import dataclass
-from itertools import combinations, pairwise, product
+from itertools import combinations, compress, pairwise, product
 from math import inf, prod
 
 from hypothesis import strategies as st
 
 import netavail
 
-MOST_FAILING = 10
+MOST_FAILING = 10  # elements, which have 1024 states
+HOURS_PER_YEAR = 8760
 
 
 @dataclass
 class Network:
-    links: dict  # name: (a, b, km)
-    risks: dict  # name: members
-    failing: dict  # (kind, name): (λ, MDT)
+    """A network whose elements fail and are repaired independently."""
+
+    links: dict  # name: (one end, the other end, km)
+    risks: dict  # name: the links and nodes that it takes down
+    failing: dict  # element: (failures an hour, mean down time in hours)
 
     @property
     def nodes(self):
         return sorted({end for a, b, _ in self.links.values() for end in (a, b)})
 
+    def length_km(self, links):
+        return sum(km for _, _, km in map(self.links.get, links))
+
     def routes(self, source, targets, max_km=inf, max_hops=inf, over=None):
-        found, waiting = [], [((source,), ())]
-        while waiting:
-            nodes, links = waiting.pop()
-            if sum(self.links[k][2] for k in links) > max_km or len(links) > max_hops:
+        """Return every simple route to any target within the limits, `over` some links or all."""
+        routes = []
+        partial_routes = [((source,), ())]
+        while partial_routes:
+            nodes, links = partial_routes.pop()
+            if self.length_km(links) > max_km or len(links) > max_hops:
                 continue
             if nodes[-1] in targets:
-                found.append((nodes, links))
-            for name in over or self.links:
-                for near, far in (self.links[name][:2], self.links[name][1::-1]):
+                routes.append((nodes, links))
+            for link in over or self.links:
+                a, b = self.links[link][:2]
+                for near, far in ((a, b), (b, a)):
                     if near == nodes[-1] and far not in nodes:
-                        waiting.append(((*nodes, far), (*links, name)))
-        return found
+                        partial_routes.append(((*nodes, far), (*links, link)))
+        return routes
 
     def needs(self, route):
+        """Return the elements that must be up for a route to work."""
         nodes, links = route
-        own = {("node", n) for n in nodes} | {("link", k) for k in links}
-        own |= {("transit", n) for n in nodes[1:-1]} | {
-            ("terminal", nodes[0]),
-            ("terminal", nodes[-1]),
-        }
-        return own | {
-            ("risk", r) for r, members in self.risks.items() if set(members) & {*nodes, *links}
-        }
+        elements = {("node", node) for node in nodes}
+        elements |= {("link", link) for link in links}
+        elements |= {("transit", node) for node in nodes[1:-1]}
+        elements |= {("terminal", nodes[0]), ("terminal", nodes[-1])}
+        for risk, members in self.risks.items():
+            if set(members) & {*nodes, *links}:
+                elements.add(("risk", risk))
+        return elements
 
     def q(self, element):
-        rate, mdt = self.failing.get(element, (0, 1))
-        return rate * mdt / (1 + rate * mdt)
+        """Return an element's probability of being down."""
+        rate, mdt_h = self.failing.get(element, (0, 1))
+        return rate * mdt_h / (1 + rate * mdt_h)
 
     def states(self):
+        """Yield every set of failed elements, with its probability."""
+        down = {element: self.q(element) for element in self.failing}
+        up = {element: 1 / (1 + rate * mdt_h) for element, (rate, mdt_h) in self.failing.items()}
         for flags in product((False, True), repeat=len(self.failing)):
-            failed = {e for e, flag in zip(self.failing, flags, strict=True) if flag}
-            yield (
-                failed,
-                prod(
-                    self.q(e) if e in failed else 1 / (1 + prod(self.failing[e]))
-                    for e in self.failing
-                ),
-            )
+            failed = set(compress(self.failing, flags))
+            factors = (down[element] if element in failed else up[element] for element in down)
+            yield failed, prod(factors)
 
     def is_down(self, routes):
-        needs = [self.needs(route) for route in routes]
-        return lambda failed: all(failed & each for each in needs)
+        """Return a function that says whether a set of failed elements cuts all these routes."""
+        needs_by_route = [self.needs(route) for route in routes]
+        return lambda failed: all(failed & needs for needs in needs_by_route)
 
     def unavailability(self, is_down):
         return sum(chance for failed, chance in self.states() if is_down(failed))
 
     def yearly(self, counts):
-        """How often a year an element fails such that `counts(before, after)`."""
-        return 8760 * sum(
+        """Return the failures a year for which `counts(state before, state after)` is true."""
+        return HOURS_PER_YEAR * sum(
             chance * rate
             for failed, chance in self.states()
             for element, (rate, _) in self.failing.items()
@@ -81,9 +95,11 @@ class Network:
         )
 
     def outages(self, is_down):
+        """Return how often a year a service goes down."""
         return self.yearly(lambda before, after: not is_down(before) and is_down(after))
 
     def cut_sets(self, is_down):
+        """Return the minimal sets of elements that take a service down, the smallest first."""
         cuts = []
         for size in range(len(self.failing) + 1):
             for cut in map(set, combinations(self.failing, size)):
@@ -92,62 +108,84 @@ class Network:
         return cuts
 
     def study(self, *services, **sheets):
+        """Return the network as a study, in which each failing element is a BOM of one item.
+
+        `sheets` may have `settings`, and `extra`: further columns for some links, by their name.
+        """
+
         def bom(kind, name):
             return f"{kind} {name}" if (kind, name) in self.failing else None
 
+        catalog = []
+        boms = []
+        for element, (rate, mdt_h) in self.failing.items():
+            name = bom(*element)
+            catalog.append({"item": name, "fit": rate * 1e9, "mdt_h": mdt_h})
+            boms.append({"bom": name, "item": name, "quantity": 1})
+        nodes = [
+            {
+                "node": node,
+                "bom": bom("node", node),
+                "terminal_bom": bom("terminal", node),
+                "transit_bom": bom("transit", node),
+            }
+            for node in self.nodes
+        ]
+        links = [
+            {
+                "link": link,
+                "from": a,
+                "to": b,
+                "length_km": km,
+                "cable": "none",
+                "bom": bom("link", link),
+                **sheets.get("extra", {}).get(link, {}),
+            }
+            for link, (a, b, km) in self.links.items()
+        ]
+        risks = [
+            {"risk": risk, "members": members, "bom": bom("risk", risk)}
+            for risk, members in self.risks.items()
+        ]
         return netavail.from_frames(
-            catalog=[
-                {"item": bom(*e), "fit": rate * 1e9, "mdt_h": mdt}
-                for e, (rate, mdt) in self.failing.items()
-            ],
-            boms=[{"bom": bom(*e), "item": bom(*e), "quantity": 1} for e in self.failing],
-            nodes=[
-                {
-                    "node": n,
-                    "bom": bom("node", n),
-                    "terminal_bom": bom("terminal", n),
-                    "transit_bom": bom("transit", n),
-                }
-                for n in self.nodes
-            ],
-            links=[
-                {
-                    "link": k,
-                    "from": a,
-                    "to": b,
-                    "length_km": km,
-                    "cable": "none",
-                    "bom": bom("link", k),
-                    **sheets.get("extra", {}).get(k, {}),
-                }
-                for k, (a, b, km) in self.links.items()
-            ],
-            risks=[
-                {"risk": r, "members": members, "bom": bom("risk", r)}
-                for r, members in self.risks.items()
-            ],
+            catalog=catalog,
+            boms=boms,
+            nodes=nodes,
+            links=links,
+            risks=risks,
             services=list(services),
             settings=sheets.get("settings"),
         )
 
 
 def written(route):
-    return " > ".join(route[1])
+    """Return a route as a study's cell gives it."""
+    _, links = route
+    return " > ".join(links)
 
 
 @st.composite
 def networks(draw, most_nodes=6, scales=(1e-7, 1e-4, 0.02), most_failing=MOST_FAILING):
+    """Draw a connected network, and return it with the random generator, for further choices.
+
+    Its failure rates are all about one of the `scales`, in failures an hour.
+    """
     random = draw(st.randoms(use_true_random=True))
-    nodes = [f"N{i}" for i in range(random.randint(3, most_nodes))]
-    pairs = list(pairwise(random.sample(nodes, len(nodes))))
+    nodes = [f"N{number}" for number in range(random.randint(3, most_nodes))]
+    pairs = list(pairwise(random.sample(nodes, len(nodes))))  # A chain joins all nodes.
     pairs += [tuple(random.sample(nodes, 2)) for _ in range(random.randint(0, 5))]
-    links = {f"L{i}": (a, b, random.randint(1, 9)) for i, (a, b) in enumerate(pairs)}
-    risks = {f"R{i}": random.sample([*links, *nodes[1:3]], 2) for i in range(random.randint(0, 2))}
-    others = [(kind, n) for n in nodes for kind in ("node", "terminal", "transit")]
-    elements = [("risk", r) for r in risks] + [("link", k) for k in links if random.random() < 0.85]
-    elements = elements[: most_failing - 2] + random.sample(others, len(others))
+    links = {f"L{number}": (a, b, random.randint(1, 9)) for number, (a, b) in enumerate(pairs)}
+    at_risk = [*links, *nodes[1:3]]
+    risks = {f"R{number}": random.sample(at_risk, 2) for number in range(random.randint(0, 2))}
+
+    elements = [("risk", risk) for risk in risks]
+    elements += [("link", link) for link in links if random.random() < 0.85]
+    at_nodes = [(kind, node) for node in nodes for kind in ("node", "terminal", "transit")]
+    # At least two of the failing elements are at nodes.
+    elements = elements[: most_failing - 2] + random.sample(at_nodes, len(at_nodes))
     scale = random.choice(scales)
     failing = {
-        e: (scale * random.uniform(0.1, 3), random.uniform(1, 20)) for e in elements[:most_failing]
+        element: (scale * random.uniform(0.1, 3), random.uniform(1, 20))
+        for element in elements[:most_failing]
     }
     return Network(links, risks, failing), random

@@ -125,7 +125,7 @@ def mostly_down(*spurs):
 def route(network, nodes):
     """The route through these nodes, as the enumerator writes one."""
     routes = network.routes(nodes[0], [nodes[-1]])
-    return next(found for found in routes if found[0] == tuple(nodes))
+    return next((passed, links) for passed, links in routes if passed == tuple(nodes))
 
 
 def cut_off(network, source, targets, **route_limits):
@@ -151,6 +151,7 @@ def to_any_end(network, **ends_by_service):
 
 
 def to_several_ends(network, ends, needed):
+    """A restored service from A that needs so many of its ends."""
     legs = [cut_off(network, "A", end) for end in ends]
 
     def is_down(failed):
@@ -163,6 +164,7 @@ def to_several_ends(network, ends, needed):
 
 
 def within_limits(truncations, **route_limits):
+    """A restored service on a full mesh, whose routes have a limit on length or hops."""
     network = full_mesh("ABCDE")
     is_down = cut_off(network, "A", "E", **route_limits)
     study = network.study(restored("s", "A", "E", **route_limits))
@@ -249,6 +251,7 @@ def one_link_to_spare():
 
 
 def with_switchovers(truncations):
+    """A restored service that is down for the switch time whenever its working route fails."""
     network = full_mesh("ABCDE")
     working = route(network, "ABE")
     is_down = cut_off(network, "A", "E")

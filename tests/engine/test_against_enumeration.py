@@ -1,6 +1,6 @@
 """Every method on the same random networks, against plain enumeration."""
 
-from math import inf, prod
+from math import prod
 
 import pytest
 from hypothesis import given
@@ -14,54 +14,49 @@ from netavail.engine.structures.structure import set_bits
 from tests.enumerator import networks, written
 from tests.studies import close, first, service
 
-EXACT = ("auto", "path-sets", "frontier")
+EXACT_METHODS = ("auto", "path-sets", "frontier")
+ROUTE_COLUMNS = ("working", "backup", "backup_2", "backup_3", "backup_4", "backup_5")
+MINUTES_PER_YEAR = 525_600
 
 
 def restored(network, random, limits=False):
+    """Return a study of one random restored service, and the enumerator's `is_down` for it."""
     source, *targets = random.sample(network.nodes, random.choice((2, 2, 3)))
-    given = {"max_km": random.randint(4, 20), "max_hops": random.randint(1, 4)} if limits else {}
-    given.pop(random.choice(("max_km", "max_hops", "")), None)
-    routes = network.routes(source, targets, given.get("max_km", inf), given.get("max_hops", inf))
-    return network.study(service("s", source, targets, "restoration", **given)), network.is_down(
-        routes
-    )
+    route_limits = {}
+    if limits:
+        route_limits = {"max_km": random.randint(4, 20), "max_hops": random.randint(1, 4)}
+    left_out = random.choice(("max_km", "max_hops", "neither"))
+    route_limits.pop(left_out, None)
+    study = network.study(service("s", source, targets, "restoration", **route_limits))
+    return study, network.is_down(network.routes(source, targets, **route_limits))
 
 
 @pytest.mark.parametrize("limits", [False, True])
 @given(networks())
-def test_restoration(limits, drawn):
+def test_every_exact_method_gives_a_restored_services_down_time_and_outages(limits, drawn):
     network, random = drawn
     study, is_down = restored(network, random, limits)
-    down, outages = network.unavailability(is_down), network.outages(is_down)
-    for method in EXACT:
+    down = network.unavailability(is_down)
+    outages = network.outages(is_down)
+    for method in EXACT_METHODS:
         row = first(study, method=method)
         assert row.unavailability == close(down)
         assert row.outages_per_year == close(outages, 1e-8)
 
 
 @given(networks())
-def test_given_routes_that_overlap(drawn):
+def test_given_routes_that_overlap_count_what_they_share_once(drawn):
     network, random = drawn
     source, *targets = random.sample(network.nodes, random.choice((2, 3)))
-    every = network.routes(source, targets)
-    routes = random.sample(every, min(len(every), random.randint(2, 6)))
-    columns = dict(
-        zip(
-            ["working", "backup", *(f"backup_{n}" for n in range(2, 6))],
-            map(written, routes),
-            strict=False,
-        )
-    )
-    over = {link for _, links in routes for link in links}
-    for scheme, usable in (
-        ("1+1", routes),
-        ("segment", network.routes(source, targets, over=over)),
-    ):
-        study, is_down = (
-            network.study(service("s", source, targets, scheme, **columns)),
-            network.is_down(usable),
-        )
-        for method in EXACT:
+    all_routes = network.routes(source, targets)
+    routes = random.sample(all_routes, min(len(all_routes), random.randint(2, 6)))
+    columns = dict(zip(ROUTE_COLUMNS, map(written, routes), strict=False))
+    used_links = {link for _, links in routes for link in links}
+    usable_by_scheme = {"1+1": routes, "segment": network.routes(source, targets, over=used_links)}
+    for scheme, usable in usable_by_scheme.items():
+        study = network.study(service("s", source, targets, scheme, **columns))
+        is_down = network.is_down(usable)
+        for method in EXACT_METHODS:
             row = first(study, method=method)
             assert row.unavailability == close(network.unavailability(is_down))
             assert row.outages_per_year == close(network.outages(is_down), 1e-8)
@@ -82,8 +77,9 @@ def test_the_bound_holds_under_heavy_pruning(drawn):
     study, is_down = restored(network, random)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(states, "_KEPT_ANYWAY", 1)
-        case = Analysis(study, None, Options(tolerance=0.9))
-        low, bound = case.outcome.unavailability[0], case.outcome.error_bound[0]
+        analysis = Analysis(study, None, Options(tolerance=0.9))
+        low = analysis.outcome.unavailability[0]
+        bound = analysis.outcome.error_bound[0]
     assert low * (1 - 1e-12) <= network.unavailability(is_down) <= (low + bound) * (1 + 1e-12)
 
 
@@ -106,27 +102,29 @@ def test_limits_are_bounded_where_routes_cannot_be_listed(drawn):
 
 @pytest.mark.parametrize("limits", [False, True])
 @given(networks())
-def test_cut_sets_and_first_order(limits, drawn):
+def test_the_search_finds_all_minimal_cut_sets_and_first_order_sums_them(limits, drawn):
     network, random = drawn
     study, is_down = restored(network, random, limits)
     cuts = network.cut_sets(is_down)
     total = sum(prod(prod(network.failing[element]) for element in cut) for cut in cuts)
     assert first(study, method="first-order").unavailability == close(min(1, total))
-    case = Analysis(study)
-    search = CutSearch(case.state.structures[0], case.routed.can_fail)
+    analysis = Analysis(study)
+    search = CutSearch(analysis.state.structures[0], analysis.routed.can_fail)
     while not search.complete:
         search.deepen()
-    found = [{tuple(case.routed.network.elements[e]) for e in set_bits(cut)} for cut in search.cuts]
-    assert sorted(map(sorted, found)) == sorted(map(sorted, cuts))
+    elements = analysis.routed.network.elements
+    searched = [{tuple(elements[index]) for index in set_bits(cut)} for cut in search.cuts]
+    assert sorted(map(sorted, searched)) == sorted(map(sorted, cuts))
 
 
-@pytest.mark.parametrize("method", EXACT)
+@pytest.mark.parametrize("method", EXACT_METHODS)
 @given(networks(scales=(1e-4, 0.02)))
-def test_importance(method, drawn):
+def test_an_element_saves_the_down_time_in_which_it_is_critical(method, drawn):
     network, random = drawn
     study, is_down = restored(network, random)
     answer = netavail.explain(study, "s", method=method)
-    table, minutes = answer.elements.set_index("element"), answer.services.minutes_per_year[0]
+    table = answer.elements.set_index("element")
+    minutes = answer.services.minutes_per_year[0]
     for element in network.failing:
         critical = network.unavailability(
             lambda failed, e=element: is_down(failed | {e}) and not is_down(failed - {e})
@@ -134,16 +132,18 @@ def test_importance(method, drawn):
         name = " ".join(element)
         saved = table.minutes_saved.get(name, 0)
         assert saved == pytest.approx(
-            critical * network.q(element) * 525600, rel=1e-7, abs=1e-9 * minutes
+            critical * network.q(element) * MINUTES_PER_YEAR, rel=1e-7, abs=1e-9 * minutes
         )
         assert table.single_point_for.get(name, 0) == is_down({element})
     assert answer.causes.minutes_per_year.sum() == close(minutes)
     assert table.minutes_per_year.sum() == close(minutes)
-    assert answer.terms.contribution.sum() == pytest.approx(minutes / 525600, rel=1e-6, abs=1e-14)
+    assert answer.terms.contribution.sum() == pytest.approx(
+        minutes / MINUTES_PER_YEAR, rel=1e-6, abs=1e-14
+    )
 
 
 @given(networks(scales=(1e-4, 0.02)))
-def test_switchovers(drawn):
+def test_a_switchover_is_a_failure_of_the_working_route_that_leaves_another(drawn):
     network, random = drawn
     source, target = random.sample(network.nodes, 2)
     routes = network.routes(source, [target])
@@ -151,23 +151,25 @@ def test_switchovers(drawn):
         service("s", source, target, "restoration", working=written(routes[0])),
         settings={"switch_time_restoration_s": 60},
     )
-    is_down, is_hit = network.is_down(routes), network.is_down(routes[:1])
-    yearly = network.yearly(
+    is_down = network.is_down(routes)
+    is_hit = network.is_down(routes[:1])
+    switchovers = network.yearly(
         lambda before, after: not is_hit(before) and is_hit(after) and not is_down(after)
     )
     row = first(study)
-    assert row.switchovers_per_year == close(yearly, 1e-6)
-    assert row.minutes_per_year == close(network.unavailability(is_down) * 525600 + yearly, 1e-8)
+    assert row.switchovers_per_year == close(switchovers, 1e-6)
+    failure_minutes = network.unavailability(is_down) * MINUTES_PER_YEAR
+    assert row.minutes_per_year == close(failure_minutes + switchovers, 1e-8)  # a minute each
 
 
 @given(networks())
-def test_elements_down_for_planned_work(drawn):
+def test_an_element_that_is_taken_down_counts_as_failed_in_every_state(drawn):
     network, random = drawn
     study, is_down = restored(network, random)
     kind, name = random.choice(
-        [("link", k) for k in network.links]
-        + [("node", n) for n in network.nodes]
-        + [("risk", r) for r in network.risks]
+        [("link", link) for link in network.links]
+        + [("node", node) for node in network.nodes]
+        + [("risk", risk) for risk in network.risks]
     )
     down = network.unavailability(lambda failed: is_down(failed | {(kind, name)}))
     assert first(study, down=[name]).unavailability == close(down)

@@ -2,8 +2,10 @@
 
 from functools import cache
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.stats import binom
 
@@ -23,6 +25,18 @@ from tests.truncated import (
 ROUND_OFF = 1e-12  # relative
 
 
+class TruncatedResult(NamedTuple):
+    """A service's row from a solver that stopped early, and its figure from the enumerator."""
+
+    truncation: Truncation
+    row: pd.Series
+    exact: float
+
+    @property
+    def shortfall(self):
+        return self.exact - self.row.unavailability
+
+
 @cache
 def case_named(name):
     return CASES[name]()
@@ -30,7 +44,7 @@ def case_named(name):
 
 @cache
 def truncated_results(name):
-    """The truncation, the service's row and its exact figure, for every run that is not refused."""
+    """Return each service's result under every truncation that is not refused."""
     case = case_named(name)
     results = []
     for truncation in case.truncations:
@@ -40,7 +54,7 @@ def truncated_results(name):
             assert "too dense" in str(refusal)
             continue
         for service, exact in case.exact.items():
-            results.append((truncation, services.loc[service], exact))
+            results.append(TruncatedResult(truncation, services.loc[service], exact))
     return results
 
 
@@ -75,9 +89,7 @@ def test_the_exact_figure_lies_within_the_bound(name):
 @pytest.mark.parametrize("name", CASES)
 def test_a_target_is_met_only_throughout_the_bound(name):
     study = case_named(name).study
-    truncation, row, exact = max(
-        truncated_results(name), key=lambda result: result[2] - result[1].unavailability
-    )
+    truncation, row, exact = max(truncated_results(name), key=lambda result: result.shortfall)
 
     really_missed = (row.unavailability + exact) / 2
     judged = truncation.services(with_target(study, really_missed)).loc[row.name]
@@ -91,7 +103,7 @@ def test_a_target_is_met_only_throughout_the_bound(name):
 
 
 @pytest.mark.parametrize("switch_time_s", [0, 1e-9])
-def test_the_bound_of_every_pair_in_a_matrix(switch_time_s):
+def test_every_pair_of_a_matrix_lies_within_its_bound(switch_time_s):
     """With a switch time, each pair is solved as a service. Without, all are solved at once."""
     network = mesh_with_a_spur()
     for node in "BE":
@@ -125,7 +137,8 @@ def test_a_bound_just_below_a_tenth_gets_a_warning_and_one_just_above_a_refusal(
         return check_bounds(down, share_of_figure * down, 1e-9, ["s"].__getitem__)
 
     (warning,) = check(0.099)
-    assert "Reached: 9.9e-02" in warning
+    assert "was not reached" in warning
+    assert "9.9e-02" in warning
     with pytest.raises(netavail.InputError, match="too dense"):
         check(0.101)
 

@@ -26,28 +26,30 @@ from tests.studies import FIBRE, cable, close, rows, service, uniform
 
 
 def birnbaum(network, is_down, element):
+    """Return the probability that an element decides whether the service is down."""
     return sum(
         chance * (is_down(failed | {element}) - is_down(failed - {element}))
         for failed, chance in network.states()
     )
 
 
-def check_solver(network, analysis, solver, downs):
+def check_solver(network, analysis, solver, is_down_by_row):
+    """Check a solver's values, frequencies and gradients against the enumerator, row by row."""
     equipment = analysis.equipment
     down, frequency = solver.evaluate(equipment.unavailability, equipment.frequency)
     slopes = solver.gradient(equipment.unavailability, None).toarray()
-    for row, is_down in enumerate(downs):
+    for row, is_down in enumerate(is_down_by_row):
         assert down[row] == close(network.unavailability(is_down))
         assert 8760 * frequency[row] == close(network.outages(is_down), 1e-8)
         for element in network.failing:
-            found = slopes[row, equipment.elements.index(element)]
-            assert found == pytest.approx(
+            slope = slopes[row, equipment.elements.index(element)]
+            assert slope == pytest.approx(
                 birnbaum(network, is_down, element), 1e-7, 1e-13 * down[row]
             )
 
 
 @given(networks(most_failing=7))
-def test_several_sets_of_homes_in_one_listing(drawn):
+def test_one_listing_gives_the_enumerated_figures_for_several_sets_of_homes(drawn):
     network, random = drawn
     ends = [random.sample(network.nodes, min(len(network.nodes), n)) for n in (3, 3, 4)]
     services = [service(f"s{n}", a, homes, "restoration") for n, (a, *homes) in enumerate(ends)]
@@ -55,8 +57,8 @@ def test_several_sets_of_homes_in_one_listing(drawn):
     solver = MultiHomed(
         analysis.state.structures, analysis.routed.out_probability, 1e-12, 10**7, no_progress
     )
-    downs = [network.is_down(network.routes(a, homes)) for a, *homes in ends]
-    check_solver(network, analysis, solver, downs)
+    is_down_by_row = [network.is_down(network.routes(a, homes)) for a, *homes in ends]
+    check_solver(network, analysis, solver, is_down_by_row)
 
 
 def test_homes_agree_with_a_listing_for_each_set():
@@ -72,31 +74,24 @@ def test_homes_agree_with_a_listing_for_each_set():
 
 
 @given(networks(most_failing=7))
-def test_cases_within_limits(drawn):
+def test_cases_within_limits_give_the_enumerated_figure_or_bound_it(drawn):
     network, random = drawn
     source, *targets = random.sample(network.nodes, random.choice((2, 3)))
-    km, hops = random.randint(4, 20), random.choice((2, 3, inf))
+    km = random.randint(4, 20)
+    hops = random.choice((2, 3, inf))
     limits = {"max_km": km, "max_hops": None if hops == inf else hops}
     routes = network.routes(source, targets, km, hops)
     analysis = Analysis(network.study(service("s", source, targets, "restoration", **limits)))
     if not routes:
         return
     is_down = network.is_down(routes)
-    check_solver(
-        network,
-        analysis,
-        Factoring(
-            analysis.state.structures[0], analysis.routed.out_probability, 0.0, KnownPaths(), 10**5
-        ),
-        [is_down],
-    )
-    rough = Factoring(
-        analysis.state.structures[0], analysis.routed.out_probability, 0.1, KnownPaths(), 10**5
-    )
-    low, truth = (
-        rough.evaluate(analysis.routed.out_probability, None).unavailability[0],
-        network.unavailability(is_down),
-    )
+    structure = analysis.state.structures[0]
+    q = analysis.routed.out_probability
+    check_solver(network, analysis, Factoring(structure, q, 0.0, KnownPaths(), 10**5), [is_down])
+
+    rough = Factoring(structure, q, 0.1, KnownPaths(), 10**5)
+    low = rough.evaluate(q, None).unavailability[0]
+    truth = network.unavailability(is_down)
     assert low * (1 - 1e-9) <= truth <= (low + rough.bound) * (1 + 1e-9)
     assert rough.bound <= 0.1 * low * (1 + 1e-9)
 
@@ -117,15 +112,14 @@ def test_small_cuts_are_the_cut_sets_of_one_and_two(drawn):
         return
     for row, (a, b) in enumerate(pairs):
         is_down = network.is_down(network.routes(a, [b]))
-        ones = {e for e in network.failing if is_down({e})}
-        twos = [
-            set(two) for two in combinations(set(network.failing) - ones, 2) if is_down(set(two))
-        ]
-        found = [
-            sorted(analysis.equipment.elements[e] for (e,) in cut)
+        singles = {element for element in network.failing if is_down({element})}
+        others = set(network.failing) - singles
+        doubles = [sorted(pair) for pair in combinations(others, 2) if is_down(set(pair))]
+        listed = [
+            sorted(analysis.equipment.elements[element] for (element,) in cut)
             for cut in cuts.cut_sets(row).cuts
         ]
-        assert sorted(found) == sorted([[e] for e in ones] + list(map(sorted, twos)))
+        assert sorted(listed) == sorted([[element] for element in singles] + doubles)
 
 
 def mesh(slow_mdt_h):
@@ -151,38 +145,36 @@ def mesh(slow_mdt_h):
 
 @pytest.mark.parametrize("slow_mdt_h", [12, 700])
 def test_small_cuts_give_the_same_risks_and_weak_spots(monkeypatch, slow_mdt_h):
-    study, found = mesh(slow_mdt_h), []
+    study = mesh(slow_mdt_h)
+    figures_by_method = []
     for large in (inf, 0):
         monkeypatch.setattr("netavail.analysis.solving.solvers._LARGE", large)
         analysis = Analysis(study, None, Options(tolerance=1e-6))
         spots = summed_weak_spots(Importance(analysis, [2, 1, 0], coarse=True))
         assert bool(analysis.solvers.small_cuts) == (large == 0)
-        spreads = distributions_by_period(
-            analysis, [(row, "year") for row in range(3)], []
-        ).values()
+        periods = [(row, "year") for row in range(3)]
+        distributions = distributions_by_period(analysis, periods, []).values()
         breaches = [
-            s.exceeds(8760 * each.target) for s, each in zip(spreads, study.services, strict=True)
+            distribution.exceeds(8760 * sold.target)
+            for distribution, sold in zip(distributions, study.services, strict=True)
         ]
-        found.append(
-            (
-                breaches,
-                list(spots.elements.minutes_saved[:6]),
-                list(spots.causes.minutes_per_year[:2]),
-            )
-        )
-    for exact, quick in zip(*found, strict=True):
+        minutes_saved = list(spots.elements.minutes_saved[:6])
+        minutes_by_cause = list(spots.causes.minutes_per_year[:2])
+        figures_by_method.append((breaches, minutes_saved, minutes_by_cause))
+    for exact, quick in zip(*figures_by_method, strict=True):
         assert quick == pytest.approx(exact, rel=5e-3, abs=1e-11)
 
 
 def test_the_cores_change_no_digit(monkeypatch):
     study = uniform(nx.convert_node_labels_to_integers(nx.grid_2d_graph(4, 20)), 1e-3)
-    one = netavail.matrix(study).pairs.unavailability
+    on_one_core = netavail.matrix(study).pairs.unavailability
     monkeypatch.setattr(passes, "_WORTH_THREADS", 0)
-    assert np.array_equal(one, netavail.matrix(study).pairs.unavailability)
+    assert np.array_equal(on_one_core, netavail.matrix(study).pairs.unavailability)
 
 
 @given(st.randoms(use_true_random=True))
 def test_the_chosen_pair_is_the_best_diverse_one_on_a_grid_with_ducts(random):
+    """The best pair comes from trying every two of NetworkX's simple paths."""
     graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 4))
     km = {frozenset(edge): random.randint(10, 90) for edge in graph.edges}
     for a, b in graph.edges:
@@ -198,8 +190,9 @@ def test_the_chosen_pair_is_the_best_diverse_one_on_a_grid_with_ducts(random):
     study = netavail.from_graph(
         graph, catalog=[FIBRE], risks=risks, services=[service("s", a, b, "1+1")]
     )
-    size = {edge: km[edge] - 2 * sum(edge in duct for duct in ducts) for edge in km}
-    size |= dict.fromkeys(range(4), 2) | {f"node {node}": 0 for node in graph}
+    # The km of cable in each thing that can fail. A duct, known by its number, takes 2 from a link.
+    cable_km = {edge: km[edge] - 2 * sum(edge in duct for duct in ducts) for edge in km}
+    cable_km |= dict.fromkeys(range(4), 2) | {f"node {node}": 0 for node in graph}
 
     def needs(path):
         edges = set(map(frozenset, nx.utils.pairwise(path)))
@@ -207,12 +200,16 @@ def test_the_chosen_pair_is_the_best_diverse_one_on_a_grid_with_ducts(random):
         return edges | met | {f"node {node}" for node in path}
 
     def down(parts):
-        return 1 - np.prod([1 - cable(size[part]) for part in parts])
+        return 1 - np.prod([1 - cable(cable_km[part]) for part in parts])
 
     routes = [needs(path) for path in nx.all_simple_paths(graph, a, b)]
     fixed = set.intersection(*routes)
-    each = [(route - fixed, down(route - fixed)) for route in routes]
-    diverse = [x * y for (one, x), (other, y) in combinations(each, 2) if one.isdisjoint(other)]
+    avoidable = [(route - fixed, down(route - fixed)) for route in routes]
+    diverse = [
+        one_down * other_down
+        for (one, one_down), (other, other_down) in combinations(avoidable, 2)
+        if one.isdisjoint(other)
+    ]
     if diverse:
         row = rows(study).loc["s"]
         assert row.unavailability == close(down(fixed) + (1 - down(fixed)) * min(diverse), 1e-8)

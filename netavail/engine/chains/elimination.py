@@ -11,7 +11,7 @@ States go in reverse Cuthill-McKee order, a block at a time. Only the block's *f
 dense matrix: its own states, and the later states that touch an eliminated one.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse  # its csgraph is slow to import, and loads on first use
@@ -144,7 +144,8 @@ def _can_reach(rates: csr_array, is_goal: Flags) -> Flags:
     goals = np.flatnonzero(is_goal)
     tails = np.append(target, np.full(len(goals), root))
     heads = np.append(source, goals)
-    backwards = csr_array((np.ones(len(tails)), (tails, heads)), shape=(root + 1, root + 1))
+    transitions: Any = (np.ones(len(tails)), (tails, heads))
+    backwards: Any = csr_array(transitions, shape=(root + 1, root + 1))
     is_reached = np.zeros(root + 1, bool)
     is_reached[sparse.csgraph.breadth_first_order(backwards, root, return_predecessors=False)] = (
         True
