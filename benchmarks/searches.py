@@ -2,6 +2,7 @@
 
 Each library gets the plain problem that it can express, on a graph that is built beforehand. So a
 search of ours that also allows for shared elements, limits or exact ties does more than its rival.
+Only for the searches that run once for each graph does the conversion of the graph count too.
 """
 
 import random
@@ -50,6 +51,15 @@ class Network:
         meshed = sorted(max(nx.biconnected_components(self.networkx), key=len))
         draw = random.Random(0)
         self.pairs = [draw.sample(meshed, 2) for _ in range(PAIRS)]
+
+    def converted_for_networkx(self):
+        """Return our graph as a new graph of NetworkX."""
+        return nx.Graph([(edge.a, edge.b) for edge in self.ours.edges])
+
+    def converted_for_scipy(self):
+        """Return our graph as a new sparse matrix."""
+        ends = np.array([(edge.a, edge.b) for edge in self.ours.edges])
+        return csr_array((np.ones(len(ends)), tuple(ends.T)), shape=self.scipy.shape)
 
     def connection(self, a, b, **limits):
         """Return the connection between two nodes."""
@@ -166,8 +176,10 @@ def components(network):
     """Return the jobs that label the connected components."""
     return {
         "ours": lambda a, b: traversal.component_labels(network.ours.arcs),
-        "NetworkX": lambda a, b: list(nx.connected_components(network.networkx)),
-        "SciPy": lambda a, b: csgraph.connected_components(network.scipy, directed=False),
+        "NetworkX": lambda a, b: list(nx.connected_components(network.converted_for_networkx())),
+        "SciPy": lambda a, b: csgraph.connected_components(
+            network.converted_for_scipy(), directed=False
+        ),
     }
 
 
@@ -175,8 +187,10 @@ def spanning_tree(network):
     """Return the jobs that find a breadth-first tree."""
     return {
         "ours": lambda a, b: traversal.spanning_forest(network.ours.arcs),
-        "NetworkX": lambda a, b: list(nx.bfs_edges(network.networkx, 0)),
-        "SciPy": lambda a, b: csgraph.breadth_first_order(network.scipy, 0),
+        "NetworkX": lambda a, b: list(nx.bfs_edges(network.converted_for_networkx(), 0)),
+        "SciPy": lambda a, b: csgraph.breadth_first_order(
+            network.converted_for_scipy(), 0, directed=False
+        ),
     }
 
 
