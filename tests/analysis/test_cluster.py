@@ -24,7 +24,8 @@ def test_a_cluster_gives_the_same_result_even_with_a_worker_lost(two_rings):
         LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
         Client(cluster) as client,
     ):
-        address, victims = cluster.scheduler_address, list(client.run(os.getpid).values())[:1]
+        address = cluster.scheduler_address
+        victims = list(client.run(os.getpid).values())[:1]
 
         def lose_a_worker(what, share):
             if what == "Simulating" and share > 0 and victims:
@@ -56,7 +57,7 @@ def test_a_cluster_judges_capacity_as_one_machine_does(name):
 
 
 @pytest.mark.parametrize("listening", [False, True])
-def test_a_scheduler_that_does_not_answer(two_rings, listening):
+def test_a_scheduler_that_does_not_answer_is_an_input_error(two_rings, listening):
     with socket.socket() as ours:
         ours.bind(("127.0.0.1", 0))
         if listening:
@@ -67,7 +68,7 @@ def test_a_scheduler_that_does_not_answer(two_rings, listening):
         )
 
 
-def test_a_cluster_over_tls(two_rings, tmp_path):
+def test_a_cluster_over_tls_needs_the_certificates_in_dasks_configuration(two_rings, tmp_path):
     temporary = Security.temporary()
     for name in ("tls_ca_file", "tls_client_key"):
         (tmp_path / name).write_text(getattr(temporary, name))

@@ -1,7 +1,9 @@
 """BOMs within BOMs, items in parallel, batteries, and several cables on a link."""
 
+from collections.abc import Callable
 from itertools import pairwise, product
 from math import exp, prod
+from typing import NamedTuple
 
 import pytest
 from hypothesis import given, settings
@@ -37,6 +39,7 @@ def study_of(catalog, *lines, link=(), target=None, **sheets):
 
 
 def test_an_assembly_is_protected_as_a_whole():
+    """With λ·MDT of 18e-6 and 12e-6, it is the square of their sum, not the sum of squares."""
     whole = study_of(CARDS, *CHAIN, line("top", "chain", redundancy="1+1"))
     each = study_of(CARDS, *(line("top", c["item"], redundancy="1+1") for c in CARDS))
     assert first(whole).unavailability == close(8.9996e-10, 1e-5)
@@ -53,54 +56,95 @@ def test_an_item_wins_over_a_bom_of_its_name():
     assert first(study).unavailability == close(unit(2000e-9 * 6))
 
 
+class Unit(NamedTuple):
+    rate: float
+    mdt_h: float
+    job_share: float  # of the time, in planned work
+
+
+class Component(NamedTuple):
+    """An item or a BOM. `install` adds a copy's units, and returns its test `is_up(failed)`."""
+
+    name: str
+    install: Callable
+    size: int  # in units
+
+
+class RandomBoms:
+    """Writes the sheets of a random tree of BOMs, and keeps its own account of when each is up."""
+
+    # A line's quantity, and how many of how many units it needs.
+    SHAPES = ((1, 1, 1), (2, 1, 1), (1, 1, 2), (1, 1, 2), (1, 2, 3), (2, 1, 2))
+
+    def __init__(self, random):
+        self.random = random
+        self.catalog = []
+        self.lines = []
+        self.units = []
+
+    def item(self):
+        name = f"i{len(self.catalog)}"
+        rate = self.random.uniform(1e-3, 2e-2)
+        mdt_h = self.random.uniform(2, 12)
+        job_share = self.random.choice([0, 0.005])
+        work = {"maintenance_interval_h": 995, "maintenance_duration_h": 5} if job_share else {}
+        self.catalog.append({"item": name, "fit": rate * 1e9, "mdt_h": mdt_h, **work})
+
+        def install():
+            number = len(self.units)
+            self.units.append(Unit(rate, mdt_h, job_share))
+            return lambda failed: number not in failed
+
+        return Component(name, install, 1)
+
+    def choice(self, name, room, depth):
+        if depth < 2 and self.random.random() < 0.7:
+            return self.bom(name, room, depth + 1)
+        return self.item()
+
+    def bom(self, name, room, depth):
+        """Return a BOM of at most `room` units."""
+        groups = []
+        size = 0
+        while size < room and (not groups or self.random.random() < 0.5):
+            fitting = [(q, k, n) for q, k, n in self.SHAPES if q * n <= room - size]
+            quantity, needed, count = self.random.choice(fitting)
+            unit_room = (room - size) // (quantity * count)
+            parallel = 2 if unit_room > 1 and self.random.random() < 0.4 else 1
+            choices = [
+                self.choice(f"{name}.{len(groups)}.{number}", unit_room // parallel, depth)
+                for number in range(parallel)
+            ]
+            text = " | ".join(choice.name for choice in choices)
+            redundancy = f"{needed}oo{count}" if count > 1 else None
+            self.lines.append(line(name, text, quantity, redundancy=redundancy))
+            groups += [(needed, count, choices)] * quantity
+            size += quantity * count * sum(choice.size for choice in choices)
+
+        def install():
+            group_tests = [install_group(*group) for group in groups]
+            return lambda failed: all(is_up(failed) for is_up in group_tests)
+
+        return Component(name, install, size)
+
+
+def install_group(needed, count, choices):
+    """Install `count` units, each of which is up while any of its choices is."""
+    tests_by_unit = [[choice.install() for choice in choices] for _ in range(count)]
+
+    def group_is_up(failed):
+        units_up = [tests for tests in tests_by_unit if any(is_up(failed) for is_up in tests)]
+        return len(units_up) >= needed
+
+    return group_is_up
+
+
 @st.composite
 def trees(draw):
-    """Sheets, the units with their (rate, MDT, share of planned work), and when the top is up."""
-    random, catalog, lines, units = draw(st.randoms(use_true_random=True)), [], [], []
-
-    def item():
-        name, rate, mdt_h = f"i{len(catalog)}", random.uniform(1e-3, 2e-2), random.uniform(2, 12)
-        work = {"maintenance_interval_h": 995, "maintenance_duration_h": 5}
-        share = random.choice([0, 0.005])
-        catalog.append({"item": name, "fit": rate * 1e9, "mdt_h": mdt_h, **(work if share else {})})
-
-        def copy():
-            units.append((rate, mdt_h, share))
-            own = len(units) - 1
-            return lambda failed: own not in failed
-
-        return name, copy, 1
-
-    def bom(name, room, depth):
-        makers, size = [], 0
-        while size < room and (not makers or random.random() < 0.5):
-            left = room - size
-            shapes = [(1, 1, 1), (2, 1, 1), (1, 1, 2), (1, 1, 2), (1, 2, 3), (2, 1, 2)]
-            quantity, needed, count = random.choice([s for s in shapes if s[0] * s[2] <= left])
-            left //= quantity * count
-            parallel = 2 if left > 1 and random.random() < 0.4 else 1
-            choices = [
-                bom(f"{name}.{len(makers)}.{n}", left // parallel, depth + 1)
-                if depth < 2 and random.random() < 0.7
-                else item()
-                for n in range(parallel)
-            ]
-            text = " | ".join(choice[0] for choice in choices)
-            lines.append(line(name, text, quantity, redundancy=f"{needed}oo{count}"))
-            lines[-1] |= {"redundancy": None} if count == 1 else {}
-            makers += [(needed, count, [choice[1] for choice in choices])] * quantity
-            size += quantity * count * sum(choice[2] for choice in choices)
-
-        def copy():
-            groups = [(k, [[make() for make in own] for _ in range(n)]) for k, n, own in makers]
-            return lambda failed: all(
-                sum(any(up(failed) for up in each) for each in group) >= k for k, group in groups
-            )
-
-        return name, copy, size
-
-    is_up = bom("top", 8, 0)[1]()
-    return study_of(catalog, *lines), units, is_up
+    """Return a study, its units, and a test of whether it is up with some of them failed."""
+    boms = RandomBoms(draw(st.randoms(use_true_random=True)))
+    is_up = boms.bom("top", room=8, depth=0).install()
+    return study_of(boms.catalog, *boms.lines), boms.units, is_up
 
 
 @given(trees())
@@ -116,7 +160,8 @@ def test_assemblies_agree_with_a_visit_to_every_state(tree):
             continue
         for n, (rate, _, share) in enumerate(units):
             if not is_up(failed | {n}):
-                outages, planned = outages + chance * rate * 8760, planned + chance * share
+                outages += chance * rate * 8760
+                planned += chance * share
     row = first(study)
     assert row.planned_minutes_per_year == close(planned * 525600, 1e-8)
     assert row.unavailability == close(down + planned, 1e-8)
@@ -133,12 +178,15 @@ def check_simulation(study, years=300):
 
 @settings(max_examples=settings().max_examples // 2)
 @given(trees())
-def test_and_with_the_simulation(tree):
-    check_simulation(tree[0], years=20)
+def test_assemblies_agree_with_the_simulation(tree):
+    study, _, _ = tree
+    check_simulation(study, years=20)
 
 
-def test_mains_behind_a_battery():
-    bare, behind = (study_of([MAINS], line("top", "mains", ride_through_h=h)) for h in (None, 4))
+def test_a_battery_leaves_only_the_part_of_outages_that_outlasts_it():
+    """Of exponential outages of 5.6 h, the share exp(-4 / 5.6) outlasts a battery of 4 h."""
+    bare = study_of([MAINS], line("top", "mains"))
+    behind = study_of([MAINS], line("top", "mains", ride_through_h=4))
     assert first(bare).minutes_per_year == close(469.98, 2e-5)
     assert first(behind).minutes_per_year == close(230.07, 2e-5)
     assert first(behind).outages_per_year == close(0.6847, 1e-4)
@@ -196,7 +244,7 @@ def test_a_generator_and_a_battery_in_closed_form():
 
 
 @pytest.mark.parametrize("name", ["lone", "fixed", "with a generator", "planned work"])
-def test_the_chance_of_a_breach_behind_a_battery(name):
+def test_the_chance_of_a_breach_behind_a_battery_agrees_with_the_simulation(name):
     allowed = 1.3 * first(case(name)).minutes_per_year / 12
     study = case(name, target=f"{allowed:.1f} min/month")
     seen = netavail.simulate(study, years=600, confidence=0.9999).periods.iloc[0]
@@ -204,7 +252,7 @@ def test_the_chance_of_a_breach_behind_a_battery(name):
     assert seen.breach_probability_low <= chance <= seen.breach_probability_high
 
 
-def test_a_battery_from_a_fresh_start():
+def test_after_a_fresh_start_no_outage_counts_before_the_battery_is_empty():
     study = study_of([OFTEN], line("top", "mains", **BEHIND))
     times = netavail.timeline(study, "s", times=[2, 5, 1000]).times
     at_5 = unit(6 / 300) * (1 - exp(-2 * (1 / 6 + 1 / 300))) * exp(-3 / 6)
@@ -218,7 +266,7 @@ def two_cables(text, km=200, **sheets):
     return netavail.from_frames(catalogs="cables", **sheets)
 
 
-def city(km):
+def city_duct(km):
     return unit(km * 0.175 / 8760 * 13)
 
 
@@ -231,20 +279,23 @@ def city(km):
         "city-duct (4,0 km); country-duct 196 km",
     ],
 )
-def test_several_cables_along_a_link(text):
+def test_several_cables_along_a_link_are_in_series(text):
+    """The figure is that of 4 km of city duct and 196 km of country duct."""
     assert first(two_cables(text)).minutes_per_year == close(968.01, 1e-5)
 
 
 def test_shared_km_come_off_a_stretch_of_their_own_cable():
     risk = {"risk": "r", "members": "L", "shared_km": 3, "cable": "city-duct"}
     study = two_cables("city-duct 4 km; country-duct", risks=[risk])
-    assert first(study).availability == close((1 - city(3)) * (1 - city(1)) * (1 - cable(196)))
+    assert first(study).availability == close(
+        (1 - city_duct(3)) * (1 - city_duct(1)) * (1 - cable(196))
+    )
 
 
 def test_stretches_scale_and_survive_saving(tmp_path):
     study = two_cables("city-duct 1234 m; country-duct; city-duct 2 km")
     twice = netavail.sweep(study, "links.scale", [2]).points.unavailability[0]
-    assert 1 - twice == close((1 - city(2.468)) * (1 - city(4)) * (1 - cable(393.532)))
+    assert 1 - twice == close((1 - city_duct(2.468)) * (1 - city_duct(4)) * (1 - cable(393.532)))
     netavail.save(study, tmp_path / "study")
     again = netavail.load(tmp_path / "study")
     assert (again.links, again.settings.format) == (study.links, 2)
@@ -260,12 +311,13 @@ def test_stretches_scale_and_survive_saving(tmp_path):
         ("town-duct 4 km; country-duct", "Unknown item 'town-duct'"),
     ],
 )
-def test_bad_stretches(text, words):
+def test_stretches_that_do_not_fit_their_link_are_refused(text, words):
     (error,) = errors(two_cables, text)
     assert words in error.message and error.cell == "E2"
 
 
-def chain_of(count, mentions=1):
+def nested_boms(count, mentions=1):
+    """Return so many BOMs, each of which names the next so many times."""
     names = ["top", *(f"b{n}" for n in range(count - 1)), "amplifier"]
     return [line(a, b) for a, b in pairwise(names) for _ in range(mentions)]
 
@@ -275,15 +327,15 @@ def chain_of(count, mentions=1):
     [
         ([line("top", "a"), line("a", "b | amplifier"), line("b", "a")], "itself: a > b > a."),
         ([line("top", "top")], "itself: top > top."),
-        (chain_of(limits.BOM_DEPTH + 1), "levels of BOMs"),
-        (chain_of(11, mentions=3), "stands for more than"),
+        (nested_boms(limits.BOM_DEPTH + 1), "levels of BOMs"),
+        (nested_boms(11, mentions=3), "stands for more than"),
         ([line("top", "amplifier | amp")], "Unknown item 'amp'"),
         ([line("top", "amplifier | fibre")], "has no length here"),
         ([line("top", "amplifier | transponder", redundancy="1+1", coverage=0.9)], "like units"),
         ([line("top", "fibre", ride_through_h=1)], "does not apply to the cable"),
     ],
 )
-def test_bad_boms(lines, words):
+def test_a_bom_that_cannot_be_calculated_is_refused_with_its_cell(lines, words):
     (error,) = errors(study_of, [*CARDS, FIBRE], *lines)
     assert words in error.message and error.sheet == "boms" and error.cell
 
@@ -294,8 +346,9 @@ def test_improve_reaches_into_a_bom_within_a_bom(tmp_path):
     assert plan.moves.move.tolist() == ["Make transponder 1+1 at link L (2 working + 2 spare)"]
     assert plan.cost == 20
     netavail.save(plan.study, tmp_path / "better")
-    t, a = unit(18e-6), unit(12e-6)
-    up = (1 - t * t) ** 2 * (1 - a) ** 2 * (1 - a * t)
+    transponder = unit(18e-6)
+    amplifier = unit(12e-6)
+    up = (1 - transponder**2) ** 2 * (1 - amplifier) ** 2 * (1 - amplifier * transponder)
     assert first(netavail.load(tmp_path / "better")).unavailability == close(1 - up)
 
 
@@ -327,7 +380,7 @@ def test_the_workbook_recalculates_all_of_it(tmp_path, soffice, method):
     check_recalculation(report(study, tmp_path / "report.xlsx", method), tmp_path, soffice)
 
 
-def test_the_starter_catalogs_of_power_and_routers():
+def test_the_starter_catalogs_of_power_and_routers_give_their_sources_figures():
     def row(item):
         return first(study_of(None, line("top", item), catalogs=["power", "routers"]))
 

@@ -16,12 +16,12 @@ from tests.studies import equipment, service
         (1, "1:4", "4 working + 1 spare"),
     ],
 )
-def test_the_words_for_a_line(quantity, redundancy, words):
+def test_a_line_is_worded_as_working_and_spare_units(quantity, redundancy, words):
     study = equipment({"fit": 1, "mdt_h": 1}, {"quantity": quantity, "redundancy": redundancy})
     assert str(study.boms[0].units()) == words
 
 
-def test_spares_within_spares():
+def test_all_units_in_a_spare_assembly_are_spare():
     """Each of two sites has a 1+1 pair of racks. A rack has 2+1 cards, and a fan or a blower."""
     study = netavail.from_frames(
         catalog=[{"item": name, "fit": 1, "mdt_h": 1} for name in ("card", "fan", "blower")],

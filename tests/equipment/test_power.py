@@ -14,11 +14,11 @@ MAINS = {"item": "mains", "fit": 160_000, "mdt_h": 5.6}
 RECTIFIER = {"item": "rectifier", "fit": 3000, "mdt_h": 4}
 
 
-def about(words, answer):
+def warnings_with(words, answer):
     return [text for text in answer.warnings if words in text]
 
 
-def powered(lines, catalog=(MAINS, RECTIFIER), **sheets):
+def powered_link(lines, catalog=(MAINS, RECTIFIER), **sheets):
     """One link, whose BOM is "site". A line is its BOM, its item and further cells."""
     return netavail.from_frames(
         catalog=list(catalog),
@@ -31,7 +31,7 @@ def powered(lines, catalog=(MAINS, RECTIFIER), **sheets):
 
 def test_mains_in_a_redundant_assembly_gets_a_warning():
     answer = netavail.evaluate(netavail.load(COMBINED / "mains-twice"))
-    (warning,) = about("independent supplies", answer)
+    (warning,) = warnings_with("independent supplies", answer)
     assert "'mains'" in warning and "cell B4" in warning and "471 min/year" in warning
     assert any("outside supply" in text for text in answer.assumptions)
     # Service f is written as the remedy says.
@@ -54,8 +54,8 @@ PAIR = {"redundancy": "1+1"}
         ([("site", "rectifier", {}), ("spare parts", "mains", PAIR)], False),
     ],
 )
-def test_the_ways_in_which_one_supply_becomes_two(lines, is_warned):
-    assert bool(about("independent supplies", powered(lines))) == is_warned
+def test_a_supply_that_is_counted_twice_gets_a_warning_however_it_is_written(lines, is_warned):
+    assert bool(warnings_with("independent supplies", powered_link(lines))) == is_warned
 
 
 @pytest.mark.parametrize(
@@ -72,16 +72,16 @@ def test_the_ways_in_which_one_supply_becomes_two(lines, is_warned):
         ({"item": "subrack", "can_duplicate": "no", "fit": 500}, False),
     ],
 )
-def test_how_an_outside_supply_is_recognised(item, is_supply):
-    study = powered([("site", item["item"], PAIR)], [MAINS | item])
-    assert bool(about("independent supplies", study)) == is_supply
+def test_an_outside_supply_is_recognised_by_its_name_or_its_figures(item, is_supply):
+    study = powered_link([("site", item["item"], PAIR)], [MAINS | item])
+    assert bool(warnings_with("independent supplies", study)) == is_supply
 
 
 def test_two_routers_at_one_site_do_not_have_a_grid_each():
     routers = [{"node": name, "site": "A", "bom": "router"} for name in ("R1", "R2")]
     lines = [("site", "rectifier", {}), ("router", "mains", {})]
-    study = powered(lines, nodes=[{"node": "A"}, {"node": "B", "bom": "router"}, *routers])
-    (warning,) = about("independent supplies", study)
+    study = powered_link(lines, nodes=[{"node": "A"}, {"node": "B", "bom": "router"}, *routers])
+    (warning,) = warnings_with("independent supplies", study)
     assert "R1, R2" in warning and "risk" in warning
 
 
@@ -99,7 +99,7 @@ def test_a_battery_counts_the_distribution_of_the_outages():
 def test_only_the_service_with_no_distribution_is_warned(question):
     study = netavail.load(COMBINED / "battery")
     answer = question(study, "exponential")
-    (warning,) = about("exponential", answer)
+    (warning,) = warnings_with("exponential", answer)
     assert "'m1'" in warning and "repair_distribution" in warning
     assert any("outlast a battery" in text for text in answer.assumptions)
     for name in ("lognormal", "fixed"):
@@ -116,7 +116,7 @@ def test_a_distribution_that_is_written_ends_the_warning_and_is_saved(tmp_path):
 
 def test_a_battery_around_an_assembly_is_warned_of_too():
     lines = [("site", "feed", {"ride_through_h": 8}), ("feed", "mains", {})]
-    assert about("'mains'", netavail.evaluate(powered(lines)))
+    assert warnings_with("'mains'", netavail.evaluate(powered_link(lines)))
 
 
 def test_a_ride_through_of_seconds_needs_no_distribution():
@@ -128,4 +128,4 @@ def test_a_ride_through_of_seconds_needs_no_distribution():
 def test_a_repair_model_does_not_hide_a_long_tail(crews, is_warned):
     item = {"mtbf_years": 1, "mdt_h": 2, "repair_distribution": "lognormal", "repair_sigma": 1.5}
     study = equipment(item, {"ride_through_h": 8, "redundancy": "1+1", "crews": crews})
-    assert bool(about("lognormal", netavail.evaluate(study))) == is_warned
+    assert bool(warnings_with("lognormal", netavail.evaluate(study))) == is_warned

@@ -21,7 +21,7 @@ def test_planned_work_that_congests_comes_on_schedule(tmp_path):
     assert "100.00 %" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
-def worked_on(capacities, *services):
+def maintained_links(capacities, *services):
     """Parallel links that hardly ever fail, each with a job of 4 h a year."""
     fibre = FIBRE | {"cuts_per_100km_year": 1e-6}
     fibre |= {"maintenance_interval_h": 8756, "maintenance_duration_h": 4}
@@ -45,7 +45,7 @@ def test_a_job_on_a_route_whose_backup_has_no_room(protection, capacities):
         service(name, protection=protection, bandwidth_gbps=40, target=target, working="A-B-0")
         for name, target in (("tight", "3 h/year"), ("loose", "5 h/year"))
     ]
-    tight, loose = netavail.sla(worked_on(capacities, *services)).services.breach_probability
+    tight, loose = netavail.sla(maintained_links(capacities, *services)).services.breach_probability
     assert tight == close(1)
     assert loose < 1e-5
 
@@ -67,12 +67,12 @@ def test_a_service_that_is_congested_at_rest_begins_in_an_outage(congested):
     assert year.expected_repairs - year.expected_outages == close(cable(320), 5e-3)
 
 
-def test_it_breaks_its_contract_in_every_period(congested):
+def test_a_service_that_is_congested_at_rest_breaks_its_contract_in_every_period(congested):
     row = netavail.sla(congested).services.iloc[0]
     assert (row.breach_probability, row.safe_target) == (1, 0)
 
 
-def test_a_service_with_no_route_has_the_same_figures():
+def test_a_service_with_no_route_begins_in_an_outage_and_breaks_its_contract():
     study = network("A-B:10 C-D:10", service("s", "A", "D", "restoration", target="99 %"))
     answer = netavail.timeline(study, "s", times=[0, 8760])
     assert answer.summary.first_outage_h[0] == 0
@@ -82,8 +82,9 @@ def test_a_service_with_no_route_has_the_same_figures():
 
 
 def test_reliability_is_marked_where_a_later_failure_can_end_an_outage():
+    """The service needs both links, whose 210 km have 2.1e-6 cuts a year."""
     capacities = [{"capacity_gbps": 100}, {"capacity_gbps": 100}]
-    study = worked_on(capacities, service(protection="ecmp", bandwidth_gbps=150))
+    study = maintained_links(capacities, service(protection="ecmp", bandwidth_gbps=150))
     answer = netavail.timeline(study, "s", times=[8760])
     assert answer.times.reliability[0] == close(exp(-2.1e-6))
     assert any("upper limit" in note for note in answer.notes)

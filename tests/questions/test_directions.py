@@ -25,7 +25,8 @@ def test_the_pessimistic_verdict_is_that_of_the_pessimistic_figure():
 
 
 def test_a_change_for_the_worse_saves_less_than_nothing():
-    before, after = (network(f"A-B:{km}", service(target="300 min/year")) for km in (100, 200))
+    before = network("A-B:100", service(target="300 min/year"))
+    after = network("A-B:200", service(target="300 min/year"))
     row = netavail.difference(before, after).services.iloc[0]
     assert row.minutes_saved == close((cable(100) - cable(200)) * MINUTES_PER_YEAR)
     assert (row.meets_target_before, row.meets_target_after) == (True, False)
@@ -35,7 +36,8 @@ def test_a_change_for_the_worse_saves_less_than_nothing():
     ("target", "sentence"),
     [("99 %", "The service meets its target."), ("99.99 %", "The service misses its target.")],
 )
-def test_the_verdict_on_a_single_service(command, tmp_path, target, sentence):
+def test_the_verdict_on_a_single_service_follows_its_target(command, tmp_path, target, sentence):
+    """100 km of cable have an availability of 99.959 %."""
     netavail.save(network("A-B:100", service(target=target)), tmp_path / "study")
     assert sentence in command("run", tmp_path / "study")[1]
 

@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 import netavail
+from netavail.messages import has_id
 from tests.truncated import (
     CASES,
     MINUTES_PER_YEAR,
@@ -19,11 +20,16 @@ from tests.truncated import (
 )
 
 FEW_STATES = Truncation({"FRONTIER_STATES": 200})
-IN_DOUBT = "see error_bound"
+ROUGH_FIGURE_IDS = (
+    "analysis.tolerance_missed",
+    "analysis.tolerance_missed_widely",
+    "analysis.rough_sample",
+)
 
 
 @pytest.fixture(scope="module")
 def study_in_doubt():
+    """Return a study whose target lies halfway between the truncated and the exact figure."""
     case = CASES["two ends"]()
     figure = FEW_STATES.services(case.study).unavailability["s"]
     assert figure < 0.999 * case.exact["s"]
@@ -49,11 +55,11 @@ def with_prices(study):
 
 
 def is_warned_of(answer):
-    return any(IN_DOUBT in warning for warning in answer.warnings)
+    return any(has_id(warning, *ROUGH_FIGURE_IDS) for warning in answer.warnings)
 
 
 @pytest.mark.parametrize("customer", [None, "Bank"])
-def test_evaluate(study, customer):
+def test_evaluate_counts_the_target_as_missed_and_warns(study, customer):
     answer = netavail.evaluate(study, customer=customer)
     assert_missed_though_the_figure_is_below(answer.services.iloc[0], study)
     assert is_warned_of(answer)
@@ -67,19 +73,19 @@ def test_compare_chooses_no_such_scheme(study):
     assert is_warned_of(answer)
 
 
-def test_sweep(study):
+def test_sweep_counts_the_target_as_missed_and_warns(study):
     answer = netavail.sweep(study, "link AB.mdt_h", [REPAIR_H])
     assert_missed_though_the_figure_is_below(answer.points.iloc[0], study)
     assert is_warned_of(answer)
 
 
-def test_difference(study):
+def test_difference_counts_the_target_as_missed_on_both_sides(study):
     row = netavail.difference(study, study).services.iloc[0]
     assert_missed_though_the_figure_is_below(row, study, "_before")
     assert_missed_though_the_figure_is_below(row, study, "_after")
 
 
-def test_sensitivity(study):
+def test_sensitivity_counts_the_target_as_missed_at_both_estimates(study):
     ranges = tuple(
         replace(item, rate_low=item.fit, rate_high=item.fit * (1 + 1e-9)) for item in study.catalog
     )
@@ -88,7 +94,7 @@ def test_sensitivity(study):
     assert_missed_though_the_figure_is_below(row, study, "_pessimistic")
 
 
-def test_capacity(study):
+def test_capacity_counts_the_target_as_missed_and_warns(study):
     answer = netavail.capacity(study, size_for="double")
     assert answer.services.meets_target.tolist() == [False]
     assert any("would miss the target" in warning for warning in answer.warnings)
