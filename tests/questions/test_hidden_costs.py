@@ -1,6 +1,7 @@
 """A plan or a comparison pays for what it counts on, and names what gets worse."""
 
 import netavail
+from netavail.messages import has_id
 from tests.studies import FAULTS, FIBRE, cable, close, network, service
 
 MINUTES_PER_YEAR = 525600
@@ -91,3 +92,12 @@ def test_a_sea_cable_in_a_bom_is_seen():
         settings={"cost_per_km": 1},
     )
     assert "km of wet" in netavail.improve(study, new_links=True).moves.move[0]
+
+
+def test_a_plan_that_adds_a_scheme_lists_all_instant_switchovers_in_one_assumption():
+    services = [service("kept", protection="1+1"), service("upgraded", target="99.99 %")]
+    plan = netavail.improve(network("A-B:900 A-B-2:910", *services), schemes=["restoration"])
+    (instant,) = [
+        text for text in plan.assumptions if has_id(text, "assumptions.instant_switchover")
+    ]
+    assert sorted(instant.values["schemes"]) == ["1+1", "restoration"]

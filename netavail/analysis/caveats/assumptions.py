@@ -61,13 +61,15 @@ def collect_caveats(
     all_warnings = list(warnings)
     assumed_figures: list[str] = []
     assumptions: list[str] = list(CONVENTIONS)
+    # These list the schemes of all scopes together. A list for each scope would overlap the others.
+    switch_times = list(_switch_times(question, scopes))
     for scope in scopes:
         assumed_figures += _assumed_figures(scope)
         assumptions.append(_measure(scope))
         assumptions += _scheme_assumptions(question, scope)
         if scope.is_sampled:
             assumptions.append(message("assumptions.sampled"))
-        assumptions += _switch_times(question, [scope])
+        assumptions += switch_times
         if any(carrier.scheme.switches for carrier in scope.carriers):
             assumptions.append(message("assumptions.lower_layer_switches"))
         assumptions += _planned_work_assumptions(question, scope)
