@@ -307,7 +307,7 @@ def test_stretches_scale_and_survive_saving(tmp_path):
         ("city-duct 204 km; country-duct", "add up to 204 km"),
         ("city-duct 4 km; country-duct 100 km", "add up to 104 km"),
         ("city-duct; country-duct", "Several stretches have no length"),
-        ("city-duct 1.200 km; country-duct", "could be a decimal one"),
+        ("city-duct 1.200 km; country-duct", "could be a decimal"),
         ("town-duct 4 km; country-duct", "Unknown item 'town-duct'"),
     ],
 )

@@ -9,6 +9,7 @@ from functools import cached_property
 
 from netavail.analysis.analysis import Analysis
 from netavail.engine.structures.composite import element_sets
+from netavail.engine.structures.structure import ElementSet
 from netavail.model.rows.catalog import BomLine
 from netavail.model.rows.network import Service
 from netavail.model.schema.columns import Row
@@ -101,7 +102,7 @@ def _elements_that_matter(analysis: Analysis) -> list[Element]:
     With shared protection, other services' routes matter too: their failures take spare capacity.
     """
     network = analysis.routed.network
-    usable = []
+    usable: list[ElementSet] = []
     for structure in analysis.state.structures:
         usable.extend(element_sets(structure))
     numbers = network.all_under(usable)

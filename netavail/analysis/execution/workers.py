@@ -10,7 +10,6 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from netavail.analysis.execution.cluster import map_on_cluster
@@ -65,7 +64,9 @@ class Workers:
         threads = self.count or _usable_cores()
         with ThreadPoolExecutor(threads) as pool:
             window = _TASKS_PER_THREAD * threads
-            results = results_in_order(partial(pool.submit, job), Future.result, tasks, window)
+            results = results_in_order(
+                lambda task: pool.submit(job, task), Future.result, tasks, window
+            )
             yield from _with_progress(results, len(tasks), stage, progress)
 
     def _map_on_this_machine(
@@ -100,7 +101,9 @@ def _map_in_processes(
     pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _ignore_interrupts)
     try:
         window = _TASKS_PER_PROCESS * processes
-        yield from results_in_order(partial(pool.submit, job), Future.result, tasks, window)
+        yield from results_in_order(
+            lambda task: pool.submit(job, task), Future.result, tasks, window
+        )
     except BaseException:
         for process in set(multiprocessing.active_children()) - callers_children:
             process.terminate()

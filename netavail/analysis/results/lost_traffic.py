@@ -18,7 +18,7 @@ def lost_tb_per_year(analysis: Analysis) -> Array:
     """Return the traffic that each service loses one way. It is NaN if it has no bandwidth."""
     gbps = np.array([service.bandwidth_gbps for service in analysis.services], dtype=float)
     lost_share = (analysis.outcome.unavailability - _carried_while_congested(analysis)).clip(0)
-    return gbps * lost_share * _TB_A_YEAR_PER_GBPS
+    return np.asarray(gbps * lost_share * _TB_A_YEAR_PER_GBPS)
 
 
 def _carried_while_congested(analysis: Analysis) -> Array:
