@@ -126,9 +126,9 @@ def _transient_by_squaring(chain: _Uniformised, start: Array, times: Array) -> T
             halvings = ceil(log2(mean_jumps)) if mean_jumps > 1 else 0
             step_count = 2 ** (halvings + _EXTRA_HALVINGS)
             step = _short_step(jump, chain.jump_rate, mean_jumps / step_count)
-        whole = _repeated(step, step_count)
-        probabilities.append(start @ whole.transition)
-        occupancy.append(start @ whole.occupancy)
+        interval = _repeated(step, step_count)
+        probabilities.append(start @ interval.transition)
+        occupancy.append(start @ interval.occupancy)
     return Transient(np.array(probabilities), np.array(occupancy))
 
 
@@ -160,16 +160,16 @@ def _short_step(jump: Array, jump_rate: float, mean_jumps: float) -> _Interval:
 def _repeated(step: _Interval, count: int) -> _Interval:
     """Return `count` steps in a row, by repeated squaring."""
     size = len(step.transition)
-    whole = _Interval(np.eye(size), np.zeros((size, size)))
+    interval = _Interval(np.eye(size), np.zeros((size, size)))
     while count:
         if count % 2:
-            whole = whole.followed_by(step)
+            interval = interval.followed_by(step)
         count //= 2
         transition, occupancy = step.followed_by(step)
         # Each row must add up to 1, or its rounding error would double with each squaring.
         transition /= transition.sum(axis=1, keepdims=True)
         step = _Interval(transition, occupancy)
-    return whole
+    return interval
 
 
 def _transient_by_jumps(chain: _Uniformised, start: Array, times: Array) -> Transient:

@@ -129,7 +129,7 @@ def _side_by_side(parts: list[tuple[_Columns, Array]]) -> Array:
     first_columns, first_values = parts[0]
     if first_columns is None:
         return first_values
-    whole = np.empty((len(first_values), len(first_columns)))
+    joined = np.empty((len(first_values), len(first_columns)))
     for columns, values in parts:
-        whole[:, columns] = values
-    return whole
+        joined[:, columns] = values
+    return joined
