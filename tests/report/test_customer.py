@@ -130,7 +130,7 @@ def test_no_english_is_left_in_a_translated_table(tmp_path, language, down):
             "to": "B",
             "length_km": 90,
             "cable": "fibre",
-            "capacity_gbps": 15,
+            "capacity_gbps": 40,
         }
         for name in "LM"
     ]
@@ -140,9 +140,10 @@ def test_no_english_is_left_in_a_translated_table(tmp_path, language, down):
     ]
     study = netavail.from_frames(catalog=[FIBRE], links=links, services=services)
     answer = netavail.evaluate(study, customer="C", down=down)
-    for ending in ("pdf", "xlsx"):
+    for ending in ("pdf", "xlsx", "html"):
         netavail.save(answer, tmp_path / f"table.{ending}", language=language)
     book = openpyxl.load_workbook(tmp_path / "table.xlsx")
     cells = [str(value) for sheet in book for row in sheet.values for value in row]
-    text = " ".join([text_of(tmp_path / "table.pdf"), *book.sheetnames, *cells])
+    page = re.sub(r"(?s)<(style|script)>.*?</\1>|<.*?>", " ", text_of(tmp_path / "table.html"))
+    text = " ".join([text_of(tmp_path / "table.pdf"), page, *book.sheetnames, *cells])
     assert ENGLISH_WORD.findall(text) == []

@@ -11,7 +11,7 @@ from netavail.report.headings import field
 from netavail.report.maps.scene import Scene
 from netavail.report.overview import Overview
 
-_WIDTHS = (34, 11, 10, 10, 30, 40)  # as the widest table, that of the missed targets, needs them
+_WIDTHS = (34, 11, 10, 11, 30, 39)  # as the widest table, that of the missed targets, needs them
 
 
 def write_overview(book: Workbook, overview: Overview, scene: Scene) -> None:
