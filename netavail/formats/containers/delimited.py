@@ -1,4 +1,8 @@
-"""CSV and TSV files, in whatever encoding and dialect they were saved."""
+"""CSV and TSV files, in whatever encoding and dialect they were saved.
+
+The *delimiter* stands between the cells of a row: a comma, a semicolon, a tab or a bar. A *record*
+is one row as Python's csv module gives it, a list of texts.
+"""
 
 import codecs
 import csv
@@ -6,114 +10,180 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from netavail import limits
-from netavail.formats.containers.cells import Cell, Grid, Unreadable
+from netavail.formats.containers.cells import Cell, Grid, formula_error
 from netavail.formats.headers.kinds import is_known_header
+from netavail.messages import message
 from netavail.model.notation.text import escape_for_csv, unescape_from_csv, valid_unicode
 from netavail.model.problem import Problem, input_error
 
-ENDINGS = (".csv", ".tsv", ".txt")
-_MARKS = (
+CSV_ENDINGS = (".csv", ".tsv", ".txt")
+_DELIMITERS = ",;\t|"  # Of two that fit a file equally well, the first is taken.
+# UTF-32 comes first, because its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_ERRORS = re.compile(r"#(REF!|BEZUG!|VALUE!|WERT!|DIV/0!|NAME\?|NUM!|NULL!|N/A|NV|SPILL!|#{2,})")
+# The encoding and the delimiter show at the start of a file, so only a sample is searched.
+_ENCODING_SAMPLE_BYTES = 400
+_DELIMITER_SAMPLE_CHARACTERS = 100_000
+_DELIMITER_SAMPLE_CHARACTERS_PER_LINE = 20_000
+
+_CONTROL_CHARACTER = re.compile("[\x00-\x08]")  # No text file has one.
+_DELIMITER_LINE = re.compile(r'"?sep=([,;|\t])"?[,;\t]*(\r\n|\r|\n)')  # Excel's first line, sep=;
+# What an English or a German Excel saves for a formula that failed, or for too narrow a column.
+_ERROR_CODE = re.compile(
+    r"#(REF!|BEZUG!|VALUE!|WERT!|DIV/0!|NAME\?|NUM!|NULL!|N/A|NV|SPILL!|#{2,})"
+)
+_LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")  # 2.334
 
 
-def decode(data: bytes, file: str, code_page: str | None = None) -> tuple[str, list[Problem]]:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    start = data[:400]
-    if encoding == "utf-8" and start.count(0) > len(start) // 4:
-        encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    problems = []
+class DecodedText(NamedTuple):
+    """The text of a file. It has a warning among its problems if its encoding was guessed."""
+
+    text: str
+    problems: list[Problem]
+
+
+def decode(data: bytes, file: str, code_page: str | None = None) -> DecodedText:
+    """Return the text of a file in UTF-8, UTF-16 or UTF-32, or failing those in a code page.
+
+    Without a `code_page`, such a file is read as Windows-1252, with a warning.
+    """
+    encoding = _unicode_encoding_of(data)
     try:
         text = data.decode(encoding)
+        problems: list[Problem] = []
     except UnicodeDecodeError as error:
-        if encoding != "utf-8" or data.startswith(codecs.BOM_UTF8):
+        is_surely_unicode = encoding != "utf-8" or data.startswith(codecs.BOM_UTF8)
+        if is_surely_unicode:
             line = data.count(b"\n", 0, error.start) + 1
-            raise input_error(f"Line {line} is not valid {encoding}.", "Retype it.", file) from None
-        try:
-            text = data.decode(code_page or "cp1252", "strict" if code_page else "backslashreplace")
-        except (LookupError, UnicodeError):
-            remedy = "Correct the setting encoding, or save the file as CSV UTF-8."
-            raise input_error(f"It cannot be read as {code_page}.", remedy, file) from None
-        if not code_page:
-            message = "It is not in Unicode, and was read as Windows-1252."
-            remedy = "If names look wrong, save it as CSV UTF-8 or give the setting encoding."
-            problems.append(Problem(message, remedy, file, severity="warning"))
-    text = text.lstrip("\ufeff").rstrip("\x1a")
-    if re.search("[\x00-\x08]", text):
-        raise input_error("This is not a text file, or it is damaged.", "Save it again.", file)
-    return text, problems
+            problem = message("files.invalid_unicode", line=line, encoding=encoding)
+            raise input_error(problem, file=file) from None
+        text, problems = _decode_code_page(data, file, code_page)
+    text = text.lstrip("\ufeff").rstrip("\x1a")  # a byte-order mark, and DOS's end-of-file mark
+    if _CONTROL_CHARACTER.search(text):
+        raise input_error(message("files.not_text"), file=file)
+    return DecodedText(text, problems)
 
 
-def _records(text: str, delimiter: str, strict: bool = False) -> Iterator[list[str]]:
+def _unicode_encoding_of(data: bytes) -> str:
+    """Return the encoding that a file's first bytes show, or UTF-8 if they show none."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # In UTF-16, each Latin letter has a zero byte: after it if little-endian, else before it.
+    sample = data[:_ENCODING_SAMPLE_BYTES]
+    if sample.count(0) <= len(sample) // 4:
+        return "utf-8"
+    zeros_before = sample[::2].count(0)
+    zeros_after = sample[1::2].count(0)
+    return "utf-16-le" if zeros_after > zeros_before else "utf-16-be"
+
+
+def _decode_code_page(data: bytes, file: str, code_page: str | None) -> DecodedText:
+    """Return the text of a file that is not in Unicode."""
+    if not code_page:
+        warning = Problem(message("files.encoding_guessed"), file=file, severity="warning")
+        return DecodedText(data.decode("cp1252", "backslashreplace"), [warning])
+    try:
+        return DecodedText(data.decode(code_page), [])
+    except (LookupError, UnicodeError):
+        raise input_error(message("files.wrong_encoding", encoding=code_page), file=file) from None
+
+
+def read_delimited(data: bytes, path: Path, code_page: str | None = None) -> Grid:
+    """Return the grid of a CSV file. Its cells are text; numbers are read later, by column."""
+    file = str(path)
+    text, problems = decode(data, file, code_page)
+    delimiter_line = _DELIMITER_LINE.match(text)
+    if delimiter_line:
+        delimiter = delimiter_line[1]
+        text = text[delimiter_line.end() :]
+    else:
+        delimiter = _guess_delimiter(text)
+    text = _without_excess_empty_cells(text, delimiter)
+    text = _without_spaces_after_quotes(text, delimiter)
+    grid = Grid(file, path.stem, delimiter, problems=problems)
+    row = 0
+    try:
+        # Strictly, because a stray quotation mark could swallow the rows after it unseen.
+        for record in _records(text, delimiter, strict=True):
+            if any(record):
+                cells = ((column, _cell(field)) for column, field in enumerate(record) if field)
+                grid.add(row, cells)
+                grid.row_widths[row] = len(record)
+            row += 1
+    except csv.Error as error:
+        problem = message("files.invalid_csv", row=row + 1, reason=str(error))
+        raise input_error(problem, file=file) from None
+    return grid
+
+
+def _records(text: str, delimiter: str, *, strict: bool = False) -> Iterator[list[str]]:
     stream = io.StringIO(text, newline="")
     return csv.reader(stream, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def _delimiter(text: str) -> str:
-    """The one that makes a line into the most headers."""
+def _guess_delimiter(text: str) -> str:
+    """Return the delimiter that splits one of the first lines into the most known headers.
 
-    def score(delimiter: str) -> tuple[int, int]:
-        rows = [
-            next(_records(line[:20_000], delimiter), [])
-            for line in text[:100_000].splitlines()[:60]
-        ]
-        return max(((sum(map(is_known_header, row)), len(row)) for row in rows), default=(0, 0))
+    If several do equally well, the delimiter that gives that line the most cells is taken.
+    """
+    lines = text[:_DELIMITER_SAMPLE_CHARACTERS].splitlines()[: limits.HEADER_SEARCH_ROWS]
 
-    return max(",;\t|", key=score)
+    def headers_and_cells(line: str, delimiter: str) -> tuple[int, int]:
+        record = next(_records(line[:_DELIMITER_SAMPLE_CHARACTERS_PER_LINE], delimiter), [])
+        return sum(map(is_known_header, record)), len(record)
 
+    def best_line_score(delimiter: str) -> tuple[int, int]:
+        return max((headers_and_cells(line, delimiter) for line in lines), default=(0, 0))
 
-def read_delimited(data: bytes, path: Path, code_page: str | None = None) -> Grid:
-    file = str(path)
-    text, problems = decode(data, file, code_page)
-    if stated := re.match(r'"?sep=([,;|\t])"?[,;\t]*(\r\n|\r|\n)', text):
-        delimiter, text = stated[1], text[stated.end() :]
-    else:
-        delimiter = _delimiter(text)
-    # A sheet whose every column has a style is saved with thousands of empty cells in a row.
-    text = re.sub(rf"([{delimiter}]{{{limits.COLUMNS}}})[{delimiter}]++", r"\1", text)
-    grid, number = Grid(file, path.stem, delimiter, problems=problems), -1
-    try:
-        # Spaces after a closing quote are harmless; any other stray quote could swallow rows.
-        text = re.sub(rf'(?<=[^"{delimiter}\s]") +(?=[{delimiter}\r\n]|$)', "", text)
-        for number, record in enumerate(_records(text, delimiter, strict=True)):
-            if any(record):
-                grid.add(number, ((i, _cell(value)) for i, value in enumerate(record) if value))
-                grid.widths[number] = len(record)
-    except csv.Error as error:
-        message = f"Row {number + 2} cannot be read as CSV ({error})."
-        raise input_error(message, "Look for a stray quotation mark there.", file) from None
-    return grid
+    return max(_DELIMITERS, key=best_line_score)
 
 
-def _cell(value: str) -> Cell:
-    if value.startswith("#") and _ERRORS.fullmatch(value.strip()):
-        return Unreadable(f"the error {value.strip()}")
-    if value.startswith('="') and value.endswith('"'):  # how exports keep Excel from converting
-        return value[2:-1]
-    return unescape_from_csv(value) or None
+def _without_excess_empty_cells(text: str, delimiter: str) -> str:
+    """Shorten each run of delimiters to the most columns that a sheet may have.
+
+    A sheet whose every column has a style is saved with thousands of empty cells in each row.
+    """
+    return re.sub(rf"([{delimiter}]{{{limits.COLUMNS}}})[{delimiter}]++", r"\1", text)
+
+
+def _without_spaces_after_quotes(text: str, delimiter: str) -> str:
+    """Take out the harmless spaces after a closing quote, which a strict reader would refuse."""
+    return re.sub(rf'(?<=[^"{delimiter}\s]") +(?=[{delimiter}\r\n]|$)', "", text)
+
+
+def _cell(field: str) -> Cell:
+    """Return the cell for one field of a record, without what was added to get it past Excel."""
+    if field.startswith("#") and _ERROR_CODE.fullmatch(field.strip()):
+        return formula_error(field.strip())
+    if field.startswith('="') and field.endswith('"'):  # ="007" keeps Excel from making it 7.
+        return field[2:-1]
+    return unescape_from_csv(field) or None
 
 
 def write_delimited(rows: Iterable[Iterable[str | float | None]]) -> bytes:
-    """UTF-8 with a byte-order mark, which is how Excel recognises it."""
-
-    def written(cell: str | float | None) -> str:
-        if not isinstance(cell, float):
-            return (
-                escape_for_csv(str(cell))
-                if isinstance(cell, str)
-                else ""
-                if cell is None
-                else str(cell)
-            )
-        # 2.3340 cannot be taken for 2334.
-        return re.sub(r"^(-?[1-9]\d{0,2}\.\d{3})$", r"\g<1>0", repr(cell).removesuffix(".0"))
-
+    """Return a CSV file in UTF-8, with the byte-order mark by which Excel recognises that."""
     stream = io.StringIO()
-    csv.writer(stream).writerows(map(written, row) for row in rows)
+    csv.writer(stream).writerows(map(_field, row) for row in rows)
     return valid_unicode(stream.getvalue()).encode("utf-8-sig")
+
+
+def _field(value: str | float | None) -> str:
+    """Return a value as text that is read back unchanged, and that no spreadsheet will run."""
+    if value is None:
+        return ""
+    if isinstance(value, str):
+        return escape_for_csv(str(value))
+    if not isinstance(value, float):
+        return str(value)
+    digits = repr(value).removesuffix(".0")
+    if _LIKE_THOUSANDS.fullmatch(digits):
+        return digits + "0"  # 2.334 could be taken for 2334, but 2.3340 cannot.
+    return digits

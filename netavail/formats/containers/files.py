@@ -1,4 +1,9 @@
-"""Reading files within limits, and writing them whole or not at all."""
+"""Reading files within limits, and writing them whole or not at all.
+
+Nothing is written in place. New content goes to a *draft*, a hidden file or folder beside its
+target, which is then renamed. A rename happens whole or not at all, so a full disk or Ctrl-C never
+leaves half a file.
+"""
 
 import errno
 import os
@@ -10,15 +15,21 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
+from typing import NamedTuple
 from uuid import uuid4
 
 from netavail import limits
+from netavail.messages import Message, message
 from netavail.model.problem import input_error, limit_error
 
-_allowed: ContextVar[list[Path] | None] = ContextVar("allowed", default=None)
-_DRAFT = ".netavail-"
-_STOPS = [
-    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)
+# None means that any file may be read.
+_readable_folders: ContextVar[list[Path] | None] = ContextVar("readable_folders", default=None)
+_DRAFT_PREFIX = ".netavail-"
+_OLD_FILES = "old"  # the subfolder of a draft that holds the replaced files until all is done
+_STOP_SIGNALS = [
+    getattr(signal, name)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP")
+    if hasattr(signal, name)  # Windows has no SIGHUP.
 ]
 
 
@@ -26,169 +37,222 @@ class WriteError(OSError):
     """A file could not be written. Whatever was there before is still whole."""
 
 
+class _Move(NamedTuple):
+    """One renaming of a file."""
+
+    source: Path
+    target: Path
+
+
 @contextmanager
 def reading_within(*folders: Path) -> Iterator[None]:
-    """For a study from somebody else, whose settings could name any file."""
-    before = _allowed.set([folder.resolve() for folder in folders])
+    """Within the block, refuse to read any file outside these folders.
+
+    This is for a study from somebody else, whose settings could name any file on this machine.
+    """
+    token = _readable_folders.set([folder.resolve() for folder in folders])
     try:
         yield
     finally:
-        _allowed.reset(before)
+        _readable_folders.reset(token)
 
 
 def check_allowed(path: Path) -> None:
-    """By its name alone: even to look at a path on the network would send a password there."""
-    folders, whole = _allowed.get(), Path(os.path.abspath(path))
-    if folders is not None and not any(whole.is_relative_to(folder) for folder in folders):
-        remedy = "Drop it in together with the study, and name it without a folder."
-        raise input_error(
-            "This file did not come with the study, and is not read.", remedy, str(path)
-        )
+    """Raise an InputError if `reading_within` is in force and the path lies outside its folders.
+
+    Only the path's text is looked at: on Windows, even to ask whether a path on the network exists
+    would send the user's credentials to that server.
+    """
+    folders = _readable_folders.get()
+    if folders is None:
+        return
+    absolute_path = Path(os.path.abspath(path))
+    if not any(absolute_path.is_relative_to(folder) for folder in folders):
+        raise input_error(message("files.outside_study"), file=str(path))
 
 
 def read_bytes(path: Path) -> bytes:
+    """Return a file's content. Raise an InputError if it is missing, unreadable or too large."""
     check_allowed(path)
+    file = str(path)
     try:
+        if not path.exists():
+            raise input_error(message("files.missing"), file=file)
         if not path.is_file():
-            what = "This is not a file." if path.exists() else "There is no such file or folder."
-            raise input_error(what, "Check the path.", str(path))
+            raise input_error(message("files.not_a_file"), file=file)
         if path.stat().st_size > limits.FILE_BYTES:
-            raise limit_error(str(path), "bytes", limits.FILE_BYTES)
+            raise limit_error(file, "bytes", limits.FILE_BYTES)
         return path.read_bytes()
     except OSError as error:
-        remedy = "Check the path and your rights to it."
-        raise input_error(f"It cannot be read: {error.strerror}.", remedy, str(path)) from None
+        raise input_error(message("files.unreadable", reason=error.strerror), file=file) from None
 
 
-def check_whole(folder: Path) -> None:
-    """A power cut in `write_folder` could leave a study without some of its sheets."""
-    for old in folder.glob(f"{_DRAFT}*/old"):
-        remedy = (
-            f"Move the files in {old} back into it, or write it anew; then delete {old.parent}."
-        )
-        raise input_error(
-            "Its replacement was cut short, so it may not be whole.", remedy, str(folder)
-        )
+def check_not_half_written(folder: Path) -> None:
+    """Raise an InputError if `write_folder` was cut short in this folder, as by a power cut.
+
+    The folder may then lack some sheets of its study, which would overstate availability.
+    """
+    old_files = next(folder.glob(f"{_DRAFT_PREFIX}*/{_OLD_FILES}"), None)
+    if old_files is not None:
+        problem = message("files.half_written", old_files=old_files, draft=old_files.parent)
+        raise input_error(problem, file=str(folder))
 
 
 def check_writable(path: Path) -> None:
-    """Replacing a file needs no right to it, so the system would not refuse."""
+    """Raise a WriteError if a file or folder is read-only.
+
+    The system would not refuse by itself, because a rename over a file needs no right to that file.
+    """
     if os.path.exists(path) and not path.stat().st_mode & stat.S_IWUSR:
-        raise WriteError(f"{path} is read-only. Choose another name, or allow writing to it.")
-
-
-def _failure(path: Path, error: OSError) -> WriteError:
-    remedy = {
-        errno.EACCES: "If it is open in Excel, close it. Or choose another name.",
-        errno.ENOSPC: "Free some space.",
-        errno.ENOENT: "Create its folder first.",
-    }.get(error.errno or 0, "Choose another name or place.")
-    return WriteError(f"{path} could not be written: {error.strerror or error}. {remedy}")
-
-
-@contextmanager
-def _undisturbed() -> Iterator[None]:
-    """Ctrl-C and the like wait until the end. Only the main thread is ever interrupted."""
-    waiting: list[int] = []
-    usual = {}
-    try:
-        if threading.current_thread() is threading.main_thread():
-            for stop in _STOPS:
-                if (handler := signal.getsignal(stop)) is not None:
-                    usual[stop] = handler
-                    signal.signal(stop, lambda number, _: waiting.append(number))
-        yield
-    finally:
-        for stop, handler in usual.items():
-            signal.signal(stop, handler)
-        for number in waiting[:1]:
-            signal.raise_signal(number)
-
-
-def _draft_in(folder: Path) -> Path:
-    return folder / f"{_DRAFT}{uuid4().hex[:12]}"
-
-
-def _write(draft: Path, content: bytes, like: Path) -> None:
-    with draft.open("xb") as stream:
-        stream.write(content)
-        stream.flush()
-        os.fsync(stream.fileno())
-    if like.is_file():
-        shutil.copymode(like, draft)
+        raise WriteError(message("files.read_only", path=path))
 
 
 def write_file(path: Path, content: bytes) -> None:
+    """Write one file whole, or raise a WriteError and leave it as it was."""
     write_files({path: content})
 
 
 def write_files(files: Mapping[Path, bytes]) -> None:
-    """None is put in place until all are written. The first is the likeliest to be held open."""
+    """Write several files, and put none in place until all their drafts are written.
+
+    They are put in place in the order given. So give first the file that Excel is likeliest to
+    hold open: if it cannot be replaced, nothing has changed.
+    """
     for path in files:
         check_writable(path)
-    targets = {path: Path(os.path.realpath(path)) for path in files}  # a link stays one
+    # A symbolic link stays a link; the file that it points to is replaced.
+    targets = {path: Path(os.path.realpath(path)) for path in files}
     drafts = {path: _draft_in(target.parent) for path, target in targets.items()}
     try:
-        with _undisturbed():
+        with _stop_signals_deferred():
             try:
                 for path, content in files.items():
-                    _write(drafts[path], content, targets[path])
+                    _write_draft(drafts[path], content, targets[path])
                 for path in files:
                     os.replace(drafts[path], targets[path])
             finally:
                 for draft in drafts.values():
                     draft.unlink(missing_ok=True)
     except OSError as error:
-        raise _failure(path, error) from None
+        raise _write_error(path, error) from None  # `path` is the file at which a loop stopped.
 
 
 def write_folder(
     path: Path, files: Mapping[str, bytes], removed: Iterable[Path] = (), aside: Iterable[Path] = ()
 ) -> None:
-    """Put the files into a folder, take some out and rename others to .old; or change nothing."""
-    leaving = {*removed, *(path / name for name in files if (path / name).is_file())}
-    draft, aside = _draft_in(path), list(aside)
-    for each in (path, *leaving, *aside):
-        check_writable(each)
-    moves = [(file, _unused_name(file)) for file in aside]
-    moves += [(file, draft / "old" / file.name) for file in sorted(leaving)]
-    moves += [(draft / name, path / name) for name in files]
+    """Change the files of a folder all together, or raise a WriteError and change nothing.
+
+    Args:
+        path: The folder. It is created if it does not exist.
+        files: The content of each file to write, by its name.
+        removed: Files of the folder to delete.
+        aside: Files of the folder to keep, with .old added to their names.
+    """
+    overwritten = [path / name for name in files if (path / name).is_file()]
+    discarded = sorted({*removed, *overwritten})
+    set_aside = list(aside)
+    for changed_path in (path, *discarded, *set_aside):
+        check_writable(changed_path)
+    draft = _draft_in(path)
+    moves = [_Move(file, _unused_old_name(file)) for file in set_aside]
+    moves += [_Move(file, draft / _OLD_FILES / file.name) for file in discarded]
+    moves += [_Move(draft / name, path / name) for name in files]
     try:
-        with _undisturbed():
-            _replace(path, draft, files, moves)
+        with _stop_signals_deferred():
+            _write_and_move(path, draft, files, moves)
     except OSError as error:
-        raise _failure(path, error) from None
+        raise _write_error(path, error) from None
 
 
-def _replace(
-    path: Path, draft: Path, files: Mapping[str, bytes], moves: list[tuple[Path, Path]]
+def _write_and_move(
+    folder: Path, draft: Path, files: Mapping[str, bytes], moves: list[_Move]
 ) -> None:
-    created = not os.path.exists(path)
-    begun: list[tuple[Path, Path]] = []
+    """Write the files into the draft folder, then make the moves. Undo all if anything fails."""
+    folder_is_new = not os.path.exists(folder)
+    begun_moves: list[_Move] = []
     try:
-        path.mkdir(exist_ok=True)
+        folder.mkdir(exist_ok=True)
         draft.mkdir()
         for name, content in files.items():
-            _write(draft / name, content, path / name)
-        (draft / "old").mkdir()
+            _write_draft(draft / name, content, folder / name)
+        (draft / _OLD_FILES).mkdir()
         for move in moves:
-            begun.append(move)
-            os.replace(*move)
+            begun_moves.append(move)
+            os.replace(move.source, move.target)
     except BaseException:
-        # If this fails too, the old files stay in the draft, where `check_whole` finds them.
-        for source, target in reversed(begun):
-            if not os.path.lexists(source):
-                os.replace(target, source)
-        shutil.rmtree(path if created else draft, ignore_errors=True)
+        # If this fails too, the old files stay in the draft for `check_not_half_written` to find.
+        _undo(begun_moves)
+        shutil.rmtree(folder if folder_is_new else draft, ignore_errors=True)
         raise
     try:
         shutil.rmtree(draft, ignore_errors=True)
     except BaseException:
+        # An interrupt must not leave the draft behind, or the folder would seem half written.
         shutil.rmtree(draft, ignore_errors=True)
         raise
 
 
-def _unused_name(file: Path) -> Path:
+def _undo(begun_moves: list[_Move]) -> None:
+    """Move files back, the last first. A move whose source is still there never happened."""
+    for move in reversed(begun_moves):
+        if not os.path.lexists(move.source):
+            os.replace(move.target, move.source)
+
+
+def _unused_old_name(file: Path) -> Path:
+    """Return the file's path with .old added as often as it takes to name no existing file."""
     while os.path.lexists(file):
         file = file.with_name(f"{file.name}.old")
     return file
+
+
+def _draft_in(folder: Path) -> Path:
+    """Return a new hidden path in a folder. A rename is atomic only within one file system."""
+    return folder / f"{_DRAFT_PREFIX}{uuid4().hex[:12]}"
+
+
+def _write_draft(draft: Path, content: bytes, target: Path) -> None:
+    """Write a new file through to the disk, with the permissions of the file that it replaces."""
+    with draft.open("xb") as stream:
+        stream.write(content)
+        stream.flush()
+        os.fsync(stream.fileno())
+    if target.is_file():
+        shutil.copymode(target, draft)
+
+
+@contextmanager
+def _stop_signals_deferred() -> Iterator[None]:
+    """Make Ctrl-C and other requests to stop wait until the end of the block."""
+    received_signals: list[int] = []
+    usual_handlers = {}
+    try:
+        # Only the main thread is ever interrupted, and only it may set handlers.
+        if threading.current_thread() is threading.main_thread():
+            for stop_signal in _STOP_SIGNALS:
+                handler = signal.getsignal(stop_signal)
+                if handler is not None:  # None is a handler that Python could not put back.
+                    usual_handlers[stop_signal] = handler
+                    signal.signal(stop_signal, lambda number, _: received_signals.append(number))
+        yield
+    finally:
+        for stop_signal, handler in usual_handlers.items():
+            signal.signal(stop_signal, handler)
+        if received_signals:
+            signal.raise_signal(received_signals[0])
+
+
+def _write_error(path: Path, error: OSError) -> WriteError:
+    """Return the system's error in a planner's words, with the remedy for its cause."""
+    reason = error.strerror or str(error)
+    return WriteError(message("files.not_written", path=path, reason=reason, advice=_advice(error)))
+
+
+def _advice(error: OSError) -> Message:
+    if error.errno == errno.EACCES:
+        return message("files.close_it_in_excel")
+    if error.errno == errno.ENOSPC:
+        return message("files.free_some_space")
+    if error.errno == errno.ENOENT:
+        return message("files.create_its_folder")
+    return message("files.choose_another_place")

@@ -1,4 +1,8 @@
-"""XML and JSON within limits. Entities are never expanded."""
+"""Reading XML and JSON from files that cannot be trusted.
+
+Size and nesting are kept within limits. XML entities are refused, because a few lines of them can
+expand to gigabytes, or name other files to read.
+"""
 
 import io
 import json
@@ -11,64 +15,89 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import iterparse as defused_iterparse
 
 from netavail import limits
-from netavail.model.problem import InputError, input_error, limit_error
+from netavail.messages import message
+from netavail.model.problem import input_error, limit_error
+
+# A string is matched whole, so that the brackets within it are not counted.
+_JSON_STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]')
+_JSON_LINES_START = re.compile(r"\s*\{.*\}\s*\n\{")  # a whole object on a line, and then another
 
 
-def entities_refused(file: str) -> InputError:
-    return input_error("It declares XML entities, which are not read.", "Save it without.", file)
+def without_namespace(name: str) -> str:
+    """Return an XML tag or attribute without the {namespace} that ElementTree puts before it."""
+    return name.rpartition("}")[2]
 
 
-def _events(
+def read_xml(data: bytes, file: str) -> Element:
+    """Return the root of an XML document, with namespaces taken off all tags and attributes."""
+    tags_per_element = 2  # at most: <a> and </a>
+    if data.count(b"<") > tags_per_element * limits.MARKUP_ITEMS:
+        raise limit_error(file, "XML elements", limits.MARKUP_ITEMS)
+    depth = 0
+    last_closed = Element("")
+    for event, element in _parse_events(data, file, ("start", "end")):
+        if event == "start":
+            depth += 1
+            if depth > limits.NESTING:
+                raise limit_error(file, "levels of nesting", limits.NESTING)
+            continue
+        depth -= 1
+        element.tag = without_namespace(element.tag)
+        for name in [name for name in element.attrib if "}" in name]:
+            element.attrib[without_namespace(name)] = element.attrib.pop(name)
+        last_closed = element
+    return last_closed  # The root closes last.
+
+
+def stream_xml(data: bytes, file: str, tags: set[str]) -> Iterator[tuple[str, Element]]:
+    """Yield the tag and the element of each element that has one of these tags.
+
+    An element is emptied when the next is asked for, so a large sheet needs little memory. Only the
+    yielded tag is without its namespace; the element and its children keep theirs.
+    """
+    for _, element in _parse_events(data, file, ("end",)):
+        tag = element.tag.rpartition("}")[2]  # `without_namespace`, inline: this runs for each cell
+        if tag in tags:
+            yield tag, element
+            element.clear()
+
+
+def _parse_events(
     data: bytes, file: str, events: tuple[Literal["start", "end"], ...]
 ) -> Iterator[tuple[str, Element]]:
+    """Yield ElementTree's events. Raise an InputError for entities or for damaged XML."""
     data = data.lstrip()
     try:
         # Entities are declared before the first element. Past it, the quicker parser is safe.
         next(defused_iterparse(io.BytesIO(data), ("start",)))
         yield from iterparse(io.BytesIO(data), events)
     except DefusedXmlException:
-        raise entities_refused(file) from None
+        raise input_error(message("files.xml_entities"), file=file) from None
     except (ParseError, LookupError, ValueError) as error:
-        raise input_error(f"Its XML is damaged ({error}).", "Export it again.", file) from None
-
-
-def read_xml(data: bytes, file: str) -> Element:
-    """The root, with namespaces taken off all tags and attributes."""
-    if data.count(b"<") > 2 * limits.MARKUP_ITEMS:
-        raise limit_error(file, "XML elements", limits.MARKUP_ITEMS)
-    depth, element = 0, Element("")
-    for event, element in _events(data, file, ("start", "end")):
-        depth += 1 if event == "start" else -1
-        if depth > limits.NESTING:
-            raise limit_error(file, "levels of nesting", limits.NESTING)
-        if event == "end":
-            element.tag = element.tag.rpartition("}")[2]
-            for key in [key for key in element.attrib if "}" in key]:
-                element.attrib[key.rpartition("}")[2]] = element.attrib.pop(key)
-    return element
-
-
-def stream_xml(data: bytes, file: str, tags: set[str]) -> Iterator[tuple[str, Element]]:
-    """The elements with these tags, each forgotten once it is handed on. Namespaces stay."""
-    for _, element in _events(data, file, ("end",)):
-        tag = element.tag.rpartition("}")[2]
-        if tag in tags:
-            yield tag, element
-            element.clear()
+        raise input_error(message("files.xml_damaged", reason=str(error)), file=file) from None
 
 
 def read_json(text: str, file: str) -> Any:
-    """One value, or a list of them if the file has one on each line."""
+    """Return the value of a JSON file, or a list of values if the file has one on each line."""
     if text.count(",") > limits.MARKUP_ITEMS:
         raise limit_error(file, "values", limits.MARKUP_ITEMS)
-    depth = 0
-    for token in re.finditer(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]', text):
-        depth += (token[0] in "[{") - (token[0] in "]}")
-        if depth > limits.NESTING:
-            raise limit_error(file, "levels of nesting", limits.NESTING)
+    _check_json_nesting(text, file)
     try:
-        if re.match(r"\s*\{.*\}\s*\n\{", text):
+        if _JSON_LINES_START.match(text):
             return [json.loads(line) for line in text.splitlines() if line.strip()]
         return json.loads(text)
     except ValueError as error:
-        raise input_error(f"Its JSON is damaged ({error}).", "Export it again.", file) from None
+        raise input_error(message("files.json_damaged", reason=str(error)), file=file) from None
+
+
+def _check_json_nesting(text: str, file: str) -> None:
+    """Raise an InputError for nesting past the limit, which would exhaust the parser's stack."""
+    depth = 0
+    for match in _JSON_STRING_OR_BRACKET.finditer(text):
+        token = match[0]
+        if token in ("[", "{"):
+            depth += 1
+            if depth > limits.NESTING:
+                raise limit_error(file, "levels of nesting", limits.NESTING)
+        elif token in ("]", "}"):
+            depth -= 1

@@ -1,217 +1,297 @@
-""".xlsx and .xlsm workbooks, transitional or strict.
+""".xlsx and .xlsm workbooks, transitional or strict (ECMA-376).
 
 Read directly: openpyxl's streaming reader does not tell which rows are hidden, refuses strict
 workbooks and macro modules, and lays out every cell that merely has a style.
+
+Such a workbook is a zip file of XML documents, called *parts*. The workbook part lists the sheets.
+A part refers to other parts by *relationships*, which a .rels file beside it lists. In a sheet's
+part, a cell is a `c` element, with its address in the attribute `r`, its type in `t`, its style in
+`s`, its value in the child `v`, and its formula in the child `f`. Most texts are stored only once,
+among the *shared strings*, and a cell holds their index.
 """
 
 import posixpath
 import re
 from collections.abc import Iterator
 from datetime import datetime, time
-from functools import lru_cache
+from functools import cache
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
 from netavail import limits
 from netavail.formats.containers.cells import (
-    NO_VALUE,
-    Area,
     Cell,
+    CellRange,
     Grid,
-    Unreadable,
     column_of,
-    place_of,
+    formula_error,
+    index_of_address,
+    uncalculated_formula,
 )
-from netavail.formats.containers.markup import read_xml, stream_xml
-from netavail.formats.containers.number_formats import duration, formatted
+from netavail.formats.containers.markup import read_xml, stream_xml, without_namespace
+from netavail.formats.containers.number_formats import duration_cell, formatted_cell
 from netavail.model.problem import limit_error
 
-_ON = ("1", "true")
+_TRUE = ("1", "true")  # XML's two spellings
 # The formats that a workbook uses by number, without spelling them out (ECMA-376, 18.8.30).
-_BUILT_IN = {
+# Only their kind matters here, so one code stands for all formats of a kind.
+_BUILT_IN_FORMATS = {
     **dict.fromkeys((9, 10), "0%"),
     **dict.fromkeys((*range(14, 18), 22, *range(27, 32), 36, *range(50, 59)), "yyyy-mm-dd"),
     **dict.fromkeys((*range(18, 22), *range(32, 36), 45, 47), "h:mm"),
     46: "[h]:mm",
 }
 _EMPTY_CELL = re.compile(rb'<c r="[A-Z]+\d+"[^<>/]*(?:/>|></c>)')
-_UNPLACED_CELL = re.compile(rb'<c(?:>|/| (?!r="))')
-_ESCAPED = re.compile("_x([0-9A-Fa-f]{4})_")
-_column_of = lru_cache(maxsize=None)(column_of)
+_CELL_WITHOUT_ADDRESS = re.compile(rb'<c(?:>|/| (?!r="))')
+_ESCAPED_CHARACTER = re.compile("_x([0-9A-Fa-f]{4})_")
+_cached_column_of = cache(column_of)
 
 
 class _Style(NamedTuple):
+    """What matters here of a cell's style."""
+
     number_format: str = "General"
-    struck: bool = False
+    is_struck: bool = False
 
 
-class _Text(NamedTuple):
+class _RichText(NamedTuple):
+    """A text whose parts may have different fonts."""
+
     text: str
-    struck: bool  # in part, at least
+    is_struck: bool  # in one part at least
 
 
-def read_xlsx(archive: ZipFile, index: str, file: str) -> list[Grid]:
-    return list(_Workbook(archive, index, file).grids())
+class _Relationship(NamedTuple):
+    """A reference from one part to another."""
+
+    kind: str  # such as worksheet, styles or table
+    part: str  # the name of its member of the zip file
 
 
-def index_of(archive: ZipFile, file: str) -> str | None:
-    """The member that lists a workbook's sheets."""
-    named = [
-        part for kind, part in _related(archive, "", file).values() if kind == "officeDocument"
-    ]
-    known = (part for part in (*named, "xl/workbook.xml") if part in archive.namelist())
-    return next((part for part in known if re.search(r"workbook\w*\.xml$", part)), None)
+_PLAIN_STYLE = _Style()
 
 
-def _related(archive: ZipFile, part: str, file: str) -> dict[str, tuple[str, str]]:
-    """The kind and name of each part that this one refers to, by id."""
+def read_xlsx(archive: ZipFile, workbook_part: str, file: str) -> list[Grid]:
+    """Return a grid for each worksheet. `file` is the path to name in messages."""
+    return list(_Workbook(archive, workbook_part, file).grids())
+
+
+def find_workbook_part(archive: ZipFile, file: str) -> str | None:
+    """Return the name of the part that lists the sheets, or None if this is no .xlsx workbook."""
+    relationships = _relationships_of(archive, "", file).values()
+    main_parts = [part for kind, part in relationships if kind == "officeDocument"]
+    for part in (*main_parts, "xl/workbook.xml"):
+        # Word's files and binary workbooks have a main part too, under another name.
+        if part in archive.namelist() and re.search(r"workbook\w*\.xml$", part):
+            return part
+    return None
+
+
+def _relationships_of(archive: ZipFile, part: str, file: str) -> dict[str, _Relationship]:
+    """Return a part's relationships by their ids. The part "" stands for the whole zip file."""
     folder, name = posixpath.split(part)
     listing = posixpath.join(folder, "_rels", f"{name}.rels")
     if listing not in archive.namelist():
         return {}
-    return {
-        each.get("Id", ""): (
-            each.get("Type", "").rpartition("/")[2],
-            posixpath.normpath(posixpath.join("/", folder, each.get("Target", "")))[1:],
-        )
-        for each in read_xml(archive.read(listing), file)
-    }
+    relationships = {}
+    for element in read_xml(archive.read(listing), file):
+        kind = posixpath.basename(element.get("Type", ""))  # The type is a URL.
+        target = posixpath.normpath(posixpath.join("/", folder, element.get("Target", "")))
+        relationships[element.get("Id", "")] = _Relationship(kind, target.removeprefix("/"))
+    return relationships
 
 
 class _Workbook:
-    def __init__(self, archive: ZipFile, index: str, file: str) -> None:
-        self.archive, self.file = archive, file
-        self.index = read_xml(archive.read(index), file)
-        self.parts = _related(archive, index, file)
-        by_kind = {kind: part for kind, part in self.parts.values() if part in archive.namelist()}
-        self.from_1904 = any(e.get("date1904") in _ON for e in self.index.iter("workbookPr"))
+    """An open workbook, with what all its sheets share: settings, styles and shared strings."""
+
+    def __init__(self, archive: ZipFile, workbook_part: str, file: str) -> None:
+        self._archive = archive
+        self._file = file
+        self._root = self._read_part(workbook_part)
+        self._relationships = _relationships_of(archive, workbook_part, file)
+        self._counts_from_1904 = self._is_set("workbookPr", "date1904")
         # Libraries that cannot calculate store 0 for each formula, and ask for a calculation.
-        self.uncalculated = any(e.get("fullCalcOnLoad") in _ON for e in self.index.iter("calcPr"))
-        self.styles: dict[str, _Style] = {}
-        self.strings: list[_Text] = []
-        if "styles" in by_kind:
-            self.styles = _styles(read_xml(archive.read(by_kind["styles"]), file))
-        if "sharedStrings" in by_kind:
-            for _, entry in stream_xml(archive.read(by_kind["sharedStrings"]), file, {"si"}):
-                self.strings.append(_text(entry))
+        self._is_uncalculated = self._is_set("calcPr", "fullCalcOnLoad")
+        part_of_kind = {
+            kind: part for kind, part in self._relationships.values() if part in archive.namelist()
+        }
+        self._styles: dict[str, _Style] = {}
+        if "styles" in part_of_kind:
+            self._styles = _read_styles(self._read_part(part_of_kind["styles"]))
+        self._shared_strings: list[_RichText] = []
+        if "sharedStrings" in part_of_kind:
+            entries = stream_xml(archive.read(part_of_kind["sharedStrings"]), file, {"si"})
+            self._shared_strings = [_rich_text(entry) for _, entry in entries]
+
+    def _read_part(self, part: str) -> Element:
+        return read_xml(self._archive.read(part), self._file)
+
+    def _is_set(self, tag: str, attribute: str) -> bool:
+        """Return whether a yes-or-no setting of the workbook is on."""
+        return any(element.get(attribute) in _TRUE for element in self._root.iter(tag))
 
     def grids(self) -> Iterator[Grid]:
-        for sheet in self.index.iter("sheet"):
-            # A macro module has no part, and a chart's has no cells.
-            kind, part = self.parts[sheet.attrib["id"]] if sheet.get("id") else ("", "")
-            if kind == "worksheet":
-                hidden = sheet.get("state", "visible") != "visible"
-                grid = Grid(self.file, _unescaped(sheet.get("name", "")), hidden=hidden)
-                self._fill(grid, self.archive.read(part))
-                grid.total_rows.update(self._total_rows(part))
-                yield grid
+        """Yield a grid for each sheet that has cells, in the order of their tabs."""
+        for sheet in self._root.iter("sheet"):
+            if not sheet.get("id"):  # A macro module has no part.
+                continue
+            kind, part = self._relationships[sheet.attrib["id"]]
+            if kind != "worksheet":  # A chart's sheet has no cells.
+                continue
+            is_hidden = sheet.get("state", "visible") != "visible"
+            grid = Grid(self._file, _unescaped(sheet.get("name", "")), hidden=is_hidden)
+            self._fill(grid, self._sheet_xml(part))
+            grid.total_rows.update(self._total_rows(part))
+            yield grid
 
-    def _total_rows(self, sheet: str) -> Iterator[int]:
-        for kind, part in _related(self.archive, sheet, self.file).values():
-            if kind == "table":
-                table = read_xml(self.archive.read(part), self.file)
-                area = _area(table.get("ref", ""))
-                if area and table.get("totalsRowCount", "0") != "0":
-                    yield area[1]
+    def _total_rows(self, sheet_part: str) -> Iterator[int]:
+        """Yield the last row of each of a sheet's Excel tables that has "Total Row" turned on."""
+        for kind, part in _relationships_of(self._archive, sheet_part, self._file).values():
+            if kind != "table":
+                continue
+            table = self._read_part(part)
+            table_range = _cell_range(table.get("ref", ""))
+            if table_range and table.get("totalsRowCount", "0") != "0":
+                yield table_range.bottom
 
-    def _fill(self, grid: Grid, source: bytes) -> None:
-        if not _UNPLACED_CELL.search(source):
-            source = _EMPTY_CELL.sub(b"", source)
-        if source.count(b"<c ") + source.count(b"<c>") + source.count(b"<c/") > limits.CELLS:
-            raise limit_error(self.file, "cells in a sheet", limits.CELLS)
-        number = -1
-        for tag, element in stream_xml(source, self.file, {"row", "mergeCell"}):
-            if tag == "row":
-                number = int(element.get("r", number + 2)) - 1
-                grid.add(number, self._cells(element, number, grid))
-                hidden = element.get("hidden") in _ON or element.get("ht") == "0"
-                if hidden and number in grid.rows:
-                    grid.hidden_rows.add(number)
-            elif area := _area(element.get("ref", "")):
-                grid.merged.append(area)
+    def _sheet_xml(self, sheet_part: str) -> bytes:
+        """Return a sheet's XML without the cells that have only a style, which can be millions."""
+        xml = self._archive.read(sheet_part)
+        # A cell with no address follows the cell before it, so then the empty cells are needed.
+        if not _CELL_WITHOUT_ADDRESS.search(xml):
+            xml = _EMPTY_CELL.sub(b"", xml)
+        if xml.count(b"<c ") + xml.count(b"<c>") + xml.count(b"<c/") > limits.CELLS:
+            raise limit_error(self._file, "cells in a sheet", limits.CELLS)
+        return xml
+
+    def _fill(self, grid: Grid, sheet_xml: bytes) -> None:
+        """Put a sheet's cells into its grid, and record what is merged and what is hidden."""
+        row = -1
+        for tag, element in stream_xml(sheet_xml, self._file, {"row", "mergeCell"}):
+            if tag == "mergeCell":
+                merge = _cell_range(element.get("ref", ""))
+                if merge:
+                    grid.merged.append(merge)
+                continue
+            row_number = element.get("r")  # Without it, the row follows the last.
+            row = row + 1 if row_number is None else int(row_number) - 1
+            grid.add(row, self._cells(element, row, grid))
+            is_hidden = element.get("hidden") in _TRUE or element.get("ht") == "0"  # no height
+            if is_hidden and row in grid.rows:
+                grid.hidden_rows.add(row)
         grid.rows = dict(sorted(grid.rows.items()))
 
-    def _cells(self, row: Element, number: int, grid: Grid) -> Iterator[tuple[int, Cell]]:
-        space, column, plain = row.tag.removesuffix("row"), -1, _Style()
-        for element in row:
+    def _cells(self, row_element: Element, row: int, grid: Grid) -> Iterator[tuple[int, Cell]]:
+        """Yield the column and value of each cell in a row, and record those struck through."""
+        namespace = row_element.tag.removesuffix("row")
+        column = -1
+        for element in row_element:
             letters = element.get("r", "").rstrip("0123456789")
-            column = _column_of(letters) if letters else column + 1
-            style = self.styles.get(element.get("s", "0"), plain)
-            value = self._value(element, space, style.number_format)
-            if style.struck or (isinstance(value, _Text) and value.struck):
-                grid.struck.add((number, column))
-            yield column, value.text if isinstance(value, _Text) else value
+            column = _cached_column_of(letters) if letters else column + 1
+            style = self._styles.get(element.get("s", "0"), _PLAIN_STYLE)
+            value = self._value(element, namespace, style.number_format)
+            is_struck = style.is_struck
+            if isinstance(value, _RichText):
+                is_struck = is_struck or value.is_struck
+                value = value.text
+            if is_struck:
+                grid.struck.add((row, column))
+            yield column, value
 
-    def _value(self, cell: Element, space: str, number_format: str) -> Cell | _Text:
-        kind, stored = cell.get("t", "n"), cell.findtext(f"{space}v")
-        if kind == "inlineStr":
-            return _text(cell)
-        if kind == "str":
+    def _value(self, element: Element, namespace: str, number_format: str) -> Cell | _RichText:
+        """Return what a cell holds. Of a formula, that is the result stored at the last save."""
+        cell_type = element.get("t", "n")  # n is a number
+        if cell_type == "inlineStr":
+            return _rich_text(element)
+        stored = element.findtext(f"{namespace}v")
+        if cell_type == "str":  # the text that a formula gives
             return _unescaped(stored or "")
-        formula = cell.find(f"{space}f") is not None
+        if stored and cell_type == "s":
+            return self._shared_strings[int(stored)]
+        has_formula = element.find(f"{namespace}f") is not None
         if not stored:
-            return NO_VALUE if formula else None
-        if kind == "s":
-            return self.strings[int(stored)]
-        if kind == "e":
-            return Unreadable(f"the error {stored}")
-        if kind == "b":
-            return stored in _ON
-        if kind == "d":
-            return _iso_time(stored)
-        if formula and self.uncalculated and float(stored) == 0:
-            return NO_VALUE
-        return formatted(float(stored), number_format, from_1904=self.from_1904)
+            return uncalculated_formula() if has_formula else None
+        if cell_type == "e":
+            return formula_error(stored)
+        if cell_type == "b":
+            return stored in _TRUE
+        if cell_type == "d":
+            return _iso_date_or_time(stored)
+        number = float(stored)
+        if has_formula and self._is_uncalculated and number == 0:
+            return uncalculated_formula()
+        return formatted_cell(number, number_format, from_1904=self._counts_from_1904)
 
 
-def _styles(root: Element) -> dict[str, _Style]:
-    codes = _BUILT_IN | {
-        int(each.get("numFmtId", -1)): each.get("formatCode", "")
-        for each in root.iterfind("numFmts/numFmt")
-    }
-    struck = {str(n) for n, font in enumerate(root.iterfind("fonts/font")) if _strikes(font)}
-    return {
-        str(n): _Style(codes.get(int(xf.get("numFmtId", 0)), "General"), xf.get("fontId") in struck)
-        for n, xf in enumerate(root.iterfind("cellXfs/xf"))
-    }
+def _read_styles(styles_root: Element) -> dict[str, _Style]:
+    """Return each style by its index, as text, because that is how a cell refers to it."""
+    format_codes = dict(_BUILT_IN_FORMATS)
+    for number_format in styles_root.iterfind("numFmts/numFmt"):
+        format_codes[int(number_format.get("numFmtId", -1))] = number_format.get("formatCode", "")
+    fonts = styles_root.iterfind("fonts/font")
+    struck_fonts = {str(index) for index, font in enumerate(fonts) if _strikes_through(font)}
+    styles = {}
+    for index, style in enumerate(styles_root.iterfind("cellXfs/xf")):
+        format_code = format_codes.get(int(style.get("numFmtId", 0)), "General")
+        styles[str(index)] = _Style(format_code, is_struck=style.get("fontId") in struck_fonts)
+    return styles
 
 
-def _strikes(font: Element) -> bool:
-    return any(e.tag.endswith("strike") and e.get("val", "1") in _ON for e in font)
+def _strikes_through(font: Element) -> bool:
+    return any(child.tag.endswith("strike") and child.get("val", "1") in _TRUE for child in font)
 
 
-def _text(entry: Element) -> _Text:
-    text, struck = "", False
-    for child in entry:
-        tag = child.tag.rpartition("}")[2]
+def _rich_text(element: Element) -> _RichText:
+    """Return the text within a shared string, an inline string or a run.
+
+    A run, `r`, is a part of a text, `t`, that has a font of its own, `rPr`. Other children, such as
+    the phonetic guides of Japanese, are left out.
+    """
+    text = ""
+    is_struck = False
+    for child in element:
+        tag = without_namespace(child.tag)
         if tag == "t":
             text += _unescaped(child.text or "")
         elif tag == "rPr":
-            struck |= _strikes(child)
+            is_struck = is_struck or _strikes_through(child)
         elif tag in ("r", "is"):
-            inner = _text(child)
-            text, struck = text + inner.text, struck or inner.struck
-    return _Text(text, struck)
+            inner = _rich_text(child)
+            text += inner.text
+            is_struck = is_struck or inner.is_struck
+    return _RichText(text, is_struck)
 
 
 def _unescaped(text: str) -> str:
-    """Excel stores a carriage return as _x000D_."""
-    return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), text) if "_x" in text else text
+    """Return a text with the characters that Excel escapes: _x000D_ is a carriage return."""
+    if "_x" not in text:
+        return text
+    return _ESCAPED_CHARACTER.sub(lambda match: chr(int(match[1], 16)), text)
 
 
-def _iso_time(text: str) -> Cell:
-    """Strict workbooks store dates and times as text."""
+def _iso_date_or_time(text: str) -> Cell:
+    """Return the date or time that a strict workbook stores as text, or the text if it is neither.
+
+    A time of day becomes the duration since midnight, as it does in other workbooks.
+    """
+    is_time_alone = ":" in text[: len("T12:")]
     try:
-        if ":" in text[:4]:
-            of_day = time.fromisoformat(text.lstrip("T"))
-            return duration(3600 * of_day.hour + 60 * of_day.minute + of_day.second)
+        if is_time_alone:
+            clock = time.fromisoformat(text.lstrip("T"))
+            return duration_cell(3600 * clock.hour + 60 * clock.minute + clock.second)
         return datetime.fromisoformat(text).replace(tzinfo=None)
     except ValueError:
         return text
 
 
-def _area(text: str) -> Area | None:
-    first, _, last = text.partition(":")
-    start, end = place_of(first), place_of(last)
-    return (start[0], end[0], start[1], end[1]) if start and end else None
+def _cell_range(reference: str) -> CellRange | None:
+    """Return the range of a reference such as B2:D5, or None if it is a single cell or no range."""
+    first_address, _, last_address = reference.partition(":")
+    top_left = index_of_address(first_address)
+    bottom_right = index_of_address(last_address)
+    if top_left is None or bottom_right is None:
+        return None
+    top, left = top_left
+    bottom, right = bottom_right
+    return CellRange(top, bottom, left, right)

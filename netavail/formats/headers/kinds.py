@@ -1,4 +1,9 @@
-"""The kinds of table that there are, and how each is told by its headers."""
+"""The kinds of table that there are, and how each is told by its name or by its headers.
+
+A *kind* is what a table lists: links, services, outages and so on. A *title* is the text of a
+header cell, and its *key* is that text without case, accents and punctuation. The *vocabulary*
+holds the words of other languages and tools for netavail's sheets and columns.
+"""
 
 import re
 from collections.abc import Iterable
@@ -6,15 +11,16 @@ from dataclasses import dataclass
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from netavail.formats.headers.columns import key_of, read_header, spellings_of
+from netavail.formats.headers.columns import LONGEST_TITLE, read_header, spellings_of
+from netavail.formats.headers.words import key_of
 from netavail.model.rows.catalog import RATE_COLUMNS
 from netavail.model.rows.records import LogRow, State, Transition
 from netavail.model.schema.columns import Row, column, columns_of
 from netavail.model.schema.vocabulary import SHEET_WORDS
 from netavail.model.study import SETTINGS, SHEETS, sheet_named
 
-# Fields that only netavail's results have.
-_OF_REPORTS = re.compile(
+# Only netavail's own results have columns whose names begin like this.
+_REPORT_COLUMN = re.compile(
     "minutes_per_year|minutes_saved|replacements_per_year|catalog_agrees|mean_stay"
     "|mean_availability|error_bound"
 )
@@ -22,39 +28,55 @@ _OF_REPORTS = re.compile(
 
 @dataclass(frozen=True)
 class SettingRow(Row):
+    """A row of the Settings sheet. Its value stays text until the setting is known."""
+
     setting: str = column("name", "", "key, parameter, name", required=True)
     value: str | None = column("text", "", required=True)
 
 
 class Kind(NamedTuple):
-    """A header row is of this kind if it has one column out of each set in `needs`."""
+    """A kind of table, with the columns by which its header row is recognised."""
 
     name: str
     row_type: type[Row]
-    needs: tuple[frozenset[str], ...]
-    by_name_only: bool = False  # its headers alone do not tell it from another kind
+    needed_columns: tuple[frozenset[str], ...]  # A header row has one name out of each set.
+    by_name_only: bool = False  # Its headers alone do not tell it from another kind.
 
-    def is_met_by(self, columns: set[str]) -> bool:
-        return len(columns) > 1 and all(columns & each for each in self.needs)
-
-
-def kind_of(name: str, row_type: type[Row], *needs: Iterable[str], named: bool = False) -> Kind:
-    """Without `needs`, it needs its required columns."""
-    required = [[column.name] for column in columns_of(row_type) if column.required]
-    return Kind(name, row_type, tuple(map(frozenset, needs or required)), named)
+    def is_met_by(self, column_names: set[str]) -> bool:
+        """Return whether a row with these columns can head this kind. One alone never does."""
+        if len(column_names) < 2:
+            return False
+        return all(column_names & alternatives for alternatives in self.needed_columns)
 
 
-_NEEDS = {"Catalog": (["item"], RATE_COLUMNS), "BOMs": (["item"], ["quantity"])}
+def kind_of(
+    name: str, row_type: type[Row], *needed_columns: Iterable[str], by_name_only: bool = False
+) -> Kind:
+    """Make a kind of table.
+
+    Each of `needed_columns` lists names of which a header row must have one. If none are given,
+    the row must have each required column of the row type.
+    """
+    if not needed_columns:
+        required = (declared for declared in columns_of(row_type) if declared.required)
+        needed_columns = tuple([declared.name] for declared in required)
+    return Kind(name, row_type, tuple(map(frozenset, needed_columns)), by_name_only)
+
+
+_NEEDED_COLUMNS = {
+    "Catalog": (["item"], RATE_COLUMNS),  # A rate tells it from a BOM.
+    "BOMs": (["item"], ["quantity"]),  # The BOM's name may be in a title, or be the sheet's name.
+}
 STUDY_KINDS = {
     sheet.name: kind_of(
         sheet.name,
         SettingRow if sheet is SETTINGS else sheet.row_type,
-        *_NEEDS.get(sheet.name, ()),
-        named=sheet.name in ("Offers", "Candidates"),
+        *_NEEDED_COLUMNS.get(sheet.name, ()),
+        by_name_only=sheet.name in ("Offers", "Candidates"),
     )
     for sheet in (*SHEETS, SETTINGS)
 }
-LOG = kind_of(
+OUTAGE_LOG = kind_of(
     "outages",
     LogRow,
     ["item", "start", "start_date", "duration_h"],
@@ -62,36 +84,54 @@ LOG = kind_of(
 )
 STATES = kind_of("states", State)
 TRANSITIONS = kind_of("transitions", Transition)
-ALL_KINDS = (*STUDY_KINDS.values(), LOG, STATES, TRANSITIONS)
-_BY_WORD = {key_of(w): name for name, words in SHEET_WORDS.items() for w in words.split(", ")}
+ALL_KINDS = (*STUDY_KINDS.values(), OUTAGE_LOG, STATES, TRANSITIONS)
+_SHEET_OF_KEY = {
+    key_of(word): sheet_name
+    for sheet_name, words in SHEET_WORDS.items()
+    for word in words.split(", ")
+}
 
 
-def kind_named(name: str, vocabulary: bool = True) -> Kind | None:
-    """The kind that a sheet's name, or a table's title, says."""
-    if name.startswith("#") and (vocabulary or not sheet_named(name)):
+def kind_named(name: str, *, vocabulary: bool = True) -> Kind | None:
+    """Return the kind of a study's table that a sheet's name or a caption says, or None.
+
+    With `vocabulary`, other languages' words count too, and a name that begins with # is always
+    the planner's own. Without it, only netavail's own names count, with or without a #.
+    """
+    if vocabulary and name.startswith("#"):
         return None
-    if sheet := sheet_named(name):
+    sheet = sheet_named(name)
+    if sheet:
         return STUDY_KINDS[sheet.name]
-    return STUDY_KINDS.get(_BY_WORD.get(key_of(name), "")) if vocabulary else None
+    if vocabulary and key_of(name) in _SHEET_OF_KEY:
+        return STUDY_KINDS.get(_SHEET_OF_KEY[key_of(name)])
+    return None
 
 
-def is_known_header(text: str) -> bool:
-    return any(read_header(text, kind.row_type) for kind in ALL_KINDS)
-
-
-@cache
-def _all_spellings() -> frozenset[str]:
-    return frozenset(
-        key for kind in ALL_KINDS for key in spellings_of(kind.row_type, vocabulary=True)
-    )
+def is_known_header(title: str) -> bool:
+    """Return whether a title is understood as a column in some kind of table."""
+    return any(read_header(title, kind.row_type) for kind in ALL_KINDS)
 
 
 @lru_cache(maxsize=20_000)
-def is_plain_header(text: str) -> bool:
-    """A quick test, for every row of a long sheet. It misses headers with more words."""
-    return key_of(re.split(r"[(\[]", text[:200])[0]) in _all_spellings()
+def is_plain_header(title: str) -> bool:
+    """Return whether a title is a known spelling, apart from what it has in brackets.
+
+    This is quick enough for every row of a long sheet. Unlike `is_known_header`, it misses titles
+    with more words.
+    """
+    before_brackets = re.split(r"[(\[]", title[:LONGEST_TITLE])[0]
+    return key_of(before_brackets) in _keys_of_all_spellings()
+
+
+@cache
+def _keys_of_all_spellings() -> frozenset[str]:
+    keys: set[str] = set()
+    for kind in ALL_KINDS:
+        keys.update(spellings_of(kind.row_type, vocabulary=True))
+    return frozenset(keys)
 
 
 def is_report(titles: Iterable[object]) -> bool:
-    """Whether these head a table of netavail's own results."""
-    return any(isinstance(title, str) and _OF_REPORTS.match(title) for title in titles)
+    """Return whether these cells head a table of netavail's own results, which is no input."""
+    return any(isinstance(title, str) and _REPORT_COLUMN.match(title) for title in titles)

@@ -1,7 +1,12 @@
-"""The ledger of cells: each filled one ends up read, passed over by a rule, or not understood.
+"""The ledger of cells: each filled cell ends up read, passed over by a rule, or not understood.
 
-Readers enter what they read and what they pass over. `close` then searches what was passed over
-for signs that it was meant to be read, and warns of that and of every cell that nobody entered.
+What is left out of a study never fails, so no cell may be dropped unseen. Readers enter what they
+read and what they pass over. `Ledger.close` then searches what was passed over for *clues*, such as
+a node's name, that it was meant to be read. A clue, or a *doubt* that the reader had already, makes
+those cells "not understood", with a warning. Cells that no reader entered are judged likewise.
+
+A *grid* is one sheet or CSV file, and a cell's *index* is its row and column, counted from 0.
+`kind_of_name` maps each known name, in lower case, to what it is the name of, such as "a node".
 """
 
 from collections import defaultdict
@@ -9,199 +14,374 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
-from netavail.formats.containers.cells import Cell, Grid, Place, address, plain_value, text_of
-from netavail.formats.headers.columns import has_unit
-from netavail.formats.tables.clues import are_numbered_names, clue_in, is_number
+from netavail import limits
+from netavail.formats.containers.cells import Cell, CellIndex, Grid, address, plain_value, text_of
+from netavail.formats.headers.words import names_a_unit
+from netavail.formats.tables.clues import clue_in, excerpt, is_column_of_names, is_number
 from netavail.formats.tables.tentative import TentativeReading
+from netavail.messages import Message, message, sentences
 from netavail.model.notation.text import first_few
 from netavail.model.problem import Problem, Severity, cell_ranges
 from netavail.model.rows.cell_account import CellAccount, UnreadSheet, Value
 
-_OWN_SIGN = "If it is your own, begin its {} with #."
+_LONGEST_SHEET_NAME = 31  # Excel's limit
+_LONGEST_LIKELY_TITLE = 59  # characters. A longer text is a sentence, even if it ends in a unit.
+# How much a message quotes, so that it stays a few lines long.
+_ROWS_SEARCHED_FOR_HEADER = 10
+_QUOTED_HEADERS = 12
+_QUOTED_SHEETS = 8
+_QUOTED_TITLES = 4
+_COUNTED_TITLES = 100
 
 
 @dataclass
 class Passed:
-    """Cells that are not read, by one rule."""
+    """Cells that one rule passes over, such as those of an unknown column."""
 
-    what: str  # "column 'Owner'"
-    places: Sequence[Place]
-    suspects: Sequence[Place] | None = None  # those to search for clues; by default all
-    title: str | None = None  # of a column
-    doubt: str = ""  # why it is not understood, if that is known already
-    remedy: str = ""
-    quiet: bool = False  # only `check` mentions it
-    remark: bool = False  # it goes to the Remarks sheet of a saved study
+    what: str  # for messages: "unknown column 'Owner'"
+    places: Sequence[CellIndex]
+    suspects: Sequence[CellIndex] | None = None  # the cells to search for clues; None is all
+    title: str | None = None  # if the cells are one column: its title, which may be ""
+    doubt: str = ""  # why they are not understood, if the reader knows that already
+    remedy: str = ""  # for the warning, if there is a doubt or a clue
+    quiet: bool = False  # With no doubt or clue they get no note; only `check` lists them.
+    remark: bool = False  # They go to the Remarks sheet when the study is saved.
+    is_whole_sheet: bool = False
 
 
 @dataclass
-class _Page:
-    read: dict[int, set[int]] = field(default_factory=lambda: defaultdict(set))
-    tables: list[str] = field(default_factory=list)
+class _SheetEntries:
+    """What readers have entered for one grid."""
+
+    read_columns: dict[int, set[int]] = field(default_factory=lambda: defaultdict(set))  # by row
+    tables: list[str] = field(default_factory=list)  # a description of each table that was read
     passed: list[Passed] = field(default_factory=list)
-    own: bool = False  # the whole sheet is the planner's
+    is_planners_own: bool = False  # The whole sheet is copied as it is when the study is saved.
+
+
+class _Clue(NamedTuple):
+    """A cell that looks as if it was meant to be read."""
+
+    index_of_cell: CellIndex
+    content: Message  # "a target"
 
 
 class Ledger:
+    """Collects what becomes of each cell, and all problems, during one reading of some files.
+
+    Attributes:
+        trial: Says which doubtful columns and tables this reading leaves out.
+        problems: The errors, warnings and notes so far. Readers add to it directly, too.
+        names: More entries for `kind_of_name`: things that are in the file, but are not read.
+        accounts: After `close`, the account of each grid, which `check` prints.
+    """
+
     def __init__(self, trial: TentativeReading | None = None) -> None:
         self.trial = trial or TentativeReading()
         self.problems: list[Problem] = []
-        self.pages: dict[Grid, _Page] = {}
-        self.names: dict[str, str] = {}  # of things that are in the file, but are not read
+        self.names: dict[str, str] = {}
         self.accounts: list[CellAccount] = []
+        self._entries: dict[Grid, _SheetEntries] = {}
         self._remarks: dict[Grid, list[list[Value]]] = defaultdict(list)
 
     def open(self, grids: Iterable[Grid]) -> None:
+        """Begin the account of these grids. From now on, each of their cells must be explained."""
         for grid in grids:
-            self.pages.setdefault(grid, _Page())
+            self._entries.setdefault(grid, _SheetEntries())
 
     def report(
-        self, grid: Grid, place: Place | None, message: str, remedy: str, severity: Severity
+        self,
+        grid: Grid,
+        index: CellIndex | None,
+        message: str,
+        remedy: str = "",
+        severity: Severity = "error",
     ) -> None:
-        cell = address(*place) if place else ""
-        self.problems.append(Problem(message, remedy, grid.file, grid.name, cell, severity))
+        """Add a problem at a cell, or at the whole sheet if `index` is None.
 
-    def read(self, grid: Grid, places: Iterable[Place], what: str = "") -> None:
-        page = self.pages[grid]
-        for row, column in places:
-            page.read[row].add(column)
+        A message with an id brings its own remedy, unless another is given.
+        """
+        cell_address = address(*index) if index else ""
+        self.problems.append(Problem(message, remedy, grid.file, grid.name, cell_address, severity))
+
+    def read(self, grid: Grid, indices: Iterable[CellIndex], what: str = "") -> None:
+        """Enter cells as read. If they are a table, `what` describes it for `check`."""
+        entries = self._entries[grid]
+        for row, column in indices:
+            entries.read_columns[row].add(column)
         if what:
-            page.tables.append(what)
+            entries.tables.append(what)
 
     def pass_over(self, grid: Grid, passed: Passed) -> None:
-        self.pages[grid].passed.append(passed)
+        """Enter cells as passed over. A cell that is read, or entered earlier, stays as it is."""
+        self._entries[grid].passed.append(passed)
 
     def pass_sheet(
-        self, grid: Grid, doubt: str = "", remedy: str = "", own: bool = False, quiet: bool = False
+        self,
+        grid: Grid,
+        doubt: str = "",
+        remedy: str = "",
+        *,
+        own: bool = False,
+        quiet: bool = False,
     ) -> None:
-        """With `own` or `quiet`, nothing in it is taken for a clue."""
-        places = [(row, column) for row, cells in grid.rows.items() for column in cells]
-        suspects = () if own or quiet else None
-        self.pass_over(grid, Passed("this sheet", places, suspects, None, doubt, remedy, quiet))
-        self.pages[grid].own = not quiet or own
+        """Enter a whole sheet as passed over.
 
-    def keep(self, grid: Grid, places: Iterable[Place]) -> None:
-        """Have these cells written to the Remarks sheet of a saved study."""
+        Args:
+            grid: The sheet.
+            doubt: Why it is not understood, if that is known. It then gets a warning.
+            remedy: What to do, for that warning or for a warning of a clue.
+            own: It is known to be the planner's own, so it is not searched for clues.
+            quiet: It gets no note and is not searched for clues. Unless it is `own` too, it is
+                left out when the study is saved, as an old report should be.
+        """
+        passed = Passed(
+            message("tables.this_sheet"),
+            [(row, column) for row, cells in grid.rows.items() for column in cells],
+            suspects=() if own or quiet else None,
+            doubt=doubt,
+            remedy=remedy,
+            quiet=quiet,
+            is_whole_sheet=True,
+        )
+        self.pass_over(grid, passed)
+        self._entries[grid].is_planners_own = own or not quiet
+
+    def keep(self, grid: Grid, indices: Iterable[CellIndex]) -> None:
+        """Have the filled cells among these written to the Remarks sheet of a saved study."""
         self._remarks[grid] += [
             [grid.name, address(row, column), plain_value(grid.rows[row][column])]
-            for row, column in places
+            for row, column in indices
             if column in grid.rows.get(row, ())
         ]
 
     def is_used(self, file: str) -> bool:
-        """Whether anything was read from a file, or from one zipped in it."""
-        used = (Path(grid.file) for grid, page in self.pages.items() if page.tables)
-        return any(path.is_relative_to(file) for path in used)
+        """Return whether a table was read from a file, or from a file that is zipped in it."""
+        used_grids = (grid for grid, entries in self._entries.items() if entries.tables)
+        return any(Path(grid.file).is_relative_to(file) for grid in used_grids)
 
     def unread_headers(self, grids: Iterable[Grid]) -> str:
-        """For a remedy: what seem to be the headers of the sheets that nothing was read from."""
-        found = []
-        for grid in grids:
-            if grid.rows and not self.pages[grid].tables:
-                widest = max(islice(grid.rows.values(), 10), key=len)
-                titles = first_few((f"'{text_of(cell)[:40]}'" for cell in widest.values()), 12)
-                found.append(f"{titles} in {grid.name}")
-        return f"Found and not understood: {'; '.join(found[:8])}." if found else ""
+        """Return a sentence that quotes the likely headers of the sheets with no table read.
 
-    def close(self, names: Mapping[str, str]) -> None:
-        """`names` says what each known name, in lower case, is the name of: "a node"."""
-        names = {**self.names, **names}
-        for grid, page in self.pages.items():
-            left = {
-                (row, column)
-                for row, cells in grid.rows.items()
-                if not cells.keys() <= page.read[row]
-                for column in cells.keys() - page.read[row]
-            }
-            left.update(grid.covered())
-            read, counts = grid.count - len(left), {"passed over": 0, "not understood": 0}
-            lines = [f"read: {table}" for table in page.tables]
-            for passed in self._entries(grid, page, left):
-                places = [place for place in passed.places if place in left]
-                if not places:
-                    continue
-                left.difference_update(places)
-                verdict = self._judge(grid, passed, places, names)
-                counts[verdict] += len(places)
-                where = cell_ranges([address(*place) for place in places[:5000]])
-                lines.append(f"{verdict}: {passed.what}" + ("" if page.own else f" ({where})"))
-                if passed.remark:
-                    self.keep(grid, places)
-            passed_over, unclear = counts.values()
-            account = CellAccount(grid.file, grid.name, read, passed_over, unclear, tuple(lines))
-            self.accounts.append(account)
+        It ends the remedy for a missing table, and is empty if there are no such sheets.
+        """
+        unread_grids = [grid for grid in grids if grid.rows and not self._entries[grid].tables]
+        if not unread_grids:
+            return ""
+        listings = [_likely_headers(grid) for grid in unread_grids[:_QUOTED_SHEETS]]
+        return message("tables.headers_not_understood", listings="; ".join(listings))
 
-    def _entries(self, grid: Grid, page: _Page, left: set[Place]) -> Iterator[Passed]:
-        """What readers passed over; then whatever is `left`, which lies outside all tables."""
-        covered = grid.covered() if page.tables else []
-        doubt = "it lies hidden under a merged cell"
-        yield Passed("a value", covered, doubt=doubt, remedy="Unmerge the cells.", remark=True)
-        yield from page.passed
-        worded = {row for row, column in left if not is_number(grid.rows[row][column])}
-        titles = sorted(place for place in left if place[0] in worded)
-        texts = first_few((f"'{text_of(_at(grid, place))[:40]}'" for place in titles[:100]), 4)
-        remedy = "Put it under a header, or delete it."
-        yield Passed(f"the title {texts}", titles, remedy=remedy, quiet=True, remark=True)
-        doubt = "it stands outside any table"
-        yield Passed("a number", sorted(left), doubt=doubt, remedy=remedy, remark=True)
+    def close(self, kind_of_name: Mapping[str, str]) -> None:
+        """Judge all cells that were not read, report them, and fill `accounts`.
 
-    def _judge(
-        self, grid: Grid, passed: Passed, places: list[Place], names: Mapping[str, str]
-    ) -> str:
-        place = None if passed.what == "this sheet" else places[0]
+        This comes last, because only then are the names known that can be clues.
+        """
+        all_names = {**self.names, **kind_of_name}
+        for grid in self._entries:
+            self.accounts.append(self._close_sheet(grid, all_names))
+
+    def _close_sheet(self, grid: Grid, kind_of_name: Mapping[str, str]) -> CellAccount:
+        """Judge a sheet's unread cells, each under the first rule that has it, and count them."""
+        entries = self._entries[grid]
+        unexplained = _unread_cells(grid, entries)
+        read_count = grid.cell_count - len(unexplained)
+        passed_count = 0
+        doubted_count = 0
+        lines: list[str] = [message("tables.account_read", what=what) for what in entries.tables]
+        for passed in _all_passed(grid, entries, unexplained):
+            indices = [index for index in passed.places if index in unexplained]
+            if not indices:
+                continue
+            unexplained.difference_update(indices)
+            what = passed.what if entries.is_planners_own else _with_addresses(passed.what, indices)
+            if self._warn_if_doubtful(grid, passed, indices, kind_of_name):
+                doubted_count += len(indices)
+                lines.append(message("tables.account_not_understood", what=what))
+            else:
+                passed_count += len(indices)
+                lines.append(message("tables.account_passed_over", what=what))
+                self._note(grid, passed, indices)
+            if passed.remark:
+                self.keep(grid, indices)
+        return CellAccount(
+            grid.file, grid.name, read_count, passed_count, doubted_count, tuple(lines)
+        )
+
+    def _warn_if_doubtful(
+        self, grid: Grid, passed: Passed, indices: list[CellIndex], kind_of_name: Mapping[str, str]
+    ) -> bool:
+        """Warn of passed cells if there is a doubt or a clue, and return whether there is."""
+        reported_index = None if passed.is_whole_sheet else indices[0]
         doubt = passed.doubt
-        if not doubt and (clue := _first_clue(grid, passed, places, names)):
-            doubt = f"cell {address(*clue[0])} holds {clue[1]}"
-            place = place if passed.title else clue[0]
-        message = f"{passed.what[0].upper()}{passed.what[1:]} is not read"
-        if doubt:
-            remedy = passed.remedy
-            if passed.what == "this sheet":
-                remedy = remedy or "Give it the name and headers of a known sheet."
-                remedy += " " + _OWN_SIGN.format("name")
-            elif passed.title is not None:
-                remedy += " " + _OWN_SIGN.format("header")
-            self.report(grid, place, f"{message}: {doubt}.", remedy.strip(), "warning")
-        elif not passed.quiet:
-            self.report(grid, place, f"{message}.", "", "note")
-        return "not understood" if doubt else "passed over"
+        if not doubt:
+            clue = _first_clue(grid, passed, indices, kind_of_name)
+            if clue is None:
+                return False
+            doubt = message(
+                "tables.cell_holds_clue",
+                cell=address(*clue.index_of_cell),
+                content=clue.content,
+                text=excerpt(_cell_at(grid, clue.index_of_cell)),
+            )
+            if not passed.title:  # A column is reported at its title, and all else at its clue.
+                reported_index = clue.index_of_cell
+        warning = message("tables.not_understood", what=_capitalised(passed.what), doubt=doubt)
+        self.report(grid, reported_index, warning, _full_remedy(passed), "warning")
+        return True
+
+    def _note(self, grid: Grid, passed: Passed, indices: list[CellIndex]) -> None:
+        """Say that cells with no doubt about them are not read, unless their rule is quiet."""
+        if passed.quiet:
+            return
+        note = message("tables.passed_over", what=_capitalised(passed.what))
+        self.report(grid, None if passed.is_whole_sheet else indices[0], note, severity="note")
 
     def own_sheets(self, grids: Sequence[Grid]) -> tuple[UnreadSheet, ...]:
-        """Of these grids, all that is not read and stands in no row of a table."""
-        sheets = [UnreadSheet(_own_name(g), g.laid_out()) for g in grids if self.pages[g].own]
-        if remarks := [remark for grid in grids for remark in self._remarks[grid]]:
+        """Return the sheets that keep the planner's own content when the study is saved.
+
+        They are each unread sheet as it is, and one Remarks sheet for the titles and remarks of
+        the other sheets. Unknown columns are not among them: those stay with their rows.
+        """
+        sheets = [
+            UnreadSheet(_name_when_saved(grid), grid.laid_out())
+            for grid in grids
+            if self._entries[grid].is_planners_own
+        ]
+        remarks = [remark for grid in grids for remark in self._remarks[grid]]
+        if remarks:
             sheets.append(UnreadSheet("# Remarks", [["sheet", "cell", "text"], *remarks]))
         return tuple(sheets)
 
 
-def _own_name(grid: Grid) -> str:
-    """A hidden sheet is written in plain view, where only a # keeps it from being read."""
-    return f"# {grid.name}"[:31] if grid.hidden and not grid.name.startswith("#") else grid.name
+def _cell_at(grid: Grid, index: CellIndex) -> Cell:
+    row, column = index
+    return grid.rows[row][column]
 
 
-def _at(grid: Grid, place: Place) -> Cell:
-    return grid.rows[place[0]][place[1]]
+def _capitalised(phrase: str) -> str:
+    """Return a phrase as the start of a sentence. Unlike `str.capitalize`, it keeps the rest."""
+    return phrase[:1].upper() + phrase[1:]
+
+
+def _with_addresses(what: str, indices: list[CellIndex]) -> Message:
+    """Return a description of some cells with their addresses after it, as in (B2:B9, D4)."""
+    addresses = [address(*index) for index in indices[: limits.ACCOUNTED_CELLS]]
+    return message("tables.account_cells", what=what, cells=cell_ranges(addresses))
+
+
+def _likely_headers(grid: Grid) -> Message:
+    """Quote the widest of a sheet's first rows, which is probably its header."""
+    widest_row = max(islice(grid.rows.values(), _ROWS_SEARCHED_FOR_HEADER), key=len)
+    titles = first_few((f"'{excerpt(cell)}'" for cell in widest_row.values()), _QUOTED_HEADERS)
+    return message("tables.headers_in_sheet", titles=titles, sheet=grid.name)
+
+
+def _name_when_saved(grid: Grid) -> str:
+    """Return an unread sheet's name in a saved study.
+
+    A hidden sheet is written in plain view, where only a # in its name keeps it from being read.
+    """
+    if grid.hidden and not grid.name.startswith("#"):
+        return f"# {grid.name}"[:_LONGEST_SHEET_NAME]
+    return grid.name
+
+
+def _unread_cells(grid: Grid, entries: _SheetEntries) -> set[CellIndex]:
+    """Return the filled cells that nobody has read, with those that a merged cell hides."""
+    unread = set(grid.cells_hidden_by_merges())
+    for row, cells in grid.rows.items():
+        read_columns = entries.read_columns[row]
+        if not cells.keys() <= read_columns:
+            unread.update((row, column) for column in cells.keys() - read_columns)
+    return unread
+
+
+def _all_passed(
+    grid: Grid, entries: _SheetEntries, unexplained: set[CellIndex]
+) -> Iterator[Passed]:
+    """Yield the rules that explain a sheet's unread cells, in the order in which they apply.
+
+    The caller takes each rule's cells out of `unexplained` before it asks for the next. So the last
+    two rules get what no reader has entered, which lies outside all tables.
+    """
+    if entries.tables:
+        yield Passed(
+            message("tables.a_value"),
+            grid.cells_hidden_by_merges(),
+            doubt=message("tables.hidden_by_merge"),
+            remedy=message("tables.unmerge"),
+            remark=True,
+        )
+    yield from entries.passed
+    if not unexplained:
+        return
+    remedy = message("tables.put_under_header")
+    rows_with_words = {row for row, column in unexplained if not is_number(grid.rows[row][column])}
+    titles = sorted((row, column) for row, column in unexplained if row in rows_with_words)
+    quoted_titles = [f"'{excerpt(_cell_at(grid, index))}'" for index in titles[:_COUNTED_TITLES]]
+    what = message("tables.the_title", texts=first_few(quoted_titles, _QUOTED_TITLES))
+    yield Passed(what, titles, remedy=remedy, quiet=True, remark=True)
+    yield Passed(
+        message("tables.a_number"),
+        sorted(unexplained),
+        doubt=message("tables.outside_any_table"),
+        remedy=remedy,
+        remark=True,
+    )
+
+
+def _full_remedy(passed: Passed) -> str:
+    """Return the remedy for doubtful cells. For a sheet or a column, it says how to keep them."""
+    if passed.is_whole_sheet:
+        remedy = passed.remedy or message("tables.name_it_as_known_sheet")
+        return sentences([remedy, message("tables.mark_sheet_as_own")])
+    if passed.title is not None:
+        return sentences([passed.remedy, message("tables.mark_column_as_own")])
+    return passed.remedy
 
 
 def _first_clue(
-    grid: Grid, passed: Passed, places: list[Place], names: Mapping[str, str]
-) -> tuple[Place, str] | None:
+    grid: Grid, passed: Passed, indices: list[CellIndex], kind_of_name: Mapping[str, str]
+) -> _Clue | None:
+    """Return the first clue in those of some passed cells that are suspects, or None."""
     if passed.suspects is not None:
         suspects = set(passed.suspects)
-        places = [place for place in places if place in suspects]
-    under_unit = {column for _, column in places if passed.title and has_unit(passed.title)}
-    seen: set[tuple[Cell, bool]] = set()
-    for place in places:
-        cell = _at(grid, place)
-        if (cell, place[1] in under_unit) in seen:
+        indices = [index for index in indices if index in suspects]
+    clue = _first_clue_in_one_cell(grid, indices, passed.title, kind_of_name)
+    if clue is not None or passed.title is None or not indices:
+        return clue
+    cells = [_cell_at(grid, index) for index in indices]
+    if not is_column_of_names(passed.title, cells, kind_of_name):
+        return None
+    return _Clue(indices[0], message("tables.clue_name", kind=kind_of_name[text_of(cells[0])]))
+
+
+def _first_clue_in_one_cell(
+    grid: Grid, indices: list[CellIndex], title: str | None, kind_of_name: Mapping[str, str]
+) -> _Clue | None:
+    """Return the first of these cells that is a clue by itself, or None.
+
+    A bare number is a clue only under a unit. If the cells are one column, its `title` may name
+    that unit. If not, `title` is None, and any short text may be a title for the cells below it.
+    """
+    title_names_unit = title is not None and names_a_unit(title)
+    columns_under_unit: set[int] = set()
+    judged: set[tuple[Cell, bool]] = set()  # Most cells of a long column repeat an earlier cell.
+    for row, column in indices:
+        cell = grid.rows[row][column]
+        under_unit = title_names_unit or column in columns_under_unit
+        if (cell, under_unit) in judged:
             continue
-        seen.add((cell, place[1] in under_unit))
-        if clue := clue_in(cell, names, under_unit=place[1] in under_unit):
-            return place, f"{clue}, '{text_of(cell)[:40]}'"
-        if passed.title is None and isinstance(cell, str) and len(cell) < 60 and has_unit(cell):
-            under_unit.add(place[1])
-    cells = [_at(grid, place) for place in places]
-    if cells and passed.title is not None and are_numbered_names(passed.title, cells, names):
-        return places[0], f"the name of {names[text_of(cells[0])]}, '{text_of(cells[0])}'"
+        judged.add((cell, under_unit))
+        content = clue_in(cell, kind_of_name, under_unit=under_unit)
+        if content:
+            return _Clue((row, column), content)
+        if title is None and _is_title_with_unit(cell):
+            columns_under_unit.add(column)
     return None
+
+
+def _is_title_with_unit(cell: Cell) -> bool:
+    return isinstance(cell, str) and len(cell) <= _LONGEST_LIKELY_TITLE and names_a_unit(cell)

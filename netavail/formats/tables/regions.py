@@ -1,281 +1,307 @@
 """Finding the tables on a sheet: one under another, or side by side.
 
-The rows are gone through once. A run of cells that is a header opens a region, and closes those
-above it; any other cell goes to the open region that it stands under or next to.
+A *region* is the part of a sheet that one table takes: its header, and the rows under it. Its
+*kind* is what it lists, such as links. The sheet's rows are gone through once, from the top. Cells
+that are a header begin a region, and end the regions above them. Any other cell goes to the *open*
+region, one that has not ended yet, that it stands under or next to.
+
+Rows and columns are counted from 0, and a row's cells are kept by column. A *run* is a row's filled
+cells between two empty columns.
 """
 
-import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import islice
+from itertools import islice, pairwise
 
-from netavail.formats.containers.cells import Cell, Cells, Grid, Place, text_of
-from netavail.formats.headers.columns import GUESSED, PADDED, Header, headers_of, key_of
+from netavail import limits
+from netavail.formats.containers.cells import CellIndex, Cells, Grid, first_cell, text_of
+from netavail.formats.headers.columns import PADDED, Header, headers_of
 from netavail.formats.headers.kinds import Kind, is_plain_header, kind_named
-from netavail.formats.tables.header_lines import HeaderLines, header_lines
-from netavail.model.schema.columns import TEXT_KINDS
+from netavail.formats.headers.words import key_of
+from netavail.formats.tables.header_lines import MOST_FURTHER_LINES, HeaderLines, header_lines
+from netavail.formats.tables.header_rows import (
+    Caption,
+    HeaderRecogniser,
+    column_names_among,
+    has_values_under,
+    headers_among,
+)
 
-HEADER_WITHIN = 60  # filled rows; further down, a header needs plain spellings or a gap above it
-_VALUE = re.compile(r"[\d.,+: ]+\s?\S{0,5}")
+# A row's index and its cells. It is a plain tuple, because a table can have 500,000 of them.
+IndexedRow = tuple[int, Cells]
 
 
 @dataclass(eq=False)
 class Region:
+    """One table of a sheet. Its rows are still raw cells, and may be headings or totals."""
+
     grid: Grid
     kind: Kind
-    top: int
+    top: int  # the first row of its header
     head: HeaderLines
-    rows: list[tuple[int, Cells]] = field(default_factory=list)
-    caption: tuple[Place, str] | None = None  # the title right above it
-    first: bool = False  # of its sheet
-    beside: bool = False  # another table stands to its left
-    continued: bool = False  # another stands below
+    rows: list[IndexedRow] = field(default_factory=list)  # the filled rows under the header
+    caption: Caption | None = None
+    is_first: bool = False  # on its sheet
+    beside: bool = False  # Another table stands to its left.
+    has_table_below: bool = False
 
     @property
     def titles(self) -> dict[int, str]:
+        """The text of each column's header, with all its lines joined."""
         return self.head.titles
 
     @cached_property
     def headers(self) -> dict[int, Header]:
+        """What each title means in this kind of table. Unknown titles are left out."""
         return headers_of(self.titles, self.kind.row_type)
 
     @cached_property
-    def extent(self) -> range:
+    def column_span(self) -> range:
+        """The columns from its first title to its last."""
         return range(min(self.titles), max(self.titles) + 1)
 
-    def give_up(self, place: Place) -> None:
-        """Let go of a cell in one of its last rows, which is the title of a table beside it."""
-        last = [(n, {i: c for i, c in row.items() if (n, i) != place}) for n, row in self.rows[-2:]]
-        self.rows[-2:] = [(number, cells) for number, cells in last if cells]
+    @property
+    def row_span(self) -> range:
+        """The rows from its header to its last filled row."""
+        last_row, _ = self.rows[-1] if self.rows else (self.top, None)
+        return range(self.top, last_row + 1)
 
     def overlaps(self, cells: Cells) -> bool:
-        return min(cells) < self.extent.stop and max(cells) >= self.extent.start
+        """Return whether the span of some cells of a row has a column in common with its own."""
+        return min(cells) < self.column_span.stop and max(cells) >= self.column_span.start
+
+    def release(self, caption_index: CellIndex) -> None:
+        """Give up a cell that has turned out to be the caption of a new table beside this region.
+
+        A caption is at most two rows above its table, so only the last two rows can have it.
+        """
+        kept_rows = []
+        for row, cells in self.rows[-2:]:
+            kept = {
+                column: cell for column, cell in cells.items() if (row, column) != caption_index
+            }
+            if kept:
+                kept_rows.append((row, kept))
+        self.rows[-2:] = kept_rows
+
+    def end_above_next_table(self) -> None:
+        """End the region, and give up any last rows that are really the next table's titles.
+
+        Those are lone texts at the region's end, from the first that follows an empty row or that
+        names a kind of table.
+        """
+        self.has_table_below = True
+        first_lone_text = len(self.rows)
+        for _, cells in reversed(self.rows):
+            if len(cells) > 1 or not isinstance(first_cell(cells), str):
+                break
+            first_lone_text -= 1
+        for position in range(first_lone_text, len(self.rows)):
+            row, cells = self.rows[position]
+            previous_row, _ = self.rows[position - 1] if position else (self.top, None)
+            if row > previous_row + 1 or kind_named(text_of(first_cell(cells))):
+                del self.rows[position:]
+                return
 
 
 def regions_of(grid: Grid, kinds: Sequence[Kind], expected: Kind | None = None) -> list[Region]:
-    """A sheet that is `expected` to hold a kind has a region of it, even if headers are missing."""
-    regions = _Finder(grid, kinds, expected).regions()
+    """Return the tables of these kinds on a sheet, from top to bottom and from left to right.
+
+    A sheet that is `expected` to hold a kind, because of its name, always has a region of that kind
+    unless it is empty. If no row has all the headers that the kind needs, the row with the most is
+    taken, so that the planner can be told which are missing.
+    """
+    regions = _RegionFinder(grid, kinds, expected).find()
     if expected is None or not grid.rows or any(region.kind is expected for region in regions):
         return regions
-
-    def score(number: int) -> tuple[int, int]:
-        headers = headers_of(_texts(grid.spread[number]), expected.row_type).values()
-        plain = {header.column.name for header in headers if header.rank < PADDED}
-        return len(plain), len({header.column.name for header in headers})
-
-    best = max(islice(grid.rows, HEADER_WITHIN), key=score)
-    return _Finder(grid, kinds, expected, best).regions()
+    header_row = _most_like_header(grid, expected)
+    return _RegionFinder(grid, kinds, expected, forced_header_row=header_row).find()
 
 
-def _texts(cells: Cells) -> dict[int, str]:
-    return {place: text_of(cell) for place, cell in cells.items() if isinstance(cell, str)}
+def _most_like_header(grid: Grid, kind: Kind) -> int:
+    """Return the row near the top with the most plainly spelt headers, then the most in all."""
+
+    def counts_of_headers(row: int) -> tuple[int, int]:
+        headers = headers_among(grid.spread[row], kind).values()
+        plainly_spelt = {header.column.name for header in headers if header.rank < PADDED}
+        understood = {header.column.name for header in headers}
+        return len(plainly_spelt), len(understood)
+
+    return max(islice(grid.rows, limits.HEADER_SEARCH_ROWS), key=counts_of_headers)
 
 
 def _runs(cells: Cells) -> list[Cells]:
-    """The cells, parted at each empty column."""
+    """Return a row's cells, parted at each empty column."""
     runs: list[Cells] = []
-    for place, cell in cells.items():
-        if place - 1 not in cells:
+    for column, cell in cells.items():
+        if column - 1 not in cells:
             runs.append({})
-        runs[-1][place] = cell
+        runs[-1][column] = cell
     return runs
 
 
-def _is_value(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(_VALUE.fullmatch(cell))
+class _RegionFinder:
+    """One pass over a sheet. A `forced_header_row` heads the expected kind, whatever it holds."""
 
-
-class _Finder:
     def __init__(
-        self, grid: Grid, kinds: Sequence[Kind], expected: Kind | None, forced: int | None = None
+        self,
+        grid: Grid,
+        kinds: Sequence[Kind],
+        expected: Kind | None,
+        forced_header_row: int | None = None,
     ) -> None:
-        self.grid, self.kinds, self.expected, self.forced = grid, kinds, expected, forced
-        self.found: list[Region] = []
-        self.open: list[Region] = []  # from left to right
-        self.taken: set[Place] = set()  # by the further lines of a header
-        self._repeated: dict[int, Counter[Cell]] = {}
+        self._grid = grid
+        self._expected = expected
+        self._forced_header_row = forced_header_row
+        self._recogniser = HeaderRecogniser(grid, kinds, expected)
+        self._regions: list[Region] = []
+        self._open_regions: list[Region] = []  # from left to right
+        self._header_cells: set[CellIndex] = set()  # of all lines of all headers so far
 
-    def regions(self) -> list[Region]:
-        for index, (number, cells) in enumerate(self.grid.spread.items()):
-            if number == self.forced and self.expected:
-                self._begin(number, cells, self.expected)
+    def find(self) -> list[Region]:
+        """Go through the rows, and return the regions."""
+        for filled_rows_above, (row, cells) in enumerate(self._grid.spread.items()):
+            if row == self._forced_header_row and self._expected:
+                self._begin_region(row, cells, self._expected)
                 continue
-            if self.found and self.found[-1].top >= number - 3:
-                cells = {i: cell for i, cell in cells.items() if (number, i) not in self.taken}
-            early = index < HEADER_WITHIN
-            if len(cells) > 1 and (early or self._may_head(number, cells)):
-                for group in self._groups(number, cells):
-                    if kind := self._kind(number, group):
-                        self._begin(number, group, kind)
-                        cells = {i: cell for i, cell in cells.items() if i not in group}
-            self._hand_out(number, cells)
+            if self._regions and row <= self._regions[-1].top + MOST_FURTHER_LINES:
+                cells = self._without_header_cells(row, cells)
+            is_near_top = filled_rows_above < limits.HEADER_SEARCH_ROWS
+            if len(cells) > 1 and (is_near_top or self._may_hold_header(row, cells)):
+                cells = self._begin_regions_at_headers(row, cells)
+            self._hand_to_open_regions(row, cells)
         # A header with nothing under it but another header is a title.
-        return [region for region in self.found if region.rows or not region.continued]
+        return [region for region in self._regions if region.rows or not region.has_table_below]
 
-    def _may_head(self, number: int, cells: Cells) -> bool:
-        if len(self.open) == 1 and max(cells) in self.open[0].extent:
-            if self._is_data(self.open[0], cells):
-                return False
-            if self._repeats(self.open[0], cells):
-                return True
-        if len(self.grid.rows.get(number - 1, ())) < 2:
+    def _without_header_cells(self, row: int, cells: Cells) -> Cells:
+        """Return a row's cells without those that are further lines of a header above them."""
+        return {
+            column: cell
+            for column, cell in cells.items()
+            if (row, column) not in self._header_cells
+        }
+
+    def _may_hold_header(self, row: int, cells: Cells) -> bool:
+        """Return whether a row far down a sheet is worth the full test, which is slow.
+
+        It is if it repeats its table's header, follows a gap or a caption, or has two plainly spelt
+        headers.
+        """
+        if len(self._open_regions) == 1:
+            region = self._open_regions[0]
+            if max(cells) in region.column_span:
+                if has_values_under(region, cells):
+                    return False
+                if self._recogniser.repeats_header(region, cells):
+                    return True
+        if len(self._grid.rows.get(row - 1, ())) < 2:
             return True
         return sum(isinstance(cell, str) and is_plain_header(cell) for cell in cells.values()) > 1
 
-    def _above(self, cells: Cells) -> Region | None:
-        return next((region for region in self.open if region.overlaps(cells)), None)
+    def _begin_regions_at_headers(self, row: int, cells: Cells) -> Cells:
+        """Begin a region at each header in a row, and return the row's other cells."""
+        for group in self._groups_by_table(row, cells):
+            kind = self._kind_headed_by(row, group)
+            if kind:
+                self._begin_region(row, group, kind)
+                cells = {column: cell for column, cell in cells.items() if column not in group}
+        return cells
 
-    def _groups(self, number: int, cells: Cells) -> list[Cells]:
-        """The row's parts that belong to different tables. One table may have empty columns."""
+    def _region_above(self, cells: Cells) -> Region | None:
+        """Return the leftmost open region that some cells stand under, or None."""
+        return next((region for region in self._open_regions if region.overlaps(cells)), None)
+
+    def _kind_headed_by(self, row: int, cells: Cells) -> Kind | None:
+        """Return the kind of table that some cells head, or None if they are no header."""
+        return self._recogniser.kind_headed_by(row, cells, self._region_above(cells))
+
+    def _groups_by_table(self, row: int, cells: Cells) -> list[Cells]:
+        """Return a row's cells, parted where a new table begins. A table may have empty columns."""
         groups: list[Cells] = []
         for run in _runs(cells):
-            if groups and not self._stands_apart(number, groups[-1], run):
+            if groups and not self._belongs_to_other_table(row, run, left_cells=groups[-1]):
                 groups[-1] |= run
             else:
                 groups.append(run)
         return groups
 
-    def _stands_apart(self, number: int, left: Cells, run: Cells) -> bool:
-        over_left, over_run = self._above(left), self._above(run)
-        if over_run is not None and over_run is not over_left:
+    def _belongs_to_other_table(self, row: int, run: Cells, left_cells: Cells) -> bool:
+        """Return whether a run belongs to another table than the cells to the left of it."""
+        region_above_left = self._region_above(left_cells)
+        region_above_run = self._region_above(run)
+        if region_above_run is not None and region_above_run is not region_above_left:
             return True
-        kind = self._kind(number, run)
+        kind = self._kind_headed_by(row, run)
         if kind is None:
-            return len(run) == 1 and self._has_header_below(number, min(run))
-        left_kind = self._kind(number, left)
-        if left_kind is None:
-            return over_left is not None and over_run is None
-        # "name" and "bom" after a gap are more columns; "node", or a second "link", is a table.
-        had = {h.column.name for h in headers_of(_texts(left), left_kind.row_type).values()}
-        as_left = headers_of(_texts(run), left_kind.row_type)
-        return any(
-            place not in as_left or as_left[place].column.name in had
-            for place, header in headers_of(_texts(run), kind.row_type).items()
-            if header.column.required and key_of(text_of(run[place])) not in ("name", "id")
-        )
+            return len(run) == 1 and self._is_caption(row, min(run))
+        left_kind = self._kind_headed_by(row, left_cells)
+        if left_kind is None:  # The run is a header, and the cells to the left are data.
+            return region_above_left is not None and region_above_run is None
+        return _heads_own_table(run, kind, left_cells, left_kind)
 
-    def _has_header_below(self, number: int, place: int) -> bool:
-        rows = (self.grid.spread.get(row, {}) for row in (number + 1, number + 2))
-        runs = (run for cells in rows for run in _runs(cells) if min(run) == place)
-        return self._kind(number + 1, next(runs, {})) is not None
-
-    @staticmethod
-    def _is_data(region: Region, cells: Cells) -> bool:
-        return any(
-            place in cells and _is_value(cells[place])
-            for place, header in region.headers.items()
-            if header.column.kind not in ("name", "text", "list")
-        )
-
-    def _repeats(self, region: Region, cells: Cells) -> bool:
-        first = self.grid.spread[region.top]
-        return cells == {place: first[place] for place in region.titles if place in first}
-
-    def _kind(self, number: int, cells: Cells) -> Kind | None:
-        """The kind of table that these cells head, if they are a header."""
-        if len(cells) < 2:
-            return None
-        above = self._above(cells)
-        if above and self._is_data(above, cells):
-            return None
-        if above and self._repeats(above, cells) and not self._caption(number, cells):
-            return above.kind
-        caption = self._caption(number, cells)
-        titled = kind_named(caption[1]) if caption else None
-        liked = [kind for kind in (titled, above and above.kind, self.expected) if kind]
-        titles = header_lines(self.grid, number, cells, None).titles
-        scores = {}
-        for kind in self.kinds:
-            if kind.by_name_only and kind not in liked:
-                continue
-            headers = headers_of(titles, kind.row_type)
-            sure = {i: h for i, h in headers.items() if h.rank < GUESSED or not above}
-            columns = {header.column.name for header in sure.values()}
-            if kind.is_met_by(columns) and not (above and self._are_names(above, cells, sure)):
-                liking = -liked.index(kind) if kind in liked else -len(liked)
-                scores[kind] = (kind is titled, len(columns), liking)
-        if not scores and above and self._repeats(above, cells):
-            return above.kind
-        return max(scores, key=scores.__getitem__, default=None)
-
-    def _are_names(self, above: Region, cells: Cells, headers: dict[int, Header]) -> bool:
-        """Whether a row such as `Site A, Site B` is data: its words stand in other rows too."""
-        if self._repeats(above, cells):
-            return False
-        named = [i for i, h in above.headers.items() if h.column.kind in TEXT_KINDS]
-        ends = [i for i in named if above.headers[i].column.name in ("from", "to")]
-        for place in headers.keys() & named:
-            places = ends if place in ends else [place]
-            if any(self._as_data(each)[cells.get(place)] for each in places):
-                return True
+    def _is_caption(self, row: int, column: int) -> bool:
+        """Return whether a header begins under a lone cell, perhaps past one empty row."""
+        for row_below in (row + 1, row + 2):
+            for run in _runs(self._grid.spread.get(row_below, {})):
+                if min(run) == column:
+                    return self._kind_headed_by(row + 1, run) is not None
         return False
 
-    def _as_data(self, place: int) -> Counter[Cell]:
-        """How often each text stands in a column, in rows that cannot be headers."""
-        if place not in self._repeated:
-            self._repeated[place] = Counter(
-                cells[place]
-                for cells in self.grid.rows.values()
-                if place in cells and len(cells) > 1 and self._is_no_header(cells)
-            )
-        return self._repeated[place]
+    def _begin_region(self, row: int, cells: Cells, kind: Kind) -> None:
+        """Open a region whose header begins with these cells, and end the regions above them."""
+        head = header_lines(self._grid, row, cells, kind)
+        caption = self._recogniser.caption_above(row, cells)
+        region = Region(self._grid, kind, row, head, caption=caption, is_first=not self._regions)
+        neighbours = []
+        for earlier in self._open_regions:
+            if earlier.overlaps(cells):
+                earlier.end_above_next_table()
+            else:
+                neighbours.append(earlier)
+        for neighbour in neighbours:
+            if caption:
+                neighbour.release(caption.index_of_cell)
+            if neighbour.column_span.start < region.column_span.start:
+                region.beside = True
+        self._header_cells.update(head.places, head.column_numbers)
+        self._regions.append(region)
+        self._open_regions = sorted([*neighbours, region], key=_first_column)
 
-    def _is_no_header(self, cells: Cells) -> bool:
-        texts = _texts(cells)
-        if sum(map(is_plain_header, texts.values())) < 2:
+    def _hand_to_open_regions(self, row: int, cells: Cells) -> None:
+        """Give each open region the cells from its first column up to the next region's.
+
+        The leftmost region also gets whatever stands to the left of it.
+        """
+        if not cells or not self._open_regions:
+            return
+        if len(self._open_regions) == 1:
+            self._open_regions[0].rows.append((row, cells))
+            return
+        borders = [0, *map(_first_column, self._open_regions[1:]), max(cells) + 1]
+        for region, (start, stop) in zip(self._open_regions, pairwise(borders), strict=True):
+            share = {column: cell for column, cell in cells.items() if start <= column < stop}
+            if share:
+                region.rows.append((row, share))
+
+
+def _first_column(region: Region) -> int:
+    return region.column_span.start
+
+
+def _heads_own_table(run: Cells, kind: Kind, left_cells: Cells, left_kind: Kind) -> bool:
+    """Return whether titles after an empty column head a table of their own.
+
+    They do if one of their required columns cannot be a further column of the table to the left,
+    because it means nothing there or is there already. So after a table of links, "name" and "bom"
+    are more columns, but "node" or a second "link" begins another table.
+    """
+    left_column_names = column_names_among(left_cells, left_kind)
+    as_further_columns = headers_among(run, left_kind)
+    for column, header in headers_among(run, kind).items():
+        if not header.column.required or key_of(text_of(run[column])) in ("name", "id"):
+            continue
+        further_column = as_further_columns.get(column)
+        if further_column is None or further_column.column.name in left_column_names:
             return True
-        columns = (
-            (kind, {header.column.name for header in headers_of(texts, kind.row_type).values()})
-            for kind in self.kinds
-        )
-        return not any(kind.is_met_by(names) for kind, names in columns)
-
-    def _caption(self, number: int, cells: Cells) -> tuple[Place, str] | None:
-        left, right = min(cells), max(cells)
-        for row in (number - 1, number - 2):
-            over = {i: c for i, c in self.grid.rows.get(row, {}).items() if left <= i <= right}
-            if over:
-                place, cell = next(iter(over.items()))
-                lone = len(over) == 1 and isinstance(cell, str)
-                return ((row, place), text_of(cell)) if lone else None
-        return None
-
-    def _begin(self, number: int, cells: Cells, kind: Kind) -> None:
-        head = header_lines(self.grid, number, cells, kind)
-        region = Region(self.grid, kind, number, head, caption=self._caption(number, cells))
-        for old in [old for old in self.open if old.overlaps(cells)]:
-            self.open.remove(old)
-            self._end(old)
-        if region.caption:
-            for other in self.open:
-                other.give_up(region.caption[0])
-        region.first = not self.found
-        region.beside = any(old.extent.start < region.extent.start for old in self.open)
-        self.taken.update(head.places, head.numbering)
-        self.found.append(region)
-        self.open = sorted([*self.open, region], key=lambda each: each.extent.start)
-
-    def _end(self, region: Region) -> None:
-        """Lone texts at a table's end are the next one's titles, if a gap or their words say so."""
-        region.continued = True
-        rows, start = region.rows, len(region.rows)
-        while start and len(rows[start - 1][1]) == 1 and _texts(rows[start - 1][1]):
-            start -= 1
-        for index in range(start, len(rows)):
-            number, cells = rows[index]
-            before = rows[index - 1][0] if index else region.top
-            if number > before + 1 or kind_named(text_of(*cells.values())):
-                del rows[index:]
-                break
-
-    def _hand_out(self, number: int, cells: Cells) -> None:
-        for index, region in enumerate(self.open):
-            own = cells
-            if len(self.open) > 1:
-                start = region.extent.start if index else 0
-                stop = self.open[index + 1].extent.start if region is not self.open[-1] else 1e9
-                own = {place: cell for place, cell in cells.items() if start <= place < stop}
-            if own:
-                region.rows.append((number, own))
+    return False

@@ -1,97 +1,99 @@
-"""Unread columns whose header or cells show that they would change a result."""
+"""Unread columns whose title or cells show that they would change a result.
+
+A column "Protected" among the services is unknown to netavail, but plainly not a mere note. Such a
+column gets a warning that says what the figures assume in its place. A *title* is the text of a
+header cell, and `texts` are the column's filled cells, from the top.
+"""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 from netavail.formats.tables.clues import is_number
 from netavail.formats.tables.statuses import (
+    IN_SERVICE_TITLE,
     NO,
-    STATUS_HEADER,
-    SWITCH_HEADER,
+    STATUS_TITLE,
     is_built,
     says_not_built,
 )
+from netavail.messages import Message, message
 
 
-class Suspicion(NamedTuple):
-    """`header` is sought in the title, and `cell` in each of the column's cells."""
+class _Sign(NamedTuple):
+    """What makes a column of one kind of table suspicious. An empty pattern matches anything."""
 
-    kinds: tuple[str, ...]
-    header: str
-    cell: str
-    doubt: str
-    remedy: str
+    table_kind: str
+    doubt: Callable[[], Message]  # It is worded only when it is needed.
+    title_pattern: str = ""  # is sought in the title, in lower case
+    cell_pattern: str = ""  # must be found in at least one cell, in lower case
 
 
 _SIGNS = (
-    Suspicion(
-        ("BOMs",),
-        r"\b(qty|quantity|required|needed|installed|sites|affecting|menge|anzahl)\b",
-        "",
-        "it may say how many units count",
-        "Give the units in quantity, and how many are needed in redundancy.",
+    _Sign(
+        "BOMs",
+        lambda: message("tables.may_give_quantity"),
+        title_pattern=r"\b(qty|quantity|required|needed|installed|sites|affecting|menge|anzahl)\b",
     ),
-    Suspicion(
-        ("BOMs",),
-        "",
-        r"\b\d ?(\+|oo) ?\d\b|\bredundant\b",
-        "it speaks of redundancy",
-        "Give that in the column redundancy.",
+    _Sign(
+        "BOMs",
+        lambda: message("tables.speaks_of_redundancy"),
+        cell_pattern=r"\b\d ?(\+|oo) ?\d\b|\bredundant\b",
     ),
-    Suspicion(
-        ("Services",),
-        r"protected|resilien|geschützt|redundan|protégé|protegid|divers|s[ée]curis",
-        "",
-        "it speaks of protection",
-        "Name the scheme in the column protection.",
+    _Sign(
+        "Services",
+        lambda: message("tables.speaks_of_protection"),
+        title_pattern=r"protected|resilien|geschützt|redundan|protégé|protegid|divers|s[ée]curis",
     ),
-    Suspicion(
-        ("Links",),
-        r"\b(shared|srlgs?|risks?|gemeinsam\w*)\b",
-        "",
-        "it speaks of shared risks, and the links count as independent",
-        "List them on the Risks sheet.",
+    _Sign(
+        "Links",
+        lambda: message("tables.speaks_of_shared_risks"),
+        title_pattern=r"\b(shared|srlgs?|risks?|gemeinsam\w*)\b",
     ),
-    Suspicion(
-        ("outages",),
-        r"\b(failures|outages|incidents|occurrences|count|ausfälle)\b",
-        r"^([2-9]|\d\d+)$",
-        "each row counts as one failure",
-        "Give each failure a row.",
+    _Sign(
+        "outages",
+        lambda: message("tables.counts_failures"),
+        title_pattern=r"\b(failures|outages|incidents|occurrences|count|ausfälle)\b",
+        cell_pattern=r"^([2-9]|\d\d+)$",
     ),
-    Suspicion(
-        ("outages",),
-        "",
-        r"^(cancell?ed|duplicate|rejected|planned\b.*|maintenance|storniert|wartung)$",
-        "tickets that it marks as planned or void count as failures",
-        "Delete those rows.",
+    _Sign(
+        "outages",
+        lambda: message("tables.marks_void_tickets"),
+        cell_pattern=r"^(cancell?ed|duplicate|rejected|planned\b.*|maintenance|storniert|wartung)$",
     ),
-    Suspicion(
-        ("outages",),
-        "",
-        r"\b\d\d?:\d\d\b",
-        "it holds times",
-        "If outages begin or end then, head it start or end.",
+    _Sign(
+        "outages",
+        lambda: message("tables.holds_times"),
+        cell_pattern=r"\b\d\d?:\d\d\b",
     ),
 )
 
 
-def suspicion_about(kind: str, title: str, texts: list[str]) -> Suspicion | None:
+def suspicion_about(table_kind: str, title: str, texts: list[str]) -> Message | None:
+    """Return why an unread column may matter, with its remedy, or None if nothing suggests so."""
     for sign in _SIGNS:
-        if kind not in sign.kinds or not re.search(sign.header, title.casefold()):
+        if sign.table_kind != table_kind or not re.search(sign.title_pattern, title.casefold()):
             continue
-        if any(re.search(sign.cell, text.casefold()) for text in texts):
-            return sign
+        if any(re.search(sign.cell_pattern, text.casefold()) for text in texts):
+            return sign.doubt()
     return None
 
 
 def first_not_in_service(title: str, texts: list[str]) -> int | None:
-    """The index of a cell that says that its link or node is not there."""
-    title = title.casefold().strip(" ?")
-    some_built = any(text and is_built(text) and not is_number(text) for text in texts)
+    """Return the index of the first text that says its link or node is not in service, or None.
+
+    That is a word such as "planned" in any column, or "no" under a title such as "In service". In
+    a column of statuses of which some mean "in service", it is also any other status.
+    """
+    bare_title = title.casefold().strip(" ?")
+    is_yes_or_no_column = bool(IN_SERVICE_TITLE.fullmatch(bare_title))
+    # A 1 does not show that the statuses are understood: it may be one of several codes.
+    is_status_column = bool(STATUS_TITLE.fullmatch(bare_title)) and any(
+        text and is_built(text) and not is_number(text) for text in texts
+    )
     for index, text in enumerate(texts):
-        switched_off = SWITCH_HEADER.fullmatch(title) and NO.fullmatch(text.casefold())
-        other_status = STATUS_HEADER.fullmatch(title) and some_built and not is_built(text)
-        if switched_off or other_status or says_not_built(text):
+        says_no = is_yes_or_no_column and NO.fullmatch(text.casefold())
+        has_other_status = is_status_column and not is_built(text)
+        if says_no or has_other_status or says_not_built(text):
             return index
     return None

@@ -1,1 +1,1 @@
-"""From one cell to the value of its column."""
+"""From one cell to the value of its column. `by_kind.read_value` is the way in."""

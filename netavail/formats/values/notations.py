@@ -1,56 +1,81 @@
-"""Other ways to write a number: degrees and minutes, and nines."""
+"""Two other ways to write a number: a coordinate in degrees and minutes, and "five nines"."""
 
 import re
 from decimal import Decimal
+from typing import NamedTuple
 
 from netavail.formats.values.numbers import CellError
+from netavail.messages import message
 
-HEMISPHERES = {"latitude": "NS", "longitude": "EW"}  # the positive one first
-_PART = r"(\d{1,3}(?:[.,]\d+)?)"
-_DEGREES = re.compile(
-    rf"([NSEWO+-]?) ?{_PART}(?:(?: ?[°º˚d:] ?| ){_PART}(?:(?: ?['′’m:] ?| ){_PART})?)?"
-    r" ?(?:[°º˚'′’\"″”]{1,2})? ?([NSEWO]?)"
+
+class _Hemispheres(NamedTuple):
+    """The letters that stand for the sign of a coordinate."""
+
+    positive: str
+    negative: str
+
+
+HEMISPHERES = {"latitude": _Hemispheres("N", "S"), "longitude": _Hemispheres("E", "W")}
+_COORDINATE_DECIMALS = 10  # A hundredth of a millimetre; the rest is the noise of dividing by 60.
+
+_AMOUNT = r"\d{1,3}(?:[.,]\d+)?"
+# O is matched only to be refused: it is east in German, and west in French and Spanish.
+_COORDINATE = re.compile(
+    rf"(?P<prefix>[NSEWO+-]?) ?(?P<degrees>{_AMOUNT})"
+    rf"(?:(?: ?[°º˚d:] ?| )(?P<minutes>{_AMOUNT})(?:(?: ?['′’m:] ?| )(?P<seconds>{_AMOUNT}))?)?"
+    r" ?(?:[°º˚'′’\"″”]{1,2})? ?(?P<suffix>[NSEWO]?)"
 )
-_NINES = re.compile(r"(\w+?)[ -]?(?:nines?|9'?s|[x×] ?9'?s?|neunen|neufs?|nueves)")
-_COUNTS = {
-    word: count
-    for count, words in enumerate(
-        (
-            "two zwei deux dos",
-            "three drei trois tres",
-            "four vier quatre cuatro",
-            "five fünf cinq cinco",
-            "six sechs seis",
-            "seven sieben sept siete",
-            "eight acht huit ocho",
-            "nine neun neuf nueve",
-        ),
-        2,
-    )
-    for word in (str(count), *words.split())
+_NINES = re.compile(r"(?P<count>\w+?)[ -]?(?:nines?|9'?s|[x×] ?9'?s?|neunen|neufs?|nueves)")
+_WORDS_OF_COUNT = {
+    2: "2 two zwei deux dos",
+    3: "3 three drei trois tres",
+    4: "4 four vier quatre cuatro",
+    5: "5 five fünf cinq cinco",
+    6: "6 six sechs seis",
+    7: "7 seven sieben sept siete",
+    8: "8 eight acht huit ocho",
+    9: "9 nine neun neuf nueve",
 }
+_COUNT_OF_WORD = {word: count for count, words in _WORDS_OF_COUNT.items() for word in words.split()}
 
 
 def read_degrees(text: str, axis: str) -> float | None:
-    """50°43'48"N, W 7 06.5 or 50.73 S as degrees. None for a plain number, or anything else."""
-    match = _DEGREES.fullmatch(text)
+    """Return the signed degrees of a coordinate such as 50°43'48"N, W 7 06.5 or 50.73 S.
+
+    `axis` is latitude or longitude. Return None for a text with neither minutes nor a hemisphere,
+    which the caller reads as a plain number. Raise a CellError for a coordinate that is unclear.
+    """
+    match = _COORDINATE.fullmatch(text)
     if not match:
         return None
-    side = match[1].strip("+-") + match[5]
-    if not side and not match[3]:
+    hemisphere = match["prefix"].strip("+-") + match["suffix"]
+    if not hemisphere and not match["minutes"]:
         return None
-    if side not in ("", *HEMISPHERES[axis]) or (side and match[1] == "-"):
-        # O is east in German, and west in French and Spanish.
-        remedy = f"Write {' or '.join(HEMISPHERES[axis])}, or a signed number of degrees."
-        raise CellError(f"'{text}' is no clear {axis}.", remedy)
-    parts = [float(part.replace(",", ".")) for part in match.group(2, 3, 4) if part]
-    if max(parts[1:], default=0) >= 60 or not all(part.is_integer() for part in parts[:-1]):
-        raise CellError(f"'{text}' is not degrees, minutes and seconds.", "Write 50°43'48\"N.")
-    degrees = round(sum(part / 60**index for index, part in enumerate(parts)), 10)
-    return -degrees if match[1] == "-" or side == HEMISPHERES[axis][1] else degrees
+    positive, negative = HEMISPHERES[axis]
+    has_minus = match["prefix"] == "-"
+    if hemisphere and (has_minus or hemisphere not in (positive, negative)):
+        raise CellError(
+            message(
+                "values.unclear_hemisphere",
+                text=text,
+                axis=axis,
+                positive=positive,
+                negative=negative,
+            )
+        )
+    written_amounts = match.group("degrees", "minutes", "seconds")
+    amounts = [float(amount.replace(",", ".")) for amount in written_amounts if amount]
+    only_last_has_fraction = all(amount.is_integer() for amount in amounts[:-1])
+    if max(amounts[1:], default=0) >= 60 or not only_last_has_fraction:
+        raise CellError(message("values.not_degrees_and_minutes", text=text))
+    degrees = sum(amount / 60**power for power, amount in enumerate(amounts))
+    degrees = round(degrees, _COORDINATE_DECIMALS)
+    return -degrees if has_minus or hemisphere == negative else degrees
 
 
 def read_nines(text: str) -> Decimal | None:
-    """The availability that "five nines" stands for."""
+    """Return the availability that a text stands for, 0.99999 for "five nines", or else None."""
     match = _NINES.fullmatch(text.casefold())
-    return 1 - Decimal(10) ** -_COUNTS[match[1]] if match and match[1] in _COUNTS else None
+    if not match or match["count"] not in _COUNT_OF_WORD:
+        return None
+    return 1 - Decimal(10) ** -_COUNT_OF_WORD[match["count"]]
