@@ -1,54 +1,78 @@
-"""Points of the WGS 84 ellipsoid in space, where no pole or date line is a special case."""
+"""Points of the WGS 84 ellipsoid in space, where no pole or date line is a special case.
+
+A *point* is x, y and z in metres from the earth's centre (earth-centred, earth-fixed coordinates).
+An array of points or vectors has a row for each. Over the few km that matter here, the straight
+distance through space is the distance over the ground.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[np.float64]  # of coordinates or lengths
 Indices = NDArray[np.intp]
+Flags = NDArray[np.bool_]
 
-_EQUATOR_M, _FLATTENING = 6378137.0, 1 / 298.257223563
-AXES = _EQUATOR_M * np.array([1, 1, 1 - _FLATTENING])
-_SQUARED_RATIO = (1 - _FLATTENING) ** 2
+# The two constants that define WGS 84.
+_EQUATOR_RADIUS_M = 6378137.0
+_FLATTENING = 1 / 298.257223563
+_SQUARED_AXIS_RATIO = (1 - _FLATTENING) ** 2  # of the polar radius to the equatorial
+MEAN_RADIUS_M = (_EQUATOR_RADIUS_M * np.array([1, 1, 1 - _FLATTENING])).mean()
 
 
 def to_cartesian(degrees: Array) -> Array:
-    """From rows of longitude and latitude to rows of x, y and z."""
-    east, north = np.radians(np.reshape(degrees, (-1, 2))).T
-    radius = _EQUATOR_M / np.sqrt(1 - (1 - _SQUARED_RATIO) * np.sin(north) ** 2)
-    across = radius * np.cos(north)
-    up = radius * _SQUARED_RATIO * np.sin(north)
-    return np.column_stack([across * np.cos(east), across * np.sin(east), up])
+    """Return the point at sea level for each row of longitude and latitude."""
+    longitude, latitude = np.radians(np.reshape(degrees, (-1, 2))).T
+    squared_eccentricity = 1 - _SQUARED_AXIS_RATIO
+    # The radius of curvature in the prime vertical, which geodesists call N.
+    radius_m = _EQUATOR_RADIUS_M / np.sqrt(1 - squared_eccentricity * np.sin(latitude) ** 2)
+    from_axis_m = radius_m * np.cos(latitude)
+    x = from_axis_m * np.cos(longitude)
+    y = from_axis_m * np.sin(longitude)
+    z = radius_m * _SQUARED_AXIS_RATIO * np.sin(latitude)
+    return np.column_stack([x, y, z])
 
 
 def to_degrees(points: Array) -> Array:
+    """Return a row of longitude and latitude for each point, which must be near sea level."""
     x, y, z = np.reshape(points, (-1, 3)).T
-    north = np.arctan2(z, _SQUARED_RATIO * np.hypot(x, y))
-    return np.column_stack([np.degrees(np.arctan2(y, x)), np.degrees(north)])
+    longitude = np.arctan2(y, x)
+    latitude = np.arctan2(z, _SQUARED_AXIS_RATIO * np.hypot(x, y))
+    return np.column_stack([np.degrees(longitude), np.degrees(latitude)])
 
 
-def dot(one: Array, other: Array) -> Array:
-    """Row by row."""
-    products: Array = np.einsum("ij,ij->i", one, other)
+def dot(first: Array, second: Array) -> Array:
+    """Return the scalar product of each row of one array with the same row of another."""
+    products: Array = np.einsum("ij,ij->i", first, second)
     return products
 
 
-def norm(rows: Array) -> Array:
-    return np.sqrt(dot(rows, rows))
+def norm(vectors: Array) -> Array:
+    """Return the length of each row."""
+    return np.sqrt(dot(vectors, vectors))
 
 
 def plane_at(centre: Array) -> Array:
-    """Two unit vectors, as columns, that span the ground at a point. Times these, points fall on
-    a flat map that shortens no distance near the centre and lengthens none anywhere.
+    """Return two unit vectors, as columns, that span the ground at a point.
+
+    `points @ plane` is the orthographic map round that point. It is true to scale at the centre and
+    lengthens no distance anywhere, so what is near on the ground is near on the map.
     """
     up = centre / np.linalg.norm(centre) if centre.any() else np.array([0.0, 0.0, 1.0])
-    first = np.cross(np.eye(3)[np.abs(up).argmin()], up)
+    # Any axis would do that is not parallel to `up`; the least parallel is the most precise.
+    least_parallel_axis = np.eye(3)[np.abs(up).argmin()]
+    first = np.cross(least_parallel_axis, up)
     first /= np.linalg.norm(first)
     return np.column_stack([first, np.cross(up, first)])
 
 
-def unfolded(points: Array, centre: Array) -> Array:
-    """A stereographic map: true to scale at the centre, and the far side does not fold over."""
-    radius = np.linalg.norm(centre)
-    scale = 2 * radius / np.maximum(radius + points @ centre / radius, 1.0)
-    flat: Array = points @ plane_at(centre) * scale[:, None]
-    return flat
+def stereographic(points: Array, centre: Array) -> Array:
+    """Return x and y of each point on the stereographic map round a centre.
+
+    It is true to scale at the centre. Unlike on an orthographic map, the far side of the earth does
+    not fold over the near side, so lines cross on the map only if they cross on the ground.
+    """
+    radius_m = np.linalg.norm(centre)
+    height_above_antipode_m = radius_m + points @ centre / radius_m
+    scale = 2 * radius_m / np.maximum(height_above_antipode_m, 1.0)  # The antipode is at infinity.
+    flat_points: Array = points @ plane_at(centre) * scale[:, None]
+    return flat_points

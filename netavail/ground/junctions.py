@@ -1,282 +1,337 @@
 """From loose lines to a graph: they join at their ends and at T-junctions, never at crossings.
 
-Ends that touch are joined first, and chains merged. Only the ends that are still loose then snap.
-So two cables along one road, each drawn in many pieces, do not become a ladder.
+A *piece* is a drawn line, or a part of one. A *chain* is pieces end to end from one node to
+another, and becomes a link. The *mesh* is all nodes and chains. Its first nodes are *sites*, the
+named places; the others are just where lines end or meet. Spots on pieces are positions on the
+measuring *tape* along which `Legs` lays them.
+
+The importer first joins the ends that touch, and merges chains. Only the ends that are still loose
+then snap. So two cables along one road, each drawn in many pieces, do not become a ladder.
 """
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
-from scipy.spatial import KDTree
 
 from netavail.ground.ellipsoid import Array, norm, to_cartesian, to_degrees
 from netavail.ground.legs import Legs, has_length
-from netavail.ground.nearness import Index
+from netavail.ground.nearness import LegIndex
+from netavail.ground.snapping import SHORT_WAY, Cut, Snapper
 from netavail.model.geometry.drawing import Line
+
+_SHORTEST_PIECE_M = 0.05  # A shorter remainder of a cut is only the rounding of coordinates.
+_COORDINATE_DECIMALS = 7  # about a centimetre
 
 
 class Piece(NamedTuple):
+    """A drawn line, or a part of one."""
+
     line: Line
-    source: int  # the number of the line that it was cut from
+    source: int  # the index of the drawn line that it was cut from
 
 
 class Chain(NamedTuple):
+    """Pieces that lie end to end, from node `a` to node `b`."""
+
     a: int
     b: int
-    pieces: list[Piece]  # from a to b
-    kind: Hashable  # chains of different kinds are not merged
+    pieces: list[Piece]
+    kind: Hashable  # such as built or planned. Chains of different kinds are never merged.
 
     @property
-    def metres(self) -> float:
-        """By chords, which is near enough to sort and compare them."""
-        return sum(norm(np.diff(to_cartesian(piece.line), axis=0)).sum() for piece in self.pieces)
+    def length_m(self) -> float:
+        """Its length by straight chords, which is near enough to sort and compare chains."""
+        chords = (np.diff(to_cartesian(piece.line), axis=0) for piece in self.pieces)
+        return sum(norm(piece_chords).sum() for piece_chords in chords)
 
     def reversed(self) -> "Chain":
+        """Return the same chain, running from `b` to `a`."""
         pieces = [Piece(piece.line[::-1], piece.source) for piece in self.pieces[::-1]]
         return Chain(self.b, self.a, pieces, self.kind)
 
 
+class _PendingPiece(NamedTuple):
+    """A piece that is still to be cut out of the tape. All are cut in one call, for speed."""
+
+    start: float
+    end: float
+    source: int
+    destination: list[Piece]  # the pieces of the new chain that it belongs to
+
+
 @dataclass
 class Mesh:
-    """Nodes are numbers. The first `sites` of them are named places, and are never merged away."""
+    """Nodes, which are numbers, and the chains between them. Its methods change it in place."""
 
-    places: list[Array]  # of each node, in space
+    places: list[Array]  # each node's point in space, also of nodes that are no longer used
     chains: list[Chain]
-    sites: int = 0
-    gaps: list[float] = field(default_factory=list)  # that were closed, in metres
-    tees: int = 0
-    absorbed: set[int] = field(default_factory=set)  # sites that joined at the place of another
+    sites: int = 0  # So many of the first nodes are sites, which `merge_chains` never takes out.
+    gaps: list[float] = field(default_factory=list)  # the metres of each gap that was closed
+    tees: int = 0  # how many T-junctions were made
+    absorbed: set[int] = field(default_factory=set)  # sites that joined at another site's spot
 
     @classmethod
     def of(cls, pieces: Sequence[Piece], kinds: Sequence[Hashable], sites: Array) -> "Mesh":
-        ends = to_cartesian(np.array([piece.line[[0, -1]] for piece in pieces]))
-        first = len(sites)
-        chains = [
-            Chain(first + 2 * n, first + 2 * n + 1, [piece], kinds[piece.source])
-            for n, piece in enumerate(pieces)
-        ]
-        return cls([*to_cartesian(sites), *ends], chains, first)
+        """Return a mesh in which nothing is joined yet: each piece is a chain with its own nodes.
+
+        `kinds` has the kind of each drawn line, and `sites` a longitude and latitude for each site.
+        """
+        end_points = to_cartesian(np.array([piece.line[[0, -1]] for piece in pieces]))
+        chains = []
+        for index, piece in enumerate(pieces):
+            start_node = len(sites) + 2 * index
+            chains.append(Chain(start_node, start_node + 1, [piece], kinds[piece.source]))
+        return cls([*to_cartesian(sites), *end_points], chains, sites=len(sites))
 
     def at_nodes(self) -> dict[int, list[int]]:
-        chains = defaultdict(list)
-        for number, chain in enumerate(self.chains):
-            chains[chain.a].append(number)
-            chains[chain.b].append(number)
-        return dict(chains)
+        """Return the indices of the chains that end at each node. A ring is there twice."""
+        chains_at = defaultdict(list)
+        for index, chain in enumerate(self.chains):
+            chains_at[chain.a].append(index)
+            chains_at[chain.b].append(index)
+        return dict(chains_at)
 
-    def join(self, nodes: Sequence[int], within: float, to_each_other: bool = True) -> None:
-        """Each of these nodes joins the nodes near it, and the nearest line that passes it."""
+    def join(self, nodes: Sequence[int], within_m: float, *, to_each_other: bool = True) -> None:
+        """Join each of these nodes to the nodes near it, and to the nearest chain that passes it.
+
+        A site joins every chain that passes it. Without `to_each_other`, each node, site or not,
+        joins the nearest chain and nothing else.
+        """
         if not nodes:
             return
         legs = Legs([piece.line for chain in self.chains for piece in chain.pieces])
-        owner = np.repeat(np.arange(len(self.chains)), [len(c.pieces) for c in self.chains])
-        groups = DisjointSet(range(len(self.places)))
+        piece_counts = [len(chain.pieces) for chain in self.chains]
+        chain_of_line = np.repeat(np.arange(len(self.chains)), piece_counts)
+        chain_ends = [(chain.a, chain.b) for chain in self.chains]
+        snapper = Snapper(
+            np.array(self.places), self.sites, chain_ends, legs, chain_of_line, within_m
+        )
         if to_each_other:
-            self._gather(groups, nodes, within, np.bincount(owner, legs.lengths).tolist())
-        cuts = self._tees(groups, nodes, within, legs, owner.tolist(), self.sites * to_each_other)
-        self._cut(groups, cuts, legs)
+            snapper.join_to_nodes(nodes)
+        cuts = snapper.find_tees(nodes, sites_join_all=to_each_other)
+        self.gaps += snapper.gaps_m
+        self.apply_joins(snapper.groups, cuts, legs)
 
-    def _gather(
-        self, groups: DisjointSet, nodes: Sequence[int], within: float, lengths: list[float]
-    ) -> None:
-        """Nearest first. No short chain is closed on itself, and no two sites become one."""
-        live = sorted({*self.at_nodes(), *nodes})
-        points, moving = np.array(self.places)[live], set(nodes)
-        pairs = KDTree(points).query_pairs(within, output_type="ndarray")
-        gaps = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
-        apart: dict[int, set[int]] = defaultdict(set)  # by group: nodes that may not join it
-        for chain, length in zip(self.chains, lengths, strict=True):
-            if length < 3 * within:
-                apart[chain.a].add(chain.b)
-                apart[chain.b].add(chain.a)
-        named = set(range(self.sites))
-        for index in np.lexsort((*pairs.T, gaps)).tolist():
-            one, other = (live[end] for end in pairs[index])
-            a, b = groups[one], groups[other]
-            if a == b or moving.isdisjoint((one, other)) or {a, b} <= named:
-                continue
-            if any(groups[node] == b for node in apart[a]):
-                continue
-            groups.merge(a, b)
-            apart[groups[a]] = apart[a] | apart[b]
-            named |= {groups[a]} if a in named or b in named else set()
-            self.gaps += [float(gaps[index])] if one >= self.sites else []
+    def apply_joins(self, groups: DisjointSet, cuts: Mapping[int, list[Cut]], legs: Legs) -> None:
+        """Cut the chains, and make each group of nodes one node, with the lowest of its numbers.
 
-    def _tees(
-        self,
-        groups: DisjointSet,
-        nodes: Sequence[int],
-        within: float,
-        legs: Legs,
-        owner: list[int],
-        every: int,
-    ) -> dict[int, list[tuple[float, int]]]:
-        """For each chain, the places on the tape at which a node joins it.
-
-        Nodes below `every` join every chain that is near, as a site at a crossing does.
+        `cuts` are by the index of their chain. `legs` are those of all chains' pieces, in order.
         """
-        points = np.array(self.places)[list(nodes)]
-        lengths = np.bincount(owner, legs.lengths).tolist()
-        so_far = np.cumsum(legs.lengths) - legs.lengths
-        chain_at = (legs.first - so_far + so_far[np.searchsorted(owner, owner)]).tolist()
-        short: nx.MultiGraph[int] = nx.MultiGraph()
-        for chain, length in zip(self.chains, lengths, strict=True):
-            if length < 3 * within:
-                short.add_edge(groups[chain.a], groups[chain.b], weight=length)
-
-        @cache
-        def ways_from(group: int) -> dict[int, float]:
-            if group not in short:
-                return {group: 0.0}
-            return nx.single_source_dijkstra_path_length(short, group, 3 * within)
-
-        best: dict[tuple[int, int], tuple[float, int, float]] = {}
-        for rows, found in Index(legs).pairs(points, points, within):
-            gaps, places = legs.nearest(points[rows], found)
-            near = gaps <= within
-            each = rows[near], legs.line[found[near]], gaps[near], places[near]
-            for row, line, gap, place in zip(*(a.tolist() for a in each), strict=True):
-                group, number = groups[nodes[row]], owner[line]
-                chain, ways, along = self.chains[number], ways_from(group), place - chain_at[line]
-                ends = (chain.a, along), (chain.b, lengths[number] - along)
-                # A place that is a few steps away along the lines is joined already.
-                if all(ways.get(groups[end], np.inf) + way >= 3 * within for end, way in ends):
-                    key = group, number if nodes[row] < every else -1
-                    best[key] = min(best.get(key, (np.inf, 0, 0.0)), (gap, number, place))
-        for group in {group for group, number in best if number >= 0}:
-            best.pop((group, -1), None)
-        cuts = defaultdict(list)
-        for (group, _), (gap, number, place) in best.items():
-            cuts[number].append((place, group))
-            self.gaps += [gap] if min(groups.subset(group)) >= self.sites else []
-        return cuts
-
-    def _cut(
-        self, groups: DisjointSet, cuts: dict[int, list[tuple[float, int]]], legs: Legs
-    ) -> None:
-        chains, low, high, line = [], list[float](), list[float](), 0
-        waiting: list[tuple[list[Piece], int]] = []  # where each part belongs, and its source
-        for number, chain in enumerate(self.chains):
-            lines = range(line, line + len(chain.pieces))
-            line = lines.stop
-            if number not in cuts:
+        chains = []
+        pending: list[_PendingPiece] = []
+        first_line = 0
+        for index, chain in enumerate(self.chains):
+            lines = range(first_line, first_line + len(chain.pieces))
+            first_line = lines.stop
+            if index in cuts:
+                chains += _cut_chain(chain, lines, cuts[index], legs, groups, pending)
+                self._move_nodes_onto_chain(cuts[index], legs, groups)
+            else:
                 chains.append(chain)
-                continue
-            stops = [(legs.first[lines[0]], chain.a), *sorted(cuts[number])]
-            stops.append((legs.last[lines[-1]], chain.b))
-            for (start, a), (stop, b) in pairwise(stops):
-                pieces: list[Piece] = []
-                before = len(low)
-                for n, piece in zip(lines, chain.pieces, strict=True):
-                    if min(stop, legs.last[n]) - max(start, legs.first[n]) > 0.05:
-                        low.append(max(start, legs.first[n]))
-                        high.append(min(stop, legs.last[n]))
-                        waiting.append((pieces, piece.source))
-                if len(low) > before:
-                    chains.append(Chain(a, b, pieces, chain.kind))
-                else:
-                    groups.merge(a, b)
-            for place, node in cuts[number]:
-                first = min(groups.subset(node))
-                self.tees += first >= self.sites
-                self.places[first] = legs.points(np.array([place]))[0]
-        parts = legs.parts(np.array(low), np.array(high))
-        for (pieces, source), part in zip(waiting, parts, strict=True):
-            pieces.append(Piece(part, source))
-        name = {node: min(group) for group in groups.subsets() for node in group}
-        self.absorbed |= {node for node in name if name[node] != node and node < self.sites}
-        self.chains = [chain._replace(a=name[chain.a], b=name[chain.b]) for chain in chains]
+        starts = np.array([piece.start for piece in pending])
+        ends = np.array([piece.end for piece in pending])
+        for piece, line in zip(pending, legs.parts(starts, ends), strict=True):
+            piece.destination.append(Piece(line, piece.source))
+        new_number = {node: min(group) for group in groups.subsets() for node in group}
+        renumbered = (node for node, number in new_number.items() if number != node)
+        self.absorbed.update(node for node in renumbered if node < self.sites)
+        self.chains = [
+            chain._replace(a=new_number[chain.a], b=new_number[chain.b]) for chain in chains
+        ]
+
+    def _move_nodes_onto_chain(self, cuts: list[Cut], legs: Legs, groups: DisjointSet) -> None:
+        """Put the node of each cut exactly where it joins, and count those that are T-junctions."""
+        for cut in cuts:
+            node = min(groups.subset(cut.node))
+            if node >= self.sites:
+                self.tees += 1
+            self.places[node] = legs.points_at(np.array([cut.position]))[0]
 
     def merge_chains(self) -> None:
-        at = self.at_nodes()
+        """Take out each node that is no site and only connects two chains of the same kind."""
+        chains_at = self.at_nodes()
+        through_nodes = {
+            node for node, indices in chains_at.items() if self._is_through_node(node, indices)
+        }
+        lasting_nodes = [node for node in chains_at if node not in through_nodes]
+        merged_chains = []
+        used: set[int] = set()
+        # What is left after the lasting nodes are bare rings, each of which keeps one node.
+        for start in (*lasting_nodes, *chains_at):
+            for index in chains_at[start]:
+                if index not in used:
+                    merged_chains.append(self._follow(start, index, chains_at, through_nodes, used))
+        self.chains = merged_chains
 
-        def is_passed(node: int) -> bool:
-            kinds = {self.chains[number].kind for number in at[node]}
-            return node >= self.sites and len(at[node]) == 2 and len(kinds) == 1
+    def _is_through_node(self, node: int, chain_indices: list[int]) -> bool:
+        if node < self.sites or len(chain_indices) != 2:
+            return False
+        first, second = chain_indices
+        return self.chains[first].kind == self.chains[second].kind
 
-        merged, done = [], set()
-        starts = [node for node in at if not is_passed(node)]
-        for start in (*starts, *at):  # what is left after the first are bare rings
-            for number in at[start]:
-                pieces, node = list[Piece](), start
-                while number not in done and (not pieces or is_passed(node)):
-                    done.add(number)
-                    chain = self.chains[number]
-                    chain = chain if chain.a == node else chain.reversed()
-                    pieces, node = pieces + chain.pieces, chain.b
-                    number = at[node][-1] if at[node][0] == number else at[node][0]
-                if pieces:
-                    merged.append(Chain(start, node, pieces, chain.kind))
-        self.chains = merged
+    def _follow(
+        self,
+        start: int,
+        index: int,
+        chains_at: dict[int, list[int]],
+        through_nodes: set[int],
+        used: set[int],
+    ) -> Chain:
+        """Return the one chain that leaves a node by chain `index`, and goes on past through nodes.
 
-    def contract(self, within: float) -> None:
-        """Two junctions that a chain of no more than this joins are one; so goes a tiny stub."""
-        name: dict[int, int] = {}
-        for chain in self.chains:
-            ends = sorted((chain.a, chain.b))
-            if ends[1] >= self.sites and name.keys().isdisjoint(ends) and chain.metres <= within:
-                name |= dict.fromkeys(ends, ends[0])
-        renamed = (c._replace(a=name.get(c.a, c.a), b=name.get(c.b, c.b)) for c in self.chains)
-        self.chains = [c for c in renamed if c.a != c.b or c.metres > 3 * within]
-
-    def merge_twins(self, within: float, short: float) -> float:
-        """Chains between the same nodes are one if they are short, or that near all the way.
-
-        The longest stays. Returns the metres of the others.
+        The indices of the chains that it is made of are added to `used`.
         """
-        between: dict[Hashable, list[Chain]] = defaultdict(list)
-        for chain in self.chains:
-            between[frozenset((chain.a, chain.b)), chain.kind].append(chain)
-        self.chains, merged = [], 0.0
-        for own in between.values():
-            kept: list[Chain] = []
-            for chain in sorted(own, key=lambda each: -each.metres) if len(own) > 1 else own:
-                if any(k.metres < short or _lies_along(chain, k, within, short) for k in kept):
-                    merged += chain.metres
-                else:
-                    kept.append(chain)
-            self.chains += kept
-        return merged
+        kind = self.chains[index].kind
+        pieces: list[Piece] = []
+        node = start
+        while index not in used:
+            used.add(index)
+            chain = self.chains[index]
+            if chain.a != node:
+                chain = chain.reversed()
+            pieces += chain.pieces
+            node = chain.b
+            if node not in through_nodes:
+                break
+            first, second = chains_at[node]
+            index = second if first == index else first
+        return Chain(start, node, pieces, kind)
 
-    def open_rings(self, least: float) -> None:
-        """A chain that ends where it starts becomes three; or nothing, if it is that short."""
+    def contract(self, within_m: float) -> None:
+        """Make one node of the two ends of each chain that is so short, unless both are sites.
+
+        That unites junctions which were meant as one, and takes out tiny stubs. A node takes part
+        only once in a call, so that a row of short chains does not shrink to a point.
+        """
+        new_number: dict[int, int] = {}
+        for chain in self.chains:
+            lower, higher = sorted((chain.a, chain.b))
+            are_untouched = lower not in new_number and higher not in new_number
+            if higher >= self.sites and are_untouched and chain.length_m <= within_m:
+                new_number[lower] = lower
+                new_number[higher] = lower
+        kept_chains = []
+        for chain in self.chains:
+            a = new_number.get(chain.a, chain.a)
+            b = new_number.get(chain.b, chain.b)
+            if a != b or chain.length_m > SHORT_WAY * within_m:
+                kept_chains.append(chain._replace(a=a, b=b))
+        self.chains = kept_chains
+
+    def merge_twins(self, within_m: float, short_m: float) -> float:
+        """Of chains between the same nodes that are really one cable, keep only the longest.
+
+        They are one cable if they are shorter than `short_m`, or run within `within_m` of each
+        other nearly all the way. Left as two, they would protect each other. Return the metres
+        taken out.
+        """
+        parallel_chains: dict[Hashable, list[Chain]] = defaultdict(list)
+        for chain in self.chains:
+            parallel_chains[frozenset((chain.a, chain.b)), chain.kind].append(chain)
+        self.chains = []
+        removed_m = 0.0
+        for chains in parallel_chains.values():
+            if len(chains) > 1:  # Measuring is slow, and most chains have no parallel.
+                chains.sort(key=lambda chain: -chain.length_m)
+            kept_chains: list[Chain] = []
+            for chain in chains:
+                if any(_is_twin(chain, kept, within_m, short_m) for kept in kept_chains):
+                    removed_m += chain.length_m
+                else:
+                    kept_chains.append(chain)
+            self.chains += kept_chains
+        return removed_m
+
+    def open_rings(self, shortest_m: float) -> None:
+        """Cut each chain that ends where it starts into three, since a link needs two ends.
+
+        A ring that is shorter than `shortest_m` is dropped.
+        """
         rings = [chain for chain in self.chains if chain.a == chain.b]
         self.chains = [chain for chain in self.chains if chain.a != chain.b]
         for ring in rings:
             legs = Legs([piece.line for piece in ring.pieces])
-            if (whole := legs.length.sum()) < least:
+            if legs.length.sum() < shortest_m:
                 continue
-            so_far = np.cumsum(legs.length)
-            thirds = whole * np.array([1, 2]) / 3
-            leg = np.searchsorted(so_far, thirds)
-            places = legs.at[leg] + legs.length[leg] - (so_far[leg] - thirds)
-            cuts = [(place, len(self.places) + n) for n, place in enumerate(places.tolist())]
-            self.places += list(legs.points(places))
-            opened = Mesh(self.places, [ring], self.sites)
-            nodes = [ring.a, *(node for _, node in cuts)]
-            opened._cut(DisjointSet(nodes), {0: cuts}, legs)
-            self.chains += opened.chains
+            positions = _positions_of_thirds(legs)
+            new_nodes = range(len(self.places), len(self.places) + len(positions))
+            self.places += list(legs.points_at(positions))
+            cuts = list(map(Cut, positions.tolist(), new_nodes))
+            ring_alone = Mesh(self.places, [ring], self.sites)
+            ring_alone.apply_joins(DisjointSet([ring.a, *new_nodes]), {0: cuts}, legs)
+            self.chains += ring_alone.chains
 
     def course(self, chain: Chain) -> Iterator[Piece]:
-        """Its pieces, drawn on over the gaps that were closed, from node to node."""
-        before = to_degrees(self.places[chain.a])
-        for number, piece in enumerate(chain.pieces, 1):
-            after = [to_degrees(self.places[chain.b])] if number == len(chain.pieces) else []
-            line = np.concatenate([before, piece.line, *after]).round(7)
-            line = line[np.r_[True, np.diff(line, axis=0).any(axis=1)]]
+        """Yield a chain's pieces, drawn on over the gaps that were closed, from node to node."""
+        reached = to_degrees(self.places[chain.a])
+        for count, piece in enumerate(chain.pieces, start=1):
+            parts = [reached, piece.line]
+            if count == len(chain.pieces):
+                parts.append(to_degrees(self.places[chain.b]))
+            line = np.concatenate(parts).round(_COORDINATE_DECIMALS)
+            differs_from_previous = np.r_[True, np.diff(line, axis=0).any(axis=1)]
+            line = line[differs_from_previous]
             if has_length(line):
                 yield Piece(line, piece.source)
-                before = line[-1:]
+                reached = line[-1:]
 
 
-def _lies_along(chain: Chain, other: Chain, within: float, spare: float) -> bool:
-    legs, others = (Legs([piece.line for piece in each.pieces]) for each in (chain, other))
-    near, _ = Index(others).near(legs, within, np.zeros(len(others), np.intp))
-    return bool(near.lengths.sum() > max(legs.length.sum() - spare, other.metres / 2))
+def _cut_chain(
+    chain: Chain,
+    lines: range,
+    cuts: list[Cut],
+    legs: Legs,
+    groups: DisjointSet,
+    pending: list[_PendingPiece],
+) -> list[Chain]:
+    """Return the chains that cuts make of a chain, whose pieces are these `lines` of `legs`.
+
+    The new chains have no pieces yet: those are added to `pending`. Two nodes with no length
+    between them get no chain, and are joined in `groups` instead.
+    """
+    chain_start = Cut(legs.line_start[lines[0]], chain.a)
+    chain_end = Cut(legs.line_end[lines[-1]], chain.b)
+    new_chains = []
+    for from_cut, to_cut in pairwise([chain_start, *sorted(cuts), chain_end]):
+        new_chain = Chain(from_cut.node, to_cut.node, [], chain.kind)
+        its_pieces = []
+        for line, piece in zip(lines, chain.pieces, strict=True):
+            start = max(from_cut.position, legs.line_start[line])
+            end = min(to_cut.position, legs.line_end[line])
+            if end - start > _SHORTEST_PIECE_M:
+                its_pieces.append(_PendingPiece(start, end, piece.source, new_chain.pieces))
+        if its_pieces:
+            pending += its_pieces
+            new_chains.append(new_chain)
+        else:
+            groups.merge(from_cut.node, to_cut.node)
+    return new_chains
+
+
+def _positions_of_thirds(legs: Legs) -> Array:
+    """Return the positions on the tape at one third and at two thirds of the legs' whole length."""
+    thirds_m = legs.length.sum() * np.array([1, 2]) / 3
+    leg_ends_m = np.cumsum(legs.length)
+    leg = np.searchsorted(leg_ends_m, thirds_m)
+    positions: Array = legs.start_position[leg] + legs.length[leg] - (leg_ends_m[leg] - thirds_m)
+    return positions
+
+
+def _is_twin(chain: Chain, longer: Chain, within_m: float, short_m: float) -> bool:
+    """Return whether a chain is the same cable as a longer chain between the same nodes.
+
+    It is if both are short. It also is if all but a short part of it is near the longer chain, and
+    that near part is more than half as long as the longer chain.
+    """
+    if longer.length_m < short_m:
+        return True
+    legs = Legs([piece.line for piece in chain.pieces])
+    longer_legs = Legs([piece.line for piece in longer.pieces])
+    same_key = np.zeros(len(longer_legs), np.intp)
+    near_m = LegIndex(longer_legs).parts_near(legs, within_m, same_key).near.lengths_m.sum()
+    return bool(near_m > max(legs.length.sum() - short_m, longer.length_m / 2))

@@ -1,8 +1,11 @@
-"""Where legs come within a distance of other legs: exact intervals, with no sampling.
+"""Where lines come within a distance of other lines: exact intervals, with no sampling.
+
+Lines are given as *legs*, which are short straight chords in space. A spot on any line is one
+number, its position on a measuring *tape* along which all lines are laid; see `legs`.
 
 An R-tree over a flat map gives the pairs of legs that could be near. The points within a distance
-of a leg form a capsule: a tube with a ball at each end. A straight leg meets a convex body in one
-interval, and meets a ball or a tube at the roots of a quadratic. The cost is that of the pairs.
+of a leg form a *capsule*: a tube with a ball at each end. A straight leg meets a convex body in one
+interval, and meets a ball or a tube at the roots of a quadratic. So the cost is that of the pairs.
 """
 
 from collections.abc import Callable, Iterator
@@ -11,116 +14,195 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
 
-from netavail.ground.ellipsoid import Array, Indices, dot, plane_at
+from netavail.ground.ellipsoid import Array, Flags, Indices, dot, plane_at
 from netavail.ground.legs import Legs
 
-ALIGNED_DEGREES = 10  # legs at a wider angle cross or part; they do not run together
-_BATCH = 5000  # legs at a time, which bounds the memory
-_TOUCHING_M = 0.5  # intervals that come so near are one
+_ALIGNED_DEGREES = 10  # Legs at a wider angle cross or part; they do not run together.
+_LEGS_PER_BATCH = 5000  # This bounds the memory that their pairs take.
+_TOUCHING_M = 0.5  # Intervals that come so near are one.
+_LEAST_COSINE = 1e-12  # stands in for 0 as a divisor, where two legs are at right angles
 
-Wanted = Callable[[Indices, Indices], NDArray[np.bool_]]
+# Given the indices of the two legs of each pair, it says which pairs count.
+PairFilter = Callable[[Indices, Indices], Flags]
 
 
 class Intervals(NamedTuple):
-    """Parts of a tape, each under a key."""
+    """Parts of lines, each from one position on the tape to another, and each with a key.
 
-    key: Indices
-    low: Array
-    high: Array
+    The key is the caller's, such as the link that the part is near to.
+    """
+
+    keys: Indices
+    starts: Array
+    ends: Array
 
     @property
-    def lengths(self) -> Array:
-        return self.high - self.low
+    def lengths_m(self) -> Array:
+        """The length of each interval."""
+        return self.ends - self.starts
 
-    def where(self, kept: NDArray[np.bool_]) -> "Intervals":
-        return Intervals(self.key[kept], self.low[kept], self.high[kept])
+    def where(self, is_kept: Flags) -> "Intervals":
+        """Return the intervals whose flag is set."""
+        return Intervals(self.keys[is_kept], self.starts[is_kept], self.ends[is_kept])
 
-    def united(self, gap: float = _TOUCHING_M) -> "Intervals":
-        """Those of one key that overlap become one. They come sorted by key and place."""
-        if not len(self.key):
+    def united(self, widest_gap_m: float = _TOUCHING_M) -> "Intervals":
+        """Return the intervals sorted by key and start, with touching ones of a key merged."""
+        if not len(self.keys):
             return self
-        order = np.lexsort((self.low, self.key))
-        key, low, high = self.key[order], self.low[order], self.high[order]
-        # Complex numbers are compared by their real part first, so the reach starts anew each key.
-        reach = np.maximum.accumulate(key + 1j * high).imag
-        starts = np.flatnonzero(np.r_[True, (key[1:] != key[:-1]) | (low[1:] > reach[:-1] + gap)])
-        return Intervals(key[starts], low[starts], np.maximum.reduceat(high, starts))
+        order = np.lexsort((self.starts, self.keys))
+        keys = self.keys[order]
+        starts = self.starts[order]
+        ends = self.ends[order]
+        # Complex numbers are compared by their real part first, so this running maximum of the ends
+        # starts anew with each key.
+        furthest_end = np.maximum.accumulate(keys + 1j * ends).imag
+        has_new_key = keys[1:] != keys[:-1]
+        follows_gap = starts[1:] > furthest_end[:-1] + widest_gap_m
+        firsts = np.flatnonzero(np.r_[True, has_new_key | follows_gap])
+        return Intervals(keys[firsts], starts[firsts], np.maximum.reduceat(ends, firsts))
 
-    def holding(self, inner: "Intervals") -> Indices:
-        """For each of those, the one of these that it lies in. These must be united."""
-        middles = inner.key + 1j * (inner.low + inner.high) / 2
-        return np.searchsorted(self.key + 1j * self.low, middles, "right") - 1
+    def indices_containing(self, inner: "Intervals") -> Indices:
+        """Return, for each inner interval, the index of the interval here that it lies in.
+
+        These intervals must be `united`, and each inner interval must lie in one of its own key.
+        """
+        # As complex numbers, pairs of key and position sort by their key first.
+        middles = inner.keys + 1j * (inner.starts + inner.ends) / 2
+        return np.searchsorted(self.keys + 1j * self.starts, middles, "right") - 1
 
 
-def _joined(parts: list[Intervals]) -> Intervals:
-    none = Intervals(np.empty(0, np.intp), np.empty(0), np.empty(0))
-    return Intervals(*map(np.concatenate, zip(none, *parts, strict=True))).united()
+class Passage(NamedTuple):
+    """Where each of some straight paths enters and leaves a body; inf and -inf if it misses it."""
+
+    enters: Array
+    leaves: Array
 
 
-class Index:
-    """Finds the legs that may be near something."""
+class Nearness(NamedTuple):
+    """The parts of some lines that are within a distance of other lines."""
+
+    near: Intervals  # all of them, crossings included
+    alongside: Intervals  # only where the two run side by side, in nearly the same direction
+
+
+class LegIndex:
+    """A spatial index of legs, which finds those that are near something else."""
 
     def __init__(self, legs: Legs) -> None:
-        self.legs, self._plane = legs, plane_at(legs.start.sum(axis=0))
-        ends = np.stack([legs.start @ self._plane, legs.end @ self._plane], axis=1)
-        self._tree = shapely.STRtree(np.asarray(shapely.linestrings(ends)))
+        self._legs = legs
+        self._plane = plane_at(legs.start.sum(axis=0))
+        flat_legs = np.stack([legs.start @ self._plane, legs.end @ self._plane], axis=1)
+        self._tree = shapely.STRtree(np.asarray(shapely.linestrings(flat_legs)))
 
-    def pairs(self, start: Array, end: Array, within: float) -> Iterator[tuple[Indices, Indices]]:
-        """In batches: rows of `start` and `end`, and the legs near each."""
-        for first in range(0, len(start), _BATCH):
-            a, b = (each[first : first + _BATCH] @ self._plane for each in (start, end))
-            low, high = np.minimum(a, b) - within, np.maximum(a, b) + within
-            rows, found = self._tree.query(shapely.box(*low.T, *high.T))
-            yield rows + first, found
+    def candidate_pairs(
+        self, starts: Array, ends: Array, within_m: float
+    ) -> Iterator[tuple[Indices, Indices]]:
+        """Yield, in batches, the pairs of a segment and an indexed leg that may be so near.
 
-    def near(
-        self, legs: Legs, within: float, keys: Indices, wanted: Wanted | None = None
-    ) -> tuple[Intervals, Intervals]:
-        """The parts of `legs` that are near these legs; and the parts that run along them.
-
-        `keys` has one for each of these legs. `wanted` says which pairs count, by their numbers.
+        A batch is two arrays of equal length: rows of `starts` and `ends`, and indices of legs. No
+        near pair is missed, because the flat map lengthens no distance.
         """
-        near, along = list[Intervals](), list[Intervals]()
-        for i, j in self.pairs(legs.start, legs.end, within):
-            if wanted:
-                kept = wanted(i, j)
-                i, j = i[kept], j[kept]
-            for found, (low, high) in zip(
-                (near, along), self._meet(legs, i, j, within), strict=True
-            ):
-                low, high = np.maximum(low, 0), np.minimum(high, legs.length[i])
-                each = Intervals(keys[j], legs.at[i] + low, legs.at[i] + high)
-                found.append(each.where(low < high).united())
-        return _joined(near), _joined(along)
+        for first in range(0, len(starts), _LEGS_PER_BATCH):
+            batch = slice(first, first + _LEGS_PER_BATCH)
+            flat_starts = starts[batch] @ self._plane
+            flat_ends = ends[batch] @ self._plane
+            lower_left = np.minimum(flat_starts, flat_ends) - within_m
+            upper_right = np.maximum(flat_starts, flat_ends) + within_m
+            rows, indexed_legs = self._tree.query(shapely.box(*lower_left.T, *upper_right.T))
+            yield rows + first, indexed_legs
 
-    def _meet(
-        self, legs: Legs, i: Indices, j: Indices, within: float
-    ) -> tuple[tuple[Array, Array], tuple[Array, Array]]:
-        """Metres along each leg i: where it is in j's capsule; and in its tube, if aligned."""
-        way, axis = legs.way[i], self.legs.way[j]
-        offset, length = legs.start[i] - self.legs.start[j], self.legs.length[j]
-        slope, height = dot(way, axis), dot(offset, axis)
-        across = offset - axis * height[:, None], way - axis * slope[:, None]
-        low, high = in_ball(*across, within)
-        steady = np.where(abs(slope) < 1e-12, 1e-12, slope)
-        bottom, top = -height / steady, (length - height) / steady
-        low = np.maximum(low, np.minimum(bottom, top))
-        high = np.minimum(high, np.maximum(bottom, top))
-        low, high = np.where(low < high, low, np.inf), np.where(low < high, high, -np.inf)
-        along = np.where(abs(slope) > cos(radians(ALIGNED_DEGREES)), low, np.inf), high
-        for end in (offset, offset - axis * length[:, None]):
-            enters, leaves = in_ball(end, way, within)
-            low, high = np.minimum(low, enters), np.maximum(high, leaves)
-        return (low, high), along
+    def parts_near(
+        self, legs: Legs, within_m: float, keys: Indices, pair_filter: PairFilter | None = None
+    ) -> Nearness:
+        """Return the parts of `legs`, on their own tape, that are near the indexed legs.
+
+        `keys` has a key for each indexed leg; a part gets the key of the leg that it is near to.
+        `pair_filter` is given indices into `legs` and into the indexed legs, in that order.
+        """
+        near_batches = []
+        alongside_batches = []
+        for moving, fixed in self.candidate_pairs(legs.start, legs.end, within_m):
+            if pair_filter:
+                is_wanted = pair_filter(moving, fixed)
+                moving = moving[is_wanted]
+                fixed = fixed[is_wanted]
+            through_capsule, along_tube = self._passages(legs, moving, fixed, within_m)
+            near_batches.append(_on_tape(through_capsule, legs, moving, keys[fixed]))
+            alongside_batches.append(_on_tape(along_tube, legs, moving, keys[fixed]))
+        return Nearness(_united(near_batches), _united(alongside_batches))
+
+    def _passages(
+        self, legs: Legs, moving: Indices, fixed: Indices, within_m: float
+    ) -> tuple[Passage, Passage]:
+        """Follow each of the `moving` legs, as if it were endless, past its `fixed` indexed leg.
+
+        Return two passages, in metres from the moving leg's start: that through the fixed leg's
+        capsule, and that through its tube alone, which counts only if the two legs are aligned.
+        """
+        direction = legs.direction[moving]
+        axis = self._legs.direction[fixed]
+        axis_length_m = self._legs.length[fixed]
+        offset = legs.start[moving] - self._legs.start[fixed]
+        tube = _through_tube(offset, direction, axis, axis_length_m, within_m)
+        is_aligned = abs(dot(direction, axis)) > cos(radians(_ALIGNED_DEGREES))
+        along_tube = Passage(np.where(is_aligned, tube.enters, np.inf), tube.leaves)
+        enters, leaves = tube
+        for offset_from_end in (offset, offset - axis * axis_length_m[:, None]):
+            ball = through_ball(offset_from_end, direction, within_m)
+            enters = np.minimum(enters, ball.enters)
+            leaves = np.maximum(leaves, ball.leaves)
+        return Passage(enters, leaves), along_tube
 
 
-def in_ball(offset: Array, way: Array, radius: float) -> tuple[Array, Array]:
-    """The t for which offset + t way is within the radius of 0; from inf to -inf if none."""
-    speed = np.maximum(dot(way, way), 1e-24)
-    nearest = -dot(offset, way) / speed
-    miss = offset + way * nearest[:, None]
-    room = radius**2 - dot(miss, miss)
-    half = np.sqrt(np.maximum(room, 0) / speed)
-    return np.where(room > 0, nearest - half, np.inf), np.where(room > 0, nearest + half, -np.inf)
+def through_ball(offset: Array, direction: Array, radius: float) -> Passage:
+    """Return, row by row, the t between which offset + t * direction is within a radius of 0."""
+    squared_speed = np.maximum(dot(direction, direction), _LEAST_COSINE**2)
+    t_nearest = -dot(offset, direction) / squared_speed
+    nearest_point = offset + direction * t_nearest[:, None]
+    squared_half_chord = radius**2 - dot(nearest_point, nearest_point)
+    half_span = np.sqrt(np.maximum(squared_half_chord, 0) / squared_speed)
+    hits = squared_half_chord > 0
+    return Passage(
+        np.where(hits, t_nearest - half_span, np.inf),
+        np.where(hits, t_nearest + half_span, -np.inf),
+    )
+
+
+def _through_tube(
+    offset: Array, direction: Array, axis: Array, axis_length: Array, radius: float
+) -> Passage:
+    """Return, row by row, the t between which offset + t * direction is within a tube.
+
+    The tube runs from 0 along the unit vector `axis`, and is cut off square at both ends.
+    """
+    cosine = dot(direction, axis)
+    offset_along_axis = dot(offset, axis)
+    # Seen along its axis, an endless tube is a disc, which is a ball in the plane.
+    offset_across = offset - axis * offset_along_axis[:, None]
+    direction_across = direction - axis * cosine[:, None]
+    endless = through_ball(offset_across, direction_across, radius)
+    nonzero_cosine = np.where(abs(cosine) < _LEAST_COSINE, _LEAST_COSINE, cosine)
+    t_at_near_end = -offset_along_axis / nonzero_cosine
+    t_at_far_end = (axis_length - offset_along_axis) / nonzero_cosine
+    enters = np.maximum(endless.enters, np.minimum(t_at_near_end, t_at_far_end))
+    leaves = np.minimum(endless.leaves, np.maximum(t_at_near_end, t_at_far_end))
+    hits = enters < leaves
+    return Passage(np.where(hits, enters, np.inf), np.where(hits, leaves, -np.inf))
+
+
+def _on_tape(passage: Passage, legs: Legs, moving: Indices, keys: Indices) -> Intervals:
+    """Cut the passages of some legs to the legs' own lengths, and return them as intervals."""
+    enters_m = np.maximum(passage.enters, 0)
+    leaves_m = np.minimum(passage.leaves, legs.length[moving])
+    leg_starts = legs.start_position[moving]
+    intervals = Intervals(keys, leg_starts + enters_m, leg_starts + leaves_m)
+    return intervals.where(enters_m < leaves_m).united()
+
+
+def _united(batches: list[Intervals]) -> Intervals:
+    """Return the intervals of all batches, united. There may be no batch."""
+    keys = np.concatenate([np.empty(0, np.intp), *(batch.keys for batch in batches)])
+    starts = np.concatenate([np.empty(0), *(batch.starts for batch in batches)])
+    ends = np.concatenate([np.empty(0), *(batch.ends for batch in batches)])
+    return Intervals(keys, starts, ends).united()

@@ -1,32 +1,59 @@
-"""A line that is drawn twice counts once."""
+"""Taking out what is drawn twice, so that a cable is neither counted twice nor protects itself.
+
+Files of routes often hold one cable in several layers, whole or in part. A *repeat* is a part of a
+line that runs on an earlier part of any line. Spots on lines are positions on the measuring *tape*
+along which all lines are laid; see `legs`.
+"""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from netavail.ground.ellipsoid import Indices
+from netavail.ground.ellipsoid import Flags, Indices
 from netavail.ground.legs import Legs
-from netavail.ground.nearness import Index
+from netavail.ground.nearness import Intervals, LegIndex
 from netavail.model.geometry.drawing import Line
 
-SAME_LINE_M = 0.3  # what copies of one line differ by, after rounding and projection
-_LEAST_REPEAT_M = 30.0  # less, in the middle of a line, may be a crossing at a narrow angle
-_LEAST_PIECE_M = 3.0  # less is what a copy's corners stick out by
+_SAME_LINE_M = 0.3  # what copies of one line differ by, after rounding and projection
+_SHORTEST_REPEAT_M = 30.0  # Less, in the middle of a line, may be a crossing at a narrow angle.
+_SHORTEST_PIECE_M = 3.0  # Less is only what a copy's corners stick out by.
 
 
-def without_repeats(
-    lines: Sequence[Line], within: float = SAME_LINE_M
-) -> tuple[list[Line], Indices]:
-    """The parts that lie on no earlier line, and the line that each is from."""
+class UniqueParts(NamedTuple):
+    """What is left of some lines when their repeats are taken out."""
+
+    lines: list[Line]
+    sources: Indices  # for each, the index of the original line that it is a part of
+
+
+def without_repeats(lines: Sequence[Line], within_m: float = _SAME_LINE_M) -> UniqueParts:
+    """Return the parts of the lines that run along no earlier part, within a distance."""
     legs = Legs(lines)
-    one_key = np.zeros(len(legs), np.intp)
-    _, along = Index(legs).near(legs, within, one_key, lambda i, j: j < i)
-    along = along.united(max(_LEAST_PIECE_M, 3 * within))
-    line = legs.line[legs.leg_at(along.low)]
-    at_an_end = np.minimum(along.low - legs.first[line], legs.last[line] - along.high) < within
-    least = np.where(at_an_end, np.minimum(_LEAST_PIECE_M, legs.lengths[line] / 2), _LEAST_REPEAT_M)
-    repeats = along.where(along.lengths > least)
-    low, high = np.sort(np.r_[legs.first, repeats.high]), np.sort(np.r_[repeats.low, legs.last])
-    source = legs.line[legs.leg_at(low)]
-    kept = high - low > np.minimum(SAME_LINE_M, legs.lengths[source] / 2)
-    return legs.parts(low[kept], high[kept]), source[kept]
+    repeats = _find_repeats(legs, within_m)
+    # What is left runs from a line's start or a repeat's end, to a repeat's start or a line's end.
+    starts = np.sort(np.r_[legs.line_start, repeats.ends])
+    ends = np.sort(np.r_[repeats.starts, legs.line_end])
+    sources = legs.line_at(starts)
+    is_kept = ends - starts > np.minimum(_SAME_LINE_M, legs.lengths[sources] / 2)
+    return UniqueParts(legs.parts(starts[is_kept], ends[is_kept]), sources[is_kept])
+
+
+def _find_repeats(legs: Legs, within_m: float) -> Intervals:
+    """Return the parts that run along earlier legs for long enough to be a copy of them."""
+
+    def is_earlier(leg: Indices, other_leg: Indices) -> Flags:
+        return other_leg < leg
+
+    same_key = np.zeros(len(legs), np.intp)
+    overlaps = LegIndex(legs).parts_near(legs, within_m, same_key, is_earlier).alongside
+    # At a corner, a copy is out of line with its original for a few times their distance.
+    overlaps = overlaps.united(widest_gap_m=max(_SHORTEST_PIECE_M, 3 * within_m))
+    lines = legs.line_at(overlaps.starts)
+    from_line_start_m = overlaps.starts - legs.line_start[lines]
+    to_line_end_m = legs.line_end[lines] - overlaps.ends
+    is_at_an_end = np.minimum(from_line_start_m, to_line_end_m) < within_m
+    # An overlap at a line's end is no crossing, so there a short one counts too.
+    shortest_at_end_m = np.minimum(_SHORTEST_PIECE_M, legs.lengths[lines] / 2)
+    shortest_m = np.where(is_at_an_end, shortest_at_end_m, _SHORTEST_REPEAT_M)
+    return overlaps.where(overlaps.lengths_m > shortest_m)
