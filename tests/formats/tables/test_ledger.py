@@ -30,7 +30,7 @@ def loaded(sheets, form="xlsx"):
         except netavail.InputError as error:
             return None, error.problems
         counted = sum(a.read + a.passed_over + a.not_understood for a in study.accounts)
-        assert counted == sum(grid.count for grid in read_book(path).grids)
+        assert counted == sum(grid.cell_count for grid in read_book(path).grids)
         return study, study.problems
 
 
