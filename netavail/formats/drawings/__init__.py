@@ -1,1 +1,1 @@
-"""Route files: KML, KMZ, GeoJSON and shapefiles, read into a Drawing."""
+"""Reading route files (KML, KMZ, GeoJSON and shapefiles) into a `Drawing`. See `reader.py`."""

@@ -1,4 +1,8 @@
-"""GeoJSON, to read and to write. Shapefiles hand over their shapes in the same form."""
+"""Reading and writing GeoJSON (RFC 7946). Shapefiles hand over their shapes in the same form.
+
+A *shape* is a GeoJSON geometry object, whose coordinates have the longitude first. In a `Feature`,
+lines and polygons keep that order, while a point is a position and has its latitude first.
+"""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -9,76 +13,110 @@ import numpy as np
 from netavail.formats.drawings.projections import to_degrees
 from netavail.model.geometry.drawing import Drawing, Feature, Line
 
-_SHAPES = ("Point", "LineString", "Polygon")
-_TYPES = {"FeatureCollection", "Feature", "GeometryCollection", *_SHAPES}
-_TYPES |= {f"Multi{shape}" for shape in _SHAPES}
-_NAMES = ("link", "name", "route", "route name", "label", "title", "id")
+_SIMPLE_SHAPES = ("Point", "LineString", "Polygon")
+_GEOJSON_TYPES = {"FeatureCollection", "Feature", "GeometryCollection", *_SIMPLE_SHAPES}
+_GEOJSON_TYPES |= {f"Multi{shape}" for shape in _SIMPLE_SHAPES}
+_NAMING_ATTRIBUTES = ("link", "name", "route", "route name", "label", "title", "id")  # best first
 
 
 def is_geojson(content: Any) -> bool:
+    """Return whether parsed JSON is a GeoJSON object, or a list of them."""
     if isinstance(content, list):
         return bool(content) and all(map(is_geojson, content))
-    return isinstance(content, dict) and (
-        "features" in content or str(content.get("type")) in _TYPES
-    )
+    if not isinstance(content, dict):
+        return False
+    return "features" in content or str(content.get("type")) in _GEOJSON_TYPES
 
 
 def read_geojson(content: Any, drawing: Drawing, folders: tuple[str, ...] = ()) -> None:
-    for whole in content if isinstance(content, list) else [content]:
-        listed = whole.get("features", [whole])
-        features = [
-            feature_of(each.get("geometry", each), each.get("properties") or {}, folders)
-            for each in listed
-        ]
-        if declared := (whole.get("crs") or {}).get("properties"):
-            to_degrees(features, str(declared.get("name") or declared.get("code")), drawing.file)
+    """Add the features of parsed GeoJSON to a drawing, in degrees, as lying in these folders.
+
+    A lone feature, and a bare shape, are taken as a collection of one.
+    """
+    collections = content if isinstance(content, list) else [content]
+    for collection in collections:
+        features = []
+        for member in collection.get("features", [collection]):
+            shape = member.get("geometry", member)
+            features.append(feature_of(shape, member.get("properties") or {}, folders))
+        # The standard allows only degrees, but files from before 2016 may name a projection.
+        projection = (collection.get("crs") or {}).get("properties")
+        if projection:
+            name = projection.get("name") or projection.get("code")
+            to_degrees(features, str(name), drawing.file)
         drawing.features += features
 
 
-def feature_of(shape: Any, record: Mapping[str, Any], folders: tuple[str, ...]) -> Feature:
+def feature_of(shape: Any, properties: Mapping[str, Any], folders: tuple[str, ...]) -> Feature:
+    """Return a feature with this shape, which may be None, and its plain properties as text."""
     attributes = {
-        str(key): str(
-            int(value) if isinstance(value, float) and value.is_integer() else value
-        ).strip()
-        for key, value in record.items()
+        str(key): _as_text(value)
+        for key, value in properties.items()
         if value is not None and not isinstance(value, dict)
     }
-    plain = {key.casefold().replace("_", " "): value for key, value in attributes.items()}
-    feature = Feature(next(filter(None, map(plain.get, _NAMES)), ""), folders, attributes)
-    _add(feature, shape or {})
+    feature = Feature(_name_among(attributes), folders, attributes)
+    _add_shape(feature, shape or {})
     return feature
 
 
-def _add(feature: Feature, shape: Mapping[str, Any]) -> None:
-    def line(points: Sequence[Sequence[float]]) -> Line:
-        return np.array([(point[0], point[1]) for point in points], float).reshape(-1, 2)
+def _as_text(value: Any) -> str:
+    """Return a property's value as text. A whole number has no ".0", since it may be a name."""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return str(value).strip()
 
-    kind, coordinates = shape.get("type", ""), shape.get("coordinates") or ()
-    for inner in shape.get("geometries", ()):
-        _add(feature, inner)
-    for part in coordinates if kind.startswith("Multi") or not coordinates else [coordinates]:
-        if kind.endswith("Point"):
+
+def _name_among(attributes: Mapping[str, str]) -> str:
+    """Return the value of the attribute that names a feature best, or "" if none does."""
+    by_plain_key = {key.casefold().replace("_", " "): value for key, value in attributes.items()}
+    for key in _NAMING_ATTRIBUTES:
+        if by_plain_key.get(key):
+            return by_plain_key[key]
+    return ""
+
+
+def _add_shape(feature: Feature, shape: Mapping[str, Any]) -> None:
+    """Add a shape's points, lines and polygons to a feature. An unknown type is a ValueError."""
+    for inner_shape in shape.get("geometries", ()):
+        _add_shape(feature, inner_shape)
+    shape_type = shape.get("type", "")
+    coordinates = shape.get("coordinates")
+    if not coordinates:
+        return
+    parts = coordinates if shape_type.startswith("Multi") else [coordinates]
+    for part in parts:
+        if shape_type.endswith("Point"):
             feature.points.append((float(part[1]), float(part[0])))
-        elif kind.endswith("LineString"):
-            feature.lines.append(line(part))
-        elif kind.endswith("Polygon"):
-            feature.polygons.append(list(map(line, part)))
+        elif shape_type.endswith("LineString"):
+            feature.lines.append(_line_of(part))
+        elif shape_type.endswith("Polygon"):
+            feature.polygons.append([_line_of(ring) for ring in part])
         else:
-            raise ValueError(kind)
+            raise ValueError(shape_type)
+
+
+def _line_of(points: Sequence[Sequence[float]]) -> Line:
+    """Return points as rows of longitude and latitude, without any height."""
+    return np.array([(point[0], point[1]) for point in points], float).reshape(-1, 2)
 
 
 def geojson_of(features: Sequence[Feature]) -> bytes:
-    """One feature to a line of the file."""
-
-    def written(feature: Feature) -> str:
-        if feature.lines:
-            kind, parts = "LineString", [line.tolist() for line in feature.lines]
-        else:
-            kind, parts = "Polygon", [[r.tolist() for r in rings] for rings in feature.polygons]
-        kind, coordinates = (kind, parts[0]) if len(parts) == 1 else (f"Multi{kind}", parts)
-        shape = {"type": kind, "coordinates": coordinates}
-        content = {"type": "Feature", "properties": {"name": feature.name}, "geometry": shape}
-        return json.dumps(content, separators=(",", ":"))
-
-    body = ",\n".join(map(written, features))
+    """Return a GeoJSON file of named lines and polygons, with one feature on each line of text."""
+    body = ",\n".join(_feature_as_json(feature) for feature in features)
     return f'{{"type":"FeatureCollection","features":[\n{body}\n]}}\n'.encode()
+
+
+def _feature_as_json(feature: Feature) -> str:
+    """Return a feature's name and its lines, or its polygons if it has no lines, as JSON."""
+    if feature.lines:
+        shape_type = "LineString"
+        parts = [line.tolist() for line in feature.lines]
+    else:
+        shape_type = "Polygon"
+        parts = [[ring.tolist() for ring in rings] for rings in feature.polygons]
+    if len(parts) == 1:
+        shape = {"type": shape_type, "coordinates": parts[0]}
+    else:
+        shape = {"type": f"Multi{shape_type}", "coordinates": parts}
+    content = {"type": "Feature", "properties": {"name": feature.name}, "geometry": shape}
+    return json.dumps(content, separators=(",", ":"))

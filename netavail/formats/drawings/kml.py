@@ -1,4 +1,8 @@
-"""KML. Nothing that it points to is fetched, and its HTML is only read as text."""
+"""Reading KML, the format of Google Earth. Each placemark becomes a `Feature`.
+
+Nothing that a file points to is fetched, and its HTML is only read as text. The elements' tags
+come without their namespaces. A *line* is an array with rows of longitude and latitude.
+"""
 
 import re
 from html.parser import HTMLParser
@@ -6,95 +10,133 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
+from netavail import limits
+from netavail.messages import message
 from netavail.model.geometry.drawing import Drawing, Feature, Line
 from netavail.model.notation.text import first_few
 from netavail.model.problem import input_error
 
-_TEXT_PAIR = re.compile(r"^\s*([^:=\n]{1,40}?)\s*[:=]\s*(.+?)\s*$", re.MULTILINE)
+_NAME_AND_VALUE = re.compile(r"^\s*([^:=\n]{1,40}?)\s*[:=]\s*(.+?)\s*$", re.MULTILINE)
+_TAGS_THAT_BEGIN_A_LINE = ("br", "p", "div", "tr", "li")
+_ADDRESS_CHARACTERS_SHOWN = 80
+_NAME_CHARACTERS_SHOWN = 60
 
 
 class _Description(HTMLParser):
-    """GIS tools export attributes as a table of two columns, or as lines of `name: value`."""
+    """A placemark's description, in which GIS tools export the attributes of a line."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, html: str) -> None:
         super().__init__()
-        self.rows: list[list[str]] = []
-        self.text = ""
-        self.feed(text[:20_000])
+        self._table_rows: list[list[str]] = []
+        self._text = ""
+        self.feed(html[: limits.KML_DESCRIPTION_CHARACTERS])
 
     def handle_starttag(self, tag: str, _: object) -> None:
         if tag == "tr":
-            self.rows.append([])
-        elif tag in ("td", "th") and self.rows:
-            self.rows[-1].append("")
-        self.text += "\n" if tag in ("br", "p", "div", "tr", "li") else ""
+            self._table_rows.append([])
+        elif tag in ("td", "th") and self._table_rows:
+            self._table_rows[-1].append("")
+        if tag in _TAGS_THAT_BEGIN_A_LINE:
+            self._text += "\n"
 
     def handle_data(self, data: str) -> None:
-        self.text += data
-        if self.rows and self.rows[-1]:
-            self.rows[-1][-1] += data
+        self._text += data
+        if self._table_rows and self._table_rows[-1]:
+            current_row = self._table_rows[-1]
+            current_row[-1] += data
 
     def attributes(self) -> dict[str, str]:
-        pairs = [row for row in self.rows if len(row) == 2] or _TEXT_PAIR.findall(self.text)
-        if len(self.rows) == 2 and len(self.rows[0]) == len(self.rows[1]) > 2:
-            pairs = list(zip(*self.rows, strict=True))
+        """Return the attributes, by name, from the first of three layouts that fits.
+
+        These are a row of names above a row of values, a table of two columns, and lines of text
+        such as "name: value".
+        """
+        rows = self._table_rows
+        if len(rows) == 2 and len(rows[0]) == len(rows[1]) > 2:
+            pairs = [[name, value] for name, value in zip(*rows, strict=True)]
+        else:
+            pairs = [row for row in rows if len(row) == 2]
+        if not pairs:
+            pairs = _NAME_AND_VALUE.findall(self._text)
         return {name.strip(" :\n\t"): value.strip() for name, value in pairs}
 
 
-def read_kml(root: Element, drawing: Drawing, folders: tuple[str, ...], packed: set[str]) -> None:
-    """`packed` are the names of the other KML files in its KMZ, which are read anyway."""
+def read_kml(
+    root: Element, drawing: Drawing, folders: tuple[str, ...], packed_files: set[str]
+) -> None:
+    """Add a KML document's placemarks to a drawing, and warn of routes that it may hold elsewhere.
+
+    `folders` are those that the whole document counts as lying in. `packed_files` are the names of
+    the KML files in the same KMZ archive; they are read anyway, so a link to one needs no warning.
+    """
     _read_folder(root, drawing, folders)
-    targets = [(link.findtext(".//href") or "").strip() for link in root.iter("NetworkLink")]
-    if outside := [
-        href for href in targets if href.rpartition("/")[2] not in packed or ":" in href
-    ]:
-        drawing.warnings.append(
-            f"It points to other files, which are never fetched: {first_few(h[:80] for h in outside)}. "
-            "Open it in Google Earth, and save the lines themselves."
-        )
-    if pictures := len(list(root.iter("GroundOverlay"))):
-        drawing.warnings.append(f"It has {pictures} pictures. Routes in them are not read.")
+    outside_addresses = []
+    for network_link in root.iter("NetworkLink"):
+        address = (network_link.findtext(".//href") or "").strip()
+        _, _, file_name = address.rpartition("/")
+        if file_name not in packed_files or ":" in address:  # The colon is that of "https:".
+            outside_addresses.append(address[:_ADDRESS_CHARACTERS_SHOWN])
+    if outside_addresses:
+        addresses = first_few(outside_addresses)
+        drawing.warnings.append(message("route_files.network_links", addresses=addresses))
+    picture_count = len(list(root.iter("GroundOverlay")))
+    if picture_count:
+        drawing.warnings.append(message("route_files.pictures", count=picture_count))
 
 
 def _read_folder(folder: Element, drawing: Drawing, folders: tuple[str, ...]) -> None:
+    """Add the placemarks in a folder and in all folders within it. `folders` is the path so far."""
     for child in folder:
         name = " ".join((child.findtext("name") or "").split())
         if child.tag in ("Document", "Folder"):
             _read_folder(child, drawing, (*folders, name) if name else folders)
         elif child.tag == "Placemark":
             try:
-                drawing.features.append(_placemark(child, name, folders))
+                feature = Feature(name, folders, _attributes_of(child))
+                _add_shapes(child, feature)
             except ValueError:
-                message = f"The coordinates of the placemark '{name[:60]}' cannot be read."
-                remedy = "Each point is longitude,latitude, with spaces between the points."
-                raise input_error(message, remedy, drawing.file) from None
+                error = message("route_files.bad_placemark", name=name[:_NAME_CHARACTERS_SHOWN])
+                raise input_error(error, file=drawing.file) from None
+            drawing.features.append(feature)
 
 
-def _placemark(mark: Element, name: str, folders: tuple[str, ...]) -> Feature:
-    description = mark.findtext("description")
-    feature = Feature(name, folders, _Description(description).attributes() if description else {})
-    for data in (*mark.iter("Data"), *mark.iter("SimpleData")):
-        feature.attributes[data.get("name", "")] = (
-            data.findtext("value") or data.text or ""
-        ).strip()
-    outlines = {ring for polygon in mark.iter("Polygon") for ring in polygon.iter("LinearRing")}
-    for shape in mark.iter():
-        if shape.tag == "LineString" or (shape.tag == "LinearRing" and shape not in outlines):
-            feature.lines.append(_points(shape))
-        elif shape.tag == "Track":
-            points = [(each.text or "").split()[:2] for each in shape.iter("coord")]
+def _attributes_of(placemark: Element) -> dict[str, str]:
+    """Return a placemark's attributes: those in its description, and then its extended data."""
+    description = placemark.findtext("description")
+    attributes = _Description(description).attributes() if description else {}
+    for data in (*placemark.iter("Data"), *placemark.iter("SimpleData")):
+        value = data.findtext("value") or data.text or ""
+        attributes[data.get("name", "")] = value.strip()
+    return attributes
+
+
+def _add_shapes(placemark: Element, feature: Feature) -> None:
+    """Add all of a placemark's shapes to its feature. A ring outside any polygon is a line."""
+    polygon_rings = {
+        ring for polygon in placemark.iter("Polygon") for ring in polygon.iter("LinearRing")
+    }
+    for shape in placemark.iter():
+        if shape.tag == "LineString" or (shape.tag == "LinearRing" and shape not in polygon_rings):
+            feature.lines.append(_points_of(shape))
+        elif shape.tag == "Track":  # a GPS recording, with an element for each point
+            points = [(point.text or "").split()[:2] for point in shape.iter("coord")]
             feature.lines.append(np.array(points, float).reshape(-1, 2))
         elif shape.tag == "Point":
-            feature.points += [(north, east) for east, north in _points(shape).tolist()]
+            for longitude, latitude in _points_of(shape).tolist():
+                feature.points.append((latitude, longitude))
         elif shape.tag == "Polygon":
             rings = (*shape.findall("outerBoundaryIs/*"), *shape.findall("innerBoundaryIs/*"))
-            feature.polygons.append(list(map(_points, rings)))
-    return feature
+            feature.polygons.append([_points_of(ring) for ring in rings])
 
 
-def _points(shape: Element) -> Line:
-    tuples = re.sub(r" ?, ?", ",", " ".join((shape.findtext("coordinates") or "").split())).split()
-    points = [each.strip(",").split(",") for each in tuples]
+def _points_of(shape: Element) -> Line:
+    """Return a shape's coordinates, which are "longitude,latitude,height" with spaces between.
+
+    The height is optional, and is dropped. Anything else raises a ValueError.
+    """
+    text = " ".join((shape.findtext("coordinates") or "").split())
+    text = re.sub(r" ?, ?", ",", text)  # Some tools put spaces round the commas too.
+    points = [point.strip(",").split(",") for point in text.split()]
     if any(len(point) not in (2, 3) for point in points):
         raise ValueError
     return np.array([point[:2] for point in points], float).reshape(-1, 2)

@@ -1,10 +1,16 @@
-"""Telling a file's format by its content, and importing it."""
+"""Importing a file: recognising its format by its content, reading it, and saving the study.
+
+Each format's reader, in `tools`, returns a `Topology`: the file's network in a common form, with
+notes on what was assumed, merged or dropped. A file that is a study already is only converted.
+"""
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
+from netavail import limits
 from netavail.formats.containers.books import is_workbook, read_book
 from netavail.formats.containers.cells import Grid
 from netavail.formats.containers.delimited import decode
@@ -28,147 +34,231 @@ from netavail.formats.importers.tools import (
 )
 from netavail.formats.importers.tools.link_table import read_link_table
 from netavail.formats.importers.tools.routes import read_routes
-from netavail.formats.importers.tools.site_list import read_sites
+from netavail.formats.importers.tools.site_list import read_site_list
 from netavail.formats.importers.topology import ImportOptions, Topology
-from netavail.formats.study.convert import convert
+from netavail.formats.study.convert import convert_study
 from netavail.formats.study.overwriting import check_target
-from netavail.formats.study.sheets import Sheets
-from netavail.formats.study.workbook import Page
-from netavail.formats.study.writer import pages_of, routes_file, save_pages
+from netavail.formats.study.pages import Page, pages_of
+from netavail.formats.study.sheet_finder import find_sheets
+from netavail.formats.study.writer import routes_file, save_pages
 from netavail.formats.tables.ledger import Ledger
+from netavail.messages import Message, message
 from netavail.model.geometry.drawing import Feature
+from netavail.model.notation.text import count_with_noun
 from netavail.model.notation.units import conversion_factor
 from netavail.model.problem import InputError, input_error
+from netavail.model.study import Study
 
-_KNOWN = (
-    "Known are KML, KMZ, GeoJSON, shapefiles, GNPy, SNDlib, GraphML, GML, Net2Plan, OFDS, "
-    "node-link JSON and link tables."
-)
+_SNDLIB_NODES = re.compile(r"^NODES *\(", re.MULTILINE)
+_GML_GRAPH = re.compile(r"(?<!\S)graph\s*\[")
+_QUOTED_TEXT = re.compile(r'"[^"\n]*"')
+_GML_HEAD_CHARACTERS = 100_000  # room for comments before the graph begins
 
 
 def import_file(
     path: Path,
     output: Path,
-    choices: ImportOptions,
+    options: ImportOptions,
+    *,
     overwrite: bool = False,
     catalogs: Sequence[str | Path] = (),
 ) -> list[str]:
-    """Write a study, and return what was assumed, merged or dropped on the way."""
-    inputs = [path, *filter(None, [choices.sites])]
+    """Write the file at `path` as a study, and return the notes on that.
+
+    The first note says what was read, and the others what was assumed, merged or dropped.
+    `catalogs` are needed only for a file that is a study already, and has its catalog elsewhere.
+    """
+    inputs = [path, options.sites] if options.sites else [path]
     check_target(output, overwrite=overwrite, inputs=inputs)
-    _check(choices)
+    _check_options(options)
+    topology = _read_topology(path, options, has_catalog=bool(catalogs))
+    has_route_options = options.snap_m is not None or options.sites or options.folders
+    if has_route_options and not (topology and topology.is_from_bare_lines):
+        raise input_error(message("importing.options_need_route_file"), file=str(path))
+    if topology is None:
+        study = convert_study(path, output, overwrite=overwrite, catalogs=catalogs)
+        return [message("importing.converted", size=study.size), *study.warnings]
     try:
-        found = _read(path, choices, has_catalog=bool(catalogs))
-    except InputError:
-        raise
-    except (LookupError, TypeError, AttributeError, ValueError, OverflowError) as error:
-        what = f"it lacks {error}" if isinstance(error, KeyError) else "a part has the wrong form"
-        raise input_error(
-            f"It is not laid out as its format says: {what}.", _KNOWN, str(path)
-        ) from error
-    for_routes = choices.snap_m is not None or choices.sites or choices.folders
-    if for_routes and not (found and found.of_bare_lines):
-        message = "--snap, --sites and --folder are for files of bare lines, and this is a network."
-        raise input_error(message, "Leave them out.", str(path))
-    if found is None:
-        study = convert(path, output, overwrite=overwrite, catalogs=catalogs)
-        return [f"Converted the study: {study.size}.", *study.warnings]
-    try:
-        study = starter_study(found, choices)
+        study = starter_study(topology, options)
     except InputError as error:
-        raise InputError(*(replace(p, file=p.file or str(path)) for p in error.problems)) from None
-    km = sum(link.km for link in study.links)
-    notes = [f"Read {path.name} as {found.format}: {study.size.rsplit(', ', 1)[0]}, {km:,.2f} km."]
-    if planned := sum(link.km for link in study.candidates):
-        notes.append(f"Candidates add {planned:,.2f} km that are not built yet.")
-    notes += [*found.all_notes(), *study.warnings]
-    drawn = [Feature(name, lines=list(lines)) for name, lines in study.geometry.lines.items()]
-    drawn += [Feature(area.name, polygons=area.polygons) for area in found.areas]
-    if drawn:
-        name = routes_file(output).name
-        study = replace(study, settings=replace(study.settings, geometry=name))
-        notes.append(f"The routes are in {name}. Keep it with the study.")
-    page = Page("Import notes", [[line[:5000]] for line in ("note", *notes)])
-    routes = geojson_of(drawn) if drawn else b""
-    save_pages([*pages_of(study), page], output, overwrite=overwrite, inputs=inputs, routes=routes)
+        # The study has no file yet, so its problems are put down to the imported file.
+        problems = (replace(problem, file=problem.file or str(path)) for problem in error.problems)
+        raise InputError(*problems) from None
+    notes = [*_summary(path, topology, study), *topology.all_notes(), *study.warnings]
+    routes = _routes_as_geojson(study, topology)
+    if routes:
+        routes_name = routes_file(output).name
+        study = replace(study, settings=replace(study.settings, geometry=routes_name))
+        notes.append(message("importing.routes_saved", file=routes_name))
+    pages = [*pages_of(study), _page_of_notes(notes)]
+    save_pages(pages, output, overwrite=overwrite, inputs=inputs, routes=routes)
     return notes
 
 
-def _check(choices: ImportOptions) -> None:
-    if choices.route_factor is not None and not 1 <= choices.route_factor <= 100:
-        raise input_error("The route factor must be from 1 to 100.")
-    if choices.default_km is not None and not 0 < choices.default_km <= 1e5:
-        raise input_error("The default length must be above 0 km, and at most 100,000.")
-    if choices.traffic_unit is not None and conversion_factor(choices.traffic_unit, "Gbps") is None:
-        raise input_error(
-            f"'{choices.traffic_unit}' is no unit of traffic.", "Use Gbps, Mbps or kbps."
-        )
-    if choices.join_within_km is not None and not choices.join_within_km >= 0:
-        raise input_error("The distance within which to join cannot be negative.")
-    if choices.snap_m is not None and not 0 <= choices.snap_m <= 5000:
-        raise input_error("The distance within which to snap must be from 0 to 5,000 m.")
+def _check_options(options: ImportOptions) -> None:
+    """Raise an InputError if an option is out of its range. NaN is out of every range."""
+    factor = options.route_factor
+    if factor is not None and not 1 <= factor <= limits.IMPORT_ROUTE_FACTOR:
+        raise input_error(message("importing.bad_route_factor", most=limits.IMPORT_ROUTE_FACTOR))
+    if options.default_km is not None and not 0 < options.default_km <= limits.IMPORT_DEFAULT_KM:
+        raise input_error(message("importing.bad_default_length", most=limits.IMPORT_DEFAULT_KM))
+    if options.traffic_unit is not None and conversion_factor(options.traffic_unit, "Gbps") is None:
+        raise input_error(message("importing.bad_traffic_unit", unit=options.traffic_unit))
+    if options.join_within_km is not None and not options.join_within_km >= 0:
+        raise input_error(message("importing.bad_join_distance"))
+    if options.snap_m is not None and not 0 <= options.snap_m <= limits.IMPORT_SNAP_M:
+        raise input_error(message("importing.bad_snap_distance", most=limits.IMPORT_SNAP_M))
 
 
-def _routes(path: Path, choices: ImportOptions, as_spans: bool = False) -> Topology:
-    drawing = require_lines(select_features(read_drawing(path), choices.folders))
-    sites, said = read_sites(choices.sites, choices.decimal) if choices.sites else (None, [])
-    topology = read_routes(drawing, choices.snap_m, sites, as_spans=as_spans)
-    topology.notes += said
+def _summary(path: Path, topology: Topology, study: Study) -> list[Message]:
+    """Return the notes that say how large the imported network is.
+
+    Services are not counted, since one row with * may stand for many.
+    """
+    counts = [
+        count_with_noun(len(study.nodes), "node"),
+        count_with_noun(len(study.links), "link"),
+        count_with_noun(len(study.risks), "risk"),
+    ]
+    km = sum(link.km for link in study.links)
+    notes = [
+        message("importing.read", file=path.name, format=topology.format, counts=counts, km=km)
+    ]
+    candidate_km = sum(link.km for link in study.candidates)
+    if candidate_km:
+        notes.append(message("importing.candidate_length", km=candidate_km))
+    return notes
+
+
+def _routes_as_geojson(study: Study, topology: Topology) -> bytes:
+    """Return the links' lines and the file's areas as GeoJSON, or nothing if there are none."""
+    features = [Feature(link, lines=list(lines)) for link, lines in study.geometry.lines.items()]
+    features += [Feature(area.name, polygons=area.polygons) for area in topology.areas]
+    return geojson_of(features) if features else b""
+
+
+def _page_of_notes(notes: list[str]) -> Page:
+    lines = ["note", *notes]
+    return Page("Import notes", [[line[: limits.IMPORT_NOTE_CHARACTERS]] for line in lines])
+
+
+def _read_topology(path: Path, options: ImportOptions, *, has_catalog: bool) -> Topology | None:
+    """Return the network in a file or folder, or None if it is a study already.
+
+    The readers take a file's structure on trust. So where that fails, Python's own exceptions are
+    turned into an InputError here.
+    """
+    try:
+        return _read_any_format(path, options, has_catalog=has_catalog)
+    except InputError:
+        raise
+    except (LookupError, TypeError, AttributeError, ValueError, OverflowError) as error:
+        formats = message("importing.known_formats")
+        if isinstance(error, KeyError):
+            malformed = message("importing.lacks_a_part", part=str(error), formats=formats)
+        else:
+            malformed = message("importing.malformed", formats=formats)
+        raise input_error(malformed, file=str(path)) from error
+
+
+def _read_any_format(path: Path, options: ImportOptions, *, has_catalog: bool) -> Topology | None:
+    """Choose the reader by the content. A text file that is nothing else is taken as a CSV file."""
+    file = str(path)
+    data = b"" if path.is_dir() else read_bytes(path)
+    if is_drawing(data, file):
+        return _read_route_file(path, options)
+    if path.is_dir() or is_workbook(data):
+        return _read_tables(path, options, has_catalog=has_catalog)
+    text, *_ = decode(data, file)
+    text = text.lstrip()
+    if text.startswith("<"):
+        return _read_xml_file(data, file)
+    if text.startswith(("{", "[")):
+        return _read_json_file(read_json(text, file), path, options)
+    if text.startswith("?SNDlib") or _SNDLIB_NODES.search(text):
+        return sndlib.read_native(text, file)
+    if _GML_GRAPH.search(_QUOTED_TEXT.sub('""', text[:_GML_HEAD_CHARACTERS])):
+        return graphs.read_gml(text, file)
+    return _read_tables(path, options, has_catalog=False)  # One CSV file is never a study.
+
+
+def _read_xml_file(data: bytes, file: str) -> Topology:
+    """Read GraphML, SNDlib or Net2Plan. The last two both have the root element `network`."""
+    root = read_xml(data, file)
+    if root.tag == "graphml":
+        return graphs.read_graphml(root, file)
+    if root.find("networkStructure") is not None:
+        return sndlib.read_xml_network(root, file)
+    if root.tag == "network":
+        return net2plan.read_net2plan(root, file)
+    raise _unknown_format_error(file)
+
+
+def _read_json_file(content: Any, path: Path, options: ImportOptions) -> Topology:
+    """Read parsed JSON that is GeoJSON, GNPy's, OFDS's or a NetworkX graph."""
+    file = str(path)
+    if isinstance(content, list):
+        return _read_geojson_features(content, path, options)
+    if is_geojson(content):
+        return _read_geojson_features(content.get("features", [content]), path, options)
+    content = content.get("gnpy-network-topology:topology", content)  # GNPy's YANG form
+    if "elements" in content and "connections" in content:
+        return gnpy_json.read_elements(content, file)
+    if "networks" in content or "spans" in content:
+        return ofds.read_package(content, file)
+    if "nodes" in content:
+        return graphs.read_node_link(content, file)
+    raise _unknown_format_error(file)
+
+
+def _read_geojson_features(features: list[Any], path: Path, options: ImportOptions) -> Topology:
+    """Read GeoJSON as OFDS if its lines name their end nodes, and otherwise as bare lines."""
+    properties = [feature.get("properties") or {} for feature in features]
+    if any(map(ofds.names_its_ends, properties)):
+        return ofds.read_features(features, str(path))
+    # OFDS spans that name no ends still name their network. Each of them stays a link of its own.
+    are_ofds_spans = all(isinstance(record.get("network"), dict) for record in properties)
+    return _read_route_file(path, options, features_are_spans=are_ofds_spans)
+
+
+def _read_route_file(
+    path: Path, options: ImportOptions, *, features_are_spans: bool = False
+) -> Topology:
+    """Read the chosen folders of a route file, with the planner's list of sites if there is one."""
+    drawing = require_lines(select_features(read_drawing(path), options.folders))
+    site_list = read_site_list(options.sites, options.decimal) if options.sites else None
+    sites = site_list.sites if site_list else None
+    topology = read_routes(drawing, options.snap_m, sites, features_are_spans=features_are_spans)
+    if site_list:
+        topology.notes += site_list.warnings
     return topology
 
 
-def _read(path: Path, choices: ImportOptions, has_catalog: bool) -> Topology | None:
-    """None if it is a study already."""
-    file, decimal = str(path), choices.decimal
-    data = b"" if path.is_dir() else read_bytes(path)
-    if is_drawing(data, file):
-        return _routes(path, choices)
-    if path.is_dir() or is_workbook(data):
-        return _from_grids(read_book(path).grids, file, decimal, has_catalog=has_catalog)
-    text = decode(data, file)[0].lstrip()
-    if text.startswith("<"):
-        root = read_xml(data, file)
-        if root.tag == "graphml":
-            return graphs.read_graphml(root, file)
-        if root.find("networkStructure") is not None:
-            return sndlib.read_xml_network(root, file)
-        if root.tag == "network":
-            return net2plan.read_net2plan(root, file)
-    elif text.startswith(("{", "[")):
-        found = read_json(text, file)
-        if isinstance(found, list) or is_geojson(found):
-            features = found if isinstance(found, list) else found.get("features", [found])
-            records = [feature.get("properties") or {} for feature in features]
-            if any(map(ofds.names_its_ends, records)):
-                return ofds.read_features(features, file)
-            return _routes(
-                path, choices, as_spans=all(isinstance(r.get("network"), dict) for r in records)
-            )
-        found = found.get("gnpy-network-topology:topology", found)
-        if "elements" in found and "connections" in found:
-            return gnpy_json.read_elements(found, file)
-        if "networks" in found or "spans" in found:
-            return ofds.read_package(found, file)
-        if "nodes" in found:
-            return graphs.read_node_link(found, file)
-    elif text.startswith("?SNDlib") or re.search(r"^NODES *\(", text, re.MULTILINE):
-        return sndlib.read_native(text, file)
-    elif re.search(r"(?<!\S)graph\s*\[", re.sub(r'"[^"\n]*"', '""', text[:100_000])):
-        return graphs.read_gml(text, file)
-    else:
-        return _from_grids(read_book(path).grids, file, decimal, has_catalog=False)
-    raise input_error("This kind of file is not known.", _KNOWN, file)
-
-
-def _from_grids(
-    grids: list[Grid], file: str, decimal: str | None, has_catalog: bool
-) -> Topology | None:
+def _read_tables(path: Path, options: ImportOptions, *, has_catalog: bool) -> Topology | None:
+    """Read a workbook or CSV files of OFDS, of GNPy or with plain links. A study gives None."""
+    file = str(path)
+    grids = read_book(path).grids
     if ofds.is_ofds_book(grids):
         return ofds.read_tables(grids, file)
-    sheets = Sheets(grids, Ledger())
-    catalog = has_catalog or sheets.tables.get("Catalog") or sheets.wide or sheets.stated("catalog")
-    if sheets.tables.get("Links") and (catalog or "Catalog" in sheets.unreadable):
+    if _is_a_study(grids, has_catalog=has_catalog):
         return None
     if gnpy_workbook.is_gnpy_workbook(grids):
         return gnpy_workbook.read_workbook(grids, file)
-    return read_link_table(grids, file, decimal)
+    return read_link_table(grids, file, options.decimal)
+
+
+def _is_a_study(grids: list[Grid], *, has_catalog: bool) -> bool:
+    """Return whether tables have links and a catalog. `has_catalog` says that one is given too."""
+    sheets = find_sheets(grids, Ledger())
+    if not sheets.tables_of("Links"):
+        return False
+    has_own_catalog = sheets.tables_of("Catalog") or "Catalog" in sheets.unreadable
+    # A wide list of BOMs may have the items' failure rates too.
+    return bool(
+        has_catalog or has_own_catalog or sheets.wide_boms or sheets.setting_text("catalog")
+    )
+
+
+def _unknown_format_error(file: str) -> InputError:
+    formats = message("importing.known_formats")
+    return input_error(message("importing.unknown_format", formats=formats), file=file)

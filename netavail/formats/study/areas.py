@@ -1,4 +1,10 @@
-"""Risks that are areas get the nodes and links in them as their members."""
+"""Giving each risk that is an area the nodes and links in that area as its members.
+
+Among a risk's members, an `Area` is a text such as "within 5 km of Bonn" or "nodes in Flood plain".
+A `Region` is that area on the ground: a circle, or the polygons of that name in the study's
+geometry file, whose content is the *drawing*. A link is in a region if its line touches the region
+or one of its ends lies in it. A *position* has its latitude first, and a *line* its longitudes.
+"""
 
 import re
 from dataclasses import replace
@@ -7,120 +13,207 @@ import numpy as np
 
 from netavail.ground.areas import in_region
 from netavail.ground.legs import Legs, has_length
+from netavail.messages import message
 from netavail.model.geometry.drawing import Drawing, Line
 from netavail.model.geometry.globe import Position
 from netavail.model.notation.areas import Area, Region, ResolvedMembers, parse_area
 from netavail.model.notation.names import Names
 from netavail.model.notation.text import first_few
-from netavail.model.problem import Problem, remedy_with_suggestion
-from netavail.model.rows.network import Risk
+from netavail.model.problem import Problem, did_you_mean
+from netavail.model.rows.network import Link, Risk
 from netavail.model.study import Study
 from netavail.model.topology.sites import placing_sites
 
-_CENTRE = re.compile(r"\(?(-?\d+(?:\.\d+)?)(?:, ?| )(-?\d+(?:\.\d+)?)\)?")
+_LATITUDE_AND_LONGITUDE = re.compile(r"\(?(-?\d+(?:\.\d+)?)(?:, ?| )(-?\d+(?:\.\d+)?)\)?")
 
 
 def with_areas(draft: Study, drawing: Drawing | None, problems: list[Problem]) -> Study:
-    finder = _Finder(draft, drawing, problems)
-    return replace(draft, risks=tuple(map(finder.risk, draft.risks)))
+    """Return the unchecked study with each area among its risks' members replaced by what is in it.
+
+    Errors and warnings are appended to `problems`.
+    """
+    resolver = _AreaResolver(_NetworkMap(draft), drawing, problems)
+    return replace(draft, risks=tuple(resolver.resolve(risk) for risk in draft.risks))
 
 
-class _Finder:
-    def __init__(self, draft: Study, drawing: Drawing | None, problems: list[Problem]) -> None:
-        self.problems, self.features = problems, drawing.features if drawing else []
-        links = [k for k in draft.links if k.link and k.a and k.b and not k.carried_by]
-        ends = [name for link in links for name in (link.a, link.b)]
-        self.nodes = Names(draft.node or ends)
-        self.links = Names(draft.link)
-        self.ends = {k.link: {self.nodes.find(k.a), self.nodes.find(k.b)} for k in links}
-        stated = {node.node: node.position for node in draft.nodes if node.position}
-        self.positions = {**draft.geometry.positions, **stated}
-        for node, site in placing_sites(draft, self.positions).items():
-            self.positions[node] = self.positions[site]
-        ground = {self.nodes.find(name) or name for name in ends}
-        self.unplaced = sorted(ground - self.positions.keys())
-        lines, self.owners, self.straight = list[Line](), [], []
+class _NetworkMap:
+    """Where a study's nodes and links lie. Links that ride on a lower layer are left out.
+
+    Attributes:
+        node_names: The names of all nodes.
+        link_names: The names of all links.
+        positions: The position of each node that has one, by its name.
+        unplaced_nodes: The ends of links that have no position.
+        straight_links: The links that have no line, and are taken to run straight.
+    """
+
+    def __init__(self, draft: Study) -> None:
+        links = [
+            link for link in draft.links if link.link and link.a and link.b and not link.carried_by
+        ]
+        ends = [end for link in links for end in (link.a, link.b)]
+        self.node_names = Names(draft.node or ends)  # A study need not have a sheet Nodes.
+        self.link_names = Names(draft.link)
+        self.positions = _node_positions(draft)
+        end_nodes = {self.node_names.find(end) or end for end in ends}
+        self.unplaced_nodes = sorted(end_nodes - self.positions.keys())
+        self.straight_links: list[str] = []
+        self._ends_of_link = {
+            link.link: {self.node_names.find(link.a), self.node_names.find(link.b)}
+            for link in links
+        }
+        self._link_of_line: list[str] = []
+        all_lines: list[Line] = []
         for link in links:
-            own = draft.geometry.lines.get(link.link)
-            at = [self.positions.get(self.nodes.find(end) or "") for end in (link.a, link.b)]
-            if own is None and at[0] and at[1] and at[0] != at[1]:
-                own = list(filter(has_length, [np.array([at[0][::-1], at[1][::-1]])]))
-                self.straight.append(link.link)
-            lines += own or ()
-            self.owners += [link.link] * len(own or ())
-        self.legs = Legs(lines)
-        self.points = np.array([at[::-1] for at in self.positions.values()]).reshape(-1, 2)
+            lines = draft.geometry.lines.get(link.link)
+            if lines is None:
+                lines = self._draw_straight(link)
+            all_lines += lines
+            self._link_of_line += [link.link for _ in lines]
+        self._legs = Legs(all_lines)
+        longitudes_first = [position[::-1] for position in self.positions.values()]
+        self._node_points = np.array(longitudes_first).reshape(-1, 2)
 
-    def risk(self, risk: Risk) -> Risk:
-        members: list[str] = []
-        typed = tuple(text.strip() for text in risk.members)
-        areas = [None if self._is_a_name(text) else parse_area(text) for text in typed]
+    def _draw_straight(self, link: Link) -> list[Line]:
+        """Return a straight line between a link's ends, and list the link in `straight_links`.
+
+        There is no line if an end has no position, or if both ends are at one position.
+        """
+        start = self.positions.get(self.node_names.find(link.a) or "")
+        end = self.positions.get(self.node_names.find(link.b) or "")
+        if not start or not end or start == end:
+            return []
+        self.straight_links.append(link.link)
+        line = np.array([start[::-1], end[::-1]])
+        return [line] if has_length(line) else []
+
+    def has_name(self, text: str) -> bool:
+        """Return whether a text is the name of a node or a link."""
+        return bool(self.node_names.find(text) or self.link_names.find(text))
+
+    def members_in(self, region: Region) -> list[str]:
+        """Return the nodes and links in a region, as far as it takes that kind of element down.
+
+        A name that both a node and a link have is written as node:NAME or link:NAME.
+        """
+        is_node_inside, is_line_inside = in_region(region, self._node_points, self._legs)
+        nodes = [
+            node for node, inside in zip(self.positions, is_node_inside, strict=True) if inside
+        ]
+        links = [
+            link for link, inside in zip(self._link_of_line, is_line_inside, strict=True) if inside
+        ]
+        links += [link for link, ends in self._ends_of_link.items() if not ends.isdisjoint(nodes)]
+        members = []
+        if "node" in region.kinds:
+            members += [f"node:{node}" if self.link_names.find(node) else node for node in nodes]
+        if "link" in region.kinds:
+            members += [f"link:{link}" if self.node_names.find(link) else link for link in links]
+        return list(dict.fromkeys(members))
+
+
+def _node_positions(draft: Study) -> dict[str, Position]:
+    """Return each node's position: its own coordinates, the geometry's, or else its site's."""
+    positions = dict(draft.geometry.positions)
+    positions |= {node.node: node.position for node in draft.nodes if node.position}
+    for node, site in placing_sites(draft, positions).items():
+        positions[node] = positions[site]
+    return positions
+
+
+class _AreaResolver:
+    """Turns the areas of risks into members, and appends what is wrong to `problems`."""
+
+    def __init__(
+        self, network: _NetworkMap, drawing: Drawing | None, problems: list[Problem]
+    ) -> None:
+        self._network = network
+        self._features = drawing.features if drawing else []
+        self._problems = problems
+
+    def resolve(self, risk: Risk) -> Risk:
+        """Return the risk with nodes and links in place of its areas.
+
+        It keeps what was typed, so that a saved study has the areas again.
+        """
+        typed_members = tuple(text.strip() for text in risk.members)
+        areas = [self._area_in(text) for text in typed_members]
         if not any(areas):
             return risk
+        names = []
         regions = []
-        for text, area in zip(typed, areas, strict=True):
+        for text, area in zip(typed_members, areas, strict=True):
             if area is None:
-                members.append(text)
-            elif region := self._region(risk, area):
+                names.append(text)
+            elif region := self._region_of(area, risk):
                 regions.append(region)
-                members += self._members(risk, region, text)
-        found = tuple(dict.fromkeys(members))
-        origin = (
-            risk.origin if found else replace(risk.origin, refused_cells=frozenset({"members"}))
-        )
-        return replace(
-            risk, members=found, area=ResolvedMembers(typed, found, tuple(regions)), origin=origin
-        )
-
-    def _is_a_name(self, text: str) -> bool:
-        return bool(self.nodes.find(text) or self.links.find(text))
-
-    def _members(self, risk: Risk, region: Region, text: str) -> list[str]:
-        inside = in_region(region, self.points, self.legs)
-        nodes = [name for name, is_in in zip(self.positions, inside[0], strict=True) if is_in]
-        links = dict.fromkeys(k for k, is_in in zip(self.owners, inside[1], strict=True) if is_in)
-        links |= dict.fromkeys(k for k, ends in self.ends.items() if not ends.isdisjoint(nodes))
-        found = {
-            "node": [f"node:{name}" if self.links.find(name) else name for name in nodes],
-            "link": [f"link:{name}" if self.nodes.find(name) else name for name in links],
-        }
-        members = [name for kind in region.kinds for name in found[kind]]
+                names += self._checked_members(region, risk, text)
+        members = tuple(dict.fromkeys(names))
+        origin = risk.origin
         if not members:
-            remedy = "Nodes need coordinates, and a centre has its latitude first."
-            message = f"Nothing lies in the area '{text}'."
-            self.problems.append(risk.origin.error("members", message, remedy))
-        elif self.unplaced:
-            message = f"{first_few(self.unplaced)} cannot be placed, so this area may lack members."
-            self.problems.append(risk.origin.warning("members", message, "Give them coordinates."))
-        elif self.straight and "link" in region.kinds:
-            message = f"{first_few(self.straight)} have no line, and are taken to run straight."
-            remedy = "Give them one in the geometry file, or list the links yourself."
-            self.problems.append(risk.origin.warning("members", message, remedy))
+            # The cell has its error already, and is not to be reported again as empty.
+            origin = replace(origin, refused_cells=frozenset({"members"}))
+        resolved = ResolvedMembers(typed_members, members, tuple(regions))
+        return replace(risk, members=members, area=resolved, origin=origin)
+
+    def _area_in(self, text: str) -> Area | None:
+        """Return the area that a member describes, or None. A node's or link's name is no area."""
+        return None if self._network.has_name(text) else parse_area(text)
+
+    def _checked_members(self, region: Region, risk: Risk, typed_area: str) -> list[str]:
+        """Return what lies in a region, and report if that is nothing or may be incomplete."""
+        network = self._network
+        members = network.members_in(region)
+        if not members:
+            error = message("study_geometry.empty_area", area=typed_area)
+            self._problems.append(risk.origin.error("members", error))
+        elif network.unplaced_nodes:
+            nodes = first_few(network.unplaced_nodes)
+            warning = message("study_geometry.unplaced_nodes", nodes=nodes)
+            self._problems.append(risk.origin.warning("members", warning))
+        elif network.straight_links and "link" in region.kinds:
+            links = first_few(network.straight_links)
+            warning = message("study_geometry.straight_links", links=links)
+            self._problems.append(risk.origin.warning("members", warning))
         return members
 
-    def _region(self, risk: Risk, area: Area) -> Region | None:
+    def _region_of(self, area: Area, risk: Risk) -> Region | None:
+        """Return where an area lies, or report that it cannot be found and return None."""
         if area.radius_km is None:
-            shapes = [feature for feature in self.features if feature.polygons]
-            named = (f for f in shapes if f.name.casefold() == area.place.casefold())
-            if polygons := [rings for feature in named for rings in feature.polygons]:
-                return Region(area.kinds, polygons=polygons)
-            message = f"The study's geometry file has no polygon '{area.place}'."
-            remedy = remedy_with_suggestion(
-                area.place, (f.name for f in shapes), "Draw one of that name in it."
-            )
-        elif centre := self._centre(area.place):
-            return Region(area.kinds, centre, area.radius_km)
-        else:
-            message = f"'{area.place}' is no node with coordinates, and no latitude and longitude."
-            remedy = "Write, for example: within 5 km of 50.73, 7.1"
-        self.problems.append(risk.origin.error("members", message, remedy))
+            return self._polygon_region(area, risk)
+        centre = self._centre_at(area.place)
+        if centre is None:
+            error = message("study_geometry.unknown_centre", centre=area.place)
+            self._problems.append(risk.origin.error("members", error))
+            return None
+        return Region(area.kinds, centre, area.radius_km)
+
+    def _polygon_region(self, area: Area, risk: Risk) -> Region | None:
+        """Return all polygons that have the area's name, or report that there are none."""
+        shapes = [feature for feature in self._features if feature.polygons]
+        polygons = []
+        for shape in shapes:
+            if shape.name.casefold() == area.place.casefold():
+                polygons += shape.polygons
+        if polygons:
+            return Region(area.kinds, polygons=polygons)
+        suggestion = did_you_mean(area.place, (shape.name for shape in shapes))
+        error = message("study_geometry.unknown_polygon", name=area.place, suggestion=suggestion)
+        self._problems.append(risk.origin.error("members", error))
         return None
 
-    def _centre(self, text: str) -> Position | None:
-        if node := self.nodes.find(text):
-            return self.positions.get(node)
-        match = _CENTRE.fullmatch(text)
-        if match and abs(float(match[1])) <= 90 and abs(float(match[2])) <= 180:
-            return float(match[1]), float(match[2])
-        points = (f.points[0] for f in self.features if f.points and f.name == text)
-        return next(points, None)
+    def _centre_at(self, text: str) -> Position | None:
+        """Return the position of a node, of typed coordinates, or of a point in the drawing.
+
+        The result is None if the text is none of these, or if it is a node with no position.
+        """
+        if node := self._network.node_names.find(text):
+            return self._network.positions.get(node)
+        if coordinates := _LATITUDE_AND_LONGITUDE.fullmatch(text):
+            latitude, longitude = map(float, coordinates.groups())
+            if abs(latitude) <= 90 and abs(longitude) <= 180:
+                return latitude, longitude
+        for feature in self._features:
+            if feature.points and feature.name == text:
+                return feature.points[0]
+        return None

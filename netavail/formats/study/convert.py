@@ -1,4 +1,11 @@
-"""Workbook to CSV folder and back. Cells are copied, so notes and extra columns come along."""
+"""Converting a study from a workbook to a folder of CSV files, or back.
+
+The cells are copied, and not the study's rows, so titles, notes and extra columns come along. A
+*grid* is a worksheet or CSV file as it was read, and a *page* is one that is to be written.
+
+A copy has no merged cells and no formats, and its decimal mark is the point. Whatever those had
+said is therefore spelt out in the cells, so that the copy is read as the same study.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,11 +13,12 @@ from typing import Any
 
 from netavail.formats.containers.cells import Cell, Grid, plain_value, text_of, with_unit
 from netavail.formats.headers.kinds import kind_named
-from netavail.formats.study.catalogs import STARTERS, locate
-from netavail.formats.study.reader import open_study, sheets_and_study
-from netavail.formats.study.settings import entries
+from netavail.formats.study.bom_names import ADDED_COLUMN
+from netavail.formats.study.catalogs import STARTERS, locate_catalog
+from netavail.formats.study.pages import Page
+from netavail.formats.study.reader import folder_of_study, open_book, read_study_in_book
+from netavail.formats.study.settings import known_settings
 from netavail.formats.study.sheets import Sheets
-from netavail.formats.study.workbook import Page
 from netavail.formats.study.writer import files_from, relative_to_study, save_pages
 from netavail.formats.tables.row_rules import REMARK
 from netavail.formats.tables.table import Table
@@ -20,85 +28,151 @@ from netavail.model.rows.cell_account import Value
 from netavail.model.schema.columns import TEXT_KINDS, Column
 from netavail.model.study import Study
 
-_Values = dict[int, dict[int, Value]]
+_CopiedCells = dict[int, dict[int, Value]]  # by row and then by column, both counted from 0
+# A header further down may move in the copy, where long runs of empty rows are closed up.
+_LOWEST_HEADER_WITH_HELP = 50
 
 
-def convert(
-    path: Path, output: Path, overwrite: bool, catalogs: Sequence[str | Path] = ()
+def convert_study(
+    path: Path, output: Path, *, overwrite: bool, catalogs: Sequence[str | Path] = ()
 ) -> Study:
-    book = open_study(path)
-    sheets, study = sheets_and_study(book, path, catalogs)
-    moved = _moved_settings(study, path, output)
-    grids = [grid for grid in book.grids if grid.rows or not grid.problems]
-    pages = [_page(grid, sheets, moved) for grid in grids]
+    """Check the study at `path`, copy it to `output`, and return it.
+
+    The ending of `output` decides between a workbook and a folder.
+    """
+    book = open_book(path)
+    study, sheets = read_study_in_book(book, path, catalogs)
+    new_settings = _settings_for_copy(study, path, output)
+    readable_grids = [grid for grid in book.grids if grid.rows or not grid.problems]
+    pages = [_copy_of(grid, sheets, new_settings) for grid in readable_grids]
     save_pages(pages, output, overwrite=overwrite, inputs=[source.path for source in book.sources])
     return study
 
 
-def _moved_settings(study: Study, path: Path, output: Path) -> dict[str, Value]:
-    folder, settings = path if path.is_dir() else path.parent, study.settings
-    files = {name: locate(name, folder, settings.origin) for name in settings.catalog}
-    names = [
-        name if f.parent == STARTERS else relative_to_study(f, output) for name, f in files.items()
-    ]
-    return {"catalog": "; ".join(names), "decimal": "point", **files_from(study, output)}
+def _settings_for_copy(study: Study, path: Path, output: Path) -> dict[str, Value]:
+    """Return the settings that differ in the copy: its decimal mark, and its paths to files."""
+    catalog_names = []
+    for name in dict.fromkeys(study.settings.catalog):
+        file = locate_catalog(name, folder_of_study(path), study.settings.origin)
+        is_starter = file.parent == STARTERS
+        catalog_names.append(name if is_starter else relative_to_study(file, output))
+    return {"catalog": "; ".join(catalog_names), "decimal": "point", **files_from(study, output)}
 
 
-def _page(grid: Grid, sheets: Sheets, moved: dict[str, Value]) -> Page:
-    tables = [table for table in sheets.all_tables() if table.grid is grid]
+def _copy_of(grid: Grid, sheets: Sheets, new_settings: dict[str, Value]) -> Page:
+    """Return the page for one grid. If it holds one plain table, its columns get their help."""
+    tables = sheets.tables_on(grid)
     if not tables:
-        # The copy could not be hidden, and a sheet that is not may be read.
-        name = f"#{grid.name}" if grid.hidden and not grid.name.startswith("#") else grid.name
-        return Page(name, grid.laid_out())
-    rows = {n: {i: plain_value(c) for i, c in cells.items()} for n, cells in grid.spread.items()}
+        # The copy cannot be hidden, so a # must keep it from being read.
+        needs_mark = grid.hidden and not grid.name.startswith("#")
+        return Page(f"#{grid.name}" if needs_mark else grid.name, grid.laid_out())
+    copy: _CopiedCells = {}
+    for row_index, cells in grid.spread.items():
+        copy[row_index] = {index: plain_value(cell) for index, cell in cells.items()}
     for table in tables:
-        _spell_out(table, rows, sheets.marks[table], moved)
-    named, first = kind_named(grid.name, vocabulary=False), tables[0]
-    page = Page(named.name if named else grid.name, grid.laid_out(rows), top=first.region.top)
-    if len(tables) > 1 or first.region.kind.name == "Settings" or page.top > 50:
-        return page
-    return page._replace(columns={i: h.column for i, h in first.headers.items() if i >= 0})
+        _mark_totals_and_banners(table, copy)
+        _join_header_rows(table, copy)
+        if table.region.kind.name == "Settings":
+            _spell_out_settings(table, copy, sheets.decimal_marks[table], new_settings)
+        else:
+            _spell_out_values(table, copy, sheets.decimal_marks[table])
+    kind = kind_named(grid.name, vocabulary=False)
+    name = kind.name if kind else grid.name
+    columns = _columns_with_help(tables)
+    return Page(name, grid.laid_out(copy), columns, header_row=tables[0].region.top)
 
 
-def _spell_out(table: Table[Any], rows: _Values, mark: str, moved: dict[str, Value]) -> None:
-    """Write as text what only merged cells, formats or the file's decimal mark had said."""
+def _columns_with_help(tables: list[Table[Any]]) -> dict[int, Column]:
+    """Return the columns that get help and drop-down lists in a workbook, by their indices.
+
+    These run down the whole worksheet, so there are none if it holds several tables.
+    """
+    table, *other_tables = tables
+    region = table.region
+    if other_tables or region.kind.name == "Settings" or region.top > _LOWEST_HEADER_WITH_HELP:
+        return {}
+    return {
+        index: header.column for index, header in table.headers.items() if index != ADDED_COLUMN
+    }
+
+
+def _mark_totals_and_banners(table: Table[Any], copy: _CopiedCells) -> None:
+    """Turn into a remark, with #, each row that only the workbook's formatting marks as no data.
+
+    A banner is one cell merged across the table. Among BOMs it stays, since it names a BOM.
+    """
     grid = table.grid
-    for number, cells in table.region.rows:
-        first, text = min(cells), text_of(cells[min(cells)])
-        names_a_bom = table.region.kind.name == "BOMs"
-        marked = number in grid.total_rows or (number in grid.banners and not names_a_bom)
-        if number in table.passed and marked and not REMARK.match(text):
-            rows[number] |= dict.fromkeys(cells)
-            rows[number][first] = "# " + " ".join(map(text_of, cells.values()))
-    head = table.region.head
-    if any(area[:2] == (table.region.top, table.region.top + 1) for area in grid.merged):
-        for number, place in head.places:
-            rows[number][place] = None
-        rows[table.region.top] |= head.titles
-    if table.region.kind.name == "Settings":
-        for number, place, _, header, cell in entries(table):
-            if header:
-                value = moved.get(header.column.name) or _clear(cell, header.column, mark)
-                rows[number][place] = value
+    banners_are_names = table.region.kind.name == "BOMs"
+    for row_index, cells in table.region.rows:
+        is_remark_banner = row_index in grid.banners and not banners_are_names
+        is_marked_by_format = row_index in grid.total_rows or is_remark_banner
+        if not is_marked_by_format or row_index not in table.passed:
+            continue
+        first_column = min(cells)
+        if not REMARK.match(text_of(cells[first_column])):
+            copy[row_index] |= dict.fromkeys(cells)
+            copy[row_index][first_column] = "# " + " ".join(map(text_of, cells.values()))
+
+
+def _join_header_rows(table: Table[Any], copy: _CopiedCells) -> None:
+    """Write a header whose cells are merged over two rows as a single row of whole titles."""
+    top = table.region.top
+    merged_rows = {(first_row, last_row) for first_row, last_row, *_ in table.grid.merged}
+    if (top, top + 1) not in merged_rows:
         return
-    for number, cells in table.data:
-        for place in table.headers.keys() & cells.keys() - {-1}:
-            rows[number][place] = _clear(cells[place], table.headers[place].column, mark)
+    for row_index, column_index in table.region.head.places:
+        copy[row_index][column_index] = None
+    copy[top] |= table.region.head.titles
 
 
-def _clear(cell: Cell, column: Column, mark: str) -> Value:
-    """The cell, spelt so that it means the same wherever it is read."""
-    if column.kind in ("redundancy", "scheme") and not isinstance(cell, str):
+def _spell_out_settings(
+    table: Table[Any], copy: _CopiedCells, decimal_mark: str, new_settings: dict[str, Value]
+) -> None:
+    """Give each setting in the copy its new value, or else its old value spelt unambiguously."""
+    for setting in known_settings(table):
+        column = setting.header.column
+        value = new_settings.get(column.name)
+        if not value:
+            value = _unambiguous_value(setting.cell, column, decimal_mark)
+        copy[setting.row_index][setting.column_index] = value
+
+
+def _spell_out_values(table: Table[Any], copy: _CopiedCells, decimal_mark: str) -> None:
+    """Spell each cell that is read unambiguously in the copy."""
+    for row_index, cells in table.data:
+        for column_index, header in table.headers.items():
+            if column_index in cells and column_index != ADDED_COLUMN:
+                value = _unambiguous_value(cells[column_index], header.column, decimal_mark)
+                copy[row_index][column_index] = value
+
+
+def _unambiguous_value(cell: Cell, column: Column, decimal_mark: str) -> Value:
+    """Return a cell's value, spelt so that it means the same wherever it is read."""
+    if isinstance(cell, str):
+        if column.kind in TEXT_KINDS:
+            return plain_value(cell)
+        return _unambiguous_number(cell, column, decimal_mark)
+    if column.kind in ("redundancy", "scheme"):
+        # A spreadsheet has taken a text such as 1:3 for a time of day.
         return str(read_value(cell, column, CellContext()))
     if column.kind in TEXT_KINDS and isinstance(cell, float):
-        return text_of(cell)
-    if column.kind in TEXT_KINDS or not isinstance(cell, str):
-        return plain_value(cell)
-    in_minutes = column.kind == "target" and ("/" in cell or " per " in cell)
+        return text_of(cell)  # a name such as 101, which must not become 101.0
+    return plain_value(cell)
+
+
+def _unambiguous_number(text: str, column: Column, decimal_mark: str) -> Value:
+    """Return a number that was typed as text with a decimal point and no thousands separator.
+
+    A text that is no plain number, such as "infinite", is returned as it is.
+    """
+    is_down_time = column.kind == "target" and ("/" in text or " per " in text)  # 1.200 min/year
+    may_be_thousands = column.may_be_thousands or is_down_time
     try:
-        number = read_number(cell, mark, below_1000=not (column.may_be_thousands or in_minutes))
+        number = read_number(text, decimal_mark, below_1000=not may_be_thousands)
     except CellError:
-        return cell
+        return text
     if not number.unit:
         return float(number.value)
-    return with_unit(number.value, number.unit) if set(cell) & set(".,") else cell
+    if "." in text or "," in text:
+        return with_unit(number.value, number.unit)
+    return text

@@ -1,182 +1,241 @@
-"""The setting `geometry`: which line of the file belongs to which link."""
+"""Applying the setting `geometry`: links get their lines from a route file, and nodes positions.
+
+A *drawing* is the content of that file. A *line* is an array with a row of longitude and latitude
+for each point, while a *position* has its latitude first. The *tips* of a link's lines are the two
+line ends that lie farthest apart. Node names are in lower case wherever they are keys.
+
+Lines never change a link's length. They show where links share a duct and which links cross an
+area, so each line is checked against its link, and a doubtful line gets a warning.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+from numpy.typing import NDArray
 
+from netavail.formats.study.line_matching import AT_A_NODE_M, MatchedLines, match_lines, tips_of
 from netavail.ground.ellipsoid import norm, to_cartesian
 from netavail.ground.legs import Legs, length_m
-from netavail.ground.shared_stretches import find_shared_stretches, trenches_of
+from netavail.messages import message, sentences
 from netavail.model.geometry.drawing import Drawing, Feature, Geometry, Line
 from netavail.model.geometry.globe import Position
-from netavail.model.notation.names import Names
-from netavail.model.notation.text import count_with_noun, first_few
+from netavail.model.notation.text import first_few
 from netavail.model.problem import Problem
 from netavail.model.rows.network import Link
 from netavail.model.study import Source, Study
 from netavail.model.topology.sites import placing_sites
 
-_AT_A_NODE_M = 1000.0  # or a twentieth of the line: a node's coordinates may be its town's
-_FAR_M = 25_000.0  # or half of the line: then it is not that link's
-_SHORTER, _LONGER = 0.75, 1.1  # a line may differ so from its link without a word
-_WORTH_A_WARNING_KM = 0.1
-_NAMING = ("link", "name", "id", "link_id", "link id", "span")
+# A line is not its link's if every end of the link is farther from it than both of these.
+_FAR_M = 25_000.0
+_FAR_M_PER_KM = 500  # half the line's length
+# A line stops short if an end is farther from it than both AT_A_NODE_M and this.
+_SHORT_OF_END_M_PER_KM = 100  # a tenth of the line's length
+# A line may have this share of its link's length with no warning. Cable has slack and loops, so a
+# line is often shorter than its link, but it should not be longer.
+_LEAST_SHARE = 0.75
+_GREATEST_SHARE = 1.1
+_ROUNDING_KM = 0.1  # Typed lengths are rounded, which matters for a very short link.
+_NAME_CHARACTERS_SHOWN = 40
+
+
+class _KnownPositions(NamedTuple):
+    """Where the links' ends are, before any line is looked at."""
+
+    by_node: dict[str, Position]
+    site_of: dict[str, str]  # for an end with no position of its own, the site that it stands at
 
 
 def with_geometry(draft: Study, drawing: Drawing, problems: list[Problem]) -> Study:
-    def warn(message: str, remedy: str) -> None:
-        problems.append(Problem(message, remedy, drawing.file, severity="warning"))
+    """Return the unchecked study with its links' lines, and positions for the nodes at their ends.
 
-    links = {k.link: k for k in draft.links + draft.candidates if k.link and k.a and k.b}
-    links = {name: link for name, link in links.items() if not link.carried_by}
-    known, site_of = _known_positions(draft, drawing)
-    lines, strays = _matched(drawing.features, links, known, site_of)
-    known |= {node: known[site] for node, site in site_of.items()}
-    for text in drawing.warnings:
-        warn(text, "")
-    if strays:
-        km = length_m([line for feature in strays for line in feature.lines]) / 1000
-        names = first_few(f"'{each.name[:40]}'" if each.name else "one unnamed" for each in strays)
-        message = f"{km:,.1f} km of its lines match no link, and are not used: {names}."
-        remedy = "Give each line its link's name, or give the nodes at its ends their coordinates."
-        warn(message, remedy if lines else f"{remedy} Or are latitude and longitude swapped?")
-    for name in list(lines):
-        link, km = links[name], length_m(lines[name]) / 1000
-        gaps = _gaps_to_ends(link, lines[name], known)
-        if min(gaps, default=0) > max(_FAR_M, 500 * km):
-            message = f"The line of {name} is far from the link's ends, and is not used."
-            warn(message, "Check its name, and that latitude and longitude are not swapped.")
-            del lines[name]
-        elif link.length_km is not None and km > _LONGER * link.km + 0.1:
-            message = f"Link {name} is {link.km:g} km long, but its line is {km:,.1f} km."
-            problems.append(link.origin.warning("length_km", message, "Correct one of them."))
-        elif km < _SHORTER * link.km - 0.1 or max(gaps, default=0) > max(_AT_A_NODE_M, 100 * km):
-            message = (
-                f"The line of {name} is {km:,.1f} km, and seems to be only a part of that link of "
-                f"{link.km:g} km. What the rest shares is not known."
-            )
-            problems.append(link.origin.warning("length_km", message, "Draw it from end to end."))
-    placed = _placed(links, lines, known)
-    ends = (name for link in links.values() for name in (link.a, link.b))
-    nodes = [node.node for node in draft.nodes if node.node] or list(ends)
-    placed = {name: at for name, at in placed.items() if name not in site_of}
-    positions = {name: placed[name.casefold()] for name in nodes if name.casefold() in placed}
-    sources = (*draft.sources, Source(drawing.file, drawing.sha256))
-    return replace(draft, geometry=Geometry(drawing.file, lines, positions), sources=sources)
-
-
-def _known_positions(draft: Study, drawing: Drawing) -> tuple[dict[str, Position], dict[str, str]]:
-    """Return the positions of the links' ends, and the site of each end that is placed by one.
-
-    A node has its coordinates, or else the file's point of its name. All names are in lower case.
+    Warnings are appended to `problems`.
     """
-    ends = {name.casefold() for k in draft.links for name in (k.a, k.b) if name}
-    points = {f.name.casefold(): f.points[0] for f in drawing.features if f.points}
-    stated = {node.node.casefold(): node.position for node in draft.nodes if node.node}
-    positions = points | {name: at for name, at in stated.items() if at}
-    placed = {name for name in draft.node if name and name.casefold() in positions}
+    links = _links_on_the_ground(draft)
+    positions, site_of = _known_positions(draft, drawing)
+    matched = match_lines(drawing.features, links, positions, site_of)
+    positions |= {node: positions[site] for node, site in site_of.items()}
+    problems += [_warning_about(drawing, text) for text in drawing.warnings]
+    if matched.unmatched:
+        problems.append(_unmatched_lines_warning(drawing, matched))
+    lines_by_link = {}
+    for name, lines in matched.by_link.items():
+        drawn_km = length_m(lines) / 1000
+        gaps_m = _gaps_to_ends_m(links[name], lines, positions)
+        if min(gaps_m, default=0) > max(_FAR_M, _FAR_M_PER_KM * drawn_km):
+            far_away = message("study_geometry.line_far_from_link", link=name)
+            problems.append(_warning_about(drawing, far_away))
+            continue
+        lines_by_link[name] = lines
+        if warning := _length_warning(links[name], drawn_km, gaps_m):
+            problems.append(warning)
+    positions = _with_positions_from_lines(positions, links, lines_by_link)
+    # A node that stands at a site gets no position of its own, so that it follows the site.
+    node_positions = {
+        name: positions[name.casefold()]
+        for name in _node_names(draft, links)
+        if name.casefold() in positions and name.casefold() not in site_of
+    }
+    return replace(
+        draft,
+        geometry=Geometry(drawing.file, lines_by_link, node_positions),
+        sources=(*draft.sources, Source(drawing.file, drawing.sha256)),
+    )
+
+
+def _links_on_the_ground(draft: Study) -> dict[str, Link]:
+    """Return, by name, the links and candidates that have both ends and ride on no lower layer."""
+    links = {
+        link.link: link
+        for link in draft.links + draft.candidates
+        if link.link and link.a and link.b
+    }
+    return {name: link for name, link in links.items() if not link.carried_by}
+
+
+def _node_names(draft: Study, links: Mapping[str, Link]) -> list[str]:
+    """Return the names of the nodes as they were typed: on the sheet Nodes, or else on Links."""
+    listed_names = [node.node for node in draft.nodes if node.node]
+    if listed_names:
+        return listed_names
+    return [end for link in links.values() for end in (link.a, link.b)]
+
+
+def _known_positions(draft: Study, drawing: Drawing) -> _KnownPositions:
+    """Return the positions of the links' ends, and of the sites at which such ends stand.
+
+    A node's position is its coordinates in the study, or else the drawing's point of its name.
+    """
+    positions = {
+        feature.name.casefold(): feature.points[0] for feature in drawing.features if feature.points
+    }
+    for node in draft.nodes:
+        if node.node and node.position:
+            positions[node.node.casefold()] = node.position
+    ends = {end.casefold() for link in draft.links for end in (link.a, link.b) if end}
+    placed_nodes = {name for name in draft.node if name and name.casefold() in positions}
     site_of = {
         node.casefold(): site.casefold()
-        for node, site in placing_sites(draft, placed).items()
+        for node, site in placing_sites(draft, placed_nodes).items()
         if node.casefold() in ends
     }
-    wanted = sorted(ends.union(site_of.values()) & positions.keys())
-    return {name: positions[name] for name in wanted}, site_of
+    needed_nodes = sorted(ends.union(site_of.values()) & positions.keys())
+    return _KnownPositions({name: positions[name] for name in needed_nodes}, site_of)
 
 
-def _matched(
-    features: Sequence[Feature],
-    links: Mapping[str, Link],
-    known: Mapping[str, Position],
-    site_of: Mapping[str, str],
-) -> tuple[dict[str, list[Line]], list[Feature]]:
-    names, unnamed = Names(links), []
-    lines: dict[str, list[Line]] = defaultdict(list)
-    for feature in (each for each in features if each.lines):
-        texts = (v for key, v in feature.attributes.items() if key.casefold() in _NAMING)
-        if name := next(filter(None, map(names.find, (feature.name, *texts))), None):
-            lines[name] += feature.lines
-        else:
-            unnamed.append(feature)
-    between = defaultdict(list)
-    for name, link in links.items():
-        ends = (link.a.casefold(), link.b.casefold())
-        between[frozenset(site_of.get(end, end) for end in ends)].append(name)
-    nodes = list(known)
-    tree = KDTree(to_cartesian(np.array([known[node][::-1] for node in nodes])))
-
-    def link_for(own: list[Line]) -> str | None:
-        """Of several between the same nodes, the one that is nearest in length."""
-        metres, tips = length_m(own), _tips(own)
-        gaps, found = tree.query(to_cartesian(tips))
-        near = np.atleast_1d(gaps) <= max(_AT_A_NODE_M, metres / 20)
-        ends = frozenset(nodes[n] for n in np.atleast_1d(found)[near])
-        free = [name for name in between[ends] if name not in lines]
-        return min(free, key=lambda name: abs(1000 * links[name].km - metres), default=None)
-
-    strays = []
-    for feature in unnamed:
-        left = []
-        for own in [feature.lines] if link_for(feature.lines) else [[e] for e in feature.lines]:
-            if name := link_for(own):
-                lines[name] = own
-            else:
-                left += own
-        strays += [replace(feature, lines=left)] if left else []
-    return {name: lines[name] for name in links if name in lines}, strays
+def _warning_about(drawing: Drawing, text: str, remedy: str = "") -> Problem:
+    return Problem(text, remedy, drawing.file, severity="warning")
 
 
-def _tips(lines: Sequence[Line]) -> Line:
-    """The two ends that lie farthest apart."""
-    ends = np.concatenate([line[[0, -1]] for line in lines])
-    points = to_cartesian(ends)
-    first = norm(points - points[0]).argmax()
-    return ends[[norm(points - points[first]).argmax(), first]]
+def _unmatched_lines_warning(drawing: Drawing, matched: MatchedLines) -> Problem:
+    """Return the warning that some of the drawing's lines belong to no link."""
+    lines = [line for feature in matched.unmatched for line in feature.lines]
+    warning = message(
+        "study_geometry.unmatched_lines",
+        km=length_m(lines) / 1000,
+        names=first_few(_shown_name(feature) for feature in matched.unmatched),
+    )
+    if matched.by_link:
+        return _warning_about(drawing, warning)
+    remedy = sentences([warning.remedy, message("study_geometry.perhaps_swapped")])
+    return _warning_about(drawing, warning, remedy)
 
 
-def _gaps(position: Position, tips: Line) -> Line:
-    return norm(to_cartesian(tips) - to_cartesian(np.array(position[::-1])))
+def _shown_name(feature: Feature) -> str:
+    if not feature.name:
+        return message("study_geometry.unnamed_line")
+    return f"'{feature.name[:_NAME_CHARACTERS_SHOWN]}'"
 
 
-def _gaps_to_ends(link: Link, lines: list[Line], known: Mapping[str, Position]) -> list[float]:
-    """From each of its nodes that has a place, to the nearest point of the lines."""
-    ends = [at for node in (link.a, link.b) if (at := known.get(node.casefold()))]
-    legs, points = Legs(lines), (to_cartesian(np.array(at[::-1])) for at in ends)
-    return [float(legs.nearest(point, np.arange(len(legs)))[0].min()) for point in points]
+def _gaps_to_ends_m(
+    link: Link, lines: list[Line], positions: Mapping[str, Position]
+) -> list[float]:
+    """Return, for each end of a link that has a position, how far it is from the link's lines."""
+    legs = Legs(lines)  # the straight pieces between the lines' points
+    gaps_m = []
+    for end in (link.a, link.b):
+        position = positions.get(end.casefold())
+        if position:
+            gaps_to_legs_m, _ = legs.nearest(_in_space(position), np.arange(len(legs)))
+            gaps_m.append(float(gaps_to_legs_m.min()))
+    return gaps_m
 
 
-def _placed(
-    links: Mapping[str, Link], lines: Mapping[str, list[Line]], known: Mapping[str, Position]
-) -> dict[str, Position]:
-    """A node stands where the lines of its links meet, or else at the far end of its one line."""
-    placed, tips = dict(known), {name: _tips(own) for name, own in lines.items()}
-    at_node: dict[str, dict[str, Line]] = defaultdict(dict)
-    for name in lines:
-        a, b = links[name].a.casefold(), links[name].b.casefold()
-        at_node[a][b] = at_node[b][a] = tips[name]
-    for node in sorted(at_node.keys() - known.keys(), key=lambda n: (-len(at_node[n]), n)):
-        (far, own), *others = at_node[node].items()
-        choices = [(float(north), float(east)) for east, north in own]
-        if others:
-            placed[node] = min(choices, key=lambda c: sum(_gaps(c, t).min() for _, t in others))
-        else:
-            placed[node] = choices[_gaps(placed[far], own).argmax() if far in placed else 0]
-    return placed
+def _length_warning(link: Link, drawn_km: float, gaps_m: list[float]) -> Problem | None:
+    """Return a warning if a link's line is too long for it or covers only a part of it, or None.
 
-
-def unlisted_sharing(study: Study) -> Iterator[Problem]:
-    within = study.settings.trench_width_m
-    trenches = trenches_of(study) if within else None
-    found = find_shared_stretches(study, trenches, within)[0] if trenches else []
-    new = [(f.new.shared_km or 0, f.trench.links) for f in found if f.new]
-    if new := sorted((each for each in new if each[0] >= _WORTH_A_WARNING_KM), reverse=True):
-        named = first_few(f"{' and '.join(links[:4])} for {km:,.1f} km" for km, links in new)
-        message = (
-            f"Links run within {within:g} m of each other in {count_with_noun(len(new), 'place')} that "
-            f"Risks lacks: {named}. They count as cut independently, which flatters."
+    `gaps_m` are the distances from the link's ends to the line.
+    """
+    if link.length_km is not None and drawn_km > _GREATEST_SHARE * link.km + _ROUNDING_KM:
+        too_long = message(
+            "study_geometry.line_too_long", link=link.link, link_km=link.km, drawn_km=drawn_km
         )
-        remedy = "`netavail diversity` shows what that costs, and adds the risks."
-        yield Problem(message, remedy, study.geometry.file, severity="warning")
+        return link.origin.warning("length_km", too_long)
+    is_too_short = drawn_km < _LEAST_SHARE * link.km - _ROUNDING_KM
+    stops_short = max(gaps_m, default=0) > max(AT_A_NODE_M, _SHORT_OF_END_M_PER_KM * drawn_km)
+    if is_too_short or stops_short:
+        partial = message(
+            "study_geometry.line_is_partial", link=link.link, link_km=link.km, drawn_km=drawn_km
+        )
+        return link.origin.warning("length_km", partial)
+    return None
+
+
+def _with_positions_from_lines(
+    known_positions: Mapping[str, Position],
+    links: Mapping[str, Link],
+    lines_by_link: Mapping[str, list[Line]],
+) -> dict[str, Position]:
+    """Return the known positions, and a position for each other node at which a line ends.
+
+    Nodes with many neighbours are placed first, since the meeting of their lines is a sure sign.
+    A node with one neighbour is then placed by that neighbour.
+    """
+    tips_towards: dict[str, dict[str, Line]] = defaultdict(dict)  # by node, then by its neighbour
+    for name, lines in lines_by_link.items():
+        node_a = links[name].a.casefold()
+        node_b = links[name].b.casefold()
+        tips = tips_of(lines)
+        tips_towards[node_a][node_b] = tips
+        tips_towards[node_b][node_a] = tips
+    positions = dict(known_positions)
+    unplaced_nodes = tips_towards.keys() - known_positions.keys()
+    for node in sorted(unplaced_nodes, key=lambda node: (-len(tips_towards[node]), node)):
+        positions[node] = _tip_at_node(tips_towards[node], positions)
+    return positions
+
+
+def _tip_at_node(
+    tips_by_neighbour: Mapping[str, Line], positions: Mapping[str, Position]
+) -> Position:
+    """Return where a node stands, which is one of the two tips of the first of its links.
+
+    It is the tip that is nearer to the node's other links. If there are no others, it is the tip
+    that is farther from the neighbour, or the first tip if the neighbour has no position yet.
+    """
+    neighbour, *other_neighbours = tips_by_neighbour
+    tips = tips_by_neighbour[neighbour]
+    choices = [(float(latitude), float(longitude)) for longitude, latitude in tips]
+
+    def gap_to_other_links_m(choice: Position) -> float:
+        gaps_m = (_gaps_m(choice, tips_by_neighbour[other]).min() for other in other_neighbours)
+        return float(sum(gaps_m))
+
+    if other_neighbours:
+        return min(choices, key=gap_to_other_links_m)
+    if neighbour in positions:
+        return choices[int(_gaps_m(positions[neighbour], tips).argmax())]
+    return choices[0]
+
+
+def _gaps_m(position: Position, tips: Line) -> NDArray[np.float64]:
+    """Return the straight distances from a position to each of two tips."""
+    return norm(to_cartesian(tips) - _in_space(position))
+
+
+def _in_space(position: Position) -> NDArray[np.float64]:
+    """Return a position as one row of x, y and z, in metres from the earth's centre."""
+    latitude, longitude = position
+    return to_cartesian(np.array([longitude, latitude]))

@@ -1,4 +1,8 @@
-"""The Settings sheet."""
+"""Reading the sheet Settings, which has a row for each setting: its name and its value.
+
+A setting is declared as a column of the class `Settings`. So its name is looked up as a column's
+header is, with its other spellings and its unit. Rows and columns are counted from 0.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -11,91 +15,164 @@ from netavail.formats.tables.clues import misspelt
 from netavail.formats.tables.table import Table
 from netavail.formats.values.by_kind import CellContext, read_value
 from netavail.formats.values.numbers import CellError
-from netavail.model.problem import Origin, input_error
+from netavail.messages import message, sentences
+from netavail.model.problem import Origin, Severity, input_error
 from netavail.model.rows.settings import Settings
 from netavail.model.version import STUDY_FORMAT
 
-_UNIT_TITLES = ("unit", "units", "einheit", "unite", "unidad")
+_TITLES_OF_UNIT_COLUMN = ("unit", "units", "einheit", "unite", "unidad")
+_UNIT_FROM_CELL = "?"  # tells `read_value` that the cell itself must name the unit
 
 
-class Entry(NamedTuple):
-    """A setting that is filled in. `row` and `place` are those of its value."""
+class KnownSetting(NamedTuple):
+    """A setting whose value is filled in, but not yet read. The indices are those of `cell`."""
 
-    row: int
-    place: int
-    name: str
-    header: Header | None
+    row_index: int
+    column_index: int
+    header: Header  # which setting it is, and in which unit
     cell: Cell
 
 
-def _unit_place(table: Table[SettingRow]) -> int | None:
-    return next((i for i, title in table.titles.items() if key_of(title) in _UNIT_TITLES), None)
+class _UnknownSetting(NamedTuple):
+    """A row with a value, but with a name that is no setting's. The indices are the value's."""
+
+    row_index: int
+    column_index: int
+    name: str
 
 
-def entries(table: Table[SettingRow]) -> Iterator[Entry]:
-    names, values, units = table.place_of("setting"), table.place_of("value"), _unit_place(table)
-    if names is None or values is None:
+def known_settings(table: Table[SettingRow]) -> list[KnownSetting]:
+    """Return the settings that are filled in, without entering anything in the ledger."""
+    return [row for row in _filled_rows(table) if isinstance(row, KnownSetting)]
+
+
+def _filled_rows(table: Table[SettingRow]) -> Iterator[KnownSetting | _UnknownSetting]:
+    """Yield each row that has a value."""
+    name_column = table.place_of("setting")
+    value_column = table.place_of("value")
+    unit_column = _unit_column(table)
+    if name_column is None or value_column is None:
         return
-    for number, cells in table.data:
-        if values in cells:
-            name = text_of(cells.get(names))
-            header = read_header(name, Settings)
-            if header and header.rank >= ON_TRIAL:
-                header = None
-            if header and header.column.unit and units is not None and units in cells:
-                header = header._replace(unit=text_of(cells[units]), assumed=False)
-            yield Entry(number, values, name, header, cells[values])
+    for row_index, cells in table.data:
+        if value_column not in cells:
+            continue
+        name = text_of(cells.get(name_column))
+        header = read_header(name, Settings)
+        # From the rank ON_TRIAL on, a name only resembles a setting's, which is not enough.
+        if header is None or header.rank >= ON_TRIAL:
+            yield _UnknownSetting(row_index, value_column, name)
+            continue
+        if header.column.unit and unit_column is not None and unit_column in cells:
+            header = header._replace(unit=text_of(cells[unit_column]), assumed=False)
+        yield KnownSetting(row_index, value_column, header, cells[value_column])
 
 
-def read_settings(tables: Sequence[Table[SettingRow]], mark: str) -> Settings:
-    values: dict[str, Any] = {}
-    cells, refused = dict[str, str](), set[str]()
+def _unit_column(table: Table[SettingRow]) -> int | None:
+    """Return the index of the column that gives each value's unit, or None if there is none."""
+    for column_index, title in table.titles.items():
+        if key_of(title) in _TITLES_OF_UNIT_COLUMN:
+            return column_index
+    return None
+
+
+def read_settings(tables: Sequence[Table[SettingRow]], decimal_mark: str) -> Settings:
+    """Return the settings in one or more tables. A wrong value goes to the ledger as a problem.
+
+    Raises:
+        InputError: The study is of a later format, so nothing more of it can be trusted.
+    """
+    reader = _SettingsReader(decimal_mark)
     for table in tables:
-        if (units := _unit_place(table)) is not None and (place := table.place_of("value")):
-            table.units[place] = units
-        table.enter()
-        if not table.has("setting", "value"):
-            message = "The columns 'setting' and 'value' are missing."
-            hint = Origin(unknown_headers=table.unknown_titles).hint("value")
-            table.tell(table.region.top, 0, message, "Add a header row." + hint)
-        rows = dict(table.checked_rows())
-        for entry in (entry for entry in entries(table) if entry.row in rows):
-            if entry.header is None:
-                _unknown(table, entry)
-                continue
-            declared = entry.header.column
-            try:
-                if declared.name in cells:
-                    raise CellError(f"Duplicate setting '{declared.name}'.", "Remove one.")
-                cells[declared.name] = address(entry.row, entry.place)
-                unit = "?" if entry.header.misfit else entry.header.unit
-                if (value := read_value(entry.cell, declared, CellContext(unit, mark))) is not None:
-                    values[declared.attribute] = value
-            except CellError as error:
-                table.tell(entry.row, entry.place, error.args[0], error.args[1])
-                refused.add(declared.name)
-        _remarks(table)
+        reader.read(table)
     grid = tables[0].grid
-    settings = Settings(
-        **values, origin=Origin(grid.file, grid.name, "", cells, refused_cells=frozenset(refused))
-    )
+    refused = frozenset(reader.refused_names)
+    origin = Origin(grid.file, grid.name, "", reader.addresses, refused_cells=refused)
+    settings = Settings(**reader.values, origin=origin)
     if settings.format > STUDY_FORMAT:
-        message = f"This study is in format {settings.format}; this netavail reads {STUDY_FORMAT}."
-        raise input_error(message, "Upgrade netavail.", grid.file)
+        error = message("study_files.later_format", format=settings.format, newest=STUDY_FORMAT)
+        raise input_error(error, file=grid.file)
     return replace(settings, catalog=tuple(name.strip() for name in settings.catalog))
 
 
-def _unknown(table: Table[SettingRow], entry: Entry) -> None:
-    # A setting that was meant but is not applied would change results unseen.
-    like = misspelt(entry.name, Settings)
-    meant = like or "switch" in entry.name.casefold()
-    remedy = f"Did you mean {like}?" if like else "`netavail new` lists the settings."
-    message = f"Unknown setting '{entry.name}'."
-    table.tell(entry.row, entry.place, message, remedy, "error" if meant else "warning")
-    table.ledger.keep(table.grid, [(entry.row, i) for i in table.headers])
+class _SettingsReader:
+    """Gathers the values of the settings, table by table."""
+
+    def __init__(self, decimal_mark: str) -> None:
+        self._decimal_mark = decimal_mark
+        self.values: dict[str, Any] = {}  # by the attribute of Settings
+        self.addresses: dict[str, str] = {}  # such as B4, by the setting's name
+        self.refused_names: set[str] = set()
+
+    def read(self, table: Table[SettingRow]) -> None:
+        """Read one table's settings, and enter its cells in the ledger."""
+        unit_column = _unit_column(table)
+        value_column = table.place_of("value")
+        if unit_column is not None and value_column:
+            table.units[value_column] = unit_column  # so that the ledger counts it as read
+        table.enter()
+        if not table.has("setting", "value"):
+            _report_missing_columns(table)
+        usable_rows = dict(table.checked_rows())
+        for setting in _filled_rows(table):
+            if setting.row_index not in usable_rows:
+                continue
+            if isinstance(setting, KnownSetting):
+                self._read_value(table, setting)
+            else:
+                _report_unknown_setting(table, setting)
+        _keep_remarks(table)
+
+    def _read_value(self, table: Table[SettingRow], setting: KnownSetting) -> None:
+        """Record one setting's value, or report why it is refused."""
+        column = setting.header.column
+        if column.name in self.addresses:
+            duplicate = message("study_files.duplicate_setting", setting=column.name)
+            table.tell(setting.row_index, setting.column_index, duplicate, "")
+            self.refused_names.add(column.name)
+            return
+        self.addresses[column.name] = address(setting.row_index, setting.column_index)
+        # A misfit is a unit in the setting's name that is not of the right kind.
+        unit = _UNIT_FROM_CELL if setting.header.misfit else setting.header.unit
+        try:
+            value = read_value(setting.cell, column, CellContext(unit, self._decimal_mark))
+        except CellError as error:
+            table.tell(setting.row_index, setting.column_index, *error.args)
+            self.refused_names.add(column.name)
+            return
+        if value is not None:
+            self.values[column.attribute] = value
 
 
-def _remarks(table: Table[SettingRow]) -> None:
-    """Settings are saved without their rows, so what stands beside them is kept apart."""
-    own = [place for place in table.unread_columns if table.titles.get(place) != "help"]
-    table.ledger.keep(table.grid, [(row, place) for row, _ in table.data for place in own])
+def _report_missing_columns(table: Table[SettingRow]) -> None:
+    """Report that a table lacks `setting` or `value`, and name the headers that it has instead."""
+    error = message("study_files.settings_without_header")
+    hint = Origin(unknown_headers=table.unknown_titles).hint("value")
+    table.tell(table.region.top, 0, error, sentences([error.remedy, hint]))
+
+
+def _report_unknown_setting(table: Table[SettingRow], setting: _UnknownSetting) -> None:
+    """Report a row whose name is no setting's, and keep its cells as a remark.
+
+    It is an error if a setting seems to be meant, since leaving it out would change figures unseen.
+    """
+    similar_name = misspelt(setting.name, Settings)
+    if similar_name:
+        problem = message("study_files.misspelt_setting", name=setting.name, similar=similar_name)
+    else:
+        problem = message("study_files.unknown_setting", name=setting.name)
+    # Each protection scheme has a switch time, so there are many ways to misname one.
+    seems_meant = similar_name or "switch" in setting.name.casefold()
+    severity: Severity = "error" if seems_meant else "warning"
+    table.tell(setting.row_index, setting.column_index, problem, "", severity)
+    row_cells = [(setting.row_index, column_index) for column_index in table.headers]
+    table.ledger.keep(table.grid, row_cells)
+
+
+def _keep_remarks(table: Table[SettingRow]) -> None:
+    """Keep the planner's own cells beside the settings for the sheet of remarks.
+
+    A saved study gets a new sheet Settings, with netavail's column `help`, so they would be lost.
+    """
+    remark_columns = [index for index in table.unread_columns if table.titles.get(index) != "help"]
+    remarks = [(row_index, index) for row_index, _ in table.data for index in remark_columns]
+    table.ledger.keep(table.grid, remarks)

@@ -1,7 +1,6 @@
 """The study that `netavail new` writes: a small working example, with every column ready."""
 
-from netavail.formats.study.workbook import Page
-from netavail.formats.study.writer import pages_of
+from netavail.formats.study.pages import Page, pages_of
 from netavail.model.notation.target import Target
 from netavail.model.rows.catalog import BomLine, Item, Redundancy
 from netavail.model.rows.cell_account import Value
@@ -10,6 +9,7 @@ from netavail.model.study import SHEETS, Study
 
 _SOURCE = "Illustrative: replace with your own figures"
 _GUIDE = (
+    "How to use this workbook",
     "This is a small working study. Replace its rows with your own, then run:",
     "    netavail run THIS-FILE.xlsx -o report.xlsx",
     "",
@@ -19,33 +19,48 @@ _GUIDE = (
     "Numbers may carry units: 30 min, 10 d, 80 mi, 99.99 %, 5 min/year.",
     "",
 )
+_RING_KM = {("A", "B"): 60.0, ("B", "C"): 85.0, ("C", "D"): 40.0, ("D", "A"): 110.0}
 
 
 def template() -> list[Page]:
-    hops = (("A", "B", 60.0), ("B", "C", 85.0), ("C", "D", 40.0), ("D", "A", 110.0))
-    study = Study(
-        catalog=(
-            Item("subrack", "Subrack", fit=540, mdt_h=6, source=_SOURCE, can_duplicate=False),
-            Item("fabric", "Switch fabric", fit=2300, mdt_h=4, source=_SOURCE),
-            Item("line-card", "Line card", mtbf_years=35, mdt_h=4, source=_SOURCE),
-            Item("client-card", "Client card", fit=1900, mdt_h=4, source=_SOURCE),
-            Item("fibre", "Ducted cable", "km", cuts_per_100km_year=0.3, mdt_h=12, source=_SOURCE),
-        ),
-        boms=(
-            BomLine("station", "subrack", 1),
-            BomLine("station", "fabric", 1, Redundancy(1, 1)),
-            BomLine("line", "line-card", 2),
-            BomLine("client", "client-card", 2, Redundancy(4, 1, shared=True)),
-        ),
-        nodes=tuple(Node(name, "station") for name in "ABCD"),
-        links=tuple(Link(f"{a}-{b}", a, b, km, "fibre", "line", "R1") for a, b, km in hops),
-        risks=(Risk("entry duct at A", ("A-B", "D-A"), 0.2, "fibre"),),
-        services=(
-            Service("plain", "A", ("C",), "none", "A > B > C", bom="client", target=Target(0.001)),
-            Service("protected", "A", ("C",), "1+1", bom="client", target=Target(0.00005)),
-            Service("round the ring", "B", ("D",), "ring", bom="client", target=Target(0.00005)),
-        ),
+    """Return the pages of a new study: a guide, and then every sheet with all its columns."""
+    lines = [*_GUIDE, *(f"{sheet.name}: {sheet.help}" for sheet in SHEETS)]
+    guide_rows: list[list[Value]] = [[line or None] for line in lines]
+    return [Page("Read me", guide_rows), *pages_of(_example_study(), with_unused=True)]
+
+
+def _example_study() -> Study:
+    """Return a ring of four stations with one shared duct, and services with three schemes."""
+    items = (
+        Item("subrack", "Subrack", fit=540, mdt_h=6, source=_SOURCE, can_duplicate=False),
+        Item("fabric", "Switch fabric", fit=2300, mdt_h=4, source=_SOURCE),
+        Item("line-card", "Line card", mtbf_years=35, mdt_h=4, source=_SOURCE),
+        Item("client-card", "Client card", fit=1900, mdt_h=4, source=_SOURCE),
+        Item("fibre", "Ducted cable", "km", cuts_per_100km_year=0.3, mdt_h=12, source=_SOURCE),
     )
-    lines = ["How to use this workbook", *_GUIDE, *(f"{s.name}: {s.help}" for s in SHEETS)]
-    guide: list[list[Value]] = [[line or None] for line in lines]
-    return [Page("Read me", guide), *pages_of(study, blank=True)]
+    bom_lines = (
+        BomLine("station", "subrack", 1),
+        BomLine("station", "fabric", 1, Redundancy(1, 1)),
+        BomLine("line", "line-card", 2),
+        BomLine("client", "client-card", 2, Redundancy(4, 1, shared=True)),
+    )
+    links = tuple(
+        Link(f"{start}-{end}", start, end, km, cable="fibre", bom="line", ring="R1")
+        for (start, end), km in _RING_KM.items()
+    )
+    # A target is held as an unavailability.
+    three_nines = Target(0.001)
+    four_and_a_half_nines = Target(0.00005)
+    services = (
+        Service("plain", "A", ("C",), "none", "A > B > C", bom="client", target=three_nines),
+        Service("protected", "A", ("C",), "1+1", bom="client", target=four_and_a_half_nines),
+        Service("round the ring", "B", ("D",), "ring", bom="client", target=four_and_a_half_nines),
+    )
+    return Study(
+        catalog=items,
+        boms=bom_lines,
+        nodes=tuple(Node(name, bom="station") for name in "ABCD"),
+        links=links,
+        risks=(Risk("entry duct at A", ("A-B", "D-A"), shared_km=0.2, cable="fibre"),),
+        services=services,
+    )

@@ -1,133 +1,181 @@
-"""A study's pages of cells as a workbook that teaches itself."""
+"""Writing a study's pages of cells as an Excel workbook that a planner can go on working in.
+
+Each known column gets its help as a comment on its header, and a drop-down list if it has choices.
+Columns of text are formatted as text, so that Excel does not turn 1:4 into a time of day. Rows and
+columns are counted from 0. `sheet` is always a worksheet of XlsxWriter, which has no type hints.
+"""
 
 import io
 from collections.abc import Sequence
 from math import isfinite
 from typing import Any, NamedTuple
 
+from netavail import limits
 from netavail.formats.containers.cells import address, letter
+from netavail.formats.study.pages import Page
+from netavail.messages import message
 from netavail.model.notation.text import excel_length, safe_name, valid_unicode
 from netavail.model.problem import input_error
-from netavail.model.rows.cell_account import Value
 from netavail.model.rows.settings import Settings
 from netavail.model.schema.columns import TEXT_KINDS, Column, columns_of
 from netavail.model.schemes import SCHEMES
 from netavail.model.study import SETTINGS
 
-_LONGEST_TEXT = 32_767  # that Excel holds in a cell
-_PREPARED_ROWS = 5000
+_SHEET_NAME_CHARACTERS = 31  # Excel allows no more.
+_WHOLE_SHEET = "A1:XFD1048576"
+_SPARE_ROWS = 5000  # Drop-down lists reach this far below the last row, for rows yet to be typed.
+_SETTING_VALUE_COLUMN = 1
+# The sheets that define names, each with the column that holds them.
+_NAME_COLUMNS = {"Catalog": "item", "BOMs": "bom", "Nodes": "node"}
+_HELP_BOX = {"width": 300, "height": 110, "font_size": 10}
+
+# A column is as wide as its longest text in the first rows. Widths are in characters.
+_ROWS_MEASURED = 500
+_LEAST_TEXT_WIDTH = 8
+_MARGIN_WIDTH = 3
+_GREATEST_WIDTH = 110
 
 
-class Page(NamedTuple):
-    name: str
-    rows: list[list[Value]]
-    columns: dict[int, Column] = {}  # by place, for those that are known
-    top: int = 0
+class _Styles(NamedTuple):
+    """The workbook's cell formats."""
+
+    text: Any
+    optional_header: Any
+    required_header: Any
 
 
 class _AllDigits(float):
-    """XlsxWriter stores 16 digits, which is one too few to read every number back."""
+    """A number that is written in full. XlsxWriter's 16 digits are one too few to read it back."""
 
     def __format__(self, spec: str) -> str:
         return float.__repr__(self).removesuffix(".0")
 
 
-def _choices(column: Column, keys: dict[str, str]) -> Any:
+def workbook_of(pages: Sequence[Page]) -> bytes:
+    """Return the content of an .xlsx file with a worksheet for each page."""
+    import xlsxwriter  # slow to import
+
+    stream = io.BytesIO()
+    book = xlsxwriter.Workbook(stream, {"in_memory": True})
+    styles = _Styles(
+        book.add_format({"num_format": "@"}),
+        book.add_format({"bold": True, "bg_color": "#DDE6EE", "bottom": 1}),
+        book.add_format({"bold": True, "bg_color": "#17405E", "font_color": "white"}),
+    )
+    name_ranges = _name_ranges(pages)
+    taken_names: set[str] = set()
+    for page in pages:
+        sheet = book.add_worksheet(safe_name(page.name, _SHEET_NAME_CHARACTERS, taken_names))
+        _format_columns(sheet, page, styles)
+        _write_cells(sheet, page, styles)
+        _add_drop_down_lists(sheet, page, name_ranges)
+        _add_help(sheet, page)
+        sheet.freeze_panes(page.header_row + 1, 0)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)  # one page wide, and as long as it takes
+        sheet.ignore_errors({"number_stored_as_text": _WHOLE_SHEET})
+    book.close()
+    return stream.getvalue()
+
+
+def _name_ranges(pages: Sequence[Page]) -> dict[str, str]:
+    """Return, by sheet, a formula for the cells with its names, such as =Nodes!$A$2:$A$5005."""
+    ranges = {}
+    for page in pages:
+        first_row = page.header_row + 2  # A formula counts rows from 1.
+        last_row = len(page.rows) + _SPARE_ROWS
+        for column_index, column in page.columns.items():
+            if column.name == _NAME_COLUMNS.get(page.name):
+                fixed_column = f"${letter(column_index)}"
+                cells = f"{fixed_column}${first_row}:{fixed_column}${last_row}"
+                ranges[page.name] = f"={page.name}!{cells}"
+    return ranges
+
+
+def _format_columns(sheet: Any, page: Page, styles: _Styles) -> None:
+    """Set each column's width, and format it as text if it holds names, lists or settings."""
+    measured_rows = page.rows[page.header_row : _ROWS_MEASURED]
+    column_count = max(map(len, page.rows), default=0)
+    for column_index in range(column_count):
+        values = [row[column_index] for row in measured_rows if column_index < len(row)]
+        text_widths = [len(value) for value in values if isinstance(value, str)]
+        width = min(_GREATEST_WIDTH, max([_LEAST_TEXT_WIDTH, *text_widths]) + _MARGIN_WIDTH)
+        column = page.columns.get(column_index)
+        is_text = column.kind in TEXT_KINDS if column else page.name == SETTINGS.name
+        sheet.set_column(column_index, column_index, width, styles.text if is_text else None)
+
+
+def _write_cells(sheet: Any, page: Page, styles: _Styles) -> None:
+    """Write a page's filled cells. The headers of required columns are dark."""
+    required_columns = {index for index, column in page.columns.items() if column.required}
+    for row_index, row in enumerate(page.rows):
+        for column_index, value in enumerate(row):
+            if value is None:
+                continue
+            if row_index != page.header_row:
+                style = None
+            elif column_index in required_columns:
+                style = styles.required_header
+            else:
+                style = styles.optional_header
+            _write_cell(sheet, row_index, column_index, value, style)
+
+
+def _write_cell(
+    sheet: Any, row_index: int, column_index: int, value: str | float, style: Any
+) -> None:
+    """Write a number with all its digits, or a text as text and never as a formula."""
+    if not isinstance(value, str) and isfinite(value):
+        sheet.write_number(row_index, column_index, _AllDigits(value), style)
+        return
+    text = valid_unicode(str(value))
+    if excel_length(text) > limits.STUDY_CELL_CHARACTERS:
+        cell = address(row_index, column_index)
+        raise input_error(message("study_files.cell_too_long", cell=cell, sheet=sheet.name))
+    if text.startswith("<r>"):
+        # XlsxWriter would take this for its own markup. Written in three parts, it is escaped.
+        sheet.write_rich_string(row_index, column_index, text[0], text[1], text[2:])
+    else:
+        sheet.write_string(row_index, column_index, text, style)
+
+
+def _add_drop_down_lists(sheet: Any, page: Page, name_ranges: dict[str, str]) -> None:
+    """Offer the choices of each column, or on the page of settings those of each setting."""
+
+    def add_list(column: Column, column_index: int, first_row: int, last_row: int) -> None:
+        if choices := _choices(column, name_ranges):
+            # Excel is not to refuse other spellings, or names from other catalogs.
+            rule = {"validate": "list", "source": choices, "show_error": False}
+            sheet.data_validation(first_row, column_index, last_row, column_index, rule)
+
+    if page.name != SETTINGS.name:
+        for column_index, column in page.columns.items():
+            add_list(column, column_index, page.header_row + 1, len(page.rows) + _SPARE_ROWS)
+        return
+    settings = {column.name: column for column in columns_of(Settings)}
+    for row_index, row in enumerate(page.rows):
+        name = row[0] if row else None
+        if isinstance(name, str) and name in settings:
+            add_list(settings[name], _SETTING_VALUE_COLUMN, row_index, row_index)
+
+
+def _choices(column: Column, name_ranges: dict[str, str]) -> str | list[str] | None:
+    """Return a column's choices as a list, or as a formula for the names on another sheet.
+
+    The result is empty or None if there is nothing to choose from.
+    """
     if column.refers_to:
-        return keys.get(column.refers_to)
-    listed = {
+        return name_ranges.get(column.refers_to)
+    choices_by_kind = {
         "scheme": list(SCHEMES),
         "flag": ["yes", "no"],
         "redundancy": ["1+1", "2+1", "1:4", "2oo3"],
     }
-    return listed.get(column.kind, list(column.choices))
+    return choices_by_kind.get(column.kind, list(column.choices))
 
 
-def _name_ranges(pages: Sequence[Page]) -> dict[str, str]:
-    """Where the names that other sheets refer to are listed."""
-    ranges = {}
-    for page in pages:
-        first, last = page.top + 2, len(page.rows) + _PREPARED_ROWS
-        for place, column in page.columns.items():
-            if (page.name, column.name) in (
-                ("Catalog", "item"),
-                ("BOMs", "bom"),
-                ("Nodes", "node"),
-            ):
-                ranges[page.name] = f"={page.name}!${letter(place)}${first}:${letter(place)}${last}"
-    return ranges
-
-
-def _write(sheet: Any, row: int, column: int, value: str | float, style: Any) -> None:
-    if not isinstance(value, str):
-        if isfinite(value):
-            sheet.write_number(row, column, _AllDigits(value), style)
-            return
-        value = str(value)
-    text = valid_unicode(value)
-    if excel_length(text) > _LONGEST_TEXT:
-        message = f"Cell {address(row, column)} of {sheet.name} is too long for a workbook."
-        raise input_error(message, "Write the study as a CSV folder: give a name with no ending.")
-    if text.startswith("<r>"):  # not to be taken for markup
-        sheet.write_rich_string(row, column, *text[:2], text[2:])
-    else:
-        sheet.write_string(row, column, text, style)
-
-
-def workbook_of(pages: Sequence[Page]) -> bytes:
-    """A workbook to go on working in: help on each header, drop-down lists, text kept as text."""
-    import xlsxwriter
-
-    stream, taken = io.BytesIO(), set[str]()
-    book = xlsxwriter.Workbook(stream, {"in_memory": True})
-    text = book.add_format({"num_format": "@"})
-    optional = book.add_format({"bold": True, "bg_color": "#DDE6EE", "bottom": 1})
-    required = book.add_format({"bold": True, "bg_color": "#17405E", "font_color": "white"})
-    keys = _name_ranges(pages)
-    for page in pages:
-        sheet = book.add_worksheet(safe_name(page.name, 31, taken))
-        is_settings = page.name == SETTINGS.name
-        for place in range(max(map(len, page.rows), default=0)):
-            cells = [row[place] for row in page.rows[page.top : 500] if place < len(row)]
-            width = min(110, max([8, *(len(c) for c in cells if isinstance(c, str))]) + 3)
-            column = page.columns.get(place)
-            as_text = column.kind in TEXT_KINDS if column else is_settings
-            sheet.set_column(place, place, width, text if as_text else None)
-        for number, row in enumerate(page.rows):
-            for place, value in enumerate(row):
-                column = page.columns.get(place)
-                style = (
-                    (required if column and column.required else optional)
-                    if number == page.top
-                    else None
-                )
-                if value is not None:
-                    _write(sheet, number, place, value, style)
-        lists = [
-            ((page.top + 1, p, len(page.rows) + _PREPARED_ROWS, p), c)
-            for p, c in page.columns.items()
-        ]
-        if is_settings:
-            declared = {column.name: column for column in columns_of(Settings)}
-            lists = [
-                ((n, 1, n, 1), declared[r[0]])
-                for n, r in enumerate(page.rows)
-                if r and r[0] in declared
-            ]
-        for cells_range, column in lists:
-            if choices := _choices(column, keys):
-                # Other spellings, and names from other catalogs, are valid too.
-                sheet.data_validation(
-                    *cells_range, {"validate": "list", "source": choices, "show_error": False}
-                )
-        for place, column in page.columns.items():
-            note = ("Required. " if column.required else "") + column.help
-            sheet.write_comment(
-                page.top, place, note, {"width": 300, "height": 110, "font_size": 10}
-            )
-        sheet.freeze_panes(page.top + 1, 0)
-        sheet.set_landscape()
-        sheet.fit_to_pages(1, 0)
-        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
-    book.close()
-    return stream.getvalue()
+def _add_help(sheet: Any, page: Page) -> None:
+    """Put each known column's help into a comment on its header."""
+    for column_index, column in page.columns.items():
+        text = f"Required. {column.help}" if column.required else column.help
+        sheet.write_comment(page.header_row, column_index, text, _HELP_BOX)

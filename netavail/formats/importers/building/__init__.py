@@ -1,1 +1,1 @@
-"""From a Topology to a study that runs."""
+"""Making a study that runs from an importer's `Topology`. `starter.py` lists the steps."""

@@ -1,55 +1,82 @@
-"""Spans that lie on the same line on the ground."""
+"""Comparing the courses of spans, to find those that lie in one trench.
+
+A *course* is a span's way on the ground: one or more lines, each a list of positions (latitude and
+longitude). A *leg* is the straight piece between two neighbouring points. The earth is a sphere.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from math import cos, radians
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from netavail.formats.importers.topology import Line, Span
+from netavail.formats.importers.topology import Course
 from netavail.model.geometry.globe import EARTH_RADIUS_KM, Position, air_km
 
-SAME_LINE_KM = 0.05  # about what two drawings of one trench differ by
-_SAMPLES = 200
+_SAME_TRENCH_KM = 0.05  # about what two drawings of one trench differ by
+_SAMPLED_POINTS = 200  # Each is compared with every leg, so a long course is only sampled.
+_TINY = 1e-30  # avoids a division by zero for a leg of no length
 
 
-def course_km(lines: list[Line]) -> float:
-    return sum(air_km(*leg) for line in lines for leg in pairwise(line))
+class CommonStretch(NamedTuple):
+    """Some courses, by their indices, and the length of the legs that just these have in common."""
+
+    indices: tuple[int, ...]
+    km: float
 
 
-def on_one_line(one: list[Line], other: list[Line]) -> bool:
-    """Whether each runs along the other all the way, in either direction."""
-    if not course_km(one) or not course_km(other):
+def course_km(course: Course) -> float:
+    """Return the length of a course, which is 0 for a span that has none."""
+    return sum(air_km(start, end) for line in course for start, end in pairwise(line))
+
+
+def are_same_course(first: Course, second: Course) -> bool:
+    """Return whether each course runs along the other all the way, in either direction."""
+    if not course_km(first) or not course_km(second):
         return False
-    return max(_farthest_km(one, other), _farthest_km(other, one)) < SAME_LINE_KM
+    return max(_farthest_km(first, second), _farthest_km(second, first)) < _SAME_TRENCH_KM
 
 
-def _farthest_km(lines: list[Line], other: list[Line]) -> float:
-    """From a sample of the lines' corners to the other lines, on a flat map round each corner."""
-    corners = [point for line in lines for point in line]
-    legs = np.radians([leg for line in other for leg in pairwise(line)])
-    farthest = 0.0
-    for north, east in corners[:: len(corners) // _SAMPLES + 1]:
-        across = (legs[..., 1] - radians(east) + np.pi) % (2 * np.pi) - np.pi
-        start, end = (across * cos(radians(north)) + 1j * (legs[..., 0] - radians(north))).T
-        way = end - start
-        share = (-(start * way.conj()).real / (abs(way) ** 2).clip(1e-30)).clip(0, 1)
-        farthest = max(farthest, EARTH_RADIUS_KM * float(abs(start + share * way).min()))
-    return farthest
+def _farthest_km(course: Course, other: Course) -> float:
+    """Return how far a course strays from another, judged at a sample of its points."""
+    points = [point for line in course for point in line]
+    other_legs = np.radians([leg for line in other for leg in pairwise(line)])
+    step = len(points) // _SAMPLED_POINTS + 1
+    return max(_distance_to_legs_km(point, other_legs) for point in points[::step])
 
 
-def common_stretches(spans: Sequence[Span]) -> Iterator[tuple[tuple[int, ...], float]]:
-    """Sets of spans, by number, that are drawn through the same points; and for how many km."""
-    users: dict[tuple[Position, ...], set[int]] = defaultdict(set)
-    for index, span in enumerate(spans):
-        for line in span.lines:
+def _distance_to_legs_km(position: Position, legs: NDArray[np.float64]) -> float:
+    """Return the distance from a position to the nearest of some legs.
+
+    `legs` has, for each leg and each of its two ends, a latitude and a longitude in radians. They
+    are put on a flat map with the position at its origin, as complex numbers east + i * north.
+    """
+    latitude, longitude = map(radians, position)
+    eastwards = (legs[..., 1] - longitude + np.pi) % (2 * np.pi) - np.pi
+    northwards = legs[..., 0] - latitude
+    starts, ends = (eastwards * cos(latitude) + 1j * northwards).T
+    directions = ends - starts
+    # The origin is projected on each leg: 0 is the leg's start, and 1 its end.
+    shares = -(starts * directions.conj()).real / (abs(directions) ** 2).clip(_TINY)
+    nearest_points = starts + shares.clip(0, 1) * directions
+    return EARTH_RADIUS_KM * float(abs(nearest_points).min())
+
+
+def common_stretches(courses: Sequence[Course]) -> list[CommonStretch]:
+    """Return each set of courses that are drawn through the very same points, the longest first."""
+    courses_on_leg: dict[tuple[Position, ...], set[int]] = defaultdict(set)
+    for index, course in enumerate(courses):
+        for line in course:
             for leg in pairwise(line):
-                users[tuple(sorted(leg))].add(index)
-    lengths: dict[tuple[int, ...], float] = defaultdict(float)
-    for (start, end), indices in users.items():
+                courses_on_leg[tuple(sorted(leg))].add(index)
+    common_km: dict[tuple[int, ...], float] = defaultdict(float)
+    for (start, end), indices in courses_on_leg.items():
         if len(indices) > 1:
-            lengths[tuple(sorted(indices))] += air_km(start, end)
-    for group, km in sorted(lengths.items(), key=lambda one: -one[1]):
-        if km > SAME_LINE_KM:
-            yield group, km
+            common_km[tuple(sorted(indices))] += air_km(start, end)
+    stretches = [
+        CommonStretch(indices, km) for indices, km in common_km.items() if km > _SAME_TRENCH_KM
+    ]
+    return sorted(stretches, key=lambda stretch: -stretch.km)

@@ -1,122 +1,96 @@
-"""Each link's length: as stated, along its course, or from where its ends are."""
+"""Giving each imported span a length.
 
-from math import atan2, degrees, hypot
-
-import networkx as nx
-import numpy as np
+It is the first of these that can be had: the length that the file states, the length of the span's
+*course* (its drawn way on the ground), an estimate from the air distance between its ends, and the
+planner's default length. An estimate is marked in `length_source`, which makes a report a draft.
+"""
 
 from netavail.formats.importers.building.courses import course_km
+from netavail.formats.importers.building.positions import air_distance_km
 from netavail.formats.importers.topology import ImportOptions, Span, Topology
-from netavail.model.geometry.globe import air_km, on_unit_sphere, route_km
+from netavail.messages import message
+from netavail.model.geometry.globe import route_km
 from netavail.model.notation.text import first_few
 from netavail.model.problem import input_error
 
-LEAST_KM = 1.0  # for two nodes at one place
-_ETSI = (
-    "the ETSI rule (1.5 times the air distance up to 1,000 km, 1,500 km up to 1,200, "
-    "then 1.25 times)"
-)
+_LEAST_KM = 1.0  # Two nodes with the coordinates of one town still have a cable between them.
+# A stated length is a slip, mostly of the unit, if it is out by this factor and by this much more.
+_CONTRADICTING_FACTOR = 3
+_CONTRADICTING_MARGIN_KM = 1
+_TITLES_NAMED = 8
 
 
-def _air(topology: Topology, span: Span) -> float | None:
-    a, b = topology.sites[span.a].position, topology.sites[span.b].position
-    return air_km(a, b) if a and b else None
-
-
-def check_positions(topology: Topology, spans: list[Span]) -> None:
-    """Forget positions that are not degrees: by their range, or by the lengths that are stated."""
-    positions = [site.position for site in topology.sites.values() if site.position]
-    known = ((course_km(span.lines) or span.km, _air(topology, span)) for span in spans)
-    ratios = [km / air for km, air in known if km and air]
-    plausible = all(abs(north) <= 90 and abs(east) <= 180 for north, east in positions)
-    borne_out = sum(0.9 < ratio < 3 for ratio in ratios) > 0.8 * len(ratios)
-    plausible &= borne_out if topology.degrees is None else topology.degrees
-    if positions and not (plausible and len(set(positions)) > 1):
-        topology.notes.append(
-            "The coordinates are not degrees, or do not fit the lengths; they are dropped."
-        )
-        for site in topology.sites.values():
-            site.position = None
-
-
-def place_junctions(topology: Topology, spans: list[Span]) -> None:
-    """A node with no coordinates that lies between others is put at the mean of its neighbours.
-
-    The far end of a stub could be anywhere, and stays unplaced.
-    """
-    sites = topology.sites
-    graph: nx.Graph[str] = nx.Graph([(span.a, span.b) for span in spans])
-    lacking = {end for s in spans if s.km is None and not s.lines for end in (s.a, s.b)}
-    loose = [key for key in graph if not sites[key].position]
-    stubs = [key for key in loose if graph.degree(key) < 2]
-    while stubs:
-        neighbours = [far for key in stubs for far in graph[key]]
-        graph.remove_nodes_from(stubs)
-        stubs = [k for k in {*neighbours} if k in graph and not sites[k].position]
-        stubs = [key for key in stubs if graph.degree(key) < 2]
-    for group in list(nx.connected_components(graph.subgraph(loose))):
-        keys = sorted(group)
-        anchors = {far for key in keys for far in graph[key]} - group
-        if len(anchors) < 2 or lacking.isdisjoint(group):
-            continue
-        among = nx.to_numpy_array(graph, keys)
-        pulls = np.zeros((len(keys), 3))
-        for row, key in enumerate(keys):
-            for position in filter(None, (sites[far].position for far in graph[key])):
-                pulls[row] += on_unit_sphere(position)
-        points = np.linalg.solve(np.diag([graph.degree(key) for key in keys]) - among, pulls)
-        for key, (x, y, z) in zip(keys, points.tolist(), strict=True):
-            north, east = degrees(atan2(z, hypot(x, y))), degrees(atan2(y, x))
-            sites[key].position = round(north, 5), round(east, 5)
-            what = "junctions have no coordinates and are placed among their neighbours, so "
-            topology.count(what + "their links may be longer than assumed", sites[key].name)
-
-
-def measure(topology: Topology, spans: list[Span], choices: ImportOptions) -> None:
+def fill_in_lengths(topology: Topology, spans: list[Span], options: ImportOptions) -> None:
+    """Set the length of each span that has none. If one cannot be had, raise an InputError."""
     for span in spans:
-        _check_stated(topology, span)
-    unstated = [span for span in spans if span.km is None]
-    lacking = [span for span in unstated if not _estimate(topology, span, choices)]
-    unread = first_few((f"'{name}'" for name in topology.unread), 8)
-    hint = f"Found and not understood: {unread}. If one is the length, call it 'length (km)', "
-    hint += "with its own unit in the brackets."
-    if lacking:
-        message = (
-            f"{len(lacking)} of {len(spans)} links, such as {topology.label(lacking[0])}, have no "
-            "length and no usable coordinates."
+        _check_stated_length(topology, span)
+    unstated_spans = [span for span in spans if span.km is None]
+    for span in unstated_spans:
+        _estimate_length(topology, span, options)
+    hint = _hint_at_unread_lengths(topology)
+    spans_without_length = [span for span in unstated_spans if span.km is None]
+    if spans_without_length:
+        error = message(
+            "importing.no_lengths",
+            count=len(spans_without_length),
+            total=len(spans),
+            example=topology.label(spans_without_length[0]),
+            hint=hint,
         )
-        remedy = "Fill in their lengths, or say what to assume with --default-length KM."
-        raise input_error(message, f"{hint} {remedy}" if unread else remedy, topology.file)
-    if unstated and unread:
-        topology.notes.append(f"Some lengths are assumed. {hint}")
+        raise input_error(error, file=topology.file)
+    if unstated_spans and hint:
+        topology.notes.append(message("importing.some_lengths_assumed", hint=hint))
 
 
-def _check_stated(topology: Topology, span: Span) -> None:
-    name, course = topology.label(span), course_km(span.lines)
-    if span.km is not None and span.km < 0:
-        raise input_error(f"The length of {name} is negative.", "Correct it.", topology.file)
-    if span.km and course and not course / 3 - 1 < span.km < 3 * course + 1:
-        topology.notes.append(
-            f"The stated length of {name}, {span.km:,.0f} km, contradicts its coordinates; "
-            f"its course of {course:,.0f} km is taken."
+def _hint_at_unread_lengths(topology: Topology) -> str:
+    """Return a hint at the unread columns of numbers, which may hold the lengths, or ""."""
+    if not topology.unread_numbers:
+        return ""
+    titles = first_few((f"'{title}'" for title in topology.unread_numbers), _TITLES_NAMED)
+    return message("importing.length_may_be_unread", titles=titles)
+
+
+def _check_stated_length(topology: Topology, span: Span) -> None:
+    """Refuse a negative length, and discard a length that the span's own course contradicts."""
+    if not span.km:
+        return
+    if span.km < 0:
+        error = message("importing.negative_length", link=topology.label(span))
+        raise input_error(error, file=topology.file)
+    drawn_km = course_km(span.course)
+    least_km = drawn_km / _CONTRADICTING_FACTOR - _CONTRADICTING_MARGIN_KM
+    greatest_km = _CONTRADICTING_FACTOR * drawn_km + _CONTRADICTING_MARGIN_KM
+    if drawn_km and not least_km < span.km < greatest_km:
+        note = message(
+            "importing.length_contradicts_course",
+            link=topology.label(span),
+            stated_km=span.km,
+            drawn_km=drawn_km,
         )
+        topology.notes.append(note)
         span.km = None
 
 
-def _estimate(topology: Topology, span: Span, choices: ImportOptions) -> bool:
-    air, factor = _air(topology, span), choices.route_factor
-    if course := course_km(span.lines):
-        span.km = round(course, 3)
-        topology.count("lengths are measured along the route geometry")
-    elif air is not None:
-        span.km = max(LEAST_KM, round(route_km(air, factor), 1))
-        rule = f"{factor:g} times the air distance" if factor else _ETSI
+def _estimate_length(topology: Topology, span: Span, options: ImportOptions) -> None:
+    """Set a span's length from the best source that there is. With no source it stays None."""
+    drawn_km = course_km(span.course)
+    distance_km = air_distance_km(topology, span)
+    if drawn_km:
+        span.km = round(drawn_km, 3)
+        topology.tally(message("import_tallies.measured_lengths"))
+    elif distance_km is not None:
+        factor = options.route_factor
+        span.km = max(_LEAST_KM, round(route_km(distance_km, factor), 1))
         span.length_source = "ASSUMED from the air distance"
-        topology.count(f"lengths come from coordinates, by {rule}, with {LEAST_KM:g} km at least")
-    elif choices.default_km is not None:
-        span.km, span.length_source = choices.default_km, "ASSUMED: the default length"
-        topology.count(f"links have no length and are given the default, {span.km:g} km")
-    elif "external" in (topology.sites[end].kind for end in (span.a, span.b)):
-        span.km = LEAST_KM
-        topology.count(f"stubs to other networks carry no service, and are given {LEAST_KM:g} km")
-    return span.km is not None
+        if factor:
+            note = message("import_tallies.lengths_by_factor", factor=factor, least_km=_LEAST_KM)
+        else:
+            note = message("import_tallies.lengths_by_etsi_rule", least_km=_LEAST_KM)
+        topology.tally(note)
+    elif options.default_km is not None:
+        span.km = options.default_km
+        span.length_source = "ASSUMED: the default length"
+        topology.tally(message("import_tallies.default_lengths", km=span.km))
+    elif any(topology.sites[end].kind == "external" for end in (span.a, span.b)):
+        span.km = _LEAST_KM
+        topology.tally(message("import_tallies.stub_lengths", km=_LEAST_KM))

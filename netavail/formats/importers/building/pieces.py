@@ -1,71 +1,113 @@
-"""A network that is in several pieces: where they come nearest, and joining them there."""
+"""Reporting an imported network that is in several pieces, and joining them where they are near.
+
+A *piece* is a connected component of the built spans, given as the keys of its sites. A *gap* is
+the air distance between two sites of different pieces.
+"""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
 
 from netavail.formats.importers.topology import ImportOptions, Span, Topology
+from netavail.messages import message
 from netavail.model.geometry.globe import air_km, on_unit_sphere, route_km
 from netavail.model.notation.text import first_few
 
-
-def pieces_of(topology: Topology, spans: list[Span]) -> list[list[str]]:
-    """The keys of each piece's sites, the largest piece first."""
-    graph: nx.Graph[str] = nx.Graph([(s.a, s.b) for s in spans if s.status == "built"])
-    graph.add_nodes_from(topology.sites)
-    order = {key: index for index, key in enumerate(topology.sites)}
-    pieces = [sorted(piece, key=order.__getitem__) for piece in nx.connected_components(graph)]
-    return sorted(pieces, key=lambda piece: (-len(piece), order[piece[0]]))
+_PIECES_NAMED = 6
+_GAPS_NAMED = 5
 
 
-def _gaps(topology: Topology, pieces: list[list[str]]) -> Iterator[tuple[float, str, str]]:
-    """The shortest gaps that together join all pieces with coordinates, by Prim's method."""
-    placed = [
-        (number, key, position)
-        for number, piece in enumerate(pieces)
-        for key in piece
-        if (position := topology.sites[key].position)
-    ]
-    if not placed:
-        return
-    numbers, keys, positions = zip(*placed, strict=True)
-    piece_of, points = np.array(numbers), np.array(list(map(on_unit_sphere, positions)))
-    chord, nearest = np.full(len(keys), np.inf), np.zeros(len(keys), int)
-    outside, entered = np.ones(len(keys), bool), 0
-    while True:
-        outside &= piece_of != piece_of[entered]
-        if not outside.any():
-            return
-        for site in np.flatnonzero(piece_of == piece_of[entered]):
-            apart = np.linalg.norm(points - points[site], axis=1)
-            nearest[apart < chord] = site
-            chord = np.minimum(chord, apart)
-        entered = int(np.where(outside, chord, np.inf).argmin())
-        other = nearest[entered]
-        yield air_km(positions[other], positions[entered]), keys[other], keys[entered]
+class _Gap(NamedTuple):
+    """The air distance between the sites with the keys `a` and `b`."""
+
+    km: float
+    a: str
+    b: str
 
 
-def join_pieces(topology: Topology, spans: list[Span], choices: ImportOptions) -> list[Span]:
-    """The new links. They close no ring, so they add no diversity that the file does not show."""
-    pieces = pieces_of(topology, spans)
+def join_pieces(topology: Topology, spans: list[Span], options: ImportOptions) -> list[Span]:
+    """Return new spans across the gaps of up to `join_within_km`, and note the pieces that remain.
+
+    The new spans close no ring, so they add no diversity that the file does not show.
+    """
+    pieces = _pieces_of(topology, spans)
     if len(pieces) == 1:
         return []
-    joints, left = [], []
-    for km, a, b in sorted(_gaps(topology, pieces)):
-        ends = f"{topology.sites[a].name} and {topology.sites[b].name} ({km:,.3f} km apart)"
-        if choices.join_within_km is not None and km <= choices.join_within_km:
-            joints.append(Span(a, b, round(route_km(km, choices.route_factor), 3)))
-            topology.count("pieces are joined by a new link between their nearest ends", ends)
-        else:
-            left.append(ends)
-    pieces = pieces_of(topology, spans + joints)
-    if len(pieces) > 1:
-        sizes = first_few(
-            (f"{len(piece)} with {topology.sites[piece[0]].name}" for piece in pieces), 6
+    new_spans = []
+    open_gaps = []
+    for gap in sorted(_spanning_gaps(topology, pieces)):
+        description = message(
+            "importing.gap", a=topology.sites[gap.a].name, b=topology.sites[gap.b].name, km=gap.km
         )
-        advice = "Add the links that are missing."
-        if left:
-            advice = f"The nearest ends are {first_few(left, 5)}. --join-within KM joins them."
-        topology.notes.append(f"The network is in {len(pieces)} pieces (nodes: {sizes}). {advice}")
-    return joints
+        if options.join_within_km is not None and gap.km <= options.join_within_km:
+            new_spans.append(Span(gap.a, gap.b, round(route_km(gap.km, options.route_factor), 3)))
+            topology.tally(message("import_tallies.joined_pieces"), description)
+        else:
+            open_gaps.append(description)
+    remaining_pieces = _pieces_of(topology, spans + new_spans)
+    if len(remaining_pieces) > 1:
+        topology.notes.append(_note_on_pieces(topology, remaining_pieces, open_gaps))
+    return new_spans
+
+
+def _note_on_pieces(topology: Topology, pieces: list[list[str]], open_gaps: list[str]) -> str:
+    """Return the note that gives the pieces' sizes, and their nearest ends if those are known."""
+    descriptions = (
+        message("importing.piece", count=len(piece), node=topology.sites[piece[0]].name)
+        for piece in pieces
+    )
+    sizes = first_few(descriptions, _PIECES_NAMED)
+    if not open_gaps:
+        return message("importing.in_pieces", count=len(pieces), sizes=sizes)
+    gaps = first_few(open_gaps, _GAPS_NAMED)
+    return message("importing.in_pieces_with_gaps", count=len(pieces), sizes=sizes, gaps=gaps)
+
+
+def _pieces_of(topology: Topology, spans: list[Span]) -> list[list[str]]:
+    """Return the pieces, the largest first. Ties, and the sites within, keep the file's order."""
+    graph: nx.Graph[str] = nx.Graph([(span.a, span.b) for span in spans if span.status == "built"])
+    graph.add_nodes_from(topology.sites)
+    file_order = {key: index for index, key in enumerate(topology.sites)}
+    pieces = [sorted(piece, key=file_order.__getitem__) for piece in nx.connected_components(graph)]
+    return sorted(pieces, key=lambda piece: (-len(piece), file_order[piece[0]]))
+
+
+def _spanning_gaps(topology: Topology, pieces: list[list[str]]) -> Iterator[_Gap]:
+    """Yield the shortest gaps that together join all pieces that have a site with a position.
+
+    This is Prim's algorithm for a minimum spanning tree, with a whole piece joining the tree in
+    each step. Distances are compared as chords through a unit sphere.
+    """
+    keys = []
+    positions = []
+    piece_indices = []
+    for piece_index, piece in enumerate(pieces):
+        for key in piece:
+            if position := topology.sites[key].position:
+                keys.append(key)
+                positions.append(position)
+                piece_indices.append(piece_index)
+    if not keys:
+        return
+    # The arrays have an entry for each site in `keys`.
+    piece_of_site = np.array(piece_indices)
+    points = np.array([on_unit_sphere(position) for position in positions])
+    chord_to_tree = np.full(len(keys), np.inf)
+    nearest_in_tree = np.zeros(len(keys), int)
+    is_outside_tree = np.ones(len(keys), bool)
+    joining_site = 0
+    while True:
+        is_joining = piece_of_site == piece_of_site[joining_site]
+        is_outside_tree &= ~is_joining
+        if not is_outside_tree.any():
+            return
+        for site in np.flatnonzero(is_joining):
+            chords = np.linalg.norm(points - points[site], axis=1)
+            nearest_in_tree[chords < chord_to_tree] = site
+            chord_to_tree = np.minimum(chord_to_tree, chords)
+        joining_site = int(np.where(is_outside_tree, chord_to_tree, np.inf).argmin())
+        tree_site = nearest_in_tree[joining_site]
+        km = air_km(positions[tree_site], positions[joining_site])
+        yield _Gap(km, keys[tree_site], keys[joining_site])

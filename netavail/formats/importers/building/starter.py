@@ -1,29 +1,37 @@
-"""From a topology to a study that runs at once, on equipment that is marked as assumed."""
+"""Making a study that runs at once from an imported topology.
 
-from collections.abc import Iterator
+Other tools' files have a network but no equipment. So each node, link and service gets a BOM of
+items from the *starter* catalogs, which come with netavail, and all of that is marked as assumed.
+
+A topology's *sites* become nodes and its *spans* links; both are known by the file's *keys*. A
+span's *course* is its drawn way on the ground.
+"""
+
+from collections.abc import Iterable
 from dataclasses import replace
 from math import floor
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from netavail.formats.containers.cells import text_of
+from netavail.formats.importers.building.amplifiers import AMPLIFIER_SPACING_KM
 from netavail.formats.importers.building.courses import common_stretches, course_km
-from netavail.formats.importers.building.demands import CLIENT, services_of
-from netavail.formats.importers.building.lengths import check_positions, measure, place_junctions
+from netavail.formats.importers.building.lengths import fill_in_lengths
+from netavail.formats.importers.building.merging import MergedSpan, drop_unusable, merge_spans
 from netavail.formats.importers.building.pieces import join_pieces
-from netavail.formats.importers.building.tidy import (
-    AMPLIFIER_KM,
-    Merged,
-    drop_phantoms,
-    merge_spans,
+from netavail.formats.importers.building.positions import drop_false_positions, place_junctions
+from netavail.formats.importers.building.services import CLIENT_BOM, services_of
+from netavail.formats.importers.building.traffic import (
+    convert_to_gbps,
+    with_unusable_capacities_set_aside,
 )
-from netavail.formats.importers.building.traffic import capacities_set_aside, in_gbps
-from netavail.formats.importers.building.unique_names import unique
-from netavail.formats.importers.topology import ImportOptions, RiskGroup, Span, Topology
+from netavail.formats.importers.building.unique_names import UniqueNames
+from netavail.formats.importers.topology import Course, ImportOptions, RiskGroup, Span, Topology
 from netavail.formats.study.catalogs import STARTERS, read_catalog
 from netavail.formats.tables.ledger import Ledger
 from netavail.ground.legs import has_length
+from netavail.messages import message, sentences
 from netavail.model.checks.validation import validate_study
 from netavail.model.geometry.drawing import Geometry, Line
 from netavail.model.notation.stretches import Stretch, write_stretches
@@ -32,167 +40,257 @@ from netavail.model.rows.catalog import BomLine, Item, Redundancy
 from netavail.model.rows.commerce import Candidate
 from netavail.model.rows.network import Link, Node, Risk
 from netavail.model.rows.settings import Settings
+from netavail.model.schema.columns import LARGEST
 from netavail.model.study import Study
 
-CABLE = "country-duct"
-_BOMS = (
+CABLE = "country-duct"  # the starter item for a span whose file names no cable
+_LINK_BOM = "assumed link"
+_BOM_BY_SITE_KIND = {"switch": "assumed node", "amplifier": "assumed amplifier site"}
+_ASSUMED_BOM_LINES = (
     BomLine("assumed node", "dwdm-shelf", 1),
     BomLine("assumed node", "dwdm-power", 1, Redundancy(1, 1)),
     BomLine("assumed amplifier site", "dwdm-amplifier", 2),
-    BomLine("assumed link", "dwdm-wss", 2),
-    BomLine("assumed link", "dwdm-amplifier", 2, every_km=AMPLIFIER_KM),
-    BomLine(CLIENT, "dwdm-transponder", 2),
+    BomLine(_LINK_BOM, "dwdm-wss", 2),
+    BomLine(_LINK_BOM, "dwdm-amplifier", 2, every_km=AMPLIFIER_SPACING_KM),
+    BomLine(CLIENT_BOM, "dwdm-transponder", 2),
 )
-_SITE_BOMS = {"switch": "assumed node", "amplifier": "assumed amplifier site"}
+_ONE_METRE_KM = 0.001
 
 
-def starter_study(topology: Topology, choices: ImportOptions) -> Study:
-    in_gbps(topology, choices)
-    drop_phantoms(topology)
-    merged = merge_spans(topology)
-    spans = [span for span, _ in merged]
+class _DrawnLink(NamedTuple):
+    """A built link that has a cable, and its course, which may be empty."""
+
+    link: Link
+    course: Course
+
+    @property
+    def km_per_drawn_km(self) -> float:
+        """The share of a drawn length that counts: below 1 if the link is shorter than drawn."""
+        return min(1, self.link.km / (course_km(self.course) or 1))
+
+
+def starter_study(topology: Topology, options: ImportOptions) -> Study:
+    """Return a valid study of the topology's network. Each step adds to the topology's notes."""
+    convert_to_gbps(topology, options)
+    drop_unusable(topology)
+    links = merge_spans(topology)
+    spans = [link.span for link in links]
     if not any(span.status == "built" for span in spans):
-        why = " ".join(topology.all_notes()) or "Check that it is the right file."
-        raise input_error("It has no links that are in service.", why, topology.file)
-    check_positions(topology, spans)
+        reasons = sentences(topology.all_notes())  # They say what was dropped, if anything was.
+        raise input_error(message("importing.no_links_in_service"), reasons, topology.file)
+    drop_false_positions(topology, spans)
     place_junctions(topology, spans)
-    measure(topology, spans, choices)
-    merged += [(joint, []) for joint in join_pieces(topology, spans, choices)]
-    return _Builder(topology, merged).study()
+    fill_in_lengths(topology, spans, options)
+    links += [MergedSpan(span, keys=[]) for span in join_pieces(topology, spans, options)]
+    builder = _StudyBuilder(topology)
+    builder.add_nodes()
+    for link in links:
+        builder.add_link(link)
+    for group in topology.risks:
+        builder.add_risk_group(group)
+    builder.add_shared_trenches()
+    return builder.finish()
 
 
-def _stretches(span: Span) -> tuple[Stretch, ...]:
-    """The longest comes last, and takes the rest of the link."""
-    kms = span.cables or {text_of(span.cable) or None: 0.0}
-    *minor, (main, _) = sorted(kms.items(), key=lambda each: each[1])
-    short = (Stretch(cable or CABLE, floor(km * 1000) / 1000) for cable, km in minor if km >= 0.001)
-    return (*short, Stretch(main or CABLE, None))
+class _StudyBuilder:
+    """Gathers a study's rows. Nodes, links and risks all get different names."""
 
+    def __init__(self, topology: Topology) -> None:
+        self._topology = topology
+        self._names = UniqueNames()
+        self._nodes_by_key: dict[str, Node] = {}
+        self._links: dict[str, Link] = {}  # by name, as are the courses and lines
+        self._courses: dict[str, Course] = {}
+        self._lines: dict[str, list[Line]] = {}
+        self._link_name_by_span_key: dict[str, str] = {}
+        self._candidates: list[Candidate] = []
+        self._risks: list[Risk] = []
+        self._risk_items: list[Item] = []
+        self._bom_lines = list(_ASSUMED_BOM_LINES)
 
-class _Builder:
-    def __init__(self, topology: Topology, merged: list[Merged]) -> None:
-        self.topology, self.taken = topology, dict[str, int]()
-        self.items: list[Item] = []
-        self.boms = list(_BOMS)
-        self.nodes = {key: self._node(key) for key in topology.sites}
-        self.links: dict[str, Link] = {}
-        self.candidates: list[Candidate] = []
-        self.link_of: dict[str, str] = {}  # by the key of a span
-        self.lines: dict[str, list[Line]] = {}
-        named = [(span, self._add_link(span, keys)) for span, keys in merged]
-        self.risks = [risk for group in topology.risks if (risk := self._risk(group))]
-        self.risks += self._trenches([each for each in named if each[0].status == "built"])
+    def add_nodes(self) -> None:
+        """Add a node for each site. Only at a switch can a service end."""
+        renamed_note = message("import_tallies.renamed_nodes")
+        passive_note = message("import_tallies.passive_sites")
+        for key, site in self._topology.sites.items():
+            name = self._names.claim(site.name)
+            if name != site.name:
+                self._topology.tally(renamed_note)
+            if site.kind in ("amplifier", "splice"):
+                self._topology.tally(passive_note)
+            latitude, longitude = site.position or (None, None)
+            self._nodes_by_key[key] = Node(
+                name,
+                _BOM_BY_SITE_KIND.get(site.kind),
+                latitude=latitude,
+                longitude=longitude,
+                add_drop=site.kind == "switch",
+            )
 
-    def _trenches(self, named: list[tuple[Span, str]]) -> Iterator[Risk]:
-        """Spans that are drawn through the same points are taken to be in one trench there."""
-        cabled = [(span, self.links[name]) for span, name in named if self.links[name].cable]
-        room = {link.link: link.km for _, link in cabled}
-        scale = [min(1, link.km / (course_km(span.lines) or 1)) for span, link in cabled]
-        for group, km in common_stretches([span for span, _ in cabled]):
-            links = [cabled[index][1] for index in group]
-            km = min(km * min(scale[index] for index in group), *(room[k.link] for k in links))
-            if (km := floor(km * 1000) / 1000) <= 0:
-                continue
-            for link in links:
-                room[link.link] -= km
-            members = tuple(link.link for link in links)
-            what = "stretches on which links are drawn through the same points become Risks"
-            self.topology.count(what, f"{' and '.join(members)} for {km:,.1f} km")
-            yield Risk(unique("trench", self.taken), members, km, links[0].stretches[-1].cable)
-
-    def _node(self, key: str) -> Node:
-        site = self.topology.sites[key]
-        name = unique(site.name, self.taken)
-        if name != site.name:
-            what = "nodes that share a name, or have ; or > in it, are renamed and stay apart"
-            self.topology.count(what)
-        if site.kind in ("amplifier", "splice"):
-            self.topology.count("amplifier and splice sites cannot end a service")
-        north, east = site.position or (None, None)
-        bom, add_drop = _SITE_BOMS.get(site.kind), site.kind == "switch"
-        return Node(name, bom, latitude=north, longitude=east, add_drop=add_drop)
-
-    def _add_link(self, span: Span, keys: list[str]) -> str:
-        a, b, bom = self.nodes[span.a], self.nodes[span.b], "assumed link"
-        if span.amplifiers is not None:
-            counts = {"dwdm-wss": a.add_drop + b.add_drop, "dwdm-amplifier": span.amplifiers}
-            bom = "assumed link, {} WSS and {} amplifiers".format(*counts.values())
-            lines = [BomLine(bom, item, count) for item, count in counts.items()]
-            self.boms += [line for line in lines if line not in self.boms]
-        name = unique(span.name or f"{a.node}-{b.node}", self.taken)
-        stretches = _stretches(span)
-        both = (name, a.node, b.node, span.km, write_stretches(stretches), bom)
-        more: dict[str, Any] = {"length_source": span.length_source}
-        more["several_cables"] = stretches if len(stretches) > 1 else ()
-        drawn = (np.array(line).reshape(-1, 2)[:, ::-1] for line in span.lines)
-        if course := [line for line in drawn if has_length(line)]:
-            self.lines[name] = course
+    def add_link(self, merged: MergedSpan) -> None:
+        """Add a span as a link, or as a candidate if it is only proposed."""
+        span = merged.span
+        start = self._nodes_by_key[span.a]
+        end = self._nodes_by_key[span.b]
+        name = self._names.claim(span.name or f"{start.node}-{end.node}")
+        stretches = _cable_stretches(span)
+        columns: dict[str, Any] = {
+            "link": name,
+            "a": start.node,
+            "b": end.node,
+            "length_km": span.km,
+            "length_source": span.length_source,
+            "cable": write_stretches(stretches),
+            "several_cables": stretches if len(stretches) > 1 else (),
+            "bom": self._bom_for_link(span, start, end),
+        }
+        if lines := _lines_of(span.course):
+            self._lines[name] = lines
         if span.status == "proposed":
-            self.topology.count("links are not built yet, and become Candidates", name)
-            self.candidates.append(Candidate(*both, **more))
+            self._topology.tally(message("import_tallies.candidates"), name)
+            self._candidates.append(Candidate(**columns))
+            return
+        self._links[name] = Link(**columns, ring=span.ring, capacity_gbps=span.capacity)
+        self._courses[name] = span.course
+        self._link_name_by_span_key |= dict.fromkeys(merged.keys, name)
+
+    def _bom_for_link(self, span: Span, start: Node, end: Node) -> str:
+        """Return the name of a link's BOM. A link with stated amplifiers gets a BOM to match.
+
+        That BOM has a wavelength-selective switch (WSS) for each end of the link that is a switch.
+        """
+        if span.amplifiers is None:
+            return _LINK_BOM
+        wss_count = len([node for node in (start, end) if node.add_drop])
+        bom = f"{_LINK_BOM}, {wss_count} WSS and {span.amplifiers} amplifiers"
+        lines = [
+            BomLine(bom, "dwdm-wss", wss_count),
+            BomLine(bom, "dwdm-amplifier", span.amplifiers),
+        ]
+        self._bom_lines += [line for line in lines if line not in self._bom_lines]
+        return bom
+
+    def add_risk_group(self, group: RiskGroup) -> None:
+        """Add one of the file's risk groups as a risk, or note that it cannot be used."""
+        nodes = self._nodes_by_key
+        link_names = self._link_name_by_span_key
+        members = [nodes[key].node for key in group.site_keys if key in nodes]
+        # Both directions of a link may be listed, and the link is a member only once.
+        members += dict.fromkeys(link_names[key] for key in group.span_keys if key in link_names)
+        if members and group.shared_km:
+            name = self._names.claim(group.name)
+            self._risks.append(Risk(name, tuple(members), group.shared_km, CABLE))
+        elif members and group.mttf_h > 0 and group.mttr_h > 0:
+            self._add_risk_with_own_times(group, members)
         else:
-            self.links[name] = Link(*both, ring=span.ring, capacity_gbps=span.capacity, **more)
-            self.link_of |= dict.fromkeys(keys, name)
-        return name
+            self._topology.tally(message("import_tallies.unusable_risk_groups"), group.name)
 
-    def _risk(self, group: RiskGroup) -> Risk | None:
-        members = [self.nodes[key].node for key in group.sites if key in self.nodes]
-        members += dict.fromkeys(self.link_of[key] for key in group.spans if key in self.link_of)
-        if group.shared_km and members:
-            return Risk(unique(group.name, self.taken), tuple(members), group.shared_km, CABLE)
-        if not members or group.mttf_h <= 0 or group.mttr_h <= 0:
-            what = "risk groups have no member in the fibre layer, or no times, and are dropped"
-            self.topology.count(what, group.name)
-            return None
-        name, source = unique(group.name, self.taken), "From the imported file"
-        self.items.append(
-            Item(name, mtbf_h=min(group.mttf_h, 1e15), mdt_h=group.mttr_h, source=source)
-        )
-        self.boms.append(BomLine(name, name, 1))
-        link = self.links.get(members[0])
+    def _add_risk_with_own_times(self, group: RiskGroup, members: list[str]) -> None:
+        """Add a risk, and an item and a BOM of the same name that hold its MTTF and MTTR.
+
+        A group of one link is the file's model of that link's cable, so the link gets no other.
+        """
+        name = self._names.claim(group.name)
+        mtbf_h = min(group.mttf_h, LARGEST)
+        item = Item(name, mtbf_h=mtbf_h, mdt_h=group.mttr_h, source="From the imported file")
+        self._risk_items.append(item)
+        self._bom_lines.append(BomLine(name, name, 1))
+        self._risks.append(Risk(name, tuple(members), bom=name))
+        link = self._links.get(members[0])
         if len(members) == 1 and link and link.cable:
-            self.links[link.link] = replace(link, cable=None, no_cable=True)
-            self.topology.count(
-                "links have a risk group of their own, which stands for their cable"
-            )
-        return Risk(name, tuple(members), bom=name)
+            self._links[link.link] = replace(link, cable=None, no_cable=True)
+            self._topology.tally(message("import_tallies.risk_group_as_cable"))
 
-    def study(self) -> Study:
-        links = tuple(self.links.values())
-        draft = Study(
-            nodes=tuple(self.nodes.values()),
-            links=links,
-            risks=tuple(self.risks),
-            services=tuple(services_of(self.topology, self.nodes, links)),
-            candidates=tuple(self.candidates),
-            geometry=Geometry(lines=self.lines),
-        )
-        draft = capacities_set_aside(self.topology, draft)
-        boms = tuple(line for line in self.boms if line.bom in draft.boms_in_use)
-        cabled: list[Link | Risk] = [*links, *draft.candidates, *draft.risks]
-        cables = [cable for row in cabled for cable in row.cables]
-        own = {item.item for item in self.items}
-        wanted = [name for name in (*cables, *(line.item for line in boms)) if name not in own]
-        draft = replace(draft, catalog=(*self.items, *self._assumed(wanted)), boms=boms)
-        resolved = validate_study(draft)
-        # Services in bulk stay one row in the file.
-        return replace(
-            resolved, services=draft.services, problems=group_problems(resolved.problems)
-        )
+    def add_shared_trenches(self) -> None:
+        """Add a risk wherever links are drawn through the same points, and so lie in one trench.
 
-    def _assumed(self, names: list[str]) -> list[Item]:
-        """Starter items. A cable type that is not among them gets the usual cable's figures."""
-        files = (STARTERS / f"{name}.csv" for name in ("cables", "dwdm"))
-        known = {i.item: i for file in files for i in read_catalog(file, Settings(), Ledger())[0]}
-        found: dict[str, Item] = {}
-        for name in names:
-            if name.casefold() in found:
+        A link never shares more km, in all its risks together, than it is long.
+        """
+        drawn_links = [
+            _DrawnLink(link, self._courses[name])
+            for name, link in self._links.items()
+            if link.cable
+        ]
+        unshared_km = {drawn.link.link: drawn.link.km for drawn in drawn_links}
+        scales = [drawn.km_per_drawn_km for drawn in drawn_links]
+        for stretch in common_stretches([drawn.course for drawn in drawn_links]):
+            links = [drawn_links[index].link for index in stretch.indices]
+            members = tuple(link.link for link in links)
+            scaled_km = stretch.km * min(scales[index] for index in stretch.indices)
+            km = _down_to_metres(min(scaled_km, *(unshared_km[name] for name in members)))
+            if km <= 0:
                 continue
-            item = known.get(name)
-            if item is None:
-                self.topology.count(f"kinds of link are given the figures of {CABLE}", name)
-                item = replace(known[CABLE], item=name, name=None)
-            found[name.casefold()] = replace(
-                item, source=f"ASSUMED. {item.source}", origin=Origin()
-            )
-        return list(found.values())
+            for name in members:
+                unshared_km[name] -= km
+            description = message("import_tallies.trench", links=" and ".join(members), km=km)
+            self._topology.tally(message("import_tallies.shared_trenches"), description)
+            main_cable = links[0].stretches[-1].cable
+            self._risks.append(Risk(self._names.claim("trench"), members, km, main_cable))
+
+    def finish(self) -> Study:
+        """Return the checked study, with its services and with just the BOMs and items it uses."""
+        links = tuple(self._links.values())
+        draft = Study(
+            nodes=tuple(self._nodes_by_key.values()),
+            links=links,
+            risks=tuple(self._risks),
+            services=tuple(services_of(self._topology, self._nodes_by_key, links)),
+            candidates=tuple(self._candidates),
+            geometry=Geometry(lines=self._lines),
+        )
+        draft = with_unusable_capacities_set_aside(self._topology, draft)
+        bom_lines = tuple(line for line in self._bom_lines if line.bom in draft.boms_in_use)
+        rows_with_cables: list[Link | Risk] = [*links, *draft.candidates, *draft.risks]
+        used_items = [cable for row in rows_with_cables for cable in row.cables]
+        used_items += [line.item for line in bom_lines]
+        stated_items = {item.item for item in self._risk_items}
+        missing_items = [name for name in used_items if name not in stated_items]
+        catalog = (*self._risk_items, *_assumed_items(self._topology, missing_items))
+        study = validate_study(replace(draft, catalog=catalog, boms=bom_lines))
+        # Validation spells out a service with *, which is to stay one row in the file.
+        return replace(study, services=draft.services, problems=group_problems(study.problems))
+
+
+def _down_to_metres(km: float) -> float:
+    """Round a length down to whole metres, so that parts never add up to more than their link."""
+    return floor(km * 1000) / 1000
+
+
+def _cable_stretches(span: Span) -> tuple[Stretch, ...]:
+    """Return a span's kinds of cable. The longest comes last, and takes the rest of the link."""
+    if not span.km_by_cable:
+        return (Stretch(text_of(span.cable) or CABLE, None),)
+    *minor_cables, main_cable = sorted(span.km_by_cable, key=span.km_by_cable.__getitem__)
+    minor_stretches = [
+        Stretch(cable or CABLE, _down_to_metres(span.km_by_cable[cable]))
+        for cable in minor_cables
+        if span.km_by_cable[cable] >= _ONE_METRE_KM
+    ]
+    return (*minor_stretches, Stretch(main_cable or CABLE, None))
+
+
+def _lines_of(course: Course) -> list[Line]:
+    """Return a course as a study's geometry keeps it: arrays with the longitude first."""
+    lines = [np.array(positions).reshape(-1, 2)[:, ::-1] for positions in course]
+    return [line for line in lines if has_length(line)]
+
+
+def _assumed_items(topology: Topology, names: Iterable[str]) -> list[Item]:
+    """Return the starter items of these names, each once, with ASSUMED in front of its source.
+
+    Any other name is a file's own kind of cable, and gets the figures of the default cable.
+    """
+    starter_items = {}
+    for catalog_name in ("cables", "dwdm"):
+        catalog = read_catalog(STARTERS / f"{catalog_name}.csv", Settings(), Ledger())
+        starter_items |= {item.item: item for item in catalog.items}
+    items: dict[str, Item] = {}
+    for name in names:
+        if name.casefold() in items:
+            continue
+        item = starter_items.get(name)
+        if item is None:
+            topology.tally(message("import_tallies.unknown_cables", cable=CABLE), name)
+            item = replace(starter_items[CABLE], item=name, name=None)
+        items[name.casefold()] = replace(item, source=f"ASSUMED. {item.source}", origin=Origin())
+    return list(items.values())

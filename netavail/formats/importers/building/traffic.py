@@ -1,60 +1,91 @@
-"""Demand values and capacities, where their unit is known or given."""
+"""Converting an imported file's demand values and capacities to Gb/s, where their unit is known."""
 
 from collections import defaultdict
 from dataclasses import replace
 
 from netavail.formats.importers.topology import Demand, ImportOptions, Topology
+from netavail.messages import Message, message
 from netavail.model.notation.units import conversion_factor
 from netavail.model.problem import Origin
 from netavail.model.rows.network import Link
 from netavail.model.study import Study
 
-_ASK = "Give it with --traffic-unit to keep them."
+_SET_ASIDE_TITLE = "# capacity_gbps"  # A column whose title begins with # is kept, but not read.
 
 
-def in_gbps(topology: Topology, choices: ImportOptions) -> None:
-    """A unit that the file names stands. A capacity of 0 is one that is not yet installed."""
+def convert_to_gbps(topology: Topology, options: ImportOptions) -> None:
+    """Convert the spans' capacities and the demands' traffic, or leave them out with a note.
 
-    def size(unit: str, what: str) -> float | None:
-        found = conversion_factor(unit or choices.traffic_unit or "", "Gbps")
-        if found is None:
-            why = f"their unit is {unit}" if unit else f"the file does not give their unit. {_ASK}"
-            topology.notes.append(f"{what} are left out: {why.rstrip('.')}.")
-        return found
-
-    any_capacity = any(span.capacity for span in topology.spans)
-    each = size(topology.capacity_unit, "Capacities") if any_capacity else None
+    A capacity of 0 means that none is installed yet, and becomes None.
+    """
+    capacity_factor = None
+    if any(span.capacity for span in topology.spans):
+        what = message("importing.capacities")
+        capacity_factor = _gbps_per_unit(topology, topology.capacity_unit, options, what)
     for span in topology.spans:
-        span.capacity = span.capacity * each if span.capacity and each else None
-    any_traffic = any(demand.traffic for demand in topology.demands)
-    if any_traffic and (each := size(topology.traffic_unit, "Demand values")):
-        topology.demands = _two_way(topology, each)
+        if span.capacity and capacity_factor:
+            span.capacity *= capacity_factor
+        else:
+            span.capacity = None
+    if any(demand.traffic for demand in topology.demands):
+        what = message("importing.demand_values")
+        traffic_factor = _gbps_per_unit(topology, topology.traffic_unit, options, what)
+        if traffic_factor:
+            topology.demands = _two_way_demands(topology, traffic_factor)
 
 
-def _two_way(topology: Topology, size: float) -> list[Demand]:
-    """A service carries its bandwidth both ways, so a pair gets the larger of its directions."""
-    ways, first = defaultdict[tuple[str, str], float](float), dict[frozenset[str], Demand]()
+def _gbps_per_unit(
+    topology: Topology, files_unit: str, options: ImportOptions, what: Message
+) -> float | None:
+    """Return the size of the file's unit, or of the planner's if the file names none.
+
+    If that is no unit of traffic, the result is None, and a note says that `what` is left out.
+    """
+    factor = conversion_factor(files_unit or options.traffic_unit or "", "Gbps")
+    if factor is None and files_unit:
+        topology.notes.append(message("importing.unusable_unit", what=what, unit=files_unit))
+    elif factor is None:
+        topology.notes.append(message("importing.unit_not_given", what=what))
+    return factor
+
+
+def _two_way_demands(topology: Topology, gbps_per_unit: float) -> list[Demand]:
+    """Return one demand for each pair of sites that has traffic.
+
+    A service carries its bandwidth both ways, so the pair gets the larger of its two directions.
+    """
+    gbps_from_to: dict[tuple[str, str], float] = defaultdict(float)
+    first_demand_of_pair: dict[frozenset[str], Demand] = {}
+    no_traffic_note = message("import_tallies.demands_without_traffic")
+    repeat_note = message("import_tallies.demands_in_both_directions")
     for demand in topology.demands:
         if not demand.traffic:
-            topology.count("demands have no traffic, and are dropped", demand.name)
+            topology.tally(no_traffic_note, demand.name)
             continue
-        ways[demand.a, demand.b] += demand.traffic * size
-        if first.setdefault(frozenset((demand.a, demand.b)), demand) is not demand:
-            topology.count("demands repeat a pair of nodes; its larger direction is taken")
-    return [d._replace(gbps=max(ways[d.a, d.b], ways[d.b, d.a])) for d in first.values()]
+        gbps_from_to[demand.a, demand.b] += demand.traffic * gbps_per_unit
+        pair = frozenset((demand.a, demand.b))
+        if pair in first_demand_of_pair:
+            topology.tally(repeat_note)
+        else:
+            first_demand_of_pair[pair] = demand
+    demands = []
+    for demand in first_demand_of_pair.values():
+        gbps = max(gbps_from_to[demand.a, demand.b], gbps_from_to[demand.b, demand.a])
+        demands.append(demand._replace(gbps=gbps))
+    return demands
 
 
-def capacities_set_aside(topology: Topology, draft: Study) -> Study:
-    """They cannot count without bandwidths, and wait in a column that is not read."""
+def with_unusable_capacities_set_aside(topology: Topology, draft: Study) -> Study:
+    """Move the links' capacities to a column that is not read, if any service has no bandwidth.
+
+    Capacities cannot count without bandwidths. They wait there for the planner to supply those.
+    """
     if not draft.has_capacities or all(service.bandwidth_gbps for service in draft.services):
         return draft
-    topology.notes.append(
-        "Capacities do not count yet, since some services have no bandwidth. Give each one, and "
-        "take the # off the column # capacity_gbps."
-    )
+    topology.notes.append(message("importing.capacities_set_aside", title=_SET_ASIDE_TITLE))
+    return replace(draft, links=tuple(map(_with_capacity_set_aside, draft.links)))
 
-    def waiting(link: Link) -> Link:
-        own = (("# capacity_gbps", 1, link.capacity_gbps),)
-        return replace(link, capacity_gbps=None, origin=Origin(unknown_cells=own))
 
-    return replace(draft, links=tuple(map(waiting, draft.links)))
+def _with_capacity_set_aside(link: Link) -> Link:
+    unread_cell = (_SET_ASIDE_TITLE, 1, link.capacity_gbps)  # in the first column of that title
+    return replace(link, capacity_gbps=None, origin=Origin(unknown_cells=(unread_cell,)))

@@ -1,1 +1,1 @@
-"""A file for each other tool: from its format to a Topology."""
+"""A module for each format that can be imported. Each reads its files into a `Topology`."""

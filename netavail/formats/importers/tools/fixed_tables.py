@@ -1,97 +1,139 @@
-"""The tables of another tool's workbook, whose headers its format lays down."""
+"""Reading the tables of another tool's workbook, whose headers that tool's format lays down.
+
+A *grid* is one worksheet or CSV file, with rows and columns counted from 0. A *field* is the
+importer's name for a column that it reads, and the *key field* is the one that every row must
+have. As for a study, a *ledger* accounts for each cell, so that nothing is left out unseen.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from itertools import islice
 
-from netavail.formats.containers.cells import Cell, Grid, Unreadable, text_of
+from netavail.formats.containers.cells import Cell, Cells, Grid, Place, Unreadable, text_of
 from netavail.formats.tables.ledger import Ledger, Passed
+from netavail.messages import message
 from netavail.model.problem import group_problems, raise_errors
 
-_HEADER_WITHIN = 30
+_ROWS_SEARCHED_FOR_HEADER = 30  # These formats have a few rows of title at most.
 
 
 class Record:
-    """A row. A header may stand twice, so each field has a list of its filled cells."""
+    """One row, by its fields. A header may stand twice, so a field may have several cells."""
 
-    def __init__(self, fields: Iterable[str], cells: dict[str, list[Cell]]) -> None:
-        self.fields, self.cells = set(fields), cells
+    def __init__(self, table_fields: Iterable[str], cells: dict[str, list[Cell]]) -> None:
+        self.table_fields = set(table_fields)  # also those that are empty in this row
+        self.cells_by_field = cells
 
-    def __getitem__(self, field: str) -> list[Cell]:
-        return self.cells.get(field, [])
-
-    def has(self, *fields: str) -> bool:
-        return self.fields.issuperset(fields)
+    def cells(self, field: str) -> list[Cell]:
+        """Return a field's filled cells, from left to right."""
+        return self.cells_by_field.get(field, [])
 
     def cell(self, field: str) -> Cell:
-        return next(iter(self[field]), None)
+        """Return a field's first filled cell, or None."""
+        return next(iter(self.cells(field)), None)
 
     def text(self, field: str) -> str:
+        """Return a field's first filled cell as text, or ""."""
         return text_of(self.cell(field))
 
 
 class FixedTables:
-    def __init__(self, grids: list[Grid]) -> None:
-        self.grids, self.ledger = grids, Ledger()
-        self.ledger.open(grids)
-        self._tops: dict[Grid, int] = {}
+    """The grids of one workbook, and the account of what has been read from them."""
 
-    def records(self, grids: list[Grid], field_of: Callable[[str], str], key: str) -> list[Record]:
-        """The rows under each header that has the field `key`. `field_of` reads a title."""
+    def __init__(self, grids: list[Grid]) -> None:
+        self.grids = grids
+        self._ledger = Ledger()
+        self._ledger.open(grids)
+        self._header_rows: dict[Grid, int] = {}
+
+    def records(
+        self, grids: list[Grid], field_of: Callable[[str], str], key_field: str
+    ) -> list[Record]:
+        """Return the rows of each grid that has a header with the key field.
+
+        `field_of` returns the field that a column's title stands for, or "" if it is not read.
+        """
         records = []
         for grid in grids:
-            for top, header in islice(grid.spread.items(), _HEADER_WITHIN):
-                fields = {
-                    i: name for i, cell in header.items() if (name := field_of(text_of(cell)))
-                }
-                if key in fields.values():
-                    self._tops[grid] = top
-                    records += self._rows(grid, top, fields, key)
+            for row_index, cells in islice(grid.spread.items(), _ROWS_SEARCHED_FOR_HEADER):
+                all_fields = {index: field_of(text_of(cell)) for index, cell in cells.items()}
+                fields = {index: field for index, field in all_fields.items() if field}
+                if key_field in fields.values():
+                    self._header_rows[grid] = row_index
+                    records += self._records_under_header(grid, fields, key_field)
                     break
         return records
 
-    def _rows(self, grid: Grid, top: int, fields: dict[int, str], key: str) -> list[Record]:
-        self.ledger.read(grid, [(top, place) for place in fields], ", ".join(fields.values()))
-        records, keyless = [], []
-        for number, row in grid.spread.items():
-            places = [(number, place) for place in fields if place in row]
-            if number <= top or row == grid.spread[top] or text_of(row[min(row)]).startswith("#"):
+    def _records_under_header(
+        self, grid: Grid, fields: dict[int, str], key_field: str
+    ) -> list[Record]:
+        """Return a grid's rows, and enter them in the ledger. `fields` are by column index."""
+        header_row = self._header_rows[grid]
+        header_places = [(header_row, column_index) for column_index in fields]
+        self._ledger.read(grid, header_places, ", ".join(fields.values()))
+        records = []
+        places_without_key: list[Place] = []
+        for row_index, row in grid.spread.items():
+            if row_index <= header_row or row == grid.spread[header_row] or _is_remark(row):
                 continue
+            places = [(row_index, column_index) for column_index in fields if column_index in row]
             cells = defaultdict(list)
-            for _, place in places:
-                cells[fields[place]].append(cell := row[place])
-                if isinstance(cell, Unreadable):
-                    message = f"This cell holds {cell.what}."
-                    self.ledger.report(grid, (number, place), message, "Correct it.", "error")
-            if key not in cells:
-                keyless += places
-                continue
-            if number in grid.hidden_rows or grid.struck.intersection(places):
-                message = "This row is hidden or crossed out, but it is read."
-                self.ledger.report(
-                    grid, places[0], message, "Delete it to leave it out.", "warning"
-                )
-            self.ledger.read(grid, places)
-            records.append(Record(fields.values(), cells))
-        doubt = "its first column is empty"
-        self.ledger.pass_over(grid, Passed("a row", keyless, doubt=doubt, remedy="Fill it in."))
+            for _, column_index in places:
+                cells[fields[column_index]].append(row[column_index])
+            self._report_unreadable_cells(grid, places)
+            if key_field in cells:
+                self._warn_if_hidden_or_struck(grid, row_index, places)
+                self._ledger.read(grid, places)
+                records.append(Record(fields.values(), cells))
+            else:
+                places_without_key += places
+        doubt = message("import_formats.first_column_empty")
+        passed = Passed(
+            message("import_formats.a_row"),
+            places_without_key,
+            doubt=doubt.statement,
+            remedy=doubt.remedy,
+        )
+        self._ledger.pass_over(grid, passed)
         return records
 
-    def close(self, rest: str) -> list[str]:
-        """The notes for the import. `rest` is what the format's other columns are about."""
+    def _report_unreadable_cells(self, grid: Grid, places: list[Place]) -> None:
+        """Report each of these cells that holds an error, or a formula with no stored value."""
+        for row_index, column_index in places:
+            cell = grid.spread[row_index][column_index]
+            if isinstance(cell, Unreadable):
+                error = message("import_formats.unreadable_cell", content=cell.what)
+                self._ledger.report(grid, (row_index, column_index), error, "", "error")
+
+    def _warn_if_hidden_or_struck(self, grid: Grid, row_index: int, places: list[Place]) -> None:
+        if row_index in grid.hidden_rows or grid.struck.intersection(places):
+            warning = message("import_formats.hidden_row")
+            self._ledger.report(grid, places[0], warning, "", "warning")
+
+    def close(self, other_columns: str) -> list[str]:
+        """Return notes on what was not read, or raise an InputError if a cell has an error.
+
+        `other_columns` says what the format's unread columns are about. They get no note, since
+        they are expected, but a cell that stands under no header does.
+        """
         for grid in self.grids:
-            if grid not in self._tops:
-                self.ledger.pass_sheet(grid, own=True)
+            if grid not in self._header_rows:
+                self._ledger.pass_sheet(grid, own=True)
                 continue
-            top = self._tops[grid]
-            known = [
-                (number, place)
-                for number, row in grid.rows.items()
-                for place in row
-                if number <= top or place in grid.spread[top]
+            header_row = self._header_rows[grid]
+            places = [(row, column) for row, cells in grid.rows.items() for column in cells]
+            expected_places = [
+                (row, column)
+                for row, column in places
+                if row <= header_row or column in grid.spread[header_row]
             ]
-            self.ledger.pass_over(grid, Passed(rest, known, (), quiet=True))
-            others = [(number, place) for number, row in grid.rows.items() for place in row]
-            self.ledger.pass_over(grid, Passed("what stands under no header", others, ()))
-        self.ledger.close({})
-        return list(map(str, raise_errors(group_problems(self.ledger.problems))))
+            # The ledger gives each cell to the first entry that has it.
+            self._ledger.pass_over(grid, Passed(other_columns, expected_places, (), quiet=True))
+            self._ledger.pass_over(grid, Passed(message("import_formats.no_header"), places, ()))
+        self._ledger.close({})
+        problems = raise_errors(group_problems(self._ledger.problems))
+        return [problem.as_message() for problem in problems]
+
+
+def _is_remark(row: Cells) -> bool:
+    return text_of(row[min(row)]).startswith("#")

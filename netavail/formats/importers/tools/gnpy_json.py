@@ -1,140 +1,207 @@
-"""GNPy networks as JSON: each chain of elements from one ROADM to another is a one-way span."""
+"""Reading a GNPy network in JSON.
+
+GNPy lists *elements* (ROADMs, transceivers, fibres, amplifiers and splices), each with a *uid*, and
+one-way connections between them. A ROADM becomes a site. A *chain* is the elements on a way from
+one site to the next, and becomes a one-way span.
+"""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
-from netavail.formats.importers.building.tidy import assumed_amplifiers
+from netavail import limits
+from netavail.formats.importers.building.amplifiers import assumed_amplifiers
 from netavail.formats.importers.topology import RiskGroup, Site, Span, Topology
+from netavail.messages import message
 from netavail.model.problem import input_error
 
-LONGEST_SPAN_KM = 150.0  # GNPy puts amplifiers into a fibre that is longer
-_MOST_STEPS = 1_000_000
+LONGEST_SPAN_KM = 150.0  # GNPy puts amplifiers into a fibre that is longer.
 _Element = dict[str, Any]
+_Neighbours = dict[str, list[str]]  # the uids that are connected to each uid, in one direction
 
 
-def _type(element: _Element) -> str:
-    """YANG puts its module's name in front."""
-    return str(element["type"]).rpartition(":")[2].casefold()
+class _Network(NamedTuple):
+    """The file's elements by their uids, and their connections."""
+
+    elements: dict[str, _Element]
+    successors: _Neighbours
+    predecessors: _Neighbours
 
 
-def _is_fibre(element: _Element) -> bool:
-    return "fiber" in _type(element)
+class _Chain(NamedTuple):
+    """The uids of two sites, and of the elements between them in their order."""
+
+    start: str
+    uids: list[str]
+    end: str
 
 
-def _is_amplifier(element: _Element) -> bool:
-    return _type(element) == "edfa" or "amplifier" in _type(element)
+def site_name_of(uid: str) -> str:
+    """Return Brest for "roadm Brest" or "trx Brest", which is how GNPy names a site's elements."""
+    return re.sub(r"^(roadm|trx) ", "", uid)
 
 
-def read_elements(data: dict[str, Any], file: str) -> Topology:
-    topology = Topology(file, "GNPy JSON", degrees=None)
-    elements = {str(element["uid"]): element for element in data["elements"]}
-    onward, backward = defaultdict(list), defaultdict(list)
-    for ends in dict.fromkeys(
-        (str(c["from_node"]), str(c["to_node"])) for c in data["connections"]
-    ):
-        if all(end in elements for end in ends):
-            onward[ends[0]].append(ends[1])
-            backward[ends[1]].append(ends[0])
-        else:
-            topology.count("connections to unknown elements are dropped", " to ".join(ends))
-    for uid, element in elements.items():
-        # A transceiver is a site only where it is on the line itself.
-        at_roadm = (_reaches_roadm(uid, elements, way) for way in (onward, backward))
-        if _type(element) == "roadm" or (_type(element) == "transceiver" and not any(at_roadm)):
-            place = (element.get("metadata") or {}).get("location") or {}
-            name = str(place.get("city") or re.sub(r"^(roadm|trx) ", "", uid))
-            where = topology.position(place.get("latitude"), place.get("longitude"), uid)
-            topology.add_site(uid, Site(name, where))
-    lengths = {uid: _km(uid, e, topology) for uid, e in elements.items() if _is_fibre(e)}
-    users: dict[str, list[Span]] = {uid: [] for uid in lengths}
-    for start, chain, end in _chains(topology, elements, onward):
-        km = sum(lengths.get(uid, 0.0) for uid in chain)
-        amplifiers = _amplifiers([(elements[uid], lengths.get(uid, 0.0)) for uid in chain])
-        key = str(len(topology.spans))
-        span = Span(start, end, km, key=key, one_way=True, amplifiers=amplifiers)
+def read_elements(content: dict[str, Any], file: str) -> Topology:
+    """Return the network in parsed JSON that has the lists `elements` and `connections`."""
+    # GNPy itself uses coordinates only for drawing.
+    topology = Topology(file, "GNPy JSON", positions_are_degrees=None)
+    network = _network_in(content, topology)
+    for uid, element in network.elements.items():
+        if _is_site(uid, network):
+            location = (element.get("metadata") or {}).get("location") or {}
+            name = str(location.get("city") or site_name_of(uid))
+            position = topology.position(location.get("latitude"), location.get("longitude"), uid)
+            topology.add_site(uid, Site(name, position))
+    fibre_km = {
+        uid: _length_km(uid, element, topology)
+        for uid, element in network.elements.items()
+        if _is_fibre(element)
+    }
+    spans_by_fibre: dict[str, list[Span]] = {uid: [] for uid in fibre_km}
+    for index, chain in enumerate(_chains(topology, network)):
+        km = sum(fibre_km.get(uid, 0.0) for uid in chain.uids)
+        span = Span(chain.start, chain.end, km, key=str(index), is_one_way=True)
+        span.amplifiers = _amplifier_count(chain, network, fibre_km)
         topology.spans.append(span)
-        for uid in users.keys() & chain:
-            users[uid].append(span)
-    _share_fibres(topology, users, lengths)
+        for uid in spans_by_fibre.keys() & chain.uids:
+            spans_by_fibre[uid].append(span)
+    _add_risks_for_shared_fibres(topology, spans_by_fibre, fibre_km)
     return topology
 
 
-def _reaches_roadm(start: str, elements: dict[str, _Element], way: dict[str, list[str]]) -> bool:
-    """Without passing a fibre."""
-    seen, waiting = {start}, list(way[start])
-    while waiting:
-        uid = waiting.pop()
-        if _type(elements[uid]) == "roadm":
+def _network_in(content: dict[str, Any], topology: Topology) -> _Network:
+    """Return the elements and their connections. A connection that is listed twice counts once."""
+    elements = {str(element["uid"]): element for element in content["elements"]}
+    network = _Network(elements, defaultdict(list), defaultdict(list))
+    connections = [(str(row["from_node"]), str(row["to_node"])) for row in content["connections"]]
+    for start, end in dict.fromkeys(connections):
+        if start in elements and end in elements:
+            network.successors[start].append(end)
+            network.predecessors[end].append(start)
+        else:
+            topology.tally(message("import_tallies.unknown_elements"), f"{start} to {end}")
+    return network
+
+
+def _type_of(element: _Element) -> str:
+    """Return an element's type in lower case, without the module that YANG puts in front."""
+    _, _, element_type = str(element["type"]).rpartition(":")
+    return element_type.casefold()
+
+
+def _is_fibre(element: _Element) -> bool:
+    return "fiber" in _type_of(element)
+
+
+def _is_amplifier(element: _Element) -> bool:
+    return _type_of(element) == "edfa" or "amplifier" in _type_of(element)
+
+
+def _is_site(uid: str, network: _Network) -> bool:
+    """Return whether an element is a ROADM, or a transceiver that is on the line with no ROADM."""
+    element_type = _type_of(network.elements[uid])
+    if element_type != "transceiver":
+        return element_type == "roadm"
+    directions = (network.successors, network.predecessors)
+    return not any(_reaches_roadm(uid, network.elements, direction) for direction in directions)
+
+
+def _reaches_roadm(start: str, elements: dict[str, _Element], neighbours: _Neighbours) -> bool:
+    """Return whether a ROADM can be reached from an element without passing a fibre."""
+    visited = {start}
+    to_visit = list(neighbours[start])
+    while to_visit:
+        uid = to_visit.pop()
+        if _type_of(elements[uid]) == "roadm":
             return True
-        if uid not in seen and not _is_fibre(elements[uid]):
-            seen.add(uid)
-            waiting += way[uid]
+        if uid not in visited and not _is_fibre(elements[uid]):
+            visited.add(uid)
+            to_visit += neighbours[uid]
     return False
 
 
-def _chains(
-    topology: Topology, elements: dict[str, _Element], onward: dict[str, list[str]]
-) -> Iterator[tuple[str, list[str], str]]:
-    """Each way from a site to the next, along every branch."""
+def _chains(topology: Topology, network: _Network) -> Iterator[_Chain]:
+    """Yield each way from a site to the next, by a depth-first search along every branch.
+
+    A way back to the same site counts only if it has a fibre; otherwise it is the site's wiring.
+    """
+    elements = network.elements
     steps = 0
     for start in topology.sites:
-        waiting: list[tuple[str, list[str]]] = [(uid, []) for uid in reversed(onward[start])]
-        while waiting:
-            uid, chain = waiting.pop()
-            steps += 1 + len(chain)
-            if steps > 100 * _MOST_STEPS or len(topology.spans) > _MOST_STEPS:
-                raise input_error("Its fibres branch too often.", "Put in ROADMs.", topology.file)
-            if uid not in topology.sites:
-                if uid not in chain and _type(elements[uid]) != "transceiver":
-                    waiting += [(far, [*chain, uid]) for far in reversed(onward[uid])]
-            elif uid != start or any(_is_fibre(elements[each]) for each in chain):
-                yield start, chain, uid
+        # Each entry is the element to look at next, and the elements that lead to it.
+        stack: list[tuple[str, list[str]]] = [
+            (uid, []) for uid in reversed(network.successors[start])
+        ]
+        while stack:
+            uid, passed = stack.pop()
+            steps += 1 + len(passed)
+            if steps > limits.GNPY_SEARCH_STEPS or len(topology.spans) > limits.GNPY_SPANS:
+                raise input_error(message("import_formats.too_many_branches"), file=topology.file)
+            if uid in topology.sites:
+                if uid != start or any(_is_fibre(elements[earlier]) for earlier in passed):
+                    yield _Chain(start, passed, uid)
+            elif uid not in passed and _type_of(elements[uid]) != "transceiver":
+                stack += [(onward, [*passed, uid]) for onward in reversed(network.successors[uid])]
 
 
-def _amplifiers(chain: list[tuple[_Element, float]]) -> int | None:
-    """Those stated, and those that its lengths call for. None if it states none."""
-    stated = sum(_is_amplifier(element) for element, _ in chain)
-    stretches = [0.0]
-    for element, km in chain:
-        stretches[-1] += km
-        if _is_amplifier(element):
-            stretches.append(0.0)
-    stretches = [km for km in stretches if km]
-    if len(stretches) > 1:  # it has been given its line amplifiers
-        stretches = [km for km in stretches if km > LONGEST_SPAN_KM]
-    return stated + sum(map(assumed_amplifiers, stretches)) if stated else None
+def _amplifier_count(chain: _Chain, network: _Network, fibre_km: dict[str, float]) -> int | None:
+    """Return a chain's stated amplifiers plus those that its fibres' lengths call for.
+
+    The result is None if the chain states no amplifier, so that all of them are to be assumed.
+    """
+    stated_count = 0
+    sections_km = [0.0]  # the lengths of fibre between one amplifier and the next
+    for uid in chain.uids:
+        sections_km[-1] += fibre_km.get(uid, 0.0)
+        if _is_amplifier(network.elements[uid]):
+            stated_count += 1
+            sections_km.append(0.0)
+    if not stated_count:
+        return None
+    sections_km = [km for km in sections_km if km]
+    if len(sections_km) > 1:
+        # The file gives line amplifiers, so more are needed only where GNPy would add them too.
+        sections_km = [km for km in sections_km if km > LONGEST_SPAN_KM]
+    return stated_count + sum(map(assumed_amplifiers, sections_km))
 
 
-def _share_fibres(
-    topology: Topology, users: dict[str, list[Span]], lengths: dict[str, float]
+def _add_risks_for_shared_fibres(
+    topology: Topology, spans_by_fibre: dict[str, list[Span]], fibre_km: dict[str, float]
 ) -> None:
-    """A fibre before a branch is part of several links, and takes them all down."""
-    by_spans: dict[tuple[str, ...], float] = defaultdict(float)
-    for uid, spans in users.items():
+    """Add a risk for each fibre before a branch: it is part of several links, and cuts them all."""
+    km_by_span_keys: dict[tuple[str, ...], float] = defaultdict(float)
+    for uid, spans in spans_by_fibre.items():
         if not spans:
-            topology.count("fibres lie between no two sites, and are dropped", uid)
-        elif len({frozenset((span.a, span.b)) for span in spans}) > 1:
-            by_spans[tuple(span.key for span in spans)] += lengths[uid]
-    # The way back shares as much again, in the same cable.
-    by_ends: dict[frozenset[frozenset[str]], RiskGroup] = {}
-    for keys, km in by_spans.items():
-        spans = [topology.spans[int(key)] for key in keys]
-        ends = frozenset(frozenset((span.a, span.b)) for span in spans)
-        if km and (ends not in by_ends or km > by_ends[ends].shared_km):
-            by_ends[ends] = RiskGroup("fibre before a branch", [], list(keys), shared_km=km)
-    for group in by_ends.values():
-        topology.risks.append(group)
-        topology.count("fibres serve several links, and become shared risks")
+            topology.tally(message("import_tallies.unused_fibres"), uid)
+        elif len(_site_pairs(spans)) > 1:
+            km_by_span_keys[tuple(span.key for span in spans)] += fibre_km[uid]
+    # The way back shares as much again, but in the same cable. So only the longer way is kept.
+    risk_by_pairs: dict[frozenset[frozenset[str]], RiskGroup] = {}
+    for keys, km in km_by_span_keys.items():
+        pairs = _site_pairs([topology.spans[int(key)] for key in keys])  # A key is an index.
+        if km and (pairs not in risk_by_pairs or km > risk_by_pairs[pairs].shared_km):
+            risk_by_pairs[pairs] = RiskGroup("fibre before a branch", [], list(keys), shared_km=km)
+    for risk in risk_by_pairs.values():
+        topology.risks.append(risk)
+        topology.tally(message("import_tallies.shared_fibres"))
 
 
-def _km(uid: str, fibre: _Element, topology: Topology) -> float:
-    given = fibre.get("params") or {}
-    if not given.get("length_units"):
-        topology.count("fibres have no length_units, and are taken to be in km", uid)
-    unit = str(given.get("length_units") or "km")
-    km = topology.number(given.get("length"), f"The length of {uid} in {unit}", unit, "km")
+def _site_pairs(spans: list[Span]) -> frozenset[frozenset[str]]:
+    """Return the pairs of sites that the spans join, whatever their directions."""
+    return frozenset(frozenset((span.a, span.b)) for span in spans)
+
+
+def _length_km(uid: str, fibre: _Element, topology: Topology) -> float:
+    """Return a fibre's length. A fibre with no length is an InputError."""
+    parameters = fibre.get("params") or {}
+    unit = parameters.get("length_units")
+    if not unit:
+        topology.tally(message("import_tallies.fibres_without_unit"), uid)
+        unit = "km"
+    what = f"The length of {uid} in {unit}"
+    km = topology.number(parameters.get("length"), what, str(unit), into="km")
     if km is None:
-        raise input_error(f"{uid} lacks its length.", "Add it.", topology.file)
+        error = message("import_formats.fibre_without_length", fibre=uid)
+        raise input_error(error, file=topology.file)
     return km

@@ -1,18 +1,22 @@
-"""GNPy networks as a workbook, with the sheets Nodes, Links, Eqpt and Service."""
+"""Reading a GNPy network in a workbook, with the sheets Nodes, Links, Eqpt and Service.
 
-import re
+A row of Links is a span in both directions, with a set of columns each for "east" and "west". A
+row of Eqpt has the amplifiers at one site towards one neighbour. A site's key is its city's name.
+"""
+
 from collections import Counter, defaultdict
 
 from netavail.formats.containers.cells import Grid, text_of
-from netavail.formats.importers.building.tidy import assumed_amplifiers
+from netavail.formats.importers.building.amplifiers import assumed_amplifiers
 from netavail.formats.importers.tools.fixed_tables import FixedTables, Record
-from netavail.formats.importers.tools.gnpy_json import LONGEST_SPAN_KM
-from netavail.formats.importers.topology import Demand, Site, Span, Topology
+from netavail.formats.importers.tools.gnpy_json import LONGEST_SPAN_KM, site_name_of
+from netavail.formats.importers.topology import Demand, Site, SiteKind, Span, Topology
+from netavail.messages import message
 from netavail.model.schema.columns import normalise_name
 
-_KINDS = {"ROADM": "switch", "ILA": "amplifier", "FUSED": "splice"}
-# For each sheet, the columns that are read; the first marks its header.
-_COLUMNS = {
+_SITE_KINDS: dict[str, SiteKind] = {"ROADM": "switch", "ILA": "amplifier", "FUSED": "splice"}
+# The titles that are read on each sheet, without case or spaces. Every row must have the first.
+_FIELDS_BY_SHEET = {
     "nodes": ("city", "type", "latitude", "longitude"),
     "links": ("nodea", "nodez", "distancekm", "cableid"),
     "eqpt": ("nodea", "nodez", "amptype"),
@@ -23,84 +27,114 @@ _COLUMNS = {
 }
 
 
-def _records(tables: FixedTables, sheet: str) -> list[Record]:
-    columns = _COLUMNS[sheet]
-    grids = [grid for grid in tables.grids if normalise_name(grid.name) == sheet]
-    return tables.records(
-        grids, lambda title: k if (k := normalise_name(title)) in columns else "", columns[0]
-    )
-
-
 def is_gnpy_workbook(grids: list[Grid]) -> bool:
+    """Return whether a workbook has rows under GNPy's headers on its sheets Nodes and Links."""
     tables = FixedTables(grids)
     links = _records(tables, "links")
-    return bool(_records(tables, "nodes") and links and links[0].has("nodez", "distancekm"))
+    has_gnpy_links = bool(links) and links[0].table_fields >= {"nodez", "distancekm"}
+    return bool(_records(tables, "nodes")) and has_gnpy_links
 
 
 def read_workbook(grids: list[Grid], file: str) -> Topology:
+    """Return the network and the services in a GNPy workbook."""
     # GNPy itself uses coordinates only for drawing.
-    topology, tables = Topology(file, "GNPy workbook", degrees=None), FixedTables(grids)
-    _read_spans(topology, _records(tables, "links"))
-    degree = Counter(end for span in topology.spans for end in (span.a, span.b))
-    for node in _records(tables, "nodes"):
-        name, stated = node.text("city"), _KINDS.get(node.text("type").upper())
-        if stated not in (None, "switch") and degree[name] != 2:
-            topology.notes.append(f"{name} does not have two spans, so it is taken as a ROADM.")
-        kind = (stated or "amplifier") if degree[name] == 2 else "switch"
-        where = topology.position(node.cell("latitude"), node.cell("longitude"), name)
-        topology.add_site(name, Site(name, where, kind))
+    topology = Topology(
+        file, "GNPy workbook", positions_are_degrees=None, demands_are_services=True
+    )
+    tables = FixedTables(grids)
+    _add_spans(topology, _records(tables, "links"))
+    _add_sites(topology, _records(tables, "nodes"))
     _count_amplifiers(topology, _records(tables, "eqpt"))
-    for row in _records(tables, "service"):
-        topology.demands.append(_demand(topology, row))
-    topology.notes += tables.close("the optical design")
+    topology.demands += [_demand_of(topology, row) for row in _records(tables, "service")]
+    topology.notes += tables.close(message("import_formats.optical_design"))
     return topology
 
 
-def _read_spans(topology: Topology, rows: list[Record]) -> None:
-    cables = defaultdict(list)
+def _records(tables: FixedTables, sheet_name: str) -> list[Record]:
+    """Return the rows of one of GNPy's sheets. There are none if the workbook lacks it."""
+    fields = _FIELDS_BY_SHEET[sheet_name]
+
+    def field_of(title: str) -> str:
+        field = normalise_name(title)
+        return field if field in fields else ""
+
+    grids = [grid for grid in tables.grids if normalise_name(grid.name) == sheet_name]
+    return tables.records(grids, field_of, key_field=fields[0])
+
+
+def _add_spans(topology: Topology, rows: list[Record]) -> None:
+    """Add a span for each row of Links, and note the cable ids that several spans have."""
+    spans_by_cable_id = defaultdict(list)
     for row in rows:
-        a, b = row.text("nodea"), row.text("nodez")
-        what = f"The distance {a}-{b}"
-        lengths = (
-            topology.number(c, what, getattr(c, "unit", ""), "km") for c in row["distancekm"]
-        )
-        given = {km for km in lengths if km is not None}
-        if len(given) > 1:
-            topology.count("spans differ in length east and west; the longer is taken")
-        topology.spans.append(Span(a, b, max(given, default=None)))
-        for cable in set(map(text_of, row["cableid"])):
-            cables[cable].append(f"{a}-{b}")
-    for cable, spans in cables.items():
+        start = row.text("nodea")
+        end = row.text("nodez")
+        lengths_km = set()
+        for cell in row.cells("distancekm"):
+            shown_unit = getattr(cell, "unit", "")  # A cell's number format may add a unit.
+            km = topology.number(cell, f"The distance {start}-{end}", shown_unit, into="km")
+            if km is not None:
+                lengths_km.add(km)
+        if len(lengths_km) > 1:
+            topology.tally(message("import_tallies.east_and_west_differ"))
+        topology.spans.append(Span(start, end, max(lengths_km, default=None)))
+        for cable_id in dict.fromkeys(map(text_of, row.cells("cableid"))):
+            spans_by_cable_id[cable_id].append(f"{start}-{end}")
+    for cable_id, spans in spans_by_cable_id.items():
         if len(spans) > 1:
-            what = "cable ids are on several spans. If these share a cable, enter it in Risks"
-            topology.count(what, f"{cable} ({'; '.join(spans)})")
+            description = f"{cable_id} ({'; '.join(spans)})"
+            topology.tally(message("import_tallies.shared_cable_ids"), description)
+
+
+def _add_sites(topology: Topology, rows: list[Record]) -> None:
+    """Add a site for each row of Nodes.
+
+    As in GNPy, a site with two spans is an amplifier unless its type says otherwise, and a site
+    with any other number of spans is a ROADM whatever its type says.
+    """
+    span_counts = Counter(end for span in topology.spans for end in (span.a, span.b))
+    for row in rows:
+        name = row.text("city")
+        stated_kind = _SITE_KINDS.get(row.text("type").upper())
+        kind: SiteKind = "switch"
+        if span_counts[name] == 2:
+            kind = stated_kind or "amplifier"
+        elif stated_kind not in (None, "switch"):
+            topology.notes.append(message("import_formats.taken_as_roadm", site=name))
+        position = topology.position(row.cell("latitude"), row.cell("longitude"), name)
+        topology.add_site(name, Site(name, position, kind))
 
 
 def _count_amplifiers(topology: Topology, rows: list[Record]) -> None:
-    """As for the same network in JSON. Those of an amplifier site are the site's own."""
+    """Set each span's amplifiers from the rows of Eqpt, to match the same network in JSON.
+
+    A span has the boosters and preamplifiers at its ROADMs, and line amplifiers by its length.
+    Those at an amplifier site belong to the site, and not to a span.
+    """
     kinds = {key: site.kind for key, site in topology.sites.items()}
-    stated: Counter[frozenset[str]] = Counter()
+    stated_counts: Counter[frozenset[str]] = Counter()
     for row in rows:
-        a, b = row.text("nodea"), row.text("nodez")
-        if kinds.get(a) == "switch":
-            types = [text_of(cell).casefold() for cell in row["amptype"]]
-            stated[frozenset((a, b))] += len(types) - types.count("fused")
+        if kinds.get(row.text("nodea")) == "switch":
+            ends = frozenset((row.text("nodea"), row.text("nodez")))
+            types = [text_of(cell).casefold() for cell in row.cells("amptype")]
+            stated_counts[ends] += len(types) - types.count("fused")
     for span in topology.spans:
-        ends = {kinds.get(span.a), kinds.get(span.b)}
-        count = stated[frozenset((span.a, span.b))]
-        if "amplifier" not in ends or (span.km or 0) > LONGEST_SPAN_KM:
-            if ends == {"switch"} and not count:
-                continue
-            count += 2 * assumed_amplifiers(span.km)
-        span.amplifiers = count
+        end_kinds = {kinds.get(span.a), kinds.get(span.b)}
+        stated_count = stated_counts[frozenset((span.a, span.b))]
+        if end_kinds == {"switch"} and not stated_count:
+            continue  # The file says nothing of this span, so it gets the assumed BOM.
+        span.amplifiers = stated_count
+        # Where the file has amplifier sites, it has placed the line amplifiers itself.
+        if "amplifier" not in end_kinds or (span.km or 0) > LONGEST_SPAN_KM:
+            span.amplifiers += 2 * assumed_amplifiers(span.km)
 
 
-def _demand(topology: Topology, row: Record) -> Demand:
+def _demand_of(topology: Topology, row: Record) -> Demand:
+    """Return a row of Service as a demand. Its path is a list such as "roadm A | B | C"."""
     name = row.text("routeid")
     gbps = topology.number(row.cell("pathbandwidth"), f"Service {name}")
-    if row["routing:disjointfrom"]:
-        topology.count("services are to be disjoint from another, which is left out", name)
-    stops = (stop.strip() for stop in row.text("routing:path").split("|") if stop.strip())
-    via = tuple(s if s in topology.sites else re.sub(r"^(roadm|trx) ", "", s) for s in stops)
-    strict = row.text("routing:isloose").casefold() == "no"
-    return Demand(name, row.text("source"), row.text("destination"), gbps, via, strict)
+    if row.cells("routing:disjointfrom"):
+        topology.tally(message("import_tallies.disjoint_services"), name)
+    stops = [stop.strip() for stop in row.text("routing:path").split("|") if stop.strip()]
+    via = tuple(stop if stop in topology.sites else site_name_of(stop) for stop in stops)
+    is_strict = row.text("routing:isloose").casefold() == "no"
+    return Demand(name, row.text("source"), row.text("destination"), gbps, via, is_strict)

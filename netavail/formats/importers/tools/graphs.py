@@ -1,204 +1,162 @@
-"""General graph files: GraphML, GML, and NetworkX node-link JSON."""
+"""Parsing general graph files: GraphML, GML, and NetworkX's node-link JSON.
+
+Each gives its nodes and edges as dictionaries of *attributes*, whose meaning is worked out in
+`graph_attributes.py`. A node has an `id`, and an edge a `source` and a `target`.
+"""
 
 import html
 import re
-from collections.abc import Iterable
 from typing import Any
 from xml.etree.ElementTree import Element
 
 from netavail import limits
-from netavail.formats.containers.cells import cell_of
-from netavail.formats.headers.columns import read_header
-from netavail.formats.importers.topology import Demand, Site, Span, Status, Topology, status_of
-from netavail.formats.tables.clues import is_number
-from netavail.formats.tables.statuses import NO
+from netavail.formats.importers.tools.graph_attributes import Attributes, add_graph, is_yes
+from netavail.formats.importers.topology import Demand, Topology
+from netavail.messages import message
 from netavail.model.problem import input_error, limit_error
-from netavail.model.rows.network import Link
 from netavail.model.schema.columns import normalise_name
 
-_Record = dict[str, Any]
-_NO_LENGTH = re.compile(r"(id|key|source|target|directed)$|.*(speed|capacity|bandwidth)")
-_STATUS = ("status", "state", "linkstatus", "linklabel", "linknote", "linktype", "type")
-_YES = ("true", "1", "yes")
-_TOKEN = re.compile(r'"[^"]*"|#[^\r\n]*|[\[\]]|[^\s\[\]"]+')
-
-
-def _first(record: _Record, *keys: str) -> Any:
-    return next((record[key] for key in keys if record.get(key) not in (None, "")), None)
-
-
-def _fill(
-    topology: Topology, nodes: Iterable[_Record], edges: Iterable[_Record], directed: bool
-) -> Topology:
-    for node in ({normalise_name(key): value for key, value in each.items()} for each in nodes):
-        topology.add_site(node["id"], _site(topology, node))
-    for attributes in edges:
-        edge = {normalise_name(key): value for key, value in attributes.items()}
-        span = Span(str(edge.get("source", "")), str(edge.get("target", "")), status=_status(edge))
-        span.km = _length(topology, attributes, topology.label(span))
-        span.capacity = _capacity(topology, attributes)
-        span.one_way = str(edge.get("directed", directed)).casefold() in _YES
-        if str(edge.get("virtual")).casefold() in _YES:
-            topology.count("virtual links are dropped", topology.label(span))
-        else:
-            topology.spans.append(span)
-    return topology
-
-
-def _status(record: _Record) -> Status:
-    if any(NO.fullmatch(str(record.get(key)).casefold()) for key in ("enabled", "active")):
-        return "retired"
-    found = (status_of(record.get(key)) for key in _STATUS)
-    return next((status for status in found if status != "built"), "built")
-
-
-def _site(topology: Topology, node: _Record) -> Site:
-    name = _first(node, "label", "name")
-    where = _first(node, "latitude", "lat"), _first(node, "longitude", "lon", "lng", "long")
-    if None in where and ("pos" in node or "x" in node or "graphics" in node):
-        topology.count("nodes have a position that is not stated to be in degrees; it is not used")
-    site = Site(str(node["id"] if name is None else name), topology.position(*where, name))
-    kind = str(node.get("type")).casefold()
-    if str(node.get("virtual")).casefold() in _YES or kind == "virtual":
-        site.kind = "virtual"
-    elif (
-        str(node.get("internal")).casefold() in ("0", "false")
-        or kind == "external"
-        or str(node.get("external")).casefold() in _YES
-    ):
-        site.kind = "external"
-    elif _status(node) == "retired":
-        site.kind = "retired"
-    site.proposed = _status(node) == "proposed"
-    return site
-
-
-def _length(topology: Topology, attributes: _Record, name: str) -> float | None:
-    """From the attribute that would head the lengths in a table, in the unit that it names."""
-    filled = {key: value for key, value in attributes.items() if value not in (None, "")}
-    headers = {key: read_header(key, Link) for key in filled}
-    lengths = {
-        k: h for k, h in headers.items() if h and h.column.name == "length_km" and not h.misfit
-    }
-    # One that names its unit is preferred.
-    key = min(lengths, key=lambda k: (lengths[k].assumed, lengths[k].rank), default=None)
-    for other, value in filled.items():
-        unknown = (
-            other != key
-            and not _NO_LENGTH.match(normalise_name(other))
-            and other not in topology.unread
-        )
-        if unknown and is_number(cell_of(value)):
-            topology.unread.append(other)
-    if key is None:
-        return None
-    units = (
-        v for k, v in filled.items() if re.fullmatch(r"(length|dist\w*)?units?", normalise_name(k))
-    )
-    unit = lengths[key].unit or (str(next(units, "")) if lengths[key].assumed else "km")
-    if not unit and is_number(cell_of(filled[key])):
-        topology.count(f"edges have a '{key}' with no unit; it is taken as km")
-    return topology.number(filled[key], f"The length of {name}", unit or "km", "km")
-
-
-def _capacity(topology: Topology, attributes: _Record) -> float | None:
-    """In Gb/s if its name says the unit, as the Topology Zoo's LinkSpeedRaw does by being bit/s."""
-    for key, value in attributes.items():
-        header, raw = read_header(key, Link), normalise_name(key) == "linkspeedraw"
-        named = header and header.column.name == "capacity_gbps" and not header.misfit
-        if (raw or named) and is_number(cell_of(value)):
-            unit = "" if raw or header is None else header.unit or "Gbps"
-            if unit == "?":
-                return topology.number(value, key)
-            topology.capacity_unit = "Gbps"
-            return (topology.number(value, key, unit, "Gbps") or 0) * (1e-9 if raw else 1)
-    return None
+# A token of GML is a quoted text, a comment, a bracket or a word.
+_GML_TOKEN = re.compile(r'"[^"]*"|#[^\r\n]*|[\[\]]|[^\s\[\]"]+')
+_GmlList = list[tuple[str, Any]]  # keys, which may repeat, each with a text or another such list
+_STRUCTURAL_NAMES = ("id", "source", "target")
 
 
 def read_graphml(root: Element, file: str) -> Topology:
-    keys = {key.get("id"): key for key in root.findall("key")}
-
-    def record(element: Element) -> _Record:
-        own = (key for key in keys.values() if key.get("for", "all") in (element.tag, "all"))
-        values = {key.get("attr.name", ""): key.findtext("default") for key in own}
-        drawn = None  # yEd keeps the label with the node's shape
-        for data in element.findall("data"):
-            key = keys.get(data.get("key"))
-            values[("" if key is None else key.get("attr.name")) or data.get("key", "")] = data.text
-            labels = ((label.text or "").strip() for label in data.iter("NodeLabel"))
-            drawn = drawn or next(filter(None, labels), None)
-        values = {
-            k: v for k, v in values.items() if normalise_name(k) not in ("id", "source", "target")
-        }
-        if drawn and not any(
-            v for k, v in values.items() if normalise_name(k) in ("label", "name")
-        ):
-            values["label"] = drawn
-        return values | element.attrib
-
-    graph = root.find("graph")
-    directed = graph is not None and graph.get("edgedefault") == "directed"
+    """Return the network in a GraphML document. Nested graphs are taken as one."""
     topology = Topology(file, "GraphML")
     for _ in root.iter("hyperedge"):
-        topology.count("hyperedges are dropped")
-    edges = [record(edge) for edge in root.iter("edge")]
+        topology.tally(message("import_tallies.hyperedges"))
+    declarations = {key.get("id"): key for key in root.findall("key")}
+    edges = [_graphml_attributes(edge, declarations) for edge in root.iter("edge")]
     nodes = [
-        record(node) | {"isGroup": node.find("graph") is not None} for node in root.iter("node")
+        _graphml_attributes(node, declarations) | {"isGroup": node.find("graph") is not None}
+        for node in root.iter("node")
     ]
-    return _fill(topology, _without_frames(topology, nodes, edges), edges, directed=directed)
+    graph = root.find("graph")
+    directed = graph is not None and graph.get("edgedefault") == "directed"
+    add_graph(topology, _without_frames(topology, nodes, edges), edges, directed=directed)
+    return topology
+
+
+def _graphml_attributes(element: Element, declarations: dict[str | None, Element]) -> Attributes:
+    """Return a node's or edge's attributes: declared defaults, its data and its XML attributes.
+
+    `declarations` are the document's elements `key`, by id; each gives a name and a default.
+    """
+    attributes = {
+        declaration.get("attr.name", ""): declaration.findtext("default")
+        for declaration in declarations.values()
+        if declaration.get("for", "all") in (element.tag, "all")
+    }
+    for data in element.findall("data"):
+        declaration = declarations.get(data.get("key"))
+        declared_name = None if declaration is None else declaration.get("attr.name")
+        attributes[declared_name or data.get("key", "")] = data.text
+    # Data with a name such as "ID" must not take the place of the graph's own structure.
+    attributes = {
+        name: value
+        for name, value in attributes.items()
+        if normalise_name(name) not in _STRUCTURAL_NAMES
+    }
+    drawn_label = _yed_label(element)
+    if drawn_label and not _has_name(attributes):
+        attributes["label"] = drawn_label
+    return attributes | element.attrib
+
+
+def _has_name(attributes: Attributes) -> bool:
+    return any(
+        value for name, value in attributes.items() if normalise_name(name) in ("label", "name")
+    )
+
+
+def _yed_label(element: Element) -> str:
+    """Return the label that the editor yEd keeps with a node's shape, or ""."""
+    for data in element.findall("data"):
+        for label in data.iter("NodeLabel"):
+            if text := (label.text or "").strip():
+                return text
+    return ""
 
 
 def _without_frames(
-    topology: Topology, nodes: list[_Record], edges: list[_Record]
-) -> list[_Record]:
-    """A group that no link ends at is only a frame round other nodes."""
-    ends = {str(edge.get(end)) for edge in edges for end in ("source", "target")}
-    kept = []
+    topology: Topology, nodes: list[Attributes], edges: list[Attributes]
+) -> list[Attributes]:
+    """Return the nodes, without each group that no edge ends at, which is a mere frame."""
+    edge_ends = {str(edge.get(end)) for edge in edges for end in ("source", "target")}
+    real_nodes = []
     for node in nodes:
-        if str(node.get("isGroup")).casefold() in _YES and str(node["id"]) not in ends:
-            topology.count("groups of nodes are no nodes", node.get("label") or node["id"])
+        if is_yes(node.get("isGroup")) and str(node["id"]) not in edge_ends:
+            topology.tally(message("import_tallies.node_groups"), node.get("label") or node["id"])
         else:
-            kept.append(node)
-    return kept
+            real_nodes.append(node)
+    return real_nodes
 
 
 def read_gml(text: str, file: str) -> Topology:
-    """Parsed here because the Topology Zoo repeats edges and labels, which NetworkX refuses."""
-    stack: list[list[tuple[str, Any]]] = [[]]
-    key = None
-    for count, match in enumerate(_TOKEN.finditer(text)):
+    """Return the network in a GML file."""
+    graph: _GmlList = dict(_parse_gml(text, file))["graph"]
+    nodes = [dict(value) for key, value in graph if key == "node"]
+    edges = [dict(value) for key, value in graph if key == "edge"]
+    directed = dict(graph).get("directed") == "1"
+    topology = Topology(file, "GML")
+    add_graph(topology, _without_frames(topology, nodes, edges), edges, directed=directed)
+    return topology
+
+
+def _parse_gml(text: str, file: str) -> _GmlList:
+    """Return GML's outermost list. GML is a sequence of keys, each with a value or a [list].
+
+    NetworkX's parser is not used, since it refuses the Topology Zoo's repeated edges and labels.
+    """
+    open_lists: list[_GmlList] = [[]]
+    key = None  # a key that waits for its value
+    for token_index, match in enumerate(_GML_TOKEN.finditer(text)):
+        _check_gml_size(file, len(open_lists), value_count=token_index / 2)
         token = match[0]
-        if len(stack) > limits.NESTING:
-            raise limit_error(file, "levels of nesting", limits.NESTING)
-        if count > 2 * limits.MARKUP_ITEMS:
-            raise limit_error(file, "values", limits.MARKUP_ITEMS)
         if token.startswith("#"):
             continue
         if key is None and token == "]":
-            stack.pop()
+            open_lists.pop()
         elif key is None:
             key = token
-        else:
-            value = [] if token == "[" else html.unescape(token.strip('"'))
-            stack[-1].append((key, value))
-            stack += [value] if isinstance(value, list) else []
+        elif token == "[":
+            inner_list: _GmlList = []
+            open_lists[-1].append((key, inner_list))
+            open_lists.append(inner_list)
             key = None
-    if len(stack) != 1:
-        raise input_error(
-            "Its brackets do not match; it may be cut short.", "Export it again.", file
-        )
-    graph = dict(stack[0])["graph"]
-    nodes, edges = ([dict(v) for k, v in graph if k == kind] for kind in ("node", "edge"))
-    topology, directed = Topology(file, "GML"), dict(graph).get("directed") == "1"
-    return _fill(topology, _without_frames(topology, nodes, edges), edges, directed=directed)
+        else:
+            open_lists[-1].append((key, html.unescape(token.strip('"'))))
+            key = None
+    if len(open_lists) != 1:
+        raise input_error(message("import_formats.unmatched_brackets"), file=file)
+    return open_lists[0]
 
 
-def read_node_link(data: _Record, file: str) -> Topology:
-    edges = data["edges" if "edges" in data else "links"]
-    nodes = [{"id": number, **node} for number, node in enumerate(data["nodes"])]
+def _check_gml_size(file: str, depth: int, value_count: float) -> None:
+    if depth > limits.NESTING:
+        raise limit_error(file, "levels of nesting", limits.NESTING)
+    if value_count > limits.MARKUP_ITEMS:
+        raise limit_error(file, "values", limits.MARKUP_ITEMS)
+
+
+def read_node_link(content: Attributes, file: str) -> Topology:
+    """Return the network in NetworkX's node-link JSON. A node with no id is known by its index."""
+    edges = content["edges"] if "edges" in content else content["links"]
+    nodes = [{"id": index, **node} for index, node in enumerate(content["nodes"])]
     topology = Topology(file, "NetworkX node-link JSON")
-    demands = data["graph"].get("demands") if isinstance(data.get("graph"), dict) else None
-    for a, row in demands.items() if isinstance(demands, dict) else ():  # as topohub has them
-        for b, value in row.items():
-            topology.demands.append(Demand("", a, b, traffic=topology.number(value, "A demand")))
-    return _fill(topology, nodes, edges, directed=bool(data.get("directed")))
+    _add_demand_matrix(topology, content.get("graph"))
+    add_graph(topology, nodes, edges, directed=bool(content.get("directed")))
+    return topology
+
+
+def _add_demand_matrix(topology: Topology, graph_attributes: Any) -> None:
+    """Add the demands that topohub keeps in the graph's attributes, by source and by target."""
+    matrix = graph_attributes.get("demands") if isinstance(graph_attributes, dict) else None
+    if not isinstance(matrix, dict):
+        return
+    for source, values_by_target in matrix.items():
+        for target, value in values_by_target.items():
+            traffic = topology.number(value, "A demand")
+            topology.demands.append(Demand("", source, target, traffic=traffic))

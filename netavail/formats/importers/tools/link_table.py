@@ -1,12 +1,16 @@
-"""A plain table of links, with a table of nodes beside it if there is one."""
+"""Reading a plain table of links, with a table of nodes beside it if there is one.
 
-from collections.abc import Callable
+The tables are found and read as a study's are. A *grid* is a worksheet or CSV file, a *region* is
+a header on it with the rows under it, and the *ledger* accounts for every cell that is not read.
+A site's key is its name in lower case.
+"""
+
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from netavail.formats.containers.cells import Grid
 from netavail.formats.headers.kinds import STUDY_KINDS, kind_named, kind_of
-from netavail.formats.importers.topology import Site, Span, Topology, status_of
+from netavail.formats.importers.topology import Site, Span, Status, Topology, status_of
 from netavail.formats.tables.clues import is_number
 from netavail.formats.tables.decimals import decimal_mark
 from netavail.formats.tables.ledger import Ledger
@@ -15,125 +19,207 @@ from netavail.formats.tables.statuses import PLANNED, is_built
 from netavail.formats.tables.table import Table
 from netavail.formats.tables.tentative import TentativeReading, read_tentatively
 from netavail.formats.values.numbers import mark_named
+from netavail.messages import message
 from netavail.model.problem import InputError, Problem, group_problems, input_error, raise_errors
 from netavail.model.rows.network import Link, Node
 from netavail.model.schema.columns import column, optional
 
 
 @dataclass(frozen=True)
-class _Listed(Link):
+class _ListedLink(Link):
+    """A link as an inventory lists it: it may lack a name or an end, and it may have a status."""
+
     link: str = optional(Link, "link")
     a: str = optional(Link, "a")
     b: str = optional(Link, "b")
     status: str | None = column("text", "", "state, phase, zustand, état, statut, estado")
 
 
-_LINKS = kind_of("Links", _Listed, ["from"], ["to"])
+class _Direction(NamedTuple):
+    """A row's ends, length and cable. Two rows that are opposites in this are one link."""
+
+    start: str
+    end: str
+    whole_km: int
+    cable: str | None
+
+    @property
+    def opposite(self) -> "_Direction":
+        return self._replace(start=self.end, end=self.start)
+
+
+_LINKS = kind_of("Links", _ListedLink, ["from"], ["to"])
 _NODES = STUDY_KINDS["Nodes"]
+_SERVICES = STUDY_KINDS["Services"]
+_IMPORTED_COLUMNS = {
+    *("link", "from", "to", "length_km", "cable", "ring", "status", "capacity_gbps"),
+    *("node", "latitude", "longitude"),
+}
 
 
 def read_link_table(grids: list[Grid], file: str, decimal: str | None) -> Topology:
-    regions = _regions(grids, file)
+    """Return the network in the grids' tables. `decimal` is "point", "comma" or not known."""
+    regions = _regions_to_read(grids, file)
 
-    def read(trial: TentativeReading) -> Topology:
-        ledger = Ledger(trial)
+    def read(attempt: TentativeReading) -> Topology:
+        ledger = Ledger(attempt)
         ledger.open(grids)
         tables: list[Table[Any]] = [
             Table(region, region.kind.row_type, ledger) for region in regions
         ]
-        marks = [decimal_mark(table, tables, mark_named(decimal)) for table in tables]
-        rows = [row for t, mark in zip(tables, marks, strict=True) for row in t.read(mark) or ()]
-        for grid in grids:
-            if all(table.grid is not grid for table in tables):
-                ledger.problems += [p for p in grid.problems if kind_named(grid.name)]
-                ledger.pass_sheet(grid, remedy="Copy it into the new study.")
-        links = [row for row in rows if isinstance(row, _Listed)]
-        ledger.close({e.casefold(): "a node" for link in links for e in (link.a, link.b) if e})
-        if not all(table.has("from", "to") for table in tables if table.row_type is _Listed):
-            raise input_error("It has no columns for the ends.", "Call them from and to.", file)
-        topology = Topology(file, "table of links")
-        topology.notes += map(str, raise_errors(group_problems(ledger.problems)))
-        _fill(topology, [row for row in rows if isinstance(row, Node)], links)
-        _name_unread(topology, tables)
+        rows = rows_of_tables(tables, decimal)
+        links = [row for row in rows if isinstance(row, _ListedLink)]
+        _close_ledger(ledger, grids, tables, links)
+        if not all(table.has("from", "to") for table in tables if table.row_type is _ListedLink):
+            raise input_error(message("import_formats.no_end_columns"), file=file)
+        problems = raise_errors(group_problems(ledger.problems))
+        topology = Topology(file, "table of links", capacity_unit="Gbps")
+        topology.notes += [problem.as_message() for problem in problems]
+        for node in (row for row in rows if isinstance(row, Node)):
+            topology.add_site(node.node.casefold(), Site(node.node, node.position))
+        _add_spans(topology, links)
+        for table in tables:
+            _note_unused_columns(topology, table)
         return topology
 
     return read_tentatively(read)
 
 
-def _regions(grids: list[Grid], file: str) -> list[Region]:
-    found = [
-        b for g in grids if not g.name.startswith("#") for b in regions_of(g, (_LINKS, _NODES))
-    ]
-    links = [region for region in found if region.kind is _LINKS and region.rows]
-    choices: tuple[Callable[[Region], bool], ...] = (
-        lambda region: kind_named(region.grid.name) is STUDY_KINDS["Links"],
-        lambda region: kind_named(region.grid.name) is None and not region.grid.hidden,
-        lambda _: True,
+def rows_of_tables(tables: list[Table[Any]], decimal: str | None) -> list[Any]:
+    """Read the rows of one file's tables. `decimal` is "point", "comma" or not known."""
+    marks = [decimal_mark(table, tables, mark_named(decimal)) for table in tables]
+    rows = []
+    for table, mark in zip(tables, marks, strict=True):
+        rows += table.read(mark) or []
+    return rows
+
+
+def _close_ledger(
+    ledger: Ledger, grids: list[Grid], tables: list[Table[Any]], links: list[_ListedLink]
+) -> None:
+    """Enter the grids that hold no table as not read, and let the ledger report what is left."""
+    for grid in grids:
+        if any(table.grid is grid for table in tables):
+            continue
+        if kind_named(grid.name):
+            ledger.problems += grid.problems
+        ledger.pass_sheet(grid, remedy=message("import_formats.copy_sheet"))
+    ends = [end for link in links for end in (link.a, link.b) if end]
+    ledger.close({end.casefold(): "a node" for end in ends})
+
+
+def _regions_to_read(grids: list[Grid], file: str) -> list[Region]:
+    """Return the regions of links, which must all be on one grid, followed by those of nodes."""
+    regions = []
+    for grid in grids:
+        if not grid.name.startswith("#"):
+            regions += regions_of(grid, (_LINKS, _NODES))
+    link_regions = _likeliest_links(
+        [region for region in regions if region.kind is _LINKS and region.rows]
     )
-    links = next(filter(None, ([b for b in links if chosen(b)] for chosen in choices)), [])
-    sheets = list(dict.fromkeys(region.grid.name for region in links))
-    if len(sheets) > 1:
-        remedy = "Put the links on one sheet, and name it Links."
-        raise input_error(f"It has several sheets of links: {', '.join(sheets)}.", remedy, file)
-    if not links:
-        ledger = Ledger()
-        ledger.open(grids)
-        remedy = f"A table of links needs the columns from and to. {ledger.unread_headers(grids)}"
-        errors = [problem for grid in grids if not grid.rows for problem in grid.problems]
-        raise InputError(*errors, Problem("No network can be found in it.", remedy.strip(), file))
-    # A table of services under the links has ends too.
-    links = [b for b in links if b is links[0] or not _lists_services(b)]
-    return [*links, *(region for region in found if region.kind is _NODES)]
+    if not link_regions:
+        raise _no_network_error(grids, file)
+    sheet_names = list(dict.fromkeys(region.grid.name for region in link_regions))
+    if len(sheet_names) > 1:
+        error = message("import_formats.several_link_sheets", sheets=sheet_names)
+        raise input_error(error, file=file)
+    first_region, *later_regions = link_regions
+    later_links = [region for region in later_regions if not _lists_services(region)]
+    return [first_region, *later_links, *(region for region in regions if region.kind is _NODES)]
+
+
+def _likeliest_links(regions: list[Region]) -> list[Region]:
+    """Return those regions with two ends that are likeliest to be the links.
+
+    Best are those on a sheet named Links, and next those on a visible sheet of no known name.
+    """
+    on_links_sheet = [
+        region for region in regions if kind_named(region.grid.name) is STUDY_KINDS["Links"]
+    ]
+    on_other_sheets = [
+        region for region in regions if not kind_named(region.grid.name) and not region.grid.hidden
+    ]
+    if on_links_sheet:
+        return on_links_sheet
+    return on_other_sheets or regions
+
+
+def _no_network_error(grids: list[Grid], file: str) -> InputError:
+    """Return the error for a file with no table of links. It names the headers that there are."""
+    ledger = Ledger()
+    ledger.open(grids)
+    error = message("import_formats.no_network", headers=ledger.unread_headers(grids))
+    file_errors = [problem for grid in grids if not grid.rows for problem in grid.problems]
+    return InputError(*file_errors, Problem(error, file=file))
 
 
 def _lists_services(region: Region) -> bool:
-    services: Table[Any] = Table(region, STUDY_KINDS["Services"].row_type, Ledger())
-    names = {header.column.name for header in region.headers.values()}
-    titled = region.caption and kind_named(region.caption[1]) is STUDY_KINDS["Services"]
-    return bool(titled) or ("length_km" not in names and len(services.headers) > len(names))
+    """Return whether a region with two ends holds services, by its title or by its columns."""
+    if region.caption:
+        _, title = region.caption
+        if kind_named(title) is _SERVICES:
+            return True
+    link_columns = {header.column.name for header in region.headers.values()}
+    as_services: Table[Any] = Table(region, _SERVICES.row_type, Ledger())
+    return "length_km" not in link_columns and len(as_services.headers) > len(link_columns)
 
 
-def _fill(topology: Topology, nodes: list[Node], links: list[_Listed]) -> None:
-    for node in nodes:
-        topology.add_site(node.node.casefold(), Site(node.node, node.position))
-    ways, seen = {_way(link) for link in links}, set()
+def _add_spans(topology: Topology, links: list[_ListedLink]) -> None:
+    """Add a span for each row, and a site for each new end. A repeated row is not a second link."""
+    listed_directions = {_direction_of(link) for link in links}
+    seen_rows = set()
     for link in links:
-        a, b, km, cable = _way(link)
-        for key, name in ((a, link.a), (b, link.b)):
-            if a and b:
-                topology.sites.setdefault(key, Site(name))
-        span = Span(a, b, link.length_km, link.link or "", one_way=(b, a, km, cable) in ways)
-        span.cable, span.ring, span.status = link.cable, link.ring, status_of(link.status)
-        span.capacity, topology.capacity_unit = link.capacity_gbps, "Gbps"
-        if not (a and b):
-            span.name = f"{link.link or link.a or link.b or 'that'} in row {link.origin.row}"
-        elif link in seen:
-            topology.count("rows repeat another, and are one link with it", topology.label(span))
+        direction = _direction_of(link)
+        span = Span(direction.start, direction.end, link.length_km, link.link or "")
+        span.is_one_way = direction.opposite in listed_directions
+        span.cable = link.cable
+        span.ring = link.ring
+        span.capacity = link.capacity_gbps
+        if not (span.a and span.b):
+            # It will be dropped with a note, which must let the planner find its row.
+            known_name = link.link or link.a or link.b or "the link"
+            span.name = f"{known_name} in row {link.origin.row}"
+        elif link in seen_rows:
+            topology.tally(message("import_tallies.repeated_rows"), topology.label(span))
             continue
-        seen.add(link)
-        # In an inventory a planned link is mostly ordered already, unlike a proposed one.
-        if PLANNED.fullmatch((link.status or "").casefold()):
-            span.status = "built"
-            what = "planned links count as built; write proposed to make them Candidates"
-            topology.count(what, topology.label(span))
-        elif span.status == "built" and not is_built(link.status or ""):
-            topology.count(
-                f"links whose status is '{link.status}' count as built", topology.label(span)
-            )
+        else:
+            topology.sites.setdefault(span.a, Site(link.a))
+            topology.sites.setdefault(span.b, Site(link.b))
+        seen_rows.add(link)
+        span.status = _status_of_row(topology, link.status or "", topology.label(span))
         topology.spans.append(span)
 
 
-def _way(link: Link) -> tuple[str, str, int, str | None]:
-    return (link.a or "").casefold(), (link.b or "").casefold(), round(link.km), link.cable
+def _direction_of(link: Link) -> _Direction:
+    start = (link.a or "").casefold()
+    end = (link.b or "").casefold()
+    return _Direction(start, end, round(link.km), link.cable)
 
 
-def _name_unread(topology: Topology, tables: list[Table[Any]]) -> None:
-    taken = {"link", "from", "to", "length_km", "cable", "ring", "status", "capacity_gbps"}
-    taken |= {"node", "latitude", "longitude"}
-    for table in tables:
-        left_out = [table.titles[i] for i, h in table.headers.items() if h.column.name not in taken]
-        if left_out:
-            topology.notes.append(f"The columns {', '.join(left_out)} are left out.")
-        for place in table.unread_columns if table.row_type is _Listed else ():
-            if place in table.titles and any(is_number(c.get(place)) for _, c in table.data):
-                topology.unread.append(table.titles[place])
+def _status_of_row(topology: Topology, word: str, link_label: str) -> Status:
+    """Return what a row's status means, with a note where it is only assumed to mean built."""
+    # In an inventory, a planned link is mostly ordered already, unlike a proposed link.
+    if PLANNED.fullmatch(word.casefold()):
+        topology.tally(message("import_tallies.planned_links"), link_label)
+        return "built"
+    status = status_of(word)
+    if status == "built" and not is_built(word):
+        topology.tally(message("import_tallies.unknown_link_status", status=word), link_label)
+    return status
+
+
+def _note_unused_columns(topology: Topology, table: Table[Any]) -> None:
+    """Note a table's known columns that an import leaves out, and remember its unknown numbers."""
+    left_out = [
+        table.titles[column_index]
+        for column_index, header in table.headers.items()
+        if header.column.name not in _IMPORTED_COLUMNS
+    ]
+    if left_out:
+        topology.notes.append(message("import_formats.columns_left_out", titles=left_out))
+    if table.row_type is not _ListedLink:
+        return
+    for column_index in table.unread_columns:
+        column_cells = (cells.get(column_index) for _, cells in table.data)
+        if column_index in table.titles and any(map(is_number, column_cells)):
+            topology.unread_numbers.append(table.titles[column_index])

@@ -1,83 +1,128 @@
-"""Net2Plan designs (.n2p). Links are one-way, and only the lowest layer is fibre."""
+"""Reading a Net2Plan design (.n2p), which is XML.
+
+A design may have several layers, such as IP over WDM, and only the lowest is taken, as the fibre.
+Its links are one-way. The format has changed over the years, so many things have two names here.
+"""
 
 from xml.etree.ElementTree import Element
 
 from netavail.formats.importers.topology import Demand, RiskGroup, Site, Span, Topology
+from netavail.messages import message
 
-_ANYCAST = ("ANYCASTORIGIN", "ANYCASTDESTINATION")  # linked to every node, for service chains
-
-
-def _fibre_layer(root: Element, topology: Topology) -> Element:
-    layers = root.findall("layer")
-    if not layers:  # older files have a single, unnamed one
-        return root
-    # Older files number each layer's links from 0, and so name the layer too.
-    couplings = (e for e in root.iter() if e.tag.startswith("layerCoupling"))
-    carried = {(e.get("upperLayerId"), e.get("upperLayerLinkId")) for e in couplings}
-
-    def height(layer: Element) -> tuple[bool, bool, bool]:
-        links = [link.get("id") for link in layer.iter("link")]
-        optical = any(word in layer.get("name", "").casefold() for word in ("wdm", "fib", "opt"))
-        return (
-            not links,
-            any((k, link) in carried for link in links for k in (None, layer.get("id"))),
-            not optical,
-        )
-
-    lowest = min(layers, key=height)
-    for layer in layers:
-        if layer is not lowest:
-            name, kept = (each.get("name") or each.get("id") for each in (layer, lowest))
-            topology.notes.append(f"Layer {name} is dropped; layer {kept} is taken as the fibre.")
-    return lowest
-
-
-def _members(group: Element, kind: str, layer: Element) -> list[str]:
-    own = (
-        e
-        for e in group
-        if e.tag in (kind, f"{kind}Entry") and e.get("layerId") in (None, layer.get("id"))
-    )
-    inner = [e.get("id") or e.get(f"{kind}Id") or "" for e in own]
-    return group.get(f"{kind}s", "").split() + inner
+_ANYCAST_NAMES = ("ANYCASTORIGIN", "ANYCASTDESTINATION")  # linked to every node, for service chains
+_OPTICAL_WORDS = ("wdm", "fib", "opt")
 
 
 def read_net2plan(root: Element, file: str) -> Topology:
-    topology = Topology(file, "Net2Plan")
+    """Return the nodes, and the lowest layer's links, demands and shared risk groups (SRGs)."""
+    # A node's x and y may be anything, so they count only where the stated lengths bear them out.
+    topology = Topology(file, "Net2Plan", positions_are_degrees=None)
     layer = _fibre_layer(root, topology)
-    for number, node in enumerate(root.findall("node") or root.findall("physicalTopology/node")):
-        name = node.get("name") or f"n{number}"
-        where = topology.position(node.get("yCoord"), node.get("xCoord"), name)
-        tags = " ".join(tag.get("value", "") for tag in node.iter("tag"))
-        virtual = "INDICATIONVIRTUAL" in tags or name.startswith(_ANYCAST)
-        site = Site(name, None, "virtual") if virtual else Site(name, where)
-        topology.add_site(node.get("id", number), site)
-    for number, link in enumerate(layer.findall("link") or layer.findall("physicalTopology/link")):
-        key = link.get("id", str(number))
-        km = topology.number(link.get("lengthInKm") or link.get("linkLengthInKm"), f"Link {key}")
-        ends = link.attrib["originNodeId"], link.attrib["destinationNodeId"]
-        stated = link.get("capacity") or link.get("linkCapacityInErlangs")
-        capacity = topology.number(stated, f"The capacity of link {key}")
-        topology.spans.append(Span(*ends, km or None, key=key, one_way=True, capacity=capacity))
-    # Its x and y may be anything, so they count only where stated lengths bear them out.
-    topology.degrees = None
-    for demand in (*layer.iter("demand"), *layer.iter("demandEntry")):
-        stated = demand.get("offeredTraffic") or demand.get("offeredTrafficInErlangs")
-        ends = demand.attrib["ingressNodeId"], demand.attrib["egressNodeId"]
-        topology.demands.append(Demand("", *ends, traffic=topology.number(stated, "A demand")))
     topology.traffic_unit = layer.get("demandTrafficUnitsName", "")
     topology.capacity_unit = layer.get("linkCapacityUnitsName", "")
+    for index, node in enumerate(root.findall("node") or root.findall("physicalTopology/node")):
+        topology.add_site(node.get("id", index), _site_of(topology, node, index))
+    for index, link in enumerate(layer.findall("link") or layer.findall("physicalTopology/link")):
+        topology.spans.append(_span_of(topology, link, index))
+    for demand in (*layer.iter("demand"), *layer.iter("demandEntry")):
+        topology.demands.append(_demand_of(topology, demand))
     if topology.demands:
-        topology.notes.append("The demands' routes are left out.")
-    for number, group in enumerate(root.iter("srg")):
-        name = f"SRG {group.get('id', number)}"
-        mttf, mttr = (
-            topology.number(group.get(f"meanTimeTo{long}InHours") or group.get(short), name) or 0
-            for long, short in (("Fail", "mttf"), ("Repair", "mttr"))
-        )
-        topology.risks.append(
-            RiskGroup(
-                name, _members(group, "node", layer), _members(group, "link", layer), mttf, mttr
-            )
-        )
+        topology.notes.append(message("import_formats.demand_routes_left_out"))
+    for index, group in enumerate(root.iter("srg")):
+        topology.risks.append(_risk_group_of(topology, group, index, layer))
     return topology
+
+
+def _attribute(element: Element, name: str, older_name: str) -> str | None:
+    """Return an XML attribute under either of its two names, or None."""
+    return element.get(name) or element.get(older_name)
+
+
+def _fibre_layer(root: Element, topology: Topology) -> Element:
+    """Return the lowest layer, and note that the others are dropped.
+
+    That is a layer with links, none of which a lower layer carries. Among several, an optical name
+    decides. The oldest files have no layers, and then the root itself holds the links.
+    """
+    layers = root.findall("layer")
+    if not layers:
+        return root
+    # Older files number each layer's links from 0, and so name the layer too. Newer ones do not.
+    carried_links = {
+        (element.get("upperLayerId"), element.get("upperLayerLinkId"))
+        for element in root.iter()
+        if element.tag.startswith("layerCoupling")
+    }
+
+    def signs_of_upper_layer(layer: Element) -> tuple[bool, bool, bool]:
+        link_ids = [link.get("id") for link in layer.iter("link")]
+        is_carried = any(
+            (None, link_id) in carried_links or (layer.get("id"), link_id) in carried_links
+            for link_id in link_ids
+        )
+        is_optical = any(word in layer.get("name", "").casefold() for word in _OPTICAL_WORDS)
+        return not link_ids, is_carried, not is_optical
+
+    lowest = min(layers, key=signs_of_upper_layer)
+    for layer in layers:
+        if layer is not lowest:
+            note = message(
+                "import_formats.layer_dropped", dropped=_name_of(layer), kept=_name_of(lowest)
+            )
+            topology.notes.append(note)
+    return lowest
+
+
+def _name_of(layer: Element) -> str:
+    return layer.get("name") or layer.get("id", "")
+
+
+def _site_of(topology: Topology, node: Element, index: int) -> Site:
+    """Return a node as a site. The nodes that Net2Plan adds for service chains are virtual."""
+    name = node.get("name") or f"n{index}"
+    position = topology.position(node.get("yCoord"), node.get("xCoord"), name)
+    tags = " ".join(tag.get("value", "") for tag in node.iter("tag"))
+    if "INDICATIONVIRTUAL" in tags or name.startswith(_ANYCAST_NAMES):
+        return Site(name, kind="virtual")
+    return Site(name, position)
+
+
+def _span_of(topology: Topology, link: Element, index: int) -> Span:
+    """Return a link as a one-way span. A length of 0 means that none is given."""
+    key = link.get("id", str(index))
+    km = topology.number(_attribute(link, "lengthInKm", "linkLengthInKm"), f"Link {key}")
+    start = link.attrib["originNodeId"]
+    end = link.attrib["destinationNodeId"]
+    stated_capacity = _attribute(link, "capacity", "linkCapacityInErlangs")
+    capacity = topology.number(stated_capacity, f"The capacity of link {key}")
+    return Span(start, end, km or None, key=key, is_one_way=True, capacity=capacity)
+
+
+def _demand_of(topology: Topology, demand: Element) -> Demand:
+    start = demand.attrib["ingressNodeId"]
+    end = demand.attrib["egressNodeId"]
+    stated_traffic = _attribute(demand, "offeredTraffic", "offeredTrafficInErlangs")
+    return Demand("", start, end, traffic=topology.number(stated_traffic, "A demand"))
+
+
+def _risk_group_of(topology: Topology, group: Element, index: int, layer: Element) -> RiskGroup:
+    """Return a shared risk group with its members in one layer. A time that is not given is 0."""
+    name = f"SRG {group.get('id', index)}"
+    mttf_h = topology.number(_attribute(group, "meanTimeToFailInHours", "mttf"), name)
+    mttr_h = topology.number(_attribute(group, "meanTimeToRepairInHours", "mttr"), name)
+    node_ids = _member_ids(group, "node", layer)
+    link_ids = _member_ids(group, "link", layer)
+    return RiskGroup(name, node_ids, link_ids, mttf_h or 0, mttr_h or 0)
+
+
+def _member_ids(group: Element, kind: str, layer: Element) -> list[str]:
+    """Return the ids of a risk group's members of one `kind`, "node" or "link", in this layer.
+
+    Newer files list them in an attribute such as links="1 2", and older files as child elements.
+    """
+    ids = group.get(f"{kind}s", "").split()
+    for child in group:
+        is_in_layer = child.get("layerId") in (None, layer.get("id"))
+        if child.tag in (kind, f"{kind}Entry") and is_in_layer:
+            ids.append(_attribute(child, "id", f"{kind}Id") or "")
+    return ids

@@ -1,14 +1,22 @@
-"""What a line's attributes, name and folders say of its cable and its status."""
+"""Working out a drawn route's kind of cable, and whether it is built, from the words on it.
+
+A *feature* is one named thing in a route file. It may say these things in an attribute meant for
+them, such as PLACEMENT=Aerial, or only *in passing*: in its name, or in the name of its folder.
+Texts are compared *plain*, which is in lower case and with spaces for underscores.
+"""
 
 import re
+from typing import NamedTuple
 
-from netavail.formats.importers.topology import Status, Topology, status_of
+from netavail.formats.importers.topology import Status, status_of
 from netavail.formats.tables.statuses import PLANNED, PROPOSED, RETIRED, is_built
 from netavail.ground.legs import length_m
+from netavail.messages import message
 from netavail.model.geometry.drawing import Drawing, Feature
 
-# The starter catalog has aerial cable on power lines only, whose rate would flatter one on poles.
-_CABLES = {
+# The starter catalog has aerial cable only on power lines, which is cut far less often than cable
+# on poles. So plain "aerial" is a kind of its own. The more particular kinds come last.
+_WORDS_BY_CABLE = {
     "aerial": r"aerial|overhead|oberirdisch|luftkabel|aérien(ne)?|aére[oa]",
     "buried": r"buried|underground|erdverlegt|unterirdisch|erdkabel|enterrée?|souterraine?"
     r"|enterrad[oa]|subterráne[oa]",
@@ -16,15 +24,80 @@ _CABLES = {
     "aerial-opgw": "opgw",
     "aerial-adss": "adss",
 }
-_WORDS = {cable: re.compile(rf"\b(?:{words})\b") for cable, words in _CABLES.items()}
-_PLACEMENT = re.compile(r"place|type|install|deploy|construct|method|medium|cable|verleg|pose|tipo")
-_STATUS = re.compile(r"status|state of|phase|lifecycle|zustand|statut|estado")
+_PATTERN_BY_CABLE = {
+    cable: re.compile(rf"\b(?:{words})\b") for cable, words in _WORDS_BY_CABLE.items()
+}
+_PLACEMENT_CODES = {"oh": "aerial", "ae": "aerial", "ug": "buried"}
+_PLACEMENT_ATTRIBUTE = re.compile(
+    r"place|type|install|deploy|construct|method|medium|cable|verleg|pose|tipo"
+)
+_STATUS_ATTRIBUTE = re.compile(r"status|state of|phase|lifecycle|zustand|statut|estado")
 _NOT_BUILT = re.compile(
     rf"\b(?:{PROPOSED.pattern}|{PLANNED.pattern}|{RETIRED.pattern}|not built|unbuilt|in design)\b"
 )
-_CODES = {"oh": "aerial", "ae": "aerial", "ug": "buried"}
+_PARTLY_BUILT = re.compile("existing|current")  # as in the folder "Existing and planned"
+_LETTER = re.compile(r"[^\W\d]")
 _YES = ("y", "yes", "true", "1", "x", "ja", "oui", "sí")
-_OF_A_ROUTE = re.compile(r"(.*?) ?\b(?:cable|fib(?:er|re)|route|section|segment|span|link)s?\b")
+# These find the words of a name that describe a route: "A to B (aerial)" and "Proposed route 3".
+_LAST_WORD_SET_APART = re.compile(r"(?:^|\(|[-:,] )(\w+(?: construction)?)\)?$")
+_BEFORE_A_WORD_FOR_ROUTE = re.compile(
+    r"(.*?) ?\b(?:cable|fib(?:er|re)|route|section|segment|span|link)s?\b"
+)
+
+
+class RouteStatus(NamedTuple):
+    """Whether a route is built. If that is only assumed, `unclear_words` are what the file says."""
+
+    status: Status
+    unclear_words: str = ""
+
+
+def cable_of(feature: Feature) -> str | None:
+    """Return the kind of cable that a feature names, such as "aerial", or None.
+
+    An attribute for the placement counts first, then any attribute of one word, and then what is
+    said in passing. A text that names two different kinds, such as "aerial and buried", is skipped.
+    """
+    placements = [
+        _plain(value)
+        for name, value in feature.attributes.items()
+        if _PLACEMENT_ATTRIBUTE.search(_plain(name))
+    ]
+    texts = [_PLACEMENT_CODES.get(placement, placement) for placement in placements]
+    texts += [_plain(value) for value in feature.attributes.values() if len(value.split()) == 1]
+    texts += _said_in_passing(feature)
+    for text in texts:
+        cables = [cable for cable, pattern in _PATTERN_BY_CABLE.items() if pattern.search(text)]
+        families = {cable.partition("-")[0] for cable in cables}  # aerial-opgw is aerial too
+        if len(families) == 1:
+            return cables[-1]
+    return None
+
+
+def status_of_route(feature: Feature) -> RouteStatus:
+    """Return whether a feature is built, proposed or retired. With no word on that, it is built.
+
+    An attribute for the status decides, unless it is a mere number. Without one, the first word
+    for "not built" that is said in passing does.
+    """
+    for name, value in feature.attributes.items():
+        if _STATUS_ATTRIBUTE.search(_plain(name)) and _LETTER.search(value):
+            words = _plain(value)
+            return RouteStatus("built") if is_built(words) else _status_by_words(words)
+    for words in _said_in_passing(feature):
+        if _NOT_BUILT.search(words):
+            return _status_by_words(words)
+    return RouteStatus("built")
+
+
+def _status_by_words(words: str) -> RouteStatus:
+    """Return the status for words that do not plainly say "built". In doubt it is built."""
+    not_built = _NOT_BUILT.search(words)
+    if not not_built or _PARTLY_BUILT.search(words):
+        return RouteStatus("built", unclear_words=words)
+    if status_of(not_built[0]) == "retired":
+        return RouteStatus("retired")
+    return RouteStatus("proposed")
 
 
 def _plain(text: str) -> str:
@@ -32,46 +105,30 @@ def _plain(text: str) -> str:
 
 
 def _said_in_passing(feature: Feature) -> list[str]:
-    """Columns that say yes, its name, and its folders from the innermost.
+    """Return the plain texts that may describe a feature, the most particular first.
 
-    Of a name only what describes a route counts: Future Drive is a street.
+    They are the names of attributes that say yes, words of its name, and its folders from the
+    innermost. Of its name only what describes a route counts, since Future Drive is a street.
     """
-    flags = [_plain(key) for key, value in feature.attributes.items() if _plain(value) in _YES]
+    texts = [_plain(name) for name, value in feature.attributes.items() if _plain(value) in _YES]
     name = _plain(feature.name)
-    last = re.findall(r"(?:^|\(|[-:,] )(\w+(?: construction)?)\)?$", name)
-    before = (words.rpartition(" ")[2] for words in _OF_A_ROUTE.findall(name))
-    return [*flags, *last, *before, *map(_plain, feature.folders[::-1])]
-
-
-def cable_of(feature: Feature) -> str | None:
-    """The most particular statement stands."""
-    values = [_plain(v) for key, v in feature.attributes.items() if _PLACEMENT.search(_plain(key))]
-    bare = [_plain(v) for v in feature.attributes.values() if len(v.split()) == 1]
-    for text in (*(_CODES.get(v, v) for v in values), *bare, *_said_in_passing(feature)):
-        found = [cable for cable, words in _WORDS.items() if words.search(text)]
-        if len({cable.partition("-")[0] for cable in found}) == 1:
-            return found[-1]
-    return None
-
-
-def status_in(feature: Feature, topology: Topology) -> Status:
-    values = (v for key, v in feature.attributes.items() if _STATUS.search(_plain(key)))
-    stated = [_plain(value) for value in values if re.search(r"[^\W\d]", value)]
-    for words in (*stated, *_said_in_passing(feature)):
-        if words in stated and is_built(words):
-            break
-        # "Existing and planned" does not say which a line is.
-        if (match := _NOT_BUILT.search(words)) and not re.search("existing|current", words):
-            return "retired" if status_of(match[0]) == "retired" else "proposed"
-        if match or words in stated:
-            topology.count(f"routes marked '{words[:40]}' count as built")
-            break
-    return "built"
+    texts += _LAST_WORD_SET_APART.findall(name)
+    for words in _BEFORE_A_WORD_FOR_ROUTE.findall(name):
+        _, _, last_word = words.rpartition(" ")
+        texts.append(last_word)
+    texts += [_plain(folder) for folder in reversed(feature.folders)]
+    return texts
 
 
 def not_in_service(drawing: Drawing) -> list[str]:
-    """A warning, for where all lines are taken as they are drawn."""
-    unheard = Topology(drawing.file, drawing.format)
-    lines = [line for f in drawing.features if status_in(f, unheard) != "built" for line in f.lines]
-    km = length_m(lines) / 1000
-    return [f"{km:,.1f} km are marked as planned or out of service, and count too."] if km else []
+    """Return a warning if some lines are marked as not built, and otherwise an empty list.
+
+    This is for comparing two route files, where every line counts as it is drawn.
+    """
+    unbuilt = [
+        feature for feature in drawing.features if status_of_route(feature).status != "built"
+    ]
+    km = length_m([line for feature in unbuilt for line in feature.lines]) / 1000
+    if not km:
+        return []
+    return [message("route_files.unbuilt_lines_count", km=km)]

@@ -1,0 +1,161 @@
+"""The services of an imported study: the file's demands, or assumed services if it has none.
+
+A demand refers to sites by the file's *keys*, while the graph and the services use the study's
+names of nodes. A service is restored, unless the file holds it to one route.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations, pairwise
+
+import networkx as nx
+
+from netavail.formats.importers.building.unique_names import UniqueNames
+from netavail.formats.importers.topology import Demand, Topology
+from netavail.messages import message
+from netavail.model.rows.network import Link, Node, Service
+from netavail.model.schemes import restoration, unprotected
+
+CLIENT_BOM = "assumed client"
+_MOST_NODES_FOR_ALL_PAIRS = 30  # That makes 435 services, and they grow with the square.
+_RESTORED = restoration.SCHEME.name
+_UNPROTECTED = unprotected.SCHEME.name
+
+
+def services_of(
+    topology: Topology, nodes_by_key: Mapping[str, Node], links: Sequence[Link]
+) -> list[Service]:
+    """Return a service for each usable demand, or assumed services if no demand is usable."""
+    graph: nx.MultiGraph[str] = nx.MultiGraph()
+    graph.add_nodes_from(node.node for node in nodes_by_key.values())
+    for link in links:
+        graph.add_edge(link.a, link.b, link.link, km=link.km)
+    services = _services_of_demands(topology, nodes_by_key, graph)
+    if services:
+        return services
+    return _assumed_services(topology, list(nodes_by_key.values()), graph)
+
+
+def _restored_service(name: str, start: str, end: str, gbps: float | None = None) -> Service:
+    return Service(name, start, (end,), _RESTORED, bom=CLIENT_BOM, bandwidth_gbps=gbps)
+
+
+def _services_of_demands(
+    topology: Topology, nodes_by_key: Mapping[str, Node], graph: "nx.MultiGraph[str]"
+) -> list[Service]:
+    """Return the file's own services, and note for how many of them restoration is assumed."""
+    services = []
+    names = UniqueNames()
+    for demand in _usable_demands(topology, nodes_by_key):
+        start = nodes_by_key[demand.a].node
+        end = nodes_by_key[demand.b].node
+        name = names.claim(demand.name or f"{start} - {end}")
+        service = _restored_service(name, start, end, demand.gbps or None)
+        if demand.via:
+            route = _route_of(demand, nodes_by_key, graph)
+            service = _with_route(topology, service, route, is_strict=demand.is_strict)
+        services.append(service)
+    count = len(services)
+    restored = len([service for service in services if service.protection == _RESTORED])
+    if restored and restored == count:
+        topology.notes.append(message("importing.services_restored", count=count))
+    elif restored:
+        note = message("importing.some_services_restored", count=count, restored=restored)
+        topology.notes.append(note)
+    return services
+
+
+def _usable_demands(topology: Topology, nodes_by_key: Mapping[str, Node]) -> list[Demand]:
+    """Return the demands between two nodes where a service can end, without mere repeats."""
+    terminals = {key for key, node in nodes_by_key.items() if node.add_drop}
+    unusable_note = message("import_tallies.unusable_demands")
+    repeat_note = message("import_tallies.repeated_demands")
+    demands = []
+    seen_pairs = set()
+    for demand in topology.demands:
+        pair = frozenset((demand.a, demand.b))
+        if demand.a == demand.b or not pair <= terminals:
+            topology.tally(unusable_note, demand.name)
+        elif pair in seen_pairs and demand.gbps is None and not topology.demands_are_services:
+            topology.tally(repeat_note)
+        else:
+            seen_pairs.add(pair)
+            demands.append(demand)
+    return demands
+
+
+def _route_of(
+    demand: Demand, nodes_by_key: Mapping[str, Node], graph: "nx.MultiGraph[str]"
+) -> list[str] | None:
+    """Return the shortest route through the sites that a demand names, or None if there is none.
+
+    The route is a list of nodes. Where parallel links make that ambiguous, it is a list of links.
+    """
+    keys = (demand.a, *demand.via, demand.b)
+    if not all(key in nodes_by_key for key in keys):
+        return None
+    stops = list(dict.fromkeys(nodes_by_key[key].node for key in keys))
+    passive_nodes = {node.node for node in nodes_by_key.values() if not node.add_drop}
+    route = stops[:1]
+    for index, (start, end) in enumerate(pairwise(stops)):
+        avoided = {*route[:-1], *stops[index + 2 :]}  # No node may be passed twice.
+        # A file names the switches on a route, but not its amplifiers and splices. So a way over
+        # those alone is what is meant, and a way over other switches is a last resort.
+        subgraph = graph.subgraph((passive_nodes | {start, end}) - avoided)
+        try:
+            if not nx.has_path(subgraph, start, end):
+                subgraph = graph.subgraph(graph.nodes - avoided)
+            route += nx.shortest_path(subgraph, start, end, "km")[1:]
+        except nx.NetworkXException:
+            return None
+    if route[-1] != nodes_by_key[demand.b].node:  # The demand names its end among the stops.
+        return None
+    if any(graph.number_of_edges(start, end) > 1 for start, end in pairwise(route)):
+        return [next(iter(graph[start][end])) for start, end in pairwise(route)]
+    return route
+
+
+def _with_route(
+    topology: Topology, service: Service, route: list[str] | None, *, is_strict: bool
+) -> Service:
+    """Return the service with its working route, if it has one. A strict service is unprotected."""
+    if is_strict:
+        service = replace(service, protection=_UNPROTECTED)
+    if route is None:
+        topology.tally(message("import_tallies.routes_not_followed"), service.service)
+        return service
+    if is_strict:
+        topology.tally(message("import_tallies.strict_routes"), service.service)
+    return replace(service, working=" > ".join(route))
+
+
+def _assumed_services(
+    topology: Topology, nodes: list[Node], graph: "nx.MultiGraph[str]"
+) -> list[Service]:
+    """Return services for a file that has none, within each connected piece of the network.
+
+    A small piece gets a service between every pair of nodes. A large piece gets one from its *hub*,
+    the node with the most links, to every other node. A network in one piece gets a single row,
+    in which * stands for every node.
+    """
+    pieces = list(nx.connected_components(graph))
+    link_counts = dict(graph.degree)
+    pairs: list[tuple[str, str]] = []
+    hubs = []
+    for piece in pieces:
+        terminals = [node.node for node in nodes if node.add_drop and node.node in piece]
+        if len(piece) <= _MOST_NODES_FOR_ALL_PAIRS:
+            pairs += combinations(terminals, 2)
+        elif terminals:
+            hub = max(terminals, key=link_counts.__getitem__)
+            hubs.append(hub)
+            pairs += [(hub, terminal) for terminal in terminals if terminal != hub]
+    if hubs:
+        between = message("importing.hubs_and_other_nodes", hubs=hubs)
+    else:
+        between = message("importing.all_pairs")
+    if len(pieces) > 1:
+        topology.notes.append(message("importing.services_assumed_in_pieces", between=between))
+        return [_restored_service(f"assumed: {start} - {end}", start, end) for start, end in pairs]
+    topology.notes.append(message("importing.services_assumed", between=between))
+    return [_restored_service("assumed", hubs[0] if hubs else "*", "*")]

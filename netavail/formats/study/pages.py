@@ -1,0 +1,205 @@
+"""Laying a study out as pages of cells, which are read back as the same study.
+
+A *page* is what goes on one worksheet or into one CSV file. A *record* is one row of the study as
+the values of its cells, by the names of their columns. The planner's *own columns* are those that
+netavail does not read; each row has kept its cells of them, so that saving loses nothing.
+"""
+
+from collections.abc import Sequence
+from decimal import Decimal, localcontext
+from math import isinf
+from typing import NamedTuple
+
+from netavail.model.checks.validation import DEFAULTS, takes_default
+from netavail.model.notation.target import Target
+from netavail.model.notation.units import PERIOD_HOURS
+from netavail.model.rows.cell_account import Value
+from netavail.model.rows.network import Link, Risk, Service
+from netavail.model.rows.settings import Settings
+from netavail.model.schema.columns import Column, Row, columns_of
+from netavail.model.study import SETTINGS, SHEETS, Study
+from netavail.model.version import STUDY_FORMAT
+
+_Record = dict[str, Value]
+# These say how the old files were to be read. The new files hold every item, in a standard form.
+_SETTINGS_FOR_READING = ("catalog", "decimal", "encoding")
+_EXACT_DIGITS = 60  # enough for 1 minus the smallest target, without rounding
+
+
+class Page(NamedTuple):
+    """The cells of one worksheet or CSV file. Rows and columns are counted from 0."""
+
+    name: str
+    rows: list[list[Value]]
+    columns: dict[int, Column] = {}  # those that get help and drop-down lists in a workbook
+    header_row: int = 0
+
+
+class _OwnColumn(NamedTuple):
+    """One of the planner's own columns. Several may have the same title, or none."""
+
+    title: str
+    occurrence: int  # 1 for the first column with this title
+
+
+def pages_of(study: Study, *, with_unused: bool = False) -> list[Page]:
+    """Return a page for each sheet that has rows, and a page of settings.
+
+    Items that came from other catalogs are written too, so that the saved study stands alone.
+    `with_unused` adds the sheets, columns and settings that are empty, for the planner to fill in.
+    """
+    pages = []
+    for sheet in SHEETS:
+        rows = getattr(study, sheet.attribute)
+        if rows or with_unused:
+            pages.append(
+                page_of(sheet.name, sheet.row_type, rows, study.settings, with_unused=with_unused)
+            )
+    return [*pages, _settings_page(study, with_unused=with_unused)]
+
+
+def _settings_page(study: Study, *, with_unused: bool) -> Page:
+    """Return the page with a row for each setting: its name, its value and its help.
+
+    `format` is the oldest that can hold the study, so that older releases can open it. With the
+    unused columns it is the newest, since the planner may fill in any of them.
+    """
+    rows: list[list[Value]] = [["setting", "value", "help"]]
+    for column in columns_of(Settings):
+        if column.name == "format":
+            value: Value = float(STUDY_FORMAT if with_unused else study.format_needed)
+        elif column.name in _SETTINGS_FOR_READING and not with_unused:
+            value = None
+        else:
+            value = _cell_value(study.settings, column)
+        if value is not None or with_unused:
+            rows.append([column.name, value, column.help])
+    return Page(SETTINGS.name, rows)
+
+
+def page_of(
+    name: str,
+    row_type: type[Row],
+    rows: Sequence[Row],
+    settings: Settings,
+    *,
+    with_unused: bool = False,
+) -> Page:
+    """Return the page for one sheet: netavail's columns, followed by the planner's own columns."""
+    records = [_record_of(row, settings) for row in rows]
+    declared = {column.name: column for column in columns_of(row_type)}
+    names = _column_names(declared, rows, records, with_unused=with_unused)
+    own_records = [_own_cells_of(row) for row in rows]
+    own_columns = list(dict.fromkeys(column for cells in own_records for column in cells))
+    header: list[Value] = [*names, *(column.title or None for column in own_columns)]
+    page_rows = [header]
+    for record, own_cells in zip(records, own_records, strict=True):
+        page_rows.append([*map(record.get, names), *map(own_cells.get, own_columns)])
+    # The only columns that are not declared are backup_2, backup_3 and so on.
+    columns = {
+        index: declared[column_name] if column_name in declared else declared["backup"]
+        for index, column_name in enumerate(names)
+    }
+    return Page(name, page_rows, columns)
+
+
+def _own_cells_of(row: Row) -> dict[_OwnColumn, Value]:
+    return {
+        _OwnColumn(title, occurrence): value
+        for title, occurrence, value in row.origin.unknown_cells
+    }
+
+
+def _column_names(
+    declared: dict[str, Column], rows: Sequence[Row], records: list[_Record], *, with_unused: bool
+) -> list[str]:
+    """Return the names of netavail's columns that a page needs, in their order."""
+    filled = {name for record in records for name, value in record.items() if value is not None}
+    # A column that was read stays beside the planner's own columns even if it is empty. Otherwise
+    # an own column with a similar title might be read in its place.
+    were_read = {name for row in rows if row.origin.unknown_cells for name in row.origin.columns}
+    needed = filled | were_read
+    names = [
+        name
+        for name, column in declared.items()
+        if with_unused or column.required or name in needed
+    ]
+    further_backups = sorted(
+        filled - declared.keys(), key=lambda name: int(name.removeprefix("backup_"))
+    )
+    if not further_backups:
+        return names
+    last_route = max(names.index(name) for name in ("to", "working", "backup") if name in names)
+    return [*names[: last_route + 1], *further_backups, *names[last_route + 1 :]]
+
+
+def _record_of(row: Row, settings: Settings) -> _Record:
+    """Return a row's cells as a planner would type them, without what the checks filled in."""
+    record = {column.name: _cell_value(row, column) for column in columns_of(type(row))}
+    _leave_defaults_to_settings(record, row, settings)
+    if isinstance(row, Link) and _is_meant_to_have_no_cable(row):
+        record["cable"] = "none"
+    # A risk gets its areas back, unless its members have been edited since they were found.
+    if isinstance(row, Risk) and row.area and row.area.members == row.members:
+        record["members"] = "; ".join(row.area.typed)
+    if isinstance(row, Service):
+        record.update(row.more_backups)
+    return record
+
+
+def _leave_defaults_to_settings(record: _Record, row: Row, settings: Settings) -> None:
+    """Empty each cell that only repeats a setting such as `default_cable`.
+
+    An empty cell would take that default, so a cell that is to have no value gets "none".
+    """
+    for column_name, setting_name in DEFAULTS.get(type(row), {}).items():
+        default = getattr(settings, setting_name)
+        if not default or not takes_default(row, column_name):
+            continue
+        if record[column_name] == default:
+            record[column_name] = None
+        elif not record[column_name]:
+            record[column_name] = "none"
+
+
+def _is_meant_to_have_no_cable(link: Link) -> bool:
+    """Return whether a link's empty cable must be written as "none", so as not to seem a slip."""
+    if link.cable or link.carried_by:
+        return False
+    return bool(link.length_km or link.no_cable)
+
+
+def _cell_value(row: Row, column: Column) -> Value:
+    """Return what to write for one column of a row, or None to leave the cell empty.
+
+    A default value is left out, except that a service always shows its protection scheme.
+    """
+    value = getattr(row, column.attribute)
+    if value is None or (value == column.default and column.kind != "scheme"):
+        return None
+    if column.kind == "target":
+        return _target_text(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float | int):
+        return "infinite" if isinf(value) else float(value)
+    if isinstance(value, tuple):
+        return "; ".join(value)
+    return str(value)
+
+
+def _target_text(target: Target) -> str:
+    """Return a target, which is an unavailability, as text that reads back as the same number.
+
+    That is an availability such as "99.99 %". A target for a period is written as "45 min/month"
+    if two decimals give it exactly, and otherwise as "99.9 %/month".
+    """
+    with localcontext(prec=_EXACT_DIGITS):
+        percent = ((1 - Decimal(repr(target))) * 100).normalize()
+    if target.period is None:
+        return f"{percent:f} %"
+    period_minutes = 60 * PERIOD_HOURS[target.period]
+    rounded_minutes = float(f"{target * period_minutes:.2f}")
+    if rounded_minutes / period_minutes == target:
+        return f"{rounded_minutes:.10g} min/{target.period}"
+    return f"{percent:f} %/{target.period}"
