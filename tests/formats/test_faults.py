@@ -5,9 +5,11 @@ import shutil
 import pytest
 
 import netavail
+from netavail.messages import has_id
 from tests.studies import FAULTS, close, edit, errors, rows
 
 READING = FAULTS / "reading"
+# Each service's minutes a year: in clean.xlsx, and in the files that hold a triangle of links.
 CLEAN = [43.04, 1180.48]
 TRIANGLE = [0.18]
 
@@ -17,7 +19,7 @@ def minutes(study):
 
 
 @pytest.mark.parametrize(
-    ("name", "right"),
+    ("name", "expected"),
     [
         *((name, CLEAN) for name in ("clean", "second-header", "german", "sheet-named-pops")),
         *((name, CLEAN) for name in ("bom-once", "route-dash", "dms", "feet", "circuit-id")),
@@ -27,20 +29,23 @@ def minutes(study):
         ("table-totals", TRIANGLE),
     ],
 )
-def test_read_as_the_clean_study(tmp_path, name, right):
+def test_an_awkward_layout_gives_the_clean_studys_minutes_also_when_converted(
+    tmp_path, name, expected
+):
     study = netavail.load(READING / f"{name}.xlsx")
-    assert (minutes(study), study.warnings) == (right, ())
+    assert minutes(study) == expected
+    assert study.warnings == ()
     netavail.import_network(READING / f"{name}.xlsx", tmp_path / "folder")
-    assert minutes(netavail.load(tmp_path / "folder")) == right
+    assert minutes(netavail.load(tmp_path / "folder")) == expected
 
 
-def test_the_values_behind_them():
+def test_five_nines_and_degrees_with_minutes_are_read_as_numbers():
     assert netavail.load(READING / "five-nines.xlsx").services[0].target == 1e-5
     assert netavail.load(READING / "dms.xlsx").node["Bonn"].latitude == close(50.73)
 
 
 @pytest.mark.parametrize(
-    ("name", "right", "words"),
+    ("name", "expected", "words"),
     [
         ("no-header.xlsx", CLEAN, "sheet Risks, cell C2: Column C, with no header"),
         ("bom-typo.xlsx", [0.94, 1096.57], "A2: BOM 'sitte' is not used. Did you mean 'site'?"),
@@ -53,18 +58,20 @@ def test_the_values_behind_them():
         ("credit-gap", [719.02], "No credit is paid between 98 % and 97 %"),
     ],
 )
-def test_read_with_a_warning(command, name, right, words):
+def test_a_doubtful_cell_gives_one_warning_that_strict_refuses(command, name, expected, words):
     study = netavail.load(READING / name)
     (warning,) = study.warnings
-    assert minutes(study) == right and words in warning
+    assert minutes(study) == expected
+    assert words in warning
     assert command("check", READING / name)[0] == 0
     assert command("check", READING / name, "--strict")[0] == 2
 
 
 @pytest.mark.parametrize("name", ["catalog-calculated-mtbf.csv", "catalog-per-million.csv"])
-def test_catalogs(name):
+def test_a_rate_in_other_terms_is_read_as_2500_fit(name):
     study = netavail.load(READING / "clean.xlsx", catalogs=READING / name)
-    assert (study.item["Z"].rate, study.warnings) == (close(2500e-9), ())
+    assert study.item["Z"].rate == close(2500e-9)
+    assert study.warnings == ()
 
 
 def test_the_remedy_for_a_member_with_no_header_gives_the_right_figure(tmp_path):
@@ -94,7 +101,7 @@ def imported(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "right", "words"),
+    ("name", "expected", "words"),
     [
         ("ofds-twice.json", 291.43, "lie on the line of another"),
         ("ofds-proposed.json", 419.28, "become Candidates (2)"),
@@ -109,9 +116,10 @@ def imported(tmp_path):
         ("gnpy-numeric-city.json", 262.56, ""),
     ],
 )
-def test_imported_figures(imported, name, right, words):
+def test_an_import_counts_no_false_second_route_and_notes_why(imported, name, expected, words):
     study, notes = imported(name)
-    assert minutes(study) == [right] and words in notes
+    assert minutes(study) == [expected]
+    assert words in notes
 
 
 @pytest.mark.parametrize(
@@ -131,27 +139,31 @@ def test_imported_figures(imported, name, right, words):
         ("gnpy-branch.json", "A B C", [80, 160]),
     ],
 )
-def test_imported_networks(imported, name, nodes, lengths):
+def test_an_import_has_the_nodes_and_lengths_that_the_file_states(imported, name, nodes, lengths):
     study, _ = imported(name)
     assert list(study.node) == nodes.split()
     assert [link.km for link in study.links] == close(lengths)
 
 
 def test_a_patch_closes_the_ring(imported):
-    assert all(21.4 < each < 22.2 for each in minutes(imported("gnpy-patch.json")[0]))
+    study, _ = imported("gnpy-patch.json")
+    assert all(21.4 < down_time < 22.2 for down_time in minutes(study))
 
 
 def test_the_fibre_before_a_branch_is_shared(imported):
     (risk,) = imported("gnpy-branch.json")[0].risks
-    assert (risk.members, risk.shared_km) == (("A-B", "A-C"), 80)
+    assert risk.members == ("A-B", "A-C")
+    assert risk.shared_km == 80
 
 
-def test_a_services_own_route(imported):
+def test_a_gnpy_service_that_is_not_loose_keeps_its_route_unprotected(imported):
     (service,) = imported("gnpy-route.xlsx")[0].services
-    assert (service.working, service.protection) == ("A > C > B", "none")
+    assert service.working == "A > C > B"
+    assert service.protection == "none"
 
 
 def test_a_long_span_has_amplifiers(imported):
+    """Nine line amplifiers stand in each direction, one every 80 km."""
     study, _ = imported("gnpy-amplifiers.xlsx")
     assert netavail.spares(study).items.set_index("item").installed["dwdm-amplifier"] == 18
 
@@ -162,8 +174,9 @@ def test_lines_that_name_no_nodes_get_them_at_their_ends(imported):
     assert [link.link for link in study.links] == ["s1", "s2"]
 
 
-def test_spans_that_share_a_stretch(imported):
+def test_spans_that_share_a_stretch_get_a_risk_and_no_warning(imported):
     study, notes = imported("ofds-one-trench.geojson")
     assert netavail.evaluate(study).services.minutes_per_year[0] == close(141.61, 1e-4)
-    assert not [warning for warning in study.warnings if "Risks lacks" in warning]
+    for warning in study.warnings:
+        assert not has_id(warning, "study_geometry.unlisted_shared_ducts")
     assert "AB and AC for 55.6 km" in notes

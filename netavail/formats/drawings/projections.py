@@ -7,7 +7,7 @@ A wrong projection gives lengths that are wrong but plausible, so every sign of 
 """
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -69,8 +69,8 @@ def _transform(feature: Feature, transformer: "pyproj.Transformer") -> None:
     feature.points = [transformer.transform(x, y)[::-1] for y, x in feature.points]
 
 
-def _lies_outside(points: Line, area: "pyproj.aoi.AreaOfUse") -> bool:
-    """Return whether the median of some points is well outside a projection's area of use."""
+def _lies_outside(points: Line, area: Any) -> bool:
+    """Return whether the median of some points is well outside a pyproj `AreaOfUse`."""
     if not len(points):
         return False
     longitude, latitude = np.median(points, axis=0)

@@ -1,3 +1,5 @@
+"""Route files become networks. Lines are drawn in metres, so the right lengths can be read off."""
+
 import json
 import zipfile
 
@@ -23,10 +25,11 @@ def imported(tmp_path):
     return run
 
 
-def kms(study):
+def lengths_km(study):
     return sorted(link.km for link in study.links)
 
 
+# Each case has its lines, and the km of the links that they must become.
 SHAPES = {
     "pieces of a chain": ([[(n * 10, 0), (n * 10 + 10, 0)] for n in range(200)], [2]),
     "dashes": ([[(n * 20, 0), (n * 20 + 14, 0)] for n in range(100)], [1.994]),
@@ -55,23 +58,31 @@ SHAPES = {
 @pytest.mark.parametrize("at", PLACES[:3])
 def test_lines_become_links(imported, tmp_path, name, at):
     lines, lengths = SHAPES[name]
-    study, _ = imported(geojson(tmp_path / "a.geojson", *(line(*each, at=at) for each in lines)))
-    assert kms(study) == close(lengths, 3e-3)
+    study, _ = imported(
+        geojson(tmp_path / "a.geojson", *(line(*points, at=at) for points in lines))
+    )
+    assert lengths_km(study) == close(lengths, 3e-3)
     assert len(study.geometry.lines) == len(lengths)
     assert netavail.evaluate(study).services.minutes_per_year.max() < 1000
 
 
-def test_the_snap_can_be_chosen(imported, tmp_path):
-    path = geojson(tmp_path / "a.geojson", *(line(*each) for each in SHAPES["too far apart"][0]))
+def test_a_wider_snap_closes_a_wider_gap(imported, tmp_path):
+    lines, _ = SHAPES["too far apart"]
+    path = geojson(tmp_path / "a.geojson", *(line(*points) for points in lines))
     assert "in 2 pieces" in imported(path)[1]
     study, notes = imported(path, snap_m=50)
-    assert kms(study) == close([3], 1e-3) and "1 gaps are closed, the widest 40 m" in notes
+    assert lengths_km(study) == close([3], 1e-3)
+    assert "1 gaps are closed, the widest 40 m" in notes
 
 
 def test_with_sites_links_run_from_site_to_site(imported, tmp_path):
+    """The lateral of 2 km and the first km of the road lead to no site."""
     lines = line((0, 0), (9000, 0)), line((3000, 0), (3000, 2000))
     sites = {"West": (1000, 10), "Middle": (5000, 300), "East": (9010, 0), "Far": (0, 9000)}
-    listed = "".join(f"{name};{line(at)[0][1]};{line(at)[0][0]}\n" for name, at in sites.items())
+    listed = ""
+    for name, offset_m in sites.items():
+        [[longitude, latitude]] = line(offset_m)
+        listed += f"{name};{latitude};{longitude}\n"
     (tmp_path / "sites.csv").write_text("Name;Lat;Lon\n" + listed)
     points = {name: line(at) for name, at in sites.items()}
     for path, options in (
@@ -79,7 +90,7 @@ def test_with_sites_links_run_from_site_to_site(imported, tmp_path):
         (geojson(tmp_path / "b.geojson", *lines, **points), {}),
     ):
         study, notes = imported(path, **options)
-        assert {frozenset((k.a, k.b)): k.km for k in study.links} == close(
+        assert {frozenset((link.a, link.b)): link.km for link in study.links} == close(
             {frozenset(("West", "Middle")): 4, frozenset(("Middle", "East")): 4.01}, 1e-3
         )
         assert all(words in notes for words in ("3.0 km of lines lead to no", ": Far.", "(300 m)"))
@@ -106,10 +117,11 @@ def test_folders_and_tables_give_the_cable_and_the_status(imported, tmp_path):
     )
     study, notes = imported(path)
     assert dict(study.links[0].stretches) == {"aerial": close(1, 2e-3), "buried": None}
-    assert [k.km for k in study.candidates] == close([2], 1e-3) and kms(study) == close([4], 1e-3)
+    assert [link.km for link in study.candidates] == close([2], 1e-3)
+    assert lengths_km(study) == close([4], 1e-3)
     assert "out of service" in notes
     assert not imported(path, folders=["buried ROUTES"])[0].candidates
-    assert kms(imported(path, folders="Placement=Aerial")[0]) == close([1], 1e-3)
+    assert lengths_km(imported(path, folders="Placement=Aerial")[0]) == close([1], 1e-3)
     assert "Buried routes, Proposed" in errors(imported, path, folders=["Metro"])[0].remedy
 
 
@@ -131,14 +143,14 @@ def projected(points, code):
 
 
 @pytest.mark.parametrize(("code", "at"), [(25832, (7, 50)), (2229, (-118, 34)), (3857, (20, 70))])
-def test_any_declared_projection(imported, tmp_path, code, at):
+def test_any_declared_projection_gives_the_same_line_back(imported, tmp_path, code, at):
     points = projected(line((0, 0), (4000, 0), at=at), code)
     content = json.loads(geojson(tmp_path / "a.geojson", points).read_text())
     content["crs"] = {"type": "name", "properties": {"name": f"urn:ogc:def:crs:EPSG::{code}"}}
     (tmp_path / "a.geojson").write_text(json.dumps(content))
     for path in (tmp_path / "a.geojson", zipped_shapefile(tmp_path, points, code)):
         study, _ = imported(path)
-        assert kms(study) == close([4], 1e-3)
+        assert lengths_km(study) == close([4], 1e-3)
         assert study.nodes[0].position == close(at[::-1], 1e-5)
     assert study.links[0].link == "Köln ring"
 
@@ -152,7 +164,7 @@ def test_any_declared_projection(imported, tmp_path, code, at):
         (np.array([[34, -118.0], [34.1, -118]]), 4326, "swapped"),
     ],
 )
-def test_a_wrong_projection(imported, tmp_path, points, projection, words):
+def test_a_wrong_projection_is_refused(imported, tmp_path, points, projection, words):
     assert words in errors(imported, zipped_shapefile(tmp_path, points, projection))[0].message
 
 
@@ -162,10 +174,10 @@ def test_a_link_to_the_network_is_named_and_not_followed(imported, tmp_path):
     assert "never fetched" in imported(kml(tmp_path / "a.kml", link, placemark(ROAD)))[1]
 
 
-def test_a_kmz_and_its_limit(imported, tmp_path, monkeypatch):
+def test_a_kmz_is_read_unless_it_unpacks_past_the_limit(imported, tmp_path, monkeypatch):
     with zipfile.ZipFile(tmp_path / "a.kmz", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.write(kml(tmp_path / "a.kml", placemark(ROAD), " " * 50_000), "doc.kml")
-    assert kms(imported(tmp_path / "a.kmz")[0]) == close([4], 1e-3)
+    assert lengths_km(imported(tmp_path / "a.kmz")[0]) == close([4], 1e-3)
     monkeypatch.setattr(limits, "UNPACKED_BYTES", 40_000)
     assert "unpacked" in errors(imported, tmp_path / "a.kmz")[0].message
 
@@ -181,7 +193,8 @@ def test_markup_in_a_placemark_stays_text(imported, tmp_path):
 def test_the_routes_are_never_written_over_the_input(tmp_path):
     path = geojson(tmp_path / "study.routes.geojson", ROAD)
     problem = errors(netavail.import_network, path, tmp_path / "study.xlsx", force=True)[0]
-    assert "is an input" in problem.message and not (tmp_path / "study.xlsx").exists()
+    assert "is an input" in problem.message
+    assert not (tmp_path / "study.xlsx").exists()
 
 
 def test_geometry_follows_a_study_that_is_converted(imported, tmp_path):
@@ -205,11 +218,12 @@ def test_a_name_counts_only_where_it_describes_a_route(
 ):
     mark = placemark(ROAD, name, f"<description>{attribute}</description>")
     study, _ = imported(kml(tmp_path / "a.kml", mark, placemark(line((0, 900), (900, 900)))))
-    assert {k.link: k.cable for k in (study.links if built else study.candidates)}[name] == cable
+    links = study.links if built else study.candidates
+    assert {link.link: link.cable for link in links}[name] == cable
 
 
 def test_a_site_at_a_crossing_joins_both_lines(imported, tmp_path):
     sites = {"X": (0, 0), "W": (-900, 0), "E": (900, 0), "N": (0, 900), "S": (0, -900)}
     lines = line(sites["W"], sites["E"]), line(sites["S"], sites["N"])
     path = geojson(tmp_path / "a.geojson", *lines, **{n: line(at) for n, at in sites.items()})
-    assert ["X" in (k.a, k.b) for k in imported(path)[0].links] == [True] * 4
+    assert ["X" in (link.a, link.b) for link in imported(path)[0].links] == [True] * 4

@@ -1,3 +1,5 @@
+"""Imported demands and capacities are converted to Gb/s, where their unit is known."""
+
 import pytest
 
 import netavail
@@ -30,15 +32,18 @@ def imported(tmp_path, text, **options):
 
 @pytest.mark.parametrize(("text", "unit"), [(SNDLIB, "Mbps"), (NET2PLAN, None), (NET2PLAN, "kbps")])
 def test_demands_and_capacities_are_kept(tmp_path, text, unit):
+    """A link gets the smaller capacity of its directions, and a service the larger demand."""
     study, _ = imported(tmp_path, text, traffic_unit=unit)
     assert [link.capacity_gbps for link in study.links] == [4]
     assert [service.bandwidth_gbps for service in study.services] == [2.5]
 
 
-def test_without_a_unit_they_are_said_to_be_left_out(tmp_path):
+def test_demands_and_capacities_with_no_unit_are_left_out_with_a_note(tmp_path):
     study, notes = imported(tmp_path, SNDLIB)
-    assert not study.has_capacities and study.services[0].bandwidth_gbps is None
-    assert "Demand values are left out" in notes and "--traffic-unit" in notes
+    assert not study.has_capacities
+    assert study.services[0].bandwidth_gbps is None
+    assert "Demand values are left out" in notes
+    assert "--traffic-unit" in notes
 
 
 @pytest.mark.parametrize(
@@ -50,5 +55,6 @@ def test_without_a_unit_they_are_said_to_be_left_out(tmp_path):
 )
 def test_capacities_wait_for_bandwidths(tmp_path, text):
     study, notes = imported(tmp_path, text)
-    assert not study.has_capacities and "take the # off" in notes
+    assert not study.has_capacities
+    assert "take the # off" in notes
     assert study.links[0].origin.unknown_cells == (("# capacity_gbps", 1, "2.5"),)

@@ -45,7 +45,7 @@ def saved_format(study, folder):
         return next(int(row[1]) for row in csv.reader(stream) if row[0] == "format")
 
 
-def test_a_study_without_them_is_of_format_1(tmp_path):
+def test_a_study_with_no_feature_of_format_2_is_of_format_1(tmp_path):
     assert saved_format(netavail.from_frames(**FORMAT_1), tmp_path / "study") == 1
 
 
