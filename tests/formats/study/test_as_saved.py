@@ -254,8 +254,8 @@ def test_each_kind_of_workbook_gives_the_same_cells(tmp_path, request, ending):
     assert [tidied(row[0]) for row in grid.laid_out()] == [tidied(meant) for _, _, meant in formats]
     assert grid.struck == {(1, 1), (2, 1)}
     assert grid.hidden_rows == {4}
-    assert grid.hidden == False
-    assert old.hidden == True
+    assert not grid.hidden
+    assert old.hidden
     assert [n for n, row in grid.rows.items() if getattr(row[0], "scaling", "")] == [3, 4]
 
 

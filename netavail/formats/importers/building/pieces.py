@@ -36,7 +36,7 @@ def join_pieces(topology: Topology, spans: list[Span], options: ImportOptions) -
     if len(pieces) == 1:
         return []
     new_spans = []
-    open_gaps = []
+    open_gaps: list[str] = []
     for gap in sorted(_spanning_gaps(topology, pieces)):
         description = message(
             "importing.gap", a=topology.sites[gap.a].name, b=topology.sites[gap.b].name, km=gap.km

@@ -280,7 +280,7 @@ def _assumed_items(topology: Topology, names: Iterable[str]) -> list[Item]:
 
     Any other name is a file's own kind of cable, and gets the figures of the default cable.
     """
-    starter_items = {}
+    starter_items: dict[str, Item] = {}
     for catalog_name in ("cables", "dwdm"):
         catalog = read_catalog(STARTERS / f"{catalog_name}.csv", Settings(), Ledger())
         starter_items |= {item.item: item for item in catalog.items}

@@ -8,6 +8,7 @@ a link. To *snap* a line's end is to join it to a node or a line that it only co
 from collections.abc import Sequence
 
 import networkx as nx
+import numpy as np
 
 from netavail.formats.importers.topology import Site, Topology
 from netavail.ground.junctions import Mesh
@@ -115,7 +116,8 @@ def _nodes_between_sites(graph: "nx.Graph[int]", site_count: int) -> set[int]:
     with_apex = graph.copy()
     with_apex.add_edges_from((_APEX, site) for site in range(site_count) if site in graph)
     nodes: set[int] = set()
-    for component in nx.biconnected_components(with_apex):
+    for edges in nx.biconnected_component_edges(with_apex):
+        component = set(np.ravel(edges).tolist())
         if _APEX in component and len(component) > 2:
             nodes |= component
     return nodes - {_APEX}
