@@ -11,7 +11,7 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
-from netavail.formats.containers.cells import Cell, Cells, Place, text_of
+from netavail.formats.containers.cells import Cell, CellIndex, Cells, text_of
 from netavail.formats.headers.columns import Header
 from netavail.formats.headers.kinds import kind_named
 from netavail.formats.tables.regions import Region
@@ -35,7 +35,7 @@ class _CurrentBom(NamedTuple):
     """The BOM that a line without a name belongs to, on the way down a table."""
 
     name: Cell  # empty while no BOM has been named
-    named_at: Place | None = None  # the row and column of the title or heading that names it
+    named_at: CellIndex | None = None  # the row and column of the title or heading that names it
     last_row: int | None = None  # the row of its latest line
 
 
@@ -119,7 +119,7 @@ def _warn_of_gap(table: Table[BomLine], bom: _CurrentBom, row_index: int, bom_co
     """Warn if a line without a name follows a gap, where a new BOM may have been meant."""
     if bom.last_row is not None and row_index > bom.last_row + 1:
         warning = message("study_files.bom_continues_after_gap", bom=text_of(bom.name))
-        table.tell(row_index, bom_column, warning, "", "warning")
+        table.tell(row_index, bom_column, warning, severity="warning")
 
 
 def warn_of_repeated_items(tables: list[Table[BomLine]]) -> None:
@@ -139,5 +139,5 @@ def warn_of_repeated_items(tables: list[Table[BomLine]]) -> None:
             first_table = first_table_with.setdefault((bom.casefold(), item.casefold()), table)
             if first_table is not table:
                 warning = message("study_files.item_in_two_tables", item=item, bom=bom)
-                table.tell(row_index, item_column, warning, "", "warning")
+                table.tell(row_index, item_column, warning, severity="warning")
                 break

@@ -127,7 +127,7 @@ class _SettingsReader:
         column = setting.header.column
         if column.name in self.addresses:
             duplicate = message("study_files.duplicate_setting", setting=column.name)
-            table.tell(setting.row_index, setting.column_index, duplicate, "")
+            table.tell(setting.row_index, setting.column_index, duplicate)
             self.refused_names.add(column.name)
             return
         self.addresses[column.name] = address(setting.row_index, setting.column_index)
@@ -163,7 +163,7 @@ def _report_unknown_setting(table: Table[SettingRow], setting: _UnknownSetting) 
     # Each protection scheme has a switch time, so there are many ways to misname one.
     seems_meant = similar_name or "switch" in setting.name.casefold()
     severity: Severity = "error" if seems_meant else "warning"
-    table.tell(setting.row_index, setting.column_index, problem, "", severity)
+    table.tell(setting.row_index, setting.column_index, problem, severity=severity)
     row_cells = [(setting.row_index, column_index) for column_index in table.headers]
     table.ledger.keep(table.grid, row_cells)
 

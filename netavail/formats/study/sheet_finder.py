@@ -84,7 +84,7 @@ class _SheetFinder:
                 file=first_grid.file,
                 sheet=kind.name,
             )
-            self._ledger.report(grid, None, error, "", "error")
+            self._ledger.report(grid, None, error)
             self._ledger.pass_sheet(grid, quiet=True)
         return True
 
@@ -94,7 +94,7 @@ class _SheetFinder:
             self._ledger.problems += grid.problems
             self.sheets.unreadable.add(kind.name)
         elif not grid.rows and grid.delimiter:
-            self._ledger.report(grid, (0, 0), message("study_files.empty_file"), "", "warning")
+            self._ledger.report(grid, (0, 0), message("study_files.empty_file"), severity="warning")
 
     def _take_regions_of_named_grid(self, regions: list[Region], kind: Kind) -> None:
         """Take the grid's main region, which is the first of its `kind`, and the others on it.
@@ -224,7 +224,7 @@ class _SheetFinder:
         earlier_grid = link_tables[-1].grid
         if earlier_grid is not region.grid:
             warning = message("study_files.links_on_two_sheets", other=earlier_grid.name)
-            self._ledger.report(region.grid, None, warning, "", "warning")
+            self._ledger.report(region.grid, None, warning, severity="warning")
 
     def _pass_over_region(self, region: Region, reason: str) -> None:
         """Enter a region in the ledger as not read. With a reason, that gives a warning."""

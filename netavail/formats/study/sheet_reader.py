@@ -177,4 +177,4 @@ def _warn_of_mixed_currencies(sheets: Sheets) -> None:
         warning = message(
             "study_files.mixed_currencies", currencies=currencies[:-1], last=currencies[-1]
         )
-        sheets.ledger.report(tables[0].grid, None, warning, "", "warning")
+        sheets.ledger.report(tables[0].grid, None, warning, severity="warning")

@@ -94,7 +94,7 @@ class _WideTableReader:
             name = self._table.titles[column_index]
             if name in names:
                 error = message("study_files.duplicate_bom", bom=name)
-                self._table.tell(self._table.region.top, column_index, error, "")
+                self._table.tell(self._table.region.top, column_index, error)
             names.add(name)
 
     def lines_of_row(self, row_index: int, cells: Cells) -> list[BomLine]:
@@ -127,7 +127,7 @@ class _WideTableReader:
         """Return one BOM's line, from the values of its own cell and those of its whole row."""
         table = self._table
         if any(row_values.get(name, value) != value for name, value in cell_values.items()):
-            table.tell(row_index, bom_column, message("study_files.quantity_contradicts_row"), "")
+            table.tell(row_index, bom_column, message("study_files.quantity_contradicts_row"))
         columns = self._common_columns | dict.fromkeys([*cell_values, "bom"], bom_column)
         letters = {name: letter(column_index) for name, column_index in columns.items()}
         origin = table.origin(row_index, cells, letters)
@@ -145,5 +145,5 @@ class _WideTableReader:
             table.tell(row_index, column_index, *error.args)
             return None
         if value is None and table.headers[column_index].column.name == "item":
-            table.tell(row_index, column_index, message("study_files.item_missing"), "")
+            table.tell(row_index, column_index, message("study_files.item_missing"))
         return value

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from itertools import islice
 
-from netavail.formats.containers.cells import Cell, Cells, Grid, Place, Unreadable, text_of
+from netavail.formats.containers.cells import Cell, CellIndex, Cells, Grid, Unreadable, text_of
 from netavail.formats.tables.ledger import Ledger, Passed
 from netavail.messages import message
 from netavail.model.problem import group_problems, raise_errors
@@ -72,7 +72,7 @@ class FixedTables:
         header_places = [(header_row, column_index) for column_index in fields]
         self._ledger.read(grid, header_places, ", ".join(fields.values()))
         records = []
-        places_without_key: list[Place] = []
+        places_without_key: list[CellIndex] = []
         for row_index, row in grid.spread.items():
             if row_index <= header_row or row == grid.spread[header_row] or _is_remark(row):
                 continue
@@ -97,18 +97,20 @@ class FixedTables:
         self._ledger.pass_over(grid, passed)
         return records
 
-    def _report_unreadable_cells(self, grid: Grid, places: list[Place]) -> None:
+    def _report_unreadable_cells(self, grid: Grid, places: list[CellIndex]) -> None:
         """Report each of these cells that holds an error, or a formula with no stored value."""
         for row_index, column_index in places:
             cell = grid.spread[row_index][column_index]
             if isinstance(cell, Unreadable):
                 error = message("import_formats.unreadable_cell", content=cell.what)
-                self._ledger.report(grid, (row_index, column_index), error, "", "error")
+                self._ledger.report(grid, (row_index, column_index), error)
 
-    def _warn_if_hidden_or_struck(self, grid: Grid, row_index: int, places: list[Place]) -> None:
+    def _warn_if_hidden_or_struck(
+        self, grid: Grid, row_index: int, places: list[CellIndex]
+    ) -> None:
         if row_index in grid.hidden_rows or grid.struck.intersection(places):
             warning = message("import_formats.hidden_row")
-            self._ledger.report(grid, places[0], warning, "", "warning")
+            self._ledger.report(grid, places[0], warning, severity="warning")
 
     def close(self, other_columns: str) -> list[str]:
         """Return notes on what was not read, or raise an InputError if a cell has an error.
