@@ -63,7 +63,7 @@ def test_a_common_cause_outage_lasts_one_mdt():
         ("restoration-no-spare", "spare_gbps does not count", "unlimited capacity"),
         ("crews-ignored", "cable_crews does not count", "none waits for a crew"),
         ("span-one-cable", "like two pairs in one cable", "They fail independently"),
-        ("cable-one-unit", "0.330, where independent cuts give 0.389", "long-run means"),
+        ("cable-one-unit", "U is 0.330. Independent cuts give 0.389", "long-run means"),
     ],
 )
 def test_an_optimistic_simplification_is_a_warning_and_an_assumption(
