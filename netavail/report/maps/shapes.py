@@ -144,7 +144,7 @@ def _route_lines(study: Study, service: Service, service_facts: dict[str, Any]) 
 
     The routes are read from the service's row. If it has none that can be read, there are no lines.
     """
-    route_texts = []
+    route_texts: list[str] = []
     for field in ("working", "backup"):
         route_texts += (service_facts.get(field) or "").split("; ")
     try:
