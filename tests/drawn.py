@@ -14,22 +14,25 @@ PLACES = [(7.0, 50.0), (20.0, 79.0), (179.97, -17.0), (0.0, 89.98)]
 
 
 def line(*metres, at=PLACES[0]):
-    """Points as (east, north)."""
+    """Return longitudes and latitudes for points that are given as metres east and north."""
     x, y = np.array(metres, float).T
     return np.column_stack(Proj(proj="aeqd", lon_0=at[0], lat_0=at[1], ellps="WGS84")(x, y, True))
 
 
 def geojson(path, *lines, **named):
-    features = [({}, each) for each in lines] + [({"name": n}, each) for n, each in named.items()]
+    """Write a GeoJSON file of unnamed and named shapes, and return its path."""
+    shapes = [({}, points) for points in lines]
+    shapes += [({"name": name}, points) for name, points in named.items()]
     features = [
-        {"type": "Feature", "properties": p, "geometry": shape(np.array(points))}
-        for p, points in features
+        {"type": "Feature", "properties": properties, "geometry": shape(np.array(points))}
+        for properties, points in shapes
     ]
     path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
     return path
 
 
 def shape(points):
+    """Return the GeoJSON geometry of one point, of a line, or of a list of rings."""
     if len(points) == 1:
         return {"type": "Point", "coordinates": points[0].tolist()}
     kind = "LineString" if points.ndim == 2 and points.shape[1] == 2 else "Polygon"
@@ -37,6 +40,7 @@ def shape(points):
 
 
 def placemark(points, name="", more=""):
+    """Return the KML of a point or a line. `more` is further XML to put into it."""
     text = " ".join(f"{x},{y},0" for x, y in points)
     kind = "Point" if len(points) == 1 else "LineString"
     body = f"<{kind}><coordinates>{text}</coordinates></{kind}>"
@@ -44,6 +48,7 @@ def placemark(points, name="", more=""):
 
 
 def kml(path, *content):
+    """Write a KML file of placemarks or folders, and return its path."""
     body = "".join(content)
     path.write_text(
         f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{body}</Document></kml>'
@@ -52,7 +57,10 @@ def kml(path, *content):
 
 
 def study_on(folder, lines, *services, slack=1.0, **sheets):
-    """Each line is a link named A-B after its ends."""
+    """Return a study with a link for each line, named A-B after its ends.
+
+    Each link is typed as `slack` times as long as it is drawn.
+    """
     links = [
         {"link": name, "from": name[0], "to": name[2], "cable": "fibre"}
         | {"length_km": slack * GEOD.line_length(*points.T) / 1000}

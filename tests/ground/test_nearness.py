@@ -1,3 +1,5 @@
+"""Lengths, overlaps and shared stretches of drawn lines, against plane geometry and PROJ."""
+
 from math import radians, sin, sqrt
 
 import numpy as np
@@ -27,31 +29,33 @@ def test_lengths_are_on_the_ellipsoid(ends):
 
 
 @everywhere
-def test_a_line_beside_a_part_of_another(tmp_path, at):
+def test_a_short_line_beside_a_long_one_runs_with_it_for_its_own_length(tmp_path, at):
+    """By Pythagoras, the long line stays near for sqrt(distance² - 30²) past either end."""
     first, second = line((0, 0), (9000, 0), at=at), line((2000, 30), (5000, 30), at=at)
-    found = overlap(tmp_path, [first], [second])
+    answer = overlap(tmp_path, [first], [second])
     ends = [0, *(3 + 2 * sqrt(m**2 - 30**2) / 1000 for m in (50, 100, 500))]
-    assert found.overlap.first_km.tolist() == close(ends, 1e-5)
-    assert found.overlap.second_km.tolist() == close([0, 3, 3, 3], 1e-5)
-    assert found.overlap.together_km.tolist() == close([0, 3, 3, 3], 1e-5)
-    assert (found.closest_m, found.crossings) == (close(30, 1e-4), 0)
+    assert answer.overlap.first_km.tolist() == close(ends, 1e-5)
+    assert answer.overlap.second_km.tolist() == close([0, 3, 3, 3], 1e-5)
+    assert answer.overlap.together_km.tolist() == close([0, 3, 3, 3], 1e-5)
+    assert (answer.closest_m, answer.crossings) == (close(30, 1e-4), 0)
 
 
 @everywhere
 @pytest.mark.parametrize("degrees", [90, 45, 15])
 def test_a_crossing_is_near_but_is_no_stretch(tmp_path, at, degrees):
+    """A line crosses a band of twice the distance in that width over the sine of its angle."""
     x, y = 4000 * np.cos(radians(degrees)), 4000 * sin(radians(degrees))
-    found = overlap(tmp_path, [line((-4e3, 0), (4e3, 0), at=at)], [line((-x, -y), (x, y), at=at)])
+    answer = overlap(tmp_path, [line((-4e3, 0), (4e3, 0), at=at)], [line((-x, -y), (x, y), at=at)])
     near = [2 * m / sin(radians(degrees)) / 1000 for m in (10, 50, 100, 500)]
-    assert found.overlap.first_km.tolist() == close(near, 1e-4)
-    assert (found.overlap.together_km.sum(), found.crossings) == (0, 1)
+    assert answer.overlap.first_km.tolist() == close(near, 1e-4)
+    assert (answer.overlap.together_km.sum(), answer.crossings) == (0, 1)
 
 
 def test_a_line_drawn_twice_counts_once(tmp_path):
     whole = line((0, 0), (6000, 0))
     again = line((1000, 0), (1500, 0), (7000, 0))[::-1]
-    found = overlap(tmp_path, [whole, whole, again], [line((0, 5), (7000, 5))])
-    assert (found.first_km, *found.overlap.first_km) == close((7,) * 5, 1e-4)
+    answer = overlap(tmp_path, [whole, whole, again], [line((0, 5), (7000, 5))])
+    assert (answer.first_km, *answer.overlap.first_km) == close((7,) * 5, 1e-4)
 
 
 def test_a_zigzag_beside_a_line_runs_with_it():
@@ -66,12 +70,12 @@ def test_a_metre_is_in_one_stretch_at_most():
         "b": [line((0, 40), (6000, 40))],
         "c": [line((2000, 80), (4000, 80))],  # near b, but not near a
     }
-    found = {each.links: each.km for each in Trenches(lines).stretches(50)}
-    assert found == close({("a", "b"): 4, ("a", "b", "c"): 2}, 1e-4)
+    answer = {trench.links: trench.km for trench in Trenches(lines).stretches(50)}
+    assert answer == close({("a", "b"): 4, ("a", "b", "c"): 2}, 1e-4)
 
 
 def samples(points, step):
-    """The middles of equal parts of each leg, and the length that each stands for."""
+    """Yield rows of longitude, latitude and metres, for equal parts of each step of a line."""
     for start, end in zip(points, points[1:], strict=False):
         azimuth, _, metres = GEOD.inv(*start, *end)
         count = int(metres / step) + 1
@@ -89,15 +93,15 @@ def test_overlaps_agree_with_sampled_points(tmp_path_factory, at, seed):
     one, other = (np.concatenate(list(samples(each, 4))) for each in lines)
     i, j = np.indices((len(one), len(other))).reshape(2, -1)
     gaps = GEOD.inv(*one[i, :2].T, *other[j, :2].T)[2].reshape(len(one), -1)
-    found = overlap(tmp_path_factory.mktemp("lines"), lines[:1], lines[1:]).overlap
-    for row in found.itertuples():
-        for km, own, nearest in (
+    answer = overlap(tmp_path_factory.mktemp("lines"), lines[:1], lines[1:]).overlap
+    for row in answer.itertuples():
+        for km, points, nearest in (
             (row.first_km, one, gaps.min(1)),
             (row.second_km, other, gaps.min(0)),
         ):
             # A sample stands for 2 m to either side, on each of the two lines.
-            assert own[nearest <= row.within_m - 2, 2].sum() <= 1000 * km + 1e-3
-            assert own[nearest <= row.within_m + 4, 2].sum() >= 1000 * km - 1e-3
+            assert points[nearest <= row.within_m - 2, 2].sum() <= 1000 * km + 1e-3
+            assert points[nearest <= row.within_m + 4, 2].sum() >= 1000 * km - 1e-3
 
 
 def test_a_duct_and_its_cable_are_one_trench(tmp_path):

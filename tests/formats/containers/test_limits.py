@@ -20,6 +20,7 @@ def zipped(members):
 
 
 def repeated(rows, columns):
+    """Return a tiny .ods file that stands for so many filled rows and columns."""
     cell = f'<table-cell number-columns-repeated="{columns}"><p>x</p></table-cell>'
     return zipped(
         {
@@ -30,6 +31,7 @@ def repeated(rows, columns):
     )
 
 
+# By the file's name: its content, and words that its error must have.
 CASES = {
     "cut.xlsx": (BOOK[:4000], "damaged"),
     "empty.xlsx": (b"", "not a workbook"),
@@ -57,15 +59,19 @@ CASES = {
 
 
 @pytest.mark.parametrize("name", CASES)
-def test_one_clear_line(command, tmp_path, name):
+def test_a_bad_file_gets_one_line_that_names_it_and_its_fault(command, tmp_path, name):
     content, words = CASES[name]
     (tmp_path / name).write_bytes(content)
     status, _, err = command("import", tmp_path / name, "-o", tmp_path / "out.xlsx")
-    assert status == 2 and words in err and name in err and err.count("\n") == 1
+    assert status == 2
+    assert words in err
+    assert name in err
+    assert err.count("\n") == 1
 
 
 @pytest.mark.parametrize("limit", ["FILE_BYTES", "UNPACKED_BYTES", "ROWS", "CELLS"])
 def test_each_limit_holds_for_a_workbook(command, monkeypatch, limit):
     monkeypatch.setattr(f"netavail.limits.{limit}", 10)
     status, _, err = command("check", EXAMPLES / "backbone.xlsx")
-    assert status == 2 and "more than 10 " in err
+    assert status == 2
+    assert "more than 10 " in err

@@ -117,6 +117,7 @@ def clean_study(random):
 
 
 def reword(tables, random):
+    """Give most headers another language's or another tool's word."""
     for table in tables:
         for key, title in table.titles.items():
             if key == title and key in WORDS and random.random() < 0.7:
@@ -124,7 +125,7 @@ def reword(tables, random):
 
 
 def other_units(tables, random):
-    """In the header, in a row under it, or in a column beside."""
+    """Use other units, named in the header, in a row under it, or in a column beside it."""
     for table in tables:
         where, units = random.choice(["header", "row", "column"]), {}
         for key in [key for key in OTHER_UNITS if table.titles.get(key) == key]:
@@ -142,6 +143,7 @@ def other_units(tables, random):
 
 
 def other_notation(tables, random):
+    """Write routes, targets and members with other separators and words."""
     separator = random.choice(["-", " - ", ", ", "/", " → ", "->", "; ", " | ", " "])
     for row in (row for table in tables for row in table.data()):
         for key in row.keys() & {"working", "backup"}:
@@ -153,12 +155,14 @@ def other_notation(tables, random):
 
 
 def shuffle_columns(tables, random):
+    """Shuffle the columns, except where a column of units must stay beside its numbers."""
     for table in tables:
         if not any(key.endswith(" unit") for key in table.titles):
             table.titles = dict(random.sample(list(table.titles.items()), len(table.titles)))
 
 
 def own_columns(tables, random):
+    """Add a column of the planner's own notes to three tables."""
     for table in random.sample(tables, 3):
         table.titles["own"] = random.choice(["Owner", "Remarks", "Checked by", "Ordered"])
         for row in table.data():
@@ -166,6 +170,7 @@ def own_columns(tables, random):
 
 
 def name_boms_once(tables, random):
+    """Name each BOM only once: on its first line, with dittos below, or as a heading."""
     (table,) = (table for table in tables if table.kind == "BOMs")
     style, rows, last = random.choice([None, '"', "ditto", "heading"]), [], None
     for row in table.data():
@@ -179,6 +184,7 @@ def name_boms_once(tables, random):
 
 
 def a_sheet_for_each_bom(tables, random):
+    """Move each BOM to a sheet that is named after it."""
     for table in [table for table in tables if table.kind == "BOMs"]:
         tables.remove(table)
         for name in dict.fromkeys(row["bom"] for row in table.data()):
@@ -188,6 +194,7 @@ def a_sheet_for_each_bom(tables, random):
 
 
 def headings_and_totals(tables, random):
+    """Put a heading into some tables, and a total under the links."""
     for table in tables:
         if table.kind in ("Catalog", "Links", "Services", "Nodes"):
             table.rows.insert(random.randrange(len(table.rows)), ["Northern part"])
@@ -197,11 +204,13 @@ def headings_and_totals(tables, random):
 
 
 def number_the_columns(tables, random):
+    """Put a row of 1, 2, 3 under the headers of two tables."""
     for table in random.sample(tables, 2):
         table.under.append({key: n for n, key in enumerate(table.titles, 1)})
 
 
 def second_headers(tables, random):
+    """Split some tables in two, each part with a header."""
     for table in [table for table in tables if table.kind in ("Links", "BOMs", "Catalog")]:
         if all(isinstance(row, dict) and len(row) > 1 for row in table.rows):
             cut = random.randrange(1, len(table.rows))
@@ -230,7 +239,9 @@ def sheets_of(tables, random=None):
     sheets = {}
     for table in tables:
         rows = sheets.setdefault(table.kind.removesuffix(" once"), [])
-        rows += [[]] * bool(rows) + table.cells()
+        if rows:
+            rows.append([])  # an empty row between two tables
+        rows += table.cells()
     if random is None:
         return sheets
     if random.random() < 0.5:

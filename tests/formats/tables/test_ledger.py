@@ -22,7 +22,7 @@ MANY = settings(max_examples=4 * settings().max_examples)
 
 
 def loaded(sheets, form="xlsx"):
-    """The study or None, and what is said about it. Each filled cell must be counted once."""
+    """Return the study, or None if it is refused, and its problems. Each cell must count once."""
     with tempfile.TemporaryDirectory() as place:
         path = layouts.save(sheets, Path(place), form)
         try:
@@ -40,6 +40,7 @@ def figures(study):
 
 
 def laid_out(random, changes):
+    """Return a clean random study, and its sheets after these changes of layout."""
     tables = layouts.clean_study(random)
     clean, _ = loaded(layouts.sheets_of(tables))
     for change in layouts.CHANGES:
@@ -146,7 +147,9 @@ def test_check_ends_with_the_ledger(command, folder):
         ("", "12", "it holds numbers"),
     ],
 )
-def test_a_column_that_is_not_the_planners_own(folder, two_rings, header, value, words):
+def test_an_unknown_column_with_a_clue_warns_until_it_is_marked_as_own(
+    folder, two_rings, header, value, words
+):
     edit(folder / "links.csv", "ring\nA-B,A,B,70,rural,line,West", f"ring,{header}\nX")
     edit(folder / "links.csv", "X", f"A-B,A,B,70,rural,line,West,{value}")
     (warning,) = netavail.load(folder).warnings
@@ -159,7 +162,7 @@ def test_a_column_that_is_not_the_planners_own(folder, two_rings, header, value,
     ("header", "value"),
     [("Owner", "city"), ("Description", "A-B"), ("Fibres", "48"), ("Built in year", "2019")],
 )
-def test_a_column_that_is(folder, header, value):
+def test_a_column_of_mere_notes_gets_no_warning(folder, header, value):
     edit(folder / "links.csv", "ring\nA-B,A,B,70,rural,line,West", f"ring,{header}\nX")
     edit(folder / "links.csv", "X", f"A-B,A,B,70,rural,line,West,{value}")
     assert not netavail.load(folder).warnings
@@ -180,7 +183,7 @@ def test_a_hidden_sheet_is_not_told_by_its_headers(folder):
     assert not study.risks and any("looks like Risks, but is hidden" in w for w in study.warnings)
 
 
-def test_a_value_under_a_merged_cell(folder):
+def test_a_value_hidden_under_a_merged_cell_gets_a_warning(folder):
     path = workbook(folder)
     book = openpyxl.load_workbook(path)
     book["links"].merged_cells.add("E2:E3")
@@ -252,7 +255,7 @@ def test_one_fault_in_many_rows_is_one_message_that_names_them_all(folder):
     assert problem.cell == "E11" and "999 more cells: E12:E1010" in problem.message
 
 
-def test_nodes_whose_names_look_like_headers(folder):
+def test_rows_whose_names_look_like_headers_are_read_as_data(folder):
     (folder / "links.csv").write_text(
         "link,from,to,bom\nLink,Site A,Site B,line\nSpan,Site B,Site Z,line\nx,Site Z,Site A,line\n"
     )

@@ -90,7 +90,8 @@ def test_an_interrupt_at_any_step_leaves_one_whole_study(
     netavail.save(two_rings, tmp_path / "old")
     whole = contents(tmp_path / "old"), contents(tmp_path / "new")
     for step in count():
-        folder, calls = shutil.copytree(tmp_path / "old", tmp_path / str(step)), count()
+        folder = shutil.copytree(tmp_path / "old", tmp_path / str(step))
+        calls = count()
 
         def interrupted(*arguments, step=step, calls=calls, **options):
             due = next(calls) == step
@@ -127,7 +128,7 @@ netavail.save(study, sys.argv[2], force=True)
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGKILL"])
-def test_a_signal_in_the_middle_of_a_replacement(folder, stop):
+def test_a_signal_while_saving_leaves_a_whole_study_or_a_clear_error(folder, stop):
     arguments = [sys.executable, "-c", SIGNALLED, STUDY, folder, str(int(getattr(signal, stop)))]
     process = subprocess.run(
         arguments,

@@ -31,7 +31,7 @@ def book(tmp_path, hidden="", **sheets):
 
 
 @pytest.mark.parametrize(
-    "sheets, said",
+    "sheets, words",
     [
         ({"Links": f"{LINKS}\n\nDecommissioned\n{MORE_LINKS}"}, "count as in service"),
         ({"Links": f"{LINKS}\n\nOption B\n{MORE_LINKS}"}, "count as in service"),
@@ -48,8 +48,8 @@ def book(tmp_path, hidden="", **sheets):
         ({"Order": "item,qty,Sum\namp,2,10\namp,1,5\nTotal,3,15"}, "looks like a BOM"),
     ],
 )
-def test_a_study_warns(tmp_path, sheets, said):
-    assert any(said in warning for warning in netavail.load(book(tmp_path, **sheets)).warnings)
+def test_unread_words_that_would_change_a_figure_get_a_warning(tmp_path, sheets, words):
+    assert any(words in warning for warning in netavail.load(book(tmp_path, **sheets)).warnings)
 
 
 def test_a_status_that_says_in_service_needs_no_warning(tmp_path):
@@ -78,12 +78,12 @@ def estimated(tmp_path, text):
         ("start,end\n2024-12-31 00:00,9999-12-31 00:00", 24),
     ],
 )
-def test_the_length_of_a_ticket(tmp_path, text, hours):
+def test_a_ticket_lasts_from_its_best_start_to_its_best_end(tmp_path, text, hours):
     assert estimated(tmp_path, text).items.mdt_h[0] == close(hours)
 
 
 @pytest.mark.parametrize(
-    "text, said",
+    "text, words",
     [
         ("item,Failures,Down time (h)\namp,7,35", "each row counts as one failure"),
         ("item,duration_h,Type\namp,4,Planned work", "count as failures"),
@@ -91,8 +91,8 @@ def test_the_length_of_a_ticket(tmp_path, text, hours):
         ("item,duration_h,Quantity\namp,4,1", "not the option"),
     ],
 )
-def test_a_log_warns(tmp_path, text, said):
-    assert any(said in warning for warning in estimated(tmp_path, text).warnings)
+def test_a_column_that_would_change_an_estimate_gets_a_warning(tmp_path, text, words):
+    assert any(words in warning for warning in estimated(tmp_path, text).warnings)
 
 
 def test_headers_in_two_time_zones_are_refused(tmp_path):

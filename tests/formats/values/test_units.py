@@ -5,6 +5,7 @@ import pytest
 import netavail
 from tests.studies import FIBRE, close, equipment, first, links, network, service, unit
 
+# The international mile and foot, which are defined as exactly these.
 KM_IN_A_MILE = 1.609344
 KM_IN_A_FOOT = 0.0003048
 
@@ -19,7 +20,7 @@ KM_IN_A_FOOT = 0.0003048
         ("3 kft", 3000 * KM_IN_A_FOOT),
     ],
 )
-def test_lengths(written, km):
+def test_a_length_in_any_unit_is_read_in_km(written, km):
     (link,) = links("A-B:1")
     study = netavail.from_frames(catalog=[FIBRE], links=[link | {"length_km": written}])
     assert study.links[0].length_km == close(km)
@@ -38,7 +39,8 @@ def test_lengths(written, km):
         ("2 years", 17_520),
     ],
 )
-def test_times(written, hours):
+def test_a_time_in_any_unit_is_read_in_hours(written, hours):
+    """A year is 365 days, a quarter a fourth of that, and a month a twelfth."""
     study = equipment({"fit": 1000, "mdt_h": written})
     assert first(study).unavailability == close(unit(1000e-9 * hours))
 
@@ -46,6 +48,6 @@ def test_times(written, hours):
 @pytest.mark.parametrize(
     ("written", "gbps"), [("2 Tb/s", 2000), ("2 Gb/s", 2), ("2 Mb/s", 2e-3), ("2 kb/s", 2e-6)]
 )
-def test_bandwidths(written, gbps):
+def test_a_bandwidth_in_any_unit_is_read_in_gbps(written, gbps):
     study = network("A-B:1", service(bandwidth_gbps=written))
     assert study.services[0].bandwidth_gbps == close(gbps)

@@ -1,3 +1,5 @@
+"""A cell is read as what it means, or is refused with a clear error."""
+
 from contextlib import suppress
 from datetime import timedelta
 from decimal import Decimal
@@ -15,9 +17,8 @@ from netavail.model.rows.records import LogRow
 from netavail.model.schema.columns import columns_of
 from netavail.model.study import SHEETS
 
-COLUMNS = {
-    c.name: c for kind in (LogRow, *(s.row_type for s in SHEETS), BomLine) for c in columns_of(kind)
-}
+ROW_TYPES = (LogRow, *(sheet.row_type for sheet in SHEETS), BomLine)
+COLUMNS = {column.name: column for row_type in ROW_TYPES for column in columns_of(row_type)}
 
 
 @settings(max_examples=300)
@@ -27,6 +28,7 @@ COLUMNS = {
     st.sampled_from([".,", ",.", ". ", ", ", ".'", ",\u00a0", ".", ","]),
 )
 def test_a_number_is_read_right_or_refused(digits, places, marks):
+    """`marks` is the decimal mark, and then the thousands separator if there is one."""
     value = Decimal(digits).scaleb(-places)
     text = f"{value:,f}".translate({ord("."): marks[0], ord(","): marks[1:]})
     assert read_number(text, marks[0]).value == value
@@ -69,12 +71,13 @@ def test_any_cell_is_a_value_or_a_clear_error(cell):
         ("100 %", 0),
     ],
 )
-def test_targets(cell, allowed):
+def test_a_target_is_read_as_the_unavailability_that_it_allows(cell, allowed):
+    """A year has 525,600 minutes, and a month 730 hours."""
     assert read_value(cell, COLUMNS["target"], CellContext()) == allowed
 
 
 @pytest.mark.parametrize("cell", [5.0, 1.0, 0.001, "5 min", 101.0, "-1 min/year"])
-def test_targets_that_are_unclear(cell):
+def test_an_unclear_or_impossible_target_is_refused(cell):
     with pytest.raises(CellError):
         read_value(cell, COLUMNS["target"], CellContext())
 
@@ -82,12 +85,11 @@ def test_targets_that_are_unclear(cell):
 @pytest.mark.parametrize(
     "cell", ["1:4", "01:04", "1:04:00 AM", timedelta(minutes=64), 64 / 1440, "0,044444444"]
 )
-def test_one_for_four_as_excel_leaves_it(cell):
+def test_one_for_four_is_read_after_excel_has_made_a_time_of_it(cell):
     assert read_value(cell, COLUMNS["redundancy"], CellContext()) == Redundancy(4, 1, shared=True)
 
 
 @given(st.text("'=+-@a"))
 def test_csv_escaping_is_undone(text):
-    assert unescape_from_csv(escape_for_csv(text)) == text and not escape_for_csv(text).startswith(
-        tuple("=+-@")
-    )
+    assert unescape_from_csv(escape_for_csv(text)) == text
+    assert not escape_for_csv(text).startswith(tuple("=+-@"))
