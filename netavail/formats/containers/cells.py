@@ -63,7 +63,7 @@ class Unreadable(NamedTuple):
 Cell = str | float | bool | datetime | timedelta | Unreadable | None
 Cells = dict[int, Cell]  # the filled cells of one row, by column
 # Row and column. It is a plain tuple, because one is made for each cell of a sheet.
-Place = tuple[int, int]
+CellIndex = tuple[int, int]
 
 
 class CellRange(NamedTuple):
@@ -99,7 +99,7 @@ class Grid:
     # The number of cells in each row of a CSV file, empty cells included.
     row_widths: dict[int, int] = field(default_factory=dict)
     merged: list[CellRange] = field(default_factory=list)
-    struck: set[Place] = field(default_factory=set)  # cells whose text is struck through
+    struck: set[CellIndex] = field(default_factory=set)  # cells whose text is struck through
     hidden_rows: set[int] = field(default_factory=set)
     total_rows: set[int] = field(default_factory=set)  # that the workbook itself marks as totals
     problems: list[Problem] = field(default_factory=list)  # reported only if the grid is used
@@ -157,9 +157,9 @@ class Grid:
                     raise limit_error(self.file, "merged cells", limits.CELLS)
         return shown_rows
 
-    def cells_hidden_by_merges(self) -> list[Place]:
+    def cells_hidden_by_merges(self) -> list[CellIndex]:
         """Return the cells that hold another value than the merged cell that is shown over them."""
-        hidden_cells: list[Place] = []
+        hidden_cells: list[CellIndex] = []
         for row, shown_cells in self.spread.items():
             stored_cells = self.rows[row]
             if shown_cells is stored_cells:  # No merged cell touches this row.
@@ -261,7 +261,7 @@ def address(row: int, column: int) -> str:
     return f"{letter(column)}{row + 1}"
 
 
-def index_of_address(cell_address: str) -> Place | None:
+def index_of_address(cell_address: str) -> CellIndex | None:
     """Return the row and column of an address such as B3 or $B$3, or None if it is no address."""
     match = re.fullmatch(r"\$?([A-Z]+)\$?(\d+)", cell_address)
     if not match:

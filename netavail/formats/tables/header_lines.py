@@ -12,7 +12,7 @@ import re
 from itertools import islice
 from typing import NamedTuple
 
-from netavail.formats.containers.cells import Cells, Grid, Place, text_of
+from netavail.formats.containers.cells import CellIndex, Cells, Grid, text_of
 from netavail.formats.headers.columns import read_header
 from netavail.formats.headers.kinds import Kind, is_known_header, is_plain_header
 from netavail.formats.headers.words import split_title
@@ -29,8 +29,8 @@ class HeaderLines(NamedTuple):
     """All the rows of a table's header."""
 
     titles: dict[int, str]
-    places: list[Place]  # the cells that the titles were made from
-    column_numbers: list[Place]  # the cells of the row of column numbers, if there is one
+    places: list[CellIndex]  # the cells that the titles were made from
+    column_numbers: list[CellIndex]  # the cells of the row of column numbers, if there is one
 
 
 def header_lines(grid: Grid, top: int, top_cells: Cells, kind: Kind | None) -> HeaderLines:

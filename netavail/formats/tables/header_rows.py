@@ -10,7 +10,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Protocol
 
-from netavail.formats.containers.cells import Cell, Cells, Grid, Place, text_of
+from netavail.formats.containers.cells import Cell, CellIndex, Cells, Grid, text_of
 from netavail.formats.headers.columns import GUESSED, Header, headers_of
 from netavail.formats.headers.kinds import Kind, is_plain_header, kind_named
 from netavail.formats.tables.header_lines import header_lines
@@ -22,7 +22,7 @@ _NUMBER_WITH_SHORT_UNIT = re.compile(r"[\d.,+: ]+\s?\S{0,5}")  # 12.5, 80 km, 1+
 class Caption(NamedTuple):
     """A lone text just above a table's header, such as "Links of the north"."""
 
-    index_of_cell: Place
+    index_of_cell: CellIndex
     text: str
 
 

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from netavail import limits
-from netavail.formats.containers.cells import Cell, Grid, Place, address, plain_value, text_of
+from netavail.formats.containers.cells import Cell, CellIndex, Grid, address, plain_value, text_of
 from netavail.formats.headers.words import names_a_unit
 from netavail.formats.tables.clues import clue_in, excerpt, is_column_of_names, is_number
 from netavail.formats.tables.tentative import TentativeReading
@@ -41,8 +41,8 @@ class Passed:
     """Cells that one rule passes over, such as those of an unknown column."""
 
     what: str  # for messages: "unknown column 'Owner'"
-    places: Sequence[Place]
-    suspects: Sequence[Place] | None = None  # the cells to search for clues; None is all
+    places: Sequence[CellIndex]
+    suspects: Sequence[CellIndex] | None = None  # the cells to search for clues; None is all
     title: str | None = None  # if the cells are one column: its title, which may be ""
     doubt: str = ""  # why they are not understood, if the reader knows that already
     remedy: str = ""  # for the warning, if there is a doubt or a clue
@@ -64,7 +64,7 @@ class _SheetEntries:
 class _Clue(NamedTuple):
     """A cell that looks as if it was meant to be read."""
 
-    index_of_cell: Place
+    index_of_cell: CellIndex
     content: Message  # "a target"
 
 
@@ -94,7 +94,7 @@ class Ledger:
     def report(
         self,
         grid: Grid,
-        index: Place | None,
+        index: CellIndex | None,
         message: str,
         remedy: str = "",
         severity: Severity = "error",
@@ -106,7 +106,7 @@ class Ledger:
         cell_address = address(*index) if index else ""
         self.problems.append(Problem(message, remedy, grid.file, grid.name, cell_address, severity))
 
-    def read(self, grid: Grid, indices: Iterable[Place], what: str = "") -> None:
+    def read(self, grid: Grid, indices: Iterable[CellIndex], what: str = "") -> None:
         """Enter cells as read. If they are a table, `what` describes it for `check`."""
         entries = self._entries[grid]
         for row, column in indices:
@@ -149,7 +149,7 @@ class Ledger:
         self.pass_over(grid, passed)
         self._entries[grid].is_planners_own = own or not quiet
 
-    def keep(self, grid: Grid, indices: Iterable[Place]) -> None:
+    def keep(self, grid: Grid, indices: Iterable[CellIndex]) -> None:
         """Have the filled cells among these written to the Remarks sheet of a saved study."""
         self._remarks[grid] += [
             [grid.name, address(row, column), plain_value(grid.rows[row][column])]
@@ -210,7 +210,7 @@ class Ledger:
         )
 
     def _warn_if_doubtful(
-        self, grid: Grid, passed: Passed, indices: list[Place], kind_of_name: Mapping[str, str]
+        self, grid: Grid, passed: Passed, indices: list[CellIndex], kind_of_name: Mapping[str, str]
     ) -> bool:
         """Warn of passed cells if there is a doubt or a clue, and return whether there is."""
         reported_index = None if passed.is_whole_sheet else indices[0]
@@ -231,7 +231,7 @@ class Ledger:
         self.report(grid, reported_index, warning, _full_remedy(passed), "warning")
         return True
 
-    def _note(self, grid: Grid, passed: Passed, indices: list[Place]) -> None:
+    def _note(self, grid: Grid, passed: Passed, indices: list[CellIndex]) -> None:
         """Say that cells with no doubt about them are not read, unless their rule is quiet."""
         if passed.quiet:
             return
@@ -255,7 +255,7 @@ class Ledger:
         return tuple(sheets)
 
 
-def _cell_at(grid: Grid, index: Place) -> Cell:
+def _cell_at(grid: Grid, index: CellIndex) -> Cell:
     row, column = index
     return grid.rows[row][column]
 
@@ -265,7 +265,7 @@ def _capitalised(phrase: str) -> str:
     return phrase[:1].upper() + phrase[1:]
 
 
-def _with_addresses(what: str, indices: list[Place]) -> Message:
+def _with_addresses(what: str, indices: list[CellIndex]) -> Message:
     """Return a description of some cells with their addresses after it, as in (B2:B9, D4)."""
     addresses = [address(*index) for index in indices[: limits.ACCOUNTED_CELLS]]
     return message("tables.account_cells", what=what, cells=cell_ranges(addresses))
@@ -288,7 +288,7 @@ def _name_when_saved(grid: Grid) -> str:
     return grid.name
 
 
-def _unread_cells(grid: Grid, entries: _SheetEntries) -> set[Place]:
+def _unread_cells(grid: Grid, entries: _SheetEntries) -> set[CellIndex]:
     """Return the filled cells that nobody has read, with those that a merged cell hides."""
     unread = set(grid.cells_hidden_by_merges())
     for row, cells in grid.rows.items():
@@ -298,7 +298,9 @@ def _unread_cells(grid: Grid, entries: _SheetEntries) -> set[Place]:
     return unread
 
 
-def _all_passed(grid: Grid, entries: _SheetEntries, unexplained: set[Place]) -> Iterator[Passed]:
+def _all_passed(
+    grid: Grid, entries: _SheetEntries, unexplained: set[CellIndex]
+) -> Iterator[Passed]:
     """Yield the rules that explain a sheet's unread cells, in the order in which they apply.
 
     The caller takes each rule's cells out of `unexplained` before it asks for the next. So the last
@@ -341,7 +343,7 @@ def _full_remedy(passed: Passed) -> str:
 
 
 def _first_clue(
-    grid: Grid, passed: Passed, indices: list[Place], kind_of_name: Mapping[str, str]
+    grid: Grid, passed: Passed, indices: list[CellIndex], kind_of_name: Mapping[str, str]
 ) -> _Clue | None:
     """Return the first clue in those of some passed cells that are suspects, or None."""
     if passed.suspects is not None:
@@ -357,7 +359,7 @@ def _first_clue(
 
 
 def _first_clue_in_one_cell(
-    grid: Grid, indices: list[Place], title: str | None, kind_of_name: Mapping[str, str]
+    grid: Grid, indices: list[CellIndex], title: str | None, kind_of_name: Mapping[str, str]
 ) -> _Clue | None:
     """Return the first of these cells that is a clue by itself, or None.
 

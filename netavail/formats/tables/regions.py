@@ -15,7 +15,7 @@ from functools import cached_property
 from itertools import islice, pairwise
 
 from netavail import limits
-from netavail.formats.containers.cells import Cells, Grid, Place, first_cell, text_of
+from netavail.formats.containers.cells import CellIndex, Cells, Grid, first_cell, text_of
 from netavail.formats.headers.columns import PADDED, Header, headers_of
 from netavail.formats.headers.kinds import Kind, is_plain_header, kind_named
 from netavail.formats.headers.words import key_of
@@ -71,7 +71,7 @@ class Region:
         """Return whether the span of some cells of a row has a column in common with its own."""
         return min(cells) < self.column_span.stop and max(cells) >= self.column_span.start
 
-    def release(self, caption_index: Place) -> None:
+    def release(self, caption_index: CellIndex) -> None:
         """Give up a cell that has turned out to be the caption of a new table beside this region.
 
         A caption is at most two rows above its table, so only the last two rows can have it.
@@ -157,7 +157,7 @@ class _RegionFinder:
         self._recogniser = HeaderRecogniser(grid, kinds, expected)
         self._regions: list[Region] = []
         self._open_regions: list[Region] = []  # from left to right
-        self._header_cells: set[Place] = set()  # of all lines of all headers so far
+        self._header_cells: set[CellIndex] = set()  # of all lines of all headers so far
 
     def find(self) -> list[Region]:
         """Go through the rows, and return the regions."""

@@ -10,7 +10,7 @@ words.
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
-from netavail.formats.containers.cells import Place, index_of_address
+from netavail.formats.containers.cells import CellIndex, index_of_address
 from netavail.messages import message
 from netavail.model.problem import InputError, Problem
 
@@ -42,7 +42,7 @@ class TentativePart(NamedTuple):
         row, column = index
         return row in self.rows and column in self.columns
 
-    def _index_on_same_sheet(self, error: Problem) -> Place | None:
+    def _index_on_same_sheet(self, error: Problem) -> CellIndex | None:
         """Return the row and column of an error, or None if it is at no cell of this sheet."""
         if error.file != self.file or error.sheet != self.sheet:
             return None

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from netavail import limits
-from netavail.formats.containers.cells import Cells, Place, address, first_cell, letter, text_of
+from netavail.formats.containers.cells import CellIndex, Cells, address, first_cell, letter, text_of
 from netavail.formats.headers.columns import PADDED, read_header
 from netavail.formats.tables.clues import (
     excerpt,
@@ -48,7 +48,7 @@ def unread_cells_of(table: TableLayout) -> Iterator[Passed]:
     yield _rows_with_nothing_to_read(table)
 
 
-def _indices_in(rows: list[IndexedRow]) -> list[Place]:
+def _indices_in(rows: list[IndexedRow]) -> list[CellIndex]:
     return [(row, column) for row, cells in rows for column in cells]
 
 
