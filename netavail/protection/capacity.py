@@ -1,6 +1,12 @@
-"""The capacity that a scheme holds for a service."""
+"""The capacity that a scheme reserves for a service, which is what the service costs.
+
+A service that needs several ends has a leg to each; any other is its own only leg. Elements (nodes,
+links, risks) are numbered as in `Network`, where a gate is the element that stands for a protected
+carrier of a lower layer.
+"""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from netavail.engine.structures.structure import ElementSet
@@ -11,69 +17,112 @@ from netavail.protection.routing import Router
 
 
 class Reservation(NamedTuple):
-    held: ByLink  # how many times its bandwidth
-    elements: ElementSet  # that the service runs over
+    """What is set aside for one service."""
+
+    held: ByLink  # how many times the service's bandwidth, on each link
+    elements: ElementSet  # all that its reserved routes run over, down to the cables
 
 
-def restoration_routes(router: Router, service: Service, double_cuts: bool) -> list[Route]:
-    """The working route and its best backup; with `double_cuts`, also the routes that it takes
-    when a link of the working route is cut, and then one of the route that it has moved to.
+def reserved_capacity(
+    router: Router, service: Service, *, double_cuts: bool = False
+) -> Reservation:
+    """Return what a service's scheme reserves for it.
+
+    A restored service reserves its best backup. With `double_cuts`, it also reserves the routes
+    that it takes after two cuts. The backup of a `shared` service is left out of `held`, since
+    `spare_shares` apportions that.
+    """
+    network = router.network
+    routes = router.routing(service, with_backup=service.scheme.restores).routes
+    held = defaultdict[str, float](float)
+    elements = frozenset[int]()
+    for leg, leg_routes in service.legs(routes):
+        if leg_routes:
+            reservation = _reserve_for_leg(router, leg, leg_routes, double_cuts=double_cuts)
+            for link, times in reservation.held.items():
+                held[link] += times
+            elements |= reservation.elements
+    for gate in elements.intersection(network.gates):
+        under_gate = reserved_capacity(router, network.carrier_at[gate]).elements
+        elements = (elements - {gate}) | under_gate
+    return Reservation(dict(held), elements)
+
+
+def _reserve_for_leg(
+    router: Router, leg: Service, routes: Sequence[Route], *, double_cuts: bool
+) -> Reservation:
+    """Return the reservation for the routes to one end. Its elements may include gates."""
+    network = router.network
+    study = network.study
+    held = dict(leg.scheme.capacity_held(study, routes))
+    used_routes = list(routes)
+    alternatives = leg.scheme.alternatives(study, routes)
+    if isinstance(alternatives, ProtectedStretches):
+        used_routes += [route for stretch in alternatives.alternatives for route in stretch]
+    if leg.scheme.restores and double_cuts:
+        used_routes = _with_routes_round_two_cuts(router, leg, used_routes)
+        used_links = (link for route in used_routes for link in route.links)
+        held = dict.fromkeys(used_links, study.settings.restoration_share) | held
+    at_ends = (network.end_needs(leg, route) for route in routes)
+    between_ends = map(network.stretch_needs, used_routes)
+    return Reservation(held, frozenset[int]().union(*at_ends, *between_ends))
+
+
+def restoration_routes(router: Router, service: Service, *, double_cuts: bool) -> list[Route]:
+    """Return a restored service's working route and its best backup.
+
+    With `double_cuts`, add the routes that it takes after two cuts.
     """
     routes = router.routing(service, with_backup=True).routes
     if not double_cuts:
         return list(routes)
-    legs = service.legs(routes)
-    return [route for leg, own in legs if own for route in _round_two_cuts(router, leg, list(own))]
+    all_routes = []
+    for leg, leg_routes in service.legs(routes):
+        if leg_routes:
+            all_routes += _with_routes_round_two_cuts(router, leg, leg_routes)
+    return all_routes
 
 
-def _round_two_cuts(router: Router, service: Service, routes: list[Route]) -> list[Route]:
-    network, connection = router.network, router.network.connection(service)
+def _with_routes_round_two_cuts(
+    router: Router, leg: Service, routes: Sequence[Route]
+) -> list[Route]:
+    """Return a leg's routes, and as many more as it needs to survive any two link cuts.
+
+    The first cut is on the working route, and the second on the route that the leg has moved to.
+    A new route is added only if none of those so far avoids the cuts.
+    """
+    network = router.network
+    connection = network.connection(leg)
+    finder = router.finder(connection.graph)
+    all_routes = list(routes)
+    needs_of = {route: network.stretch_needs(route) for route in routes}
 
     def cuts_on(route: Route) -> list[int]:
-        """Its own links, and those that take a carrier of it down."""
-        needs = (e for link in route.links for e in sorted(network.link_needs(link)))
-        return [e for e in dict.fromkeys(needs) if network.name_of(e).kind == "link"]
+        """Return the elements of the route's links, and of the links that its carriers need."""
+        elements = (element for link in route.links for element in sorted(network.link_needs(link)))
+        return [
+            element
+            for element in dict.fromkeys(elements)
+            if network.name_of(element).kind == "link"
+        ]
 
-    def round_them(*cuts: int) -> Route | None:
-        known = (route for route in routes if needs[route].isdisjoint(cuts))
-        if route := next(known, None):
-            return route
-        if (
-            walk := router.finder(connection.graph).shortest_path(connection, frozenset(cuts))
-        ) is None:
+    def reserve_route_round(*cuts: int) -> Route | None:
+        """Return a route that avoids the cuts, adding it if it is new; None if there is none."""
+        for route, needs in needs_of.items():
+            if needs.isdisjoint(cuts):
+                return route
+        path = finder.shortest_path(connection, frozenset(cuts))
+        if path is None:
             return None
-        routes.append(route := network.route(walk))
-        needs[route] = network.stretch_needs(route)
-        return route
+        new_route = network.route(path)
+        all_routes.append(new_route)
+        needs_of[new_route] = network.stretch_needs(new_route)
+        return new_route
 
-    needs = {route: network.stretch_needs(route) for route in routes}
-    for first in cuts_on(routes[0]):
-        moved = round_them(first)
-        for second in cuts_on(moved) if moved else ():
-            round_them(first, second)
-    return routes
-
-
-def reserved_capacity(router: Router, service: Service, double_cuts: bool = False) -> Reservation:
-    """Of a shared service this leaves out the backup, which `spare_shares` apportions."""
-    network, scheme = router.network, service.scheme
-    routes = router.routing(service, with_backup=scheme.restores).routes
-    held, needs = defaultdict[str, float](float), list[ElementSet]()
-    for leg, own in service.legs(routes):
-        if not own:
+    for first_cut in cuts_on(routes[0]):
+        moved_to = reserve_route_round(first_cut)
+        if moved_to is None:
             continue
-        times, used = dict(scheme.capacity_held(network.study, own)), list(own)
-        if isinstance(ways := scheme.alternatives(network.study, own), ProtectedStretches):
-            used += [way for each in ways.alternatives for way in each]
-        if scheme.restores and double_cuts:
-            used = _round_two_cuts(router, leg, used)
-            further = (link for route in used for link in route.links)
-            times = dict.fromkeys(further, network.study.settings.restoration_share) | times
-        for link, count in times.items():
-            held[link] += count
-        needs += [network.end_needs(leg, route) for route in own]
-        needs += [network.stretch_needs(route) for route in used]
-    elements = frozenset[int]().union(*needs)
-    for gate in elements.intersection(network.gates):
-        elements = elements - {gate} | reserved_capacity(router, network.carrier_at[gate]).elements
-    return Reservation(dict(held), elements)
+        for second_cut in cuts_on(moved_to):
+            reserve_route_round(first_cut, second_cut)
+    return all_routes

@@ -1,5 +1,10 @@
 """The best pair of routes where the protected carriers under them have something in common.
 
+A carrier is the server-layer service that a link rides on. `pairs` takes protected carriers as
+independent, but two wavelengths on the same two fibres fail together. `CarrierOverlap` gives the
+covariances that this adds. The "needs" of a route are the numbers of the elements that must be up
+for it, and an element's weight is -ln(1 - U).
+
 For a given working route the best backup is a shortest path, in which each element weighs its
 chance of being down while the working route is. Working routes are tried in order of weight.
 Overlap never makes a pair better (Harris's inequality). So a pair whose better route is down with
@@ -7,9 +12,7 @@ chance p is down with at least p * p, and the search stops, with proof, where th
 than the best pair so far.
 """
 
-from contextlib import suppress
 from itertools import islice
-from math import expm1, fsum
 from typing import TYPE_CHECKING
 
 from netavail import limits
@@ -18,12 +21,13 @@ from netavail.engine.structures.structure import Connection, ElementSet, TooLarg
 from netavail.model.rows.network import Service
 from netavail.model.topology.route import Route
 from netavail.protection.pairs import PairSearch
+from netavail.protection.route_choice import RouteChoice, chance_down
 
 if TYPE_CHECKING:
     from netavail.protection.routing import Router
 
-_NEGLIGIBLE = 1e-3  # of a pair's down time; an overlap that adds less is not searched round
-_EQUAL = 1e-9  # relative; the order of a sum must not decide between equal pairs
+_NEGLIGIBLE_SHARE = 1e-3  # An overlap that adds less to a pair's down time is not worth a search.
+_ROUND_OFF = 1e-9  # relative; the order of a sum must not decide between equal pairs
 
 
 class CarriedPairSearch:
@@ -36,69 +40,84 @@ class CarriedPairSearch:
         self._service = service
         self._connection = connection
         self._finder = router.finder(connection.graph)
-        working, backup = (router.network.needs(service, route) for route in pair)
+        working, backup = pair
+        shared = router.network.needs(service, working) & router.network.needs(service, backup)
         search = PairSearch(self._finder, router.weights, connection)
-        self._unavoidable = search.unavoidable(working & backup)
-        self._must_be_diverse = working & backup <= self._unavoidable
-        self._best = pair
-        self._lowest = self._both_down(*pair)
+        self._unavoidable = search.unavoidable(shared)
+        # A pair that shares nothing avoidable is given up only for another such pair.
+        self._must_be_diverse = shared <= self._unavoidable
+        self._best_pair = pair
+        self._best_both_down = self._both_down(working, backup)
 
-    def best(self, *, keep_working: bool) -> tuple[tuple[Route, ...], bool]:
-        """Return the best pair, and whether it is proved so."""
+    def best(self, *, keep_working: bool) -> RouteChoice:
+        """Return the best pair. With `keep_working`, only the backup may change."""
         overlap = self._router.carrier_overlap
-        first_pair = self._best
-        if overlap.between(*map(self._avoidable, first_pair)) <= _NEGLIGIBLE * self._lowest:
-            return first_pair, True
-        self._try(first_pair[0])
-        searched_all = True
+        initial_pair = self._best_pair
+        working, backup = initial_pair
+        added_by_overlap = overlap.between(self._avoidable(working), self._avoidable(backup))
+        if added_by_overlap <= _NEGLIGIBLE_SHARE * self._best_both_down:
+            return RouteChoice(initial_pair, is_proved_best=True)
+        self._try_as_working(working)
+        tried_all = True
         if not keep_working:
-            self._try(first_pair[1])
-            searched_all = self._try_in_order()
-            self._best = tuple(sorted(self._best, key=self._down))
-        compared = frozenset[int]().union(*map(self._avoidable, first_pair + self._best))
-        return self._best, searched_all and overlap.is_exact(compared)
+            self._try_as_working(backup)
+            tried_all = self._try_routes_by_weight()
+            self._best_pair = tuple(sorted(self._best_pair, key=self._chance_down))
+        compared = frozenset[int]().union(*map(self._avoidable, initial_pair + self._best_pair))
+        return RouteChoice(self._best_pair, tried_all and overlap.is_exact(compared))
 
-    def _try_in_order(self) -> bool:
-        """Return whether every working route that could be the best has been tried."""
-        walks = self._finder.paths_by_weight(self._connection, limits.PAIR_SEARCH_STEPS)
-        with suppress(TooLarge):
-            for walk in islice(walks, limits.CARRIED_PAIR_CANDIDATES):
-                working = self._router.network.route(walk)
-                if self._down(working) ** 2 >= self._lowest:
+    def _try_routes_by_weight(self) -> bool:
+        """Try working routes in turn. Return whether all that could be the best were tried."""
+        paths = self._finder.paths_by_weight(self._connection, limits.PAIR_SEARCH_STEPS)
+        try:
+            for path in islice(paths, limits.CARRIED_PAIR_CANDIDATES):
+                working = self._router.network.route(path)
+                if self._chance_down(working) ** 2 >= self._best_both_down:
                     return True
-                self._try(working)
-            return next(walks, None) is None
-        return False
+                self._try_as_working(working)
+            return next(paths, None) is None
+        except TooLarge:
+            return False
 
-    def _try(self, working: Route) -> None:
+    def _try_as_working(self, working: Route) -> None:
+        """Find a route's best backup, and keep the two if they are the best pair so far."""
         backup = self._backup_for(working)
         if backup is None or backup == working:
             return
-        down = self._both_down(working, backup)
-        if down < self._lowest * (1 - _EQUAL):
-            self._best = (working, backup)
-            self._lowest = down
+        both_down = self._both_down(working, backup)
+        if both_down < self._best_both_down * (1 - _ROUND_OFF):
+            self._best_pair = (working, backup)
+            self._best_both_down = both_down
 
     def _backup_for(self, working: Route) -> Route | None:
-        needs = self._avoidable(working)
-        down = self._down(working)
-        if not down:
+        """Return the route that is least often down while the working route is.
+
+        Return None if there is no such route, or if the working route is never down.
+        """
+        working_needs = self._avoidable(working)
+        working_down = self._chance_down(working)
+        if not working_down:
             return None
-        weights = list(self._router.weights)
-        for element, covariance in self._router.carrier_overlap.with_route(needs).items():
-            weights[element] += covariance / down
-        for element in needs:
-            weights[element] = self._router.weights[element] / down
-        banned = needs if self._must_be_diverse else frozenset[int]()
-        walk = PathFinder(self._connection.graph, weights).shortest_path(self._connection, banned)
-        return self._router.network.route(walk) if walk else None
+        conditional_weights = list(self._router.weights)
+        for element, covariance in self._router.carrier_overlap.with_route(working_needs).items():
+            conditional_weights[element] += covariance / working_down
+        for element in working_needs:
+            conditional_weights[element] = self._router.weights[element] / working_down
+        banned = working_needs if self._must_be_diverse else frozenset[int]()
+        finder = PathFinder(self._connection.graph, conditional_weights)
+        path = finder.shortest_path(self._connection, banned)
+        return self._router.network.route(path) if path else None
 
     def _avoidable(self, route: Route) -> ElementSet:
+        """Return a route's needs, without the elements that every route has."""
         return self._router.network.needs(self._service, route) - self._unavoidable
 
-    def _down(self, route: Route) -> float:
-        return -expm1(-fsum(self._router.weights[element] for element in self._avoidable(route)))
+    def _chance_down(self, route: Route) -> float:
+        """Return the chance that an avoidable element of a route is down."""
+        return chance_down(self._avoidable(route), self._router.weights)
 
     def _both_down(self, working: Route, backup: Route) -> float:
-        ways = (self._avoidable(working), self._avoidable(backup))
-        return self._router.estimate((ways,)) + self._router.carrier_overlap.between(*ways)
+        """Estimate the chance that both routes are down, with the overlap of their carriers."""
+        alternatives = (self._avoidable(working), self._avoidable(backup))
+        if_independent = self._router.estimate((alternatives,))
+        return if_independent + self._router.carrier_overlap.between(*alternatives)

@@ -1,137 +1,181 @@
-"""How long a service can become while the carriers under it run on their longest ways.
+"""How long a service can become while the carriers under it run on their longest routes.
 
-`max_km` is judged with each carried link as long as its carrier's working route. A service that
-can be longer than its limit is then counted as up for some time in which it is too long.
+A carrier is the server-layer service that a carried link rides on. `max_km` is judged with each
+carried link as long as its carrier's working route: its nominal length. While a carrier is on a
+longer route, a service may pass its limit and still be counted as up. This module finds the
+services to which that can happen, so that they get a warning.
+
+A longest path is too hard to find in general. So routes are listed while they are few, and
+otherwise their length is bounded.
 """
 
 from collections.abc import Iterable, Sequence
 from heapq import nlargest
-from itertools import islice
+from itertools import chain, islice
 from math import fsum
 from typing import NamedTuple
 
 from netavail import limits
-from netavail.engine.structures.structure import Connection, TooLarge
+from netavail.engine.structures.structure import Connection, TooLarge, Walk
 from netavail.model.rows.network import Service
 from netavail.model.scheme import AnyRoute, ProtectedStretches, WholeRoutes
 from netavail.model.topology.route import Route
 from netavail.protection.routing import Router
 
+_KM_DECIMALS = 9  # Two sums of the same lengths must not differ by their round-off.
+
 
 class LongestRoute(NamedTuple):
-    """The longest way of a service or of a part of it."""
+    """The longest route of a service, or of a part of it, with all carriers at their longest."""
 
     km: float
     links: tuple[str, ...] = ()
-    # There were too many ways to list. None is longer than `km`, and `links` has all on them.
+    # If True, there were too many routes to list. None is longer than `km`, and `links` has the
+    # links of them all.
     is_bound: bool = False
 
 
 class Overrun(NamedTuple):
-    """A service can pass its max_km unnoticed. `carrier` adds the most to its length."""
+    """How a service can pass its max_km unnoticed."""
 
-    way: LongestRoute
-    carrier: Service
+    way: LongestRoute  # the service's
+    carrier: Service  # the one that adds the most to the service's length
     carrier_way: LongestRoute
     carrier_working_km: float
 
 
 class LongestRoutes:
-    """Works out the longest way of each carrier once, and only if a service's limit asks for it."""
+    """Works out each carrier's longest route once, and only if a service's limit asks for it."""
 
     def __init__(self, router: Router) -> None:
         self._router = router
         self._network = router.network
         self._study = router.network.study
-        self._of_carrier: dict[str, LongestRoute] = {}
+        self._longest_by_carrier: dict[str, LongestRoute] = {}
 
     def overrun_of(self, service: Service) -> Overrun | None:
-        """Return None if the service keeps its max_km whatever ways its carriers take."""
-        if service.max_km is None or not self._network.gates:
+        """Return how a service can pass its max_km; None if no carrier's rerouting makes it."""
+        has_protected_carriers = bool(self._network.gates)
+        if service.max_km is None or not has_protected_carriers:
             return None
-        way = self._longest(service)
-        if way.km <= service.reach_km:
+        longest = self._longest_of_service(service)
+        if longest.km <= service.reach_km:
             return None
-        link = max(way.links, key=self._added_km)
+        link = max(longest.links, key=self._added_km)
         if not self._added_km(link):
-            return None  # a route that is too long by itself is counted as down
-        carrier = self._study.carrier[link]
-        return Overrun(way, carrier, self._of_link(link), self._study.link[link].km)
+            return None  # A route that is too long at its nominal length is counted as down.
+        return Overrun(
+            way=longest,
+            carrier=self._study.carrier[link],
+            carrier_way=self._longest_of_link(link),
+            carrier_working_km=self._study.link[link].km,
+        )
 
     def _added_km(self, link: str) -> float:
-        return max(0.0, round(self._of_link(link).km - self._study.link[link].km, 9))
+        """Return by how much a link can grow beyond its nominal length."""
+        added_km = self._longest_of_link(link).km - self._study.link[link].km
+        return max(0.0, round(added_km, _KM_DECIMALS))
 
-    def _of_link(self, link: str) -> LongestRoute:
+    def _longest_of_link(self, link: str) -> LongestRoute:
+        """Return the longest route of a link's carrier; the link's length if it has none."""
         carrier = self._study.carrier.get(link)
         if carrier is None:
             return LongestRoute(self._study.link[link].km)
-        if carrier.service not in self._of_carrier:
-            self._of_carrier[carrier.service] = self._longest(carrier)
-        return self._of_carrier[carrier.service]
+        if carrier.service not in self._longest_by_carrier:
+            self._longest_by_carrier[carrier.service] = self._longest_of_service(carrier)
+        return self._longest_by_carrier[carrier.service]
 
-    def _along(self, links: Sequence[str]) -> LongestRoute:
-        ways = [self._of_link(link) for link in links]
-        return LongestRoute(
-            fsum(way.km for way in ways), tuple(links), any(way.is_bound for way in ways)
-        )
+    def _longest_along(self, links: Sequence[str]) -> LongestRoute:
+        """Return the route over these links, with each link at its longest."""
+        parts = [self._longest_of_link(link) for link in links]
+        km = fsum(part.km for part in parts)
+        return LongestRoute(km, tuple(links), is_bound=any(part.is_bound for part in parts))
 
-    def _longest(self, service: Service) -> LongestRoute:
+    def _longest_of_service(self, service: Service) -> LongestRoute:
+        """Return the longest route that a service can take to any of its ends."""
         legs = service.legs(self._router.routing(service).routes)
-        return _longest_of(self._to_one_end(leg, routes) for leg, routes in legs if routes)
+        return _longest(self._longest_to_one_end(leg, routes) for leg, routes in legs if routes)
 
-    def _to_one_end(self, service: Service, routes: Sequence[Route]) -> LongestRoute:
+    def _longest_to_one_end(self, service: Service, routes: Sequence[Route]) -> LongestRoute:
+        """Return the longest of the alternatives that a service's scheme gives it."""
         connection = self._network.connection(service)
         match service.scheme.alternatives(self._study, routes):
-            case WholeRoutes(whole):
-                return _longest_of(self._along(route.links) for route in whole)
-            case ProtectedStretches(alternatives):
-                return self._in_stretches(service, alternatives)
+            case WholeRoutes(whole_routes):
+                return _longest(self._longest_along(route.links) for route in whole_routes)
+            case ProtectedStretches(stretches):
+                return self._longest_through_stretches(service, stretches)
             case AnyRoute(links) if links is not None:
                 connection = self._network.over_links(connection, links)
-        return self._over_any_route(service, connection)
+        return self._longest_of_connection(service, connection)
 
-    def _in_stretches(self, service: Service, alternatives: list[list[Route]]) -> LongestRoute:
-        """List the ways round that are within the limits. One detour may rule out another."""
-        stretches = [[route.links for route in routes] for routes in alternatives]
-        longest = (_longest_of(map(self._along, stretch)) for stretch in stretches)
-        unlimited = self._along([link for way in longest for link in way.links])
-        if self._allows(service, unlimited.links):
-            return unlimited
+    def _longest_through_stretches(
+        self, service: Service, stretches: list[list[Route]]
+    ) -> LongestRoute:
+        """Return the longest route that takes one alternative in each stretch of a ring or span.
+
+        The service's own limits may rule out some combinations of detours. Then the combinations
+        that are allowed have to be listed.
+        """
+        longest_links: list[str] = []
+        for stretch in stretches:
+            longest_links += _longest(self._longest_along(route.links) for route in stretch).links
+        if self._is_allowed(service, longest_links):
+            return self._longest_along(longest_links)
         allowed: list[tuple[str, ...]] = [()]
         for stretch in stretches:
-            extended = (so_far + links for so_far in allowed for links in stretch)
-            allowed = [links for links in extended if self._allows(service, links)]
+            extended = (beginning + route.links for beginning in allowed for route in stretch)
+            allowed = [links for links in extended if self._is_allowed(service, links)]
             if len(allowed) > limits.WAYS_MEASURED:
-                every_link = [link for ways in stretches for links in ways for link in links]
-                return self._bound(service, every_link, len(every_link))
-        return _longest_of(map(self._along, allowed))
+                every_link = [link for route in chain(*stretches) for link in route.links]
+                return self._upper_bound(service, every_link, max_hops=len(every_link))
+        return _longest(map(self._longest_along, allowed))
 
-    def _over_any_route(self, service: Service, connection: Connection) -> LongestRoute:
+    def _longest_of_connection(self, service: Service, connection: Connection) -> LongestRoute:
+        """Return the longest route of a service that may take any path of a connection."""
         graph = connection.graph
-        in_order = self._router.finder(graph).paths_by_weight(connection, limits.STEPS_MEASURED)
-        try:
-            walks = list(islice(in_order, limits.WAYS_MEASURED + 1))
-            if len(walks) > limits.WAYS_MEASURED:
-                raise TooLarge
-        except TooLarge:
+        paths = self._all_paths(connection)
+        if paths is None:
             component = graph.component[connection.source]
             links = [edge.name for edge in graph.edges if graph.component[edge.a] == component]
-            return self._bound(service, links, graph.component.count(component) - 1)
-        ways = ([graph.edges[edge].name for edge in walk.edges] for walk in walks)
-        return _longest_of(self._along(links) for links in ways if self._allows(service, links))
+            node_count = graph.component.count(component)
+            return self._upper_bound(service, links, max_hops=node_count - 1)
+        allowed = []
+        for path in paths:
+            links = [graph.edges[edge].name for edge in path.edges]
+            if self._is_allowed(service, links):
+                allowed.append(links)
+        return _longest(map(self._longest_along, allowed))
 
-    def _bound(self, service: Service, links: Sequence[str], most_hops: int) -> LongestRoute:
-        """Bound the ways over these links, since the longest path is too hard to find."""
-        hops = min(most_hops, service.max_hops or most_hops)
-        by_links = fsum(nlargest(hops, (self._of_link(link).km for link in links)))
-        by_limit = service.reach_km + fsum(nlargest(hops, map(self._added_km, links)))
-        if service.max_km is not None and by_limit == service.reach_km:
-            by_limit = service.max_km
-        return LongestRoute(min(by_links, by_limit), tuple(links), is_bound=True)
+    def _all_paths(self, connection: Connection) -> list[Walk] | None:
+        """Return every path of a connection, or None if they are too many to list."""
+        finder = self._router.finder(connection.graph)
+        by_weight = finder.paths_by_weight(connection, limits.STEPS_MEASURED)
+        try:
+            paths = list(islice(by_weight, limits.WAYS_MEASURED + 1))
+        except TooLarge:
+            return None
+        return paths if len(paths) <= limits.WAYS_MEASURED else None
 
-    def _allows(self, service: Service, links: Sequence[str]) -> bool:
+    def _upper_bound(
+        self, service: Service, links: Sequence[str], *, max_hops: int
+    ) -> LongestRoute:
+        """Return a length that no route of the service over these links can pass.
+
+        A route is no longer than the longest links together. Nor is it longer than the service's
+        own max_km, plus the most that its links can grow.
+        """
+        hops = min(max_hops, service.max_hops or max_hops)
+        by_links_km = fsum(nlargest(hops, (self._longest_of_link(link).km for link in links)))
+        by_limit_km = service.reach_km + fsum(nlargest(hops, map(self._added_km, links)))
+        if service.max_km is not None and by_limit_km == service.reach_km:
+            by_limit_km = service.max_km  # without the margin for round-off that reach_km has
+        return LongestRoute(min(by_links_km, by_limit_km), tuple(links), is_bound=True)
+
+    def _is_allowed(self, service: Service, links: Sequence[str]) -> bool:
+        """Return whether a route keeps to the service's limits at its nominal length."""
         return service.allows(fsum(self._study.link[link].km for link in links), len(links))
 
 
-def _longest_of(ways: Iterable[LongestRoute]) -> LongestRoute:
-    return max(ways, key=lambda way: way.km, default=LongestRoute(0.0))
+def _longest(routes: Iterable[LongestRoute]) -> LongestRoute:
+    """Return the longest of some routes, or a route of 0 km if there are none."""
+    return max(routes, key=lambda route: route.km, default=LongestRoute(0.0))

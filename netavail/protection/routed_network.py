@@ -17,10 +17,10 @@ from netavail.protection.structures import whole_structure
 
 
 class RoutedNetwork:
-    """The equipment, the graph, and each service's routes and structure.
+    """The equipment, the graph, and each service's routes and structure (what must be up for it).
 
     `services` are some of the study's, or variants of them under the same names; by default all.
-    A service's place among them is its row in `routings`, `structures` and every result.
+    A service's index among them is its row in `routings`, `structures` and every result.
     """
 
     def __init__(
@@ -29,7 +29,9 @@ class RoutedNetwork:
         services: Sequence[Service] | None = None,
         progress: Progress = no_progress,
     ) -> None:
-        self.equipment, self.router = build_network(study)
+        built = build_network(study)
+        self.equipment = built.equipment
+        self.router = built.router
         self.network = self.router.network
         self.study = self.network.study  # with the lengths of the carried links filled in
         self.services = study.services if services is None else services
@@ -37,7 +39,7 @@ class RoutedNetwork:
         self.routings: list[Routing] = []
         self.structures: list[Structure] = []
         for row, service in enumerate(self.services):
-            progress("Routing", row / len(self.services))
+            progress("Choosing routes", row / len(self.services))
             routing = self.router.routing(service)
             self.routings.append(routing)
             self.structures.append(whole_structure(self.network, service, routing.routes))
@@ -47,19 +49,24 @@ class RoutedNetwork:
 
     @cached_property
     def gaps(self) -> dict[int, Gap]:
-        """By row: where a protected service is in fact unprotected."""
+        """By row, for each protected service that has one: where it is in fact unprotected."""
         finder = GapFinder(self.network, self.router.weights)
-        gaps = (
-            finder.gap_of(service, self.routings[row].routes, self.structures[row])
-            for row, service in enumerate(self.services)
-        )
-        return {row: gap for row, gap in enumerate(gaps) if gap}
+        gaps = {}
+        for row, service in enumerate(self.services):
+            gap = finder.gap_of(service, self.routings[row].routes, self.structures[row])
+            if gap is not None:
+                gaps[row] = gap
+        return gaps
 
     @cached_property
     def overruns(self) -> dict[str, Overrun]:
         """By name: the services and carriers that can pass their max_km, and still count as up."""
-        longest_ways = LongestRoutes(self.router)
-        services = (*self.study.carrier.values(), *self.services)
-        by_name = {service.service: service for service in services}
-        overruns = {name: longest_ways.overrun_of(service) for name, service in by_name.items()}
-        return {name: overrun for name, overrun in overruns.items() if overrun}
+        longest_routes = LongestRoutes(self.router)
+        carriers_and_services = (*self.study.carrier.values(), *self.services)
+        by_name = {service.service: service for service in carriers_and_services}
+        overruns = {}
+        for name, service in by_name.items():
+            overrun = longest_routes.overrun_of(service)
+            if overrun is not None:
+                overruns[name] = overrun
+        return overruns

@@ -1,77 +1,100 @@
-"""A service's routes: those given, and the best for those that are not."""
+"""A service's routes: those that the study gives, and the most available ones for the rest.
+
+An element is something that fails as a whole, numbered as in `Network`. Its weight is -ln(1 - U),
+where U is its unavailability. Weights add up along a route, so the most available route is a
+shortest path. A gate is the element that stands for a protected carrier of a lower layer.
+
+A service that needs several ends has a leg to each of them, which is routed like a service of its
+own. The router hands each kind of choice to its own search:
+
+    one route that a ring or span heals     healed_routes
+    a working route and its backup          pairs, and then carried_pairs
+    routes to some of several ends          some_ends
+"""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Hashable, Sequence
 from copy import copy
 from functools import cached_property
-from itertools import islice, takewhile
-from operator import mul
+from operator import add, mul
 from typing import NamedTuple
 
-from netavail import limits
 from netavail.engine.paths.disjoint import FlowNetwork
 from netavail.engine.paths.search import PathFinder
-from netavail.engine.structures.structure import Connection, Graph, Stages, TooLarge, Walk
+from netavail.engine.structures.structure import Connection, Graph, Stages, Walk
 from netavail.model.notation.routes import given_routes
 from netavail.model.rows.network import Service
-from netavail.model.scheme import Scheme
-from netavail.model.study import Element
 from netavail.model.topology.route import Route
-from netavail.protection import notes as routing_notes
 from netavail.protection.carried_pairs import CarriedPairSearch
 from netavail.protection.carrier_overlap import CarrierOverlap
+from netavail.protection.healed_routes import HealedRouteSearch, healed_weights
 from netavail.protection.network import Network
+from netavail.protection.notes import (
+    no_route_note,
+    no_second_route_note,
+    not_proved_note,
+    notes_for_ends,
+    sharing_notes,
+)
 from netavail.protection.pairs import PairSearch
-from netavail.protection.some_ends import RoutesByEnd, SomeEndsSearch
-from netavail.protection.structures import structure_of
+from netavail.protection.route_choice import RouteChoice
+from netavail.protection.some_ends import ChoiceByEnd, SomeEndsSearch
 
-_HEALED = 1e-4  # what is hoped to be left of a node or risk: less than any other way's chance
-_AS_HOPED = 1.001
-_TIE = 1e-6
+# In a search by IGP metric, weights are scaled down so far that they only break ties.
+_TIE_BREAKING_SCALE = 1e-6
+_ROUND_OFF = 1e-9  # relative; the order of a sum must not decide between equal pairs
 
 
 class Routing(NamedTuple):
+    """A service's routes, with the working route first, and the planner's notes about them."""
+
     routes: tuple[Route, ...]
     notes: tuple[str, ...] = ()
 
 
 class Router:
-    """For each element: `failure_hazards` is -ln(1 - U), `work_hazards` what planned work adds to that, and
-    `failure_rates` how often it fails in an hour.
+    """Chooses routes in one network. It remembers its choices, so asking again costs little.
+
+    Args:
+        network: The graph, with the carriers that are routed so far.
+        failure_hazards: For each element, -ln(1 - U) by failures alone.
+        work_hazards: What planned work adds to that. The sum of the two is the element's weight.
+        failure_rates: How often each element fails in an hour.
     """
 
     def __init__(
         self,
         network: Network,
-        failures: Sequence[float],
-        work: Sequence[float],
-        rates: Sequence[float],
+        failure_hazards: Sequence[float],
+        work_hazards: Sequence[float],
+        failure_rates: Sequence[float],
     ) -> None:
-        gates = {
-            each.gate: each.weight for each in network.carried.values() if each.gate is not None
+        self.network = network
+        gate_weights = {
+            carrier.gate: carrier.weight
+            for carrier in network.carried.values()
+            if carrier.gate is not None
         }
-        nothing = [0.0] * len(gates)
-        self.network, self.failure_hazards = (
-            network,
-            [*failures, *(gates[g] for g in sorted(gates))],
-        )
-        self.work_hazards, self.failure_rates = [*work, *nothing], [*rates, *nothing]
-        self.weights = [
-            sum(both) for both in zip(self.failure_hazards, self.work_hazards, strict=True)
-        ]
-        self._any_work = any(work)
-        self._weighs_overlap = bool(gates)
+        # Gates are numbered after the real elements. A gate's whole weight counts as failure.
+        zero_for_gates = [0.0] * len(gate_weights)
+        self.failure_hazards = list(failure_hazards)
+        self.failure_hazards += [gate_weights[gate] for gate in sorted(gate_weights)]
+        self.work_hazards = [*work_hazards, *zero_for_gates]
+        self.failure_rates = [*failure_rates, *zero_for_gates]
+        self.weights: list[float] = list(map(add, self.failure_hazards, self.work_hazards))
+        self._has_planned_work = any(work_hazards)
+        self._weighs_carrier_overlap = bool(gate_weights)
         self._forget_searches()
 
     def _forget_searches(self) -> None:
-        self._finders: dict[tuple[Graph, str], PathFinder] = {}
-        self._flows: dict[PathFinder, FlowNetwork] = {}
-        self._chosen: dict[object, Routing] = {}
-        self._together: dict[object, tuple[RoutesByEnd, bool] | None] = {}
+        self._finders: dict[tuple[Graph, str], PathFinder] = {}  # by graph and kind of weight
+        self._flow_networks: dict[PathFinder, FlowNetwork] = {}
+        # These two are keyed by all that decides a choice, so similar services share one search.
+        self._routings: dict[Hashable, Routing] = {}
+        self._choices_by_end: dict[Hashable, ChoiceByEnd | None] = {}
 
     def with_prices(self, prices: Sequence[float]) -> "Router":
-        """Return a router to which each element weighs its price times as much."""
+        """Return a router in which each element's weight is multiplied by its price."""
         priced = copy(self)
         priced._scale_weights(prices)  # noqa: SLF001
         return priced
@@ -79,211 +102,217 @@ class Router:
     def _scale_weights(self, prices: Sequence[float]) -> None:
         self.weights = list(map(mul, self.weights, prices))
         self.failure_hazards = self.weights
-        self._any_work = False
-        self._weighs_overlap = False  # it is known only at the true weights
+        self._has_planned_work = False
+        self._weighs_carrier_overlap = False  # The overlap is known only at the true weights.
         self._forget_searches()
 
     @cached_property
     def carrier_overlap(self) -> CarrierOverlap:
+        """What the protected carriers have in common, which their gates' weights leave out."""
         return CarrierOverlap(self.network, self.failure_hazards)
 
-    def finder(self, graph: Graph, with_work: bool = True) -> PathFinder:
-        if (key := (graph, "" if with_work else "failures")) not in self._finders:
-            self._finders[key] = PathFinder(
-                graph, self.weights if with_work else self.failure_hazards
-            )
+    def finder(self, graph: Graph, *, with_work: bool = True) -> PathFinder:
+        """Return the search for the most available paths, with or without planned work."""
+        key = (graph, "all outages" if with_work else "failures")
+        if key not in self._finders:
+            weights = self.weights if with_work else self.failure_hazards
+            self._finders[key] = PathFinder(graph, weights)
         return self._finders[key]
 
-    def routing(self, service: Service, with_backup: bool = False) -> Routing:
-        """Of a service with several ends needed, the routes to each end follow one another."""
-        given = given_routes(self.network.study, service)
+    def routing(self, service: Service, *, with_backup: bool = False) -> Routing:
+        """Return a service's routes. If it needs several ends, they follow one another by end.
+
+        With `with_backup`, a service whose scheme has only one route gets a backup too.
+        """
+        given = tuple(given_routes(self.network.study, service))
         if service.least_ends == 1:
-            return self.to_one_end(service, tuple(given), with_backup=with_backup)
-        legs = service.legs(given)
-        together = self._chosen_together(service, tuple(given))
-        notes: list[str] = []
-        if together:
-            routes_by_end, proved = together
-            legs = [(leg, routes_by_end.get(leg.to, own)) for leg, own in legs]
-            notes = [] if proved else [routing_notes.not_proved_note(2)]
-        routes = list[Route]()
+            return self.to_one_end(service, given, with_backup=with_backup)
+        return self._to_several_ends(service, given, with_backup=with_backup)
+
+    def _to_several_ends(
+        self, service: Service, given: tuple[Route, ...], *, with_backup: bool
+    ) -> Routing:
+        """Route each leg of a service, and gather the legs' notes."""
+        joint_choice = self._choose_ends_together(service, given)
+        routes: list[Route] = []
         ends_by_note = defaultdict[str, list[str]](list)
-        for leg, own in legs:
-            found = self.to_one_end(leg, tuple(own), with_backup=with_backup)
-            routes += found.routes
-            for note in found.notes:
+        for leg, leg_routes in service.legs(given):
+            if joint_choice:
+                leg_routes = joint_choice.routes.get(leg.to, leg_routes)
+            leg_routing = self.to_one_end(leg, tuple(leg_routes), with_backup=with_backup)
+            routes += leg_routing.routes
+            for note in leg_routing.notes:
                 ends_by_note[note].append(leg.to)
-        notes += routing_notes.notes_for_ends(ends_by_note)
+        notes = notes_for_ends(ends_by_note)
+        if joint_choice and not joint_choice.is_proved_best:
+            notes.insert(0, not_proved_note(len(routes)))
         return Routing(tuple(routes), tuple(notes))
 
-    def _chosen_together(
+    def _choose_ends_together(
         self, service: Service, given: tuple[Route, ...]
-    ) -> tuple[RoutesByEnd, bool] | None:
-        """Return None where each end takes the routes that are best for it alone."""
+    ) -> ChoiceByEnd | None:
+        """Return the routes of a service that can spare some ends.
+
+        Return None where each end should take the routes that are best for it alone.
+        """
         if service.scheme.restores or service.least_ends >= len(service.targets):
             return None
         ends = (service.source, frozenset(service.targets), service.least_ends)
         reach = (service.max_km, service.max_hops)
         key = (service.protection, service.least_routes, given, ends, reach)
-        if key not in self._together:
-            self._together[key] = SomeEndsSearch(self, service, given).best()
-        return self._together[key]
+        if key not in self._choices_by_end:
+            self._choices_by_end[key] = SomeEndsSearch(self, service, given).best()
+        return self._choices_by_end[key]
 
     def to_one_end(
-        self, service: Service, routes: tuple[Route, ...], *, with_backup: bool = False
+        self, service: Service, given: tuple[Route, ...], *, with_backup: bool = False
     ) -> Routing:
-        """Complete the given `routes` of a service that needs only one end."""
+        """Return the `given` routes of a service that needs one end, and those that it lacks."""
         scheme = service.scheme
-        paired = with_backup or scheme.routes_chosen > 1
-        if len(routes) >= (2 if paired else 1):
-            return Routing(
-                routes, routing_notes.sharing_notes(self.network, service, routes) if paired else ()
-            )
-        ends, reach = (service.source, service.targets), (service.max_km, service.max_hops)
-        key = (scheme.link_weights, scheme.routes_by_metric, paired, routes, ends, reach)
-        if key not in self._chosen:
-            self._chosen[key] = self._choose(service, routes, paired=paired)
-        return self._chosen[key]
+        needs_pair = with_backup or scheme.routes_chosen > 1
+        if given and not needs_pair:
+            return Routing(given)
+        if len(given) >= 2:
+            return Routing(given, sharing_notes(self.network, service, given))
+        ends = (service.source, service.targets)
+        reach = (service.max_km, service.max_hops)
+        key = (scheme.link_weights, scheme.routes_by_metric, needs_pair, given, ends, reach)
+        if key not in self._routings:
+            self._routings[key] = self._search_with_notes(service, given, needs_pair=needs_pair)
+        return self._routings[key]
 
-    def _choose(self, service: Service, given: tuple[Route, ...], paired: bool) -> Routing:
-        connection, cut_short = self.network.connection(service), self._cut_short()
-        if service.scheme.routes_by_metric and not given:
-            given = self._shortest(connection)
-            if not paired or not given:
-                return Routing(given, () if given else (routing_notes.no_route_note(connection),))
-        if paired:
-            routes, proved = self._best_pair(service, connection, given)
-            if self._weighs_overlap and len(routes) == 2:
-                search = CarriedPairSearch(self, service, connection, routes)
-                routes, proved_with_overlap = search.best(keep_working=bool(given))
-                proved = proved and proved_with_overlap
-        else:
-            routes, proved = self._best_route(service, connection), True
-        proved = proved and self._cut_short() == cut_short
+    def _search_with_notes(
+        self, service: Service, given: tuple[Route, ...], *, needs_pair: bool
+    ) -> Routing:
+        """Search for the routes that a service lacks, and note where the result falls short."""
+        connection = self.network.connection(service)
+        abandoned_before = self._abandoned_path_count()
+        routes, is_proved_best = self._search(service, connection, given, needs_pair=needs_pair)
         if not routes:
-            return Routing((), (routing_notes.no_route_note(connection),))
-        if not paired:
-            return Routing(routes, () if proved else (routing_notes.not_proved_note(1),))
-        if len(routes) == 1:
-            return Routing(routes, (routing_notes.no_second_route_note(connection),))
-        unproved = () if proved else (routing_notes.not_proved_note(2),)
-        return Routing(
-            routes, routing_notes.sharing_notes(self.network, service, routes) + unproved
-        )
+            return Routing((), (no_route_note(connection),))
+        if needs_pair and len(routes) == 1:
+            return Routing(routes, (no_second_route_note(connection),))
+        notes = sharing_notes(self.network, service, routes) if needs_pair else ()
+        # An IP service's path is what the metrics say, so it makes no claim to be the best.
+        is_chosen = needs_pair or not service.scheme.routes_by_metric
+        has_abandoned_paths = self._abandoned_path_count() > abandoned_before
+        if is_chosen and (has_abandoned_paths or not is_proved_best):
+            notes += (not_proved_note(len(routes)),)
+        return Routing(routes, notes)
 
-    def _shortest(self, connection: Connection) -> tuple[Route, ...]:
-        """By igp_metric; of equals, the most available."""
-        network, key = self.network, (connection.graph, "igp_metric")
-        if key not in self._finders:
-            weights = [weight * _TIE for weight in self.weights]
-            for link in network.study.links:
-                weights[network.element_index[Element("link", link.link)]] += link.igp_metric
-            self._finders[key] = PathFinder(connection.graph, weights)
-        walk = self._finders[key].shortest_path(connection)
-        return (network.route(walk),) if walk else ()
-
-    def _cut_short(self) -> int:
+    def _abandoned_path_count(self) -> int:
+        """Return how many partial paths all searches so far have dropped to keep to a budget."""
         return sum(finder.cut_short for finder in self._finders.values())
+
+    def _search(
+        self,
+        service: Service,
+        connection: Connection,
+        given: tuple[Route, ...],
+        *,
+        needs_pair: bool,
+    ) -> RouteChoice:
+        """Run the search that suits a service's scheme. `given` is its working route, or empty."""
+        if service.scheme.routes_by_metric and not given:
+            given = self._as_routes(self._metric_finder(connection.graph).shortest_path(connection))
+            if not needs_pair or not given:
+                return RouteChoice(given, is_proved_best=True)
+        if not needs_pair:
+            routes = self._as_routes(self._best_path(service, connection))
+            return RouteChoice(routes, is_proved_best=True)
+        pair = self._best_pair(service, connection, given)
+        if not self._weighs_carrier_overlap or len(pair.routes) != 2:
+            return pair
+        search = CarriedPairSearch(self, service, connection, pair.routes)
+        improved = search.best(keep_working=bool(given))
+        return RouteChoice(improved.routes, pair.is_proved_best and improved.is_proved_best)
+
+    def _as_routes(self, path: Walk | None) -> tuple[Route, ...]:
+        """Return the one route along a path, or no route if no path was found."""
+        return (self.network.route(path),) if path else ()
+
+    def _metric_finder(self, graph: Graph) -> PathFinder:
+        """Return the search by IGP metric. Of equally short paths it takes the most available."""
+        key = (graph, "igp_metric")
+        if key not in self._finders:
+            weights = [weight * _TIE_BREAKING_SCALE for weight in self.weights]
+            for link in self.network.study.links:
+                weights[self.network.link_element(link.link)] += link.igp_metric
+            self._finders[key] = PathFinder(graph, weights)
+        return self._finders[key]
+
+    def _best_path(self, service: Service, connection: Connection) -> Walk | None:
+        """Return the path on which a service with one route is most available; None if none."""
+        scheme = service.scheme
+        if scheme.link_weights is None:
+            return self.finder(connection.graph).shortest_path(connection)
+        key = (connection.graph, scheme.name)
+        if key not in self._finders:
+            weights = healed_weights(self.network, scheme, self.weights)
+            self._finders[key] = PathFinder(connection.graph, weights)
+        return HealedRouteSearch(self, service, connection, self._finders[key]).best()
 
     def _best_pair(
         self, service: Service, connection: Connection, given: tuple[Route, ...]
-    ) -> tuple[tuple[Route, ...], bool]:
-        """Jobs on two routes never meet, so the best pair may be that by failures alone."""
-        pair = self._pair(True, service, connection, given)
-        if not self._any_work:
-            return pair
-        other = self._pair(False, service, connection, given)
+    ) -> RouteChoice:
+        """Return the better of two pairs: one chosen by all outages, and one by failures alone.
 
-        def down(found: tuple[tuple[Route, ...], bool]) -> float:
-            return self.estimate((tuple(self.network.needs(service, r) for r in found[0]),))
+        Two maintenance jobs never run at the same time, so planned work on both routes does less
+        harm than the weights say. The pair that ignores planned work may then be the better one.
+        """
 
-        return other if down(other) < down(pair) * (1 - 1e-9) else pair
+        def unavailability(pair: RouteChoice) -> float:
+            alternatives = tuple(self.network.needs(service, route) for route in pair.routes)
+            return self.estimate((alternatives,))
 
-    def _pair(
-        self, with_work: bool, service: Service, connection: Connection, given: tuple[Route, ...]
-    ) -> tuple[tuple[Route, ...], bool]:
-        """The routes, and whether they are proved best by the finder's weights."""
-        network, finder = self.network, self.finder(connection.graph, with_work=with_work)
-        search = PairSearch(finder, self.weights if with_work else self.failure_hazards, connection)
+        by_all_outages = self._pair_by_weight(service, connection, given, with_work=True)
+        if not self._has_planned_work:
+            return by_all_outages
+        by_failures = self._pair_by_weight(service, connection, given, with_work=False)
+        if unavailability(by_failures) < unavailability(by_all_outages) * (1 - _ROUND_OFF):
+            return by_failures
+        return by_all_outages
+
+    def _pair_by_weight(
+        self, service: Service, connection: Connection, given: tuple[Route, ...], *, with_work: bool
+    ) -> RouteChoice:
+        """Return the best pair by one kind of weight, or fewer routes if there are no two."""
+        finder = self.finder(connection.graph, with_work=with_work)
+        weights = self.weights if with_work else self.failure_hazards
+        search = PairSearch(finder, weights, connection)
         if given:
-            backup, proved = search.backup_for(network.needs(service, given[0]))
-            return ((*given, network.route(backup)) if backup else given), proved
-        first = finder.shortest_path(connection)
-        if first is None:
-            return (), True
-        if finder not in self._flows:
-            self._flows[finder] = FlowNetwork(finder)
-        pair = search.best(first, self._flows[finder])
-        walks = dict.fromkeys((pair.working, pair.backup) if pair else [first])
-        return tuple(map(network.route, walks)), not pair or pair.proved
-
-    def _best_route(self, service: Service, connection: Connection) -> tuple[Route, ...]:
-        """A scheme that heals its route is searched as if all healed, and judged by what does."""
-        plain = self.finder(connection.graph)
-        finder = self._finder_for(service.scheme, connection.graph)
-        first = finder.shortest_path(connection)
-        if first is None or finder is plain:
-            return (self.network.route(first),) if first else ()
-
-        switch_h = self.network.study.settings.switch_h(service.protection)
-
-        def down(walk: Walk) -> float:
-            structure = structure_of(self.network, service, [self.network.route(walk)])
-            if not isinstance(structure, tuple):
-                return hoped(walk)
-            healed = connection.needs(walk).difference(
-                *(frozenset.intersection(*s) for s in structure)
-            )
-            return self.estimate(structure) + switch_h * sum(self.failure_rates[e] for e in healed)
-
-        def hoped(walk: Walk) -> float:
-            ends = self.network.end_needs(service, self.network.route(walk))
-            between = sum(finder.weights[element] for element in connection.needs(walk) - ends)
-            return between + sum(self.weights[element] for element in ends)
-
-        best, least = first, down(first)
-        if least > hoped(first) * _AS_HOPED:
-            others = [plain.shortest_path(connection) or first]
-            with suppress(TooLarge):
-                in_order = finder.paths_by_weight(connection, limits.PAIR_SEARCH_STEPS)
-                hopeful = takewhile(lambda walk: hoped(walk) < least, in_order)
-                others.extend(islice(hopeful, limits.HEALED_CANDIDATES))
-            best = min([first, *others], key=down)
-        return (self.network.route(best),)
+            backup = search.backup_for(self.network.needs(service, given[0]))
+            return RouteChoice(given + self._as_routes(backup.path), backup.is_proved_best)
+        shortest = finder.shortest_path(connection)
+        if shortest is None:
+            return RouteChoice((), is_proved_best=True)
+        if finder not in self._flow_networks:
+            self._flow_networks[finder] = FlowNetwork(finder)
+        pair = search.best(shortest, self._flow_networks[finder])
+        if pair is None:
+            return RouteChoice(self._as_routes(shortest), is_proved_best=True)
+        distinct_paths = dict.fromkeys((pair.working, pair.backup))
+        return RouteChoice(tuple(map(self.network.route, distinct_paths)), pair.is_proved_best)
 
     def estimate(self, stages: Stages) -> float:
-        """Unavailability to the leading order, with one planned job at a time."""
-        total, counted = 0.0, frozenset[int]()
-        for stage in filter(None, stages):
-            common = frozenset.intersection(*stage)
-            total += sum(self.weights[element] for element in common - counted)
-            counted |= common
-            failed, worked = 1.0, 0.0
-            for needs in stage:
-                own = sum(self.failure_hazards[element] for element in needs - common)
-                jobs = sum(self.work_hazards[element] for element in needs - common)
-                failed, worked = failed * own, worked * own + failed * jobs
-            total += failed + worked
-        return total
+        """Estimate the unavailability of stages in series, to the leading order.
 
-    def _finder_for(self, scheme: Scheme, graph: Graph) -> PathFinder:
-        if scheme.link_weights is None:
-            return self.finder(graph)
-        if (graph, scheme.name) not in self._finders:
-            network, weights = self.network, list(self.weights)
-            number = {
-                link: network.element_index[Element("link", link)] for link in network.edge_index
-            }
-            own = {link: weights[each] for link, each in number.items()}
-            for link, carried in network.carried.items():
-                own[link] += sum(weights[element] for element in carried.needs)
-            healed = scheme.link_weights(network.study, own)
-            for link in healed:
-                edge = network.graph.edges[network.edge_index[link]]
-                nodes = network.graph.passing[edge.a] | network.graph.passing[edge.b]
-                for element in edge.needs | nodes if scheme.uses_rings else edge.needs:
-                    weights[element] = self.weights[element] * _HEALED
-            for link, left in healed.items():
-                weights[number[link]] = left
-            self._finders[graph, scheme.name] = PathFinder(graph, weights)
-        return self._finders[graph, scheme.name]
+        A stage is down while each of its alternatives has an element down. What all alternatives
+        share counts once, as a single point of failure. For the rest, either all alternatives have
+        failed, or one is in planned work and all others have failed: only one job runs at a time.
+        """
+        unavailability = 0.0
+        counted = frozenset[int]()
+        for stage in filter(None, stages):
+            shared = frozenset.intersection(*stage)
+            unavailability += sum(self.weights[element] for element in shared - counted)
+            counted |= shared
+            all_failed = 1.0
+            one_in_work = 0.0
+            for needs in stage:
+                failed = sum(self.failure_hazards[element] for element in needs - shared)
+                in_work = sum(self.work_hazards[element] for element in needs - shared)
+                one_in_work = one_in_work * failed + all_failed * in_work
+                all_failed *= failed
+            unavailability += all_failed + one_in_work
+        return unavailability

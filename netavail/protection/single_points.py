@@ -1,4 +1,8 @@
-"""Single points of failure: the elements that take a service down each by itself."""
+"""Single points of failure: the elements that take a service down each by itself.
+
+A structure says what must be up for a service. It is a `Connection` (any path will do), a
+`Composite` (enough of its parts), or a tuple of stages in series, each with its alternatives.
+"""
 
 from netavail.engine.paths.known_paths import KnownPaths
 from netavail.engine.structures.structure import Composite, Connection, ElementSet, Structure
@@ -7,21 +11,22 @@ from netavail.protection.routing import Router
 
 
 class SinglePointFinder:
-    """It remembers the paths that it has found, so one finder should serve many services."""
+    """Finds single points. It keeps the paths that it finds, so one should serve many services."""
 
     def __init__(self, router: Router) -> None:
         self._router = router
-        self._witnesses = KnownPaths()
+        self._known_paths = KnownPaths()
 
     def find(self, structure: Structure, in_use: ElementSet | None) -> ElementSet:
-        """Return the single points of a structure, which are all among the elements `in_use`.
+        """Return the single points of a structure.
 
-        A service that has no route has nothing in use, and no single points.
+        `in_use` are the elements that the service runs over now. Every single point is among them,
+        so no others are tried. It is None if the service has no route, and so no single points.
         """
         if in_use is None:
             return frozenset()
         if isinstance(structure, Composite):
-            return self._witnesses.vital(structure, in_use)
+            return self._known_paths.vital(structure, in_use)
         if isinstance(structure, Connection):
             finder = self._router.finder(structure.graph)
             return PairSearch(finder, self._router.weights, structure).unavoidable(in_use)
