@@ -1,10 +1,21 @@
-"""How the services of a routed network share the capacity of its links."""
+"""How the services of a routed network share the capacity of its links.
+
+A claim is the spare capacity that a `shared` service asks for on its backup while its working route
+is down. An allocator finds who gets room in given failure states. A carrier is the server-layer
+service that a link rides on, and a gate is the element that stands for a protected carrier.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
 
 from netavail.contingency.allocation.allocator import Allocator
-from netavail.contingency.allocation.holdings import holdings, overload_errors
+from netavail.contingency.allocation.holdings import (
+    held_by_link,
+    holdings_in_turn,
+    overload_errors,
+    spare_by_link,
+)
+from netavail.contingency.allocation.plan import has_ip_path_limits
 from netavail.contingency.shared_backups import Claim, claims_of
 from netavail.engine.structures.structure import Array
 from netavail.model.problem import raise_errors
@@ -19,16 +30,20 @@ class CapacitySharing:
         self.routed = routed
 
     @cached_property
+    def _shared_services(self) -> list[Service]:
+        return [service for service in self.routed.study.services if service.scheme.shares_spare]
+
+    @cached_property
     def claims(self) -> list[Claim]:
         """The claims of shared backups on spare capacity, in the order in which they are served."""
-        router = self.routed.router
-        shared = [service for service in self.routed.study.services if service.scheme.shares_spare]
-        return claims_of(router.network, [(each, router.routing(each).routes) for each in shared])
+        return claims_of(self.routed.router, self._shared_services)
 
     @cached_property
     def held(self) -> Array:
-        """The Gb/s that circuits hold on each link while nothing has failed."""
-        return holdings(self.routed.router, self.claims, self.routed.can_fail)
+        """The Gb/s that circuits and spare capacity hold on each link while nothing has failed."""
+        router = self.routed.router
+        spare_gbps = spare_by_link(router, self.claims, self.routed.can_fail)
+        return held_by_link(holdings_in_turn(router), spare_gbps)
 
     def refuse_overloads(self) -> None:
         """Raise an InputError if some link cannot hold its circuits with nothing failed."""
@@ -37,41 +52,44 @@ class CapacitySharing:
 
     @cached_property
     def shared_backups_stand_apart(self) -> bool:
-        """Whether shared services can be solved apart from all others, which is more exact."""
+        """Whether `shared_backups` can solve the shared services without the allocator.
+
+        That is more exact, but it knows neither carriers nor services that need several ends.
+        """
         study = self.routed.study
         if study.has_capacities and study.carrier_bandwidth:
-            return False  # a carrier may have no room for their routes, or for their spare capacity
-        shared = (service for service in study.services if service.scheme.shares_spare)
-        return not self.routed.network.gates and all(service.least_ends == 1 for service in shared)
+            return False  # A carrier may have no room for their routes, or for their spare.
+        if self.routed.network.gates:
+            return False
+        return all(service.least_ends == 1 for service in self._shared_services)
 
     def allocator_for(self, *, everywhere: bool) -> Allocator:
-        """With `everywhere`, it also follows the traffic on networks whose links are unlimited."""
+        """Return a new allocator for the routed services, without shared ones that stand apart.
+
+        With `everywhere`, it also follows the traffic on networks whose links are unlimited.
+        """
         routed = self.routed
-        with_shared = not self.shared_backups_stand_apart
         return Allocator(
             routed.router,
             routed.services,
             self.claims,
             routed.can_fail,
-            with_shared=with_shared,
+            with_shared=not self.shared_backups_stand_apart,
             everywhere=everywhere,
         )
 
     def allocator_of(self, services: Sequence[Service]) -> Allocator:
-        """Return an allocator that judges these services, and the claims of shared backups too."""
+        """Return a new allocator that reports on these services, and always serves the claims."""
         routed = self.routed
         return Allocator(routed.router, services, self.claims, routed.can_fail, with_shared=True)
 
     @cached_property
     def allocator(self) -> Allocator | None:
-        """None if no service can be short of capacity, except shared ones that stand apart."""
+        """The solvers' allocator; None if no service can be blocked, bar those that stand apart."""
         study = self.routed.study
-        limits_ip_paths = any(
-            service.scheme.routes_by_metric and (service.max_km or service.max_hops)
-            for service in study.services
-        )
-        allocates_backups = self.claims and not self.shared_backups_stand_apart
-        if not (study.has_capacities or limits_ip_paths or allocates_backups):
+        limits_ip_paths = any(map(has_ip_path_limits, study.services))
+        serves_claims = self.claims and not self.shared_backups_stand_apart
+        if not (study.has_capacities or limits_ip_paths or serves_claims):
             return None
         allocator = self.allocator_for(everywhere=False)
         return allocator if allocator.rows else None

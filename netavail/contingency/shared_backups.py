@@ -1,154 +1,255 @@
-"""Shared capacity: a backup counts only if its links have spare capacity left for the service.
+"""Shared protection: a backup counts only if its links have spare capacity left for the service.
 
-In any state, the services whose working route is down and whose backup is up claim capacity in
-turn. One that does not get all it needs takes none. A service is down as under 1+1, and also in
-the states in which it is refused. Those are listed, likeliest first; what is not listed is the
-error bound.
+In any failure state, the services whose working route is down and whose backup is up claim spare
+capacity in turn. A service that does not get all that it needs is refused, and takes none. So it is
+down as under 1+1, and also in the states in which it is refused. Those states are listed, likeliest
+first, and what is not listed is the error bound.
+
+Elements (nodes, links, risks) are numbered as in `Network`. `q` has each element's probability of
+being down.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from math import expm1
 from typing import NamedTuple
 
 import numpy as np
 
+from netavail.contingency.allocation.arrays import SLACK
 from netavail.engine.structures.likely_states import LikelyStates, StateSums
 from netavail.engine.structures.structure import (
     Array,
     Edge,
     ElementSet,
     Graph,
+    Indices,
+    Probabilities,
     hazard,
     independent_modules,
     set_bits,
     sets_over_modules,
 )
 from netavail.model.rows.network import Service
-from netavail.model.topology.route import Route
 from netavail.protection.network import Network
+from netavail.protection.routing import Router
 
-_SLACK = 1 + 1e-9  # ten services of 0.1 Gb/s fit into 1
+_ROUND_UP = 1 + 1e-13  # A bound that is a difference of two sums must not fall short by round-off.
 
 
 class Claim(NamedTuple):
+    """What a shared service asks for, to one of its ends, while its working route is down."""
+
     service: str
     to: str
     gbps: float
-    working: ElementSet
+    working: ElementSet  # the elements of the working route
     backup: ElementSet
-    links: tuple[str, ...]  # where it needs spare capacity: not where it works anyway
+    links: tuple[str, ...]  # where it needs spare capacity: those of the backup alone
 
 
-def claims_of(network: Network, routed: Sequence[tuple[Service, Sequence[Route]]]) -> list[Claim]:
-    """In the order in which they are served."""
-    in_turn = sorted(routed, key=lambda one: one[0].turn)
-    return [
-        Claim(
-            service.service,
-            leg.to,
-            service.bandwidth_gbps or 0.0,
-            network.needs(service, routes[0]),
-            network.needs(service, routes[1]),
-            tuple(link for link in routes[1].links if link not in routes[0].links),
-        )
-        for service, all_routes in in_turn
-        for leg, routes in service.legs(all_routes)
-        if len(routes) == 2
-    ]
+class Contention(NamedTuple):
+    """The refusals in a group of claims that compete with one another, and with no others."""
+
+    services: list[str]  # the service of each claim
+    solver: StateSums  # gives each claim's probability of being refused in a listed state
+    error_bounds: Probabilities  # for each claim: the most that the unlisted states can add
 
 
-def spare_claimed(claims: Sequence[Claim]) -> dict[str, float]:
-    """For each link, the capacity of all the backups over it."""
-    total: dict[str, float] = defaultdict(float)
+def claims_of(router: Router, services: Iterable[Service]) -> list[Claim]:
+    """Return the claims of some shared services, in the order in which they are served."""
+    network = router.network
+    claims = []
+    for service in sorted(services, key=lambda service: service.turn):
+        for leg, routes in service.legs(router.routing(service).routes):
+            if len(routes) != 2:
+                continue  # It has no backup to this end.
+            working, backup = routes
+            claim = Claim(
+                service=service.service,
+                to=leg.to,
+                gbps=service.bandwidth_gbps or 0.0,
+                working=network.needs(service, working),
+                backup=network.needs(service, backup),
+                links=tuple(link for link in backup.links if link not in working.links),
+            )
+            claims.append(claim)
+    return claims
+
+
+def _claimed_gbps(claims: Sequence[Claim]) -> dict[str, float]:
+    """Return, for each link, the bandwidth of all the backups over it together."""
+    claimed_gbps: dict[str, float] = defaultdict(float)
     for claim in claims:
         for link in claim.links:
-            total[link] += claim.gbps
-    return total
+            claimed_gbps[link] += claim.gbps
+    return claimed_gbps
 
 
 def spare_capacity(
     network: Network, claims: Sequence[Claim], failing: ElementSet
 ) -> dict[str, float]:
-    """As given for each link, or else enough for the worst single failure."""
-    loads: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
+    """Return the spare Gb/s of each link that has a backup on it.
+
+    That is the link's `spare_gbps`, or else enough for the worst failure of one `failing` element.
+    """
+    gbps_by_link_and_failure: dict[str, dict[int, float]] = defaultdict(lambda: defaultdict(float))
     for claim in claims:
+        triggers = (claim.working - claim.backup) & failing
         for link in claim.links:
-            load = loads[link]
-            for element in (claim.working - claim.backup) & failing:
-                load[element] += claim.gbps
-    given = {link: network.study.link[link].spare_gbps for link in loads}
-    return {
-        link: max(loads[link].values(), default=0.0) if spare is None else spare
-        for link, spare in given.items()
-    }
+            gbps_by_failure = gbps_by_link_and_failure[link]
+            for element in triggers:
+                gbps_by_failure[element] += claim.gbps
+    spare_gbps = {}
+    for link, gbps_by_failure in gbps_by_link_and_failure.items():
+        given_gbps = network.study.link[link].spare_gbps
+        worst_gbps = max(gbps_by_failure.values(), default=0.0)
+        spare_gbps[link] = worst_gbps if given_gbps is None else given_gbps
+    return spare_gbps
 
 
 def spare_shares(
     network: Network, claims: Sequence[Claim], failing: ElementSet
 ) -> dict[str, float]:
-    """Gb/s x km of spare capacity for each shared service, in proportion to its bandwidth."""
-    spare = spare_capacity(network, claims, failing)
-    wanted = spare_claimed(claims)
-    links = network.study.link
-    shares: dict[str, float] = defaultdict(float)
+    """Return the Gb/s x km of spare capacity that falls to each shared service.
+
+    Each link's spare capacity is divided among the backups over it, in proportion to bandwidth.
+    """
+    spare_gbps = spare_capacity(network, claims, failing)
+    claimed_gbps = _claimed_gbps(claims)
+    gbps_km: dict[str, float] = defaultdict(float)
     for claim in claims:
-        shares[claim.service] += sum(
-            spare[k] * claim.gbps / wanted[k] * links[k].km for k in claim.links
+        gbps_km[claim.service] += sum(
+            spare_gbps[link] * claim.gbps / claimed_gbps[link] * network.study.link[link].km
+            for link in claim.links
         )
-    return shares
+    return gbps_km
 
 
 def backup_contention(
-    claims: Sequence[Claim], spare: dict[str, float], q: Array, down: ElementSet, allowance: float
-) -> Iterator[tuple[list[str], StateSums, Array]]:
-    """For each set of rivals: their names, a solver for their refusals, and its error bounds."""
-    claims = [claim for claim in claims if down.isdisjoint(claim.backup)]
-    wanted = spare_claimed(claims)
-    # Rivals are joined through the links that have too little room for all of them.
-    short = [(n, k) for n, c in enumerate(claims) for k in c.links if wanted[k] > spare[k] * _SLACK]
-    place = {k: len(claims) + n for n, k in enumerate(dict.fromkeys(k for _, k in short))}
-    none = [frozenset[int]()] * (len(claims) + len(place))
-    group = Graph(none, none, [Edge(n, place[k], frozenset()) for n, k in short]).component
-    for label in dict.fromkeys(group[n] for n, _ in short):
-        rivals = [claim for n, claim in enumerate(claims) if group[n] == label]
-        scarce = {link: spare[link] for link in place if group[place[link]] == label}
-        yield [claim.service for claim in rivals], *_refusals(rivals, scarce, q, down, allowance)
+    claims: Sequence[Claim],
+    spare: dict[str, float],
+    q: Probabilities,
+    down: ElementSet,
+    allowance: float,
+) -> Iterator[Contention]:
+    """Yield the refusals of each group of claims that compete for the same scarce links.
+
+    A link is scarce if its `spare` Gb/s would not hold all the backups over it. The elements
+    `down` are out of service in every state. States are listed until the probability of the rest
+    is within the `allowance`, or a budget is spent.
+    """
+    usable_claims = [claim for claim in claims if down.isdisjoint(claim.backup)]
+    scarce_gbps = {
+        link: spare[link]
+        for link, gbps in _claimed_gbps(usable_claims).items()
+        if gbps > spare[link] * SLACK
+    }
+    # From here on, a claim has only its scarce links, since no others can refuse it.
+    contested = []
+    for claim in usable_claims:
+        scarce_links = tuple(link for link in claim.links if link in scarce_gbps)
+        if scarce_links:
+            contested.append(claim._replace(links=scarce_links))
+    for group in _competing_groups(contested):
+        yield _contention_in(group, scarce_gbps, q, down, allowance)
 
 
-def _refusals(
-    rivals: list[Claim], scarce: dict[str, float], q: Array, down: ElementSet, allowance: float
-) -> tuple[StateSums, Array]:
-    failing, weights = frozenset(np.flatnonzero(q).tolist()) - down, hazard(q)
-    groups = independent_modules(
-        needs & failing for claim in rivals for needs in (claim.working, claim.backup)
-    )
-    masks = sets_over_modules(groups, 2 * len(rivals))
-    states = LikelyStates(list(groups.values()), q, allowance)
-    by_module, count = states.failed.tocsc(), states.failed.shape[0]
-    load = {link: np.zeros(count) for link in scarce}
-    ahead = dict.fromkeys(scarce, 0.0)
-    claiming, refused, chances = [], [], []
-    for index, claim in enumerate(rivals):
-        hit = np.full(count, not down.isdisjoint(claim.working))
-        hit[by_module[:, set_bits(masks[2 * index])].indices] = True
-        hit[by_module[:, set_bits(masks[2 * index + 1])].indices] = False
-        (asking,) = hit.nonzero()
-        links, fits = [link for link in claim.links if link in scarce], np.ones(len(asking), bool)
-        for link in links:
-            fits &= load[link][asking] + claim.gbps <= scarce[link] * _SLACK
-        for link in links:
-            load[link][asking[fits]] += claim.gbps
-            ahead[link] += claim.gbps
-        claiming.append(asking)
-        refused.append(asking[~fits])
-        chance = np.exp(-weights[list(claim.backup)].sum())
-        if down.isdisjoint(claim.working):
-            chance *= -expm1(-weights[list(claim.working - claim.backup)].sum())
-        chances.append(chance * any(ahead[link] > scarce[link] * _SLACK for link in links))
+def _competing_groups(claims: Sequence[Claim]) -> list[list[Claim]]:
+    """Group the claims that share a link, directly or through others, and keep their order."""
+    # The groups are the components of a graph that joins each claim to each link's first claim.
+    first_claim_on: dict[str, int] = {}
+    edges = []
+    for index, claim in enumerate(claims):
+        for link in claim.links:
+            first_claim = first_claim_on.setdefault(link, index)
+            if first_claim != index:
+                edges.append(Edge(first_claim, index, frozenset()))
+    no_needs = [frozenset[int]()] * len(claims)
+    groups = defaultdict(list)
+    for claim, component in zip(claims, Graph(no_needs, no_needs, edges).component, strict=True):
+        groups[component].append(claim)
+    return list(groups.values())
+
+
+def _contention_in(
+    claims: list[Claim],
+    spare_gbps: dict[str, float],
+    q: Probabilities,
+    down: ElementSet,
+    allowance: float,
+) -> Contention:
+    """List the likely states of one group of claims, and find who is refused in each."""
+    can_fail = frozenset(np.flatnonzero(q).tolist()) - down
+    # Elements that are on just the same routes act as one module, which makes the states fewer.
+    routes = [needs & can_fail for claim in claims for needs in (claim.working, claim.backup)]
+    modules = independent_modules(routes)
+    states = LikelyStates(list(modules.values()), q, allowance)
+    claiming = _claiming_states(claims, states, sets_over_modules(modules, len(routes)), down)
+    refused = _refused_states(claims, claiming, spare_gbps, states.failed.shape[0])
     # An unlisted state can refuse a service only if the service claims in it.
-    unlisted = (
-        np.array(chances) * (1 + 1e-13)
-        - StateSums.of_lists(states, claiming).evaluate(q, None).unavailability
+    claiming_in_any = _chances_of_contested_claim(claims, spare_gbps, q, down) * _ROUND_UP
+    claiming_in_listed = StateSums.of_lists(states, claiming).evaluate(q, None).unavailability
+    return Contention(
+        services=[claim.service for claim in claims],
+        solver=StateSums.of_lists(states, refused),
+        error_bounds=(claiming_in_any - claiming_in_listed).clip(0, states.missing),
     )
-    return StateSums.of_lists(states, refused), unlisted.clip(0, states.missing)
+
+
+def _claiming_states(
+    claims: list[Claim], states: LikelyStates, module_masks: list[int], down: ElementSet
+) -> list[Indices]:
+    """Return, for each claim, the listed states with its working route down and its backup up.
+
+    `module_masks` has the modules of each claim's working route, and then of its backup, in turn.
+    """
+    states_by_module = states.failed.tocsc()
+    working_masks = module_masks[0::2]
+    backup_masks = module_masks[1::2]
+    claiming = []
+    for claim, working_mask, backup_mask in zip(claims, working_masks, backup_masks, strict=True):
+        is_claiming = np.full(states.failed.shape[0], not down.isdisjoint(claim.working))
+        is_claiming[states_by_module[:, set_bits(working_mask)].indices] = True
+        is_claiming[states_by_module[:, set_bits(backup_mask)].indices] = False
+        claiming.append(np.flatnonzero(is_claiming))
+    return claiming
+
+
+def _refused_states(
+    claims: list[Claim], claiming: list[Indices], spare_gbps: dict[str, float], state_count: int
+) -> list[Indices]:
+    """Serve the claims in turn, in all states at once, and return where each is refused."""
+    taken_gbps = defaultdict[str, Array](lambda: np.zeros(state_count))  # by link and state
+    refused = []
+    for claim, states in zip(claims, claiming, strict=True):
+        fits = np.ones(len(states), bool)
+        for link in claim.links:
+            fits &= taken_gbps[link][states] + claim.gbps <= spare_gbps[link] * SLACK
+        for link in claim.links:
+            taken_gbps[link][states[fits]] += claim.gbps
+        refused.append(states[~fits])
+    return refused
+
+
+def _chances_of_contested_claim(
+    claims: list[Claim], spare_gbps: dict[str, float], q: Probabilities, down: ElementSet
+) -> Probabilities:
+    """Return the exact probability that each claim is made; 0 if it can never be refused.
+
+    A claim can never be refused if it fits together with all the claims that come before it.
+    """
+    hazards = hazard(q)
+    claimed_so_far_gbps = defaultdict[str, float](float)
+    chances = np.zeros(len(claims))
+    for index, claim in enumerate(claims):
+        for link in claim.links:
+            claimed_so_far_gbps[link] += claim.gbps
+        if all(claimed_so_far_gbps[link] <= spare_gbps[link] * SLACK for link in claim.links):
+            continue
+        backup_up = np.exp(-hazards[list(claim.backup)].sum())
+        working_down = 1.0
+        if down.isdisjoint(claim.working):
+            working_down = -expm1(-hazards[list(claim.working - claim.backup)].sum())
+        chances[index] = backup_up * working_down
+    return chances

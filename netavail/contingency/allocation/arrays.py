@@ -1,186 +1,153 @@
-"""A network, its restored circuits and its IP flows, as the arrays that the kernels read.
+"""The arrays that the allocation kernel reads, since compiled code cannot read a study's objects.
 
-Lists of lists are kept flat: the entries of row r are `values[starts[r] : starts[r + 1]]`.
+A vertex is a node and an edge is a link, each numbered by its row in the study. An arc is an edge
+in one direction. An element is something that fails as a whole, numbered as in `Network`; its
+weight grows with its unavailability, so the lightest route is the most available. A carrier is a
+server-layer service with a bandwidth, which the edges that ride on it share.
+
+A demand is one leg of a service, which is the service to one of the ends that it needs. It is a
+circuit if it is restored over one route, and a flow if it is IP traffic on all shortest paths.
 """
 
-from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from math import inf
 from typing import NamedTuple
 
 import numpy as np
 
-from netavail.engine.paths.search import distances
-from netavail.engine.structures.structure import Array, ElementSet
+from netavail import limits
+from netavail.contingency.allocation.compiling import makes_no_arrays
+from netavail.engine.structures.structure import Array, Flags, Indices
 from netavail.model.rows.network import Service
 from netavail.model.topology.route import Route
-from netavail.protection.network import Network
-from netavail.protection.routing import Router
 
-Leg = tuple[Service, Sequence[Route]]
-SLACK = 1 + 1e-9  # ten services of 0.1 Gb/s fit into 1
-ALL_LOST = 10**9  # lost traffic is counted in so many parts, which fit 32 bits
-DEAD = 1 << 30  # among the routes that a failure hits: it takes the service's own end down
-# Of equally available routes the shorter is taken; then that of fewer hops, or of earlier links.
-_BY_KM, _BY_HOPS, _BY_ROW = 1e-8, 1e-11, 1e-12
+SLACK = 1 + 1e-9  # a factor on capacity for round-off, so that ten services of 0.1 Gb/s fit into 1
+ALL_LOST = 10**9  # Lost traffic is counted in so many parts, which fit into 32 bits.
+NO_INDEX = -1  # in place of a vertex, edge, arc, carrier or circuit
+TOO_LONG = -2  # in place of a full edge: a path of a flow passes its max_km or max_hops
+# A demand's routes that are down are a bit mask. This further bit says that its source or its own
+# equipment is down, so that no other route can help.
+SOURCE_DOWN = 1 << limits.HELD_ROUTES
+
+
+class Leg(NamedTuple):
+    """A service to one of the ends that it needs, with its routes to that end."""
+
+    service: Service
+    routes: Sequence[Route]
 
 
 class CsrLists(NamedTuple):
-    starts: Array
-    values: Array
+    """Lists of integers, kept flat: list r is `values[starts[r] : starts[r + 1]]`."""
 
-
-def csr_lists(rows: Iterable[Iterable[int]]) -> CsrLists:
-    each = [list(row) for row in rows]
-    starts = np.cumsum([0, *map(len, each)], dtype=np.int64)
-    return CsrLists(starts, np.array([value for row in each for value in row], np.int64))
+    starts: Indices
+    values: Indices
 
 
 class GraphArrays(NamedTuple):
-    """An arc is an edge in one direction; those of a vertex follow one another."""
+    """A network with nothing failed."""
 
-    arcs: CsrLists  # by vertex, the edge of each
-    far: Array  # by arc
-    km: Array  # by edge
-    metric: Array
-    cost: Array  # by edge: the weight of what it has alone
-    shared: CsrLists  # by edge: the elements that others have too
-    weight: Array  # by element
-    hub: Array  # by element: the vertex at which all its edges meet, or -1
-    passing: Array  # by vertex: the weight of going through
-    ending: Array
-    cuts: CsrLists  # by element: the edges that it takes down,
-    blocks: Array  # the vertex that it closes to transit, or -1,
-    stops: Array  # and the one at which it lets no service end
-    carrier: Array  # by edge: the carrier whose bandwidth limits it, or -1
-    carried: CsrLists  # by carrier: its edges
+    first_arc: Indices  # by vertex, and one more; the arcs out of a vertex follow one another
+    arc_edge: Indices
+    arc_head: Indices  # the vertex that the arc leads to
+    edge_km: Array
+    edge_metric: Array  # the IGP metric
+    edge_weight: Array  # of the elements that no other edge has
+    shared_elements: CsrLists  # by edge: the elements that other edges have too
+    element_weight: Array
+    element_hub: Indices  # the vertex at which all edges of a shared element meet, or NO_INDEX
+    transit_weight: Array  # by vertex: of passing through it
+    terminal_weight: Array  # by vertex: of ending there
+    edges_cut: CsrLists  # by element: the edges that its failure takes down
+    transit_closed: Indices  # by element: the vertex that can then not be passed, or NO_INDEX
+    terminal_closed: Indices  # by element: the vertex at which nothing can then end, or NO_INDEX
+    edge_carrier: Indices  # the carrier whose bandwidth limits the edge, or NO_INDEX
+    carried_edges: CsrLists  # by carrier
 
 
-class State(NamedTuple):
-    """The network in the one state that a kernel is working on."""
+class NetworkState(NamedTuple):
+    """The network in the one failure state that the kernel is working on. It is overwritten."""
 
-    cut: Array  # by edge
-    blocked: Array  # by vertex
-    stopped: Array
-    load: Array  # by edge
-    capacity: Array
-    bandwidth: Array  # by carrier
+    is_cut: Flags  # by edge
+    no_transit: Flags  # by vertex: traffic cannot pass through it
+    no_terminal: Flags  # by vertex: traffic cannot end there
+    load_gbps: Array  # by edge: what circuits and spare capacity hold, without IP traffic
+    capacity_gbps: Array  # by edge
+    carrier_gbps: Array  # by carrier: its bandwidth in this state; empty if there are no carriers
 
 
 class Displacements(NamedTuple):
-    """What carriers cannot hold. A case is one carrier at one bandwidth, and has entries."""
+    """What carriers cannot hold in a batch of states.
 
-    cases: CsrLists  # by state
-    starts: Array  # by case: its first entry
-    edge: Array  # by entry
+    A shortfall is one carrier at one bandwidth that is too small. It has an entry for each holding
+    that is displaced from an edge, and for each edge that loses spare capacity.
+    """
+
+    shortfalls: CsrLists  # by state
+    first_entry: Indices  # by shortfall, and one more
+    edge: Indices  # This and the rest are by entry.
     gbps: Array
-    circuit: Array  # the restored circuit that held it, or -1,
-    routes: Array  # and its routes over that edge, as bits
+    circuit: Indices  # the restored circuit that held the capacity, or NO_INDEX
+    route_bits: Indices  # that circuit's routes over the edge
 
 
 class Demands(NamedTuple):
-    """Circuits in the order in which they are served, or flows."""
+    """The circuits of one layer, in the order in which they are served; or its flows."""
 
-    source: Array
-    ends: CsrLists
+    source: Indices  # by demand, as is each field that does not say otherwise
+    ends: CsrLists  # reaching any one of them is enough
     gbps: Array
-    max_km: Array
+    max_km: Array  # inf if there is no limit
     max_hops: Array
-    hit: CsrLists  # by element: the demands whose routes it is on,
-    hit_routes: Array  # and which routes, as bits
-    all_routes: Array  # the bits of all a circuit's routes
-    holds: CsrLists  # the edges of those routes, each as often as it is held
-    goal: Array  # a row of `ahead`
-    ahead: Array  # for each set of ends: no more than the weight from each vertex to them
+    has_limits: bool  # one flag for all: some demand has a max_km or max_hops
+    demands_hit: CsrLists  # by element: the demands that it takes a route from
+    route_bits_hit: Indices  # for each value of `demands_hit`: which routes, or SOURCE_DOWN
+    all_route_bits: Indices  # a bit for each route that the demand holds
+    held_edges: CsrLists  # the edges of those routes, each as often as it is held
+    heuristic_row: Indices  # the demand's row in `heuristic`
+    heuristic: Array  # by set of ends and vertex: at most the weight from the vertex to the ends
 
 
-def graph_arrays(router: Router) -> GraphArrays:
-    network, study = router.network, router.network.study
-    weight = np.array(router.weights) / (sum(router.weights) or 1)
-    graph, whole_km = network.graph, sum(link.km for link in study.links) or 1
-    cuts, shared, hub = defaultdict(list), [], np.full(len(weight), -1)
-    cost = np.zeros(len(graph.edges))
-    for index, edge in enumerate(graph.edges):
-        layer = network.graph_at(edge.a)
-        shared.append([e for e in sorted(edge.needs & layer.shared) if weight[e]])
-        hub[shared[-1]] = [layer.hub.get(element, -1) for element in shared[-1]]
-        ties = _BY_KM * edge.length / whole_km + _BY_HOPS + _BY_ROW * index / len(cost)
-        cost[index] = weight[list(edge.needs - layer.shared)].sum() + ties
-        nodes = (graph.passing[end] & graph.ending[end] for end in (edge.a, edge.b))
-        for element in edge.needs.union(*nodes):
-            cuts[element].append(index)
-    blocks, stops = np.full((2, len(weight)), -1)
-    for vertex, (passing, ending) in enumerate(zip(graph.passing, graph.ending, strict=True)):
-        blocks[list(passing)], stops[list(ending)] = vertex, vertex
-    carried = [
-        [network.edge_index[link] for link in links] for links in study.links_on_carrier.values()
-    ]
-    carrier = np.full(len(graph.edges), -1)
-    for number, edges in enumerate(carried):
-        carrier[edges] = number
-    return GraphArrays(
-        csr_lists([index for index, _ in arcs] for arcs in graph.arcs),
-        csr_lists([far for _, far in arcs] for arcs in graph.arcs).values,
-        np.array([edge.length for edge in graph.edges], float),
-        np.array([link.igp_metric for link in study.links], float),
-        cost,
-        csr_lists(shared),
-        weight,
-        hub,
-        np.array([weight[list(needs)].sum() for needs in graph.passing]),
-        np.array([weight[list(needs)].sum() for needs in graph.ending]),
-        csr_lists(cuts[element] for element in range(len(weight))),
-        blocks,
-        stops,
-        carrier,
-        csr_lists(carried),
-    )
+def csr_lists(lists: Iterable[Iterable[int]]) -> CsrLists:
+    """Flatten lists of integers."""
+    starts = [0]
+    values: list[int] = []
+    for integers in lists:
+        values += integers
+        starts.append(len(values))
+    return CsrLists(np.array(starts, np.int64), np.array(values, np.int64))
 
 
-def intact_state(wires: GraphArrays, held: Array, capacity: Array) -> State:
-    return State(
-        cut=np.zeros(len(held), bool),
-        blocked=np.zeros(len(wires.passing), bool),
-        stopped=np.zeros(len(wires.passing), bool),
-        load=held.copy(),
-        capacity=capacity,
-        bandwidth=np.full(len(wires.carried.starts) - 1, np.inf),
+@makes_no_arrays
+def positions_of(lists: CsrLists, index: int) -> range:
+    """Return the positions in `lists.values` of one of the lists."""
+    return range(lists.starts[index], lists.starts[index + 1])
+
+
+@makes_no_arrays
+def arcs_from(graph: GraphArrays, vertex: int) -> range:
+    """Return the numbers of the arcs that leave a vertex."""
+    return range(graph.first_arc[vertex], graph.first_arc[vertex + 1])
+
+
+def intact_state(graph: GraphArrays, held_gbps: Array, capacity_gbps: Array) -> NetworkState:
+    """Return a new state with nothing failed, and with carriers of unlimited bandwidth."""
+    vertex_count = len(graph.transit_weight)
+    carrier_count = len(graph.carried_edges.starts) - 1
+    return NetworkState(
+        is_cut=np.zeros(len(held_gbps), bool),
+        no_transit=np.zeros(vertex_count, bool),
+        no_terminal=np.zeros(vertex_count, bool),
+        load_gbps=held_gbps.copy(),
+        capacity_gbps=capacity_gbps,
+        carrier_gbps=np.full(carrier_count, np.inf),
     )
 
 
 def held_routes(service: Service, routes: Sequence[Route]) -> Sequence[Route]:
-    """Those that a restoring service holds until it has to look for another."""
-    return () if service.scheme.routes_by_metric else routes[: service.scheme.routes_used]
+    """Return the routes on which a restored service holds capacity while nothing has failed.
 
-
-def demands_of(network: Network, wires: GraphArrays, legs: Sequence[Leg]) -> Demands:
-    hit: dict[int, Counter[int]] = defaultdict(Counter)
-    goals: dict[ElementSet, int] = {}
-    connections, holds = [network.connection(service) for service, _ in legs], []
-    for index, ((service, routes), own) in enumerate(zip(legs, connections, strict=True)):
-        routes = held_routes(service, routes)[:30]
-        for place, route in enumerate(routes):
-            for element in network.needs(service, route):
-                hit[element][index] |= 1 << place
-        for element in own.series | own.graph.ending[own.source]:
-            hit[element][index] |= DEAD
-        holds.append([network.edge_index[link] for route in routes for link in route.links])
-        goals.setdefault(own.targets, len(goals))
-    cost, passing = wires.cost.tolist(), wires.passing.tolist()
-    ahead = np.zeros((len(goals), len(passing)))
-    for row, ends in enumerate(goals):
-        ahead[row] = distances(network.graph, {v: wires.ending[v] for v in ends}, cost, passing)
-    elements = range(len(wires.weight))
-    return Demands(
-        np.array([each.source for each in connections], np.int64),
-        csr_lists([network.vertex_index[end] for end in service.targets] for service, _ in legs),
-        np.array([service.bandwidth_gbps or 0 for service, _ in legs], float),
-        np.array([service.reach_km for service, _ in legs], float),
-        np.array([service.max_hops or inf for service, _ in legs], float),
-        csr_lists(hit[element] for element in elements),
-        csr_lists(hit[element].values() for element in elements).values,
-        np.array([(1 << len(held_routes(*leg)[:30])) - 1 for leg in legs], np.int64),
-        csr_lists(holds),
-        np.array([goals[each.targets] for each in connections], np.int64),
-        ahead,
-    )
+    IP traffic holds none: it takes whatever room the circuits leave.
+    """
+    if service.scheme.routes_by_metric:
+        return ()
+    return routes[: service.scheme.routes_used]

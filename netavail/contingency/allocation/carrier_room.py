@@ -1,42 +1,77 @@
-"""The room on carriers in one state. This is a kernel: it keeps to what Numba can compile.
+"""The room on carriers in one failure state. This is kernel code, which Numba can compile.
 
-The links on one carrier share its bandwidth. A carrier has no load of its own: that is the sum
-over its links, which are few.
+A carrier is a server-layer service whose bandwidth is shared by the edges (links) that ride on it.
+It has no load of its own: its load is the sum over those edges, which are few. What a carrier is
+too small for is displaced: it loses the capacity that it held on the edge.
+
+`down_route_bits` has, for each restored circuit, a bit for each of its routes that is down.
 """
 
-from netavail.contingency.allocation.arrays import SLACK, Displacements, GraphArrays, State
-from netavail.engine.structures.structure import Array
+from netavail.contingency.allocation.arrays import (
+    NO_INDEX,
+    SLACK,
+    Displacements,
+    GraphArrays,
+    NetworkState,
+    positions_of,
+)
+from netavail.contingency.allocation.compiling import makes_no_arrays
+from netavail.engine.structures.structure import Indices
 
 
-def carrier_load(wires: GraphArrays, state: State, carrier: int) -> float:
-    load = 0.0
-    for index in range(wires.carried.starts[carrier], wires.carried.starts[carrier + 1]):
-        load += state.load[wires.carried.values[index]]
-    return load
+@makes_no_arrays
+def carrier_load_gbps(graph: GraphArrays, state: NetworkState, carrier: int) -> float:
+    """Return what is held on all the edges of a carrier together."""
+    load_gbps = 0.0
+    for position in positions_of(graph.carried_edges, carrier):
+        load_gbps += state.load_gbps[graph.carried_edges.values[position]]
+    return load_gbps
 
 
-def carrier_room(wires: GraphArrays, state: State, carrier: int) -> float:
-    room = state.bandwidth[carrier] * SLACK - carrier_load(wires, state, carrier)
-    return float(max(room, 0.0))
+@makes_no_arrays
+def carrier_room_gbps(graph: GraphArrays, state: NetworkState, carrier: int) -> float:
+    """Return how much more a carrier can take; 0 if it is overloaded."""
+    room_gbps = state.carrier_gbps[carrier] * SLACK - carrier_load_gbps(graph, state, carrier)
+    return float(max(room_gbps, 0.0))
 
 
-def displace(displacements: Displacements, number: int, state: State, hit: Array) -> None:
-    """Take what is displaced in state `number` off its links, and mark its routes in `hit`."""
-    cases = displacements.cases
-    for case in cases.values[cases.starts[number] : cases.starts[number + 1]]:
-        for entry in range(displacements.starts[case], displacements.starts[case + 1]):
-            state.load[displacements.edge[entry]] -= displacements.gbps[entry]
-            if displacements.circuit[entry] >= 0:
-                hit[displacements.circuit[entry]] |= displacements.routes[entry]
+@makes_no_arrays
+def _entries_of(displacements: Displacements, position: int) -> range:
+    """Return the entries of the shortfall at a position in `displacements.shortfalls.values`."""
+    shortfall = displacements.shortfalls.values[position]
+    return range(displacements.first_entry[shortfall], displacements.first_entry[shortfall + 1])
 
 
-def put_back_for_release(
-    displacements: Displacements, number: int, state: State, hit: Array, all_routes: Array
+@makes_no_arrays
+def displace(
+    displacements: Displacements, state_index: int, state: NetworkState, down_route_bits: Indices
 ) -> None:
-    """A circuit with no route left is about to release all its links, also those it has lost."""
-    cases = displacements.cases
-    for case in cases.values[cases.starts[number] : cases.starts[number + 1]]:
-        for entry in range(displacements.starts[case], displacements.starts[case + 1]):
+    """Take what is displaced in one state off its edges, and mark the routes over them as down."""
+    for position in positions_of(displacements.shortfalls, state_index):
+        for entry in _entries_of(displacements, position):
+            state.load_gbps[displacements.edge[entry]] -= displacements.gbps[entry]
             circuit = displacements.circuit[entry]
-            if circuit >= 0 and hit[circuit] & all_routes[circuit] == all_routes[circuit]:
-                state.load[displacements.edge[entry]] += displacements.gbps[entry]
+            if circuit != NO_INDEX:
+                down_route_bits[circuit] |= displacements.route_bits[entry]
+
+
+@makes_no_arrays
+def put_back_for_release(
+    displacements: Displacements,
+    state_index: int,
+    state: NetworkState,
+    down_route_bits: Indices,
+    all_route_bits: Indices,
+) -> None:
+    """Undo `displace` for the loads of circuits that have no route left.
+
+    Restoration is about to release all edges of such a circuit. Its load on an edge from which it
+    was displaced would otherwise be taken off twice.
+    """
+    for position in positions_of(displacements.shortfalls, state_index):
+        for entry in _entries_of(displacements, position):
+            circuit = displacements.circuit[entry]
+            if circuit == NO_INDEX:
+                continue
+            if down_route_bits[circuit] & all_route_bits[circuit] == all_route_bits[circuit]:
+                state.load_gbps[displacements.edge[entry]] += displacements.gbps[entry]

@@ -1,6 +1,14 @@
-"""What each link carries while nothing has failed, and whether it fits."""
+"""What each link carries while nothing has failed, and whether it fits.
 
-from collections import defaultdict
+A holding is the capacity that a circuit keeps on a link, whether or not its route is up. IP traffic
+holds nothing. A link also sets spare capacity aside for the backups of `shared` services. Services
+get their room in turn: by priority, and then by their row in the study.
+
+A leg is a service to one of the ends that it needs. A carrier is the server-layer service that some
+links ride on, and whose bandwidth they share.
+"""
+
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -13,11 +21,16 @@ from netavail.messages import message
 from netavail.model.notation.text import first_few
 from netavail.model.problem import Problem
 from netavail.model.rows.network import Service
+from netavail.model.scheme import ByLink
 from netavail.model.study import Study
-from netavail.model.topology.route import Route
 from netavail.protection.routing import Router
 
-LegKey = tuple[str, str]  # a service, and the end or ends of one of its legs
+
+class LegKey(NamedTuple):
+    """The name of one leg of a service."""
+
+    service: str
+    to: str  # its end; or its ends, if reaching any one of them is enough
 
 
 class Holding(NamedTuple):
@@ -29,82 +42,87 @@ class Holding(NamedTuple):
 
 
 def leg_key(leg: Service) -> LegKey:
-    return leg.service, leg.to
+    """Return the name of a leg, as `Service.legs` gives one."""
+    return LegKey(leg.service, leg.to)
 
 
 def capacities(study: Study) -> Array:
-    """Return each link's own capacity. Its carrier may have less."""
-    given = [link.capacity_gbps for link in study.links]
-    return np.array([np.inf if gbps is None else gbps for gbps in given], float)
+    """Return each link's own capacity in Gb/s, or inf if it has none. Its carrier may have less."""
+    given_gbps = [link.capacity_gbps for link in study.links]
+    return np.array([np.inf if gbps is None else gbps for gbps in given_gbps], float)
 
 
 def services_in_turn(study: Study) -> list[Service]:
+    """Return all services and carriers, in the order in which they get room."""
     return sorted(study.all_services.values(), key=lambda service: service.turn)
 
 
 def legs_in_turn(router: Router, service: Service) -> list[Leg]:
     """Return the legs that have a route, by name: the order of a service's ends means nothing."""
-    legs = service.legs(router.routing(service).routes)
-    return sorted((leg for leg in legs if leg[1]), key=lambda leg: leg[0].to)
+    all_legs = service.legs(router.routing(service).routes)
+    routed_legs = [Leg(leg, routes) for leg, routes in all_legs if routes]
+    return sorted(routed_legs, key=lambda leg: leg.service.to)
 
 
 def holdings_of(router: Router, service: Service) -> Iterator[Holding]:
     """Yield what a service holds, along its routes and with the working route first."""
-    study = router.network.study
-    gbps = service.bandwidth_gbps or 0.0
-    for leg, routes in legs_in_turn(router, service) if gbps else ():
-        for link, times in _times_held(study, leg, routes).items():
+    if not service.bandwidth_gbps:
+        return
+    for leg in legs_in_turn(router, service):
+        key = leg_key(leg.service)
+        for link, times in _times_held(router.network.study, leg).items():
             if times:
-                yield Holding(leg_key(leg), link, gbps * times)
+                yield Holding(key, link, service.bandwidth_gbps * times)
 
 
-def _times_held(study: Study, leg: Service, routes: Sequence[Route]) -> dict[str, float]:
-    if leg.scheme.restores:
-        times: dict[str, float] = defaultdict(float)
-        for route in held_routes(leg, routes):
-            for link in route.links:
-                times[link] += 1
-        return times
-    held = leg.scheme.capacity_held(study, routes)
+def _times_held(study: Study, leg: Leg) -> ByLink:
+    """Return how many times its bandwidth a leg holds on each link."""
+    scheme = leg.service.scheme
+    if scheme.restores:
+        routes = held_routes(leg.service, leg.routes)
+        return Counter(link for route in routes for link in route.links)
+    times_held = scheme.capacity_held(study, leg.routes)
     if not study.carrier:
-        return dict(held)
-    # A span or a ring also holds links that are on none of its routes. Those come last.
-    in_order = [*(link for route in routes for link in route.links), *sorted(held)]
-    return {link: held[link] for link in in_order if link in held}
+        return times_held
+    # The order decides which link gets a carrier's last room. A span or a ring also holds links
+    # that are on none of its routes, and those come last.
+    in_order = [link for route in leg.routes for link in route.links] + sorted(times_held)
+    return {link: times_held[link] for link in in_order if link in times_held}
 
 
 def holdings_in_turn(router: Router) -> list[Holding]:
+    """Return the holdings of all services, in the order in which they get room."""
     services = services_in_turn(router.network.study)
     return [holding for service in services for holding in holdings_of(router, service)]
 
 
-def spare_by_link(router: Router, claims: Sequence[Claim], failing: ElementSet) -> dict[str, float]:
-    """Return the Gb/s that each link sets aside for shared backups."""
-    spare = spare_capacity(router.network, claims, failing)
-    links = router.network.study.links
-    return {link.link: spare.get(link.link, link.spare_gbps or 0.0) for link in links}
+def spare_by_link(
+    router: Router, claims: Sequence[Claim], can_fail: ElementSet
+) -> dict[str, float]:
+    """Return the Gb/s that each link sets aside for shared backups, in the order of the links."""
+    on_claimed_links = spare_capacity(router.network, claims, can_fail)
+    return {
+        link.link: on_claimed_links.get(link.link, link.spare_gbps or 0.0)
+        for link in router.network.study.links
+    }
 
 
-def held_by_link(holdings: Sequence[Holding], spare: dict[str, float]) -> Array:
-    held = dict(spare)
+def held_by_link(holdings: Sequence[Holding], spare_gbps: dict[str, float]) -> Array:
+    """Return the Gb/s of holdings and spare capacity on each link. `spare_gbps` has every link."""
+    held_gbps = dict(spare_gbps)
     for holding in holdings:
-        held[holding.link] += holding.gbps
-    return np.array(list(held.values()), float)
-
-
-def holdings(router: Router, claims: Sequence[Claim], failing: ElementSet) -> Array:
-    """Gb/s by link: circuits, and the spare capacity that is set aside for shared backups."""
-    return held_by_link(holdings_in_turn(router), spare_by_link(router, claims, failing))
+        held_gbps[holding.link] += holding.gbps
+    return np.array(list(held_gbps.values()), float)
 
 
 def by_carrier(study: Study, by_link: Array) -> Array:
     """Add up the last axis over the links of each carrier in `Study.carrier_bandwidth`."""
-    index_of = {link: index for index, link in enumerate(study.link)}
-    total = np.zeros((*by_link.shape[:-1], len(study.carrier_bandwidth)))
-    for number, carrier in enumerate(study.carrier_bandwidth):
-        links = [index_of[link] for link in study.links_on_carrier[carrier]]
-        total[..., number] = by_link[..., links].sum(axis=-1)
-    return total
+    row_of_link = {link: row for row, link in enumerate(study.link)}
+    totals = np.zeros((*by_link.shape[:-1], len(study.carrier_bandwidth)))
+    for index, carrier in enumerate(study.carrier_bandwidth):
+        link_rows = [row_of_link[link] for link in study.links_on_carrier[carrier]]
+        totals[..., index] = by_link[..., link_rows].sum(axis=-1)
+    return totals
 
 
 def overload_errors(study: Study, held: Array) -> Iterator[Problem]:
@@ -121,7 +139,7 @@ def overload_errors(study: Study, held: Array) -> Iterator[Problem]:
 
 
 def carrier_overloads(study: Study, held: Array) -> Iterator[Problem]:
-    """Yield a warning for each carrier whose bandwidth is less than the Gb/s `held` on its links."""
+    """Yield a warning for each carrier with less bandwidth than the Gb/s `held` on its links."""
     loads_gbps = by_carrier(study, held).tolist()
     for name, load_gbps in zip(study.carrier_bandwidth, loads_gbps, strict=True):
         bandwidth_gbps = study.carrier_bandwidth[name]

@@ -1,189 +1,233 @@
-"""Circuits and flows in many states: in plain Python if the work is small, else compiled.
+"""The allocation kernel: the circuits and flows of one layer, in each of many failure states.
 
-Kernels loop where NumPy would take an expression: that halves the time to compile them.
+In each state, the circuits that have lost their routes are restored in turn, and IP flows then take
+the room that is left. Circuits and flows are both called demands. A demand is blocked if it has a
+route, but no room on it. A carrier is a server-layer service whose bandwidth some edges share.
+
+The same code runs as plain Python if the work is small, and compiled by Numba otherwise. It loops
+where NumPy would take an expression, since that halves the time to compile it.
 """
 
-import re
 from collections.abc import Callable
 from functools import cache
-from hashlib import sha256
-from inspect import getmembers, getsource, isfunction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from netavail import limits
-from netavail.contingency.allocation import arrays, carrier_room, circuits, flows, heap
 from netavail.contingency.allocation.arrays import (
     ALL_LOST,
+    NO_INDEX,
     CsrLists,
     Demands,
     Displacements,
     GraphArrays,
-    State,
+    NetworkState,
+    positions_of,
 )
 from netavail.contingency.allocation.carrier_room import (
-    carrier_load,
+    carrier_load_gbps,
     displace,
     put_back_for_release,
 )
-from netavail.contingency.allocation.circuits import Scratch, detours_of, restore
-from netavail.contingency.allocation.flows import Trees, congested, fitting_shares, send, shortest
-from netavail.engine.structures.structure import Array
+from netavail.contingency.allocation.circuits import find_detours, restore
+from netavail.contingency.allocation.compiling import compile_kernel, makes_arrays, makes_no_arrays
+from netavail.contingency.allocation.flow_losses import find_congested_flows, passing_shares
+from netavail.contingency.allocation.flows import offered_traffic
+from netavail.contingency.allocation.nearest_ends import chosen_ends
+from netavail.contingency.allocation.route_search import Scratch
+from netavail.contingency.allocation.routing_tables import (
+    RoutingTables,
+    find_distances,
+    update_tables,
+)
+from netavail.engine.structures.structure import Array, Indices
 
-_MAKES_ARRAYS = re.compile(r"np\.(zeros|full|array)")
+# The two kinds of load in `KernelBatch.loads_gbps`.
+_CIRCUIT_LOAD = 0  # what restoration adds to the load that is held with nothing failed
+_IP_LOAD = 1  # the larger direction of the IP traffic
 
 
-class Layer(NamedTuple):
-    wires: GraphArrays
+class KernelLayer(NamedTuple):
+    """What the kernel knows of one layer, whatever has failed."""
+
+    graph: GraphArrays
     circuits: Demands
     flows: Demands
-    held: Array  # by edge, with nothing failed
-    utilisation: float
-    has_limits: bool  # some flow has, on km or hops
-    detours: CsrLists
-    intact: Trees
+    held_gbps: Array  # by edge, with nothing failed
+    max_utilisation: float  # the share of an edge's free capacity that IP traffic may use
+    detours: CsrLists  # as `prepare` returns them
+    intact_tables: RoutingTables  # as `prepare` fills them in
 
 
-class Batch(NamedTuple):
-    """The states to judge."""
+class KernelBatch(NamedTuple):
+    """The failure states to go through, and what the kernel writes back about each."""
 
-    failed: CsrLists  # by state: its elements and gates
-    bandwidth: Array  # by state and carrier; it is lowered by what this layer takes
+    failed: CsrLists  # by state: the elements that are down
+    carrier_gbps: Array  # by state and carrier; the kernel takes off what this layer uses
     displacements: Displacements
-    # If it has room for them, it gets each state's circuits and its larger direction of IP traffic.
-    loads: Array
+    loads_gbps: Array  # by state, kind of load and edge; empty if the loads are not wanted
 
 
-def prepare(layer: Layer, state: State, work: Scratch) -> CsrLists:
-    """Fills in the intact trees, and returns the detours."""
-    for row in range(len(layer.intact.destination)):
-        shortest(layer.wires, layer.intact, row, state, work)
-    return detours_of(layer.wires, layer.circuits, state, work)
+class Kernel(NamedTuple):
+    """The two entry points, either both plain or both compiled."""
+
+    prepare: Callable[..., CsrLists]
+    allocate: Callable[..., Indices]
 
 
-def _hit(demands: Demands, failed: Array) -> Array:
-    hit = np.zeros(len(demands.source), np.int64)
-    for element in failed:
-        for place in range(demands.hit.starts[element], demands.hit.starts[element + 1]):
-            hit[demands.hit.values[place]] |= demands.hit_routes[place]
-    return hit
-
-
-def _enter_state(layer: Layer, failed: Array, bandwidth: Array, state: State) -> None:
-    wires = layer.wires
-    state.cut[:] = False
-    state.blocked[:] = False
-    state.stopped[:] = False
-    for edge in range(len(layer.held)):
-        state.load[edge] = layer.held[edge]
-    for carrier in range(len(bandwidth)):
-        state.bandwidth[carrier] = bandwidth[carrier]
-    for element in failed:
-        for place in range(wires.cuts.starts[element], wires.cuts.starts[element + 1]):
-            state.cut[wires.cuts.values[place]] = True
-        if wires.blocks[element] >= 0:
-            state.blocked[wires.blocks[element]] = True
-        if wires.stops[element] >= 0:
-            state.stopped[wires.stops[element]] = True
-
-
-def _restore_circuits(
-    layer: Layer, batch: Batch, number: int, hit: Array, state: State, work: Scratch, full: Array
-) -> None:
-    """Every layer starts from the same holdings, so the batch gets only what this one changes."""
-    _add_loads(layer.wires, batch, number, state, -1.0)
-    if len(state.bandwidth):
-        put_back_for_release(batch.displacements, number, state, hit, layer.circuits.all_routes)
-    restore(layer.wires, layer.circuits, layer.detours, hit, state, work, full)
-    _add_loads(layer.wires, batch, number, state, 1.0)
-
-
-def _add_loads(wires: GraphArrays, batch: Batch, number: int, state: State, sign: float) -> None:
-    for carrier in range(len(state.bandwidth)):
-        batch.bandwidth[number, carrier] -= sign * carrier_load(wires, state, carrier)
-    for edge in range(len(state.load) if len(batch.loads) else 0):
-        batch.loads[number, 0, edge] += sign * state.load[edge]
-
-
-def allocate(layer: Layer, batch: Batch, state: State, trees: Trees, work: Scratch) -> Array:
-    """Return state, demand, full edge and traffic lost, in turn, for each demand that is short.
-
-    Flows are numbered after the circuits.
-    """
-    wires = layer.wires
-    count = len(layer.circuits.source)
-    loads = batch.loads
-    found = [0]  # a first entry tells Numba the type
-    for number in range(len(batch.failed.starts) - 1):
-        failed = batch.failed.values[batch.failed.starts[number] : batch.failed.starts[number + 1]]
-        bandwidth = batch.bandwidth[number]
-        _enter_state(layer, failed, bandwidth, state)
-        full = np.full(count + len(layer.flows.source), -1)
-        lost = np.full(len(full), ALL_LOST)
-        hit = _hit(layer.circuits, failed)
-        if len(bandwidth):
-            displace(batch.displacements, number, state, hit)
-        if count:
-            _restore_circuits(layer, batch, number, hit, state, work, full[:count])
-        if len(full) > count:
-            flows = layer.flows
-            traffic, home = send(
-                wires, flows, _hit(flows, failed), layer.intact, trees, state, work
-            )
-            fitting, overloaded = fitting_shares(
-                wires, traffic, state, layer.utilisation, bandwidth
-            )
-            limited = layer.has_limits
-            if limited or overloaded:
-                congested(
-                    wires,
-                    flows,
-                    trees,
-                    state,
-                    home,
-                    fitting,
-                    has_limits=limited,
-                    full=full[count:],
-                    lost=lost[count:],
-                )
-            for arc in range(len(traffic) if len(loads) else 0):
-                edge = wires.arcs.values[arc]
-                loads[number, 1, edge] = max(loads[number, 1, edge], traffic[arc])
-        for demand in range(len(full)):
-            if full[demand] != -1:
-                found.append(number)
-                found.append(demand)
-                found.append(full[demand])
-                found.append(lost[demand])
-    return np.array(found)[1:]
-
-
-def kernels_for(work: float) -> tuple[Callable[..., Any], Callable[..., Any]]:
-    """`prepare` and `judge`, for so many routes to find. Both forms give the same digits."""
-    return _compiled() if work > limits.PLAIN_REROUTES else (prepare, allocate)
+def kernel_for(route_searches: float) -> Kernel:
+    """Return the form of the kernel that is quicker for so much work. Both give the same digits."""
+    if route_searches > limits.PLAIN_REROUTES:
+        return _compiled_kernel()
+    return Kernel(prepare, allocate)
 
 
 @cache
-def _compiled() -> tuple[Callable[..., Any], Callable[..., Any]]:
-    """The first time on a machine takes some seconds; Numba keeps the result."""
-    import numba  # slow to import
-    from numba.extending import register_jitable
+def _compiled_kernel() -> Kernel:
+    constants = f"{limits.WAYS_TO_A_NODE} {limits.HELD_ROUTES}"
+    return Kernel(*compile_kernel([prepare, allocate], constants=constants))
 
-    modules = (arrays, carrier_room, circuits, flows, heap)
-    helpers: set[Any] = {f for module in modules[1:] for _, f in getmembers(module, isfunction)}
-    helpers.update([_hit, _enter_state, _restore_circuits, _add_loads])
-    for helper in helpers:
-        # Counting references to arrays would take most of the time, and only making them needs it.
-        register_jitable(_nrt=bool(_MAKES_ARRAYS.search(getsource(helper))))(helper)
-    # Numba would notice a change to this file only, so the others are part of what it keeps.
-    sources = "".join(map(getsource, modules)) + str(limits.WAYS_TO_A_NODE)
-    stamp = sha256(sources.encode()).hexdigest()[:12]
-    compiled = []
-    for function in (prepare, allocate):
-        function.__qualname__ = f"{function.__name__}_{stamp}"
-        try:
-            compiled.append(numba.njit(cache=True, nogil=True)(function))
-        except RuntimeError:  # there is no folder that it may write to
-            compiled.append(numba.njit(nogil=True)(function))
-    return compiled[0], compiled[1]
+
+def prepare(layer: KernelLayer, intact_state: NetworkState, scratch: Scratch) -> CsrLists:
+    """Fill in the distances of the layer's intact routing tables, and return its detours."""
+    for row in range(len(layer.intact_tables.destination)):
+        find_distances(layer.graph, layer.intact_tables, row, intact_state, scratch)
+    return find_detours(layer.graph, layer.circuits, intact_state, scratch)
+
+
+def allocate(
+    layer: KernelLayer,
+    batch: KernelBatch,
+    state: NetworkState,
+    tables: RoutingTables,
+    scratch: Scratch,
+) -> Indices:
+    """Return a row for each state in which a demand is blocked, in the order of the states.
+
+    Its columns are the state, the demand, a full edge (or TOO_LONG), and the traffic lost in parts
+    of ALL_LOST. Flows are numbered after the circuits. The last three arguments are working memory.
+    """
+    circuit_count = len(layer.circuits.source)
+    demand_count = circuit_count + len(layer.flows.source)
+    blocked = [0]  # This first entry tells Numba the type, and is dropped.
+    for state_index in range(len(batch.failed.starts) - 1):
+        _enter_state(layer, batch, state_index, state)
+        full_edge = np.full(demand_count, NO_INDEX)
+        lost = np.full(demand_count, ALL_LOST)
+        down_route_bits = _down_route_bits(layer.circuits, batch.failed, state_index)
+        if len(state.carrier_gbps):
+            displace(batch.displacements, state_index, state, down_route_bits)
+        if circuit_count:
+            _restore_circuits(layer, batch, state_index, down_route_bits, state, scratch, full_edge)
+        if demand_count > circuit_count:
+            update_tables(layer.graph, layer.intact_tables, tables, state, scratch)
+            flow_full_edge = full_edge[circuit_count:]
+            flow_lost = lost[circuit_count:]
+            _send_flows(layer, batch, state_index, state, tables, flow_full_edge, flow_lost)
+        for demand in range(demand_count):
+            if full_edge[demand] != NO_INDEX:
+                blocked.append(state_index)
+                blocked.append(demand)
+                blocked.append(full_edge[demand])
+                blocked.append(lost[demand])
+    return np.array(blocked)[1:].reshape(-1, 4)
+
+
+@makes_no_arrays
+def _enter_state(
+    layer: KernelLayer, batch: KernelBatch, state_index: int, state: NetworkState
+) -> None:
+    """Overwrite `state` with the failures of one state of the batch, before anything has moved."""
+    graph = layer.graph
+    state.is_cut[:] = False
+    state.no_transit[:] = False
+    state.no_terminal[:] = False
+    for edge in range(len(layer.held_gbps)):
+        state.load_gbps[edge] = layer.held_gbps[edge]
+    for carrier in range(len(state.carrier_gbps)):
+        state.carrier_gbps[carrier] = batch.carrier_gbps[state_index, carrier]
+    for failed_position in positions_of(batch.failed, state_index):
+        element = batch.failed.values[failed_position]
+        for position in positions_of(graph.edges_cut, element):
+            state.is_cut[graph.edges_cut.values[position]] = True
+        if graph.transit_closed[element] != NO_INDEX:
+            state.no_transit[graph.transit_closed[element]] = True
+        if graph.terminal_closed[element] != NO_INDEX:
+            state.no_terminal[graph.terminal_closed[element]] = True
+
+
+@makes_arrays
+def _down_route_bits(demands: Demands, failed: CsrLists, state_index: int) -> Indices:
+    """Return, by demand, a bit for each route that is down in a state, and one if its source is."""
+    bits = np.zeros(len(demands.source), np.int64)
+    for failed_position in positions_of(failed, state_index):
+        for position in positions_of(demands.demands_hit, failed.values[failed_position]):
+            bits[demands.demands_hit.values[position]] |= demands.route_bits_hit[position]
+    return bits
+
+
+@makes_no_arrays
+def _restore_circuits(
+    layer: KernelLayer,
+    batch: KernelBatch,
+    state_index: int,
+    down_route_bits: Indices,
+    state: NetworkState,
+    scratch: Scratch,
+    full_edge: Indices,
+) -> None:
+    """Restore the circuits in one state, and book the change of load in the batch.
+
+    Every layer starts from the same holdings, so the batch must get only what this layer changes:
+    the loads are booked out before restoration, and booked in again after it.
+    """
+    circuits = layer.circuits
+    _book_loads(layer.graph, batch, state_index, state, -1.0)
+    if len(state.carrier_gbps):
+        put_back_for_release(
+            batch.displacements, state_index, state, down_route_bits, circuits.all_route_bits
+        )
+    restore(layer.graph, circuits, layer.detours, down_route_bits, state, scratch, full_edge)
+    _book_loads(layer.graph, batch, state_index, state, 1.0)
+
+
+@makes_no_arrays
+def _book_loads(
+    graph: GraphArrays, batch: KernelBatch, state_index: int, state: NetworkState, sign: float
+) -> None:
+    """Add the present loads, times `sign`, to the batch's loads; take them off its carriers."""
+    for carrier in range(len(state.carrier_gbps)):
+        batch.carrier_gbps[state_index, carrier] -= sign * carrier_load_gbps(graph, state, carrier)
+    if len(batch.loads_gbps):
+        for edge in range(len(state.load_gbps)):
+            batch.loads_gbps[state_index, _CIRCUIT_LOAD, edge] += sign * state.load_gbps[edge]
+
+
+@makes_arrays
+def _send_flows(
+    layer: KernelLayer,
+    batch: KernelBatch,
+    state_index: int,
+    state: NetworkState,
+    tables: RoutingTables,
+    full_edge: Indices,
+    lost: Indices,
+) -> None:
+    """Send the IP traffic in one state, and fill in `full_edge` and `lost` for blocked flows."""
+    graph = layer.graph
+    flows = layer.flows
+    down_route_bits = _down_route_bits(flows, batch.failed, state_index)
+    end_of_flow = chosen_ends(flows, down_route_bits, tables, state.no_terminal)
+    traffic_gbps = offered_traffic(graph, flows, end_of_flow, tables, state)
+    passing_share, is_overloaded = passing_shares(
+        graph, traffic_gbps, state, layer.max_utilisation, batch.carrier_gbps[state_index]
+    )
+    if is_overloaded or flows.has_limits:
+        find_congested_flows(
+            graph, flows, end_of_flow, tables, state, passing_share, full_edge, lost
+        )
+    if len(batch.loads_gbps):
+        ip_load_gbps = batch.loads_gbps[state_index, _IP_LOAD]
+        for arc, edge in enumerate(graph.arc_edge):
+            ip_load_gbps[edge] = max(ip_load_gbps[edge], traffic_gbps[arc])

@@ -1,0 +1,258 @@
+"""The IP traffic that does not fit in one failure state. This is kernel code, for Numba.
+
+IP traffic gets the room that circuits leave on each edge, times the study's max_utilisation, in
+each direction. An arc (an edge in one direction) that is offered more passes the same share of
+every flow: its passing share. A flow is congested if any of its paths has such an arc. Its losses
+multiply along a path, and add up over its paths.
+
+A flow is the traffic of one `ecmp` service, there and back. A carrier is the server-layer service
+whose bandwidth some edges share. A "row" is a destination's row in the `RoutingTables`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from netavail.contingency.allocation.arrays import (
+    ALL_LOST,
+    NO_INDEX,
+    SLACK,
+    TOO_LONG,
+    Demands,
+    GraphArrays,
+    NetworkState,
+    positions_of,
+)
+from netavail.contingency.allocation.carrier_room import carrier_room_gbps
+from netavail.contingency.allocation.compiling import makes_arrays, makes_no_arrays
+from netavail.contingency.allocation.nearest_ends import (
+    SEVERAL_ENDS,
+    equally_near_ends,
+    split_between_ends,
+)
+from netavail.contingency.allocation.routing_tables import RoutingTables
+from netavail.engine.structures.structure import Array, Indices
+
+
+class PathFigures(NamedTuple):
+    """What traffic meets on the shortest paths to a destination, by its row and by start vertex."""
+
+    full_edge: Indices  # an edge that is overloaded, or NO_INDEX
+    arriving_share: Array  # of the traffic, which fits all the way
+    km: Array  # of the longest of the paths; this and `hops` are 0 unless some flow has limits
+    hops: Array
+
+
+@makes_arrays
+def passing_shares(
+    graph: GraphArrays,
+    traffic_gbps: Array,
+    state: NetworkState,
+    max_utilisation: float,
+    carrier_left_gbps: Array,
+) -> tuple[Array, bool]:
+    """Return the share of each arc's traffic that has room, and whether any arc is overloaded.
+
+    What the traffic takes from each carrier is taken off `carrier_left_gbps`.
+    """
+    room_gbps = np.zeros(len(state.load_gbps))
+    for edge in range(len(room_gbps)):
+        free_gbps = max(state.capacity_gbps[edge] * SLACK - state.load_gbps[edge], 0.0)
+        room_gbps[edge] = free_gbps * max_utilisation
+    if len(state.carrier_gbps):
+        _share_carriers(graph, traffic_gbps, state, max_utilisation, room_gbps, carrier_left_gbps)
+    passing_share = np.full(len(traffic_gbps), 1.0)
+    is_overloaded = False
+    for arc, edge in enumerate(graph.arc_edge):
+        if traffic_gbps[arc] > room_gbps[edge]:
+            passing_share[arc] = room_gbps[edge] / traffic_gbps[arc]
+            is_overloaded = True
+    return passing_share, is_overloaded
+
+
+@makes_arrays
+def _share_carriers(
+    graph: GraphArrays,
+    traffic_gbps: Array,
+    state: NetworkState,
+    max_utilisation: float,
+    room_gbps: Array,
+    carrier_left_gbps: Array,
+) -> None:
+    """Lower the room of the edges on each overloaded carrier, in proportion to their traffic.
+
+    An edge asks its carrier for its larger direction, as far as it has room itself.
+    """
+    asked_gbps = np.zeros(len(room_gbps))
+    for arc, edge in enumerate(graph.arc_edge):
+        asked_gbps[edge] = max(asked_gbps[edge], min(traffic_gbps[arc], room_gbps[edge]))
+    carried = graph.carried_edges
+    for carrier in range(len(state.carrier_gbps)):
+        total_gbps = 0.0
+        for position in positions_of(carried, carrier):
+            total_gbps += asked_gbps[carried.values[position]]
+        if total_gbps == 0:
+            continue
+        available_gbps = carrier_room_gbps(graph, state, carrier) * max_utilisation
+        carrier_left_gbps[carrier] -= min(total_gbps, available_gbps) / max_utilisation
+        if total_gbps > available_gbps:
+            for position in positions_of(carried, carrier):
+                edge = carried.values[position]
+                room_gbps[edge] = asked_gbps[edge] * available_gbps / total_gbps
+
+
+@makes_arrays
+def find_congested_flows(
+    graph: GraphArrays,
+    flows: Demands,
+    end_of_flow: Indices,
+    tables: RoutingTables,
+    state: NetworkState,
+    passing_share: Array,
+    full_edge: Indices,
+    lost: Indices,
+) -> None:
+    """Fill in `full_edge` and `lost` for the flows that cross an overloaded arc, or go too far.
+
+    `full_edge` gets an overloaded edge, or TOO_LONG. `lost` comes filled with ALL_LOST, and is
+    lowered to what a congested flow loses in its worse direction. `end_of_flow` has the vertex that
+    each flow goes to; or CUT_OFF or SEVERAL_ENDS, both negative.
+    """
+    paths = _path_figures(graph, flows, tables, passing_share)
+    for flow in range(len(end_of_flow)):
+        source = flows.source[flow]
+        end = end_of_flow[flow]
+        arriving_share = 0.0
+        if end >= 0:
+            end_row = tables.row_of[end]
+            source_row = tables.row_of[source]
+            full_there = paths.full_edge[end_row, source]
+            full_back = paths.full_edge[source_row, end]
+            full_edge[flow] = max(full_there, full_back)
+            if flows.has_limits and _is_too_long(flows, flow, end_row, paths):
+                full_edge[flow] = TOO_LONG
+            elif full_edge[flow] >= 0:
+                arriving_there = paths.arriving_share[end_row, source]
+                arriving_back = paths.arriving_share[source_row, end]
+                arriving_share = min(arriving_there, arriving_back)
+        elif end == SEVERAL_ENDS:
+            ends = equally_near_ends(flows, flow, tables, state.no_terminal)
+            full_edge[flow] = _full_edge_to_several(flows, flow, ends, tables, paths)
+            if full_edge[flow] >= 0:
+                arriving_share = _share_arriving_at_several(
+                    graph, tables, state, source, ends, passing_share, paths
+                )
+        if arriving_share > 0:
+            lost[flow] = ALL_LOST - int(arriving_share * ALL_LOST)
+
+
+@makes_arrays
+def _path_figures(
+    graph: GraphArrays, flows: Demands, tables: RoutingTables, passing_share: Array
+) -> PathFigures:
+    """Return what traffic meets from each vertex to each destination."""
+    paths = PathFigures(
+        full_edge=np.full(tables.distance.shape, NO_INDEX),
+        arriving_share=np.full(tables.distance.shape, 1.0),
+        km=np.zeros_like(tables.distance),
+        hops=np.zeros_like(tables.distance),
+    )
+    for row in range(len(tables.destination)):
+        _follow_losses(graph, tables, row, passing_share, paths)
+        if flows.has_limits:
+            _follow_lengths(graph, tables, row, paths)
+    return paths
+
+
+@makes_no_arrays
+def _follow_losses(
+    graph: GraphArrays, tables: RoutingTables, row: int, passing_share: Array, paths: PathFigures
+) -> None:
+    """Fill in `full_edge` and `arriving_share` for one destination, from the nearest vertex out."""
+    position = 0
+    for vertex in tables.nearest_first[row, 1:]:
+        if vertex == NO_INDEX:
+            break
+        next_hops = tables.next_hops[row, position : position + tables.next_hop_count[row, vertex]]
+        position += len(next_hops)
+        full_edge = NO_INDEX
+        for arc in next_hops:
+            if passing_share[arc] < 1:
+                full_edge = graph.arc_edge[arc]
+            else:
+                full_edge = paths.full_edge[row, graph.arc_head[arc]]
+            if full_edge != NO_INDEX:
+                break
+        if full_edge == NO_INDEX:
+            continue
+        arriving = 0.0
+        for arc in next_hops:
+            arriving += passing_share[arc] * paths.arriving_share[row, graph.arc_head[arc]]
+        paths.full_edge[row, vertex] = full_edge
+        paths.arriving_share[row, vertex] = arriving / len(next_hops)
+
+
+@makes_no_arrays
+def _follow_lengths(
+    graph: GraphArrays, tables: RoutingTables, row: int, paths: PathFigures
+) -> None:
+    """Fill in `km` and `hops` for one destination, from the nearest vertex out."""
+    position = 0
+    for vertex in tables.nearest_first[row, 1:]:
+        if vertex == NO_INDEX:
+            break
+        for _ in range(tables.next_hop_count[row, vertex]):
+            arc = tables.next_hops[row, position]
+            position += 1
+            head = graph.arc_head[arc]
+            km = paths.km[row, head] + graph.edge_km[graph.arc_edge[arc]]
+            paths.km[row, vertex] = max(paths.km[row, vertex], km)
+            paths.hops[row, vertex] = max(paths.hops[row, vertex], paths.hops[row, head] + 1)
+
+
+@makes_no_arrays
+def _is_too_long(flows: Demands, flow: int, row: int, paths: PathFigures) -> bool:
+    """Return whether some path of a flow to the destination in `row` passes the flow's limits."""
+    source = flows.source[flow]
+    is_too_far = paths.km[row, source] > flows.max_km[flow]
+    return bool(is_too_far or paths.hops[row, source] > flows.max_hops[flow])
+
+
+@makes_no_arrays
+def _full_edge_to_several(
+    flows: Demands, flow: int, ends: Indices, tables: RoutingTables, paths: PathFigures
+) -> int:
+    """Return an overloaded edge between a flow's source and any of its ends, in either direction.
+
+    Return TOO_LONG instead if a path passes the flow's limits, and NO_INDEX if all is well.
+    """
+    source = flows.source[flow]
+    full_edge = NO_INDEX
+    for end in ends:
+        if _is_too_long(flows, flow, tables.row_of[end], paths):
+            return TOO_LONG
+        full_edge = max(full_edge, paths.full_edge[tables.row_of[end], source])
+        full_edge = max(full_edge, paths.full_edge[tables.row_of[source], end])
+    return full_edge
+
+
+@makes_arrays
+def _share_arriving_at_several(
+    graph: GraphArrays,
+    tables: RoutingTables,
+    state: NetworkState,
+    source: int,
+    ends: Indices,
+    passing_share: Array,
+    paths: PathFigures,
+) -> float:
+    """Return the share of a flow to equally near ends that arrives, in its worse direction."""
+    all_passes = np.full(len(passing_share), 1.0)
+    _, meant_for = split_between_ends(graph, tables, state, source, ends, all_passes)
+    _, received_by = split_between_ends(graph, tables, state, source, ends, passing_share)
+    arriving_there = 0.0
+    arriving_back = 0.0
+    for end in ends:
+        arriving_there += received_by[end]
+        arriving_back += meant_for[end] * paths.arriving_share[tables.row_of[source], end]
+    return min(arriving_there, arriving_back)
