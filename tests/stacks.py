@@ -1,6 +1,9 @@
 """Random services in layers, some competing for capacity, and who is down in each state.
 
 Like the enumerator, this shares no code with netavail. It lists every route.
+
+A route is a pair: its nodes and its links. An element is a pair too: its kind and its name. A leg
+is a service to one of the ends that it needs. A carrier is the service that a link rides on.
 """
 
 from collections import Counter
@@ -18,6 +21,8 @@ AMPLE = 4096  # a carrier with so many times the bandwidth of what it carries is
 
 @dataclass
 class Sold:
+    """One service, with all its routes given."""
+
     name: str
     scheme: str
     source: str
@@ -32,7 +37,10 @@ class Sold:
     max_km: float = inf
 
     def row(self):
-        routes = [written(r) for own in self.routes.values() for r in own if self.scheme != "ecmp"]
+        """Return the service as a row of the sheet Services."""
+        routes = [
+            written(route) for own in self.routes.values() for route in own if self.scheme != "ecmp"
+        ]
         columns = ["working", "backup", *(f"backup_{n}" for n in range(2, 20))]
         return dict(zip(columns, routes, strict=False)) | {
             "service": self.name,
@@ -50,6 +58,8 @@ class Sold:
 
 @dataclass
 class Stack:
+    """A network of up to three layers. The dicts are by link, and capacities are in Gb/s."""
+
     network: Network
     services: list = field(default_factory=list)
     carrier: dict = field(default_factory=dict)  # by link
@@ -59,6 +69,7 @@ class Stack:
     utilisation: float = 1
 
     def study(self, **settings):
+        """Return the same network and services as a netavail study."""
         extra = {
             link: {
                 "capacity_gbps": self.capacity.get(link),
@@ -69,88 +80,100 @@ class Stack:
         }
         for link, carrier in self.carrier.items():
             extra[link] |= {"carried_by": carrier.name, "length_km": None, "cable": None}
-        rows = [each.row() for each in self.services]
+        rows = [service.row() for service in self.services]
         settings["max_utilisation"] = self.utilisation
         return self.network.study(*rows, extra=extra, settings=settings)
 
     def legs(self, layer=None):
-        """Each service to each end that it needs, in the order in which they get room."""
-        for each in sorted(self.services, key=lambda each: each.priority):
-            if layer in (None, each.layer):
-                for end in sorted(each.routes):
-                    yield each, end, each.routes[end]
+        """Yield the service, end and routes of each leg, in the order in which they get room."""
+        for service in sorted(self.services, key=lambda service: service.priority):
+            if layer in (None, service.layer):
+                for end in sorted(service.routes):
+                    yield service, end, service.routes[end]
 
     def held(self):
+        """Return the Gb/s on each link with nothing failed, spare capacity included."""
         load = Counter(self.spare)
-        for each, _, routes in self.legs():
-            load.update(self.holding(each, routes))
+        for service, _, routes in self.legs():
+            load.update(self.holding(service, routes))
         return load
 
     @staticmethod
-    def hold(load, each, routes, sign):
+    def hold(load, service, routes, sign):
+        """Add to `load` what a service holds on these routes, times `sign`."""
         links = [link for _, links in routes for link in links]
-        if each.scheme == "shared":
+        if service.scheme == "shared":
             links = routes[0][1]
-        elif each.scheme == "ecmp":
+        elif service.scheme == "ecmp":
             links = []
-        elif each.scheme == "segment":
+        elif service.scheme == "segment":
             links = dict.fromkeys(links)
         for link in links:
-            load[link] += sign * each.gbps / (len(routes) if each.scheme == "split" else 1)
+            load[link] += sign * service.gbps / (len(routes) if service.scheme == "split" else 1)
 
-    def holding(self, each, routes):
-        """Gb/s by link, in the order of the routes."""
+    def holding(self, service, routes):
+        """Return the Gb/s that a leg holds on each link, in the order of its routes."""
         load = Counter()
-        self.hold(load, each, routes, 1)
+        self.hold(load, service, routes, 1)
         return load
 
-    def ways(self, each, ends, over=None):
+    def ways(self, service, ends, over=None):
         """Every route within a service's limits."""
-        ways = self.network.routes(each.source, ends, max_hops=each.max_hops, over=over)
-        return [way for way in ways if self.km(way) <= each.max_km]
+        ways = self.network.routes(service.source, ends, max_hops=service.max_hops, over=over)
+        return [way for way in ways if self.km(way) <= service.max_km]
 
     def links_on(self, carrier):
-        return [link for link, each in self.carrier.items() if each is carrier]
+        return [link for link, service in self.carrier.items() if service is carrier]
 
     def needs(self, route):
-        """With what takes its carriers down. Right for carriers on whole routes to one end."""
-        found = self.network.needs(route)
+        """Return a route's elements, with those that take its carriers down by themselves.
+
+        This is right for carriers on whole routes to one end.
+        """
+        elements = self.network.needs(route)
         for carrier in (self.carrier[link] for link in route[1] if link in self.carrier):
-            found |= self.single_points(carrier)
+            elements |= self.single_points(carrier)
             if carrier.scheme != "none":
-                found.add(("carrier", carrier.name))
-        return found
+                elements.add(("carrier", carrier.name))
+        return elements
 
     def single_points(self, carrier):
+        """Return the elements that leave a carrier fewer routes than it needs."""
         needs = [self.needs(route) for route in carrier.routes[None]]
         used = set().union(*needs)
-        return {e for e in used if sum(e not in each for each in needs) < carrier.routes_needed}
+        return {
+            element
+            for element in used
+            if sum(element not in on_route for on_route in needs) < carrier.routes_needed
+        }
 
     def weight_of(self, element):
         """A protected carrier weighs as the chance that all its routes fail, to leading order."""
         kind, name = element
         if kind != "carrier":
             return -log1p(-self.network.q(element))
-        carrier = next(each for each in self.services if each.name == name)
+        carrier = next(service for service in self.services if service.name == name)
         single = self.single_points(carrier)
         rest = [self.needs(route) - single for route in carrier.routes[None]]
         return prod(sum(map(self.weight_of, sorted(needs))) for needs in rest)
 
     def weight(self, route):
+        """Return a route's sort key: its weight, then its km, its hops and the rows of its links."""
         weight = sum(map(self.weight_of, sorted(self.needs(route))))
         rows = sum(list(self.network.links).index(link) for link in route[1])
         return float(f"{weight:.11e}"), self.km(route), len(route[1]), rows
 
     def km(self, route):
+        """Return a route's length. A carried link is as long as its carrier's working route."""
         return sum(
-            self.km(next(iter(self.carrier[k].routes.values()))[0])
-            if k in self.carrier
-            else self.network.links[k][2]
-            for k in route[1]
+            self.km(next(iter(self.carrier[link].routes.values()))[0])
+            if link in self.carrier
+            else self.network.links[link][2]
+            for link in route[1]
         )
 
     def down(self, failed, unlimited=False):
-        """The names of the services that are."""
+        """Return the names of the services that are down while these elements have failed."""
         return State(self, failed, unlimited).down
 
 
@@ -171,14 +194,15 @@ class State:
             self.settle(layer)
 
     def settle(self, layer):
+        """Find who is down in a layer, and what its carriers can hold for the layers above."""
         reached = self.reached(layer)
-        for each in (each for each in self.stack.services if each.layer == layer):
-            links = self.stack.links_on(each)
-            if reached[each.name] < each.ends_needed:
-                self.down.add(each.name)
+        for service in (service for service in self.stack.services if service.layer == layer):
+            links = self.stack.links_on(service)
+            if reached[service.name] < service.ends_needed:
+                self.down.add(service.name)
                 self.out |= {("link", link) for link in links}
             if links:
-                self.deal_out(each, links)
+                self.deal_out(service, links)
 
     def deal_out(self, carrier, links):
         """A carrier's bandwidth goes to what is held on its links in turn, and last to spare."""
@@ -191,12 +215,12 @@ class State:
             ]
             left *= sorted(shares)[-carrier.ends_needed]
         self.bandwidth[carrier.name] = left
-        for each, end, routes in self.stack.legs():
-            for link, gbps in self.stack.holding(each, routes).items():
+        for service, end, routes in self.stack.legs():
+            for link, gbps in self.stack.holding(service, routes).items():
                 if link in links and gbps <= left:
                     left -= gbps
                 elif link in links:
-                    self.displaced.add((each.name, end, link))
+                    self.displaced.add((service.name, end, link))
                     self.load[link] -= gbps
         for link in sorted(set(links) & set(self.spare)):
             kept = min(self.spare[link], left)
@@ -204,20 +228,22 @@ class State:
             self.spare[link] = kept
             left -= kept
 
-    def up(self, each, routes):
-        if ("service", each.name) in self.out:
+    def up(self, service, routes):
+        """Return the routes on which nothing has failed."""
+        if ("service", service.name) in self.out:
             return []
         return [route for route in routes if not self.network.needs(route) & self.out]
 
-    def alive(self, each, end, routes):
+    def alive(self, service, end, routes):
         """The routes that are up, and on which the service has kept its room."""
         return [
             route
-            for route in self.up(each, routes)
-            if not any((each.name, end, link) in self.displaced for link in route[1])
+            for route in self.up(service, routes)
+            if not any((service.name, end, link) in self.displaced for link in route[1])
         ]
 
     def own_room(self, link):
+        """Return the free Gb/s of a link, whatever its carrier has."""
         if self.unlimited:
             return inf
         return max(0, self.stack.capacity.get(link, inf) * ROUND_OFF - self.load[link])
@@ -232,74 +258,86 @@ class State:
         )
 
     def reached(self, layer):
-        """How many of its ends each service of a layer reaches."""
+        """Count the ends that each service of a layer reaches."""
         reached = Counter()
         claimed = Counter()
         moving = []
         flows = []
-        for each, end, routes in self.stack.legs(layer):
-            ends = [end] if end else each.ends
-            alive = self.alive(each, end, routes)
-            if each.scheme == "ecmp":
-                flows.append((each, ends))
-            elif each.scheme in ("restoration", "1+1+R") and not alive:
-                for link, gbps in self.stack.holding(each, routes).items():
-                    if (each.name, end, link) not in self.displaced:
-                        self.load[link] -= gbps
-                moving.append((each, ends))
-            elif each.scheme == "segment":
+        for service, end, routes in self.stack.legs(layer):
+            ends = [end] if end else service.ends
+            alive = self.alive(service, end, routes)
+            if service.scheme == "ecmp":
+                flows.append((service, ends))
+            elif service.scheme in ("restoration", "1+1+R") and not alive:
+                self.release(service, end, routes)
+                moving.append((service, ends))
+            elif service.scheme == "segment":
                 over = {link for _, links in routes for link in links}
-                ways = self.stack.ways(each, ends, over)
-                reached[each.name] += bool(self.alive(each, end, ways))
-            elif each.scheme == "shared" and alive == routes[1:]:
-                links = set(routes[1][1]) - set(routes[0][1])
-                if all(claimed[link] + each.gbps <= self.spare[link] for link in links):
-                    claimed.update(dict.fromkeys(links, each.gbps))
-                    reached[each.name] += 1
+                ways = self.stack.ways(service, ends, over)
+                reached[service.name] += bool(self.alive(service, end, ways))
+            elif service.scheme == "shared" and alive == routes[1:]:
+                reached[service.name] += self.claim_spare(service, routes, claimed)
             else:
-                reached[each.name] += len(alive) >= each.routes_needed
-        for each, ends in moving:
-            reached[each.name] += self.restore(each, ends)
+                reached[service.name] += len(alive) >= service.routes_needed
+        for service, ends in moving:
+            reached[service.name] += self.restore(service, ends)
         return reached + self.send(flows)
 
-    def restore(self, each, ends):
+    def release(self, service, end, routes):
+        """Free all that a leg still holds."""
+        for link, gbps in self.stack.holding(service, routes).items():
+            if (service.name, end, link) not in self.displaced:
+                self.load[link] -= gbps
+
+    def claim_spare(self, service, routes, claimed):
+        """Return whether a shared backup finds spare capacity, and add that to `claimed`."""
+        (_, working_links), (_, backup_links) = routes
+        links = set(backup_links) - set(working_links)
+        fits = all(claimed[link] + service.gbps <= self.spare[link] for link in links)
+        if fits:
+            claimed.update(dict.fromkeys(links, service.gbps))
+        return fits
+
+    def restore(self, service, ends):
+        """Put a circuit on its lightest route with room, and return whether it has one."""
+
         def has_room(way):
             links = way[1]
-            more = Counter(dict.fromkeys(links, each.gbps))
-            fits = all(self.own_room(link) >= each.gbps for link in links)
+            more = Counter(dict.fromkeys(links, service.gbps))
+            fits = all(self.own_room(link) >= service.gbps for link in links)
             return fits and self.carriers_hold(links, more)
 
-        ways = self.up(each, self.stack.ways(each, ends))
+        ways = self.up(service, self.stack.ways(service, ends))
         if ways := list(filter(has_room, ways)):
-            self.load.update(dict.fromkeys(min(ways, key=self.stack.weight)[1], each.gbps))
+            self.load.update(dict.fromkeys(min(ways, key=self.stack.weight)[1], service.gbps))
         return bool(ways)
 
     def send(self, flows):
-        """How many ends each IP service reaches with no congestion."""
+        """Count the ends that each IP service reaches with no congestion."""
         stack = self.stack
         traffic = Counter()
         sent = []
-        for each, ends in flows:
-            ways = self.up(each, self.network.routes(each.source, ends))
+        for service, ends in flows:
+            ways = self.up(service, self.network.routes(service.source, ends))
             if not ways:
                 continue
             lengths = [sum(stack.metric.get(link, 1) for link in links) for _, links in ways]
             ways = [way for way, n in zip(ways, lengths, strict=True) if n == min(lengths)]
             arcs = there_and_back(ways)
-            traffic.update({arc: share * each.gbps for arc, share in arcs.items()})
+            traffic.update({arc: share * service.gbps for arc, share in arcs.items()})
             within_limits = all(
-                len(way[1]) <= each.max_hops and stack.km(way) <= each.max_km for way in ways
+                len(way[1]) <= service.max_hops and stack.km(way) <= service.max_km for way in ways
             )
-            sent.append((each, arcs, within_limits))
+            sent.append((service, arcs, within_limits))
         # A link takes its larger direction from its carrier, as far as it has room itself.
         taken = Counter()
         for (link, _), gbps in traffic.items():
             taken[link] = max(taken[link], min(gbps / stack.utilisation, self.own_room(link)))
         reached = Counter()
-        for each, arcs, within_limits in sent:
+        for service, arcs, within_limits in sent:
             fits = all(traffic[arc] <= self.own_room(arc[0]) * stack.utilisation for arc in arcs)
             fits = fits and self.carriers_hold([link for link, _ in arcs], taken)
-            reached[each.name] += fits and within_limits
+            reached[service.name] += fits and within_limits
         return reached
 
 
@@ -321,7 +359,8 @@ def spread(ways):
     onward = {
         (node, link) for nodes, links in ways for node, link in zip(nodes, links, strict=False)
     }
-    fan, shares = Counter(node for node, _ in onward), Counter()
+    fan = Counter(node for node, _ in onward)
+    shares = Counter()
     for nodes, links in ways:
         share = 1
         for node in nodes[:-1]:
@@ -331,26 +370,28 @@ def spread(ways):
 
 
 def sell(stack, random, layer, nodes, schemes, ends=None, multipoint=True):
+    """Add a random service to a layer, with random routes, and return it."""
     source, *ends = ends or random.sample(nodes, random.randint(2, min(4, len(nodes))))
     needed = random.randint(1, len(ends)) if multipoint else 1
-    each = Sold(
+    service = Sold(
         f"s{len(stack.services)}", random.choice(schemes), source, ends, {}, needed, layer=layer
     )
-    each.gbps, each.priority = random.randint(1, 4), random.randint(1, 3)
+    service.gbps = random.randint(1, 4)
+    service.priority = random.randint(1, 3)
     groups = {end: [end] for end in ends} if needed > 1 else {None: ends}
     ways = {end: stack.network.routes(source, own) for end, own in groups.items()}
-    if min(map(len, ways.values())) < 2 and each.scheme not in ("none", "restoration", "ecmp"):
-        each.scheme = "none"
+    if min(map(len, ways.values())) < 2 and service.scheme not in ("none", "restoration", "ecmp"):
+        service.scheme = "none"
     for end, own in ways.items():
-        count = {"none": 1, "restoration": 1, "ecmp": 1, "shared": 2}.get(each.scheme)
-        each.routes[end] = random.sample(own, count or random.randint(2, min(3, len(own))))
-    routes = each.routes.values()
-    if each.scheme == "split":
-        each.routes_needed = random.randint(1, min(map(len, routes)))
+        count = {"none": 1, "restoration": 1, "ecmp": 1, "shared": 2}.get(service.scheme)
+        service.routes[end] = random.sample(own, count or random.randint(2, min(3, len(own))))
+    routes = service.routes.values()
+    if service.scheme == "split":
+        service.routes_needed = random.randint(1, min(map(len, routes)))
     if random.random() < 0.2:
-        each.max_hops = max(len(links) for own in routes for _, links in own)
-    stack.services.append(each)
-    return each
+        service.max_hops = max(len(links) for own in routes for _, links in own)
+    stack.services.append(service)
+    return service
 
 
 SCHEMES = "none 1+1 segment split restoration restoration 1+1+R ecmp shared".split()
@@ -358,11 +399,15 @@ SCHEMES = "none 1+1 segment split restoration restoration 1+1+R ecmp shared".spl
 
 @st.composite
 def stacks(draw, layers=(0, 1, 2), limited=False, scales=(1e-4, 0.02)):
+    """Draw services in layers. If `limited`, the links of one layer have capacities."""
     network, random = draw(networks(most_nodes=5, scales=scales, most_failing=6))
-    stack, nodes, top = Stack(network), network.nodes, random.choice(layers)
+    stack = Stack(network)
+    nodes = network.nodes
+    top = random.choice(layers)
     # Either the lowest layer has capacities, or the highest, over unprotected carriers.
     limited_layer = random.choice((0, top)) if limited else None
-    schemes, carriers = SCHEMES, ["none"] if limited_layer else SCHEMES
+    schemes = SCHEMES
+    carriers = ["none"] if limited_layer else SCHEMES
     for layer in range(top + 1):
         unit = AMPLE ** (top - layer)
         for _ in range(random.randint(2, 4)):
@@ -375,18 +420,23 @@ def stacks(draw, layers=(0, 1, 2), limited=False, scales=(1e-4, 0.02)):
             f"U{layer}{n}": sell(stack, random, layer, nodes, carriers, [above[a], above[b]])
             for n, (a, b) in enumerate(hops)
         }
-        for each in stack.services:
-            each.gbps *= unit if each.layer == layer else 1
-        if any(each.scheme == "shared" for each in stack.services):
+        for service in stack.services:
+            service.gbps *= unit if service.layer == layer else 1
+        if any(service.scheme == "shared" for service in stack.services):
             stack.spare |= {link: unit * random.randint(0, 5) for link in own}
         if layer == limited_layer:
             held = stack.held()
-            ip = sum(each.gbps for each, _, _ in stack.legs(layer) if each.scheme == "ecmp")
+            ip = sum(
+                service.gbps for service, _, _ in stack.legs(layer) if service.scheme == "ecmp"
+            )
             limits = (link for link in own if random.random() < 0.8)
-            stack.capacity = {k: held[k] + unit * random.randint(0, 4 + ip // unit) for k in limits}
+            stack.capacity = {
+                link: held[link] + unit * random.randint(0, 4 + ip // unit) for link in limits
+            }
             stack.utilisation = random.choice((1, 0.8))
         network.links |= {link: (a, b, 0) for link, (a, b) in zip(carried, hops, strict=True)}
-        stack.carrier, nodes = stack.carrier | carried, list(above)
+        stack.carrier = stack.carrier | carried
+        nodes = list(above)
         if above:
             kinds = [(kind, node) for node in above for kind in ("node", "transit", "terminal")]
             element = random.choice([*kinds, *(("link", link) for link in carried)])
@@ -419,7 +469,7 @@ def stacks_on_small_carriers(draw, scales=(1e-4, 0.02)):
         for _ in range(random.randint(2, 4)):
             sell(stack, random, layer, nodes, SCHEMES)
         network.failing["link", link] = (random.uniform(0.1, 3) * scales[-1], 5)
-    if any(each.scheme == "shared" for each in stack.services):
+    if any(service.scheme == "shared" for service in stack.services):
         stack.spare = {link: random.randint(0, 4) for link in stack.carrier}
     for carrier in reversed(stack.services):
         if links := stack.links_on(carrier):

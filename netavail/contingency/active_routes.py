@@ -1,4 +1,8 @@
-"""The routes that services run over while some elements are down."""
+"""The routes that services run over while some elements are down.
+
+Elements (nodes, links, risks) are numbered as in `Network`. A carrier is the server-layer service
+that a link rides on, and a gate is the element that stands for a protected carrier.
+"""
 
 from collections.abc import Sequence
 
@@ -24,14 +28,14 @@ class ActiveRoutes:
         self._router = router
         self._network = router.network
         self._down = down
-        self._witnesses = KnownPaths()
+        self._known_paths = KnownPaths()
         self._ip_paths = IpPaths(router.network.study)
         self._unusable = down | congested
-        self._under_gate: dict[int, ElementSet] = {}
+        self._in_use_by_gate: dict[int, ElementSet] = {}
         # Gates are numbered from the lowest layer up, so each finds those below it settled.
         for gate, carrier in sorted(self._network.carrier_at.items()):
             in_use = self.in_use(carrier, router.routing(carrier).routes)
-            self._under_gate[gate] = in_use or _NOTHING
+            self._in_use_by_gate[gate] = in_use or _NOTHING
             if in_use is None:
                 self._unusable |= {gate}
 
@@ -42,39 +46,53 @@ class ActiveRoutes:
 
     def down_to_cables(self, needs: ElementSet) -> ElementSet:
         """Return these elements with each carrier's gate replaced by what the carrier runs over."""
-        gates = needs.intersection(self._under_gate)
-        return (needs - gates).union(*(self._under_gate[gate] for gate in gates))
+        gates = needs.intersection(self._in_use_by_gate)
+        return (needs - gates).union(*(self._in_use_by_gate[gate] for gate in gates))
 
     def in_own_layer(self, service: Service, routes: Sequence[Route]) -> ElementSet | None:
-        """Return the elements in use, with a gate for each protected carrier; None if none."""
-        legs = [self._to_one_end(leg, leg_routes) for leg, leg_routes in service.legs(routes)]
-        reached = [needs for needs in legs if needs is not None]
-        return _NOTHING.union(*reached) if len(reached) >= service.least_ends else None
+        """Return the elements in use, with a gate for each protected carrier; None if down."""
+        by_end = [self._to_one_end(leg, leg_routes) for leg, leg_routes in service.legs(routes)]
+        by_reached_end = [needs for needs in by_end if needs is not None]
+        if len(by_reached_end) < service.least_ends:
+            return None
+        return _NOTHING.union(*by_reached_end)
 
     def _to_one_end(self, service: Service, routes: Sequence[Route]) -> ElementSet | None:
-        network = self._network
+        """Return the elements in use to one end of a service; None if no route to it is up.
+
+        A `split` service uses all its routes that are up, and any other uses the first.
+        """
         if not service.scheme.routes_by_metric:
-            route_needs = (network.needs(service, route) for route in routes)
+            route_needs = (self._network.needs(service, route) for route in routes)
             usable = [needs for needs in route_needs if self._unusable.isdisjoint(needs)]
             if service.scheme.spreads_bandwidth:
                 return _NOTHING.union(*usable) if len(usable) >= service.least_routes else None
             if usable:
                 return usable[0]
-        left = network.without(structure_of(network, service, routes), self._unusable)
-        if not isinstance(left, Connection):
-            assert isinstance(left, tuple)
-            return _NOTHING.union(*(stage[0] for stage in left)) if all(left) else None
+        return self._after_recovery(service, routes)
+
+    def _after_recovery(self, service: Service, routes: Sequence[Route]) -> ElementSet | None:
+        """Return the elements of the route that a scheme finds by itself; None if it finds none."""
+        intact = structure_of(self._network, service, routes)
+        surviving = self._network.without(intact, self._unusable)
+        if not isinstance(surviving, Connection):
+            # These are stages in series, and each takes its first alternative that is up.
+            assert isinstance(surviving, tuple)
+            if not all(surviving):
+                return None
+            return _NOTHING.union(*(alternatives[0] for alternatives in surviving))
         if service.scheme.routes_by_metric:
-            return self._ip_paths.elements(left)
-        walk = self._router.finder(left.graph).shortest_path(left)
-        return left.needs(walk) if walk else None
+            return self._ip_paths.elements(surviving)
+        path = self._router.finder(surviving.graph).shortest_path(surviving)
+        return surviving.needs(path) if path else None
 
     def carried_links_lost(self, failed: ElementSet) -> list[str]:
         """Return the carried links that have no route if these elements are down too."""
         down = bit_mask(failed | self._down)
         gates = self._network.gates
-        return [
-            link
-            for link, carried in self._network.carried.items()
-            if self._witnesses.find(Composite(1, [((carried.needs,),)], gates), down) is None
-        ]
+        lost_links = []
+        for link, carrier in self._network.carried.items():
+            in_series = ((carrier.needs,),)  # one stage with one alternative
+            if self._known_paths.find(Composite(1, [in_series], gates), down) is None:
+                lost_links.append(link)
+        return lost_links

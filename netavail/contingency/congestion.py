@@ -1,4 +1,7 @@
-"""Which services have a route, but no room on it, in each of some failure states."""
+"""Which services have a route, but no room on it, in each of some failure states.
+
+A state is the set of the numbers of the elements that are down.
+"""
 
 from collections.abc import Sequence
 
@@ -7,7 +10,7 @@ import numpy as np
 from netavail.contingency.allocation.allocator import Allocator, Blocked
 from netavail.contingency.allocation.holdings import capacities
 from netavail.contingency.capacity_sharing import CapacitySharing
-from netavail.engine.structures.structure import Array, ElementSet, incidence
+from netavail.engine.structures.structure import ElementSet, Flags, incidence
 from netavail.model.rows.network import Service
 
 _STATES_AT_ONCE = 20_000  # keeps the allocator's tables small
@@ -28,19 +31,21 @@ class Congestion:
 
     def blocked(self, states: Sequence[ElementSet]) -> Blocked:
         """Return an entry for each state and service that is congested, with a full link."""
-        entries = [np.zeros((len(Blocked._fields), 0), int)]
-        if self._allocator:
-            element_count = len(self._routed.network.elements)
-            # Finding the detours costs about as much as all single failures, however few follow.
-            self._allocator.prepare_for(max(len(states), element_count))
-            capacity = capacities(self._routed.study)
-            for start in range(0, len(states), _STATES_AT_ONCE):
-                failed = incidence(states[start : start + _STATES_AT_ONCE], element_count)
-                blocked = self._allocator.find_blocked(failed, capacity)
-                entries.append(np.array(blocked._replace(state=blocked.state + start)))
-        return Blocked(*np.concatenate(entries, axis=1))
+        no_entries = np.zeros((len(Blocked._fields), 0), int)
+        if self._allocator is None:
+            return Blocked(*no_entries)
+        element_count = len(self._routed.network.elements)
+        # Finding the detours costs about as much as all single failures, however few follow.
+        self._allocator.prepare_for(max(len(states), element_count))
+        capacity_gbps = capacities(self._routed.study)
+        batches = [no_entries]  # Each has a row for each field of `Blocked`.
+        for start in range(0, len(states), _STATES_AT_ONCE):
+            failed = incidence(states[start : start + _STATES_AT_ONCE], element_count)
+            blocked = self._allocator.find_blocked(failed, capacity_gbps)
+            batches.append(np.array(blocked._replace(state=blocked.state + start)))
+        return Blocked(*np.concatenate(batches, axis=1))
 
-    def table(self, states: Sequence[ElementSet]) -> Array:
+    def table(self, states: Sequence[ElementSet]) -> Flags:
         """Return whether each service is congested, with a row for each state."""
         congested = np.zeros((len(states), self._service_count), bool)
         blocked = self.blocked(states)
@@ -68,7 +73,10 @@ class Congestion:
 
 
 def _allocator_for(sharing: CapacitySharing, services: Sequence[Service]) -> Allocator | None:
-    """Reuse the solvers' allocator where it will do, since one takes long to get ready."""
+    """Return an allocator that reports on these services; None if none of them can be blocked.
+
+    The solvers' allocator is reused where it will do, since an allocator takes long to get ready.
+    """
     if not services:
         return None
     leaves_out_backups = sharing.claims and sharing.shared_backups_stand_apart

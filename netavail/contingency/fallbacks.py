@@ -1,4 +1,8 @@
-"""All that a service could run over: the elements of its routes and of every way round them."""
+"""All that a service could run over: the elements of its routes and of every way round them.
+
+Elements (nodes, links, risks) are numbered as in `Network`. A carrier is the server-layer service
+that a link rides on, and a gate is the element that stands for a protected carrier.
+"""
 
 from collections import defaultdict
 
@@ -17,8 +21,9 @@ _NOTHING: ElementSet = frozenset()
 
 
 class Fallbacks:
-    """A restored service could use any link of the blocks between its ends.
+    """Finds what each service could run over.
 
+    A restored service could use any link of the blocks between its ends.
     A block (biconnected component) is a part of the network that no one node cuts in two. Limits
     on length and hops are not weighed here, which errs towards calling a service less protected.
     """
@@ -35,6 +40,7 @@ class Fallbacks:
         return self._down_to_cables(self._routed.structures[row])
 
     def _down_to_cables(self, structure: Structure) -> ElementSet:
+        """Return a structure's elements, with all that its carrier could use for each gate."""
         elements = self._in_own_layer(structure)
         gates = elements.intersection(self._under_gate)
         if not gates:
@@ -42,6 +48,7 @@ class Fallbacks:
         return (elements - gates).union(*(self._under_gate[gate] for gate in gates))
 
     def _in_own_layer(self, structure: Structure) -> ElementSet:
+        """Return the elements and gates on any route that a structure allows."""
         if isinstance(structure, Composite):
             return _NOTHING.union(*map(self._in_own_layer, structure.parts))
         if not isinstance(structure, Connection):
@@ -59,10 +66,11 @@ class _BlockTree:
         parallel_needs: dict[frozenset[int], set[int]] = defaultdict(set)
         for edge in graph.edges:
             parallel_needs[frozenset((edge.a, edge.b))] |= edge.needs
-        simple: nx.Graph[int] = nx.Graph([(edge.a, edge.b) for edge in graph.edges])
+        simple_graph: nx.Graph[int] = nx.Graph([(edge.a, edge.b) for edge in graph.edges])
         self._tree: nx.Graph[int] = nx.empty_graph(len(graph.passing))
         self._elements: dict[int, ElementSet] = {}
-        for block, edges in enumerate(nx.biconnected_component_edges(simple), len(graph.passing)):
+        blocks = nx.biconnected_component_edges(simple_graph)
+        for block, edges in enumerate(blocks, start=len(graph.passing)):
             vertices = {vertex for edge in edges for vertex in edge}
             self._tree.add_edges_from((block, vertex) for vertex in vertices)
             on_edges = (parallel_needs[frozenset(edge)] for edge in edges)
@@ -75,5 +83,5 @@ class _BlockTree:
             path = nx.shortest_path(self._tree, source, target)
         except nx.NetworkXNoPath:
             return _NOTHING
-        blocks = path[1::2]
+        blocks = path[1::2]  # Vertices and blocks take turns along the path.
         return _NOTHING.union(*(self._elements[block] for block in blocks))

@@ -1,4 +1,8 @@
-"""The impact of a failure state on each service, in the words that every report uses."""
+"""The impact of a failure state on each service, in the words that every report uses.
+
+A "row" is a service's index. A single point is an element whose failure alone would leave a service
+no route, and a congesting point is one whose failure alone would leave it no room.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
@@ -9,7 +13,7 @@ import numpy as np
 from netavail.contingency.fallbacks import Fallbacks
 from netavail.contingency.state import FailureState
 from netavail.engine.paths.known_paths import KnownPaths
-from netavail.engine.structures.structure import Array, bit_mask
+from netavail.engine.structures.structure import Array, Flags, bit_mask
 from netavail.model.rows.network import Service
 
 
@@ -31,18 +35,18 @@ class Impact(IntEnum):
 class Findings(NamedTuple):
     """Flags with an entry for each service, or with a row of those for each of many states."""
 
-    has_no_route: Array
-    has_no_room: Array
-    has_new_single_points: Array
-    has_lost_a_route: Array
-    is_hit: Array  # an element is down whose outage makes the service, or a carrier, switch
+    has_no_route: Flags
+    has_no_room: Flags
+    has_new_single_points: Flags
+    has_lost_a_route: Flags
+    is_hit: Flags  # an element is down whose outage makes the service, or a carrier, switch
 
 
 class Impacts(NamedTuple):
     """Arrays with an entry for each service, or with a row of those for each of many states."""
 
     impact: Array  # values of `Impact`
-    rerouted: Array  # its traffic moves, so the customer sees a switchover
+    rerouted: Flags  # its traffic moves, so the customer sees a switchover
 
 
 def classify(findings: Findings, services: Sequence[Service]) -> Impacts:
@@ -67,7 +71,7 @@ def findings_in(state: FailureState) -> Findings:
     """Return the facts about one state that its impacts follow from."""
     fallbacks = Fallbacks(state.routed)
 
-    def for_each_service(holds: Callable[[int], bool]) -> Array:
+    def for_each_service(holds: Callable[[int], bool]) -> Flags:
         return np.array([holds(row) for row in range(len(state.structures))], bool)
 
     def any_down(elements: Iterable[int]) -> bool:
@@ -83,10 +87,12 @@ def findings_in(state: FailureState) -> Findings:
 
 
 def _has_new_single_points(state: FailureState, row: int) -> bool:
-    cutting_before = state.intact.single_points(row)
-    if not state.single_points(row) <= cutting_before:
+    """Return whether one more failure, which it used to survive, would now take a service down."""
+    single_points_before = state.intact.single_points(row)
+    if state.single_points(row) - single_points_before:
         return True
-    return not state.congesting_points[row] <= cutting_before | state.intact.congesting_points[row]
+    new_congesting_points = state.congesting_points[row] - single_points_before
+    return bool(new_congesting_points - state.intact.congesting_points[row])
 
 
 def status_in(state: FailureState, row: int) -> str:
@@ -103,6 +109,7 @@ def status_in(state: FailureState, row: int) -> str:
     if not state.congesting_points[row]:
         return "protected"
     single_points = state.single_points(row) | state.congesting_points[row]
-    harmless = bit_mask(set(state.congestion.possible_causes()) - single_points)
-    has_a_bare_route = KnownPaths().find(state.structures[row], harmless) is not None
-    return "unprotected" if has_a_bare_route else "protected"
+    # Look for a route that avoids every element whose failure the service would survive.
+    survivable = bit_mask(set(state.congestion.possible_causes()) - single_points)
+    has_unprotected_route = KnownPaths().find(state.structures[row], survivable) is not None
+    return "unprotected" if has_unprotected_route else "protected"

@@ -3,6 +3,9 @@
 The findings are those of `impact.impacts_in`, which takes one state at a time. Here each service
 is looked at once for all states: a failure cuts it off if it is a single point of the intact
 network, and gives it new single points if it is in a minimal cut set of two elements.
+
+A "row" is a service's index. A congesting point is an element whose failure alone would leave a
+service a route, but no room.
 """
 
 from collections.abc import Iterable, Sequence
@@ -16,7 +19,7 @@ from netavail.contingency.fallbacks import Fallbacks
 from netavail.contingency.impact import Findings, Impact, Impacts, classify, findings_in
 from netavail.contingency.state import FailureState
 from netavail.engine.cuts.double_cuts import in_double_cuts
-from netavail.engine.structures.structure import Array
+from netavail.engine.structures.structure import Flags
 from netavail.model.study import Element
 
 
@@ -38,60 +41,68 @@ class SingleFailures(NamedTuple):
 def single_failures(state: FailureState, service_count: int) -> SingleFailures:
     """Fail each link, node and risk in turn, beside what is down, for the first services."""
     elements = state.routed.network.elements
-    numbers = [n for n, element in enumerate(elements) if element.kind in ("link", "node", "risk")]
+    failed = [
+        number
+        for number, element in enumerate(elements)
+        if element.kind in ("link", "node", "risk")
+    ]
     rows = range(min(service_count, len(state.structures)))
 
-    def by_failure(elements_of_services: Iterable[Iterable[int]]) -> Array:
+    def by_failure(elements_of_services: Iterable[Iterable[int]]) -> Flags:
+        """Turn a set of elements for each service into flags by failed element and service."""
         flags = np.zeros((len(elements), len(state.structures)), bool)
         for row, flagged in enumerate(elements_of_services):
             flags[list(flagged), row] = True
-        return flags[numbers]
+        return flags[failed]
 
     single_points = [state.single_points(row) for row in rows]
     routes = [state.any_route(row) for row in rows]
     exposed = by_failure(in_double_cuts(state.structures[: len(rows)], routes, single_points))
     room_is_fully_judged = _can_judge_double_failures(state)
     if room_is_fully_judged:
-        exposed |= _has_new_congesting_points(state, single_points)[numbers]
+        exposed |= _has_new_congesting_points(state, single_points)[failed]
     fallbacks = Fallbacks(state.routed)
     findings = Findings(
         has_no_route=by_failure(single_points),
-        has_no_room=state.congestion.table([state.down | {number} for number in numbers]),
+        has_no_room=state.congestion.table([state.down | {number} for number in failed]),
         has_new_single_points=exposed,
         has_lost_a_route=by_failure(map(fallbacks.of, rows)),
         is_hit=by_failure(state.intact.switchover_hours[: len(rows)]),
     )
     findings.has_no_route[:, [row for row in rows if state.is_cut_off(row)]] = True
     if state.down:
+        # What holds of a service before the further failure still holds after it.
         already = findings_in(state)
         findings.has_new_single_points[:, already.has_new_single_points] = True
         findings.has_lost_a_route[:, already.has_lost_a_route] = True
         findings.is_hit[:, already.is_hit] = True
     impact, rerouted = classify(findings, state.routed.services)
     return SingleFailures(
-        [elements[number] for number in numbers],
+        [elements[number] for number in failed],
         Impacts(impact[:, : len(rows)], rerouted[:, : len(rows)]),
         room_is_fully_judged,
     )
 
 
 def _can_judge_double_failures(state: FailureState) -> bool:
+    """Return whether allocating capacity after every double failure is within the budget."""
     pair_count = len(state.congestion.possible_causes()) ** 2 / 2
     return pair_count * state.congestion.work_per_state <= limits.MAP_REROUTES
 
 
 def _has_new_congesting_points(
     state: FailureState, single_points: Sequence[frozenset[int]]
-) -> Array:
+) -> Flags:
     """Return, by element and service, whether a second failure would then leave it no room."""
     is_single_point = np.zeros((len(state.routed.network.elements), len(state.structures)), bool)
     for row, elements in enumerate(single_points):
         is_single_point[list(elements | state.congesting_points[row]), row] = True
     pairs = list(combinations(state.congestion.possible_causes(), 2))
     blocked = state.congestion.blocked([state.down.union(pair) for pair in pairs])
-    one, other = np.array(pairs, int).reshape(-1, 2)[blocked.state].T
+    # For each entry of `blocked`, these are the two elements that are down.
+    lower, higher = np.array(pairs, int).reshape(-1, 2)[blocked.state].T
     exposed = np.zeros_like(is_single_point)
-    for first, second in ((one, other), (other, one)):
+    for first, second in ((lower, higher), (higher, lower)):
         is_new = ~is_single_point[second, blocked.row]
         exposed[first[is_new], blocked.row[is_new]] = True
     return exposed

@@ -1,4 +1,8 @@
-"""One failure state: what is left to each service while some elements are down."""
+"""One failure state: what is left to each service while some elements are down.
+
+Elements (nodes, links, risks) are numbered as in `Network`. A carrier is the server-layer service
+that a link rides on, and a gate is the element that stands for a protected carrier.
+"""
 
 from functools import cached_property
 
@@ -9,7 +13,7 @@ from netavail.contingency.capacity_sharing import CapacitySharing
 from netavail.contingency.congestion import Congestion
 from netavail.contingency.switchovers import SwitchHours, Switchovers
 from netavail.engine.paths.known_paths import KnownPaths
-from netavail.engine.structures.structure import Array, ElementSet, set_bits
+from netavail.engine.structures.structure import ElementSet, set_bits
 
 
 class FailureState:
@@ -34,6 +38,7 @@ class FailureState:
 
     @cached_property
     def _carrier_congestion(self) -> Congestion:
+        """The capacity allocation for the protected carriers, in the order of their gates."""
         carrier_at = self.routed.network.carrier_at
         return Congestion(self.sharing, [carrier_at[gate] for gate in self._gates])
 
@@ -85,7 +90,9 @@ class FailureState:
         """Return the elements of a route that is up, with or without room; else None."""
         if self.elements_in_use[row] is not None or self.is_cut_off(row):
             return self.elements_in_use[row]
-        return frozenset(set_bits(KnownPaths().find(self.structures[row], 0) or 0))
+        # It has no room, so it has no active route. Search for one that ignores capacity.
+        route_mask = KnownPaths().find(self.structures[row], 0)
+        return frozenset(set_bits(route_mask or 0))
 
     @cached_property
     def intact(self) -> "FailureState":
@@ -102,8 +109,10 @@ class FailureState:
         return self._congesting_elements(self.congestion, len(self.routed.services))
 
     def _congesting_elements(self, congestion: Congestion, service_count: int) -> list[ElementSet]:
+        """Fail each further element in turn, and return by service those that leave it no room."""
         if not congestion.is_possible:
             return [frozenset()] * service_count
-        causes: Array = np.array([e for e in congestion.possible_causes() if e not in self.down])
-        congested = congestion.table([self.down | {cause} for cause in causes.tolist()])
+        still_up = [element for element in congestion.possible_causes() if element not in self.down]
+        causes = np.array(still_up)
+        congested = congestion.table([self.down | {cause} for cause in still_up])
         return [frozenset(causes[column].tolist()) for column in congested.T]

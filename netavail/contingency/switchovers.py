@@ -3,6 +3,9 @@
 The layer that recovers from a failure is the one that switches. A carrier that the failure leaves
 with no route, or with no room, does not switch: the service above it does, in its own time. Where
 several layers switch, the longest time counts.
+
+Elements (nodes, links, risks) are numbered as in `Network`. A carrier is the server-layer service
+that a link rides on, and a gate is the element that stands for a protected carrier.
 """
 
 from collections.abc import Mapping, Sequence
@@ -18,7 +21,7 @@ SwitchHours = dict[int, float]  # by the element whose outage sets the switchove
 
 
 class Switchovers:
-    """For the state in which `down` are out and services take the `active_routes`.
+    """The switchovers in the state in which `down` are out and services take the `active_routes`.
 
     `congesting` has, for a carrier's gate, the elements whose failure would leave it without room.
     """
@@ -32,18 +35,22 @@ class Switchovers:
     ) -> None:
         self._routed = routed
         self._active_routes = active_routes
-        self._fatal_to: dict[int, ElementSet] = {}  # these two by gate
+        # By gate: the outages that take its carrier down, and those that only make it switch.
+        self._fatal_to: dict[int, ElementSet] = {}
         self._survived_by: dict[int, SwitchHours] = {}
         network = routed.network
         # Gates are numbered from the lowest layer up, so each finds those below it settled.
         for gate, carrier in sorted(network.carrier_at.items()):
             routes = routed.router.routing(carrier).routes
-            left = network.without(whole_structure(network, carrier, routes), down)
-            fatal = routed.single_point_finder.find(left, active_routes.in_use(carrier, routes))
+            surviving = network.without(whole_structure(network, carrier, routes), down)
+            in_use = active_routes.in_use(carrier, routes)
+            fatal = routed.single_point_finder.find(surviving, in_use)
             fatal |= congesting.get(gate, frozenset())
             switch_hours = self.hours(carrier, routes).items()
             self._fatal_to[gate] = fatal
-            self._survived_by[gate] = {e: hours for e, hours in switch_hours if e not in fatal}
+            self._survived_by[gate] = {
+                element: hours for element, hours in switch_hours if element not in fatal
+            }
 
     def hours(self, service: Service, routes: Sequence[Route]) -> SwitchHours:
         """Return the length of the switchover that each element's outage sets off.

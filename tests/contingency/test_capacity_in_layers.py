@@ -24,6 +24,7 @@ def carried(name, carrier, a="P", b="Q", **more):
 
 
 def over_two_ducts(upper_links, *services):
+    """Return a study with the fibres north and south from A to B, and links above them."""
     north, south = links("A-B:300 A-B:320")
     ducts = [north | {"link": "north"}, south | {"link": "south"}]
     return netavail.from_frames(catalog=[FIBRE], links=ducts + upper_links, services=list(services))
@@ -35,6 +36,7 @@ def on_a_bundle(*services):
 
 
 def upper(name, gbps, protection="none", a="P", b="Q", **more):
+    """Return a service of the upper layer."""
     return service(name, a, b, protection, bandwidth_gbps=gbps, **more)
 
 
@@ -50,7 +52,7 @@ def test_a_link_with_no_capacity_has_its_carriers_bandwidth():
     big = answer.services.set_index("service").loc["big"]
     assert big.unavailability == close(1)
     assert not big.meets_target
-    assert any("big cannot be carried: link IP is full" in each for each in answer.warnings)
+    assert any("big cannot be carried: link IP is full" in warning for warning in answer.warnings)
 
 
 def test_links_on_one_carrier_share_its_bandwidth(tmp_path):
@@ -111,8 +113,8 @@ def test_networks_in_different_layers_share_a_carrier_and_the_lower_comes_first(
     services = (upper("b", 60, "ecmp", "R", "S"), upper("a", 60, "ecmp"))
     study = over_two_ducts(upper_links, BUNDLE, *services)
     assert rows(study).unavailability[["a", "b"]].tolist() == close([BOTH, EITHER])
-    seen = netavail.simulate(study, years=300).services.set_index("service")
-    assert seen.unavailability_high["a"] < EITHER / 10 < seen.unavailability_low["b"]
+    simulated = netavail.simulate(study, years=300).services.set_index("service")
+    assert simulated.unavailability_high["a"] < EITHER / 10 < simulated.unavailability_low["b"]
 
 
 def test_a_route_over_two_links_of_one_carrier_needs_its_room_twice():
@@ -159,7 +161,7 @@ def test_an_overloaded_carrier_is_named_also_where_only_a_backup_loses_its_room(
     assert "circuits hold 40 Gb/s on IP1, but the carrier wave has only 10" in warning.message
 
 
-def test_the_capacity_of_a_link_in_a_state():
+def test_a_link_on_a_bundle_has_half_its_capacity_with_one_duct_cut():
     analysis = Analysis(fault("split-carrier"))
     north = analysis.routed.network.element_index["link", "north"]
     states = incidence([(), (north,)], len(analysis.routed.out_probability))
@@ -180,8 +182,10 @@ def test_every_command_counts_the_carrier():
     # Nearly every cut lasts longer than the target allows, and 1.86 are expected in a year.
     breach = netavail.sla(study).services.set_index("service").breach_probability["traffic"]
     assert 0.8 < breach < 0.85
-    seen = netavail.simulate(study, years=500, confidence=0.999).services.set_index("service")
-    assert seen.unavailability_low["traffic"] < EITHER < seen.unavailability_high["traffic"]
+    simulated = netavail.simulate(study, years=500, confidence=0.999).services.set_index("service")
+    assert (
+        simulated.unavailability_low["traffic"] < EITHER < simulated.unavailability_high["traffic"]
+    )
     assert any(
-        "unlimited" in each for each in netavail.matrix(on_a_bundle(upper("s", 160))).warnings
+        "unlimited" in warning for warning in netavail.matrix(on_a_bundle(upper("s", 160))).warnings
     )

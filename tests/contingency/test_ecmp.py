@@ -14,6 +14,7 @@ def flow(name, gbps, a="A", b="B"):
 
 
 def limited(text, capacities, *services):
+    """Return a study whose links have these capacities, in their order."""
     pairs = zip(links(text), capacities, strict=True)
     with_capacity = [link | {"capacity_gbps": gbps} for link, gbps in pairs]
     return netavail.from_frames(catalog=[FIBRE], links=with_capacity, services=list(services))

@@ -11,13 +11,14 @@ from tests.stacks import stacks
 from tests.studies import EXAMPLES, FIBRE, links, network, rows, service, uniform
 
 
-def words(study, *down):
+def impacts_of(study, *down):
+    """Return each service's impact, and whether it is rerouted, as `run --down` gives them."""
     table = rows(study, down=down)
     return {name: (row.impact, row.rerouted) for name, row in table.iterrows()}
 
 
-def words_on_the_map(study, *down):
-    """For each single failure, as `words` gives them."""
+def impacts_on_the_map(study, *down):
+    """Return the same for each single failure, as the report's map finds them all at once."""
     analysis = netavail.evaluate(study, down=down).analysis
     failures = single_failures(analysis.state, len(study.services))
     assert failures.room_is_fully_judged
@@ -45,7 +46,7 @@ def test_fixed_routes_notice_only_failures_on_those_routes(down, expected):
         service("bare", working="A-B-1"),
         service("pair", protection="1+1", working="A-B-1", backup="A-B-2"),
     )
-    assert words(study, down) == expected
+    assert impacts_of(study, down) == expected
 
 
 @pytest.mark.parametrize(
@@ -61,7 +62,7 @@ def test_fixed_routes_notice_only_failures_on_those_routes(down, expected):
 )
 def test_a_restored_service_loses_its_protection_step_by_step(down, expected):
     study = network("A-B-1:10 A-B-2:20 A-B-3:30 B-C:10", service(protection="restoration"))
-    assert words(study, *down) == {"s": expected}
+    assert impacts_of(study, *down) == {"s": expected}
 
 
 def test_traffic_that_others_crowd_out_is_congested_though_it_stays_where_it_is():
@@ -78,7 +79,7 @@ def test_packets_move_to_a_path_without_room_but_a_circuit_does_not(protection, 
         links=[direct, *(link | {"capacity_gbps": 5} for link in detour)],
         services=[service(protection=protection, bandwidth_gbps=10)],
     )
-    assert words(study, "A-B") == {"s": ("congested", rerouted)}
+    assert impacts_of(study, "A-B") == {"s": ("congested", rerouted)}
 
 
 def test_a_split_service_is_lost_with_fewer_routes_than_it_needs():
@@ -98,10 +99,13 @@ def test_a_service_whose_spare_capacity_is_taken_is_unprotected():
     study = network(
         "A-B-1:10 A-B-2:20 A-B-3:30", shared("one", "A-B-1", 1), shared("two", "A-B-2", 2)
     )
-    assert words(study, "A-B-1") == {"one": ("unprotected", True), "two": ("unprotected", False)}
+    assert impacts_of(study, "A-B-1") == {
+        "one": ("unprotected", True),
+        "two": ("unprotected", False),
+    }
     # The first displaces the second whenever it needs to, so it does not notice.
-    assert words(study, "A-B-2") == {"one": ("none", False), "two": ("unprotected", True)}
-    assert words(study, "A-B-1", "A-B-2")["two"] == ("congested", False)
+    assert impacts_of(study, "A-B-2") == {"one": ("none", False), "two": ("unprotected", True)}
+    assert impacts_of(study, "A-B-1", "A-B-2")["two"] == ("congested", False)
 
 
 def all_elements(net):
@@ -115,12 +119,12 @@ def test_the_map_agrees_with_the_enumerator_through_layers(stack):
     elements = all_elements(stack.network)
     cut_off_by = {element: stack.down({element}, unlimited=True) for element in elements}
     down_by = {element: stack.down({element}) for element in elements}
-    competes = any(each.scheme == "shared" or each.max_hops < 99 for each in stack.services)
-    for failed, found in list(words_on_the_map(stack.study()).items())[::4]:
+    competes = any(sold.scheme == "shared" or sold.max_hops < 99 for sold in stack.services)
+    for failed, by_service in list(impacts_on_the_map(stack.study()).items())[::4]:
         exposed = set()
         for second in elements:
             exposed |= stack.down({failed, second}, unlimited=True) - cut_off_by[second]
-        for name, (impact, _) in found.items():
+        for name, (impact, _) in by_service.items():
             if name in down_by[failed]:
                 assert impact in (("lost", "congested") if competes else ("lost",))
             elif not competes:
@@ -135,7 +139,7 @@ def test_the_impact_on_restored_services_is_the_enumerators(drawn):
     routes = net.routes(source, [end])
     is_down = net.is_down(routes)
     study = net.study(service("s", source, end, "restoration"))
-    for failed, found in words_on_the_map(study).items():
+    for failed, by_service in impacts_on_the_map(study).items():
         if is_down({failed}):
             expected = "lost"
         elif any(is_down({failed, other}) and not is_down({other}) for other in all_elements(net)):
@@ -144,32 +148,32 @@ def test_the_impact_on_restored_services_is_the_enumerators(drawn):
             expected = "less protected"
         else:
             expected = "none"
-        assert found["s"][0] == expected
+        assert by_service["s"][0] == expected
 
 
 def test_a_hub_with_many_links_is_found_in_double_cuts():
     """Rim nodes of a double wheel reach one another only through its two hubs."""
     graph = nx.relabel_nodes(nx.complete_bipartite_graph(2, 14), lambda number: f"N{number}")
-    found = words_on_the_map(uniform(graph, 1e-4, service("s", "N5", "N9", "restoration")))
-    assert [found["node", hub]["s"][0] for hub in ("N0", "N1")] == ["unprotected"] * 2
-    assert found["node", "N7"]["s"][0] == "less protected"
+    by_service = impacts_on_the_map(uniform(graph, 1e-4, service("s", "N5", "N9", "restoration")))
+    assert [by_service["node", hub]["s"][0] for hub in ("N0", "N1")] == ["unprotected"] * 2
+    assert by_service["node", "N7"]["s"][0] == "less protected"
 
 
 @given(stacks(limited=True))
 @settings(max_examples=5)
 def test_one_state_and_all_single_failures_give_the_same_words(stack):
     study = stack.study()
-    for element, found in list(words_on_the_map(study).items())[::3]:
-        assert found == words(study, f"{element.kind}:{element.name}"), element
+    for element, by_service in list(impacts_on_the_map(study).items())[::3]:
+        assert by_service == impacts_of(study, f"{element.kind}:{element.name}"), element
 
 
 @pytest.mark.parametrize("name", ["two-rings", "ip-over-optical", "multipoint", "ecmp", "capacity"])
 def test_the_examples_have_the_same_words_on_the_map_as_in_the_terminal(name):
     study = netavail.load(EXAMPLES / name)
-    for element, found in words_on_the_map(study).items():
-        assert found == words(study, f"{element.kind}:{element.name}"), element
+    for element, by_service in impacts_on_the_map(study).items():
+        assert by_service == impacts_of(study, f"{element.kind}:{element.name}"), element
 
 
 def test_the_map_of_planned_work_adds_one_more_failure(two_rings):
-    for element, found in words_on_the_map(two_rings, "B-C").items():
-        assert found == words(two_rings, "B-C", f"{element.kind}:{element.name}"), element
+    for element, by_service in impacts_on_the_map(two_rings, "B-C").items():
+        assert by_service == impacts_of(two_rings, "B-C", f"{element.kind}:{element.name}"), element

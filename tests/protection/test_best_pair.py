@@ -22,6 +22,7 @@ MOST_DRAWS = 2000
 
 
 def random_mesh(random, *, with_risks):
+    """Return a mesh whose link lengths spread over a factor of eight."""
     links = {}
     failing = {}
     _, *node_pairs = combinations(NODES, 2)  # a direct link would be in nearly every pair
@@ -59,10 +60,12 @@ def assert_the_best_is_chosen(network, max_hops):
 
 
 def beats_the_shortest_route(pairs):
+    """Return whether the best pair is clearly better than any with the best single route."""
     return min(map(prod, pairs)) < CLEARLY_BETTER * prod(min(pairs))
 
 
 def beats_the_least_total(pairs):
+    """Return whether the best pair is clearly better than that of least total weight."""
     return min(map(prod, pairs)) < CLEARLY_BETTER * prod(min(pairs, key=sum))
 
 
@@ -96,5 +99,6 @@ def test_a_best_pair_that_is_neither_of_the_obvious_ones(max_hops):
             failing["risk", name] = (FAILURES_PER_KM_H / 10, REPAIR_H)
     network = Network(links, risks, failing)
     pairs = diverse_pairs(network, inf)
-    assert beats_the_shortest_route(pairs) and beats_the_least_total(pairs)
+    assert beats_the_shortest_route(pairs)
+    assert beats_the_least_total(pairs)
     assert_the_best_is_chosen(network, max_hops)

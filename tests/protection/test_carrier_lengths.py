@@ -5,13 +5,14 @@ from itertools import combinations
 import pytest
 
 import netavail
-from netavail.report.languages import LANGUAGES
+from netavail.messages import LANGUAGES, Audience, worded_for
 from tests.studies import FAULTS, FIBRE, cable, close, links, rows, service
 
 TRIANGLE = "A-B:100 A-C:300 C-B:400"
 
 
 def over(fibres, *services, carried=(("RA", "RB", "wave"),)):
+    """Return a study of fibres, and of links that are each given as two ends and a carrier."""
     riding = [
         {"link": f"{a}-{b}", "from": a, "to": b, "carried_by": carrier} for a, b, carrier in carried
     ]
@@ -24,13 +25,14 @@ def limited(max_km, protection="none", **more):
 
 
 def warning_of(study, **options):
+    """Return the warning about a max_km that can be passed, or an empty text."""
     warnings = netavail.evaluate(study, **options).warnings
     return " ".join(warning for warning in warnings if "can pass max_km" in warning)
 
 
 def test_a_backup_of_2000_km_under_a_limit_of_200_is_named():
     study = netavail.load(FAULTS / "combined" / "maxkm-carrier")
-    said = "Carrier wave counts as 100 km, but its longest way is 2,000 km."
+    said = "Carrier wave counts as 100 km, but its longest route is 2,000 km."
     assert warning_of(study).startswith("lowlat can pass max_km")
     assert said in warning_of(study)
     assert said in rows(study).note["lowlat"]
@@ -47,21 +49,21 @@ def test_the_remedy_gives_the_strict_figure():
 def test_it_is_said_only_if_the_longest_way_passes_the_limit(scheme):
     fibres = [link | {"ring": "R"} for link in links(TRIANGLE)]
     wave = service("wave", protection=scheme)
-    assert "longest way is 700 km" in warning_of(over(fibres, wave, limited(699)))
+    assert "longest route is 700 km" in warning_of(over(fibres, wave, limited(699)))
     assert not warning_of(over(fibres, wave, limited(700)))
 
 
 def test_a_restored_carrier_may_go_further_than_its_backup():
     fibres = f"{TRIANGLE} C-D:500 D-B:600"
     wave = service("wave", protection="restoration")
-    assert "longest way is 1,400 km" in warning_of(over(fibres, wave, limited(800)))
+    assert "longest route is 1,400 km" in warning_of(over(fibres, wave, limited(800)))
     assert not warning_of(over(fibres, wave | {"max_km": 1000}, limited(800)))
 
 
 def test_in_a_mesh_a_restored_carrier_is_bounded_by_its_own_limit():
     mesh = " ".join(f"{a}-{b}:100" for a, b in combinations("ABCDEFGH", 2))
     wave = service("wave", protection="restoration")
-    assert "a way of any length" in warning_of(over(mesh, wave, limited(650)))
+    assert "a route of any length" in warning_of(over(mesh, wave, limited(650)))
     assert not warning_of(over(mesh, wave, limited(700)))
     assert "may be up to 550 km" in warning_of(over(mesh, wave | {"max_km": 550}, limited(400)))
     assert not warning_of(over(mesh, wave | {"max_km": 550}, limited(550)))
@@ -70,7 +72,7 @@ def test_in_a_mesh_a_restored_carrier_is_bounded_by_its_own_limit():
 def test_a_span_carrier_cannot_take_two_detours_that_together_pass_its_limit():
     fibres = "A-C:100 A-C-2:300 C-B:100 C-B-2:400"
     wave = service("wave", protection="span", max_km=600)
-    assert "longest way is 500 km" in warning_of(over(fibres, wave, limited(450)))
+    assert "longest route is 500 km" in warning_of(over(fibres, wave, limited(450)))
     assert not warning_of(over(fibres, wave, limited(500)))
 
 
@@ -89,7 +91,7 @@ def test_it_is_seen_through_a_layer_between():
     wave = service("wave", protection="1+1")
     odu = service("odu", "OA", "OB")
     study = over(TRIANGLE, wave, odu, limited(200), carried=carried)
-    assert "Carrier odu counts as 100 km, but its longest way is 700 km" in warning_of(study)
+    assert "Carrier odu counts as 100 km, but its longest route is 700 km" in warning_of(study)
     study = over(TRIANGLE, wave, odu | {"max_km": 200}, limited(None), carried=carried)
     assert warning_of(study, services=["s"]).startswith("odu can pass")
 
@@ -99,4 +101,4 @@ def test_a_customer_is_told_without_the_carriers_name():
     note = rows(study, customer="Bank").note["s"]
     assert "length limit" in note
     assert "wave" not in note
-    assert "zulässige Länge" in LANGUAGES["de"].shown("note", "text", note, {})
+    assert "zulässige Länge" in worded_for(note, Audience(LANGUAGES["de"]))

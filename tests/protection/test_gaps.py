@@ -104,6 +104,7 @@ def test_one_leg_counts_if_its_end_cannot_be_spared():
 
 
 def layered(carried_by, *services):
+    """Return a study with a 1+1 service over parallel IP links, one on each of these carriers."""
     riding = [
         {"link": f"IP{n}", "from": "RA", "to": "RB", "carried_by": carrier}
         for n, carrier in enumerate(carried_by)

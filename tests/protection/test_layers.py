@@ -1,3 +1,5 @@
+"""Links that ride on carriers. Figures are closed forms in each cable's unavailability."""
+
 import random
 import shutil
 
@@ -26,13 +28,13 @@ SQUARE = "A-B:100 B-C:110 C-D:120 D-A:130"
 
 
 @pytest.mark.parametrize("name", ["layers", "multipoint", "capacity", "ecmp"])
-def test_the_reference_studies(name):
+def test_the_reference_studies_give_their_expected_figures(name):
     expected = pd.read_csv(EXAMPLES / f"{name}.expected.csv").unavailability.tolist()
     assert rows(netavail.load(EXAMPLES / name)).unavailability.tolist() == close(expected)
 
 
 def layered(fibres, carried, *services, **sheets):
-    """`carried` is by link, named after its ends."""
+    """Return a study of fibres and of the links in `carried`, each named after its two ends."""
     upper = [
         {"link": name, "from": name.split("-")[0], "to": name.split("-")[1]}
         | (carrier if isinstance(carrier, dict) else {"carried_by": carrier})
@@ -48,7 +50,8 @@ IN_ONE_FIBRE = {"P-R": "A > B > C", "P-Q": "A > B", "Q-R": "B > C", "P-S": "A > 
 def test_chosen_routes_are_diverse_in_the_fibre():
     given = service("given", "P", "R", "1+1", working="P > R", backup="P > Q > R")
     table = rows(layered(SQUARE, IN_ONE_FIBRE, service("chosen", "P", "R", "1+1"), given))
-    one, other = 1 - (1 - cable(100)) * (1 - cable(110)), 1 - (1 - cable(120)) * (1 - cable(130))
+    one = 1 - (1 - cable(100)) * (1 - cable(110))
+    other = 1 - (1 - cable(120)) * (1 - cable(130))
     assert table.unavailability.tolist() == close([one * other, one])
     assert table.backup["chosen"] == "P > S > R"
     assert table.note["given"].endswith("link A-B, link B-C. The service is in fact unprotected.")
@@ -64,16 +67,16 @@ def test_a_carried_link_is_as_long_as_its_carriers_working_route():
     assert "210 km" in error.message
 
 
-def test_an_express_link_between_the_fibres_own_nodes():
+def test_an_express_link_between_the_fibres_own_nodes_adds_no_route():
     nodes = [{"node": n, "bom": "site", "transit_bom": "site"} for n in "ABCD"]
     sheets = {
         "catalog": [FIBRE, {"item": "card", "fit": 1e6, "mdt_h": 10}],
         "boms": [{"bom": "site", "item": "card", "quantity": 1}],
     }
     restored = service("s", "A", "C", "restoration")
-    for own in (nodes, [node | {"transit_bom": None} for node in nodes]):
-        with_it = layered(SQUARE, {"A-C": "A > B > C"}, restored, nodes=own, **sheets)
-        without = layered(SQUARE, {}, restored, nodes=own, **sheets)
+    for node_rows in (nodes, [node | {"transit_bom": None} for node in nodes]):
+        with_it = layered(SQUARE, {"A-C": "A > B > C"}, restored, nodes=node_rows, **sheets)
+        without = layered(SQUARE, {}, restored, nodes=node_rows, **sheets)
         assert first(with_it).unavailability == close(first(without).unavailability)
 
 
@@ -83,22 +86,29 @@ def test_a_carriers_switchovers_cost_the_services_above():
     table = rows(study)
     assert table.switching_minutes_per_year["s"] == close(10 * 0.003 * 210, 3e-3)
     assert table.unavailability["s"] == close(table.unavailability["wave"])
-    seen = netavail.simulate(study, years=20_000, confidence=0.999).services.iloc[1]
-    assert seen.minutes_per_year_low < table.minutes_per_year["s"] < seen.minutes_per_year_high
+    simulated = netavail.simulate(study, years=20_000, confidence=0.999).services.iloc[1]
+    assert (
+        simulated.minutes_per_year_low
+        < table.minutes_per_year["s"]
+        < simulated.minutes_per_year_high
+    )
     assert netavail.sla(study).services.p50_minutes.tolist() == close([0, 0])
     assert netavail.sla(study).services.p90_minutes.tolist() == close([20, 20], 1e-3)
 
 
 def test_many_distant_ties_are_solved_in_cases(monkeypatch):
-    graph, chance = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 4)), random.Random(1)
+    graph = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 4))
+    generator = random.Random(1)
     names = [f"{a}-{b}" for a, b in graph.edges]
     base = uniform(graph, 1e-3)
     study = netavail.from_frames(
         catalog=[{"item": "x", "fit": 1e6, "mdt_h": 1}],
         boms=[{"bom": "x", "item": "x", "quantity": 1}],
-        links=[{"link": k.link, "from": k.a, "to": k.b, "bom": "x"} for k in base.links],
+        links=[
+            {"link": link.link, "from": link.a, "to": link.b, "bom": "x"} for link in base.links
+        ],
         risks=[
-            {"risk": f"r{n}", "members": chance.sample(names, 3), "bom": "x"} for n in range(16)
+            {"risk": f"r{n}", "members": generator.sample(names, 3), "bom": "x"} for n in range(16)
         ],
         services=[service("s", 0, 11, "restoration")],
     )
@@ -138,7 +148,8 @@ def test_shared_risks_keep_their_numbers(example, tmp_path):
     number = risks.risks.set_index("element").srlg
     by_link = risks.links.set_index("link")
     fibre = str(number["link Berlin-Leipzig"])
-    assert fibre in by_link.srlgs["BER-FRA"] and fibre not in by_link.unprotected_srlgs["BER-FRA"]
+    assert fibre in by_link.srlgs["BER-FRA"]
+    assert fibre not in by_link.unprotected_srlgs["BER-FRA"]
     folder = shutil.copytree(EXAMPLES / "ip-over-optical", tmp_path / "study")
     edit(
         folder / "links.csv",
@@ -172,7 +183,8 @@ def test_improve_protects_a_carrier_for_the_service_above(tmp_path):
 
 def test_star_and_matrix_pair_the_nodes_of_one_layer():
     study = layered(SQUARE, IN_ONE_FIBRE, service("all", "*", "*", "restoration"))
-    table, pairs = rows(study), netavail.matrix(study).pairs
+    table = rows(study)
+    pairs = netavail.matrix(study).pairs
     assert len(table) == len(pairs) == 12
     assert table.unavailability.tolist() == close(pairs.unavailability.tolist())
 
@@ -205,12 +217,14 @@ def test_spares_count_the_ends_of_carriers_and_sites_along_carried_links():
         ({"P-R": {"carried_by": "A > B", "cable": "fibre"}}, [], "has no cable of its own"),
     ],
 )
-def test_bad_carriers(carried, services, words):
+def test_a_bad_carrier_is_refused_at_its_cell(carried, services, words):
     (error,) = errors(layered, SQUARE, carried, *services)
-    assert words in error.message and error.sheet == "links" and error.cell.endswith("6")
+    assert words in error.message
+    assert error.sheet == "links"
+    assert error.cell.endswith("6")
 
 
-def test_layers_to_the_limit_and_past_it():
+def test_layers_are_accepted_up_to_the_limit_and_refused_past_it():
     def tower(height):
         names = ["A-B", *(f"P{n}-Q{n}" for n in range(height))]
         top = service("s", *names[-1].split("-"))
@@ -232,13 +246,15 @@ def test_a_carrier_that_ends_elsewhere_gets_a_warning():
 )
 def test_an_older_column_called_site_still_opens(nodes):
     study = layered(SQUARE, {}, service(), nodes=nodes)
-    assert first(study).unavailability == close(cable(100)) and study.settings.format == 1
+    assert first(study).unavailability == close(cable(100))
+    assert study.settings.format == 1
 
 
 def test_an_older_column_called_carried_by_still_opens():
-    own = [link | {"Carried by": "Telco"} for link in links(SQUARE)]
-    study = netavail.from_frames(catalog=[FIBRE], links=own, services=[service()])
-    assert first(study).unavailability == close(cable(100)) and study.warnings
+    link_rows = [link | {"Carried by": "Telco"} for link in links(SQUARE)]
+    study = netavail.from_frames(catalog=[FIBRE], links=link_rows, services=[service()])
+    assert first(study).unavailability == close(cable(100))
+    assert study.warnings
 
 
 def test_the_example_is_clean_and_its_workbook_recalculates(example, tmp_path, soffice):

@@ -8,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import netavail
+from netavail.messages import has_id
 from netavail.model.notation.routes import given_routes
 from netavail.model.study import Element
 from netavail.questions.simulate.simulator.services import Services
@@ -15,8 +16,8 @@ from tests.enumerator import Network, networks, written
 from tests.studies import FIBRE, cable, close, errors, first, links, network, service
 
 
-def limits_round(net, routes, random):
-    """Limits that the given routes keep, and few others."""
+def limits_just_above(net, routes, random):
+    """Return limits that the given routes keep, and few others."""
     km = max(sum(net.links[name][2] for name in route[1]) for route in routes)
     limits = {"max_km": km + random.randint(0, 9)}
     limits["max_hops"] = max(len(route[1]) for route in routes) + random.randint(0, 2)
@@ -24,7 +25,9 @@ def limits_round(net, routes, random):
     return limits
 
 
-def check(net, study, ways, limits):
+def assert_figure_and_simulator_match(net, study, ways, limits):
+    """Check the study against the enumerator, which takes those `ways` that keep the limits."""
+
     def within(names):
         km = sum(net.links[name][2] for name in names)
         return km <= limits.get("max_km", inf) and len(names) <= limits.get("max_hops", inf)
@@ -38,40 +41,45 @@ def check(net, study, ways, limits):
 
 
 @given(networks(most_failing=7))
-def test_span_and_segment(drawn):
+def test_span_and_segment_keep_their_limits_as_the_enumerator_does(drawn):
     net, random = drawn
     a, b = random.sample(net.nodes, 2)
-    every = net.routes(a, [b])
-    working, *others = random.sample(every, min(2, len(every)))
-    limits = limits_round(net, [working], random)
+    all_routes = net.routes(a, [b])
+    working, *others = random.sample(all_routes, min(2, len(all_routes)))
+    limits = limits_just_above(net, [working], random)
     study = net.study(service("s", a, b, "span", working=written(working), **limits))
-    check(net, study, [way for way in every if way[0] == working[0]], limits)
+    assert_figure_and_simulator_match(
+        net, study, [way for way in all_routes if way[0] == working[0]], limits
+    )
     for backup in others:
-        limits = limits_round(net, [working, backup], random)
+        limits = limits_just_above(net, [working, backup], random)
         routes = {"working": written(working), "backup": written(backup)}
         ways = net.routes(a, [b], over={*working[1], *backup[1]})
-        check(net, net.study(service("s", a, b, "segment", **routes, **limits)), ways, limits)
+        assert_figure_and_simulator_match(
+            net, net.study(service("s", a, b, "segment", **routes, **limits)), ways, limits
+        )
 
 
 @given(st.randoms(use_true_random=True))
-def test_two_rings_in_a_row(random):
+def test_two_rings_in_a_row_keep_their_limits_as_the_enumerator_does(random):
     ends = ["AB", "BC", "CX", "XY", "YA", "CD", "DZ", "ZC"]
     lengths = {a + b: (a, b, random.randint(1, 9)) for a, b in ends}
     elements = [*(("link", name) for name in ends), ("transit", "C"), ("transit", "B")]
     net = Network(lengths, {}, dict.fromkeys(random.sample(elements, 7), (0.01, 5)))
     ways = net.routes("A", ["D"])
     working = random.choice(ways)
-    limits = limits_round(net, [working], random)
+    limits = limits_just_above(net, [working], random)
     rings = {name: {"ring": "west" if n < 5 else "east"} for n, name in enumerate(ends)}
     ring = service("s", "A", "D", "ring", working=written(working), **limits)
-    check(net, net.study(ring, extra=rings), ways, limits)
+    assert_figure_and_simulator_match(net, net.study(ring, extra=rings), ways, limits)
 
 
-def test_many_spans_near_their_limit(monkeypatch):
+def test_many_spans_near_their_limit_allow_only_two_detours(monkeypatch):
     hops = [f"N{n}-N{n + 1}" for n in range(8)]
     text = " ".join(f"{hop}:100 {hop}-2:110" for hop in hops)
     study = network(text, service("s", "N0", "N8", "span", max_km=825))
-    short, long = cable(100), cable(110)
+    short = cable(100)
+    long = cable(110)
     chances = {0: 1 - short, 1: short * (1 - long)}  # by detours on one hop
     up = sum(
         chances[0] ** (8 - sum(detours)) * chances[1] ** sum(detours)
@@ -84,6 +92,7 @@ def test_many_spans_near_their_limit(monkeypatch):
 
 
 def ring_study(text, outside, *services, **sheets):
+    """Return a study with the links of `text` in one ring, and those `outside` in none."""
     sheet = [link | {"ring": "R"} for link in links(text)] + (links(outside) if outside else [])
     return netavail.from_frames(catalog=[FIBRE], links=sheet, services=list(services), **sheets)
 
@@ -91,7 +100,7 @@ def ring_study(text, outside, *services, **sheets):
 def test_too_many_ways_round_rings_are_refused(monkeypatch):
     monkeypatch.setattr("netavail.limits.WAYS_WITHIN_LIMITS", 0)
     study = ring_study("A-B:1 B-C:5 C-A:5", "", service(protection="ring", max_km=5))
-    assert "too many ways" in errors(netavail.evaluate, study)[0].message
+    assert has_id(errors(netavail.evaluate, study)[0].message, "routing.too_many_ring_routes")
 
 
 @pytest.mark.parametrize("max_km, working", [(None, "A-B"), (300, "A-B-2")])
@@ -109,7 +118,7 @@ def test_a_ring_heals_a_risk_on_one_side():
     assert first(study).unavailability < cable(100) / 100
 
 
-def test_a_pair_may_have_planned_work_on_both_routes_since_jobs_never_meet():
+def test_a_pair_may_have_planned_work_on_both_routes_since_only_one_job_runs_at_a_time():
     leased = FIBRE | {"item": "leased", "maintenance_interval_h": 2184, "maintenance_duration_h": 6}
     sheet = [link | {"cable": "leased"} for link in links("A-B-1:100 A-B-2:110")]
     sheet += links("A-B-3:500")

@@ -1,3 +1,5 @@
+"""Services with several ends or several routes, against closed forms and published values."""
+
 import networkx as nx
 import pytest
 from hypothesis import given
@@ -32,9 +34,11 @@ def test_hub_and_spoke_counts_a_shared_link_once():
         star = service(b="B; C; D", ends_needed=needed)
         return first(network("A-H:100 H-B:50 H-C:50 A-D:70", star))
 
-    hub, spoke, own = cable(100), cable(50), cable(70)
-    assert down("all").availability == close((1 - hub) * (1 - spoke) ** 2 * (1 - own))
-    two_up = (1 - hub) * ((1 - spoke) ** 2 + 2 * spoke * (1 - spoke) * (1 - own))
+    hub = cable(100)
+    spoke = cable(50)
+    direct = cable(70)
+    assert down("all").availability == close((1 - hub) * (1 - spoke) ** 2 * (1 - direct))
+    two_up = (1 - hub) * ((1 - spoke) ** 2 + 2 * spoke * (1 - spoke) * (1 - direct))
     assert down(2).availability == close(two_up)
     assert down(2).working == "A > H > B; A > H > C; A > D"
 
@@ -48,14 +52,16 @@ def test_an_end_with_no_route_is_missed():
 
 
 def bundle(members=4, **more):
+    """Return a study with one split service over some of four parallel links."""
     columns = ["working", "backup", "backup_2", "backup_3"]
     routes = dict(zip(columns, (f"A-B-{n}" for n in range(members)), strict=False))
     lag = service(protection="LAG", bandwidth_gbps=40, **routes, **more)
     return network(" ".join(f"A-B-{n}:{100 + n}" for n in range(4)), lag)
 
 
-def test_the_time_at_each_level_of_bandwidth():
-    answer, chances = netavail.evaluate(bundle(routes_needed=3)), [1.0]
+def test_the_time_at_each_level_of_bandwidth_is_poisson_binomial():
+    answer = netavail.evaluate(bundle(routes_needed=3))
+    chances = [1.0]
     for q in (cable(100 + n) for n in range(4)):
         chances = [a * (1 - q) + b * q for a, b in zip([*chances, 0], [0, *chances], strict=True)]
     assert answer.levels.share_of_time.tolist() == close(chances, 1e-8)
@@ -71,11 +77,13 @@ def test_members_of_a_bundle_may_take_one_route():
     assert first(network("A-B:100", lag)).unavailability == close(cable(100))
 
 
-def test_more_are_needed_than_there_are():
+def test_needing_more_routes_or_ends_than_there_are_is_refused():
     (error,) = errors(bundle, 3, routes_needed=4)
-    assert "4 routes are needed, but the service has 3" in error.message and error.cell == "I2"
+    assert "4 routes are needed, but the service has 3" in error.message
+    assert error.cell == "I2"
     (error,) = errors(network, "A-B:1 A-C:1", service(b="B; C", ends_needed=3))
-    assert "3 ends are needed, but to has 2" in error.message and error.cell == "E2"
+    assert "3 ends are needed, but to has 2" in error.message
+    assert error.cell == "E2"
 
 
 def test_routes_needed_on_another_scheme_is_said_not_to_count():
@@ -83,7 +91,7 @@ def test_routes_needed_on_another_scheme_is_said_not_to_count():
     assert any("routes_needed does not count" in w for w in netavail.evaluate(study).warnings)
 
 
-def test_saved_as_format_2(tmp_path):
+def test_a_multipoint_study_is_saved_as_format_2(tmp_path):
     study = netavail.load(EXAMPLES / "multipoint")
     netavail.save(study, tmp_path / "study.xlsx")
     again = netavail.load(tmp_path / "study.xlsx")
@@ -92,12 +100,15 @@ def test_saved_as_format_2(tmp_path):
 
 
 @given(networks(most_failing=8))
-def test_every_node_against_every_state(drawn):
+def test_reaching_every_node_agrees_with_the_enumerator(drawn):
     net, _ = drawn
     net.failing = {e: figures for e, figures in net.failing.items() if e[0] != "transit"}
     source, *ends = net.nodes
     analysis = Analysis(net.study(service("s", source, "*", "restoration", ends_needed="all")))
-    each = [net.is_down(net.routes(source, [end])) for end in ends]
+    end_is_lost = [net.is_down(net.routes(source, [end])) for end in ends]
     check_solver(
-        net, analysis, analysis.solvers.solution, [lambda failed: any(d(failed) for d in each)]
+        net,
+        analysis,
+        analysis.solvers.solution,
+        [lambda failed: any(is_lost(failed) for is_lost in end_is_lost)],
     )

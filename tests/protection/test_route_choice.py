@@ -14,7 +14,7 @@ NOT_PROVED = "not proved best"
 
 
 def chance_of(is_down, km_of):
-    """Go through every state of some cables."""
+    """Return the chance that `is_down` holds, by going through every state of some cables."""
     total = 0.0
     for flags in product((False, True), repeat=len(km_of)):
         cut = {name for name, flag in zip(km_of, flags, strict=True) if flag}

@@ -1,3 +1,5 @@
+"""The routes that are chosen, against the best of all that the enumerator lists."""
+
 from itertools import combinations
 from math import inf, prod
 
@@ -11,18 +13,19 @@ from tests.studies import cable, close, first, network, rows, service, uniform
 TRAP = "A-C:10 C-D:10 D-B:10 A-D:100 C-B:100"
 
 
-def down(net, needs):
+def chance_down(net, needs):
     return 1 - prod(1 - net.q(element) for element in needs)
 
 
-def best(net, every, candidates):
+def best_pair_down(net, all_routes, candidates):
     """The least unavailability among the diverse pairs, or among all if none is diverse."""
-    fixed = set.intersection(*map(net.needs, every))
-    each = [(net.needs(a), net.needs(b)) for a, b in candidates]
-    each = [(a, b) for a, b in each if a & b == fixed] or each
+    unavoidable = set.intersection(*map(net.needs, all_routes))
+    pairs = [(net.needs(a), net.needs(b)) for a, b in candidates]
+    pairs = [(a, b) for a, b in pairs if a & b == unavoidable] or pairs
     return min(
-        down(net, a & b) + (1 - down(net, a & b)) * down(net, a - b) * down(net, b - a)
-        for a, b in each
+        chance_down(net, a & b)
+        + (1 - chance_down(net, a & b)) * chance_down(net, a - b) * chance_down(net, b - a)
+        for a, b in pairs
     )
 
 
@@ -31,47 +34,56 @@ def test_the_chosen_routes_are_the_best_of_all(drawn):
     net, random = drawn
     source, *targets = random.sample(net.nodes, random.choice((2, 2, 3)))
     limits = random.choice([{}, {}, {"max_km": 14}, {"max_hops": 3}])
-    every = net.routes(source, targets, limits.get("max_km", inf), limits.get("max_hops", inf))
-    if len(every) < 2:
+    all_routes = net.routes(source, targets, limits.get("max_km", inf), limits.get("max_hops", inf))
+    if len(all_routes) < 2:
         assert (
             "There is no" in first(net.study(service("s", source, targets, "1+1", **limits))).note
         )
         return
-    working = random.choice(every)
-    found = rows(
+    working = random.choice(all_routes)
+    table = rows(
         net.study(
             service("one", source, targets, **limits),
             service("pair", source, targets, "1+1", **limits),
             service("backup", source, targets, "1+1", working=written(working), **limits),
         )
     ).unavailability
-    assert found["one"] == close(min(down(net, net.needs(route)) for route in every))
-    assert found["pair"] == close(best(net, every, combinations(every, 2)))
-    assert found["backup"] == close(best(net, every, [(working, r) for r in every if r != working]))
+    assert table["one"] == close(min(chance_down(net, net.needs(route)) for route in all_routes))
+    assert table["pair"] == close(best_pair_down(net, all_routes, combinations(all_routes, 2)))
+    assert table["backup"] == close(
+        best_pair_down(
+            net, all_routes, [(working, route) for route in all_routes if route != working]
+        )
+    )
 
 
 @given(networks(scales=(1e-4, 0.02)))
 def test_stronger_schemes_are_never_worse(drawn):
     net, random = drawn
     source, target = random.sample(net.nodes, 2)
-    every = net.routes(source, [target])
+    all_routes = net.routes(source, [target])
     routes = dict(
         zip(
             ("working", "backup"),
-            map(written, random.sample(every, min(2, len(every)))),
+            map(written, random.sample(all_routes, min(2, len(all_routes)))),
             strict=False,
         )
     )
-    services = [service(s, source, target, s, **routes) for s in ("restoration", "segment", "1+1")]
-    found = rows(
+    services = [
+        service(scheme, source, target, scheme, **routes)
+        for scheme in ("restoration", "segment", "1+1")
+    ]
+    table = rows(
         net.study(*services, service("none", source, target, working=routes["working"]))
     ).unavailability
-    assert all(a <= b * (1 + 1e-12) for a, b in zip(found, found.iloc[1:], strict=False))
+    assert all(a <= b * (1 + 1e-12) for a, b in zip(table, table.iloc[1:], strict=False))
 
 
 @pytest.mark.parametrize("max_km", [None, 200])
 @pytest.mark.parametrize("candidates", [300, 1])
-def test_a_trap_topology(monkeypatch, candidates, max_km):
+def test_a_pair_is_found_where_the_shortest_route_has_no_diverse_backup(
+    monkeypatch, candidates, max_km
+):
     monkeypatch.setattr("netavail.limits.PAIR_CANDIDATES", candidates)
     row = first(network(TRAP, service(protection="1+1", max_km=max_km)))
     assert {row.working, row.backup} == {"A > C > B", "A > D > B"}
@@ -85,16 +97,16 @@ def test_what_is_shared_is_named():
     assert row.note.startswith("The routes share node C, link A-C. The service is unprotected for")
 
 
-def test_no_second_route_and_no_route_at_all():
-    found = rows(
+def test_a_missing_backup_and_a_missing_route_are_noted():
+    table = rows(
         network(
             "A-B:10 C-D:10",
             service("pair", protection="1+1"),
             service("cut off", b="C", protection="mesh"),
         )
     )
-    assert found.unavailability.tolist() == close([cable(10), 1])
-    assert found.note.tolist() == [
+    assert table.unavailability.tolist() == close([cable(10), 1])
+    assert table.note.tolist() == [
         "There is no second route. The service is in fact unprotected.",
         "There is no route.",
     ]

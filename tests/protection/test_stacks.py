@@ -22,25 +22,27 @@ FEWER = settings(max_examples=settings().max_examples // 2)
 
 
 def oracles(stack):
+    """Return, by service, the enumerator's function from failed elements to being down."""
     down = cache(lambda failed: stack.down(set(failed)))
     return {
-        each.name: lambda failed, name=each.name: name in down(frozenset(failed))
-        for each in stack.services
+        sold.name: lambda failed, name=sold.name: name in down(frozenset(failed))
+        for sold in stack.services
     }
 
 
 def most_claimed(stack, link):
     """Spare capacity that is enough for all. Far more than that would fill the link's carrier."""
     return sum(
-        each.gbps
-        for each in stack.services
-        for routes in each.routes.values()
+        sold.gbps
+        for sold in stack.services
+        for routes in sold.routes.values()
         for _, links in routes
         if link in links
     )
 
 
 def check_figures(stack):
+    """Check each service's unavailability against the enumerator, and return the table."""
     table = rows(stack.study(), tolerance=1e-12)
     for name, is_down in oracles(stack).items():
         assert table.unavailability[name] == close(stack.network.unavailability(is_down), 1e-8)
@@ -48,49 +50,56 @@ def check_figures(stack):
 
 
 @given(stacks())
-def test_layers_and_multipoint_services(stack):
-    table, network = check_figures(stack), stack.network
-    if not {"shared", "ecmp"} & {each.scheme for each in stack.services}:
+def test_layers_and_multipoint_services_agree_with_the_enumerator(stack):
+    table = check_figures(stack)
+    network = stack.network
+    if not {"shared", "ecmp"} & {sold.scheme for sold in stack.services}:
         for name, is_down in oracles(stack).items():
             assert table.outages_per_year[name] == close(network.outages(is_down), 1e-7)
 
 
 @given(stacks())
-def test_their_importances_cases_and_cut_sets(stack):
+def test_importances_factoring_and_cut_sets_agree_with_the_enumerator(stack):
     # Cases and cut sets leave capacity out, so every backup must have room.
     stack.spare = {link: most_claimed(stack, link) for link in stack.spare}
-    for each in stack.services:
-        each.scheme = each.scheme.replace("ecmp", "restoration")
-    study, network = stack.study(), stack.network
-    analysis, witnesses = Analysis(study), KnownPaths()
+    for sold in stack.services:
+        sold.scheme = sold.scheme.replace("ecmp", "restoration")
+    study = stack.study()
+    network = stack.network
+    analysis = Analysis(study)
+    known_paths = KnownPaths()
     slopes = analysis.solvers.solution.gradient(analysis.equipment.unavailability).toarray()
     for row, (name, is_down) in enumerate(oracles(stack).items()):
         truth = network.unavailability(is_down)
         cases = Factoring(
-            analysis.state.structures[row], analysis.routed.out_probability, 0.0, witnesses, 10**5
+            analysis.state.structures[row], analysis.routed.out_probability, 0.0, known_paths, 10**5
         )
         assert cases.low == close(truth)
         for element in network.failing:
-            held = network.unavailability(lambda f, e=element, d=is_down: d(f | {e}) > d(f - {e}))
-            found = slopes[row, analysis.equipment.elements.index(element)]
-            assert found == pytest.approx(held, 1e-6, 1e-9 * truth)
+            is_critical = network.unavailability(
+                lambda f, e=element, d=is_down: d(f | {e}) > d(f - {e})
+            )
+            slope = slopes[row, analysis.equipment.elements.index(element)]
+            assert slope == pytest.approx(is_critical, 1e-6, 1e-9 * truth)
         cuts = network.cut_sets(is_down)
         points = {analysis.equipment.elements[e] for e in analysis.solvers.failing_points(row)}
         assert points == {element for cut in cuts if len(cut) == 1 for element in cut}
         if row % 4 == 0:
             first_order = sum(np.prod([np.prod(network.failing[e]) for e in cut]) for cut in cuts)
-            own = rows(study, method="first-order", cut_order=10, services=[name])
-            assert own.unavailability[name] == close(min(1, first_order), 1e-7)
+            first_order_table = rows(study, method="first-order", cut_order=10, services=[name])
+            assert first_order_table.unavailability[name] == close(min(1, first_order), 1e-7)
 
 
 @settings(max_examples=2 * settings().max_examples)
 @given(stacks(limited=True))
-def test_capacity(stack):
+def test_limited_links_agree_with_the_enumerator(stack):
     table = check_figures(stack)
     if stack.capacity and not stack.spare and all(s.max_hops > 9 for s in stack.services):
-        free = cache(lambda failed: stack.down(set(failed), unlimited=True))
+        down_if_unlimited = cache(lambda failed: stack.down(set(failed), unlimited=True))
         for name in table.index:
-            cut_off = stack.network.unavailability(lambda f, n=name: n in free(frozenset(f)))
+            cut_off = stack.network.unavailability(
+                lambda f, n=name: n in down_if_unlimited(frozenset(f))
+            )
             assert table.cut_off_minutes_per_year[name] == pytest.approx(
                 cut_off * 525600, 1e-6, 1e-7
             )
@@ -98,7 +107,7 @@ def test_capacity(stack):
 
 @settings(max_examples=2 * settings().max_examples)
 @given(stacks_on_small_carriers())
-def test_capacity_through_the_layers(stack):
+def test_small_carriers_agree_with_the_enumerator(stack):
     check_figures(stack)
 
 
@@ -113,7 +122,7 @@ def test_compiled_code_gives_the_same_digits(stack):
 
 @FEWER
 @given(st.one_of(stacks(limited=True), stacks_on_small_carriers()))
-def test_planned_work_on_one_element(stack):
+def test_planned_work_on_one_element_agrees_with_the_enumerator(stack):
     element = next((e for e in stack.network.failing if e[0] in ("link", "node", "risk")), None)
     if element:
         table = rows(stack.study(), down=[":".join(element)], tolerance=1e-12)
@@ -128,10 +137,12 @@ def test_planned_work_on_one_element(stack):
 @given(stacks(limited=True, scales=(0.004,)))
 def test_the_simulation_agrees(stack):
     study = stack.study()
-    seen = netavail.simulate(study, years=10, confidence=0.999999).services.set_index("service")
+    simulated = netavail.simulate(study, years=10, confidence=0.999999).services.set_index(
+        "service"
+    )
     exact = rows(study).unavailability
-    assert (seen.unavailability_low <= exact * (1 + 1e-9)).all()
-    assert (exact <= seen.unavailability_high * (1 + 1e-9)).all()
+    assert (simulated.unavailability_low <= exact * (1 + 1e-9)).all()
+    assert (exact <= simulated.unavailability_high * (1 + 1e-9)).all()
 
 
 @given(st.one_of(stacks(limited=True), stacks_on_small_carriers()))
