@@ -158,7 +158,7 @@ class Stack:
         return prod(sum(map(self.weight_of, sorted(needs))) for needs in rest)
 
     def weight(self, route):
-        """Return a route's sort key: its weight, then its km, its hops and the rows of its links."""
+        """Return a route's sort key: its weight, then its km, hops and the rows of its links."""
         weight = sum(map(self.weight_of, sorted(self.needs(route))))
         rows = sum(list(self.network.links).index(link) for link in route[1])
         return float(f"{weight:.11e}"), self.km(route), len(route[1]), rows
