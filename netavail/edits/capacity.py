@@ -1,6 +1,9 @@
 """Edits to the capacity of links and the bandwidth of carriers.
 
-They have no price of their own: `costs.capacity_charges` finds what they add, in every layer.
+A *carrier* is the service of a lower layer that a link rides on, such as the wavelength under an
+IP link. The link's column carried_by names that service, or gives a route in its place.
+
+These edits have no price: `costs.capacity_charges` finds what they add, in every layer.
 """
 
 from collections.abc import Mapping
@@ -12,21 +15,26 @@ from netavail.model.study import Study
 
 @dataclass(frozen=True)
 class SetCapacity(Edit):
-    """Give a link a capacity; None is unlimited. A route in its carried_by holds as much."""
+    """Give a link a capacity. None makes it unlimited."""
 
     link: str
     gbps: float | None
 
     def describe(self, study: Study) -> str:
-        return _change_in_words(self.link, study.link[self.link].capacity_gbps, self.gbps)
+        """Say from what and to what the capacity changes."""
+        return _describe_change(self.link, study.link[self.link].capacity_gbps, self.gbps)
 
     def price(self, study: Study) -> float:
+        """Return 0, since capacity is charged separately."""
         return 0.0
 
     def apply(self, draft: Draft) -> None:
+        """Set the capacity. A route in the link's carried_by then holds as much under it."""
         link = draft.links[self.link]
-        carrier = link.route_carrier and replace(link.route_carrier, bandwidth_gbps=self.gbps)
-        draft.links[self.link] = replace(link, capacity_gbps=self.gbps, route_carrier=carrier)
+        route_carrier = link.route_carrier
+        if route_carrier:
+            route_carrier = replace(route_carrier, bandwidth_gbps=self.gbps)
+        draft.links[self.link] = replace(link, capacity_gbps=self.gbps, route_carrier=route_carrier)
 
 
 @dataclass(frozen=True)
@@ -37,18 +45,22 @@ class SetBandwidth(Edit):
     gbps: float
 
     def describe(self, study: Study) -> str:
-        return _change_in_words(self.service, study.service[self.service].bandwidth_gbps, self.gbps)
+        """Say from what and to what the bandwidth changes."""
+        return _describe_change(self.service, study.service[self.service].bandwidth_gbps, self.gbps)
 
     def price(self, study: Study) -> float:
+        """Return 0, since capacity is charged separately."""
         return 0.0
 
     def apply(self, draft: Draft) -> None:
-        for rows in (draft.services, draft.kept_carriers):
-            if self.service in rows:
-                rows[self.service] = replace(rows[self.service], bandwidth_gbps=self.gbps)
+        """Set the bandwidth, also in the copy that links ride on while schemes are compared."""
+        for services in (draft.services, draft.kept_carriers):
+            if self.service in services:
+                services[self.service] = replace(services[self.service], bandwidth_gbps=self.gbps)
 
 
-def _change_in_words(name: str, old_gbps: float | None, new_gbps: float | None) -> str:
+def _describe_change(name: str, old_gbps: float | None, new_gbps: float | None) -> str:
+    """Put a change of capacity or bandwidth into words. None means no limit."""
     if new_gbps is None:
         return f"Make {name} unlimited"
     if old_gbps is None:
@@ -57,6 +69,6 @@ def _change_in_words(name: str, old_gbps: float | None, new_gbps: float | None) 
     return f"{verb} {name} from {old_gbps:g} to {new_gbps:g} Gb/s"
 
 
-def with_capacities(study: Study, gbps: Mapping[str, float]) -> Study:
-    """Return the study with these capacities, which are given by the link's name."""
-    return edited(study, (SetCapacity(link, capacity) for link, capacity in gbps.items()))
+def with_capacities(study: Study, gbps_by_link: Mapping[str, float]) -> Study:
+    """Return the study with these capacities. Links that are not named stay as they are."""
+    return edited(study, (SetCapacity(link, gbps) for link, gbps in gbps_by_link.items()))

@@ -1,4 +1,10 @@
-"""What an edit is, and how several edits become a new study."""
+"""What an edit is, and how several edits become a new study.
+
+A study is frozen. So edits are applied to a `Draft`, which is a changeable copy of its rows.
+
+An *element* is a node, link, risk or service that can fail. Its *pieces* are what it is made of:
+its cables, and the lines of its BOM (bill of materials).
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
@@ -16,24 +22,25 @@ class Stage(IntEnum):
 
     ROWS = 1
     NEW_LINKS = 2
-    # Last, so that the copies of a risk have its new equipment and cover its new members.
+    # Separating a risk copies it for each member. That comes last, so that the copies have the
+    # risk's new equipment and cover its new members.
     SEPARATIONS = 3
 
 
 class Edit(ABC):
-    """One change to a study. Each method takes the study as it is before any edit."""
+    """One change to a study. `describe` and `price` take the study as it is before any edit."""
 
     stage: ClassVar[Stage] = Stage.ROWS
 
     @abstractmethod
     def describe(self, study: Study) -> str:
-        """Say what is done, in a planner's words."""
+        """Say what is done, in a planner's words. This fills the column `move` of a plan."""
 
     @abstractmethod
     def price(self, study: Study) -> float | None:
         """Return the price of the equipment and the works, or None if it is not known.
 
-        Capacity is not in it: see `costs.capacity_charges`.
+        The price does not include capacity: see `costs.capacity_charges`.
         """
 
     @abstractmethod
@@ -46,14 +53,14 @@ def edited(study: Study, edits: Iterable[Edit]) -> Study:
     draft = Draft(study)
     for edit in sorted(edits, key=lambda edit: edit.stage):
         edit.apply(draft)
-    return draft.finished()
+    return draft.to_study()
 
 
-def unused_name(name: str, taken: set[str]) -> str:
-    """Return the name, lengthened until it is not taken, and add it to those that are."""
-    while name in taken:
+def claim_unused_name(name: str, taken_names: set[str]) -> str:
+    """Return the name, lengthened until it is not among `taken_names`, and add it to them."""
+    while name in taken_names:
         name += " new"
-    taken.add(name)
+    taken_names.add(name)
     return name
 
 
@@ -75,35 +82,43 @@ class Draft:
         self.offers = list(study.offers)
         self.candidates = {link.link: link for link in study.candidates}
         # The BOM lines that change at one element only, by their index among its pieces.
-        self.own_lines: dict[Element, dict[int, BomLine]] = {}
+        self._changed_lines: dict[Element, dict[int, BomLine]] = {}
 
     def change_row(self, element: Element, **values: Any) -> None:
-        """Change some columns of the row that holds an element."""
-        sheets: dict[str, dict[str, Any]] = {
+        """Change some columns of the row that holds an element.
+
+        A node's row also holds its terminal and its transit equipment.
+        """
+        rows_by_kind: dict[str, dict[str, Any]] = {
             "link": self.links,
             "risk": self.risks,
             "service": self.services,
         }
-        rows = sheets.get(element.kind, self.nodes)
+        rows = rows_by_kind.get(element.kind, self.nodes)
         rows[element.name] = replace(rows[element.name], **values)
 
-    def write_own_boms(self) -> None:
+    def change_line_at(self, element: Element, piece_index: int, line: BomLine) -> None:
+        """Change a BOM line for one element only. It takes effect in `write_changed_boms`."""
+        self._changed_lines.setdefault(element, {})[piece_index] = line
+
+    def write_changed_boms(self) -> None:
         """Give each element with changed lines a copy of its BOM, since others may share it."""
         study = self.original
-        taken = {line.bom for line in self.bom_lines} | self.items.keys()
-        for element, changed_lines in self.own_lines.items():
-            row, column = study.row_and_bom_column(element)
-            name = unused_name(f"{getattr(row, column)} at {element.name}", taken)
-            for index, piece in enumerate(study.pieces(element)):
-                line = changed_lines.get(index, piece.line)
-                if line.bom:  # a cable is a piece too, but is in no BOM
-                    self.bom_lines.append(replace(line, bom=name, on_offer=False))
-            self.change_row(element, **{column: name})
-        self.own_lines = {}
+        taken_names = {line.bom for line in self.bom_lines} | self.items.keys()
+        for element, changed_lines in self._changed_lines.items():
+            row, bom_column = study.row_and_bom_column(element)
+            shared_bom = getattr(row, bom_column)
+            new_bom = claim_unused_name(f"{shared_bom} at {element.name}", taken_names)
+            for piece_index, piece in enumerate(study.pieces(element)):
+                line = changed_lines.get(piece_index, piece.line)
+                if line.bom:  # A cable is a piece too, but is in no BOM.
+                    self.bom_lines.append(replace(line, bom=new_bom, on_offer=False))
+            self.change_row(element, **{bom_column: new_bom})
+        self._changed_lines = {}
 
-    def finished(self) -> Study:
-        """Return the study that the rows now make."""
-        self.write_own_boms()
+    def to_study(self) -> Study:
+        """Return the study that the rows now make, less the BOMs that copies have replaced."""
+        self.write_changed_boms()
         original = self.original
         study = replace(
             original,
@@ -118,8 +133,9 @@ class Draft:
             candidates=tuple(self.candidates.values()),
         )
         study = with_routes_rewritten(original, study)
-        if len(study.boms) == len(original.boms):
+        has_copied_boms = len(study.boms) != len(original.boms)
+        if not has_copied_boms:
             return study
-        superseded = original.boms_in_use - study.boms_in_use
-        lines = tuple(line for line in study.boms if line.bom not in superseded)
-        return replace(study, boms=lines)
+        replaced_boms = original.boms_in_use - study.boms_in_use
+        kept_lines = tuple(line for line in study.boms if line.bom not in replaced_boms)
+        return replace(study, boms=kept_lines)

@@ -1,4 +1,9 @@
-"""Edits to equipment and cable: at one element, in a whole BOM, or in the catalog."""
+"""Edits to equipment and cable: at one element, in a whole BOM, or in the catalog.
+
+An *item* is a row of the catalog. A BOM (bill of materials) has *lines*, each with a quantity of
+one item and its redundancy. A *part* is such a line, or a length of cable, at one *element*: a
+node, link, risk or service. MDT is the mean down time of an item after a failure.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -11,83 +16,95 @@ from netavail.model.rows.catalog import BomLine, Item, Redundancy
 from netavail.model.rows.commerce import Offer
 from netavail.model.study import Element, Study
 
-ONE_PLUS_ONE = Redundancy(1, 1)
+_ONE_PLUS_ONE = Redundancy(1, 1)
 
 
 def with_spares(line: BomLine) -> BomLine:
     """Return the line as 1+1: each of its units has a spare."""
-    return replace(line, redundancy=ONE_PLUS_ONE)
+    return replace(line, redundancy=_ONE_PLUS_ONE)
 
 
 @dataclass(frozen=True)
 class ChangePart(Edit):
-    """Put another item, or a spare beside the item, in one line of one element.
-
-    `index` is that of the line among the element's pieces.
-    """
+    """Give one part of one element another item, or a spare for each unit, or both."""
 
     element: Element
-    index: int
+    piece_index: int  # of the part, in `Study.pieces(element)`
     old: Part
     new: Part
 
     @classmethod
-    def to(
-        cls, element: Element, index: int, old: Part, item: Item, *, spare: bool
+    def to_item(
+        cls, element: Element, piece_index: int, old: Part, item: Item, *, add_spare: bool
     ) -> "ChangePart":
-        """Return the edit that puts `item` in the line, as 1+1 if it gets a `spare`."""
-        standby_fit = old.line.standby_fit
-        if standby_fit:  # a warm spare's rate is in proportion to that of its item
-            standby_fit = standby_fit * item.rate / (old.item.rate or item.rate or 1)
-        line = replace(
-            old.line,
-            item=item.item,
-            standby_fit=standby_fit,
-            redundancy=ONE_PLUS_ONE if spare else old.line.redundancy,
-        )
-        return cls(element, index, old, old._replace(item=item, line=line))
+        """Return the edit that puts `item` in the part, as 1+1 with `add_spare`."""
+        line = replace(old.line, item=item.item, standby_fit=_scaled_standby_fit(old, item))
+        if add_spare:
+            line = with_spares(line)
+        return cls(element, piece_index, old, old._replace(item=item, line=line))
 
     @property
     def keeps_item(self) -> bool:
+        """Whether the edit only adds spares."""
         return self.new.item.item == self.old.item.item
 
     def describe(self, study: Study) -> str:
-        old = self.old.item.item
-        new = self.new.item.item
+        """Name the items and the element, and count the units if several are working."""
+        old_item = self.old.item.item
+        new_item = self.new.item.item
         if self.keeps_item:
-            words = f"Make {old} 1+1 at {self.element}"
+            description = f"Make {old_item} 1+1 at {self.element}"
         elif self.new.line.group.units > self.old.line.group.units:
-            words = f"Replace {old} by {new} 1+1 at {self.element}"
+            description = f"Replace {old_item} by {new_item} 1+1 at {self.element}"
         else:
-            words = f"Replace {old} by {new} at {self.element}"
+            description = f"Replace {old_item} by {new_item} at {self.element}"
         # These words alone would be taken for one working unit.
         if not self.new.item.per_km and self.new.units.working != 1:
-            return f"{words} ({self.new.units})"
-        return words
+            return f"{description} ({self.new.units})"
+        return description
 
     def price(self, study: Study) -> float | None:
+        """Return the price of the units that are bought. Units that are taken out earn nothing."""
         if self.new.item.price is None:
             return None
-        units = self.new.line.group.units
+        bought_per_group = self.new.line.group.units
         if self.keeps_item:
-            units -= self.old.line.group.units
-        return self.new.item.price * self.new.quantity * units
+            bought_per_group -= self.old.line.group.units
+        return self.new.item.price * self.new.quantity * bought_per_group
 
     def apply(self, draft: Draft) -> None:
+        """Change the element's BOM line, or its cable, which is in no BOM."""
         if self.new.line.bom:
-            draft.own_lines.setdefault(self.element, {})[self.index] = self.new.line
+            draft.change_line_at(self.element, self.piece_index, self.new.line)
         else:
             self._change_cable(draft)
 
     def _change_cable(self, draft: Draft) -> None:
+        """Change the cable of a link or a risk. Of a link with several, change only one stretch."""
         cable = self.new.item.item
         if self.element.kind != "link" or not draft.links[self.element.name].several_cables:
             draft.change_row(self.element, cable=cable)
             return
+        # A link's stretches are its first pieces, so both have the same index.
         stretches = list(draft.links[self.element.name].stretches)
-        stretches[self.index] = stretches[self.index]._replace(cable=cable)
-        text = write_stretches(stretches)
-        draft.change_row(self.element, cable=text, several_cables=tuple(stretches))
+        stretches[self.piece_index] = stretches[self.piece_index]._replace(cable=cable)
+        cell_text = write_stretches(stretches)
+        draft.change_row(self.element, cable=cell_text, several_cables=tuple(stretches))
+
+
+def _scaled_standby_fit(part: Part, new_item: Item) -> float | None:
+    """Return the rate at which a waiting spare fails, once the part has another item.
+
+    That rate keeps its proportion to the rate of a working unit. If the old item never failed,
+    there is no proportion, and the new item's rate is taken as the reference.
+    """
+    standby_fit = part.line.standby_fit
+    if not standby_fit:
+        return standby_fit
+    reference_rate = part.item.rate or new_item.rate
+    if not reference_rate:
+        return 0.0
+    return standby_fit * new_item.rate / reference_rate
 
 
 @dataclass(frozen=True)
@@ -98,22 +115,28 @@ class DuplicateInBom(Edit):
     item: str
 
     def describe(self, study: Study) -> str:
+        """Name the item and the BOM, and count the working and the spare units."""
         lines = [line for line in study.bom[self.bom] if line.item == self.item]
         units = "; ".join(str(with_spares(line).units()) for line in lines)
         return f"Make {self.item} 1+1 ({units}) wherever {self.bom} is used"
 
     def price(self, study: Study) -> float | None:
-        before = installed_quantities(study)
+        """Return the price of all units that the network gains, or None if one has no price."""
+        quantities_before = installed_quantities(study)
+        quantities_after = installed_quantities(edited(study, [self]))
         total = 0.0
-        for name, amount in installed_quantities(edited(study, [self])).items():
-            if added := amount - before.get(name, 0.0):
-                price = study.item[name].price
-                if price is None:
-                    return None
-                total += price * added
+        for name, quantity in quantities_after.items():
+            added_quantity = quantity - quantities_before.get(name, 0.0)
+            if not added_quantity:
+                continue
+            price = study.item[name].price
+            if price is None:
+                return None
+            total += price * added_quantity
         return total
 
     def apply(self, draft: Draft) -> None:
+        """Add spares in each line of the BOM that has the item."""
         for index, line in enumerate(draft.bom_lines):
             if line.bom == self.bom and line.item == self.item:
                 draft.bom_lines[index] = with_spares(line)
@@ -126,39 +149,45 @@ class ShortenRepair(Edit):
     offer: Offer
 
     def describe(self, study: Study) -> str:
+        """Name the item and its new MDT."""
         return f"Cut the MDT of {self.offer.item} to {self.offer.mdt_h:g} h"
 
     def price(self, study: Study) -> float | None:
+        """Return the cost that the offer states, which is for the whole network."""
         return self.offer.cost
 
     def apply(self, draft: Draft) -> None:
+        """Set the item's MDT, and remove the offers that would no longer shorten it."""
         name = self.offer.item
         mdt_h = self.offer.mdt_h or 0.0
         draft.items[name] = draft.items[name].with_value("mdt_h", mdt_h)
 
-        def is_overtaken(offer: Offer) -> bool:
+        def is_no_shorter(offer: Offer) -> bool:
             return offer.item == name and offer.mdt_h is not None and offer.mdt_h >= mdt_h
 
-        draft.offers = [offer for offer in draft.offers if not is_overtaken(offer)]
+        draft.offers = [offer for offer in draft.offers if not is_no_shorter(offer)]
 
 
 @dataclass(frozen=True)
 class ChangeItem(Edit):
-    """Give an item of the catalog other figures. What that would cost is not known."""
+    """Put an item in place of the catalog's item of the same name."""
 
     item: Item
 
     def describe(self, study: Study) -> str:
+        """Give the item's new failure rate, which is the only figure that the app changes."""
         column = self.item.rate_column
         return f"Set {column} of {self.item.item} to {getattr(self.item, column):g}"
 
     def price(self, study: Study) -> None:
+        """Return None, since the study does not say what other figures would cost."""
         return None
 
     def apply(self, draft: Draft) -> None:
+        """Replace the item in the catalog."""
         draft.items[self.item.item] = self.item
 
 
 def with_items(study: Study, items: Iterable[Item]) -> Study:
-    """Return the study with these items in place of those of the same names."""
+    """Return the study with these items in place of the catalog's items of the same names."""
     return edited(study, map(ChangeItem, items))

@@ -1,11 +1,17 @@
 """Raising capacity through the layers.
 
-A link has no more than its carrier, and a carrier holds its bandwidth on the links under it. So to
-raise a link may be to raise its carrier, the links under that, and so on down.
+A *carrier* is the service of a lower layer that links ride on, such as the wavelength under an IP
+link. Those links have no more than the carrier's bandwidth between them, and the carrier holds
+that bandwidth on the links under it. So raising a link may mean raising its carrier, the links
+under the carrier, and so on down.
+
+A study's *sizes* are one array in Gb/s: the capacity of each link, which is infinite if the link
+is unlimited, and then the bandwidth of each carrier in `Study.carrier_bandwidth`.
 """
 
 from collections import defaultdict
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,8 +21,24 @@ from netavail.contingency.capacity_sharing import CapacitySharing
 from netavail.edits.capacity import SetBandwidth, SetCapacity
 from netavail.edits.draft import Edit, edited
 from netavail.engine.structures.structure import Array
+from netavail.messages import message
+from netavail.model.notation.text import first_few
 from netavail.model.study import Study
 from netavail.protection.routed_network import RoutedNetwork
+
+
+class FittedStudy(NamedTuple):
+    """A study whose links and carriers have room for their load while nothing has failed."""
+
+    study: Study
+    added_gbps: dict[str, float]  # by the name of each link and carrier that had to be raised
+
+    def describe_additions(self) -> str:
+        """List the first few additions for a warning, as in "30 Gb/s on A-B"."""
+        return first_few(
+            message("planning.added_capacity", gbps=gbps, name=name)
+            for name, gbps in self.added_gbps.items()
+        )
 
 
 def sizes_of(study: Study) -> Array:
@@ -25,74 +47,79 @@ def sizes_of(study: Study) -> Array:
 
 
 def with_sizes(study: Study, sizes: Array) -> Study:
-    """Return the study with these sizes, which are in the order of `sizes_of`.
+    """Return the study with these sizes. A link whose size is infinite stays as it is.
 
-    A carrier is never lowered, and it grows with its links. What lies under it is left as it is.
+    A carrier is never lowered, and it grows with its links. The links under a carrier do not grow
+    with it: `raise_to_fit` does that.
     """
-    link_count = len(study.links)
-    capacity = dict(zip(study.link, sizes[:link_count].tolist(), strict=True))
-    edits: list[Edit] = [
-        SetCapacity(name, gbps)
-        for name, gbps in capacity.items()
-        if gbps < np.inf and gbps != study.link[name].capacity_gbps
-    ]
-    for carrier, wanted in zip(study.carrier_bandwidth, sizes[link_count:].tolist(), strict=True):
-        gbps = max(wanted, _bandwidth_for_links(study, carrier, capacity))
-        if gbps > study.carrier_bandwidth[carrier] * SLACK:
+    link_sizes, carrier_sizes = np.split(sizes, [len(study.links)])
+    gbps_by_link = dict(zip(study.link, link_sizes.tolist(), strict=True))
+    edits: list[Edit] = []
+    for link, gbps in gbps_by_link.items():
+        if gbps < np.inf and gbps != study.link[link].capacity_gbps:
+            edits.append(SetCapacity(link, gbps))
+    for carrier, asked_gbps in zip(study.carrier_bandwidth, carrier_sizes.tolist(), strict=True):
+        gbps = max(asked_gbps, _bandwidth_for_links(study, carrier, gbps_by_link))
+        if gbps > study.carrier_bandwidth[carrier] * SLACK:  # SLACK allows for round-off.
             edits.append(SetBandwidth(carrier, gbps))
     return edited(study, edits) if edits else study
 
 
-def _bandwidth_for_links(study: Study, carrier: str, capacity: Mapping[str, float]) -> float:
+def _bandwidth_for_links(study: Study, carrier: str, gbps_by_link: Mapping[str, float]) -> float:
     """Return what a carrier needs for the new capacities of its links, or 0 if none has risen.
 
-    Links that had more than their carrier between them may keep that excess.
+    Links that had more than their carrier between them may stay oversubscribed by as much. But
+    the carrier is at least as large as any one link that rises.
     """
     links = study.links_on_carrier[carrier]
-    old = {link: study.link[link].capacity_gbps or 0.0 for link in links}
-    new = {link: capacity[link] for link in links if capacity[link] < np.inf}
-    raised = [gbps for link, gbps in new.items() if gbps > old[link]]
-    if not raised:
+    old_gbps = {link: study.link[link].capacity_gbps or 0.0 for link in links}
+    new_gbps = {link: gbps_by_link[link] for link in links if gbps_by_link[link] < np.inf}
+    raised_capacities = [gbps for link, gbps in new_gbps.items() if gbps > old_gbps[link]]
+    if not raised_capacities:
         return 0.0
-    excess = max(0.0, sum(old.values()) - study.carrier_bandwidth[carrier])
-    return max(*raised, sum(new.values()) - excess)
+    oversubscribed_gbps = max(0.0, sum(old_gbps.values()) - study.carrier_bandwidth[carrier])
+    return max(*raised_capacities, sum(new_gbps.values()) - oversubscribed_gbps)
 
 
-def made_to_fit(study: Study, *, given: Study | None = None) -> tuple[Study, dict[str, float]]:
-    """Raise each link and carrier to what it holds with nothing failed.
+def raise_to_fit(study: Study, *, original: Study | None = None) -> FittedStudy:
+    """Raise each link and carrier to what circuits hold on it while nothing has failed.
 
-    A carrier that was overloaded in the study as `given` may stay so by as much: such a study is
-    valid, and its owner has not asked to pay for more.
+    A raised carrier holds more on the links under it, so this is repeated until everything fits.
 
-    Returns:
-        The study, and the Gb/s by which each link and carrier was raised, by its name.
+    `original` is the study before it was edited. A carrier that was overloaded there may stay
+    overloaded by as much: such a study is valid, and its owner has not asked to pay for more.
     """
-    raised: dict[str, float] = defaultdict(float)
-    tolerated = _overloads(given) if given and study.has_capacities else {}
-    while study.has_capacities:
+    if not study.has_capacities:
+        return FittedStudy(study, {})
+    overloads = _carrier_overloads_gbps(original) if original else {}
+    tolerated_gbps = [overloads.get(carrier, 0.0) for carrier in study.carrier_bandwidth]
+    names = [*study.link, *study.carrier_bandwidth]
+    added_gbps: dict[str, float] = defaultdict(float)
+    while study.has_capacities:  # It may have none left once a small carrier is raised.
         sizes = sizes_of(study)
-        held = _held(study)
-        overload = [tolerated.get(carrier, 0.0) for carrier in study.carrier_bandwidth]
-        needed = np.append(held, by_carrier(study, held) - overload)
-        too_small = needed > sizes * SLACK
-        if not too_small.any():
+        held_gbps = _held_gbps_by_link(study)
+        needed_sizes = np.append(held_gbps, by_carrier(study, held_gbps) - tolerated_gbps)
+        is_too_small = needed_sizes > sizes * SLACK  # SLACK allows for round-off.
+        if not is_too_small.any():
             break
-        study = with_sizes(study, np.where(too_small, needed, sizes))
-        names = [*study.link, *study.carrier_bandwidth]
-        for name, old, new in zip(names, sizes.tolist(), sizes_of(study).tolist(), strict=True):
-            if new > old:
-                raised[name] += new - old
-    return study, raised
+        study = with_sizes(study, np.where(is_too_small, needed_sizes, sizes))
+        new_sizes = sizes_of(study)
+        for index in np.flatnonzero(new_sizes > sizes):
+            added_gbps[names[index]] += float(new_sizes[index] - sizes[index])
+    return FittedStudy(study, dict(added_gbps))
 
 
-def _held(study: Study) -> Array:
+def _held_gbps_by_link(study: Study) -> Array:
+    """Route the study, and return what circuits hold on each link while nothing has failed."""
     return CapacitySharing(RoutedNetwork(study, ())).held
 
 
-def _overloads(study: Study) -> dict[str, float]:
-    """Return the Gb/s by which each carrier is too small with nothing failed."""
+def _carrier_overloads_gbps(study: Study) -> dict[str, float]:
+    """Return the Gb/s by which each carrier is too small while nothing has failed."""
     if not (study.has_capacities and study.carrier_bandwidth):
         return {}
-    loads = by_carrier(study, _held(study)).tolist()
-    carriers = zip(study.carrier_bandwidth.items(), loads, strict=True)
-    return {name: max(0.0, load - bandwidth) for (name, bandwidth), load in carriers}
+    loads_gbps = by_carrier(study, _held_gbps_by_link(study)).tolist()
+    return {
+        carrier: max(0.0, load_gbps - study.carrier_bandwidth[carrier])
+        for carrier, load_gbps in zip(study.carrier_bandwidth, loads_gbps, strict=True)
+    }

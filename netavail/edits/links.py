@@ -1,9 +1,13 @@
-"""Edits that build a link or change its length."""
+"""Edits that build a link or change its length.
+
+A *candidate* is a link that could be built. A link with a `carried_by` rides on a lower layer,
+and so has no cable of its own.
+"""
 
 from dataclasses import dataclass, fields, replace
 
 from netavail.edits.draft import Draft, Edit, Stage
-from netavail.edits.risks import add_to_areas, keep_node_members
+from netavail.edits.risks import add_to_areas, mark_node_members
 from netavail.equipment.bom import total_price
 from netavail.model.materials.parts import parts_in
 from netavail.model.rows.commerce import Candidate
@@ -13,66 +17,76 @@ from netavail.model.study import Study
 
 @dataclass(frozen=True)
 class BuildLink(Edit):
-    """Build a link, which need not be among the study's candidates.
-
-    It joins the areas of risk that it passes through, as it will when the saved study is read.
-    """
+    """Build a link, which need not be among the study's candidates."""
 
     stage = Stage.NEW_LINKS
     link: Candidate
 
     def describe(self, study: Study) -> str:
+        """Name the link, and what it rides on or is made of."""
         link = self.link
         if link.carried_by:
             return f"Build link {link.link} (on {link.carried_by})"
         return f"Build link {link.link} ({link.km:,.0f} km of {link.cable or 'no cable'})"
 
     def price(self, study: Study) -> float | None:
+        """Return the cost that the candidate states, or else that of its cable and equipment."""
         if self.link.cost is not None:
             return self.link.cost
         return _building_price(study, self.link)
 
     def apply(self, draft: Draft) -> None:
-        columns = {field.name: getattr(self.link, field.name) for field in fields(Link)}
-        # It is in no ring, since that would no longer be one cycle.
-        link = replace(Link(**columns), ring=None)
+        """Turn the candidate into a link.
+
+        It joins the areas of risk that it passes through, as it will when the saved study is read.
+        It joins no ring, since that ring would no longer be one cycle.
+        """
+        link_columns = {field.name: getattr(self.link, field.name) for field in fields(Link)}
+        link = replace(Link(**link_columns), ring=None)
         draft.candidates.pop(link.link, None)
         draft.links[link.link] = link
-        keep_node_members(draft, link.link)
+        mark_node_members(draft, link.link)
         add_to_areas(draft, link)
 
 
 @dataclass(frozen=True)
 class SetLength(Edit):
-    """Lay a link along a longer or shorter way."""
+    """Lay a link along a longer or shorter route."""
 
     link: str
     km: float
 
     def describe(self, study: Study) -> str:
+        """Name the link and its new length."""
         return f"Make {self.link} {self.km:g} km long"
 
     def price(self, study: Study) -> float | None:
-        """Return what building it so would cost more, or less, than building it as it is."""
+        """Return how much more the link costs to build at the new length. A saving is below 0."""
         link = study.link[self.link]
-        before = _building_price(study, link)
-        after = _building_price(study, replace(link, length_km=self.km))
-        if before is None or after is None:
+        old_price = _building_price(study, link)
+        new_price = _building_price(study, replace(link, length_km=self.km))
+        if old_price is None or new_price is None:
             return None
-        return after - before
+        return new_price - old_price
 
     def apply(self, draft: Draft) -> None:
+        """Set the link's length."""
         draft.links[self.link] = replace(draft.links[self.link], length_km=self.km)
 
 
 def _building_price(study: Study, link: Link) -> float | None:
-    """Price a link's length at cost_per_km, or else at its cable's price, and add its BOM."""
+    """Return the price of a link's cable and of the equipment in its BOM.
+
+    The cable is priced at the setting cost_per_km, or else from the catalog. The result is None if
+    neither gives a price, and for a link that rides on a lower layer.
+    """
     if link.carried_by:
         return None
-    equipment = total_price(list(parts_in(study.all_boms.pieces(link.bom, link.km))))
+    equipment_parts = list(parts_in(study.all_boms.pieces(link.bom, link.km)))
+    equipment_price = total_price(equipment_parts)
     if study.settings.cost_per_km is not None:
-        return study.settings.cost_per_km * link.km + equipment
+        return study.settings.cost_per_km * link.km + equipment_price
     cables = study.cables_of(link)
-    if not cables or any(part.item.price is None for part in cables):
+    if not cables or any(cable.item.price is None for cable in cables):
         return None
-    return total_price(cables) + equipment
+    return total_price(cables) + equipment_price

@@ -1,51 +1,81 @@
-"""Restoration is computed with unlimited capacity. Does it do as well on what is charged for?"""
+"""Whether a restored service meets its target on the capacity that it is charged for.
+
+On unlimited links, restoration is calculated as if any link of the network had room for it. But
+the service is charged only for a few routes. A cost that leaves out links which the target needs
+would make restoration look too cheap.
+
+A *row* is the index of a service in `Analysis.services`. Targets are unavailabilities.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from netavail.analysis.analysis import Analysis
 from netavail.edits.routes import with_routes
+from netavail.messages import message
 from netavail.model.notation.text import first_few
+from netavail.model.rows.network import Service
 from netavail.model.schemes import segment
 from netavail.protection.capacity import restoration_routes
 
 
-def needing_more(analysis: Analysis, rows: Sequence[int], *, double_cuts: bool) -> list[int]:
+def rows_needing_unpaid_links(
+    analysis: Analysis, rows: Sequence[int], *, double_cuts: bool
+) -> list[int]:
     """Return the restored services among `rows` that meet their target only on unpaid links.
 
-    A service pays for its working route and its backup; or, with `double_cuts`, for its routes
-    round any two cuts. One that competes for limited capacity has no unpaid links.
+    A service pays for its working route and its best backup. With `double_cuts`, it also pays for
+    its routes round any two cuts.
     """
-    outcome = analysis.outcome
+    targets_by_row = _targets_met_by_restoration(analysis, rows)
+    if not targets_by_row:
+        return []
+    confined_services = [
+        _confined_to_paid_links(analysis, analysis.services[row], double_cuts=double_cuts)
+        for row in targets_by_row
+    ]
+    confined = Analysis(analysis.study, confined_services, analysis.options).outcome
+    # The confined services have another scheme, so the switching time comes from the real ones.
+    switching = analysis.outcome.switching[list(targets_by_row)]
+    unavailabilities = confined.failures + confined.planned + switching
+    return [
+        row
+        for row, unavailability in zip(targets_by_row, unavailabilities, strict=True)
+        if unavailability > targets_by_row[row]
+    ]
+
+
+def _targets_met_by_restoration(analysis: Analysis, rows: Sequence[int]) -> dict[int, float]:
+    """Return, by row, the target of each restored service that meets it on unlimited capacity.
+
+    A service that competes for limited capacity is left out: its figure assumes no free room.
+    """
     allocator = analysis.sharing.allocator
-    competing = set(allocator.rows if allocator else ())
-    met_targets = {}
-    confined = []
+    competing_rows = set(allocator.rows if allocator else ())
+    targets_by_row = {}
     for row in rows:
         service = analysis.services[row]
-        if not service.scheme.restores or row in competing:
+        if not service.scheme.restores or row in competing_rows:
             continue
-        if service.target is not None and outcome.unavailability[row] <= service.target:
-            met_targets[row] = service.target
-            # Segment protection uses any way over the links of its routes, and no others.
-            segmented = replace(service, protection=segment.SCHEME.name)
-            routes = restoration_routes(analysis.routed.router, service, double_cuts=double_cuts)
-            confined.append(with_routes(analysis.study, segmented, routes))
-    if not confined:
-        return []
-    paid = Analysis(analysis.study, confined, analysis.options).outcome
-    paid_down = paid.failures + paid.planned + outcome.switching[list(met_targets)]
-    return [
-        row for row, down in zip(met_targets, paid_down, strict=True) if down > met_targets[row]
-    ]
+        if service.target is not None and analysis.outcome.unavailability[row] <= service.target:
+            targets_by_row[row] = service.target
+    return targets_by_row
 
 
-def unpaid_warnings(analysis: Analysis, rows: Sequence[int]) -> list[str]:
-    unpaid = needing_more(analysis, rows, double_cuts=True)
-    names = [analysis.services[row].service for row in unpaid]
-    if not names:
+def _confined_to_paid_links(analysis: Analysis, service: Service, *, double_cuts: bool) -> Service:
+    """Return a variant of a restored service that can use only the links that it pays for.
+
+    Segment protection does just that: it takes any path over the links of its given routes.
+    """
+    paid_routes = restoration_routes(analysis.routed.router, service, double_cuts=double_cuts)
+    segment_protected = replace(service, protection=segment.SCHEME.name)
+    return with_routes(analysis.study, segment_protected, paid_routes)
+
+
+def unpaid_capacity_warnings(analysis: Analysis, rows: Sequence[int]) -> list[str]:
+    """Warn of the services among `rows` whose targets need more than the routes round two cuts."""
+    unpaid_rows = rows_needing_unpaid_links(analysis, rows, double_cuts=True)
+    if not unpaid_rows:
         return []
-    return [
-        f"Restoration meets the target of {first_few(names)} only with capacity that is not charged: "
-        "on more links than those that take it round any two cuts."
-    ]
+    names = first_few(analysis.services[row].service for row in unpaid_rows)
+    return [message("planning.unpaid_capacity", services=names)]

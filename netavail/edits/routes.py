@@ -1,4 +1,9 @@
-"""Writing a service's routes into its row, and keeping written routes readable."""
+"""Writing a service's routes into its row, and keeping written routes unambiguous.
+
+A service's *given* routes are the texts in its columns working, backup, backup_2 and so on. A route
+may be written by its nodes, as "A > B", only while one link joins those nodes. Once an edit builds
+a second link between them, the route has to be written by its links.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,23 +18,26 @@ AnyLink = TypeVar("AnyLink", bound=Link)
 
 
 def with_routes(study: Study, service: Service, routes: Sequence[Route]) -> Service:
-    """Return the service with these as its given routes. IP routing takes no given routes."""
+    """Return the service with these as its given routes, the working route first.
+
+    With no routes, netavail chooses them. A service that follows IP routing is given none.
+    """
     if service.scheme.routes_by_metric:
         routes = ()
     texts = [write_route(study, route) for route in routes]
-    further = tuple((f"backup_{number}", text) for number, text in enumerate(texts[2:], 2))
+    more_backups = [(f"backup_{number}", text) for number, text in enumerate(texts[2:], start=2)]
     return replace(
         service,
         working=texts[0] if texts else None,
         backup=texts[1] if len(texts) > 1 else None,
-        more_backups=further,
+        more_backups=tuple(more_backups),
     )
 
 
 def has_new_parallel_link(before: Study, after: Study) -> bool:
-    """Whether a link was added beside another, so that two nodes no longer name one link."""
-    added = after.links[len(before.links) :]
-    return any(frozenset((link.a, link.b)) in before.links_between for link in added)
+    """Return whether a link was added beside another, so that two nodes no longer name one link."""
+    new_links = after.links[len(before.links) :]  # Edits add links at the end, and remove none.
+    return any(frozenset((link.a, link.b)) in before.links_between for link in new_links)
 
 
 def with_routes_rewritten(before: Study, after: Study) -> Study:
@@ -38,13 +46,13 @@ def with_routes_rewritten(before: Study, after: Study) -> Study:
         return after
     return replace(
         after,
-        services=tuple(rewritten(before, after, service) for service in after.services),
-        links=tuple(_with_carrier_rewritten(before, after, link) for link in after.links),
-        candidates=tuple(_with_carrier_rewritten(before, after, link) for link in after.candidates),
+        services=tuple(rewrite_routes(before, after, service) for service in after.services),
+        links=tuple(_rewrite_carried_by(before, after, link) for link in after.links),
+        candidates=tuple(_rewrite_carried_by(before, after, link) for link in after.candidates),
     )
 
 
-def rewritten(before: Study, after: Study, service: Service) -> Service:
+def rewrite_routes(before: Study, after: Study, service: Service) -> Service:
     """Return the service on the routes that its cells meant in `before`, written for `after`."""
     if not service.written_routes:
         return service
@@ -52,19 +60,20 @@ def rewritten(before: Study, after: Study, service: Service) -> Service:
     def rewrite(text: str) -> str:
         try:
             return write_route(after, read_route(before, service, text))
-        except RouteError:  # it runs over a new link, and so was written for `after`
+        except RouteError:  # It runs over a new link, and so was already written for `after`.
             return text
 
     return replace(
         service,
-        working=service.working and rewrite(service.working),
-        backup=service.backup and rewrite(service.backup),
+        working=rewrite(service.working) if service.working else None,
+        backup=rewrite(service.backup) if service.backup else None,
         more_backups=tuple((column, rewrite(text)) for column, text in service.more_backups),
     )
 
 
-def _with_carrier_rewritten(before: Study, after: Study, link: AnyLink) -> AnyLink:
+def _rewrite_carried_by(before: Study, after: Study, link: AnyLink) -> AnyLink:
+    """Return the link with the route in its carried_by, if it has one, written for `after`."""
     if link.route_carrier is None:
         return link
-    carrier = rewritten(before, after, link.route_carrier)
+    carrier = rewrite_routes(before, after, link.route_carrier)
     return replace(link, carried_by=carrier.working, route_carrier=carrier)

@@ -1,9 +1,10 @@
-"""The schemes that a question is asked to try, and the order in which layers take them."""
+"""The protection schemes that a question is asked to try, and which services try them together."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 
 from netavail.analysis.selection import as_list
+from netavail.messages import message
 from netavail.model.problem import input_error
 from netavail.model.rows.network import Service
 from netavail.model.schemes import SCHEMES, scheme_named
@@ -11,31 +12,42 @@ from netavail.model.study import Study
 from netavail.model.topology.layers import Layers
 
 
-def schemes_named(names: Sequence[str]) -> list[str]:
-    """Return the schemes' own names, each once. A text may name several, with commas between."""
-    typed = [name for text in as_list(names) for name in text.split(",") if name.strip()]
-    if not typed:
-        raise input_error("No scheme is named.", "Write, for example, none,1+1,restoration.")
-    return list(dict.fromkeys(scheme_named(name).name for name in typed))
+def read_scheme_names(texts: Sequence[str]) -> list[str]:
+    """Return the standard name of each scheme that the user has typed, each once.
+
+    A text may name several schemes, with commas between them, in any known spelling.
+    """
+    spellings = []
+    for text in as_list(texts):
+        spellings += [spelling for spelling in text.split(",") if spelling.strip()]
+    if not spellings:
+        raise input_error(message("planning.no_scheme_named"))
+    return list(dict.fromkeys(scheme_named(spelling).name for spelling in spellings))
 
 
-def untimed_restoration(study: Study, schemes: Sequence[str]) -> list[str]:
-    """Where only the quicker schemes are given a switch time, restoration would win unfairly."""
-    timed = [name for name in schemes if study.settings.switch_h(name)]
+def untimed_restoration_warnings(study: Study, schemes: Sequence[str]) -> list[str]:
+    """Warn of each restoring scheme that has no switch time, while another of `schemes` has one.
+
+    Restoration is the slowest to switch, so it would win such a comparison unfairly.
+    """
+    timed_schemes = [name for name in schemes if study.settings.switch_h(name)]
+    if not timed_schemes:
+        return []
     return [
-        f"{name} counts as switching in no time, but {timed[0]} does not: set switch_time_{name}_s."
+        message("planning.untimed_restoration", scheme=name, timed_scheme=timed_schemes[0])
         for name in schemes
-        if timed and name not in timed and SCHEMES[name].restores
+        if name not in timed_schemes and SCHEMES[name].restores
     ]
 
 
-def by_layer(study: Study, services: Sequence[Service]) -> list[list[int]]:
-    """Return the services' indices in groups that can change scheme together.
+def indices_by_layer(study: Study, services: Sequence[Service]) -> list[list[int]]:
+    """Return the indices of the services, in one group for each layer of the network.
 
-    No service of a group rides on another of it.
+    No service of a group rides on another of that group, so they can change scheme together.
+    With no services there is one empty group, so that a caller still gets a table with columns.
     """
-    layer_of = Layers(study).of_service
+    layers = Layers(study)
     groups = defaultdict(list)
     for index, service in enumerate(services):
-        groups[layer_of(service)].append(index)
+        groups[layers.of_service(service)].append(index)
     return list(groups.values()) or [[]]

@@ -1,8 +1,11 @@
-"""What did a change to the study do?"""
+"""The question `difference`: what did a change to the study do, and which inputs changed?
+
+Inputs are compared as the texts of their cells. A row is matched by its name, not by its position.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -16,9 +19,14 @@ from netavail.analysis.results.service_table import (
     slower_switching,
 )
 from netavail.analysis.selection import select_services
+from netavail.messages import message
 from netavail.model.answer import Answer, Basis
+from netavail.model.rows.network import Service
 from netavail.model.schema.columns import Row, columns_of
 from netavail.model.study import SHEETS, Study
+
+_Cells = dict[str, str]  # the texts of one row, by column
+_RowsByName = dict[str, _Cells]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +35,16 @@ class Difference(Answer):
 
     services: pd.DataFrame
     changes: pd.DataFrame
+
+
+class _Change(NamedTuple):
+    """One row of the table `changes`. For a row that was added or removed, `column` is empty."""
+
+    sheet: str
+    row: str
+    column: str
+    before: str
+    after: str
 
 
 def difference(
@@ -38,7 +56,7 @@ def difference(
     customer: str | None = None,
     services: Sequence[str] = (),
 ) -> Difference:
-    """What a change to a study did: `netavail compare` with two studies.
+    """Show what a change to a study did, as `netavail compare` does with two studies.
 
     Args:
         before: One study.
@@ -59,70 +77,86 @@ def difference(
     [138.0]
     """
     options = Options(method, tolerance)
-    analyses = [
-        Analysis(study, select_services(study, customer, services), options)
-        for study in (before, after)
-    ]
-    changes = pd.DataFrame(
-        _changes(before, after), columns=["sheet", "row", "column", "before", "after"]
-    )
-    table = before_and_after(*map(service_table, analyses))
-    warnings = [warning for analysis in analyses for warning in warnings_of(analysis)]
-    scopes = [Scope.of(analysis) for analysis in analyses]
+    old_analysis = Analysis(before, select_services(before, customer, services), options)
+    new_analysis = Analysis(after, select_services(after, customer, services), options)
+    table = before_and_after(service_table(old_analysis), service_table(new_analysis))
+    changes = pd.DataFrame(list(_changes(before, after)), columns=list(_Change._fields))
+    warnings = [*warnings_of(old_analysis), *warnings_of(new_analysis)]
+    scopes = [Scope.of(old_analysis), Scope.of(new_analysis)]
+    studies_note = message("planning.before_and_after", before=before.name, after=after.name)
     return Difference(
         table,
         changes,
-        notes=(f"Before: {before.name}. After: {after.name}.", *slower_switching(table)),
+        notes=(studies_note, *slower_switching(table)),
         **collect_caveats("difference", scopes, warnings, Basis(after, before.sources)),
     )
 
 
-def _cells(row: Row) -> dict[str, str]:
-    cells = {}
-    for column in columns_of(type(row)):
-        value = getattr(row, column.attribute)
-        if column.kind == "target" and value is not None:
-            value = f"{100 * (1 - value):.12g} %" + (f"/{value.period}" if value.period else "")
-        elif isinstance(value, float):
-            value = f"{value:.15g}"
-        cells[column.name] = (
-            "; ".join(value) if isinstance(value, tuple) else "" if value is None else str(value)
-        )
-    return cells | dict(getattr(row, "more_backups", ()))
+def _changes(before: Study, after: Study) -> Iterator[_Change]:
+    """Yield every input that differs, sheet by sheet. The settings are one row with no name."""
+    for sheet in SHEETS:
+        # A line of a BOM is named by its BOM and its item; any other row by its first column.
+        name_columns = 2 if sheet.name == "BOMs" else 1
+        old_rows = _rows_by_name(getattr(before, sheet.attribute), name_columns)
+        new_rows = _rows_by_name(getattr(after, sheet.attribute), name_columns)
+        yield from _changed_rows(sheet.name, old_rows, new_rows)
+    yield from _changed_cells("Settings", "", _cells(before.settings), _cells(after.settings))
 
 
-def _keyed(rows: Sequence[Row], width: int) -> dict[str, dict[str, str]]:
-    found: dict[str, dict[str, str]] = {}
-    for cells in map(_cells, rows):
-        key = ": ".join(list(cells.values())[:width])
-        while key in found:
-            key += "'"
-        found[key] = cells
-    return found
+def _changed_rows(sheet: str, old_rows: _RowsByName, new_rows: _RowsByName) -> Iterator[_Change]:
+    """Yield the rows of one sheet that were removed or added, and the cells that changed."""
+    for name in old_rows | new_rows:
+        if name not in new_rows:
+            yield _Change(sheet, name, column="", before="present", after="absent")
+        elif name not in old_rows:
+            yield _Change(sheet, name, column="", before="absent", after="present")
+        else:
+            yield from _changed_cells(sheet, name, old_rows[name], new_rows[name])
 
 
-def _changes(before: Study, after: Study) -> Iterator[tuple[str, ...]]:
-    sheets: list[Any] = [
-        (
-            s.name,
-            *(
-                _keyed(getattr(study, s.attribute), 1 + (s.name == "BOMs"))
-                for study in (before, after)
-            ),
-        )
-        for s in SHEETS
-    ]
-    sheets.append(("Settings", {"": _cells(before.settings)}, {"": _cells(after.settings)}))
-    for sheet, old, new in sheets:
-        for key in old | new:
-            if key not in old or key not in new:
-                yield (
-                    sheet,
-                    key,
-                    "",
-                    *(("present" if key in side else "absent") for side in (old, new)),
-                )
-                continue
-            for column in old[key] | new[key]:
-                if old[key].get(column, "") != new[key].get(column, ""):
-                    yield sheet, key, column, old[key].get(column, ""), new[key].get(column, "")
+def _changed_cells(sheet: str, row: str, old_cells: _Cells, new_cells: _Cells) -> Iterator[_Change]:
+    for column in old_cells | new_cells:
+        old_text = old_cells.get(column, "")
+        new_text = new_cells.get(column, "")
+        if old_text != new_text:
+            yield _Change(sheet, row, column, old_text, new_text)
+
+
+def _rows_by_name(rows: Sequence[Row], name_columns: int) -> _RowsByName:
+    """Return the cells of each row, under a name made of its first `name_columns` cells.
+
+    Rows that would have one name, such as two offers for an item, are told apart by apostrophes.
+    """
+    rows_by_name: _RowsByName = {}
+    for row in rows:
+        cells = _cells(row)
+        name = ": ".join(list(cells.values())[:name_columns])
+        while name in rows_by_name:
+            name += "'"
+        rows_by_name[name] = cells
+    return rows_by_name
+
+
+def _cells(row: Row) -> _Cells:
+    """Return the text of each cell of a row, with a service's further backup routes."""
+    cells = {
+        column.name: _cell_text(getattr(row, column.attribute), column.kind)
+        for column in columns_of(type(row))
+    }
+    if isinstance(row, Service):
+        cells.update(row.more_backups)
+    return cells
+
+
+def _cell_text(value: Any, column_kind: str) -> str:
+    """Write a value as a planner would type it, with too few digits for round-off to show."""
+    if value is None:
+        return ""
+    if column_kind == "target":  # It is kept as an unavailability, which knows its period.
+        availability = f"{100 * (1 - value):.12g} %"
+        return f"{availability}/{value.period}" if value.period else availability
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    if isinstance(value, tuple):
+        return "; ".join(value)
+    return str(value)

@@ -1,8 +1,14 @@
-"""How far could the results be out, and which uncertain input matters?"""
+"""The question `sensitivity`: how far could the results be out, and which input matters most?
+
+An input is *uncertain* if the catalog gives a low or a high estimate of it. The services are
+analysed with all such inputs at their optimistic ends, with all at their pessimistic ends, and with
+one input at a time at each end, as for a tornado diagram. The routes stay the same throughout.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,12 +23,11 @@ from netavail.analysis.selection import select_services
 from netavail.edits.equipment import with_items
 from netavail.edits.services import pinned
 from netavail.engine.structures.structure import no_progress
+from netavail.messages import message
 from netavail.model.answer import Answer
 from netavail.model.problem import input_error
 from netavail.model.rows.catalog import Item
 from netavail.model.study import Study
-
-_Setting = tuple[str, str, float]  # item, column and value
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,26 +38,24 @@ class Sensitivity(Answer):
     inputs: pd.DataFrame
 
 
-def _ranges(item: Item) -> Iterator[tuple[str, list[float]]]:
-    """Each uncertain column, with its optimistic and its pessimistic value."""
-    column = item.rate_column
-    if (item.rate_low, item.rate_high) != (None, None):
-        ends = [
-            getattr(item, column) if end is None else end for end in (item.rate_low, item.rate_high)
-        ]
-        yield column, sorted(ends, key=lambda value: item.rate_from(column, value))
-    if item.mdt_low_h or item.mdt_high_h:
-        yield "mdt_h", [item.mdt_low_h or item.whole_mdt_h, item.mdt_high_h or item.whole_mdt_h]
+class _Estimate(NamedTuple):
+    """A value for one column of one item in the catalog."""
+
+    item: str
+    column: str
+    value: float
 
 
-def _with(
-    study: Study, names: list[str], options: Options, settings: list[_Setting]
-) -> pd.DataFrame:
-    items = dict(study.item)
-    for name, column, value in settings:
-        items[name] = items[name].with_value(column, value)
-    services = [study.service[name] for name in names]
-    return service_table(Analysis(with_items(study, items.values()), services, options))
+class _UncertainInput(NamedTuple):
+    """The two estimates of one input."""
+
+    optimistic: _Estimate
+    pessimistic: _Estimate
+
+    @property
+    def name(self) -> str:
+        """The input as ITEM.COLUMN."""
+        return f"{self.optimistic.item}.{self.optimistic.column}"
 
 
 def sensitivity(
@@ -64,7 +67,7 @@ def sensitivity(
     workers: int | None = 1,
     scheduler: str | None = None,
 ) -> Sensitivity:
-    """The results at the catalog's low and high estimates, on the same routes.
+    """Work out the results at the catalog's low and high estimates, on the same routes.
 
     Args:
         study: From `load`, `from_frames` or `from_graph`.
@@ -84,48 +87,104 @@ def sensitivity(
     'country-duct.cuts_per_100km_year'
     """
     options = Options(tolerance=tolerance)
-    ranges = [
-        (item.item, column, ends) for item in items_in_use(study) for column, ends in _ranges(item)
-    ]
-    if not ranges:
-        remedy = "Fill in rate_low, rate_high, mdt_low_h or mdt_high_h in the Catalog."
-        raise input_error("No item in use has a low or high estimate.", remedy, study.name)
+    inputs = [uncertain for item in items_in_use(study) for uncertain in _uncertain_inputs(item)]
+    if not inputs:
+        raise input_error(message("planning.no_estimates"), file=study.name)
     analysis = Analysis(study, select_services(study, customer, services), options)
-    tasks = [[(name, column, ends[side]) for name, column, ends in ranges] for side in (0, 1)]
-    tasks += [[(name, column, value)] for name, column, ends in ranges for value in ends]
-    job = partial(
-        _with,
-        pinned(study),
-        [s.service for s in analysis.services],
-        replace(options, progress=no_progress),
-    )
-    best, worst, *singly = Workers(workers, scheduler).map(
-        job, tasks, "Varying the inputs", options.progress
-    )
+    service_names = [service.service for service in analysis.services]
+    worker_options = replace(options, progress=no_progress)
+    evaluate = partial(_evaluate_case, pinned(study), service_names, worker_options)
+    pool = Workers(workers, scheduler)
+    tables = pool.map(evaluate, _cases(inputs), "Varying the inputs", options.progress)
+    optimistic, pessimistic, *one_at_a_time = tables
     nominal = service_table(analysis)
-    table = nominal[["service", "protection"]].assign(
-        minutes_per_year_optimistic=best["minutes_per_year"],
+    return Sensitivity(
+        _service_range_table(nominal, optimistic, pessimistic),
+        _input_table(inputs, nominal, one_at_a_time),
+        notes=(message("planning.all_inputs_together"), message("planning.one_input_at_a_time")),
+        **caveats_of("sensitivity", analysis),
+    )
+
+
+def _uncertain_inputs(item: Item) -> Iterator[_UncertainInput]:
+    """Yield an item's failure rate and its mean down time, each if it has an estimate.
+
+    Where only one of the two estimates is given, the item's own figure is the other.
+    """
+    if item.rate_low is not None or item.rate_high is not None:
+        column = item.rate_column
+        nominal = getattr(item, column)
+        values = [nominal if value is None else value for value in (item.rate_low, item.rate_high)]
+        # The low value is the pessimistic one in a column such as mtbf_h, so compare the rates.
+        best, worst = sorted(values, key=lambda value: item.rate_from(column, value))
+        yield _UncertainInput(
+            _Estimate(item.item, column, best), _Estimate(item.item, column, worst)
+        )
+    if item.mdt_low_h or item.mdt_high_h:
+        yield _UncertainInput(
+            _Estimate(item.item, "mdt_h", item.mdt_low_h or item.whole_mdt_h),
+            _Estimate(item.item, "mdt_h", item.mdt_high_h or item.whole_mdt_h),
+        )
+
+
+def _cases(inputs: Sequence[_UncertainInput]) -> list[list[_Estimate]]:
+    """Return the estimates of each case: all optimistic, all pessimistic, and then each alone."""
+    cases = [
+        [uncertain.optimistic for uncertain in inputs],
+        [uncertain.pessimistic for uncertain in inputs],
+    ]
+    for uncertain in inputs:
+        cases.append([uncertain.optimistic])
+        cases.append([uncertain.pessimistic])
+    return cases
+
+
+def _evaluate_case(
+    study: Study, service_names: list[str], options: Options, estimates: list[_Estimate]
+) -> pd.DataFrame:
+    """Return the services' figures with these estimates. This may run in a worker process."""
+    items = dict(study.item)
+    for estimate in estimates:
+        items[estimate.item] = items[estimate.item].with_value(estimate.column, estimate.value)
+    variant = with_items(study, items.values())
+    services = [variant.service[name] for name in service_names]
+    return service_table(Analysis(variant, services, options))
+
+
+def _service_range_table(
+    nominal: pd.DataFrame, optimistic: pd.DataFrame, pessimistic: pd.DataFrame
+) -> pd.DataFrame:
+    """Put each service's down time in the three cases side by side."""
+    return nominal[["service", "protection"]].assign(
+        minutes_per_year_optimistic=optimistic["minutes_per_year"],
         minutes_per_year=nominal["minutes_per_year"],
-        minutes_per_year_pessimistic=worst["minutes_per_year"],
+        minutes_per_year_pessimistic=pessimistic["minutes_per_year"],
         target_minutes_per_year=nominal["target_minutes_per_year"],
         meets_target=nominal["meets_target"],
-        meets_target_pessimistic=worst["meets_target"],
+        meets_target_pessimistic=pessimistic["meets_target"],
     )
-    change = np.reshape(
-        [(t["minutes_per_year"] - nominal["minutes_per_year"]).sum() for t in singly], (-1, 2)
+
+
+def _input_table(
+    inputs: Sequence[_UncertainInput], nominal: pd.DataFrame, one_at_a_time: Sequence[pd.DataFrame]
+) -> pd.DataFrame:
+    """Return what each input alone does to the total down time, the widest swing first.
+
+    `one_at_a_time` has the services' figures twice for each input: optimistic, then pessimistic.
+    """
+    changes = np.array(
+        [(table["minutes_per_year"] - nominal["minutes_per_year"]).sum() for table in one_at_a_time]
     )
-    inputs = pd.DataFrame(
+    optimistic_changes = changes[0::2]
+    pessimistic_changes = changes[1::2]
+    table = pd.DataFrame(
         {
-            "input": [f"{name}.{column}" for name, column, _ in ranges],
-            "value_optimistic": [ends[0] for *_, ends in ranges],
-            "value_pessimistic": [ends[1] for *_, ends in ranges],
-            "change_optimistic": change[:, 0],
-            "change_pessimistic": change[:, 1],
-            "swing": change[:, 1] - change[:, 0],
+            "input": [uncertain.name for uncertain in inputs],
+            "value_optimistic": [uncertain.optimistic.value for uncertain in inputs],
+            "value_pessimistic": [uncertain.pessimistic.value for uncertain in inputs],
+            "change_optimistic": optimistic_changes,
+            "change_pessimistic": pessimistic_changes,
+            "swing": pessimistic_changes - optimistic_changes,
         }
-    ).sort_values("swing", ascending=False, kind="stable", ignore_index=True)
-    notes = (
-        "Optimistic and pessimistic put every input at that end together. Routes stay as they are.",
-        "Changes are in min/year, summed over the services, with one input moved at a time.",
     )
-    return Sensitivity(table, inputs, notes=notes, **caveats_of("sensitivity", analysis))
+    return table.sort_values("swing", ascending=False, kind="stable", ignore_index=True)

@@ -84,7 +84,7 @@ def test_bad_input():
     (error,) = errors(netavail.from_frames, catalog=[FIBRE], links=own)
     assert "igp_metric is 0" in error.message and error.cell == "F2"
     (error,) = errors(netavail.capacity, triangle(service(), capacity=(None,) * 3))
-    assert error.message == "This service has no bandwidth."
+    assert "This service has no bandwidth" in error.message
 
 
 def test_ip_that_is_congested_with_nothing_failed_is_said_to_be():

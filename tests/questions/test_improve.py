@@ -180,16 +180,17 @@ def test_the_written_study_gives_the_promised_figures(command, tmp_path):
 
 
 def test_the_ranking_matches_making_the_move(backbone):
-    from netavail.questions.improve.moves import applied, moves_of
+    from netavail.edits.draft import edited
+    from netavail.questions.improve.moves import network_moves
 
     saved = netavail.improve(backbone, customer="Bank").ranking.set_index("move").minutes_saved
     total = rows(backbone, customer="Bank").minutes_per_year.sum()
-    for move in moves_of(backbone, backbone.services, near=False):
+    for move in network_moves(backbone, backbone.services, new_links=False):
         if move.description in (
             "Make add-drop 1+1 at terminal Madrid",
             "Separate Sevilla river crossing",
         ):
-            after = rows(applied(backbone, [move]), customer="Bank").minutes_per_year.sum()
+            after = rows(edited(backbone, [move.edit]), customer="Bank").minutes_per_year.sum()
             assert saved[move.description] == close(total - after, 1e-4)
 
 

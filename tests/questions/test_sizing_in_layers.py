@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 import netavail
 from netavail.analysis.options import Options
-from netavail.edits.fitting import made_to_fit
+from netavail.edits.fitting import raise_to_fit
 from netavail.edits.sizing import sized_for_targets
 from tests.contingency.test_capacity_in_layers import (
     BOTH,
@@ -99,8 +99,8 @@ def test_the_budget_counts_every_layer_that_is_bought(fibre_gbps, layers_bought)
 
 def test_an_overload_that_was_there_is_not_bought_unasked():
     study = fault("carrier-unlimited")
-    assert made_to_fit(study, given=study)[1] == {}
-    assert made_to_fit(study)[1] == {"wave": 390, "f": 300, "g": 300}
+    assert raise_to_fit(study, original=study).added_gbps == {}
+    assert raise_to_fit(study).added_gbps == {"wave": 390, "f": 300, "g": 300}
 
 
 def test_compare_gives_a_scheme_that_does_not_fit_a_larger_carrier():

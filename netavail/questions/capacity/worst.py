@@ -1,5 +1,14 @@
-"""Each link's load with nothing failed, after any one failure, and after any two."""
+"""Each link's worst load: with nothing failed, after any one failure, and after any two.
 
+A *state* is a set of elements that are down together. In each state, services take the routes that
+they would with unlimited capacity. A link's *load* is the Gb/s in its busier direction.
+
+*Sizes* are one array in Gb/s: a capacity for each link, and then a bandwidth for each *carrier*,
+which is a service of a lower layer that links ride on. A state can need more than its load, since
+IP traffic may fill only a share of a link, and a split carrier may have lost some of its routes.
+"""
+
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -7,89 +16,160 @@ from scipy.sparse import csr_array
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.results.loads import demand_in, rounded_up
+from netavail.analysis.results.loads import Demand, demand_in, rounded_up
 from netavail.analysis.solving.shortage import StateList
 from netavail.edits.fitting import sizes_of
-from netavail.engine.structures.structure import Array, incidence
+from netavail.engine.structures.structure import Array, Indices, Probabilities, incidence
+from netavail.messages import message
 from netavail.model.problem import input_error
 
-_SHARE = 1 / 16  # of the budget of states: an overload takes few failures
+_ROUND_OFF = 1e-9  # Loads with a smaller relative difference are equal.
+_SHARE_OF_STATE_BUDGET = 1 / 16  # An overload takes few failures, so few states will do.
+_NEGLIGIBLE_PROBABILITY = 1e-13  # States are listed until the rest are together this unlikely.
+_WORTH_SAMPLING = 1e-8  # If the budget leaves more than this, 0.005 min/year, the rest are sampled.
 
 
-class Worst(NamedTuple):
-    """By link."""
+class WorstCase(NamedTuple):
+    """The most that any of several states asks of the network."""
 
-    load: Array
-    state: Array  # the first in which it has that
-    needed: Array  # by link, and then by carrier
+    load: Array  # by link
+    state: Indices  # by link: the first of the states in which it has that load
+    needed_sizes: Array
+
+
+class Overloads(NamedTuple):
+    """How long each link, or its carrier, would need more than it has."""
+
+    share_of_time: Probabilities  # by link; NaN for a link with no limit
+    is_sampled: bool  # whether some of it is estimated from a sample of rare states
+
+
+class _WeightedStates(NamedTuple):
+    """Some states, as a matrix of states by elements that are down, and their probabilities."""
+
+    failed: csr_array
+    probability: Probabilities
 
 
 class Loads:
-    """With capacity taken as unlimited."""
+    """The loads of all links. `intact` has nothing failed, and `single` one failure at most."""
 
     def __init__(self, analysis: Analysis) -> None:
-        self.analysis, self.allocator = analysis, analysis.sharing.allocator_for(everywhere=True)
-        elements = analysis.routed.network.elements
-        can_fail = sorted(analysis.routed.can_fail & self.allocator.elements)
-        self.failures = [number for number in can_fail if elements[number].kind != "service"]
-        self.pairs = len(self.failures) * (len(self.failures) - 1) // 2
-        self.allocator.prepare_for(self.pairs)  # most questions go on to as many states as that
-        self.intact = self._worst(incidence([()], len(elements)))
-        self.single = self._worst(incidence([(), *zip(self.failures)], len(elements)))
+        self.analysis = analysis
+        self._allocator = analysis.sharing.allocator_for(everywhere=True)
+        self._elements = analysis.routed.network.elements
+        # The elements whose failure can move traffic. A service's own equipment only ends it.
+        self._failures = [
+            element
+            for element in sorted(analysis.routed.can_fail & self._allocator.elements)
+            if self._elements[element].kind != "service"
+        ]
+        self._pair_count = len(self._failures) * (len(self._failures) - 1) // 2
+        # Most questions go on to about so many states, for which compiled code may pay.
+        self._allocator.prepare_for(self._pair_count)
+        nothing_failed = ()
+        single_failures = [(element,) for element in self._failures]
+        element_count = len(self._elements)
+        self.intact = self._worst_case(incidence([nothing_failed], element_count))
+        self.single = self._worst_case(incidence([nothing_failed, *single_failures], element_count))
 
-    def failure(self, link: int) -> str:
-        state = self.single.state[link]
-        return str(self.analysis.routed.network.elements[self.failures[state - 1]]) if state else ""
+    @property
+    def route_searches_for_double_failures(self) -> float:
+        """An estimate of the work of `double`."""
+        return self._pair_count * self._allocator.route_searches_per_state
+
+    def worst_failure(self, link_index: int) -> str:
+        """Name the single failure that loads a link most. It is empty if none raises the load."""
+        state = self.single.state[link_index]
+        if state == 0:  # That is the state with nothing failed, and the failures follow it.
+            return ""
+        return str(self._elements[self._failures[state - 1]])
 
     def double(self) -> Array:
-        if self.pairs > limits.DOUBLE_FAILURES:
-            message = f"There are more than {limits.DOUBLE_FAILURES:,} double failures."
-            raise input_error(message, "Size for single failures, or for the targets.")
-        pairs = np.array(self.failures, int)[np.transpose(np.triu_indices(len(self.failures), 1))]
-        parts = np.ones(pairs.size), pairs.ravel(), np.arange(0, pairs.size + 1, 2)
-        failed = csr_array(parts, shape=(len(pairs), len(self.analysis.routed.out_probability)))
-        return np.asarray(np.maximum(self._worst(failed).needed, self.single.needed))
+        """Return the sizes that carry all traffic after any one or two failures."""
+        if self._pair_count > limits.DOUBLE_FAILURES:
+            raise input_error(message("capacity.too_many_pairs", most=limits.DOUBLE_FAILURES))
+        worst_of_pairs = self._worst_case(self._double_failures())
+        return np.asarray(np.maximum(worst_of_pairs.needed_sizes, self.single.needed_sizes))
 
-    def _worst(self, failed: csr_array) -> Worst:
-        most = np.zeros(len(self.allocator.held))
-        needed = np.zeros(len(most) + len(self.allocator.carriers.bandwidth))
-        state, start = np.zeros(len(most), int), 0
-        for load, own in demand_in(self.allocator, failed, self.analysis.options, "Finding loads"):
-            top = load.max(axis=0)
-            first = (load >= top * (1 - 1e-9)).argmax(axis=0)
-            state = np.where(top > most * (1 + 1e-9), start + first, state)
-            most, needed = np.maximum(most, top), np.maximum(needed, own.max(axis=0))
-            start += len(load)
-        return Worst(most, state, rounded_up(needed))
+    def _double_failures(self) -> csr_array:
+        """Return a matrix with a row for each pair of failures, and a 1 for each of the two.
 
-    def over_capacity(self) -> tuple[Array, bool]:
-        """Return the share of time in which each link, or its carrier, would need more than it has.
+        There can be millions of pairs, so the arrays of the sparse matrix are made directly.
+        """
+        index_pairs = np.transpose(np.triu_indices(len(self._failures), 1))
+        columns = np.array(self._failures, int)[index_pairs].ravel()
+        row_starts = np.arange(0, len(columns) + 1, 2)
+        shape = (self._pair_count, len(self.analysis.routed.out_probability))
+        return csr_array((np.ones(len(columns)), columns, row_starts), shape=shape)
 
-        It is NaN for a link with no limit. The flag says whether some of it is sampled.
+    def _demands(self, failed: csr_array) -> Iterator[Demand]:
+        """Yield the loads and the needed sizes of some states, batch by batch."""
+        return demand_in(self._allocator, failed, self.analysis.options, "Calculating link loads")
+
+    def _worst_case(self, failed: csr_array) -> WorstCase:
+        """Return the worst of some states. `failed` is a matrix of states by elements down."""
+        link_count = len(self._allocator.held)
+        worst_load = np.zeros(link_count)
+        worst_state = np.zeros(link_count, int)
+        needed_sizes = np.zeros(link_count + len(self._allocator.carriers.bandwidth))
+        batch_start = 0
+        for batch in self._demands(failed):
+            batch_load = batch.load.max(axis=0)
+            first_at_that_load = (batch.load >= batch_load * (1 - _ROUND_OFF)).argmax(axis=0)
+            is_worse = batch_load > worst_load * (1 + _ROUND_OFF)
+            worst_state = np.where(is_worse, batch_start + first_at_that_load, worst_state)
+            worst_load = np.maximum(worst_load, batch_load)
+            needed_sizes = np.maximum(needed_sizes, batch.needed.max(axis=0))
+            batch_start += len(batch.load)
+        return WorstCase(worst_load, worst_state, rounded_up(needed_sizes))
+
+    def overloads(self) -> Overloads:
+        """Return the share of time in which each link, or its carrier, needs more than it has."""
+        study = self.analysis.study
+        link_count = len(study.links)
+        sizes = sizes_of(study)
+        carrier_index = self._carrier_index_by_link()
+        is_limited = np.minimum(sizes[:link_count], sizes[carrier_index]) < np.inf
+        share_of_time = np.where(is_limited, 0.0, np.nan)
+        if not study.has_capacities:
+            return Overloads(share_of_time, is_sampled=False)
+        listed, sampled = self._likely_states()
+        for states in filter(None, (listed, sampled)):
+            batch_start = 0
+            for batch in self._demands(states.failed):
+                batch_end = batch_start + len(batch.needed)
+                is_too_small = batch.needed > sizes * (1 + _ROUND_OFF)
+                is_overloaded = is_too_small[:, :link_count] | is_too_small[:, carrier_index]
+                share_of_time += states.probability[batch_start:batch_end] @ is_overloaded
+                batch_start = batch_end
+        return Overloads(share_of_time, is_sampled=sampled is not None)
+
+    def _carrier_index_by_link(self) -> Indices:
+        """Return where each link's carrier is among the sizes, or the link's own index if none."""
+        study = self.analysis.study
+        link_index = self.analysis.routed.network.edge_index
+        carrier_index = np.arange(len(study.links))
+        for index, links in enumerate(study.links_on_carrier.values(), start=len(study.links)):
+            carrier_index[[link_index[link] for link in links]] = index
+        return carrier_index
+
+    def _likely_states(self) -> tuple[_WeightedStates, _WeightedStates | None]:
+        """Return the likeliest states, and a sample of the rest, or None if the rest is too rare.
+
+        The sample is as large as the list, and shares the probability of all that is not listed.
         """
         analysis = self.analysis
-        study = analysis.study
-        sizes = sizes_of(study)
-        # By link: the index of its carrier among the sizes, or else its own.
-        carrier_of = np.arange(len(study.links))
-        for index, links in enumerate(study.links_on_carrier.values(), len(study.links)):
-            carrier_of[[analysis.routed.network.edge_index[link] for link in links]] = index
-        is_limited = np.minimum(sizes[: len(study.links)], sizes[carrier_of]) < np.inf
-        share = np.where(is_limited, 0.0, np.nan)
-        if not study.has_capacities:
-            return share, False
-        states = StateList(
-            self.allocator, analysis.routed.out_probability, frozenset(), analysis.options
+        state_list = StateList(
+            self._allocator, analysis.routed.out_probability, frozenset(), analysis.options
         )
-        listed = states.likeliest(1e-13, _SHARE)
-        parts = [(listed.failed, states.chances(listed.failed))]
-        if sampled := listed.missing > 1e-8:
-            count = listed.failed.shape[0]
-            parts.append((states.sample(listed, count, 0), np.full(count, listed.missing / count)))
-        for failed, chance in parts:
-            by_element = states.by_element(failed)
-            for batch in demand_in(self.allocator, by_element, analysis.options, "Finding loads"):
-                over = batch.needed > sizes * (1 + 1e-9)
-                share += chance[: len(over)] @ (over[:, : len(share)] | over[:, carrier_of])
-                chance = chance[len(over) :]
-        return share, sampled
+        likeliest = state_list.likeliest(_NEGLIGIBLE_PROBABILITY, _SHARE_OF_STATE_BUDGET)
+        listed = _WeightedStates(
+            state_list.by_element(likeliest.failed), state_list.chances(likeliest.failed)
+        )
+        if likeliest.missing <= _WORTH_SAMPLING:
+            return listed, None
+        sample_size = likeliest.failed.shape[0]
+        sample = state_list.by_element(state_list.sample(likeliest, sample_size, 0))
+        probability = np.full(sample_size, likeliest.missing / sample_size)
+        return listed, _WeightedStates(sample, probability)

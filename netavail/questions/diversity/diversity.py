@@ -1,45 +1,52 @@
-"""Which links lie in one trench, and what does that do to each service?"""
+"""The question `diversity`: which links lie in one trench, and what that does to each service.
+
+A *stretch* is a length along which the drawn lines of several links run together. Each stretch
+that the study's shared risks do not list yet becomes a new risk, and the services are analysed
+with and without those risks.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pandas as pd
 
+from netavail import limits
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import Scope, collect_caveats
 from netavail.analysis.caveats.warnings import warnings_of
-from netavail.analysis.results.service_table import target_verdicts
 from netavail.analysis.selection import select_services
 from netavail.edits.draft import Edit, edited
-from netavail.edits.fitting import made_to_fit
+from netavail.edits.fitting import raise_to_fit
 from netavail.edits.risks import AddRisk, SetSharedLength
 from netavail.edits.services import pinned
-from netavail.ground.shared_stretches import SharedStretch, find_shared_stretches
-from netavail.ground.trenches import DISTANCES_M
+from netavail.ground.shared_stretches import SharedStretches, find_shared_stretches
+from netavail.messages import message
 from netavail.model.answer import Answer, Basis
 from netavail.model.geometry.drawing import Line
 from netavail.model.notation.text import first_few
-from netavail.model.notation.units import MINUTES_PER_YEAR
 from netavail.model.problem import input_error
+from netavail.model.rows.network import Service
 from netavail.model.study import Study
 from netavail.model.topology.route import Route
 from netavail.questions.diversity.pairs import service_pairs
-from netavail.questions.diversity.survey import MOST_NAMED, Survey, at_distance, sides_of
-
-EVIDENCE = (
-    "Nearness is evidence, not proof: drawings can be tens of metres off, and cables on two sides "
-    "of a road are seldom cut together. What holds at 10 m is likely one trench; ask the owner."
+from netavail.questions.diversity.survey import Survey
+from netavail.questions.diversity.tables import (
+    Analyses,
+    crossing_table,
+    link_pair_table,
+    service_diversity_table,
+    services_by_link_group,
+    sharing_by_service,
+    stretch_table,
 )
-WIDEST_M = 5000
-_FIGURES = (
-    "service protection minutes_per_year minutes_per_year_after minutes_per_year_rerouted "
-    "meets_target_after"
-).split()
+
+_MOST_NAMED = 8  # A warning or note names so many links or risks, since each needs looking into.
 
 
 @dataclass(frozen=True, eq=False)
 class Diversity(Answer):
-    """`study` is the one with the stretches as risks."""
+    """What routes share, in the tables that `diversity` lists. `study` has the new risks."""
 
     within_m: float
     services: pd.DataFrame
@@ -51,12 +58,22 @@ class Diversity(Answer):
     _lines: list[list[Line]] = field(repr=False)
 
     def lines_of(self, stretch: int) -> list[Line]:
+        """Return the drawn lines of the stretch in this row of `stretches`, for a map."""
         return self._lines[stretch]
 
 
+class _Impact(NamedTuple):
+    """What the new risks do to a study."""
+
+    study: Study  # with the new risks, as it is saved
+    analyses: Analyses
+    warnings: list[str]
+
+
 def check_distance(within_m: float) -> None:
-    if not 0 < within_m <= WIDEST_M:
-        raise input_error(f"The distance must be above 0 m, and at most {WIDEST_M:,}.")
+    """Refuse a distance at which two lines cannot be taken as one trench."""
+    if not 0 < within_m <= limits.TRENCH_WIDTH_M:
+        raise input_error(message("diversity.invalid_distance", most_m=limits.TRENCH_WIDTH_M))
 
 
 def diversity(
@@ -66,7 +83,7 @@ def diversity(
     customer: str | None = None,
     services: Sequence[str] = (),
 ) -> Diversity:
-    """Where routes that should be apart are not: on the ground, or in nodes, risks and layers.
+    """Find where routes that should be apart are not: on the ground, or in nodes, risks and layers.
 
     Args:
         study: From `load`, `from_frames` or `from_graph`. It need have no geometry.
@@ -96,154 +113,104 @@ def diversity(
     >>> found.stretches.links[0], round(float(found.stretches.km[0]), 1)
     ('Bonn-Koblenz; Bonn-Trier', 12.4)
     """
-    within = float(within_m)
-    check_distance(within)
-    survey, own = Survey(study, within), select_services(study, customer, services)
-    found, shortened = (
-        find_shared_stretches(study, survey.trenches, within) if survey.trenches else ([], {})
-    )
-    edits: list[Edit] = [SetSharedLength(risk, km) for risk, km in shortened.items()]
-    edits += [AddRisk(stretch.new) for stretch in found if stretch.new]
-    changed = edited(study, edits)
-    before = after = rerouted = Analysis(study, own)
-    lacking_gbps: dict[str, float] = {}
-    if edits:
-        held = edited(pinned(study), edits)
-        after = Analysis(held, [held.service[s.service] for s in own])
-        _, lacking_gbps = made_to_fit(changed, given=study)
-        if lacking_gbps:  # `run` would refuse a study whose routes do not fit
-            changed = held
-        rerouted = after if lacking_gbps else Analysis(changed, own)
-        # Through layers or capacity, the routes of the other services would count too.
-        stand_alone = not (study.carrier or study.has_capacities or after.sharing.claims)
-        if stand_alone and _routes(rerouted) == _routes(after):
-            rerouted = after
-    table = _service_table(survey, before, after, rerouted)
-    pairs, left_out = service_pairs(after, survey, {r.risk for r in study.risks})
+    within_m = float(within_m)
+    check_distance(within_m)
+    survey = Survey(study, within_m)
+    selected_services = select_services(study, customer, services)
+    shared = SharedStretches([], {})
+    if survey.trenches:
+        shared = find_shared_stretches(study, survey.trenches, within_m)
+    impact = _impact_of(study, selected_services, _risk_edits(shared))
+    analyses = impact.analyses
+    sharing = sharing_by_service(analyses.before, survey)
+    affected_services = services_by_link_group(sharing)
+    pairs = service_pairs(analyses.after, survey, listed_risks=set(study.risk))
     # The study's own warning of these stretches would only send the reader here.
-    warnings = [w for w in warnings_of(after) if "`netavail diversity`" not in w]
-    warnings += [*_doubts(study, survey), *left_out]
-    if lacking_gbps:
-        more = first_few(f"{gbps:g} Gb/s on {link}" for link, gbps in lacking_gbps.items())
-        warnings.append(
-            f"Routes that are chosen anew would not fit: they need more capacity, {more}. So all "
-            "services keep their routes, in the figures and in the saved study."
-        )
+    warnings = [w for w in warnings_of(analyses.after) if "`netavail diversity`" not in w]
+    warnings += _drawing_warnings(study, survey)
+    warnings += pairs.warnings
+    warnings += impact.warnings
     return Diversity(
-        within,
-        table,
-        _stretch_table(found, survey),
-        _link_pairs(survey),
-        _crossing_table(survey),
-        pairs,
-        changed,
-        [each.trench.lines for each in found],
-        notes=_notes(study, changed, survey),
-        **collect_caveats("evaluate", [Scope.of(after)], warnings, Basis(study)),
+        within_m=within_m,
+        services=service_diversity_table(analyses, sharing),
+        stretches=stretch_table(shared.stretches, affected_services),
+        link_pairs=link_pair_table(survey),
+        crossings=crossing_table(survey, affected_services),
+        service_pairs=pairs.table,
+        study=impact.study,
+        _lines=[stretch.trench.lines for stretch in shared.stretches],
+        notes=_notes(study, impact.study, survey),
+        **collect_caveats("evaluate", [Scope.of(analyses.after)], warnings, Basis(study)),
     )
 
 
-def _service_table(
-    survey: Survey, before: Analysis, after: Analysis, rerouted: Analysis
-) -> pd.DataFrame:
-    """`after` has the stretches as risks on the same routes, and `rerouted` on new ones."""
-    is_met = target_verdicts(after)
-    rows = []
-    for row, service in enumerate(before.services):
-        ends = (service.source, *service.targets)
-        shared = survey.between(*sides_of(before, row), ends, service.service)
-        gap = after.routed.gaps.get(row)
-        if before.routed.gaps.get(row) and not shared["shared_elements"]:
-            # It has no second route to compare, and must not pass as diverse for that.
-            shared["shared_elements"] = first_few(before.routed.gaps[row].elements, MOST_NAMED)
-        rows.append(
-            {
-                "service": service.service,
-                "protection": service.protection,
-                "minutes_per_year": before.outcome.unavailability[row] * MINUTES_PER_YEAR,
-                "minutes_per_year_after": after.outcome.unavailability[row] * MINUTES_PER_YEAR,
-                "minutes_per_year_rerouted": rerouted.outcome.unavailability[row]
-                * MINUTES_PER_YEAR,
-                "meets_target_after": is_met[row],
-                **shared,
-                "unprotected_km": gap.km if gap else 0.0,
-                "note": gap.sentence if gap else "",
-            }
-        )
-    table = pd.DataFrame(rows, columns=[*_FIGURES, *survey.columns, "unprotected_km", "note"])
-    return table.astype({"meets_target_after": object})
+def _risk_edits(shared: SharedStretches) -> list[Edit]:
+    """Return the edits that make the study's risks list every stretch exactly once."""
+    edits: list[Edit] = [SetSharedLength(risk, km) for risk, km in shared.shortened.items()]
+    edits += [AddRisk(stretch.new) for stretch in shared.stretches if stretch.new]
+    return edits
+
+
+def _impact_of(study: Study, services: Sequence[Service], risk_edits: Sequence[Edit]) -> _Impact:
+    """Analyse the services as they are, with the new risks on the same routes, and rerouted.
+
+    If the new routes do not fit the links' capacities, `run` would refuse the saved study. All
+    services then keep their routes.
+    """
+    with_risks = edited(study, risk_edits)
+    before = Analysis(study, services)
+    if not risk_edits:
+        return _Impact(with_risks, Analyses(before, before, before), [])
+    on_same_routes = edited(pinned(study), risk_edits)
+    pinned_services = [on_same_routes.service[service.service] for service in services]
+    after = Analysis(on_same_routes, pinned_services)
+    fitted = raise_to_fit(with_risks, original=study)
+    if fitted.added_gbps:
+        warning = message("diversity.new_routes_do_not_fit", capacity=fitted.describe_additions())
+        return _Impact(on_same_routes, Analyses(before, after, after), [warning])
+    rerouted = Analysis(with_risks, services)
+    # Through layers or capacity, a service's figure also depends on the routes of the others.
+    are_independent = not (study.carrier or study.has_capacities or after.sharing.claims)
+    if are_independent and _routes(rerouted) == _routes(after):
+        rerouted = after  # The figures are the same, so they are calculated only once.
+    return _Impact(with_risks, Analyses(before, after, rerouted), [])
 
 
 def _routes(analysis: Analysis) -> list[tuple[Route, ...]]:
     return [routing.routes for routing in analysis.routed.routings]
 
 
-def _stretch_table(found: list[SharedStretch], survey: Survey) -> pd.DataFrame:
-    rows = [
-        (
-            "; ".join(stretch.trench.links),
-            stretch.km,
-            "; ".join(stretch.listed_as),
-            stretch.new.shared_km if stretch.new else 0.0,
-            stretch.new.risk if stretch.new else "",
-            stretch.new.cable if stretch.new else "",
-            "; ".join(survey.services_in[frozenset(stretch.trench.links)]),
-        )
-        for stretch in found
-    ]
-    return pd.DataFrame(
-        rows, columns="links km listed_as new_km new_risk cable services_affected".split()
-    )
-
-
-def _link_pairs(survey: Survey) -> pd.DataFrame:
-    each = [survey.trenches.pair_km(metres) if survey.trenches else {} for metres in DISTANCES_M]
-    pairs = sorted(set().union(*each), key=lambda pair: ([-km.get(pair, 0) for km in each], pair))
-    rows = [("; ".join(pair), *(float(km.get(pair, 0)) for km in each)) for pair in pairs]
-    return pd.DataFrame(rows, columns=["links", *map(at_distance, DISTANCES_M)])
-
-
-def _crossing_table(survey: Survey) -> pd.DataFrame:
-    rows = [
-        (
-            "; ".join(each.links),
-            round(each.latitude, 6),
-            round(each.longitude, 6),
-            "; ".join(survey.services_in[frozenset(each.links)]),
-        )
-        for each in survey.crossings
-    ]
-    return pd.DataFrame(rows, columns=["links", "latitude", "longitude", "services_affected"])
-
-
-def _doubts(study: Study, survey: Survey) -> list[str]:
+def _drawing_warnings(study: Study, survey: Survey) -> list[str]:
+    """Warn of links whose lines are missing or too rough to show a shared trench."""
     if not survey.trenches:
         return []
-    doubts = []
-    if bare := [k.link for k in study.links if k.cable and k.link not in study.geometry.lines]:
-        doubts.append(
-            f"These links have no line, so what they share is not known: {first_few(bare, 8)}."
-        )
-    if schematic := survey.trenches.schematic():
-        doubts.append(
-            f"These lines are too schematic to tell, with their points over 5 km apart: "
-            f"{first_few(schematic, 8)}. Ask for the surveyed routes."
-        )
-    return doubts
+    warnings: list[str] = []
+    undrawn_links = [
+        link.link for link in study.links if link.cable and link.link not in study.geometry.lines
+    ]
+    if undrawn_links:
+        names = first_few(undrawn_links, _MOST_NAMED)
+        warnings.append(message("diversity.undrawn_links", links=names))
+    schematic_links = survey.trenches.schematic()
+    if schematic_links:
+        names = first_few(schematic_links, _MOST_NAMED)
+        warnings.append(message("diversity.schematic_lines", links=names))
+    return warnings
 
 
-def _notes(study: Study, changed: Study, survey: Survey) -> tuple[str, ...]:
+def _notes(study: Study, with_risks: Study, survey: Survey) -> tuple[str, ...]:
+    """Say how to read the tables, and what was assumed in turning stretches into risks."""
     if not survey.trenches:
-        return ("The study has no geometry: only nodes, risks and layers are compared.",)
+        return (message("diversity.no_geometry"),)
     notes = [
-        f"After: with links that run within {survey.within:g} m in one trench, on the same routes.",
-        EVIDENCE,
-        "A crossing adds no down time here, though one dig can cut both cables there.",
+        message("diversity.after", within_m=survey.within_m),
+        message("diversity.evidence"),
+        message("diversity.crossings"),
     ]
     if any(len(link.cables) > 1 and link.link in study.geometry.lines for link in study.links):
-        notes.append("A link's cables are taken to lie in the order written, from its `from` end.")
-    if moved := [risk.risk for risk in study.risks if changed.risk.get(risk.risk) != risk]:
-        notes.append(
-            f"More links share these risks, whose km move to new ones: {first_few(moved, 8)}."
-        )
+        notes.append(message("diversity.order_of_cables"))
+    shortened_risks = [risk.risk for risk in study.risks if with_risks.risk.get(risk.risk) != risk]
+    if shortened_risks:
+        names = first_few(shortened_risks, _MOST_NAMED)
+        notes.append(message("diversity.risks_shortened", risks=names))
     return tuple(notes)

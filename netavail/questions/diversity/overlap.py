@@ -1,7 +1,14 @@
-"""How much of one carrier's routes lies beside another's?"""
+"""How much of one operator's routes lies beside another's, from two files of routes alone.
 
+All lines of a file are treated like the line of one link, named "first" or "second". A *run* is a
+piece of one file's lines that lies side by side with the other's, within some distance. A line is
+an array of points, each a longitude and a latitude.
+"""
+
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -9,20 +16,31 @@ from netavail.ground.closest import closest_m
 from netavail.ground.legs import Legs, length_m
 from netavail.ground.repeats import without_repeats
 from netavail.ground.trenches import DISTANCES_M, Trenches
+from netavail.messages import message, sentences
 from netavail.model.answer import Answer, Basis
 from netavail.model.geometry.drawing import Drawing, Line
-from netavail.model.notation.text import count_with_noun
 from netavail.model.notation.units import MINUTES_PER_YEAR
 from netavail.model.rows.catalog import Item
 from netavail.model.study import Source
-from netavail.questions.diversity.diversity import EVIDENCE, check_distance
+from netavail.questions.diversity.diversity import check_distance
+from netavail.questions.diversity.tables import DEGREE_DECIMALS
 
-_FAR_APART_M = 2_000_000
+_SIDES = ("first", "second")
+_FAR_APART_KM = 2000  # Nobody compares routes so far apart, unless one file is misread.
+_OVERLAP_COLUMNS = ["within_m", "first_km", "second_km", "together_km", "minutes_if_one_trench"]
+
+
+class OverlapLines(NamedTuple):
+    """What a map of the overlap draws."""
+
+    first: list[Line]
+    second: list[Line]
+    stretches: list[Line]  # one for each row of `Overlap.stretches`
 
 
 @dataclass(frozen=True, eq=False)
 class Overlap(Answer):
-    """`overlap` has a row for each distance."""
+    """How two files' routes lie together. `overlap` has a row for each distance."""
 
     first: str
     second: str
@@ -33,66 +51,107 @@ class Overlap(Answer):
     crossings: float
     overlap: pd.DataFrame
     stretches: pd.DataFrame
-    _lines: tuple[list[Line], list[Line], list[Line]] = field(repr=False)
+    _lines: OverlapLines = field(repr=False)
 
-    def lines(self) -> tuple[list[Line], list[Line], list[Line]]:
-        """Of the first file, of the second, and of the stretches."""
+    def lines(self) -> OverlapLines:
+        """Return the lines of the first file, of the second, and of the shared stretches."""
         return self._lines
 
 
-def _runs(trenches: Trenches, which: str, within: float) -> list[Line]:
-    """A duct and the cable in it are two lines, a few metres apart, but one trench."""
-    runs = trenches.runs_of(which, within)
-    return without_repeats(runs, DISTANCES_M[0])[0] if runs else []
-
-
-def overlap_of(drawings: list[Drawing], names: list[str], within: float, cable: Item) -> Overlap:
-    check_distance(within)
-    first, second = (without_repeats(drawing.lines)[0] for drawing in drawings)
-    trenches = Trenches({"first": first, "second": second})
-    rows = []
-    for metres in sorted({*DISTANCES_M, within}):
-        together = min(length_m(_runs(trenches, each, metres)) for each in trenches.names) / 1000
-        x = cable.rate * together * cable.down_h("operational")
-        rows.append((metres, *trenches.near_km(metres), together, x / (1 + x) * MINUTES_PER_YEAR))
-    columns = ["within_m", "first_km", "second_km", "together_km", "minutes_if_one_trench"]
-    lines = _runs(trenches, "first", within)
-    kms = [length_m([line]) / 1000 for line in lines]
-    order = sorted(range(len(lines)), key=lambda n: -kms[n])
-    stretches = [(kms[n], *lines[n][len(lines[n]) // 2].round(6)[::-1].tolist()) for n in order]
-    closest = closest_m([Legs(first)], [Legs(second)], (), 0) or 0.0
-    named = dict(zip(("first", "second"), names, strict=True))
-    warnings = [f"{Path(d.file).name}: {text}" for d in drawings for text in d.warnings]
-    warnings += [
-        f"{named[which]} is too schematic to tell: its points are mostly over 5 km apart."
-        for which in trenches.schematic()
-    ]
-    warnings += [
-        f"{name} has {count_with_noun(count, 'polygon')}: areas are not compared, only lines."
-        for name, drawing in zip(names, drawings, strict=True)
-        if (count := sum(len(feature.polygons) for feature in drawing.features))
-    ]
-    if closest > _FAR_APART_M:
-        warnings.append(
-            "The two are over 2,000 km apart. Are latitude and longitude swapped in one?"
-        )
-    return Overlap(
-        names[0],
-        names[1],
-        float(trenches.km["first"]),
-        float(trenches.km["second"]),
-        float(within),
-        closest,
-        float(len(trenches.meetings(within))),
-        pd.DataFrame(rows, columns=columns),
-        pd.DataFrame(stretches, columns=["km", "latitude", "longitude"]),
-        (first, second, [lines[n] for n in order]),
-        warnings=tuple(warnings),
-        notes=(EVIDENCE, "A line that is drawn twice counts once. Together leaves out crossings."),
-        assumptions=[
-            f"Minutes are those of a 1+1 pair with one route in each file and all of that length "
-            f"in one trench, at {cable.cuts_per_100km_year:g} cuts per 100 km and year and "
-            f"{cable.mdt_h:g} h a cut."
-        ],
-        basis=Basis(other_sources=tuple(Source(d.file, d.sha256) for d in drawings)),
+def overlap_of(drawings: list[Drawing], titles: list[str], within_m: float, cable: Item) -> Overlap:
+    """Compare two drawings. `cable` gives the cut rate and repair time of a shared trench."""
+    check_distance(within_m)
+    first_lines, second_lines = (_distinct_lines(drawing) for drawing in drawings)
+    first_title, second_title = titles
+    trenches = Trenches({"first": first_lines, "second": second_lines})
+    overlap = _overlap_table(trenches, within_m, cable)
+    stretches = sorted(_runs(trenches, "first", within_m), key=lambda line: -_length_km([line]))
+    gap_m = closest_m([Legs(first_lines)], [Legs(second_lines)], (), 0) or 0.0
+    assumption = message(
+        "diversity.one_trench", cuts=cable.cuts_per_100km_year, repair_h=cable.mdt_h
     )
+    sources = tuple(Source(drawing.file, drawing.sha256) for drawing in drawings)
+    return Overlap(
+        first=first_title,
+        second=second_title,
+        first_km=float(trenches.km["first"]),
+        second_km=float(trenches.km["second"]),
+        within_m=float(within_m),
+        closest_m=gap_m,
+        crossings=float(len(trenches.meetings(within_m))),
+        overlap=overlap,
+        stretches=_stretch_table(stretches),
+        _lines=OverlapLines(first_lines, second_lines, stretches),
+        warnings=tuple(_warnings(drawings, titles, trenches, gap_m)),
+        notes=(message("diversity.evidence"), message("diversity.counted_once")),
+        assumptions=[assumption],
+        basis=Basis(other_sources=sources),
+    )
+
+
+def _distinct_lines(drawing: Drawing) -> list[Line]:
+    """Return a drawing's lines, with whatever is drawn twice left in once."""
+    lines, _ = without_repeats(drawing.lines)
+    return lines
+
+
+def _runs(trenches: Trenches, side: str, within_m: float) -> list[Line]:
+    """Return the runs of one side, with those that lie in one trench counted once.
+
+    A duct and the cable in it are often drawn as two lines, a few metres apart.
+    """
+    runs = trenches.runs_of(side, within_m)
+    if not runs:
+        return []
+    distinct_runs, _ = without_repeats(runs, min(DISTANCES_M))
+    return distinct_runs
+
+
+def _length_km(lines: list[Line]) -> float:
+    return length_m(lines) / 1000
+
+
+def _overlap_table(trenches: Trenches, within_m: float, cable: Item) -> pd.DataFrame:
+    """Return a row for each standard distance, and for the distance that is asked for."""
+    rows = []
+    for distance_m in sorted({*DISTANCES_M, within_m}):
+        first_near_km, second_near_km = trenches.near_km(distance_m)
+        # One side may wind along the other. A common trench is no longer than the shorter side.
+        together_km = min(_length_km(_runs(trenches, side, distance_m)) for side in _SIDES)
+        minutes = _minutes_per_year(cable, together_km)
+        rows.append((distance_m, first_near_km, second_near_km, together_km, minutes))
+    return pd.DataFrame(rows, columns=_OVERLAP_COLUMNS)
+
+
+def _minutes_per_year(cable: Item, km: float) -> float:
+    """Return the down time of a length of cable, from U = MDT / (MTTF + MDT)."""
+    down_over_up_time = cable.rate * km * cable.down_h("operational")
+    return down_over_up_time / (1 + down_over_up_time) * MINUTES_PER_YEAR
+
+
+def _stretch_table(stretches: Sequence[Line]) -> pd.DataFrame:
+    """Return each stretch's length, and its middle point, by which to find it on a map."""
+    rows = []
+    for line in stretches:
+        longitude, latitude = line[len(line) // 2].round(DEGREE_DECIMALS).tolist()
+        rows.append((_length_km([line]), latitude, longitude))
+    return pd.DataFrame(rows, columns=["km", "latitude", "longitude"])
+
+
+def _warnings(
+    drawings: Sequence[Drawing], titles: Sequence[str], trenches: Trenches, gap_m: float
+) -> list[str]:
+    """Return the files' own warnings, and those about what the comparison cannot see."""
+    warnings: list[str] = []
+    for drawing in drawings:
+        file_name = Path(drawing.file).name
+        warnings += [sentences([warning]).at(file_name) for warning in drawing.warnings]
+    for side in trenches.schematic():
+        warnings.append(message("diversity.schematic_file", file=titles[_SIDES.index(side)]))
+    for title, drawing in zip(titles, drawings, strict=True):
+        polygon_count = sum(len(feature.polygons) for feature in drawing.features)
+        if polygon_count:
+            warnings.append(message("diversity.polygons", file=title, count=polygon_count))
+    if gap_m > 1000 * _FAR_APART_KM:
+        warnings.append(message("diversity.far_apart", km=_FAR_APART_KM))
+    return warnings

@@ -1,63 +1,109 @@
-"""Separate services of one customer: does one failure take both?"""
+"""Whether one failure can take down two separate services of one customer.
+
+A *row* is the index of a service in the analysis. A *footprint* is all the nodes, links and risks
+that a service's routes use, down to the cables.
+"""
 
 from collections import defaultdict
-from collections.abc import Set
+from collections.abc import Iterator, Set
 from itertools import combinations, islice
 from math import comb
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
+from netavail.engine.structures.structure import ElementSet
+from netavail.messages import message
 from netavail.model.notation.units import MINUTES_PER_YEAR
-from netavail.questions.diversity.survey import Survey, under
+from netavail.model.rows.network import Service
+from netavail.questions.diversity.survey import SHARING_COLUMNS, Footprint, Survey, footprint_of
+
+_COLUMNS = [
+    *"customer first_service second_service diverse minutes_together common_ends".split(),
+    *SHARING_COLUMNS,
+]
 
 
-def service_pairs(
-    analysis: Analysis, survey: Survey, typed_risks: Set[str]
-) -> tuple[pd.DataFrame, list[str]]:
-    """The table, and a warning if it is cut short. The analysis has the stretches as risks."""
-    by_customer = defaultdict(list)
+class ServicePairs(NamedTuple):
+    """The table of pairs, the worst first, and a warning if there were too many to compare."""
+
+    table: pd.DataFrame
+    warnings: list[str]
+
+
+class _Exposure(NamedTuple):
+    """What one service depends on."""
+
+    service: Service
+    footprint: Footprint
+    end_sites: set[str]  # its ends, with the nodes of lower layers under them
+    single_points: ElementSet  # the elements whose failure alone takes it down
+
+
+def service_pairs(analysis: Analysis, survey: Survey, listed_risks: Set[str]) -> ServicePairs:
+    """Compare every two services of each customer.
+
+    The analysis has the shared trenches as new risks. `listed_risks` are those of the study itself.
+    """
+    rows_by_customer = defaultdict(list)
     for row, service in enumerate(analysis.services):
         if service.customer:
-            by_customer[service.customer].append(row)
-    pairs = (pair for rows in by_customer.values() for pair in combinations(rows, 2))
-    listed = list(islice(pairs, limits.SERVICE_PAIRS))
-    used = {row for pair in listed for row in pair}
-    sides = {row: under(analysis, analysis.routed.routings[row].routes) for row in used}
-    points = {row: analysis.state.single_points(row) for row in used}
-    rows = []
-    for i, j in listed:
-        one, other = analysis.services[i], analysis.services[j]
-        ends = [_sites(analysis, row) for row in (i, j)]
-        common = sorted(ends[0] & ends[1])
-        as_typed = (
-            frozenset(e for e in sides[row] if e.kind != "risk" or e.name in typed_risks)
-            for row in (i, j)
-        )
-        apart = survey.between(next(as_typed), next(as_typed), common)
-        together = 1 - np.prod(1 - analysis.routed.out_probability[sorted(points[i] & points[j])])
-        rows.append(
-            {
-                "customer": one.customer,
-                "first_service": one.service,
-                "second_service": other.service,
-                "diverse": not apart["shared_elements"] and not apart.get("shared_km"),
-                "minutes_together": together * MINUTES_PER_YEAR,
-                "common_ends": "; ".join(common),
-                **apart,
-            }
-        )
-    columns = "customer first_service second_service diverse minutes_together common_ends".split()
-    table = pd.DataFrame(rows, columns=[*columns, *survey.columns])
+            rows_by_customer[service.customer].append(row)
+    pairs = list(islice(_all_pairs(list(rows_by_customer.values())), limits.SERVICE_PAIRS))
+    compared_rows = {row for pair in pairs for row in pair}
+    exposures = {row: _exposure(analysis, row, listed_risks) for row in compared_rows}
+    records = [
+        _compare(analysis, survey, exposures[first], exposures[second]) for first, second in pairs
+    ]
+    table = pd.DataFrame(records, columns=_COLUMNS)
     table = table.sort_values("minutes_together", ascending=False, kind="stable", ignore_index=True)
-    whole = sum(comb(len(own), 2) for own in by_customer.values())
-    cut = f"Only {len(listed):,} of {whole:,} pairs of services are compared. Choose a customer."
-    return table, [cut] if whole > len(listed) else []
+    pair_count = sum(comb(len(rows), 2) for rows in rows_by_customer.values())
+    if pair_count == len(pairs):
+        return ServicePairs(table, [])
+    warning = message("diversity.too_many_pairs", compared=len(pairs), total=pair_count)
+    return ServicePairs(table, [warning])
 
 
-def _sites(analysis: Analysis, row: int) -> set[str]:
+def _all_pairs(groups_of_rows: list[list[int]]) -> Iterator[tuple[int, int]]:
+    for rows in groups_of_rows:
+        yield from combinations(rows, 2)
+
+
+def _exposure(analysis: Analysis, row: int, listed_risks: Set[str]) -> _Exposure:
+    """Collect what a service depends on.
+
+    The new risks are left out of its footprint, since the table shows those trenches as shared km.
+    They do count among its single points of failure.
+    """
     service = analysis.services[row]
-    ends = (service.source, *service.targets)
-    return {site for end in ends for site in analysis.study.sites_under(end)}
+    footprint = frozenset(
+        element
+        for element in footprint_of(analysis, analysis.routed.routings[row].routes)
+        if element.kind != "risk" or element.name in listed_risks
+    )
+    end_sites: set[str] = set()
+    for end in (service.source, *service.targets):
+        end_sites.update(analysis.study.sites_under(end))
+    return _Exposure(service, footprint, end_sites, analysis.state.single_points(row))
+
+
+def _compare(
+    analysis: Analysis, survey: Survey, first: _Exposure, second: _Exposure
+) -> dict[str, Any]:
+    """Return the table's row for two services. Sharing an end does not spoil their diversity."""
+    common_ends = sorted(first.end_sites & second.end_sites)
+    shared = survey.compare(first.footprint, second.footprint, common_ends).cells
+    common_points = sorted(first.single_points & second.single_points)
+    all_common_points_up = np.prod(1 - analysis.routed.out_probability[common_points])
+    return {
+        "customer": first.service.customer,
+        "first_service": first.service.service,
+        "second_service": second.service.service,
+        "diverse": not shared["shared_elements"] and not shared.get("shared_km"),
+        "minutes_together": (1 - all_common_points_up) * MINUTES_PER_YEAR,
+        "common_ends": "; ".join(common_ends),
+        **shared,
+    }

@@ -1,116 +1,202 @@
-"""What two sets of routes have in common: elements, stretches, crossings and their least gap."""
+"""What two sets of routes have in common: elements, trenches, crossings and their least gap.
+
+- A *footprint* is all the nodes, links and risks that some routes use, down to the cables.
+- A *stretch* is a length along which the drawn lines of several links run together, within some
+  distance. Those links may lie in one trench there.
+- A *crossing* is a place where two lines cross or touch without running together.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
 from math import nan
+from typing import NamedTuple
 
 from netavail.analysis.analysis import Analysis
 from netavail.ground.closest import closest_m
 from netavail.ground.legs import Legs
 from netavail.ground.shared_stretches import trenches_of
-from netavail.ground.trenches import DISTANCES_M, Meeting
+from netavail.ground.trenches import DISTANCES_M, Meeting, Trenches
 from netavail.model.notation.text import first_few
 from netavail.model.study import Element, Study
 from netavail.model.topology.route import Route
 
-MOST_NAMED = 12  # of the shared elements in one cell
-_END_KM = 1.0  # all routes meet at their ends; so far from them, or a tenth of a short route
+Footprint = frozenset[Element]
+LinkGroup = frozenset[str]  # the links of a stretch or a crossing
 
-Side = frozenset[Element]
-_Found = dict[str, list[tuple[frozenset[str], float]]]  # by link: stretches or crossings with it
+MOST_NAMED_ELEMENTS = 12  # More would not fit in one cell of a table.
+# All routes meet at their ends. So their gap is measured only this far from the ends, or, on a
+# short route, this share of its length away.
+_END_RADIUS_M = 1000.0
+_END_SHARE_OF_ROUTE = 1 / 10
 
 
-def at_distance(metres: float) -> str:
-    return f"km_within_{metres:g}_m"
+def distance_column(distance_m: float) -> str:
+    """Return the name of the column for the km that run within this distance."""
+    return f"km_within_{distance_m:g}_m"
 
 
-def under(analysis: Analysis, routes: Iterable[Route]) -> Side:
-    """The nodes, links and risks of routes, down to the cables that carry them."""
-    network, elements = analysis.routed.network, set[Element]()
+# The columns that `Survey.compare` fills.
+SHARING_COLUMNS = (
+    "shared_elements",
+    "shared_km",
+    *map(distance_column, DISTANCES_M),
+    "crossings",
+    "closest_m",
+)
+
+
+def footprint_of(analysis: Analysis, routes: Iterable[Route]) -> Footprint:
+    """Return the nodes, links and risks of some routes, down to the cables that carry them."""
+    network = analysis.routed.network
+    elements: set[Element] = set()
     for route in routes:
-        numbers = analysis.state.active_routes.down_to_cables(network.stretch_needs(route))
-        elements.update(network.elements[number] for number in numbers)
+        indices = analysis.state.active_routes.down_to_cables(network.stretch_needs(route))
+        elements.update(network.elements[index] for index in indices)
         elements.update(Element("node", node) for node in route.nodes)
-    places = (Element("node", e.name) if e.kind in ("terminal", "transit") else e for e in elements)
-    return frozenset(places)
+    # A node's terminal and transit equipment stand at one site, and so count as that node.
+    return frozenset(
+        Element("node", element.name) if element.kind in ("terminal", "transit") else element
+        for element in elements
+    )
 
 
-def sides_of(analysis: Analysis, row: int) -> tuple[Side, Side]:
-    """A service's working routes, one to each end that it needs; and its other routes."""
-    legs = analysis.services[row].legs(analysis.routed.routings[row].routes)
-    working = [route for _, routes in legs for route in routes[:1]]
-    others = [route for _, routes in legs for route in routes[1:]]
-    return under(analysis, working), under(analysis, others)
+def working_and_backup_footprints(analysis: Analysis, row: int) -> tuple[Footprint, Footprint]:
+    """Return the footprint of a service's working routes, and that of all its other routes.
+
+    `row` is the service's index in the analysis. It has one working route to each end it needs.
+    """
+    working_routes: list[Route] = []
+    backup_routes: list[Route] = []
+    for _, routes in analysis.services[row].legs(analysis.routed.routings[row].routes):
+        working_routes += routes[:1]
+        backup_routes += routes[1:]
+    return footprint_of(analysis, working_routes), footprint_of(analysis, backup_routes)
+
+
+class Sharing(NamedTuple):
+    """What two footprints have in common."""
+
+    cells: dict[str, str | float]  # by column; those that cannot be known are left out
+    link_groups: set[LinkGroup]  # the stretches and crossings that have links of both
+
+
+class _AmountsByGroup:
+    """The km of stretches, or the number of crossings, added up for each group of links."""
+
+    def __init__(self, amounts: Iterable[tuple[Sequence[str], float]]) -> None:
+        self._totals: dict[LinkGroup, float] = defaultdict(float)
+        for links, amount in amounts:
+            self._totals[frozenset(links)] += amount
+        self._groups_by_link: dict[str, list[LinkGroup]] = defaultdict(list)
+        for group in self._totals:
+            for link in group:
+                self._groups_by_link[link].append(group)
+
+    def between(self, first_links: set[str], second_links: set[str]) -> dict[LinkGroup, float]:
+        """Return the amount of each group that has a link of both sets."""
+        return {
+            group: self._totals[group]
+            for link in sorted(first_links)
+            for group in self._groups_by_link[link]
+            if not group.isdisjoint(second_links)
+        }
 
 
 class Survey:
-    def __init__(self, study: Study, within: float) -> None:
-        self.study, self.within, self.trenches = study, within, trenches_of(study)
+    """Where a study's links run together or cross. Lines `within_m` apart are in one trench.
+
+    `trenches` is None if no link with a cable has a drawn line.
+    """
+
+    def __init__(self, study: Study, within_m: float) -> None:
+        self._study = study
+        self.within_m = within_m
+        self.trenches = trenches_of(study)
         self.crossings: list[Meeting] = []
-        self.services_in: dict[frozenset[str], dict[str, None]] = defaultdict(dict)
-        self.columns = ["shared_elements", "shared_km", *map(at_distance, DISTANCES_M), "crossings"]
-        self.columns.append("closest_m")
-        self._found: dict[str, _Found] = {}
-        self._legs = cache(lambda link: Legs(study.geometry.lines[link]))
+        self._stretch_km_by_column: dict[str, _AmountsByGroup] = {}
+        if self.trenches:
+            self._stretch_km_by_column = _stretch_km_by_column(self.trenches, within_m)
+            meetings = self.trenches.meetings(within_m)
+            self.crossings = [meeting for meeting in meetings if not self._is_at_node(meeting)]
+        self._crossing_counts = _AmountsByGroup((crossing.links, 1) for crossing in self.crossings)
+        # The straight segments of a link's line are worked out when they are first needed.
+        self._segments_of = cache(lambda link: Legs(study.geometry.lines[link]))
+
+    def _is_at_node(self, meeting: Meeting) -> bool:
+        """Return whether two lines only meet where their links end at a common node."""
+        first, second = (self._study.link[name] for name in meeting.links)
+        have_common_node = not {first.a, first.b}.isdisjoint((second.a, second.b))
+        return meeting.at_an_end and have_common_node
+
+    def compare(self, first: Footprint, second: Footprint, ends: Sequence[str]) -> Sharing:
+        """Find what two footprints share, apart from the nodes `ends`, where they have to meet.
+
+        A link that both use counts with its whole length, at every distance.
+        """
+        if not first or not second:
+            return Sharing({"shared_elements": ""}, set())
+        shared_elements = first_few(self._shared_elements(first, second, ends), MOST_NAMED_ELEMENTS)
+        cells: dict[str, str | float] = {"shared_elements": shared_elements}
         if not self.trenches:
-            return
-        for column, metres in (("shared_km", within), *((at_distance(m), m) for m in DISTANCES_M)):
-            self._file(column, [(t.links, t.km) for t in self.trenches.stretches(metres)])
-        self.crossings = [m for m in self.trenches.meetings(within) if not self._at_their_node(m)]
-        self._file("crossings", [(meeting.links, 1) for meeting in self.crossings])
-
-    def _at_their_node(self, meeting: Meeting) -> bool:
-        one, other = (self.study.link[name] for name in meeting.links)
-        return meeting.at_an_end and not {one.a, one.b}.isdisjoint((other.a, other.b))
-
-    def _file(self, column: str, found: Sequence[tuple[Sequence[str], float]]) -> None:
-        by_link: _Found = defaultdict(list)
-        self._found[column] = by_link
-        amounts: dict[frozenset[str], float] = defaultdict(float)
-        for links, amount in found:
-            amounts[frozenset(links)] += amount
-        for group, amount in amounts.items():
-            for link in group:
-                by_link[link].append((group, amount))
-
-    def common(self, one: Side, other: Side, ends: Iterable[str]) -> list[Element]:
-        at_ends = {Element("node", site) for end in ends for site in self.study.sites_under(end)}
-        return sorted((one & other) - at_ends)
-
-    def between(
-        self, one: Side, other: Side, ends: Sequence[str], service: str = ""
-    ) -> dict[str, str | float]:
-        """By `columns`. A link that both use lies at no distance from itself."""
-        if not one or not other:
-            return {"shared_elements": ""}
-        row: dict[str, str | float] = {
-            "shared_elements": first_few(self.common(one, other, ends), MOST_NAMED)
+            return Sharing(cells, set())
+        first_links = self._cabled_links(first)
+        second_links = self._cabled_links(second)
+        only_first = first_links - second_links
+        only_second = second_links - first_links
+        common_link_km = [self._study.link[link].km for link in sorted(first_links & second_links)]
+        stretches_by_column = {
+            column: stretch_km.between(only_first, only_second)
+            for column, stretch_km in self._stretch_km_by_column.items()
         }
-        first, second = (self._cabled(side) for side in (one, other))
-        if not self.trenches:
-            return row
-        for column, by_link in self._found.items():
-            near = dict(each for link in sorted(first - second) for each in by_link[link])
-            both = {group: x for group, x in near.items() if not group.isdisjoint(second - first)}
-            row[column] = sum(both.values())
-            if column != "crossings":
-                row[column] = sum(
-                    (*both.values(), *(self.study.link[k].km for k in first & second))
-                )
-            for group in both if service and column in ("shared_km", "crossings") else ():
-                self.services_in[group][service] = None
-        return row | {"closest_m": self._closest(first, second, ends)}
+        for column, km_by_group in stretches_by_column.items():
+            cells[column] = sum([*km_by_group.values(), *common_link_km])
+        crossings = self._crossing_counts.between(only_first, only_second)
+        cells["crossings"] = sum(crossings.values())
+        cells["closest_m"] = self._closest_m(first_links, second_links, ends)
+        return Sharing(cells, {*stretches_by_column["shared_km"], *crossings})
 
-    def _cabled(self, side: Side) -> set[str]:
-        return {name for kind, name in side if kind == "link" and self.study.link[name].cable}
+    def _shared_elements(
+        self, first: Footprint, second: Footprint, ends: Sequence[str]
+    ) -> list[Element]:
+        """Return the elements of both, but not the ends or the lower layers' nodes under those."""
+        end_nodes = {Element("node", site) for end in ends for site in self._study.sites_under(end)}
+        return sorted((first & second) - end_nodes)
 
-    def _closest(self, first: set[str], second: set[str], ends: Sequence[str]) -> float:
-        """Unknown if a link has no line: it could be anywhere."""
-        if not first or not second or not first | second <= self.study.geometry.lines.keys():
+    def _cabled_links(self, footprint: Footprint) -> set[str]:
+        """Return the links of a footprint that have a cable, and so can be dug up."""
+        return {name for kind, name in footprint if kind == "link" and self._study.link[name].cable}
+
+    def _closest_m(
+        self, first_links: set[str], second_links: set[str], ends: Sequence[str]
+    ) -> float:
+        """Return how near the two sets of links come to each other, away from the ends.
+
+        It is NaN if a link has no drawn line, since that link could be anywhere.
+        """
+        all_are_drawn = (first_links | second_links) <= self._study.geometry.lines.keys()
+        if not (first_links and second_links and all_are_drawn):
             return nan
-        routes = [[self._legs(link) for link in sorted(links)] for links in (first, second)]
-        shorter = min(sum(legs.length.sum() for legs in route) for route in routes)
-        places = [position for end in ends if (position := self.study.position(end))]
-        gap = closest_m(routes[0], routes[1], places, min(1000 * _END_KM, shorter / 10))
-        return nan if gap is None else gap
+        first_route = [self._segments_of(link) for link in sorted(first_links)]
+        second_route = [self._segments_of(link) for link in sorted(second_links)]
+        shorter_m = min(_length_m(first_route), _length_m(second_route))
+        radius_m = min(_END_RADIUS_M, _END_SHARE_OF_ROUTE * shorter_m)
+        known_positions = list(filter(None, map(self._study.position, ends)))
+        gap_m = closest_m(first_route, second_route, known_positions, radius_m)
+        return nan if gap_m is None else gap_m
+
+
+def _stretch_km_by_column(trenches: Trenches, within_m: float) -> dict[str, _AmountsByGroup]:
+    """Return the stretches at the distance that is asked for, and at each standard distance."""
+    distances_m = {"shared_km": within_m}
+    for distance_m in DISTANCES_M:
+        distances_m[distance_column(distance_m)] = distance_m
+    km_by_column = {}
+    for column, distance_m in distances_m.items():
+        stretches = trenches.stretches(distance_m)
+        km_by_column[column] = _AmountsByGroup((stretch.links, stretch.km) for stretch in stretches)
+    return km_by_column
+
+
+def _length_m(route: Sequence[Legs]) -> float:
+    return float(sum(segments.length.sum() for segments in route))

@@ -1,10 +1,18 @@
-"""Evaluating a design: a set of network moves, with every choice open to each service.
+"""Evaluating a design exactly, with every choice that is open to each service.
+
+- A *move* is an edit to the network that is on offer. It is known by its index in `Designs.moves`.
+- A *design* is a set of moves.
+- A *choice* is one way to protect one service: a scheme with its routes. It is known by its index
+  in `Designs.choices`, where each service's choices stand together, the present one first.
+- A *carrier* is a service that links ride on. Its scheme bears on other services, so a change to
+  it is a move and not a choice.
 
 Once the network is fixed and capacity is taken as unlimited, services choose independently of one
-another. So one evaluation of all the choices together settles the best for each.
+another. So one evaluation of all the choices together settles the best for each service.
 """
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -14,94 +22,125 @@ from scipy.sparse import csr_array
 
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.options import Options
-from netavail.edits.costs import held_gbps_km, spare_gbps_km
+from netavail.edits.costs import ChargeKind, held_gbps_km, spare_gbps_km
 from netavail.edits.draft import Edit, edited
-from netavail.edits.equipment import ChangePart
-from netavail.edits.routes import has_new_parallel_link, rewritten
+from netavail.edits.routes import has_new_parallel_link, rewrite_routes
 from netavail.edits.services import ChangeProtection
-from netavail.engine.structures.structure import Array, Progress
-from netavail.equipment.bom import piece_figures
-from netavail.model.materials.parts import Part
+from netavail.engine.structures.structure import Array, Probabilities, Progress
 from netavail.model.problem import InputError
-from netavail.model.rows.catalog import Item
 from netavail.model.rows.network import Service
 from netavail.protection.layering import with_lengths
 from netavail.questions.improve.moves import named_carriers, protection_choices
 from netavail.questions.improve.request import Request
 
-Design = frozenset[int]  # moves, by their index in the list
+Design = frozenset[int]
+NO_MOVES: Design = frozenset()
 
-_TOLERANCE = 1e-7  # of a design's figures
-_SLOPE_TOLERANCE = 1e-4  # of the importances, which are only a guide
+_TOLERANCE = 1e-7  # The relative error of a design's figures. The final plan is run afresh.
+# The work of one evaluation, in units of what one link adds for one choice.
+_WORK_PER_CHOICE = 5
+_WORK_PER_LINK = 20
 
 
 class DesignFigures(NamedTuple):
-    down: Array  # for each choice: its unavailability, with the error bound added
-    cost: Array  # for each choice: the cost of the capacity that it adds
+    """What one design gives. Costs are for capacity beyond today's, without the moves' prices."""
+
+    unavailability: Probabilities  # of each choice, with its error bound added
+    choice_costs: Array  # of the capacity that each choice adds
     network_cost: float  # of the capacity that carriers and shared backups add
 
 
-class Effects(NamedTuple):
-    down: Array  # what each move (column) adds to the unavailability of each choice (row)
-    costs: Array  # of each move: its price, and the capacity that the network adds for it
-
-
 class Designs:
-    """The designs that a brief's moves make.
+    """The designs that the moves of a request can make, each evaluated at most once.
 
-    `bystanders` are services of other customers that the search must reckon with. They have no
-    choice, but the capacity that they add is charged, and no design may break their targets.
+    `bystanders` are services of other customers that the search must reckon with. They have only
+    their present choice, but the capacity that they add is charged, and their targets count.
+
+    Attributes:
+        services: The services to improve, and then the bystanders.
+        service_of: For each choice, the index of its service.
+        present_choices: For each service, the choice that leaves it as it is.
+        groups: The moves of each group. A design has at most one move of a group.
+        prices: Of each move. In a study with no prices, every move and change of scheme costs 1.
+        evaluation_work: The size of one evaluation, for the budgets in `limits`.
+        analysis: A function that gives a design's analysis, with a row for each choice.
     """
 
     def __init__(
-        self, brief: Request, progress: Progress, bystanders: Sequence[Service] = ()
+        self, request: Request, progress: Progress, bystanders: Sequence[Service] = ()
     ) -> None:
-        self.study = edited(brief.study, map(ChangeProtection, bystanders))
-        self.moves = brief.moves
-        self.priced = brief.priced
-        self.services = [*brief.services, *bystanders]
-        self.is_bystander = np.arange(len(self.services)) >= len(brief.services)
-        self.carriers = named_carriers(self.study)
-        by_service = [
-            [service]
-            if is_bystander or service.service in self.carriers
-            else protection_choices(self.study, service, brief.schemes)
-            for service, is_bystander in zip(self.services, self.is_bystander, strict=True)
-        ]
-        self.choices = [choice for choices in by_service for choice in choices]
-        self.first = np.cumsum([0, *map(len, by_service)])  # where each service's choices begin
-        self.owner = np.repeat(np.arange(len(self.services)), np.diff(self.first))
-        self.prices = np.array([move.price if self.priced else 1 for move in self.moves], float)
-        links = len(self.study.links)
-        self.size = len(self.choices) * (5 + links) + 20 * links  # the work of one evaluation
-        self.analysis = lru_cache(maxsize=2)(self._analysis)
+        self.study = edited(request.study, map(ChangeProtection, bystanders))
+        self.is_priced = request.is_priced
         self._progress = progress
+        self._carriers = named_carriers(self.study)
+        self._cost_per_gbps_km = self.study.settings.cost_per_gbps_km or 0.0
+
+        self.moves = request.moves
+        self.prices = np.array([move.price if self.is_priced else 1 for move in self.moves], float)
+        self.groups: dict[Hashable, list[int]] = defaultdict(list)
+        for index, move in enumerate(self.moves):
+            self.groups[move.group].append(index)
+
+        self.services = [*request.services, *bystanders]
+        self.is_bystander = np.arange(len(self.services)) >= len(request.services)
+        by_service = [self._open_choices(service, request.schemes) for service in request.services]
+        by_service += [[bystander] for bystander in bystanders]
+        self.choices = [choice for choices in by_service for choice in choices]
+        choice_counts = np.array([len(choices) for choices in by_service])
+        self.service_of = np.repeat(np.arange(len(self.services)), choice_counts)
+        self.present_choices = np.cumsum(choice_counts) - choice_counts
+
+        link_count = len(self.study.links)
+        work_per_choice = _WORK_PER_CHOICE + link_count
+        self.evaluation_work = len(self.choices) * work_per_choice + _WORK_PER_LINK * link_count
+        # An analysis is large, so only the last two are kept. Its figures are small, and all stay.
+        self.analysis = lru_cache(maxsize=2)(self._analyse)
         self._figures: dict[Design, DesignFigures] = {}
-        self._rate = self.study.settings.cost_per_gbps_km or 0.0
-        limited = (s for s in self.study.services if s.max_km and s.written_routes)
-        self._can_pass_limits = bool(self.study.carrier) and any(limited)
-        as_it_is = self.analysis(frozenset())
-        self._held_by_choices = self._choices_hold(as_it_is)[self.first[self.owner]]
-        self._held_by_network = self._network_holds(as_it_is)
+        self._can_break_max_km = bool(self.study.carrier) and any(
+            service.max_km and service.written_routes for service in self.study.services
+        )
+        today = self.analysis(NO_MOVES)
+        self._service_gbps_km_today = self._gbps_km_by_choice(today)[self.present_choices]
+        self._network_gbps_km_today = self._network_gbps_km(today)
 
-    def edits(self, design: Design, picks: Iterable[int] = ()) -> list[Edit]:
-        """Return the edits of a design, and of those picked choices that change a service."""
-        changing = (pick for pick in picks if pick != self.first[self.owner[pick]])
-        return [
-            *(self.moves[index].edit for index in sorted(design)),
-            *(ChangeProtection(self.choices[pick]) for pick in changing),
-        ]
+    def _open_choices(self, service: Service, schemes: Sequence[str]) -> list[Service]:
+        """Return the choices of a service to improve. A carrier changes by moves instead."""
+        if service.service in self._carriers:
+            return [service]
+        return protection_choices(self.study, service, schemes)
 
-    def with_move(self, design: Design, index: int) -> Design:
-        """Return the design with this move, in place of any that it excludes."""
-        group = self.moves[index].group
-        return frozenset(other for other in design if self.moves[other].group != group) | {index}
+    def present_choice_for(self, choice: int) -> int:
+        """Return the choice that leaves this choice's service as it is."""
+        return int(self.present_choices[self.service_of[choice]])
+
+    def choices_by_service(self) -> csr_array:
+        """Return a matrix with a row for each service, which has a 1 for each of its choices."""
+        count = len(self.choices)
+        return csr_array((np.ones(count), (self.service_of, np.arange(count))))
+
+    def price(self, design: Design) -> float:
+        """Return the sum of the prices of a design's moves, with no capacity."""
+        return float(self.prices[list(design)].sum())
+
+    def edits(self, design: Design, choices: Iterable[int] = ()) -> list[Edit]:
+        """Return the edits of a design's moves, and of those choices that change their service."""
+        edits = [self.moves[move].edit for move in sorted(design)]
+        for choice in choices:
+            if choice != self.present_choice_for(choice):
+                edits.append(ChangeProtection(self.choices[choice]))
+        return edits
+
+    def with_move(self, design: Design, move: int) -> Design:
+        """Return the design with this move, in place of any other of the same group."""
+        group = self.moves[move].group
+        return frozenset(other for other in design if self.moves[other].group != group) | {move}
 
     def is_possible(self, design: Design) -> bool:
-        """Whether the study is valid with these moves: longer carriers can take a given route
-        past its max_km.
+        """Return whether the study is still valid with these moves.
+
+        A move can make a carrier longer, and so take a given route over it past its max_km.
         """
-        if not self._can_pass_limits:
+        if not self._can_break_max_km:
             return True
         try:
             with_lengths(edited(self.study, self.edits(design)))
@@ -110,100 +149,75 @@ class Designs:
         return True
 
     def figures(self, design: Design) -> DesignFigures:
-        """Evaluate a design. One that is not possible has every service down."""
+        """Evaluate a design. In a design that is not possible, every service counts as down."""
         if design not in self._figures:
-            self._progress(f"Trying design {len(self._figures) + 1}", 0)
+            self._progress(f"Trying combination {len(self._figures) + 1} of upgrades", 0)
             self._figures[design] = self._evaluate(design)
         return self._figures[design]
 
     def _evaluate(self, design: Design) -> DesignFigures:
+        """Work out a design's figures. Capacity that is freed is not refunded."""
         if not self.is_possible(design):
             return DesignFigures(np.ones(len(self.choices)), np.zeros(len(self.choices)), 0.0)
         analysis = self.analysis(design)
-        cost = self._rate * (self._choices_hold(analysis) - self._held_by_choices).clip(0)
-        if not self.priced:
-            cost += np.isin(np.arange(len(cost)), self.first, invert=True)
-        added = sum(
-            max(0.0, gbps_km - self._held_by_network.get(holder, 0.0))
-            for holder, gbps_km in self._network_holds(analysis).items()
+        today_gbps_km = self._service_gbps_km_today[self.service_of]
+        added_gbps_km = (self._gbps_km_by_choice(analysis) - today_gbps_km).clip(0)
+        choice_costs = self._cost_per_gbps_km * added_gbps_km
+        if not self.is_priced:  # A change of scheme then counts as one move.
+            changes_service = ~np.isin(np.arange(len(self.choices)), self.present_choices)
+            choice_costs[changes_service] += 1
+        added_network_gbps_km = sum(
+            max(0.0, gbps_km - self._network_gbps_km_today.get(holder, 0.0))
+            for holder, gbps_km in self._network_gbps_km(analysis).items()
         )
-        down = analysis.outcome.unavailability + analysis.outcome.error_bound
-        return DesignFigures(down, cost, self._rate * added)
-
-    def hazard_change(self, change: ChangePart, items: dict[str, Item]) -> float:
-        """Return what a change of a part adds to its element's hazard, with this catalog."""
-
-        def hazard(part: Part) -> float:
-            current = part._replace(item=items[part.item.item])
-            figures = piece_figures(current, self.study.settings.measure)
-            return float(figures.hazard + figures.planned)
-
-        return hazard(change.new) - hazard(change.old)
-
-    def effects(self, design: Design, tried: Sequence[int]) -> Effects:
-        """Return what each move does and costs, with the rest of the design as it is.
-
-        For a move on a part this comes from the element's importance. The others are evaluated,
-        if they or a move that they exclude are in the design, or if they are among those `tried`.
-        """
-        if not self.is_possible(design):
-            return self.effects(frozenset(), tried)
-        here = self.figures(design)
-        analysis = self.analysis(design)
-        gradient = analysis.solvers.solve(_SLOPE_TOLERANCE).gradient(
-            analysis.equipment.unavailability
+        return DesignFigures(
+            analysis.outcome.unavailability + analysis.outcome.error_bound,
+            choice_costs,
+            self._cost_per_gbps_km * added_network_gbps_km,
         )
-        slopes = csr_array(gradient.multiply(analysis.equipment.availability)).tocsc()
-        numbers = analysis.routed.network.element_index
-        items = analysis.study.item
-        made = {self.moves[index].group: index for index in design}
-        down = np.zeros((len(self.choices), len(self.moves)))
-        costs = self.prices.copy()
-        for index, move in enumerate(self.moves):
-            change = move.part_change
-            rival = made.get(move.group)
-            rival_change = None if rival is None else self.moves[rival].part_change
-            if change and change.element in numbers and (rival is None or rival_change):
-                now = self.hazard_change(rival_change, items) if rival_change else 0.0
-                factor = np.exp(now) * -np.expm1(-self.hazard_change(change, items))
-                down[:, index] = slopes[:, [numbers[change.element]]].toarray()[:, 0] * factor
-            elif index in tried or rival is not None:
-                without = here if rival is None else self.figures(design - {rival})
-                with_it = self.figures(self.with_move(design, index))
-                down[:, index] = with_it.down - without.down
-                costs[index] += max(0.0, with_it.network_cost - without.network_cost)
-        return Effects(down, costs)
 
-    def _analysis(self, design: Design) -> Analysis:
+    def _analyse(self, design: Design) -> Analysis:
+        """Make a design's moves, and analyse all the choices on it with unlimited capacity."""
         study = edited(self.study, self.edits(design)).without_capacities()
-        must_rewrite = has_new_parallel_link(self.study, study)
-        choices = []
+        must_rewrite_routes = has_new_parallel_link(self.study, study)
+        variants = []
         for choice in self.choices:
-            row = study.service[choice.service]
-            if choice.service in self.carriers:  # its scheme is among the design's moves
-                choices.append(row)
+            edited_service = study.service[choice.service]
+            if choice.service in self._carriers:  # Its scheme is among the design's moves.
+                variants.append(edited_service)
                 continue
-            choice = rewritten(self.study, study, choice) if must_rewrite else choice
-            choices.append(choice if choice.bom == row.bom else replace(choice, bom=row.bom))
-        return Analysis(study, choices, Options(tolerance=_TOLERANCE))
+            variant = rewrite_routes(self.study, study, choice) if must_rewrite_routes else choice
+            if variant.bom != edited_service.bom:  # A move has changed the service's equipment.
+                variant = replace(variant, bom=edited_service.bom)
+            variants.append(variant)
+        return Analysis(study, variants, Options(tolerance=_TOLERANCE))
 
-    def _choices_hold(self, analysis: Analysis) -> Array:
-        """Return the Gb/s x km of each choice. That of a carrier counts with the network."""
-        held = np.zeros(len(self.choices))
-        for index, choice in enumerate(analysis.services if self._rate else ()):
-            if choice.service not in self.carriers:
-                held[index] = held_gbps_km(analysis.routed, choice)
-        return held
+    def _gbps_km_by_choice(self, analysis: Analysis) -> Array:
+        """Return the capacity that each choice holds, or zeros if capacity is free.
 
-    def _network_holds(self, analysis: Analysis) -> dict[tuple[str, str], float]:
-        """Return the Gb/s x km of each carrier, and of the spare capacity for shared backups."""
-        if not self._rate:
+        What a carrier holds counts with the network, and is 0 here.
+        """
+        gbps_km = np.zeros(len(self.choices))
+        if not self._cost_per_gbps_km:
+            return gbps_km
+        for index, choice in enumerate(analysis.services):
+            if choice.service not in self._carriers:
+                gbps_km[index] = held_gbps_km(analysis.routed, choice)
+        return gbps_km
+
+    def _network_gbps_km(self, analysis: Analysis) -> dict[tuple[ChargeKind, str], float]:
+        """Return the capacity that no choice holds, by its holder; nothing if capacity is free.
+
+        The holders are the spare capacity of shared backups, each carrier, and each link whose
+        carried_by is a route.
+        """
+        if not self._cost_per_gbps_km:
             return {}
-        study = analysis.study
-        held = {("spare", ""): spare_gbps_km(analysis.routed)}
-        for name in self.carriers:
-            held["service", name] = held_gbps_km(analysis.routed, study.service[name])
-        for link in study.links:
+        routed = analysis.routed
+        gbps_km: dict[tuple[ChargeKind, str], float] = {("spare", ""): spare_gbps_km(routed)}
+        for name in self._carriers:
+            gbps_km["service", name] = held_gbps_km(routed, analysis.study.service[name])
+        for link in analysis.study.links:
             if link.route_carrier:
-                held["link", link.link] = held_gbps_km(analysis.routed, link.route_carrier)
-        return held
+                gbps_km["link", link.link] = held_gbps_km(routed, link.route_carrier)
+        return gbps_km

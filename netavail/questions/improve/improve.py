@@ -1,10 +1,15 @@
-"""The cheapest way found to meet every target, as tables, notes and warnings."""
+"""The question `improve`: the cheapest way found to meet every target, with notes and warnings.
+
+A *move* is an upgrade that is on offer, such as a spare card or a new link. The *plan* is the moves
+that are made, with the changes of scheme and the capacity that go with them.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
+from netavail import limits
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import Scope, collect_caveats
 from netavail.analysis.caveats.warnings import warnings_of
@@ -13,19 +18,21 @@ from netavail.analysis.results.service_table import (
     service_table,
     slower_switching,
 )
-from netavail.edits.paid_capacity import unpaid_warnings
+from netavail.edits.paid_capacity import unpaid_capacity_warnings
+from netavail.messages import message, sentences
 from netavail.model.answer import Answer, Basis
 from netavail.model.materials.parts import Assembly
-from netavail.model.notation.text import count_with_noun, first_few
+from netavail.model.notation.text import first_few
 from netavail.model.study import Study
-from netavail.questions.improve.new_links import sea_warnings, unsurveyed_warnings
-from netavail.questions.improve.outcome import Planner
-from netavail.questions.improve.planning import Settled, settle
+from netavail.questions.improve.new_links import unsurveyed_route_warnings
+from netavail.questions.improve.planner import Planner
 from netavail.questions.improve.request import Request, request_for
-from netavail.questions.improve.steps import CHART_POINTS, buys_capacity, plan_table, ranking_table
+from netavail.questions.improve.sea_links import sea_warnings
+from netavail.questions.improve.settling import SettledPlan, settle_plan
+from netavail.questions.improve.tables import buys_capacity, plan_table, ranking_table
 from netavail.questions.improve.unreachable import unreachable_targets
 
-_SAME_DOWN_TIME = 1e-6  # relative
+_NOTICEABLE_RISE = 1e-6  # A smaller relative rise in down time is round-off.
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,12 +60,12 @@ def improve(
     new_links: bool = False,
     customer: str | None = None,
 ) -> Improvement:
-    """The cheapest way found to meet every target.
+    """Search for the cheapest way to meet every target.
 
     Args:
         study: From `load`, `from_frames` or `from_graph`.
         budget: Do the most that this buys, in the catalog's currency.
-        schemes: Those that it may use. Default: 1+1, restoration and those in use.
+        schemes: The protection schemes that it may use. Default: 1+1, restoration and those in use.
         new_links: Also try links between near neighbours.
         customer: Only this customer's services. The others keep their routes, and every target
             of theirs that is met stays met.
@@ -76,104 +83,109 @@ def improve(
     >>> netavail.improve(study).moves.empty  # no service has a target
     True
     """
-    brief = request_for(
+    request = request_for(
         study, budget=budget, customer=customer, schemes=schemes, new_links=new_links
     )
     before = Analysis(study)
-    settled = settle(Planner(brief, before))
-    after = settled.outcome.after
-    whole_table = before_and_after(service_table(before), service_table(after))
-    is_own = whole_table["service"].isin([service.service for service in brief.services])
-    table = whole_table[is_own].reset_index(drop=True)
-    moves = plan_table(brief, settled, table["minutes_per_year_after"].sum())
-    warnings = [*warnings_of(after), *brief.warnings]
+    settled = settle_plan(Planner(request, before))
+    after = settled.outcome.analysis
+    improved_study = settled.outcome.study
+    all_services = before_and_after(service_table(before), service_table(after))
+    is_asked_for = all_services["service"].isin([service.service for service in request.services])
+    services = all_services[is_asked_for].reset_index(drop=True)
+    moves = plan_table(request, settled, services["minutes_per_year_after"].sum())
+
+    warnings = [*warnings_of(after), *request.warnings]
     if study.settings.cost_per_gbps_km:
-        warnings += unpaid_warnings(after, whole_table.index[is_own].tolist())
-    warnings += _warnings_of_others(before, settled, whole_table[~is_own])
-    warnings += _given_up(table)
-    warnings += unsurveyed_warnings(study, settled.outcome.study)
-    warnings += sea_warnings(study, settled.outcome.study)
-    warnings += slower_switching(whole_table)
+        warnings += unpaid_capacity_warnings(after, all_services.index[is_asked_for].tolist())
+    warnings += _harmed_customer_warnings(before, after, all_services[~is_asked_for])
+    warnings += _given_up_target_warnings(services)
+    warnings += unsurveyed_route_warnings(study, improved_study)
+    warnings += sea_warnings(study, improved_study)
+    warnings += slower_switching(all_services)
     return Improvement(
-        settled.outcome.study,
-        settled.outcome.cost if brief.priced else None,
-        settled.proved,
-        moves,
-        table,
-        unreachable_targets(settled, table, has_budget=budget is not None),
-        ranking_table(settled.search),
-        notes=_notes(brief, settled, len(moves)),
+        study=improved_study,
+        cost=settled.outcome.cost if request.is_priced else None,
+        proved=settled.is_proved,
+        moves=moves,
+        services=services,
+        unreachable=unreachable_targets(settled, services, has_budget=budget is not None),
+        ranking=ranking_table(settled.search),
+        notes=_notes(request, settled, len(moves)),
         **collect_caveats("improve", [Scope.of(before), Scope.of(after)], warnings, Basis(study)),
     )
 
 
-def _warnings_of_others(before: Analysis, settled: Settled, others: pd.DataFrame) -> list[str]:
-    """`others` has the services of the other customers, before and after."""
-    worst_before = (before.outcome.unavailability + before.outcome.error_bound) * (
-        1 + _SAME_DOWN_TIME
-    )
-    rose = settled.outcome.after.outcome.unavailability > worst_before
-    worse = [
-        f"{row.service} ({row.minutes_per_year_before:,.2f} to "
-        f"{row.minutes_per_year_after:,.2f} min/year)"
-        for row in others[rose[others.index]].itertuples()
+def _harmed_customer_warnings(
+    before: Analysis, after: Analysis, other_services: pd.DataFrame
+) -> list[str]:
+    """Warn of other customers' services whose down time rises by more than its error bound.
+
+    `other_services` has their figures before and after, indexed by their rows in the analyses.
+    """
+    upper_bound_before = before.outcome.unavailability + before.outcome.error_bound
+    has_risen = after.outcome.unavailability > upper_bound_before * (1 + _NOTICEABLE_RISE)
+    rises = [
+        message(
+            "improve.rise_in_down_time",
+            service=row.service,
+            before=row.minutes_per_year_before,
+            after=row.minutes_per_year_after,
+        )
+        for row in other_services[has_risen[other_services.index]].itertuples()
     ]
-    if not worse:
+    if not rises:
         return []
-    return [f"The plan adds down time to other customers' services: {first_few(worse)}."]
+    return [message("improve.harms_other_customers", services=first_few(rises))]
 
 
-def _given_up(table: pd.DataFrame) -> list[str]:
-    lost = table["meets_target_before"].eq(True) & table["meets_target_after"].eq(False)
-    if not lost.any():
+def _given_up_target_warnings(services: pd.DataFrame) -> list[str]:
+    """Warn of the targets that are met before the plan, but not after it."""
+    is_lost = services["meets_target_before"].eq(True) & services["meets_target_after"].eq(False)
+    if not is_lost.any():
         return []
-    names = first_few(table["service"][lost].tolist())
-    return [f"The plan gives up targets that are met today, to meet others: {names}."]
+    return [message("improve.gives_up_targets", services=first_few(services["service"][is_lost]))]
 
 
-def _notes(brief: Request, settled: Settled, steps: int) -> tuple[str, ...]:
-    designs = settled.search.designs
-    after = settled.outcome.after
-    notes = [_verdict(brief, settled, steps)]
-    if settled.spared:
-        notes.append(
-            "Another plan was rejected, since it would break the targets of other customers' "
-            f"services: {first_few(settled.spared)}."
-        )
-    if buys_capacity(brief, settled):
-        notes.append(
-            "Moves are chosen and ranked as if capacity were unlimited. Then the capacity is "
-            "bought that the targets need, at cost_per_gbps_km. What links already have is free."
-        )
-    elif steps > CHART_POINTS:
-        notes.append(f"Down time after a move is worked out at {CHART_POINTS} points of the plan.")
-    if skipped := sum(not move.part_change for move in designs.moves) - len(settled.search.tried):
-        notes.append(f"{skipped} less promising moves, mostly links, were not tried singly.")
-    notes.append(
-        "Minutes saved are summed over the services, for that move alone; a move on "
-        "equipment is ranked on today's routes."
-    )
+def _notes(request: Request, settled: SettledPlan, step_count: int) -> tuple[str, ...]:
+    """Return the plan's summary, and then how it was found and how to read its tables."""
+    after = settled.outcome.analysis
+    notes = [_summary(request, settled, step_count)]
+    if settled.vetoing_services:
+        names = first_few(settled.vetoing_services)
+        notes.append(message("improve.plan_rejected", services=names))
+    if buys_capacity(request, settled):
+        notes.append(message("improve.capacity_bought_last"))
+    elif step_count > limits.PLAN_CHART_POINTS:
+        notes.append(message("improve.some_steps_evaluated", points=limits.PLAN_CHART_POINTS))
+    moves_needing_evaluation = [move for move in request.moves if not move.part_change]
+    skipped_count = len(moves_needing_evaluation) - len(settled.search.model.evaluated_moves)
+    if skipped_count:
+        notes.append(message("improve.moves_not_tried", count=skipped_count))
+    notes.append(message("improve.minutes_saved"))
     if any(isinstance(piece, Assembly) for pieces in after.equipment.pieces for piece in pieces):
-        notes.append("Assemblies with a spare, an alternative or a battery get no moves.")
-    restored = any(after.study.service[s.service].scheme.restores for s in brief.services)
-    if restored and not buys_capacity(brief, settled):
-        notes.append(
-            "A restored service is charged for its working route, and for "
-            f"{brief.study.settings.restoration_share:.0%} of the routes round any two cuts."
-        )
+        notes.append(message("improve.no_moves_on_assemblies"))
+    improved_services = [after.study.service[service.service] for service in request.services]
+    uses_restoration = any(service.scheme.restores for service in improved_services)
+    if uses_restoration and not buys_capacity(request, settled):
+        share = request.study.settings.restoration_share
+        notes.append(message("improve.restoration_charge", share=share))
     return tuple(notes)
 
 
-def _verdict(brief: Request, settled: Settled, steps: int) -> str:
-    if brief.budget is None and all(service.target is None for service in brief.services):
-        return "No service has a target, so there is no plan. Give targets or --budget."
+def _summary(request: Request, settled: SettledPlan, step_count: int) -> str:
+    """Say what the plan costs, how many targets it misses, and whether it is proved best."""
+    if request.budget is None and all(service.target is None for service in request.services):
+        return message("improve.no_targets")
     outcome = settled.outcome
-    size = f"costs {outcome.cost:,.2f}" if brief.priced else f"has {steps} moves"
-    if not settled.proved:
-        rank = "the best found, not proved best"
-    elif brief.budget is None and brief.priced:
-        rank = "proved cheapest"
+    if request.is_priced:
+        result = message("improve.cost_of_plan", cost=outcome.cost, count=outcome.misses)
     else:
-        rank = "proved best"
-    targets = count_with_noun(outcome.misses, "target")
-    return f"The plan {size} and leaves {targets} missed. It is {rank} among the moves offered."
+        result = message("improve.size_of_plan", moves=step_count, count=outcome.misses)
+    if not settled.is_proved:
+        certainty = message("improve.not_proved")
+    elif request.budget is None and request.is_priced:
+        certainty = message("improve.proved_cheapest")
+    else:
+        certainty = message("improve.proved_best")
+    return sentences([result, certainty])

@@ -1,81 +1,123 @@
-"""The targets that no move reaches, and what remains in the way."""
+"""The targets that no plan reaches, and what stands in the way of each.
+
+Moves, designs and choices are explained in `designs.py`. The *strongest* design has everything
+built. A *row* is the index of a service, or of a choice, in an analysis.
+"""
 
 from collections import defaultdict
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from netavail.analysis.analysis import Analysis
 from netavail.equipment.bom import hazard_by_item
+from netavail.messages import message
 from netavail.model.notation.text import first_few
 from netavail.model.notation.units import MINUTES_PER_YEAR
-from netavail.questions.improve.planning import Settled
+from netavail.questions.improve.settling import SettledPlan
 
-_COLUMNS = ["service", "target_minutes_per_year", "minutes_per_year", "reason"]
-_NO_ROOM = "The moves reach it with unlimited capacity, but not with any that was found to buy."
-_HARMS_OTHERS = "The plans that were found to reach it break a target of another customer."
+# A reason names only what a planner would act on: the few causes above this share of the minutes.
+_LEAST_NAMED_SHARE = 0.05
+_MOST_NAMED_ITEMS = 3
+
+
+class _Unreachable(NamedTuple):
+    """One row of the table. Its fields are the columns."""
+
+    service: str
+    target_minutes_per_year: float
+    minutes_per_year: float
+    reason: str
+
+
+class _Cause(NamedTuple):
+    """A cause of down time, in words, with its minutes a year."""
+
+    description: str
+    minutes: float
 
 
 def unreachable_targets(
-    settled: Settled, services: pd.DataFrame, *, has_budget: bool
+    settled: SettledPlan, services: pd.DataFrame, *, has_budget: bool
 ) -> pd.DataFrame:
-    """Return the targets that money does not reach. `services` are before and after the plan."""
+    """Return the missed targets that more money would not reach, each with its reason.
+
+    `services` has the services to improve, in the search's order, before and after the plan.
+    """
     search = settled.search
     designs = search.designs
-    with_everything = designs.figures(search.everything).down
+    with_everything = designs.figures(search.strongest).unavailability
     rows = []
     for index in services.index[services["meets_target_after"].eq(False)]:
-        name, target, minutes = services.loc[
-            index, ["service", "target_minutes_per_year", "minutes_per_year_after"]
-        ]
-        choices = range(designs.first[index], designs.first[index + 1])
-        best = min(choices, key=lambda choice: with_everything[choice])
-        least_minutes = with_everything[best] * MINUTES_PER_YEAR
-        if least_minutes > target:
-            reason = _reason(designs.analysis(search.everything), best)
-            rows.append((name, target, least_minutes, reason))
-        elif has_budget:
-            continue
-        elif settled.outcome.after.outcome.short[_row_of(settled, name)] > 0:
-            rows.append((name, target, minutes, _NO_ROOM))
-        elif settled.spared:
-            rows.append((name, target, minutes, _HARMS_OTHERS))
-    return pd.DataFrame(rows, columns=_COLUMNS)
+        name = services["service"][index]
+        target_minutes = services["target_minutes_per_year"][index]
+        choices = np.flatnonzero(designs.service_of == index)
+        best_choice = int(choices[with_everything[choices].argmin()])
+        least_minutes = with_everything[best_choice] * MINUTES_PER_YEAR
+        if least_minutes > target_minutes:
+            causes = _remaining_causes(designs.analysis(search.strongest), best_choice)
+            rows.append(_Unreachable(name, target_minutes, least_minutes, causes))
+        elif not has_budget:  # Under a budget, the target may be missed only for lack of money.
+            obstacle = _obstacle(settled, name)
+            if obstacle:
+                minutes = services["minutes_per_year_after"][index]
+                rows.append(_Unreachable(name, target_minutes, minutes, obstacle))
+    table = pd.DataFrame(rows, columns=list(_Unreachable._fields))
+    return table.assign(reason=pd.Series([row.reason for row in rows], dtype=object))
 
 
-def _row_of(settled: Settled, service: str) -> int:
-    return list(settled.outcome.study.service).index(service)
+def _obstacle(settled: SettledPlan, service: str) -> str | None:
+    """Say why the plan misses a target that the moves could reach. None if that is not known."""
+    row = list(settled.outcome.study.service).index(service)
+    if settled.outcome.analysis.outcome.short[row] > 0:
+        return message("improve.reason_no_room")
+    if settled.vetoing_services:
+        return message("improve.reason_harms_others")
+    return None
 
 
-def _reason(analysis: Analysis, row: int) -> str:
+def _remaining_causes(analysis: Analysis, row: int) -> str:
+    """Say what still takes a service down in the strongest design, the largest cause first."""
     if analysis.state.elements_in_use[row] is None:
-        return "There is no route, and no link on offer makes one."
-    minutes, places = defaultdict[str, float](float), defaultdict[str, list[str]](list)
-    for number in sorted(analysis.state.single_points(row)):
-        equipment = analysis.equipment
-        for item, hazard in hazard_by_item(equipment.pieces[number], equipment.measure):
-            minutes[item.item] += hazard * MINUTES_PER_YEAR
-            places[item.item].append(str(equipment.elements[number]))
-    outcome, alone = analysis.outcome, sum(minutes.values())
-    worst = [
-        name
-        for name in sorted(minutes, key=lambda name: -minutes[name])[:3]
-        if minutes[name] > 0.05 * alone
+        return message("improve.reason_no_route")
+    outcome = analysis.outcome
+    single_points = _single_points_of_failure(analysis, row)
+    multiple_minutes = outcome.failures[row] * MINUTES_PER_YEAR - single_points.minutes
+    causes = [
+        single_points,
+        _Cause(message("improve.cause_switching"), outcome.switching[row] * MINUTES_PER_YEAR),
+        _Cause(message("improve.cause_planned_work"), outcome.planned[row] * MINUTES_PER_YEAR),
+        _Cause(message("improve.cause_multiple_failures"), multiple_minutes),
     ]
-    parts = {
-        (
-            "unprotected parts alone "
-            f"({'; '.join(f'{name} at {first_few(places[name])}' for name in worst)})"
-        ): alone,
-        "switching": outcome.switching[row] * MINUTES_PER_YEAR,
-        "planned work": outcome.planned[row] * MINUTES_PER_YEAR,
-        "several failures at once": outcome.failures[row] * MINUTES_PER_YEAR - alone,
-    }
-    large = sorted(
-        (what for what in parts if parts[what] > 0.05 * sum(parts.values())),
-        key=lambda what: -parts[what],
-    )
-    return (
-        "With every move made, these remain: "
-        + ", ".join(f"{parts[what]:.3g} min/year from {what}" for what in large)
-        + "."
-    )
+    listed = [
+        message("improve.minutes_from_cause", minutes=cause.minutes, cause=cause.description)
+        for cause in _main_causes(causes)
+    ]
+    return message("improve.reason_remaining_causes", causes=listed)
+
+
+def _single_points_of_failure(analysis: Analysis, row: int) -> _Cause:
+    """Return the parts whose failure alone takes a service down, with the worst items named."""
+    equipment = analysis.equipment
+    minutes_by_item: dict[str, float] = defaultdict(float)
+    elements_by_item: dict[str, list[str]] = defaultdict(list)
+    for element in sorted(analysis.state.single_points(row)):
+        # A hazard is -ln(availability), which is close to the unavailability, and adds up.
+        for item, hazard in hazard_by_item(equipment.pieces[element], equipment.measure):
+            minutes_by_item[item.item] += hazard * MINUTES_PER_YEAR
+            elements_by_item[item.item].append(str(equipment.elements[element]))
+    items = [
+        _Cause(f"{name} at {first_few(elements_by_item[name])}", minutes)
+        for name, minutes in minutes_by_item.items()
+    ]
+    worst_items = "; ".join(item.description for item in _main_causes(items)[:_MOST_NAMED_ITEMS])
+    description = message("improve.cause_unprotected_parts", parts=worst_items)
+    return _Cause(description, sum(minutes_by_item.values()))
+
+
+def _main_causes(causes: list[_Cause]) -> list[_Cause]:
+    """Return the causes that have a share of the minutes worth naming, the largest first."""
+    least_minutes = _LEAST_NAMED_SHARE * sum(cause.minutes for cause in causes)
+    main_causes = [cause for cause in causes if cause.minutes > least_minutes]
+    return sorted(main_causes, key=lambda cause: -cause.minutes)

@@ -1,0 +1,193 @@
+"""What each move would change, near one design: the linear model that guides the search.
+
+Moves, designs and choices are explained in `designs.py`. *Rival* moves are in one group, and
+exclude each other.
+
+A move on a part changes the availability of just one element. Its effect on every choice follows
+from that element's Birnbaum importance, which is the derivative of the choice's unavailability by
+the element's. So one analysis gives the effects of all such moves. Any other move needs an
+evaluation of its own, and in a large study only the most promising get one.
+
+An element's *hazard* is -ln(availability). The hazards of its parts add up.
+"""
+
+from collections.abc import Mapping
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from netavail import limits
+from netavail.analysis.analysis import Analysis
+from netavail.edits.equipment import ChangePart
+from netavail.edits.links import BuildLink
+from netavail.engine.structures.structure import Array
+from netavail.equipment.bom import piece_figures
+from netavail.model.materials.parts import Part
+from netavail.model.study import Study
+from netavail.questions.improve.designs import NO_MOVES, Design, Designs
+
+TINY_COST = 1e-9  # It stands for a cost of 0 in a division, so that free moves rank by their gain.
+_IMPORTANCE_TOLERANCE = 1e-4  # This relative error will do, since importances are only a guide.
+
+
+class Effects(NamedTuple):
+    """What each move does, against the same design without that move and its rivals."""
+
+    unavailability: Array  # added to each choice (row) by each move (column); a gain is below 0
+    costs: Array  # of each move: its price, and the capacity that the network adds for it
+
+
+class LinearModel:
+    """The effects of all moves, near any design.
+
+    Attributes:
+        evaluated_moves: The moves that are not on parts, and are evaluated one by one.
+        effects_today: The effects near the design with no moves.
+    """
+
+    def __init__(self, designs: Designs) -> None:
+        self._designs = designs
+        self.evaluated_moves = set(_most_promising_moves(designs))
+        self.effects_today = self._calculate(NO_MOVES)
+        # The matrices are large, so only today's and the latest are kept.
+        self._kept_effects = {NO_MOVES: self.effects_today}
+
+    def effects_near(self, design: Design) -> Effects:
+        """Return the effects near a design, or today's effects if that design is not possible."""
+        if design not in self._kept_effects:
+            is_possible = self._designs.is_possible(design)
+            effects = self._calculate(design) if is_possible else self.effects_today
+            self._kept_effects = {NO_MOVES: self.effects_today, design: effects}
+        return self._kept_effects[design]
+
+    def _calculate(self, design: Design) -> Effects:
+        """Work out the effects near a design. A move that is not looked at has no effect."""
+        designs = self._designs
+        designs.figures(design)  # This is done now, while the design's analysis is still kept.
+        importances = _Importances(designs.analysis(design))
+        made_by_group = {designs.moves[move].group: move for move in design}
+        unavailability = np.zeros((len(designs.choices), len(designs.moves)))
+        costs = designs.prices.copy()
+        for index, move in enumerate(designs.moves):
+            made_move = made_by_group.get(move.group)  # this move, or a rival, or None
+            made_change = None if made_move is None else designs.moves[made_move].part_change
+            change = move.part_change
+            group_changes_only_parts = made_move is None or made_change is not None
+            if change and importances.knows(change) and group_changes_only_parts:
+                unavailability[:, index] = importances.effect_of(change, in_place_of=made_change)
+            elif index in self.evaluated_moves or made_move is not None:
+                without_move = designs.figures(design - {made_move})
+                with_move = designs.figures(designs.with_move(design, index))
+                unavailability[:, index] = with_move.unavailability - without_move.unavailability
+                costs[index] += max(0.0, with_move.network_cost - without_move.network_cost)
+        return Effects(unavailability, costs)
+
+    def strongest_design(self) -> Design:
+        """Return the strongest move of every group, as far as those are possible together."""
+        designs = self._designs
+        strongest_moves = (self._strongest_move(group) for group in designs.groups.values())
+        everything = frozenset(move for move in strongest_moves if move is not None)
+        if designs.is_possible(everything):
+            return everything
+        design = NO_MOVES
+        for move in sorted(everything):
+            if designs.is_possible(design | {move}):
+                design |= {move}
+        return design
+
+    def _strongest_move(self, group: list[int]) -> int | None:
+        """Return the move of a group that helps most, or None if all are on parts and none helps.
+
+        Other moves count even if they do nothing today, since they may help together with others.
+        """
+        designs = self._designs
+        added_hazards = {}
+        for move in group:
+            change = designs.moves[move].part_change
+            if change is None:
+                effects = self.effects_today.unavailability
+                return min(group, key=lambda rival: effects[:, rival].sum())
+            added_hazards[move] = _added_hazard(designs.study, change)
+        best_move = min(added_hazards, key=lambda move: added_hazards[move])
+        return best_move if added_hazards[best_move] < 0 else None
+
+
+class _Importances:
+    """How the unavailability of each choice follows that of each element, in one analysis."""
+
+    def __init__(self, analysis: Analysis) -> None:
+        self._study = analysis.study
+        self._element_index = analysis.routed.network.element_index
+        equipment = analysis.equipment
+        birnbaum = analysis.solvers.solve(_IMPORTANCE_TOLERANCE).gradient(equipment.unavailability)
+        # For each choice (row) and element (column): the importance times the availability.
+        self._slopes = csr_array(birnbaum.multiply(equipment.availability)).tocsc()
+
+    def knows(self, change: ChangePart) -> bool:
+        """Return whether the changed element exists here. A risk that was separated does not."""
+        return change.element in self._element_index
+
+    def effect_of(self, change: ChangePart, *, in_place_of: ChangePart | None) -> Array:
+        """Return what a change adds to each choice's unavailability, against the unchanged part.
+
+        `in_place_of` is the change that the analysed design has already made to that part.
+        """
+        # Undoing that change multiplies the element's availability by exp(made_hazard). The new
+        # change then takes the share 1 - exp(-added_hazard) of the availability away.
+        made_hazard = _added_hazard(self._study, in_place_of) if in_place_of else 0.0
+        lost_share = np.exp(made_hazard) * -np.expm1(-_added_hazard(self._study, change))
+        slopes = self._slopes[:, [self._element_index[change.element]]].toarray()[:, 0]
+        return np.asarray(slopes * lost_share)
+
+
+def _added_hazard(study: Study, change: ChangePart) -> float:
+    """Return what a change of a part adds to its element's hazard, planned work included.
+
+    The items are taken from this study's catalog, where another move may have shortened repairs.
+    """
+
+    def hazard(part: Part) -> float:
+        current_part = part._replace(item=study.item[part.item.item])
+        figures = piece_figures(current_part, study.settings.measure)
+        return float(figures.hazard + figures.planned)
+
+    return hazard(change.new) - hazard(change.old)
+
+
+def _most_promising_moves(designs: Designs) -> list[int]:
+    """Return the moves that are not on parts, as many as the budget of evaluations allows.
+
+    New links come last, since they can be very many. Cheap links between weak nodes go first.
+    """
+    weakness = _weakness_by_node(designs.analysis(NO_MOVES))
+
+    def promise(move: int) -> float:
+        edit = designs.moves[move].edit
+        if not isinstance(edit, BuildLink):
+            return inf
+        weakness_at_ends = weakness[edit.link.a] + weakness[edit.link.b]
+        return float(weakness_at_ends / (designs.prices[move] or TINY_COST))
+
+    moves = [index for index, move in enumerate(designs.moves) if not move.part_change]
+    most_moves = max(limits.LEAST_SINGLE_MOVES, limits.SINGLE_MOVE_WORK // designs.evaluation_work)
+    return sorted(moves, key=promise, reverse=True)[:most_moves]
+
+
+def _weakness_by_node(analysis: Analysis) -> Mapping[str, float]:
+    """Return, for each node, the unavailability that one of its links causes on average."""
+    network = analysis.routed.network
+    unavailability = analysis.equipment.unavailability
+    birnbaum = analysis.solvers.solve(_IMPORTANCE_TOLERANCE).gradient(unavailability)
+    caused_by_element = birnbaum.sum(axis=0) * unavailability
+    # A link on a protected carrier is blamed for every element that the carrier could use.
+    caused_by_link = [
+        caused_by_element[list(network.all_under([edge.needs]))].sum()
+        for edge in network.graph.edges
+    ]
+    weakness = {}
+    for node, vertex in network.vertex_index.items():
+        caused = [caused_by_link[link] for link, _ in network.graph.arcs[vertex]]
+        weakness[node] = sum(caused) / len(caused) if caused else 0.0
+    return weakness
