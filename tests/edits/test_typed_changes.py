@@ -43,8 +43,8 @@ def priced(**settings):
 
 def test_a_new_link_joins_the_area_that_it_crosses(then):
     step = then(fault("improve-area"), **new_link("150", "duct"))
-    assert step.minutes == close(252.38, 1e-4)
-    assert "in the area of valley" in step.words
+    assert step.total_minutes == close(252.38, 1e-4)
+    assert "in the area of valley" in step.description
     assert step.cost == close(1000 + 10 * 150)
 
 
@@ -54,7 +54,7 @@ def test_a_carriers_capacity_costs_what_improve_charges(then):
     assert (built.cost, protected.cost) == close((10_000, 40_000))
 
 
-def test_a_new_link_beside_a_route_that_is_written_by_nodes(then):
+def test_a_route_by_nodes_stays_on_its_link_when_another_is_built_beside_it(then):
     step = then(priced(), **new_link("250"))
     assert rows(step.study).working["s"] == "A-B"
     assert step.cost == close(250 * 50)
@@ -121,10 +121,10 @@ def test_the_cost_of_a_network_has_no_cable_for_a_carried_link():
 
 def test_a_spare_for_each_card_is_counted_in_words(then):
     step = then(priced(), kind="duplicate", bom="shelf", item="card")
-    assert "3 working + 3 spare" in step.words
+    assert "3 working + 3 spare" in step.description
 
 
-def test_a_cost_that_is_not_known(then):
+def test_a_change_with_no_price_has_no_cost(then):
     assert then(priced(), kind="rate", item="card", value="500").cost is None
     no_rate = priced(cost_per_gbps_km=None)
     assert then(no_rate, kind="service", service="s", protection="none").cost is None

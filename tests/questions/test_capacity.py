@@ -10,7 +10,7 @@ import netavail
 from benchmarks.networks import demand_study, topohub_demands
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.solving import shortage
+from netavail.analysis.solving import shortage, state_list
 from netavail.edits.capacity import with_capacities
 from tests.studies import EXAMPLES, FIBRE, cable, close, errors, links, rows, service
 
@@ -43,7 +43,7 @@ def test_the_second_in_turn_finds_no_room():
     assert (cause.failure, cause.full_link) == ("link A-B", "A-C")
 
 
-def test_planned_work_and_the_chance_of_a_breach():
+def test_a_service_with_no_room_is_lost_and_breaches_as_if_unprotected():
     table = rows(triangle(*TWO), down=["A-B"])
     assert table.status.tolist() == ["lost", "unprotected"]
     assert "link A-C is full" in table.note["second"]
@@ -61,7 +61,7 @@ def test_without_capacities_nothing_is_added():
     assert not any("has unlimited" in a for a in netavail.evaluate(triangle(*TWO)).assumptions)
 
 
-def test_circuits_that_do_not_fit(command, tmp_path):
+def test_circuits_that_do_not_fit_are_refused_until_the_links_are_sized(command, tmp_path):
     study = triangle(*TWO, capacity=(15, 10, 10))
     (error,) = errors(netavail.evaluate, study)
     assert "link A-B has a load of 20 Gb/s, but a capacity of 15" in error.message
@@ -70,19 +70,21 @@ def test_circuits_that_do_not_fit(command, tmp_path):
     status, out, err = command(
         "capacity", tmp_path / "full", "-o", tmp_path / "sized", "--format", "json"
     )
-    assert status == 0 and "a load of 20" in err
+    assert status == 0
+    assert "a load of 20" in err
     assert [row["needed_gbps"] for row in json.loads(out)["links"]] == [20, 20, 20]
     assert rows(netavail.load(tmp_path / "sized")).unavailability.tolist() == close(
         [cable(100) * AROUND] * 2
     )
 
 
-def test_bad_input():
+def test_a_missing_bandwidth_and_a_metric_of_zero_are_refused():
     (error,) = errors(triangle, service(protection="ecmp"))
     assert "has no bandwidth" in error.message
     own = [link | {"igp_metric": 0} for link in links("A-B:100")]
     (error,) = errors(netavail.from_frames, catalog=[FIBRE], links=own)
-    assert "igp_metric is 0" in error.message and error.cell == "F2"
+    assert "igp_metric is 0" in error.message
+    assert error.cell == "F2"
     (error,) = errors(netavail.capacity, triangle(service(), capacity=(None,) * 3))
     assert "This service has no bandwidth" in error.message
 
@@ -150,12 +152,13 @@ def test_sampled_intervals_cover_as_often_as_they_claim(name, monkeypatch):
 
 
 def test_a_seed_gives_one_result_on_any_number_of_cores(few_states, monkeypatch):
-    monkeypatch.setattr(shortage, "_ROUTES_IN_TASK", 1)
+    monkeypatch.setattr(state_list, "_ROUTES_IN_TASK", 1)
     study = netavail.load(EXAMPLES / "capacity")
     one, two, other = (
         netavail.evaluate(study, seed=s, workers=n) for s, n in ((1, 1), (1, 2), (2, 1))
     )
-    assert one.services.equals(two.services) and not one.services.equals(other.services)
+    assert one.services.equals(two.services)
+    assert not one.services.equals(other.services)
     assert any("99 % confidence interval" in each for each in one.assumptions)
 
 
@@ -165,7 +168,8 @@ def polska(target):
 
 def test_each_sizing_does_what_it_says():
     answer = netavail.capacity(polska("3 min/year"), size_for="targets")
-    assert answer.services.meets_target.all() and rows(answer.study).meets_target.all()
+    assert answer.services.meets_target.all()
+    assert rows(answer.study).meets_target.all()
     spare = answer.sizings.set_index("sizing").spare_gbps_km
     assert spare["single"] * 0.8 < spare["targets"] < spare["double"] * 0.7
     for order, sizing in enumerate(("single", "double"), 1):
@@ -214,11 +218,13 @@ def test_improve_buys_the_capacity_that_a_target_needs(tmp_path):
     netavail.save(plan.study, tmp_path / "better")
     assert rows(netavail.load(tmp_path / "better")).meets_target["second"]
     poor = netavail.improve(study, budget=1000)
-    assert poor.cost <= 1000 and poor.services.meets_target_after[0] is False
+    assert poor.cost <= 1000
+    assert poor.services.meets_target_after[0] is False
 
 
 def test_the_report_has_a_chart_and_a_map(command, tmp_path):
     study = shutil.copytree(EXAMPLES / "capacity", tmp_path / "study")
     assert command("capacity", study, "--report", tmp_path / "out.html")[0] == 0
     page = (tmp_path / "out.html").read_text(encoding="utf-8")
-    assert "Load by link" in page and "A-E: load 50 Gb/s, at worst 190; needs 190, has 111" in page
+    assert "Load by link" in page
+    assert "A-E: load 50 Gb/s, at worst 190; needs 190, has 111" in page

@@ -22,12 +22,13 @@ def fork(at=PLACES[0]):
 
 
 def minutes(shared):
+    """Closed form: the shared km in series with the rest of the two routes in parallel."""
     own = 1 - cable(15 - shared)
     return YEAR * (1 - (1 - cable(shared)) * (1 - (1 - own) * (1 - own * (1 - cable(8.02)))))
 
 
 @pytest.mark.parametrize("at", PLACES)
-def test_a_shared_trench(tmp_path, at):
+def test_a_shared_trench_is_found_and_fails_in_series_with_the_pair(tmp_path, at):
     study = study_on(tmp_path, fork(at), PAIR)
     assert "A-B and A-C for 10.0 km" in study.warnings[0]
     found = netavail.diversity(study)
@@ -37,14 +38,16 @@ def test_a_shared_trench(tmp_path, at):
         (minutes(0), minutes(10)), 2e-4
     )
     assert [row.km_within_10_m, row.km_within_50_m, row.closest_m] == close([0, 10, 20], 1e-4)
-    assert found.crossings.empty and not found.warnings[1:]
+    assert found.crossings.empty
+    assert not found.warnings[1:]
     assert netavail.diversity(study, within_m=10).stretches.empty
 
 
 def test_the_written_study_has_it_once(tmp_path):
     netavail.save(netavail.diversity(study_on(tmp_path, fork(), PAIR)).study, tmp_path / "new.xlsx")
     study = netavail.load(tmp_path / "new.xlsx")
-    assert not study.warnings and rows(study).minutes_per_year["s"] == close(minutes(10), 2e-4)
+    assert not study.warnings
+    assert rows(study).minutes_per_year["s"] == close(minutes(10), 2e-4)
     again = netavail.diversity(study)
     assert again.stretches[["listed_as", "new_km"]].values.tolist() == [["trench 1", 0]]
     assert again.services.minutes_per_year_after[0] == again.services.minutes_per_year[0]
@@ -59,7 +62,7 @@ def test_a_typed_stretch_is_not_counted_twice(tmp_path, typed, whole):
     assert after == close(minutes(whole), 2e-4)
 
 
-def test_nor_is_one_that_lacks_a_member(tmp_path):
+def test_a_typed_stretch_that_lacks_a_member_is_not_counted_twice(tmp_path):
     lines = fork() | {"A-D": line((0, 0), (6000, 0))}
     risk = {"risk": "duct", "members": "A-B; A-C", "shared_km": 10, "cable": "fibre"}
     found = netavail.diversity(study_on(tmp_path, lines, PAIR, risks=[risk]))
@@ -78,14 +81,15 @@ def test_routes_stay_and_can_then_be_chosen_anew(tmp_path):
     assert row.minutes_per_year_rerouted < row.minutes_per_year_after / 100
 
 
-def test_routes_that_cross(tmp_path):
+def test_a_crossing_is_located_and_is_no_stretch(tmp_path):
     lines = {
         "A-B": line((0, 0), (3000, 3000), (6000, -3000), (9000, 0)),
         "A-C": line((0, 0), (3000, -3000), (6000, 3000)),
         "B-C": line((9000, 0), (6000, 3000)),
     }
     found = netavail.diversity(study_on(tmp_path, lines, PAIR))
-    assert found.stretches.empty and found.services.crossings[0] == 1
+    assert found.stretches.empty
+    assert found.services.crossings[0] == 1
     assert found.services.closest_m[0] == 0
     place = found.crossings[["longitude", "latitude"]].values[0]
     assert place == close(line((4500, 0))[0], 1e-6)
@@ -114,7 +118,8 @@ def test_services_of_a_customer_with_no_geometry():
         study = netavail.from_frames(catalog=[FIBRE], links=links, services=circuits, risks=risks)
         pairs = netavail.diversity(study).service_pairs
         pairs = pairs.set_index(["first_service", "second_service"])
-        assert pairs.shared_elements["1", "2"] == shared and pairs.diverse["1", "2"] == (not risks)
+        assert pairs.shared_elements["1", "2"] == shared
+        assert pairs.diverse["1", "2"] == (not risks)
         assert pairs.minutes_together["1", "2"] == close(YEAR * cable(2) if risks else 0)
     assert pairs.shared_elements["1", "3"] == "link A-B, node B"
 
@@ -122,12 +127,14 @@ def test_services_of_a_customer_with_no_geometry():
 def test_sharing_in_a_lower_layer():
     found = netavail.diversity(netavail.load(EXAMPLES / "ip-over-optical"))
     shared = found.services.set_index("service").shared_elements
-    assert "link Hamburg-Hannover" in shared["Looks diverse"] and not shared["Is diverse"]
+    assert "link Hamburg-Hannover" in shared["Looks diverse"]
+    assert not shared["Is diverse"]
 
 
 def test_circuits_of_a_customer_in_one_trench():
     (pair,) = netavail.diversity(netavail.load(EXAMPLES / "trench")).service_pairs.itertuples()
-    assert not pair.diverse and pair.common_ends == "Bonn"
+    assert not pair.diverse
+    assert pair.common_ends == "Bonn"
     assert pair.minutes_together == close(YEAR * cable(pair.shared_km), 1e-3)
 
 
@@ -166,7 +173,8 @@ def test_a_missing_file_and_a_wrong_distance():
     links = [{"link": "L", "from": "A", "to": "B", "length_km": 1, "cable": "fibre"}]
     settings = {"geometry": "gone.kmz"}
     (problem,) = errors(netavail.from_frames, catalog=[FIBRE], links=links, settings=settings)
-    assert "There is no file" in problem.message and problem.cell
+    assert "There is no file" in problem.message
+    assert problem.cell
     assert errors(netavail.diversity, netavail.load(EXAMPLES / "trench"), within_m=0)
 
 
@@ -181,7 +189,7 @@ def test_a_missing_file_and_a_wrong_distance():
     ],
 )
 @pytest.mark.parametrize("at", PLACES[:3])
-def test_a_risk_that_is_an_area(tmp_path, at, area, members):
+def test_an_area_has_what_lies_in_it_and_is_saved_as_typed(tmp_path, at, area, members):
     study_on(tmp_path, fork(at))
     plain = line((11e3, -5e3), (14e3, -5e3), (14e3, -2e3), (11e3, -2e3), (11e3, -5e3), at=at)
     content = json.loads((tmp_path / "routes.geojson").read_text())
@@ -214,7 +222,8 @@ def test_a_risk_that_is_an_area(tmp_path, at, area, members):
 def test_an_area_that_cannot_be_found(tmp_path, area, words):
     risks = [{"risk": "flood", "members": area, "shared_km": 1, "cable": "fibre"}]
     (problem,) = errors(study_on, tmp_path, fork(), risks=risks)
-    assert words in problem.message and problem.cell == "B2"
+    assert words in problem.message
+    assert problem.cell == "B2"
 
 
 def test_any_report_as_a_map(command, tmp_path):
@@ -245,9 +254,11 @@ def test_a_customers_map_has_nothing_of_the_network(command, tmp_path):
 def test_a_map_never_replaces_routes(command, tmp_path):
     routes = shutil.copy(EXAMPLES / "trench" / "routes.kml", tmp_path)
     status, _, said = command("run", EXAMPLES / "trench", "-o", routes)
-    assert status == 2 and "a file of routes" in said
+    assert status == 2
+    assert "a file of routes" in said
     status, _, said = command("run", EXAMPLES / "sdh-ring", "-o", tmp_path / "none.kml")
-    assert status == 2 and "has a place on a map" in said
+    assert status == 2
+    assert "has a place on a map" in said
 
 
 def test_a_line_that_is_only_a_part_of_its_link(tmp_path):

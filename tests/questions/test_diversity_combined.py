@@ -108,4 +108,5 @@ def test_a_diverse_pair_and_an_unprotected_service_have_no_remark():
     study = network("A-B:100 A-C:60 C-B:60", service(protection="1+1"), service("plain"))
     found = netavail.diversity(study)
     assert found.services.note.tolist() == found.services.shared_elements.tolist() == ["", ""]
-    assert not found.services.unprotected_km.any() and not found.warnings
+    assert not found.services.unprotected_km.any()
+    assert not found.warnings

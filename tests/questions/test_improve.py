@@ -97,7 +97,8 @@ def test_the_plan_is_the_optimum_of_all_combinations(seed, monkeypatch):
     outcomes, study = list(puzzle.outcomes()), puzzle.study(offers=True)
     misses, cost = min(outcomes)
     plan = netavail.improve(study, schemes=["1+1"])
-    assert plan.proved and plan.cost == close(cost)
+    assert plan.proved
+    assert plan.cost == close(cost)
     assert (~rows(plan.study).meets_target.astype(bool)).sum() == misses == len(plan.unreachable)
     assert plan.moves.cost.sum() == close(cost)
     limited = netavail.improve(study, schemes=["1+1"], budget=cost / 2)
@@ -107,7 +108,8 @@ def test_the_plan_is_the_optimum_of_all_combinations(seed, monkeypatch):
     )
     monkeypatch.setattr(search.Search, "_prove", lambda *_, **__: False)
     unproved = netavail.improve(study, schemes=["1+1"])
-    assert not unproved.proved and unproved.services.meets_target_after.eq(False).sum() == misses
+    assert not unproved.proved
+    assert unproved.services.meets_target_after.eq(False).sum() == misses
     assert unproved.cost <= 1.25 * cost
 
 
@@ -138,7 +140,8 @@ def test_an_unreachable_target_is_named_with_its_reason():
         "2.27 min/year from unprotected parts alone (subrack at node A, node B)"
         in plan.unreachable.reason[0]
     )
-    assert plan.cost is None and "no prices" in plan.warnings[-1]
+    assert plan.cost is None
+    assert "no prices" in plan.warnings[-1]
     assert "needs prices" in errors(netavail.improve, study, budget=5)[0].message
 
 
@@ -172,7 +175,8 @@ def test_the_written_study_gives_the_promised_figures(command, tmp_path):
         "improve", EXAMPLES / "backbone.xlsx", "-o", tmp_path / "better.xlsx", "--format", "json"
     )
     promised, found = json.loads(out)["services"], rows(netavail.load(tmp_path / "better.xlsx"))
-    assert status == 0 and found.meets_target.all()
+    assert status == 0
+    assert found.meets_target.all()
     assert found.minutes_per_year.tolist() == close(
         [row["minutes_per_year_after"] for row in promised], 1e-12
     )
@@ -214,6 +218,5 @@ def test_other_customers_keep_their_routes(tmp_path):
     study = network("A-B:100 A-C:500 C-B:500", *services, candidates=candidates, risks=risks)
     netavail.save(netavail.improve(study, customer="X").study, tmp_path / "better")
     after = rows(netavail.load(tmp_path / "better"))
-    assert after.meets_target["x"] and after.unavailability["y"] == close(
-        rows(study).unavailability["y"]
-    )
+    assert after.meets_target["x"]
+    assert after.unavailability["y"] == close(rows(study).unavailability["y"])

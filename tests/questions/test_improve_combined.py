@@ -44,7 +44,8 @@ def test_a_protected_carrier_gets_a_third_route(saved):
 
 def test_the_layered_example_gets_a_plan(saved):
     plan = netavail.improve(netavail.load(EXAMPLES / "ip-over-optical"))
-    assert len(plan.moves) and not saved(plan).meets_target.eq(False).any()
+    assert len(plan.moves)
+    assert not saved(plan).meets_target.eq(False).any()
 
 
 def test_a_carriers_added_capacity_is_charged(saved):
@@ -54,7 +55,8 @@ def test_a_carriers_added_capacity_is_charged(saved):
         "Build link g (400 km of duct)": 10_000,
         "Protect wave by 1+1": 100 * 400,
     }
-    assert plan.proved and saved(plan).meets_target["ip"]
+    assert plan.proved
+    assert saved(plan).meets_target["ip"]
     assert netavail.improve(study, budget=50_000).cost == 50_000
     for budget in (15_000, 49_999):
         assert netavail.improve(study, budget=budget).moves.empty
@@ -67,7 +69,8 @@ def test_the_lower_layer_is_bought_too(saved):
     assert saved(plan).unavailability["traffic"] == close(cable(300) * cable(320), 1e-6)
     assert [wave.bandwidth_gbps for wave in plan.study.carrier.values()] == [180, 180]
     short_of_money = netavail.improve(study, budget=60_000)
-    assert short_of_money.cost <= 60_000 and not saved(short_of_money).meets_target["traffic"]
+    assert short_of_money.cost <= 60_000
+    assert not saved(short_of_money).meets_target["traffic"]
 
 
 def test_a_move_on_several_cards_counts_them():
@@ -93,7 +96,8 @@ def test_a_move_without_a_price_is_named_as_left_out():
     )
     plan = netavail.improve(study)
     (warning,) = [warning for warning in plan.warnings if "lack of a price" in warning]
-    assert "fan" in warning and "laser" not in warning
+    assert "fan" in warning
+    assert "laser" not in warning
 
 
 def test_capacity_is_bought_with_what_the_moves_leave_of_the_budget(saved):
@@ -142,7 +146,8 @@ def test_the_search_counts_what_a_carrier_holds_on_a_new_link(saved):
     )
     for customer in (None, "Bank"):
         plan = netavail.improve(study, customer=customer, schemes=["1+1"])
-        assert plan.cost == close(20_000 + 100 * 350) and plan.proved
+        assert plan.cost == close(20_000 + 100 * 350)
+        assert plan.proved
         assert saved(plan).meets_target["ip"]
 
 
@@ -154,7 +159,8 @@ def test_a_new_link_beside_a_route_in_carried_by(saved):
         candidates=[links("A-B-2:400")[0] | {"cost": 1000}],
     )
     after = saved(netavail.improve(study))
-    assert after.meets_target["wave"] and after.unavailability["ip"] == close(cable(300))
+    assert after.meets_target["wave"]
+    assert after.unavailability["ip"] == close(cable(300))
 
 
 def test_capacity_is_bought_for_another_customers_target(saved):
@@ -165,7 +171,8 @@ def test_capacity_is_bought_for_another_customers_target(saved):
         [YEAR * cable(300) * cable(400)] * 2, 1e-6
     )
     short_of_money = netavail.improve(study, customer="Bank", budget=30_000)
-    assert short_of_money.moves.empty and saved(short_of_money).meets_target["theirs"]
+    assert short_of_money.moves.empty
+    assert saved(short_of_money).meets_target["theirs"]
 
 
 def test_a_carrier_is_not_rerouted_past_another_customers_limit(saved):
@@ -186,7 +193,8 @@ def test_a_carrier_is_not_rerouted_past_another_customers_limit(saved):
         services=services,
     )
     after = saved(netavail.improve(study, customer="Bank", schemes=["none"]))
-    assert after.meets_target["theirs"] and not after.meets_target["mine"]
+    assert after.meets_target["theirs"]
+    assert not after.meets_target["mine"]
 
 
 def test_moves_that_together_make_a_given_route_too_long_are_not_made(saved):
@@ -204,7 +212,8 @@ def test_moves_that_together_make_a_given_route_too_long_are_not_made(saved):
         candidates=links("A-B-2:400"),
     )
     plan = netavail.improve(study, schemes=["none"])
-    assert plan.moves.empty and not saved(plan).meets_target["ip"]
+    assert plan.moves.empty
+    assert not saved(plan).meets_target["ip"]
     assert plan.unreachable.minutes_per_year.tolist() == close([YEAR * cable(100 * 2 / 0.3)], 1e-6)
 
 
@@ -225,15 +234,18 @@ def two_customers(their_target, **sheets):
 def test_a_move_that_breaks_another_customers_target_gives_way_to_a_dearer_one(saved):
     offer = [links("A-B-2:1")[0] | {"cost": 5000}]
     plan = netavail.improve(two_customers("60 min/year", candidates=offer), customer="Bank")
-    assert plan.cost == 5000 and saved(plan).meets_target.all()
+    assert plan.cost == 5000
+    assert saved(plan).meets_target.all()
     plan = netavail.improve(two_customers("200 min/year", candidates=offer), customer="Bank")
-    assert plan.cost == 100 and saved(plan).meets_target.all()
+    assert plan.cost == 100
+    assert saved(plan).meets_target.all()
     assert any("other customers' services: theirs (56." in warning for warning in plan.warnings)
 
 
 def test_a_target_that_only_harm_to_others_reaches_is_out_of_reach(saved):
     plan = netavail.improve(two_customers("60 min/year"), customer="Bank")
-    assert plan.moves.empty and saved(plan).meets_target["theirs"]
+    assert plan.moves.empty
+    assert saved(plan).meets_target["theirs"]
     assert "another customer" in plan.unreachable.reason[0]
 
 
@@ -249,7 +261,8 @@ def test_a_new_link_does_not_draw_another_customers_ip_traffic_past_its_target(s
         ],
     )
     plan = netavail.improve(study, customer="Bank")
-    assert plan.cost == 99 and saved(plan).meets_target.all()
+    assert plan.cost == 99
+    assert saved(plan).meets_target.all()
 
 
 def test_no_link_is_built_that_congests_another_customer_and_is_too_dear_to_widen(saved):
@@ -285,7 +298,8 @@ def test_shared_spare_capacity_stays_enough_for_another_customer(saved):
         candidates=[links("A-D:100")[0] | {"cost": 10}, links("A-B-2:900")[0] | {"cost": 500}],
     )
     plan = netavail.improve(study, customer="Bank")
-    assert plan.cost == 500 and saved(plan).meets_target.all()
+    assert plan.cost == 500
+    assert saved(plan).meets_target.all()
 
 
 def test_what_another_customers_service_holds_on_a_new_link_is_charged(saved):
@@ -297,7 +311,8 @@ def test_what_another_customers_service_holds_on_a_new_link_is_charged(saved):
         settings=PRICED,
     )
     plan = netavail.improve(study, customer="Bank")
-    assert plan.cost == close(10 + 101 * 200) and saved(plan).backup["theirs"] == "A-B-2"
+    assert plan.cost == close(10 + 101 * 200)
+    assert saved(plan).backup["theirs"] == "A-B-2"
     assert netavail.improve(study, customer="Bank", budget=1000).moves.empty
 
 
@@ -310,13 +325,15 @@ def test_what_is_held_on_an_unlimited_link_is_charged_beside_a_limited_one(saved
         settings=PRICED,
     )
     plan = netavail.improve(study, schemes=["1+1"])
-    assert plan.cost == close(10 * 200) and saved(plan).meets_target["s"]
+    assert plan.cost == close(10 * 200)
+    assert saved(plan).meets_target["s"]
 
 
 def test_a_new_link_is_in_the_area_that_it_crosses(saved):
     study = fault("improve-area")
     plan = netavail.improve(study)
-    assert plan.moves.empty and plan.unreachable.minutes_per_year[0] == close(252.38, 1e-4)
+    assert plan.moves.empty
+    assert plan.unreachable.minutes_per_year[0] == close(252.38, 1e-4)
     plan = netavail.improve(study, budget=10_000)
     assert saved(plan).minutes_per_year["s"] == close(252.38, 1e-4)
 
@@ -345,4 +362,5 @@ def test_the_search_prefers_a_link_that_is_drawn_round_the_area(saved, tmp_path,
         settings={"geometry": str(geojson(tmp_path / "routes.geojson", **drawing))},
     )
     plan = netavail.improve(study)
-    assert plan.cost == 70 and saved(plan).meets_target["s"]
+    assert plan.cost == 70
+    assert saved(plan).meets_target["s"]

@@ -36,7 +36,7 @@ def test_shared_saves_capacity_over_dedicated():
     assert table.capacity_saved_gbps_km.dropna().tolist() == [250, 250]
 
 
-def test_before_and_after(folder, two_rings):
+def test_two_studies_differ_by_their_changed_cells_and_rows(folder, two_rings):
     edit(folder / "links.csv", "B,C,180", "B,C,90")
     edit(folder / "services.csv", "dual-homed,", "renamed,")
     answer = netavail.difference(two_rings, netavail.load(folder))
@@ -58,7 +58,7 @@ def test_before_and_after(folder, two_rings):
         ("fibre.fit", [3e6 / 8760, 0], 0),
     ],
 )
-def test_sweep(vary, values, km):
+def test_a_swept_value_acts_like_a_cable_of_the_equivalent_length(vary, values, km):
     points = netavail.sweep(network(TRIANGLE, service()), vary, values).points
     assert points.unavailability.tolist() == close([cable(100), cable(km)])
 
@@ -78,12 +78,13 @@ def test_sweep(vary, values, km):
         "rural",
     ],
 )
-def test_a_range_that_makes_no_sense(command, folder, vary):
+def test_a_range_that_makes_no_sense_is_refused(command, folder, vary):
     status, out, err = command("sweep", folder, "--vary", vary)
-    assert (status, out) == (2, "") and err.startswith("error:")
+    assert (status, out) == (2, "")
+    assert err.startswith("error:")
 
 
-def test_uncertain_inputs():
+def test_estimates_give_the_closed_form_at_both_ends():
     item = {
         "item": "fibre",
         "unit": "km",

@@ -143,4 +143,5 @@ def test_a_sweep_gives_room_to_a_route_that_it_chooses_anew():
     swept = netavail.sweep(study, f"{FIBRE['item']}.mdt_h", [12, 48])
     assert swept.points.unavailability.tolist() == close([cable(100), cable(150)])
     (warning,) = swept.warnings
-    assert "= 48, the routes do not fit" in warning and "30 Gb/s on A-B-2" in warning
+    assert "= 48, the routes do not fit" in warning
+    assert "30 Gb/s on A-B-2" in warning
