@@ -21,6 +21,7 @@ from netavail.analysis.results.installed import items_in_use
 from netavail.analysis.results.service_table import service_table
 from netavail.analysis.selection import select_services
 from netavail.edits.equipment import with_items
+from netavail.edits.fitting import raise_to_fit
 from netavail.edits.services import pinned
 from netavail.engine.structures.structure import no_progress
 from netavail.messages import message
@@ -56,6 +57,13 @@ class _UncertainInput(NamedTuple):
     def name(self) -> str:
         """The input as ITEM.COLUMN."""
         return f"{self.optimistic.item}.{self.optimistic.column}"
+
+
+class _CaseResult(NamedTuple):
+    """The services' figures with some estimates."""
+
+    table: pd.DataFrame
+    warnings: list[str]
 
 
 def sensitivity(
@@ -95,14 +103,15 @@ def sensitivity(
     worker_options = replace(options, progress=no_progress)
     evaluate = partial(_evaluate_case, pinned(study), service_names, worker_options)
     pool = Workers(workers, scheduler)
-    tables = pool.map(evaluate, _cases(inputs), "Varying the inputs", options.progress)
-    optimistic, pessimistic, *one_at_a_time = tables
+    results = list(pool.map(evaluate, _cases(inputs), "Varying the inputs", options.progress))
+    optimistic, pessimistic, *one_at_a_time = (result.table for result in results)
+    warnings = [warning for result in results for warning in result.warnings]
     nominal = service_table(analysis)
     return Sensitivity(
         _service_range_table(nominal, optimistic, pessimistic),
         _input_table(inputs, nominal, one_at_a_time),
         notes=(message("planning.all_inputs_together"), message("planning.one_input_at_a_time")),
-        **caveats_of("sensitivity", analysis),
+        **caveats_of("sensitivity", analysis, warnings),
     )
 
 
@@ -141,14 +150,22 @@ def _cases(inputs: Sequence[_UncertainInput]) -> list[list[_Estimate]]:
 
 def _evaluate_case(
     study: Study, service_names: list[str], options: Options, estimates: list[_Estimate]
-) -> pd.DataFrame:
-    """Return the services' figures with these estimates. This may run in a worker process."""
+) -> _CaseResult:
+    """Return the services' figures with these estimates. This may run in a worker process.
+
+    The routes stay, but shared backups need more spare capacity if an item that never failed now
+    can. Links then get that capacity, with a warning.
+    """
     items = dict(study.item)
     for estimate in estimates:
         items[estimate.item] = items[estimate.item].with_value(estimate.column, estimate.value)
-    variant = with_items(study, items.values())
-    services = [variant.service[name] for name in service_names]
-    return service_table(Analysis(variant, services, options))
+    fitted = raise_to_fit(with_items(study, items.values()), original=study)
+    warnings: list[str] = []
+    if fitted.added_gbps:
+        added = fitted.describe_additions()
+        warnings.append(message("planning.estimates_need_capacity", capacity=added))
+    services = [fitted.study.service[name] for name in service_names]
+    return _CaseResult(service_table(Analysis(fitted.study, services, options)), warnings)
 
 
 def _service_range_table(

@@ -126,3 +126,18 @@ def test_a_double_failure_is_split_equally():
 def test_matrix_under_another_scheme():
     pairs = netavail.matrix(network(TRIANGLE), protection="unprotected").pairs
     assert pairs.unavailability.tolist() == close([cable(100), cable(150), cable(150)])
+
+
+def test_sensitivity_gives_room_to_a_backup_that_only_an_estimate_needs():
+    """The working link is never cut, except at the high estimate. Its backup has only 10 Gb/s."""
+    working, backup = links("A-B-1:100 A-B-2:150")
+    never_cut = FIBRE | {"item": "tunnel", "cuts_per_100km_year": 0, "rate_high": 0.3}
+    study = netavail.from_frames(
+        catalog=[FIBRE, never_cut],
+        links=[working | {"cable": "tunnel"}, backup | {"capacity_gbps": 10}],
+        services=[service(protection="shared", bandwidth_gbps=40)],
+    )
+    answer = netavail.sensitivity(study)
+    both_cut = cable(100) * cable(150)
+    assert answer.services.minutes_per_year_pessimistic[0] == close(525600 * both_cut, 1e-6)
+    assert any("30 Gb/s on A-B-2" in warning for warning in answer.warnings)
