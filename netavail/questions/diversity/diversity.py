@@ -21,7 +21,7 @@ from netavail.edits.fitting import raise_to_fit
 from netavail.edits.risks import AddRisk, SetSharedLength
 from netavail.edits.services import pinned
 from netavail.ground.shared_stretches import SharedStretches, find_shared_stretches
-from netavail.messages import message
+from netavail.messages import has_id, message
 from netavail.model.answer import Answer, Basis
 from netavail.model.geometry.drawing import Line
 from netavail.model.notation.text import first_few
@@ -126,7 +126,11 @@ def diversity(
     affected_services = services_by_link_group(sharing)
     pairs = service_pairs(analyses.after, survey, listed_risks=set(study.risk))
     # The study's own warning of these stretches would only send the reader here.
-    warnings = [w for w in warnings_of(analyses.after) if "`netavail diversity`" not in w]
+    warnings = [
+        warning
+        for warning in warnings_of(analyses.after)
+        if not has_id(warning, "study_geometry.unlisted_shared_ducts")
+    ]
     warnings += _drawing_warnings(study, survey)
     warnings += pairs.warnings
     warnings += impact.warnings
