@@ -208,7 +208,7 @@ def test_a_report_in_the_studys_folder_is_no_input(command, folder, two_rings):
         ("nodes.csv", None, "Column 'Breite' is not read: reading it gives an error in nodes E2"),
         ("Gutschriften.csv", "below,credit\nsoon,10 %\n", "gives an error in Gutschriften A2"),
         ("photo.txt", "\x00\x01\x02 binary", "This file is not read"),
-        ("credits.txt", "Ask sales about credits.\n", "its name is like a known one"),
+        ("credits.txt", "Ask sales about credits.\n", "its headers are not understood"),
     ],
 )
 def test_a_newly_known_name_does_not_close_a_study(folder, two_rings, file, text, words):
