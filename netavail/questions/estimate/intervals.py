@@ -52,28 +52,28 @@ def _inverse(rate: float) -> float:
 def _failure_rate(failures: int, up_h: float, confidence: float) -> _Interval:
     """Return the failures an hour. With none seen, the upper limit is one-sided."""
     if not failures:
-        return _Interval(0.0, 0.0, gammaincinv(1, confidence) / up_h)
+        return _Interval(0.0, 0.0, float(gammaincinv(1, confidence)) / up_h)
     tail = (1 - confidence) / 2
     return _Interval(
         estimate=failures / up_h,
-        low=gammaincinv(failures, tail) / up_h,
-        high=gammaincinv(failures + 1, 1 - tail) / up_h,
+        low=float(gammaincinv(failures, tail)) / up_h,
+        high=float(gammaincinv(failures + 1, 1 - tail)) / up_h,
     )
 
 
 def _mean_down_h(failures: int, down_h: float, tail: float) -> _Interval:
     return _Interval(
         estimate=down_h / failures,
-        low=down_h / gammaincinv(failures, 1 - tail),
-        high=down_h / gammaincinv(failures, tail),
+        low=down_h / float(gammaincinv(failures, 1 - tail)),
+        high=down_h / float(gammaincinv(failures, tail)),
     )
 
 
 def _availability(failures: int, down_over_up: float, tail: float) -> _Interval:
     """Return the availability. Its lower limit allows for one more failure than was seen."""
     degrees = 2 * failures
-    highest_factor = (failures + 1) / failures * fdtri(degrees + 2, degrees, 1 - tail)
-    lowest_factor = fdtri(degrees, degrees, tail)
+    highest_factor = (failures + 1) / failures * float(fdtri(degrees + 2, degrees, 1 - tail))
+    lowest_factor = float(fdtri(degrees, degrees, tail))
     return _Interval(
         estimate=1 / (1 + down_over_up),
         low=1 / (1 + down_over_up * highest_factor),
