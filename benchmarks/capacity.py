@@ -21,7 +21,7 @@ from netavail.analysis.analysis import Analysis
 from netavail.contingency.allocation.holdings import capacities
 from netavail.edits.capacity import with_capacities
 from netavail.engine.structures.structure import incidence
-from netavail.model.study import Element
+from netavail.model.topology.element import Element
 from netavail.questions.capacity.worst import Loads
 
 GERMANY = "sndlib/germany50"
@@ -40,7 +40,7 @@ def ecmp():
 
     def job():
         loads = Loads(Analysis(study))
-        loads.double()
+        loads.sizes_for_double_failures()
         return loads.intact.load.max(), loads.single.load.max()
 
     return job

@@ -1,14 +1,18 @@
 """The manual's examples are run, and what it quotes of their output must appear."""
 
 import doctest
+import json
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 
 import pytest
 
+import netavail
 from docs import columns, limits
-from tests.studies import EXAMPLES, ROOT
+from tests.studies import EXAMPLES, ROOT, close, rows
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -38,3 +42,19 @@ def test_page(path, command, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name, writer", [("columns.md", columns), ("limits.md", limits)])
 def test_a_written_page_is_up_to_date(name, writer):
     assert (ROOT / "docs" / name).read_text(encoding="utf-8") == writer.page()
+
+
+def test_the_question_that_the_page_for_developers_adds_works(tmp_path):
+    """Its four blocks of code go into a copy of the package, as the page says."""
+    page = (ROOT / "docs" / "development.md").read_text(encoding="utf-8")
+    function, view, declaration, _ = re.findall(r"```py\n(.*?)```", page, re.DOTALL)
+    package = shutil.copytree(ROOT / "netavail", tmp_path / "netavail")
+    (package / "questions" / "outages.py").write_text(function, encoding="utf-8")
+    (package / "report" / "answers" / "outages.py").write_text(view, encoding="utf-8")
+    with (package / "registry.py").open("a", encoding="utf-8") as registry:
+        registry.write(f"QUESTIONS += ({declaration},)")
+    arguments = ["outages", EXAMPLES / "two-rings", "--years", "2", "--format", "json"]
+    printed = subprocess.check_output([sys.executable, "-m", "netavail", *arguments], cwd=tmp_path)
+    in_two_years = [row["expected_outages"] for row in json.loads(printed)["services"]]
+    in_one_year = rows(netavail.load(EXAMPLES / "two-rings")).outages_per_year
+    assert in_two_years == close(list(2 * in_one_year))

@@ -10,8 +10,8 @@ import typer
 
 import netavail
 from netavail.cli.main import app
+from netavail.model.rows.sheets import SETTINGS, SHEETS
 from netavail.model.schema.columns import columns_of
-from netavail.model.study import SETTINGS, SHEETS
 from tests.cli.test_commands import COMMANDS
 from tests.studies import ROOT, cable, close, rows, unit
 

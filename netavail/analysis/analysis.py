@@ -13,7 +13,7 @@ from netavail.analysis.solving.solvers import Solvers
 from netavail.contingency.capacity_sharing import CapacitySharing
 from netavail.contingency.state import FailureState
 from netavail.equipment.bom import Equipment
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.study import Study
 from netavail.protection.routed_network import RoutedNetwork
 

@@ -55,7 +55,7 @@ class Options:
             raise input_error(message("selection.bad_cut_order", most=limits.CUT_ORDER))
 
     @property
-    def accuracy(self) -> float:
+    def tolerance_or_default(self) -> float:
         """The relative error to aim at: the user's tolerance, or else the default."""
         return self.tolerance or DEFAULT_TOLERANCE
 

@@ -12,7 +12,7 @@ from netavail.engine.structures.structure import Array
 from netavail.messages import message
 from netavail.model.notation.units import PERIOD_HOURS
 from netavail.model.problem import input_error
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 
 PERCENTILES = (
     50,

@@ -6,7 +6,7 @@ from netavail.engine.structures.structure import ElementSet
 from netavail.messages import message
 from netavail.model.notation.names import Names
 from netavail.model.problem import Problem, did_you_mean, input_error, raise_errors
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.study import Study
 from netavail.protection.network import Network
 

@@ -14,8 +14,9 @@ from netavail.edits.links import BuildLink, SetLength
 from netavail.edits.risks import SeparateRisk
 from netavail.edits.services import ChangeProtection
 from netavail.formats.study.reader import read_study
-from netavail.formats.study.writer import files_from, save_pages, whole_pages
-from netavail.formats.values.by_kind import CellContext, read_value
+from netavail.formats.study.writer import file_settings_for_copy, pages_with_own_sheets, save_pages
+from netavail.formats.values.by_kind import read_value
+from netavail.formats.values.measures import CellContext
 from netavail.formats.values.numbers import CellError, mark_named
 from netavail.messages import message
 from netavail.model.problem import did_you_mean, input_error
@@ -24,7 +25,8 @@ from netavail.model.rows.commerce import Candidate
 from netavail.model.rows.network import Link
 from netavail.model.schema.columns import Row, columns_of
 from netavail.model.schemes import scheme_named
-from netavail.model.study import Element, Study
+from netavail.model.study import Study
+from netavail.model.topology.element import Element
 
 FormFields = Mapping[str, str]  # the text of each field of a form, by its name
 AnyRow = TypeVar("AnyRow", bound=Row)
@@ -186,7 +188,7 @@ def apply_change(study: Study, fields: FormFields, path: Path) -> AppliedChange:
     form = _Form(study, fields)
     edit = _EDITS[kind](form)
     typed_cost = form.value("cost", Candidate, "cost")
-    pages = whole_pages(edited(study, [edit]), files_from(study, path))
+    pages = pages_with_own_sheets(edited(study, [edit]), file_settings_for_copy(study, path))
     # Nobody sees this file, so it needs none of the help that a planner's columns get.
     save_pages([page._replace(columns={}) for page in pages], path, overwrite=True)
     new_study = replace(read_study(path), name=study.name)

@@ -3,7 +3,7 @@
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from netavail.formats.study.writer import files_from, save_pages, whole_pages
+from netavail.formats.study.writer import file_settings_for_copy, pages_with_own_sheets, save_pages
 from netavail.model.study import Study
 
 _FILE_SETTINGS = ("logo", "geometry")
@@ -17,12 +17,14 @@ def save_portable(study: Study, folder: Path, name: str) -> Path:
     """
     workbook = folder / f"{name}.xlsx"
     file_of_setting = {
-        setting: folder / file for setting, file in files_from(study, workbook).items() if file
+        setting: folder / file
+        for setting, file in file_settings_for_copy(study, workbook).items()
+        if file
     }
     # In the zip file they lie beside the workbook, which therefore names them with no folder.
     file_names: dict[str, str | None] = dict.fromkeys(_FILE_SETTINGS)
     file_names |= {setting: file.name for setting, file in file_of_setting.items()}
-    save_pages(whole_pages(study, file_names), workbook, overwrite=False)
+    save_pages(pages_with_own_sheets(study, file_names), workbook, overwrite=False)
     if not file_of_setting:
         return workbook
     archive_path = folder / f"{name}.zip"

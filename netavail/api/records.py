@@ -7,7 +7,7 @@ from pathlib import Path
 from netavail.analysis.results.installed import installed_quantities
 from netavail.api.studies import AnyPath, Catalogs, catalog_list
 from netavail.formats.records import log_defaults, read_chain, read_log
-from netavail.formats.study.catalogs import read_catalogs
+from netavail.formats.study.catalogs import with_checked_catalogs
 from netavail.model.study import Study
 from netavail.questions.estimate.estimate import Estimate, estimate_items
 from netavail.questions.markov.arrays import chain_arrays
@@ -85,7 +85,7 @@ def estimate(
     [8, 3, 1, 0]
     """
     # With no study, an empty one holds the catalogs.
-    catalog_study = read_catalogs(study or Study(), catalog_list(catalogs))
+    catalog_study = with_checked_catalogs(study or Study(), catalog_list(catalogs))
     rows, problems, sources = read_log(Path(log), dates, decimal, list(catalog_study.item))
     problems += [problem for problem in catalog_study.problems if problem.severity == "warning"]
     given_facts = {

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from netavail.analysis.selection import as_list
 from netavail.formats.drawings.reader import read_drawing, require_lines, select_features
-from netavail.formats.importers.building.starter import CABLE
-from netavail.formats.importers.tools.route_attributes import not_in_service
-from netavail.formats.study.catalogs import STARTERS, read_catalog
+from netavail.formats.importers.building.starter import DEFAULT_CABLE
+from netavail.formats.importers.tools.route_attributes import warnings_of_unbuilt_lines
+from netavail.formats.study.catalogs import STARTER_CATALOGS, read_catalog
 from netavail.formats.tables.ledger import Ledger
 from netavail.model.geometry.drawing import Drawing
 from netavail.model.problem import InputError, Problem, raise_errors
@@ -59,7 +59,7 @@ def overlap(
 
 def _read_routes(path: Path, folders: Sequence[str]) -> Drawing:
     drawing = require_lines(select_features(read_drawing(path), folders))
-    drawing.warnings += not_in_service(drawing)
+    drawing.warnings += warnings_of_unbuilt_lines(drawing)
     return drawing
 
 
@@ -69,5 +69,5 @@ def _title(path: Path, folders: Sequence[str]) -> str:
 
 def _default_cable() -> Item:
     """Return the starter catalog's cable that an import would give these routes."""
-    cables, *_ = read_catalog(STARTERS / "cables.csv", Settings(), Ledger())
-    return next(cable for cable in cables if cable.item == CABLE)
+    cables, *_ = read_catalog(STARTER_CATALOGS / "cables.csv", Settings(), Ledger())
+    return next(cable for cable in cables if cable.item == DEFAULT_CABLE)

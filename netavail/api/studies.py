@@ -8,7 +8,7 @@ from netavail.analysis.selection import as_list
 from netavail.formats.containers.files import write_file
 from netavail.formats.importers.topology import ImportOptions
 from netavail.formats.study import frames
-from netavail.formats.study.overwriting import check_report
+from netavail.formats.study.overwriting import check_report_output
 from netavail.formats.study.reader import read_study
 from netavail.formats.study.writer import save_study
 from netavail.messages import message
@@ -183,7 +183,7 @@ def save(
     if isinstance(what, Study):
         save_study(what, path, overwrite=force)
         return
-    check_report(path, (source.path for source in what.basis.sources))
+    check_report_output(path, (source.path for source in what.basis.sources))
     ending = path.suffix.lower()
     is_for_people = ending in (".xlsx", ".html", ".pdf")
     needs_customer = ending == ".pdf" or columns or language

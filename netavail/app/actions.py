@@ -14,7 +14,7 @@ from netavail.app.jobs import Commit, Work
 from netavail.app.scenarios import Scenario
 from netavail.app.workspace import Workspace
 from netavail.formats.containers.files import reading_within
-from netavail.formats.study.catalogs import STARTERS
+from netavail.formats.study.catalogs import STARTER_CATALOGS
 from netavail.formats.study.overwriting import REPORT_ENDINGS
 from netavail.messages import message
 from netavail.model.answer import Answer
@@ -118,7 +118,7 @@ class Actions:
         """Make a study from an uploaded file, and open it."""
         source = self._uploaded(fields["file"])
         study_path = self._workspace.new_folder() / f"{source.stem}.xlsx"
-        with reading_within(self._workspace.folder, STARTERS):
+        with reading_within(self._workspace.folder, STARTER_CATALOGS):
             notes = netavail.import_network(
                 source,
                 study_path,

@@ -127,12 +127,12 @@ def _weak_spot_tab(step: Step, overview: Overview) -> list[ResultTable]:
     tables = []
     if step.report.misses:
         missed_targets, _ = overview.tables[0]
-        tables.append(missed_targets._replace(terminal_columns=_MISSED_TARGET_COLUMNS, notes=()))
+        tables.append(missed_targets._replace(brief_columns=_MISSED_TARGET_COLUMNS, notes=()))
     by_element, *other_weak_spots = (
         table._replace(frame=in_plain_words(table.frame.head(_WEAK_SPOT_ROWS), step.study))
         for table in weak_spot_tables(step.report.weak_spots)
     )
-    tables.append(by_element._replace(terminal_columns=_WEAK_SPOT_COLUMNS))
+    tables.append(by_element._replace(brief_columns=_WEAK_SPOT_COLUMNS))
     tables += other_weak_spots
     tables.append(ResultTable("loads", "Loads", link_loads(step.result.analysis)))
     return tables

@@ -14,7 +14,7 @@ from netavail.api.changes import FormFields
 from netavail.app.jobs import Commit, Jobs, problems_in
 from netavail.app.scenarios import Scenario, Step
 from netavail.formats.containers.files import reading_within
-from netavail.formats.study.catalogs import STARTERS
+from netavail.formats.study.catalogs import STARTER_CATALOGS
 from netavail.messages import message
 from netavail.model.problem import InputError, Problem, input_error
 from netavail.model.study import Study
@@ -102,7 +102,7 @@ class Workspace:
     def _load(self, path: Path) -> Study:
         """Load a study. One that was dropped on the page may name no file outside the app's."""
         was_dropped = path.is_relative_to(self.folder)
-        with reading_within(self.folder, STARTERS) if was_dropped else nullcontext():
+        with reading_within(self.folder, STARTER_CATALOGS) if was_dropped else nullcontext():
             return netavail.load(path)
 
     def open(self, path: Path, import_notes: Sequence[str] = ()) -> Commit:

@@ -34,11 +34,11 @@ def load_study(path: Path, catalogs: Sequence[str] | None, report: Path | None =
 
     A `report` that may not be written is refused here, so that the user does not wait in vain.
     """
-    from netavail.formats.study.overwriting import check_report
+    from netavail.formats.study.overwriting import check_report_output
 
     study = netavail.load(path, catalogs=catalogs or ())
     if report:
-        check_report(report, (source.path for source in study.sources))
+        check_report_output(report, (source.path for source in study.sources))
     console.print_problems(problem for problem in study.problems if problem.severity == "note")
     return study
 
@@ -82,7 +82,7 @@ def deliver_with_new_study(
 
     An `output` such as plan.html cannot be a study, so it is taken as the name of the report.
     """
-    from netavail.formats.study.overwriting import REPORT_ENDINGS, check_target
+    from netavail.formats.study.overwriting import REPORT_ENDINGS, check_study_output
 
     report_only_endings = set(REPORT_ENDINGS) - {".xlsx"}
     if output and not delivery.report and output.suffix.lower() in report_only_endings:
@@ -90,7 +90,9 @@ def deliver_with_new_study(
         output = None
     study = load_study(path, catalogs, delivery.report)
     if output:
-        check_target(output, overwrite=force, inputs=(source.path for source in study.sources))
+        check_study_output(
+            output, overwrite=force, inputs=(source.path for source in study.sources)
+        )
         if delivery.report and delivery.report.resolve() == output.resolve():
             raise input_error(message("commands.study_and_report_alike"))
     answer = deliver(lambda: ask(study), delivery)

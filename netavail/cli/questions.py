@@ -264,7 +264,7 @@ def diversity(
     strict: options.Strict = False,
 ) -> None:
     """Check the diversity of a study's services, or measure the overlap of two route files."""
-    from netavail.formats.study.overwriting import check_report  # slow to import
+    from netavail.formats.study.overwriting import check_report_output  # slow to import
 
     within_m = read_distance(within or "50", "m")
     assert within_m is not None
@@ -273,7 +273,7 @@ def diversity(
             raise input_error(message("commands.study_options_for_route_files"))
         report = report or output
         if report:
-            check_report(report, [study, other])
+            check_report_output(report, [study, other])
         ask_overlap = partial(
             netavail.overlap,
             study,

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from netavail.contingency.ip_paths import IpPaths
 from netavail.engine.paths.known_paths import KnownPaths
 from netavail.engine.structures.structure import Composite, Connection, ElementSet, bit_mask
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.topology.route import Route
 from netavail.protection.routing import Router
 from netavail.protection.structures import structure_of
@@ -53,7 +53,7 @@ class ActiveRoutes:
         """Return the elements in use, with a gate for each protected carrier; None if down."""
         by_end = [self._to_one_end(leg, leg_routes) for leg, leg_routes in service.legs(routes)]
         by_reached_end = [needs for needs in by_end if needs is not None]
-        if len(by_reached_end) < service.least_ends:
+        if len(by_reached_end) < service.ends_required:
             return None
         return _NOTHING.union(*by_reached_end)
 
@@ -66,7 +66,7 @@ class ActiveRoutes:
             route_needs = (self._network.needs(service, route) for route in routes)
             usable = [needs for needs in route_needs if self._unusable.isdisjoint(needs)]
             if service.scheme.spreads_bandwidth:
-                return _NOTHING.union(*usable) if len(usable) >= service.least_routes else None
+                return _NOTHING.union(*usable) if len(usable) >= service.routes_required else None
             if usable:
                 return usable[0]
         return self._after_recovery(service, routes)

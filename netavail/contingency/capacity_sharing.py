@@ -19,7 +19,7 @@ from netavail.contingency.allocation.plan import has_ip_path_limits
 from netavail.contingency.shared_backups import Claim, claims_of
 from netavail.engine.structures.structure import Array
 from netavail.model.problem import raise_errors
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.protection.routed_network import RoutedNetwork
 
 
@@ -61,7 +61,7 @@ class CapacitySharing:
             return False  # A carrier may have no room for their routes, or for their spare.
         if self.routed.network.gates:
             return False
-        return all(service.least_ends == 1 for service in self._shared_services)
+        return all(service.ends_required == 1 for service in self._shared_services)
 
     def allocator_for(self, *, everywhere: bool) -> Allocator:
         """Return a new allocator for the routed services, without shared ones that stand apart.

@@ -11,7 +11,7 @@ from netavail.contingency.allocation.allocator import Allocator, Blocked
 from netavail.contingency.allocation.holdings import capacities
 from netavail.contingency.capacity_sharing import CapacitySharing
 from netavail.engine.structures.structure import ElementSet, Flags, incidence
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 
 _STATES_AT_ONCE = 20_000  # keeps the allocator's tables small
 

@@ -14,7 +14,7 @@ from netavail.contingency.fallbacks import Fallbacks
 from netavail.contingency.state import FailureState
 from netavail.engine.paths.known_paths import KnownPaths
 from netavail.engine.structures.structure import Array, Flags, bit_mask
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 
 
 class Impact(IntEnum):

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from netavail.engine.paths.search import distances
+from netavail.engine.paths.dijkstra import distances
 from netavail.engine.structures.structure import Connection, ElementSet, Graph
 from netavail.model.study import Study
 

@@ -30,7 +30,7 @@ from netavail.engine.structures.structure import (
     set_bits,
     sets_over_modules,
 )
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.protection.network import Network
 from netavail.protection.routing import Router
 
@@ -60,7 +60,7 @@ def claims_of(router: Router, services: Iterable[Service]) -> list[Claim]:
     """Return the claims of some shared services, in the order in which they are served."""
     network = router.network
     claims = []
-    for service in sorted(services, key=lambda service: service.turn):
+    for service in sorted(services, key=lambda service: service.claim_order):
         for leg, routes in service.legs(router.routing(service).routes):
             if len(routes) != 2:
                 continue  # It has no backup to this end.
@@ -189,11 +189,13 @@ def _contention_in(
     refused = _refused_states(claims, claiming, spare_gbps, states.failed.shape[0])
     # An unlisted state can refuse a service only if the service claims in it.
     claiming_in_any = _chances_of_contested_claim(claims, spare_gbps, q, down) * _ROUND_UP
-    claiming_in_listed = StateSums.of_lists(states, claiming).evaluate(q, None).unavailability
+    claiming_in_listed = (
+        StateSums.from_state_lists(states, claiming).evaluate(q, None).unavailability
+    )
     return Contention(
         services=[claim.service for claim in claims],
-        solver=StateSums.of_lists(states, refused),
-        error_bounds=(claiming_in_any - claiming_in_listed).clip(0, states.missing),
+        solver=StateSums.from_state_lists(states, refused),
+        error_bounds=(claiming_in_any - claiming_in_listed).clip(0, states.unlisted_probability),
     )
 
 

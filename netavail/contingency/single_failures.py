@@ -20,7 +20,7 @@ from netavail.contingency.impact import Findings, Impact, Impacts, classify, fin
 from netavail.contingency.state import FailureState
 from netavail.engine.cuts.double_cuts import in_double_cuts
 from netavail.engine.structures.structure import Flags
-from netavail.model.study import Element
+from netavail.model.topology.element import Element
 
 
 class SingleFailures(NamedTuple):

@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 
 from netavail.contingency.active_routes import ActiveRoutes
 from netavail.engine.structures.structure import ElementSet
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.topology.route import Route
 from netavail.protection.routed_network import RoutedNetwork
 from netavail.protection.structures import whole_structure

@@ -19,7 +19,7 @@ from netavail.analysis.results.installed import installed_quantities
 from netavail.contingency.capacity_sharing import CapacitySharing
 from netavail.contingency.shared_backups import spare_capacity
 from netavail.edits.draft import Edit
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.scheme import ByLink
 from netavail.model.study import Study
 from netavail.protection.capacity import reserved_capacity

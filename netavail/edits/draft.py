@@ -13,8 +13,9 @@ from enum import IntEnum
 from typing import Any, ClassVar
 
 from netavail.edits.routes import with_routes_rewritten
-from netavail.model.rows.catalog import BomLine
-from netavail.model.study import Element, Study
+from netavail.model.rows.bom_line import BomLine
+from netavail.model.study import Study
+from netavail.model.topology.element import Element
 
 
 class Stage(IntEnum):
@@ -112,7 +113,7 @@ class Draft:
             for piece_index, piece in enumerate(study.pieces(element)):
                 line = changed_lines.get(piece_index, piece.line)
                 if line.bom:  # A cable is a piece too, but is in no BOM.
-                    self.bom_lines.append(replace(line, bom=new_bom, on_offer=False))
+                    self.bom_lines.append(replace(line, bom=new_bom, is_from_catalog=False))
             self.change_row(element, **{bom_column: new_bom})
         self._changed_lines = {}
 

@@ -12,9 +12,11 @@ from netavail.analysis.results.installed import installed_quantities
 from netavail.edits.draft import Draft, Edit, edited
 from netavail.model.materials.parts import Part
 from netavail.model.notation.stretches import write_stretches
-from netavail.model.rows.catalog import BomLine, Item, Redundancy
+from netavail.model.rows.bom_line import BomLine, Redundancy
+from netavail.model.rows.catalog import Item
 from netavail.model.rows.commerce import Offer
-from netavail.model.study import Element, Study
+from netavail.model.study import Study
+from netavail.model.topology.element import Element
 
 _ONE_PLUS_ONE = Redundancy(1, 1)
 

@@ -14,7 +14,7 @@ from netavail.analysis.analysis import Analysis
 from netavail.edits.routes import with_routes
 from netavail.messages import message
 from netavail.model.notation.text import first_few
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.schemes import segment
 from netavail.protection.capacity import restoration_routes
 
@@ -52,7 +52,7 @@ def _targets_met_by_restoration(analysis: Analysis, rows: Sequence[int]) -> dict
     """
     allocator = analysis.sharing.allocator
     competing_rows = set(allocator.rows if allocator else ())
-    targets_by_row = {}
+    targets_by_row: dict[int, float] = {}
     for row in rows:
         service = analysis.services[row]
         if not service.scheme.restores or row in competing_rows:

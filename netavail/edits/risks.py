@@ -86,7 +86,7 @@ class SetSharedLength(Edit):
 
 
 def mark_node_members(draft: Draft, new_link: str) -> None:
-    """If a new link has the name of a node, write that node as node:NAME in every risk.
+    """If a new link has the name of a node, write that node:NAME in every risk.
 
     The bare name could otherwise mean either of the two.
     """

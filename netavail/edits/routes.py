@@ -10,7 +10,8 @@ from dataclasses import replace
 from typing import TypeVar
 
 from netavail.model.notation.routes import RouteError, read_route, write_route
-from netavail.model.rows.network import Link, Service
+from netavail.model.rows.network import Link
+from netavail.model.rows.service import Service
 from netavail.model.study import Study
 from netavail.model.topology.route import Route
 

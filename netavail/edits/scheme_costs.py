@@ -21,7 +21,7 @@ from netavail.analysis.analysis import Analysis
 from netavail.contingency.allocation.arrays import held_routes
 from netavail.contingency.shared_backups import spare_shares
 from netavail.equipment.bom import total_price
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.scheme import ByLink
 from netavail.model.topology.layers import Layers
 from netavail.protection.capacity import reserved_capacity

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from netavail.analysis.selection import as_list
 from netavail.messages import message
 from netavail.model.problem import input_error
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.schemes import SCHEMES, scheme_named
 from netavail.model.study import Study
 from netavail.model.topology.layers import Layers
@@ -49,5 +49,5 @@ def indices_by_layer(study: Study, services: Sequence[Service]) -> list[list[int
     layers = Layers(study)
     groups = defaultdict(list)
     for index, service in enumerate(services):
-        groups[layers.of_service(service)].append(index)
+        groups[layers.service_layer(service)].append(index)
     return list(groups.values()) or [[]]

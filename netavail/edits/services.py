@@ -13,7 +13,7 @@ from netavail.edits.routes import with_routes
 from netavail.messages import message
 from netavail.model.notation.routes import given_routes
 from netavail.model.problem import raise_errors
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.schemes import SCHEMES, unprotected
 from netavail.model.study import Study
 from netavail.model.topology.layers import Layers
@@ -99,7 +99,7 @@ def _require_bandwidths(services: Sequence[Service]) -> None:
 
 def _competitors_for_spare(study: Study, services: Sequence[Service]) -> list[Service]:
     """Return all services that have a bandwidth and are in a layer of one of these services."""
-    layer_of = Layers(study).of_service
+    layer_of = Layers(study).service_layer
     layers = {layer_of(service) for service in services}
     return [
         service
@@ -108,7 +108,7 @@ def _competitors_for_spare(study: Study, services: Sequence[Service]) -> list[Se
     ]
 
 
-def pinned(study: Study) -> Study:
+def with_routes_pinned(study: Study) -> Study:
     """Return the study with every chosen route written down, so that no edit changes it."""
     routings = RoutedNetwork(study).routings
     edits = [

@@ -75,7 +75,7 @@ def _size_in_rounds(
 def count_lower_layers(study: Study) -> int:
     """Return how many layers lie under the highest link. It is 0 if no link has a carrier."""
     layers = Layers(study)
-    return max((layers.of_link(link) for link in study.carrier), default=0)
+    return max((layers.link_layer(link) for link in study.carrier), default=0)
 
 
 def _may_miss_a_target(analysis: Analysis) -> bool:

@@ -29,8 +29,8 @@ from scipy.sparse import csr_array, vstack
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.results.loads import demand_in, rounded_up
-from netavail.analysis.solving.shortage import StateList
+from netavail.analysis.results.loads import demand_in, rounded_up_to_mbps
+from netavail.analysis.solving.state_list import StateList
 from netavail.contingency.allocation.allocator import Blocked
 from netavail.contingency.allocation.holdings import holdings_of
 from netavail.edits.fitting import sizes_of
@@ -155,13 +155,15 @@ class SizingRound:
         listed = state_list.likeliest(negligible_probability, _SHARE_OF_STATE_BUDGET)
         failed = listed.failed
         probability = state_list.chances(failed)
-        if listed.missing > negligible_probability:
+        if listed.unlisted_probability > negligible_probability:
             sample_size = max(failed.shape[0], _LEAST_SAMPLED_STATES)
             sample_number = _FIRST_SAMPLE_NUMBER + self._round_number
             sample = state_list.sample(listed, sample_size, sample_number)
             failed = csr_array(vstack([failed, sample], format="csr"))
             # The sampled states share the probability of all that are not listed.
-            probability = np.append(probability, np.full(sample_size, listed.missing / sample_size))
+            probability = np.append(
+                probability, np.full(sample_size, listed.unlisted_probability / sample_size)
+            )
         likeliest_first = np.argsort(-probability, kind="stable")
         failed = failed[likeliest_first]
         return _States(failed, probability[likeliest_first], self._needed_sizes(failed))
@@ -174,7 +176,9 @@ class SizingRound:
         failed_elements = self._state_list.by_element(failed)
         options = self._analysis.options
         batches = demand_in(self._allocator, failed_elements, options, "Calculating link loads")
-        needed = np.vstack([rounded_up(batch.needed).astype(np.float32) for batch in batches])
+        needed = np.vstack(
+            [rounded_up_to_mbps(batch.needed).astype(np.float32) for batch in batches]
+        )
         needed[:, ~self._is_limited] = 0
         return needed
 
@@ -182,7 +186,7 @@ class SizingRound:
         """Allocate capacity in these states, and return an entry for each service with no room."""
         capacities, bandwidths = np.split(sizes, [len(self._analysis.study.links)])
         failed = self._states.failed[states]
-        blocked = self._state_list.judge(failed, capacities, "Sizing links", bandwidths)
+        blocked = self._state_list.blocked_in(failed, capacities, "Sizing links", bandwidths)
         # The entries count among the given states. Give them their indices in this round.
         return blocked._replace(state=states[blocked.state])
 
@@ -273,7 +277,7 @@ class SizingRound:
             floor_gbps = self._initial_sizes[index]  # It rises to each size that proves too low.
             for _ in range(_LOWERING_TRIES):
                 trial_sizes = self._sizes.copy()
-                trial_sizes[index] = rounded_up((floor_gbps + 3 * self._sizes[index]) / 4)
+                trial_sizes[index] = rounded_up_to_mbps((floor_gbps + 3 * self._sizes[index]) / 4)
                 states = np.flatnonzero(self._states.needed_sizes[:, index] > trial_sizes[index])
                 route_searches += len(states) * self._allocator.route_searches_per_state
                 if route_searches > _LOWERING_BUDGETS * limits.REROUTES:

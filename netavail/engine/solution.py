@@ -46,7 +46,7 @@ class Solution:
         duplicate._parts = list(self._parts)  # noqa: SLF001
         return duplicate
 
-    def beyond(self, original: "Solution") -> "Solution":
+    def added_since(self, original: "Solution") -> "Solution":
         """Return what has been added to this solution since it was copied from the original."""
         added = Solution(len(self.bound))
         for rows, solver in self._parts[len(original._parts) :]:  # noqa: SLF001

@@ -22,7 +22,7 @@ import numpy as np
 
 from netavail.equipment.figures import AdditiveFigures, OutageFigures, in_parallel, in_series
 from netavail.model.materials.parts import Part, Piece
-from netavail.model.rows.catalog import Redundancy
+from netavail.model.rows.bom_line import Redundancy
 
 # Gives the figures of a part, with its whole quantity, from the part and its delay in hours.
 PartFigures = Callable[[Part, float], AdditiveFigures]
@@ -79,7 +79,9 @@ def _exact_derivative(q: Any, redundancy: Redundancy, order: int) -> Any:
     the losses. Order 0 is G itself.
     """
     units = redundancy.units
-    losses = np.array([redundancy.loss(failed) for failed in range(units + 1)], dtype=float)
+    losses = np.array(
+        [redundancy.down_probability(failed) for failed in range(units + 1)], dtype=float
+    )
     degree = units - order
     terms = (
         comb(degree, failed) * difference * q**failed * (1 - q) ** (degree - failed)
@@ -91,5 +93,7 @@ def _exact_derivative(q: Any, redundancy: Redundancy, order: int) -> Any:
 def _first_order_derivative(q: Any, redundancy: Redundancy, order: int) -> Any:
     """Return the same derivative for only the leading term of G: one failure more than spares."""
     fatal_failures = redundancy.spares + 1
-    coefficient = comb(redundancy.units, fatal_failures) * float(redundancy.loss(fatal_failures))
+    coefficient = comb(redundancy.units, fatal_failures) * float(
+        redundancy.down_probability(fatal_failures)
+    )
     return coefficient * perm(fatal_failures, order) * q ** max(0, fatal_failures - order)

@@ -22,7 +22,8 @@ from netavail.equipment.group import Group, SteadyState, solve
 from netavail.equipment.outage_lengths import Survival, outage_survival
 from netavail.model.materials.parts import Part, Piece, parts_in
 from netavail.model.rows.catalog import Item
-from netavail.model.study import Element, Study
+from netavail.model.study import Study
+from netavail.model.topology.element import Element
 
 _NEARLY_ONE = 1 - 2.0**-53  # An unavailability of exactly 1 would have an infinite hazard.
 
@@ -126,7 +127,9 @@ def piece_figures(piece: Piece, measure: str, *, first_order: bool = False) -> A
             )
             return AdditiveFigures(*(figure.item() for figure in at_delay))
         group, copies = group_of(part, measure)
-        return _group_figures(group, part.planned(measure), first_order=first_order).times(copies)
+        return _group_figures(group, part.planned_work(measure), first_order=first_order).times(
+            copies
+        )
 
     return AdditiveFigures(*map(float, compose(piece, part_figures, first_order=first_order)))
 
@@ -203,7 +206,7 @@ def part_staying_down(
     Each long-run figure is scaled by how far its curve has fallen since time 0.
     """
     group, copies = group_of(part, measure)
-    job = part.planned(measure)
+    job = part.planned_work(measure)
     additive = _group_figures(group, job, first_order=first_order)
     long_run = additive.as_outages(first_order=first_order)
 

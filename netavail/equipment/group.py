@@ -24,7 +24,7 @@ from scipy.sparse import csr_array
 
 from netavail.engine.chains.elimination import steady_state
 from netavail.engine.structures.structure import Array
-from netavail.model.rows.catalog import BomLine, Redundancy
+from netavail.model.rows.bom_line import BomLine, Redundancy
 
 _CACHED_GROUPS = 4096  # far more than the kinds of group in a study
 # Below so many failures in a test interval, a closed form would lose its digits by cancellation.
@@ -103,9 +103,9 @@ class Group:
     def _loss_by_state(self) -> Array:
         """Return the loss of each state, in the order that `chain` describes."""
         redundancy = self.line.group
-        loss = [redundancy.loss(failed) for failed in range(redundancy.units + 1)]
+        loss = [redundancy.down_probability(failed) for failed in range(redundancy.units + 1)]
         # After a switchover that did not work, one working unit is missing.
-        one_missing = redundancy.loss(redundancy.spares + 1)
+        one_missing = redundancy.down_probability(redundancy.spares + 1)
         loss += [one_missing for _ in range(redundancy.spares)]
         if self.line.common_cause:
             loss.append(1.0)
@@ -210,7 +210,9 @@ def _solve_to_first_order(group: Group) -> SteadyState:
     fatal_failures = redundancy.spares + 1
     unit_down = group.rate * group.down_h
     combinations = comb(redundancy.units, fatal_failures)
-    unavailability = combinations * unit_down**fatal_failures * redundancy.loss(fatal_failures)
+    unavailability = (
+        combinations * unit_down**fatal_failures * redundancy.down_probability(fatal_failures)
+    )
     # The first of the repairs to finish ends the outage.
     return SteadyState(unavailability, unavailability * fatal_failures / group.down_h)
 
@@ -229,7 +231,9 @@ def _solve_independent_units(group: Group) -> SteadyState:
     outages_per_mdt = 0.0
     for failed in range(redundancy.spares + 1, units + 1):
         chance = comb(units, failed) * unit_down**failed * unit_up ** (units - failed)
-        unavailability += chance * redundancy.loss(failed)
-        loss_ended_by_a_repair = redundancy.loss(failed) - redundancy.loss(failed - 1)
+        unavailability += chance * redundancy.down_probability(failed)
+        loss_ended_by_a_repair = redundancy.down_probability(failed) - redundancy.down_probability(
+            failed - 1
+        )
         outages_per_mdt += chance * failed * loss_ended_by_a_repair
     return SteadyState(unavailability, outages_per_mdt / group.down_h)

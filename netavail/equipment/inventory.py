@@ -1,6 +1,6 @@
 """The working and spare units that a study has in service."""
 
-from netavail.model.rows.catalog import Units
+from netavail.model.rows.bom_line import Units
 from netavail.model.study import Study
 
 

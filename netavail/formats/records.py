@@ -167,7 +167,7 @@ def _check_time_zones(table: Table[Any]) -> None:
             zones.update(_TIME_ZONE.findall(table.titles[column]))
     if len(zones) > 1:
         error = message("tables.several_time_zones", zones=sorted(zones))
-        table.tell(table.region.top, table.region.column_span.start, error)
+        table.report(table.region.top, table.region.column_span.start, error)
 
 
 def _proved_date_order(tables: list[Table[Any]]) -> str:

@@ -124,7 +124,7 @@ class _Layout:
         stretches = study.stretches_of(link)
         self._cables = [stretch.cable for stretch in stretches]
         self._legs = Legs(lines)
-        leg_lengths_m = self._legs.length
+        leg_lengths_m = self._legs.leg_lengths_m
         change_shares = np.cumsum([stretch.km for stretch in stretches])[:-1] / link.km
         changes_m = change_shares * leg_lengths_m.sum()
         # The tape has gaps between lines, so metres along the link are turned into positions on it.

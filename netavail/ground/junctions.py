@@ -68,15 +68,20 @@ class _PendingPiece(NamedTuple):
 class Mesh:
     """Nodes, which are numbers, and the chains between them. Its methods change it in place."""
 
-    places: list[Array]  # each node's point in space, also of nodes that are no longer used
+    node_points: list[Array]  # each node's point in space, also of nodes that are no longer used
     chains: list[Chain]
-    sites: int = 0  # So many of the first nodes are sites, which `merge_chains` never takes out.
-    gaps: list[float] = field(default_factory=list)  # the metres of each gap that was closed
-    tees: int = 0  # how many T-junctions were made
-    absorbed: set[int] = field(default_factory=set)  # sites that joined at another site's spot
+    # So many of the first nodes are sites, which `merge_chains` never takes out.
+    site_count: int = 0
+    gaps_m: list[float] = field(default_factory=list)  # the metres of each gap that was closed
+    tee_count: int = 0  # how many T-junctions were made
+    absorbed_sites: set[int] = field(
+        default_factory=set
+    )  # sites that joined at another site's spot
 
     @classmethod
-    def of(cls, pieces: Sequence[Piece], kinds: Sequence[Hashable], sites: Array) -> "Mesh":
+    def from_loose_pieces(
+        cls, pieces: Sequence[Piece], kinds: Sequence[Hashable], sites: Array
+    ) -> "Mesh":
         """Return a mesh in which nothing is joined yet: each piece is a chain with its own nodes.
 
         `kinds` has the kind of each drawn line, and `sites` a longitude and latitude for each site.
@@ -86,9 +91,9 @@ class Mesh:
         for index, piece in enumerate(pieces):
             start_node = len(sites) + 2 * index
             chains.append(Chain(start_node, start_node + 1, [piece], kinds[piece.source]))
-        return cls([*to_cartesian(sites), *end_points], chains, sites=len(sites))
+        return cls([*to_cartesian(sites), *end_points], chains, site_count=len(sites))
 
-    def at_nodes(self) -> dict[int, list[int]]:
+    def chains_at_nodes(self) -> dict[int, list[int]]:
         """Return the indices of the chains that end at each node. A ring is there twice."""
         chains_at = defaultdict(list)
         for index, chain in enumerate(self.chains):
@@ -109,12 +114,12 @@ class Mesh:
         chain_of_line = np.repeat(np.arange(len(self.chains)), piece_counts)
         chain_ends = [(chain.a, chain.b) for chain in self.chains]
         snapper = Snapper(
-            np.array(self.places), self.sites, chain_ends, legs, chain_of_line, within_m
+            np.array(self.node_points), self.site_count, chain_ends, legs, chain_of_line, within_m
         )
         if to_each_other:
             snapper.join_to_nodes(nodes)
         cuts = snapper.find_tees(nodes, sites_join_all=to_each_other)
-        self.gaps += snapper.gaps_m
+        self.gaps_m += snapper.gaps_m
         self.apply_joins(snapper.groups, cuts, legs)
 
     def apply_joins(self, groups: DisjointSet, cuts: Mapping[int, list[Cut]], legs: Legs) -> None:
@@ -139,7 +144,7 @@ class Mesh:
             piece.destination.append(Piece(line, piece.source))
         new_number = {node: min(group) for group in groups.subsets() for node in group}
         renumbered = (node for node, number in new_number.items() if number != node)
-        self.absorbed.update(node for node in renumbered if node < self.sites)
+        self.absorbed_sites.update(node for node in renumbered if node < self.site_count)
         self.chains = [
             chain._replace(a=new_number[chain.a], b=new_number[chain.b]) for chain in chains
         ]
@@ -148,13 +153,13 @@ class Mesh:
         """Put the node of each cut exactly where it joins, and count those that are T-junctions."""
         for cut in cuts:
             node = min(groups.subset(cut.node))
-            if node >= self.sites:
-                self.tees += 1
-            self.places[node] = legs.points_at(np.array([cut.position]))[0]
+            if node >= self.site_count:
+                self.tee_count += 1
+            self.node_points[node] = legs.points_at(np.array([cut.position]))[0]
 
     def merge_chains(self) -> None:
         """Take out each node that is no site and only connects two chains of the same kind."""
-        chains_at = self.at_nodes()
+        chains_at = self.chains_at_nodes()
         through_nodes = {
             node for node, indices in chains_at.items() if self._is_through_node(node, indices)
         }
@@ -169,7 +174,7 @@ class Mesh:
         self.chains = merged_chains
 
     def _is_through_node(self, node: int, chain_indices: list[int]) -> bool:
-        if node < self.sites or len(chain_indices) != 2:
+        if node < self.site_count or len(chain_indices) != 2:
             return False
         first, second = chain_indices
         return self.chains[first].kind == self.chains[second].kind
@@ -212,7 +217,7 @@ class Mesh:
         for chain in self.chains:
             lower, higher = sorted((chain.a, chain.b))
             are_untouched = lower not in new_number and higher not in new_number
-            if higher >= self.sites and are_untouched and chain.length_m <= within_m:
+            if higher >= self.site_count and are_untouched and chain.length_m <= within_m:
                 new_number[lower] = lower
                 new_number[higher] = lower
         kept_chains = []
@@ -256,23 +261,23 @@ class Mesh:
         self.chains = [chain for chain in self.chains if chain.a != chain.b]
         for ring in rings:
             legs = Legs([piece.line for piece in ring.pieces])
-            if legs.length.sum() < shortest_m:
+            if legs.leg_lengths_m.sum() < shortest_m:
                 continue
             positions = _positions_of_thirds(legs)
-            new_nodes = range(len(self.places), len(self.places) + len(positions))
-            self.places += list(legs.points_at(positions))
+            new_nodes = range(len(self.node_points), len(self.node_points) + len(positions))
+            self.node_points += list(legs.points_at(positions))
             cuts = list(map(Cut, positions.tolist(), new_nodes))
-            ring_alone = Mesh(self.places, [ring], self.sites)
+            ring_alone = Mesh(self.node_points, [ring], self.site_count)
             ring_alone.apply_joins(DisjointSet([ring.a, *new_nodes]), {0: cuts}, legs)
             self.chains += ring_alone.chains
 
     def course(self, chain: Chain) -> Iterator[Piece]:
         """Yield a chain's pieces, drawn on over the gaps that were closed, from node to node."""
-        reached = to_degrees(self.places[chain.a])
+        reached = to_degrees(self.node_points[chain.a])
         for count, piece in enumerate(chain.pieces, start=1):
             parts = [reached, piece.line]
             if count == len(chain.pieces):
-                parts.append(to_degrees(self.places[chain.b]))
+                parts.append(to_degrees(self.node_points[chain.b]))
             line = np.concatenate(parts).round(_COORDINATE_DECIMALS)
             differs_from_previous = np.r_[True, np.diff(line, axis=0).any(axis=1)]
             line = line[differs_from_previous]
@@ -315,10 +320,12 @@ def _cut_chain(
 
 def _positions_of_thirds(legs: Legs) -> Array:
     """Return the positions on the tape at one third and at two thirds of the legs' whole length."""
-    thirds_m = legs.length.sum() * np.array([1, 2]) / 3
-    leg_ends_m = np.cumsum(legs.length)
+    thirds_m = legs.leg_lengths_m.sum() * np.array([1, 2]) / 3
+    leg_ends_m = np.cumsum(legs.leg_lengths_m)
     leg = np.searchsorted(leg_ends_m, thirds_m)
-    positions: Array = legs.start_position[leg] + legs.length[leg] - (leg_ends_m[leg] - thirds_m)
+    positions: Array = (
+        legs.start_position[leg] + legs.leg_lengths_m[leg] - (leg_ends_m[leg] - thirds_m)
+    )
     return positions
 
 
@@ -334,4 +341,4 @@ def _is_twin(chain: Chain, longer: Chain, within_m: float, short_m: float) -> bo
     longer_legs = Legs([piece.line for piece in longer.pieces])
     same_key = np.zeros(len(longer_legs), np.intp)
     near_m = LegIndex(longer_legs).parts_near(legs, within_m, same_key).near.lengths_m.sum()
-    return bool(near_m > max(legs.length.sum() - short_m, longer.length_m / 2))
+    return bool(near_m > max(legs.leg_lengths_m.sum() - short_m, longer.length_m / 2))

@@ -18,7 +18,7 @@ from pyproj import Geod
 from netavail.ground.ellipsoid import Array, Indices, dot, norm, to_cartesian, to_degrees
 from netavail.model.geometry.drawing import Line
 
-LONGEST_M = 1000.0  # of a leg. Such a chord is at most 2 cm under the ground.
+LONGEST_LEG_M = 1000.0  # of a leg. Such a chord is at most 2 cm under the ground.
 _TAPE_GAP_M = 1000.0  # between lines, so that no interval runs from one line into the next
 _ROUNDING_M = 1e-3  # far more than the rounding error of a position
 _SAME_POINT_M = 0.01  # Coordinates with seven decimals cannot tell nearer points apart.
@@ -39,11 +39,11 @@ class Legs:
         lines: The lines, as they were given.
         start: For each leg, the point in space at which it begins.
         end: For each leg, the point at which it ends.
-        length: For each leg, its metres.
+        leg_lengths_m: For each leg, its metres.
         line_index: For each leg, the line that it is a part of.
         step_length_m: For each leg, the length of the drawn step that it is a part of.
         start_position: For each leg, where it begins on the tape.
-        lengths: For each line, its metres.
+        line_lengths_m: For each line, its metres.
         line_start: For each line, where it begins on the tape.
         line_end: For each line, where it ends on the tape.
     """
@@ -58,7 +58,7 @@ class Legs:
         chords_m = norm(np.diff(points, axis=0))
         is_within_line = line_of_point[1:] == line_of_point[:-1]
         steps = np.flatnonzero(is_within_line & (chords_m > 0))
-        legs_per_step = np.ceil(chords_m[steps] / LONGEST_M).astype(np.intp)
+        legs_per_step = np.ceil(chords_m[steps] / LONGEST_LEG_M).astype(np.intp)
         step_of_leg = np.repeat(steps, legs_per_step)
         first_leg_of_step = np.cumsum(legs_per_step) - legs_per_step
         rank_in_step = np.arange(len(step_of_leg)) - np.repeat(first_leg_of_step, legs_per_step)
@@ -76,13 +76,15 @@ class Legs:
 
         self.line_index: Indices = line_of_point[step_of_leg]
         self.step_length_m: Array = chords_m[step_of_leg]
-        self.length = norm(self.end - self.start)
-        metres_before = np.cumsum(self.length) - self.length
+        self.leg_lengths_m = norm(self.end - self.start)
+        metres_before = np.cumsum(self.leg_lengths_m) - self.leg_lengths_m
         self.start_position: Array = metres_before + _TAPE_GAP_M * self.line_index
-        self.lengths: Array = np.bincount(self.line_index, self.length, len(lines)).astype(float)
+        self.line_lengths_m: Array = np.bincount(
+            self.line_index, self.leg_lengths_m, len(lines)
+        ).astype(float)
         first_leg_of_line = np.searchsorted(self.line_index, np.arange(len(lines)))
         self.line_start: Array = self.start_position[first_leg_of_line]
-        self.line_end = self.line_start + self.lengths
+        self.line_end = self.line_start + self.line_lengths_m
         self._legs_from_drawn_points = first_leg_of_step
 
     def __len__(self) -> int:
@@ -91,7 +93,7 @@ class Legs:
     @cached_property
     def direction(self) -> Array:
         """For each leg, the unit vector from its start to its end."""
-        return (self.end - self.start) / self.length[:, None]
+        return (self.end - self.start) / self.leg_lengths_m[:, None]
 
     def leg_at(self, positions: Array) -> Indices:
         """Return the leg at each position. A millimetre before a line's start is on that line."""
@@ -133,7 +135,7 @@ class Legs:
         `points` has a row for each of the legs, or is one point for them all.
         """
         offsets = points - self.start[legs]
-        along_leg_m = dot(offsets, self.direction[legs]).clip(0, self.length[legs])
+        along_leg_m = dot(offsets, self.direction[legs]).clip(0, self.leg_lengths_m[legs])
         distances_m = norm(offsets - self.direction[legs] * along_leg_m[:, None])
         return NearestSpots(distances_m, self.start_position[legs] + along_leg_m)
 
@@ -158,4 +160,4 @@ def has_length(line: Line) -> bool:
 
 def length_m(lines: Sequence[Line]) -> float:
     """Return the total length of some lines on the ellipsoid."""
-    return float(Legs(lines).length.sum())
+    return float(Legs(lines).leg_lengths_m.sum())

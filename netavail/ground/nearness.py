@@ -142,7 +142,7 @@ class LegIndex:
         """
         direction = legs.direction[moving]
         axis = self._legs.direction[fixed]
-        axis_length_m = self._legs.length[fixed]
+        axis_length_m = self._legs.leg_lengths_m[fixed]
         offset = legs.start[moving] - self._legs.start[fixed]
         tube = _through_tube(offset, direction, axis, axis_length_m, within_m)
         is_aligned = abs(dot(direction, axis)) > cos(radians(_ALIGNED_DEGREES))
@@ -194,7 +194,7 @@ def _through_tube(
 def _on_tape(passage: Passage, legs: Legs, moving: Indices, keys: Indices) -> Intervals:
     """Cut the passages of some legs to the legs' own lengths, and return them as intervals."""
     enters_m = np.maximum(passage.enters, 0)
-    leaves_m = np.minimum(passage.leaves, legs.length[moving])
+    leaves_m = np.minimum(passage.leaves, legs.leg_lengths_m[moving])
     leg_starts = legs.start_position[moving]
     intervals = Intervals(keys, leg_starts + enters_m, leg_starts + leaves_m)
     return intervals.where(enters_m < leaves_m).united()

@@ -35,7 +35,7 @@ def without_repeats(lines: Sequence[Line], within_m: float = _SAME_LINE_M) -> Un
     starts = np.sort(np.r_[legs.line_start, repeats.ends])
     ends = np.sort(np.r_[repeats.starts, legs.line_end])
     sources = legs.line_at(starts)
-    is_kept = ends - starts > np.minimum(_SAME_LINE_M, legs.lengths[sources] / 2)
+    is_kept = ends - starts > np.minimum(_SAME_LINE_M, legs.line_lengths_m[sources] / 2)
     return UniqueParts(legs.parts(starts[is_kept], ends[is_kept]), sources[is_kept])
 
 
@@ -54,6 +54,6 @@ def _find_repeats(legs: Legs, within_m: float) -> Intervals:
     to_line_end_m = legs.line_end[lines] - overlaps.ends
     is_at_an_end = np.minimum(from_line_start_m, to_line_end_m) < within_m
     # An overlap at a line's end is no crossing, so there a short one counts too.
-    shortest_at_end_m = np.minimum(_SHORTEST_PIECE_M, legs.lengths[lines] / 2)
+    shortest_at_end_m = np.minimum(_SHORTEST_PIECE_M, legs.line_lengths_m[lines] / 2)
     shortest_m = np.where(is_at_an_end, shortest_at_end_m, _SHORTEST_REPEAT_M)
     return overlaps.where(overlaps.lengths_m > shortest_m)

@@ -32,7 +32,7 @@ class SharedStretch:
     km: float  # It is less than is drawn, if a link is typed as shorter than its line.
     listed_km: float = 0.0  # how much of it the study's risks cover
     listed_as: list[str] = field(default_factory=list)  # the names of those risks
-    new: Risk | None = None  # a risk for the rest, if one is needed
+    new_risk: Risk | None = None  # a risk for the rest, if one is needed
 
 
 class SharedStretches(NamedTuple):
@@ -73,7 +73,7 @@ def find_shared_stretches(study: Study, trenches: Trenches, within_m: float) -> 
         unlisted_km = stretch.km - stretch.listed_km
         tolerated_km = max(_TOLERATED_KM, _TOLERATED_SHARE * stretch.km)
         if not stretch.listed_as or unlisted_km > tolerated_km:
-            stretch.new = account.new_risk(stretch.trench.links, unlisted_km, stretch.cable)
+            stretch.new_risk = account.new_risk(stretch.trench.links, unlisted_km, stretch.cable)
     return SharedStretches(stretches, account.shortened_risks())
 
 

@@ -70,7 +70,9 @@ class Snapper:
         self._chain_ends = chain_ends
         self._legs = legs
         self._chain_of_line = chain_of_line
-        self._chain_lengths_m: list[float] = np.bincount(chain_of_line, legs.lengths).tolist()
+        self._chain_lengths_m: list[float] = np.bincount(
+            chain_of_line, legs.line_lengths_m
+        ).tolist()
         self._within_m = within_m
         self._short_way_m = SHORT_WAY * within_m
 
@@ -172,7 +174,7 @@ class Snapper:
         It differs from line to line within a chain, because the tape has gaps between lines.
         """
         legs = self._legs
-        metres_before_line = np.cumsum(legs.lengths) - legs.lengths
+        metres_before_line = np.cumsum(legs.line_lengths_m) - legs.line_lengths_m
         first_line_of_chain = np.searchsorted(self._chain_of_line, self._chain_of_line)
         origins = legs.line_start - metres_before_line + metres_before_line[first_line_of_chain]
         return list(origins.tolist())

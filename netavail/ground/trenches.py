@@ -78,13 +78,13 @@ class Trenches:
         self._link_of_leg: Indices = link_of_line[self._legs.line_index]
         self._index = LegIndex(self._legs)
         self._contacts = cache(self._find_contacts)
-        lengths_km = np.bincount(self._link_of_leg, self._legs.length) / 1000
+        lengths_km = np.bincount(self._link_of_leg, self._legs.leg_lengths_m) / 1000
         self.km = dict(zip(lines, lengths_km, strict=True))
 
     def schematic(self) -> list[str]:
         """Return the links that are drawn mostly in long straight steps, as no real route is."""
         is_in_long_step = self._legs.step_length_m > _SCHEMATIC_STEP_M
-        straight_lengths_m = np.where(is_in_long_step, self._legs.length, 0.0)
+        straight_lengths_m = np.where(is_in_long_step, self._legs.leg_lengths_m, 0.0)
         straight_m = np.bincount(self._link_of_leg, straight_lengths_m)
         return [
             name

@@ -21,22 +21,22 @@ from netavail.model.materials.boms import Boms
 from netavail.model.materials.cables import Cables
 from netavail.model.materials.parts import Part, Piece, parts_in
 from netavail.model.notation.names import Names
-from netavail.model.notation.stretches import OwnStretch
+from netavail.model.notation.stretches import MeasuredStretch
 from netavail.model.notation.text import count_with_noun
 from netavail.model.problem import Problem, did_you_mean, input_error
-from netavail.model.rows.catalog import BomLine, Item
+from netavail.model.rows.bom_line import BomLine
+from netavail.model.rows.catalog import Item
 from netavail.model.rows.cell_account import CellAccount, UnreadSheet
 from netavail.model.rows.commerce import Candidate, CreditTier, Offer
-from netavail.model.rows.network import Link, Node, Risk, Service
+from netavail.model.rows.network import Link, Node, Risk
+from netavail.model.rows.service import Service
 from netavail.model.rows.settings import Settings
-from netavail.model.rows.sheets import SETTINGS, SHEET_SPELLINGS, SHEETS, sheet_named
+from netavail.model.rows.sheets import SETTINGS, SHEETS
 from netavail.model.schema.columns import columns_of
 from netavail.model.topology.carrier_limits import CarriedLinks, links_on_small_carriers
 from netavail.model.topology.components import connected_components
 from netavail.model.topology.element import Element, find_elements
 from netavail.model.topology.route import Route
-
-__all__ = ["SETTINGS", "SHEETS", "SHEET_SPELLINGS", "Element", "Source", "Study", "sheet_named"]
 
 
 class Source(NamedTuple):
@@ -116,7 +116,7 @@ class Study:
         return (
             any(link.several_cables for link in self.links + self.candidates)
             or any(risk.area for risk in self.risks)
-            or any(line.in_parallel or self.all_boms.within(line) for line in self.boms)
+            or any(line.in_parallel or self.all_boms.inner_boms(line) for line in self.boms)
         )
 
     # Rows by name
@@ -367,7 +367,7 @@ class Study:
             for column in columns_of(type(row)):
                 if column.refers_to == "BOMs" and getattr(row, column.attribute):
                     named.add(getattr(row, column.attribute))
-        return named.union(self.all_boms.reached(named))
+        return named.union(self.all_boms.boms_reached(named))
 
     def elements(self) -> Iterator[Element]:
         """Yield all elements. A service is one only if it has equipment of its own."""
@@ -407,7 +407,7 @@ class Study:
     def _cables(self) -> Cables:
         return Cables(self.item, self.risks_on)
 
-    def stretches_of(self, link: Link) -> list[OwnStretch]:
+    def stretches_of(self, link: Link) -> list[MeasuredStretch]:
         """Return a link's stretches of cable, each with the km of it that risks take."""
         return self._cables.stretches_of(link)
 

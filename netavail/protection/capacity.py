@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from netavail.engine.structures.structure import ElementSet
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.scheme import ByLink, ProtectedStretches
 from netavail.model.topology.route import Route
 from netavail.protection.routing import Router

@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING
 from netavail import limits
 from netavail.engine.paths.search import PathFinder
 from netavail.engine.structures.structure import Connection, ElementSet, TooLarge
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.topology.route import Route
 from netavail.protection.pairs import PairSearch
 from netavail.protection.route_choice import RouteChoice, chance_down

@@ -51,17 +51,17 @@ def _flow_network(finder: PathFinder, connection: Connection) -> "nx.MultiDiGrap
     import networkx as nx
 
     network: nx.MultiDiGraph[Any] = nx.MultiDiGraph()
-    sharing_penalty = _PENALTY_FACTOR * (sum(finder.edge) + sum(finder.passing))
+    sharing_penalty = _PENALTY_FACTOR * (sum(finder.edge_weights) + sum(finder.passing_weights))
 
     def add_arcs(tail: Hashable, head: Hashable, weight: int, edge: int = _NO_EDGE) -> None:
         for penalty in (0, sharing_penalty):
             network.add_edge(tail, head, (edge, penalty), capacity=1, weight=weight + penalty)
 
-    for vertex, weight in enumerate(finder.passing):
+    for vertex, weight in enumerate(finder.passing_weights):
         add_arcs((vertex, _ENTRY), (vertex, _EXIT), weight)
     for index, edge in enumerate(connection.graph.edges):
-        add_arcs((edge.a, _EXIT), (edge.b, _ENTRY), finder.edge[index], index)
-        add_arcs((edge.b, _EXIT), (edge.a, _ENTRY), finder.edge[index], index)
+        add_arcs((edge.a, _EXIT), (edge.b, _ENTRY), finder.edge_weights[index], index)
+        add_arcs((edge.b, _EXIT), (edge.a, _ENTRY), finder.edge_weights[index], index)
     for target in sorted(connection.targets):
         add_arcs((target, _ENTRY), _SINK, 0)
     network.nodes[connection.source, _EXIT]["demand"] = -_UNITS

@@ -28,8 +28,8 @@ from netavail.engine.structures.structure import (
     set_bits,
 )
 from netavail.messages import Message, message
-from netavail.model.rows.network import Service
-from netavail.model.study import Element
+from netavail.model.rows.service import Service
+from netavail.model.topology.element import Element
 from netavail.model.topology.route import Route
 from netavail.protection.network import Network
 
@@ -96,7 +96,7 @@ class GapFinder:
         Carriers need not be looked into: a carried link already needs every element that takes its
         carrier down by itself.
         """
-        needs_every_route = 1 < len(routes) <= service.least_routes
+        needs_every_route = 1 < len(routes) <= service.routes_required
         if not service.scheme.switches or needs_every_route:
             return None
         single_points = self._single_points(service, structure)
@@ -125,7 +125,7 @@ class GapFinder:
         if service.scheme.restores:
             return True  # It would already take any route that avoids them.
         connections = [network.connection(leg) for leg, _ in service.legs(())]
-        as_if_restored = Composite(service.least_ends, connections)
+        as_if_restored = Composite(service.ends_required, connections)
         unavoidable = self._single_points(service, as_if_restored)
         return unavoidable is not None and not links.isdisjoint(unavoidable)
 
@@ -194,7 +194,7 @@ class GapFinder:
         if path is None:
             return None
         candidates = self._links_and_trenches.intersection(set_bits(path)) - disconnecting
-        return disconnecting | self._known_paths.vital(connection, candidates)
+        return disconnecting | self._known_paths.single_points_among(connection, candidates)
 
 
 def _cable_km_by_element(network: Network) -> dict[int, float]:

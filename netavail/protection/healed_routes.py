@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 from netavail import limits
 from netavail.engine.paths.search import PathFinder
 from netavail.engine.structures.structure import Connection, TooLarge, Walk
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.scheme import Scheme
 from netavail.protection.network import Network
 from netavail.protection.structures import structure_of

@@ -16,7 +16,7 @@ from netavail.engine.structures.structure import ElementSet, Stages, Structure
 from netavail.equipment.bom import Equipment
 from netavail.model.checks.services import check_service
 from netavail.model.problem import raise_errors
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.study import Study
 from netavail.model.topology.layers import Layers
 from netavail.protection.network import CarrierRouting, Network
@@ -64,7 +64,7 @@ def _carried_links_by_layer(study: Study) -> list[list[str]]:
     layers = Layers(study)
     links_by_layer = defaultdict(list)
     for link in study.carrier:
-        links_by_layer[layers.of_link(link)].append(link)
+        links_by_layer[layers.link_layer(link)].append(link)
     return [links_by_layer[layer] for layer in sorted(links_by_layer)]
 
 

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from netavail import limits
 from netavail.engine.structures.structure import Connection, TooLarge, Walk
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.scheme import AnyRoute, ProtectedStretches, WholeRoutes
 from netavail.model.topology.route import Route
 from netavail.protection.routing import Router
@@ -40,7 +40,7 @@ class Overrun(NamedTuple):
 
     way: LongestRoute  # the service's
     carrier: Service  # the one that adds the most to the service's length
-    carrier_way: LongestRoute
+    carrier_route: LongestRoute
     carrier_working_km: float
 
 
@@ -67,7 +67,7 @@ class LongestRoutes:
         return Overrun(
             way=longest,
             carrier=self._study.carrier[link],
-            carrier_way=self._longest_of_link(link),
+            carrier_route=self._longest_of_link(link),
             carrier_working_km=self._study.link[link].km,
         )
 

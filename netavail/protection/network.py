@@ -28,8 +28,10 @@ from netavail.engine.structures.structure import (
     Walk,
 )
 from netavail.messages import Message, message
-from netavail.model.rows.network import Link, Service
-from netavail.model.study import Element, Study
+from netavail.model.rows.network import Link
+from netavail.model.rows.service import Service
+from netavail.model.study import Study
+from netavail.model.topology.element import Element
 from netavail.model.topology.route import Route
 
 
@@ -135,7 +137,7 @@ class Network:
             return Element("carrier", self.carrier_at[number].service)
         return self.elements[number]
 
-    def shortage_in_words(self, link: int) -> Message:
+    def blocking_reason(self, link: int) -> Message:
         """Say why a service is blocked, given the row of the link that the allocator found full.
 
         The allocator gives a negative number instead for IP traffic whose path is too long.

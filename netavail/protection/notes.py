@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from netavail.engine.structures.structure import Connection
 from netavail.messages import Message, message
 from netavail.model.notation.text import first_few
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.topology.route import Route
 from netavail.protection.network import Network
 

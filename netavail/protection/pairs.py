@@ -205,7 +205,9 @@ class PairSearch:
             return expm1(-working) * expm1(-backup)
 
         steps = 2 * limits.PAIR_SEARCH_STEPS  # The flow network has two nodes for each vertex.
-        for path, least_backup_weight in least_total.hopeful(least_both_down, self._to_beat, steps):
+        for path, least_backup_weight in least_total.promising_paths(
+            least_both_down, self._to_beat, steps
+        ):
             # The path's true weight, with its shared risks in full, gives a tighter bound.
             path_down = chance_down(self._needs(path) - unavoidable, self._weights)
             least_backup_down = -expm1(unavoidable_weight - as_float(least_backup_weight))

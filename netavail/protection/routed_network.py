@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from netavail.engine.structures.structure import Progress, Structure, no_progress
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.study import Study
 from netavail.protection.gaps import Gap, GapFinder
 from netavail.protection.layering import build_network

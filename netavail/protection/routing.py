@@ -23,7 +23,7 @@ from netavail.engine.paths.disjoint import FlowNetwork
 from netavail.engine.paths.search import PathFinder
 from netavail.engine.structures.structure import Connection, Graph, Stages, Walk
 from netavail.model.notation.routes import given_routes
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.topology.route import Route
 from netavail.protection.carried_pairs import CarriedPairSearch
 from netavail.protection.carrier_overlap import CarrierOverlap
@@ -125,7 +125,7 @@ class Router:
         With `with_backup`, a service whose scheme has only one route gets a backup too.
         """
         given = tuple(given_routes(self.network.study, service))
-        if service.least_ends == 1:
+        if service.ends_required == 1:
             return self.to_one_end(service, given, with_backup=with_backup)
         return self._to_several_ends(service, given, with_backup=with_backup)
 
@@ -155,11 +155,11 @@ class Router:
 
         Return None where each end should take the routes that are best for it alone.
         """
-        if service.scheme.restores or service.least_ends >= len(service.targets):
+        if service.scheme.restores or service.ends_required >= len(service.targets):
             return None
-        ends = (service.source, frozenset(service.targets), service.least_ends)
+        ends = (service.source, frozenset(service.targets), service.ends_required)
         reach = (service.max_km, service.max_hops)
-        key = (service.protection, service.least_routes, given, ends, reach)
+        key = (service.protection, service.routes_required, given, ends, reach)
         if key not in self._choices_by_end:
             self._choices_by_end[key] = SomeEndsSearch(self, service, given).best()
         return self._choices_by_end[key]
@@ -202,7 +202,7 @@ class Router:
 
     def _abandoned_path_count(self) -> int:
         """Return how many partial paths all searches so far have dropped to keep to a budget."""
-        return sum(finder.cut_short for finder in self._finders.values())
+        return sum(finder.labels_given_up for finder in self._finders.values())
 
     def _search(
         self,

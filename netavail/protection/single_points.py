@@ -26,7 +26,7 @@ class SinglePointFinder:
         if in_use is None:
             return frozenset()
         if isinstance(structure, Composite):
-            return self._known_paths.vital(structure, in_use)
+            return self._known_paths.single_points_among(structure, in_use)
         if isinstance(structure, Connection):
             finder = self._router.finder(structure.graph)
             return PairSearch(finder, self._router.weights, structure).unavoidable(in_use)

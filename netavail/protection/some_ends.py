@@ -24,8 +24,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from netavail import limits
-from netavail.engine.choice import solve
 from netavail.engine.cuts.cut_sets import CutSearch
+from netavail.engine.solving import solve
 from netavail.engine.structures.structure import (
     Composite,
     ElementSet,
@@ -33,7 +33,7 @@ from netavail.engine.structures.structure import (
     TooLarge,
     set_bits,
 )
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.topology.route import Route
 from netavail.protection.pairs import PairSearch
 from netavail.protection.structures import structure_of
@@ -78,7 +78,7 @@ class SomeEndsSearch:
         for end in self._leg:
             if routes := self._route_end(router, end):
                 self._individual[end] = routes
-        self._spare_ends = len(self._individual) - service.least_ends
+        self._spare_ends = len(self._individual) - service.ends_required
         self._unavoidable = {end: self._unavoidable_to(end) for end in self._individual}
         # What takes the service down on any routes is not worth avoiding.
         ends_lost = Counter(element for needs in self._unavoidable.values() for element in needs)
@@ -298,7 +298,7 @@ class SomeEndsSearch:
         ]
         carriers = self._network.carried.values()
         gates = {carrier.gate: carrier.ways for carrier in carriers if carrier.gate is not None}
-        return Composite(self._service.least_ends, legs, gates)
+        return Composite(self._service.ends_required, legs, gates)
 
 
 def _pairs_lost_with(first_cut: int, pairs: list[tuple[ElementSet, ElementSet]]) -> Counter[int]:

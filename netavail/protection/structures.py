@@ -17,7 +17,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from netavail import limits
-from netavail.engine.paths.search import all_paths
+from netavail.engine.paths.listing import all_paths
 from netavail.engine.structures.composite import element_sets
 from netavail.engine.structures.structure import (
     NEVER_UP,
@@ -29,7 +29,7 @@ from netavail.engine.structures.structure import (
 )
 from netavail.messages import message
 from netavail.model.problem import InputError
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.scheme import AnyRoute, ProtectedStretches, WholeRoutes
 from netavail.model.topology.route import Route
 from netavail.protection.network import Network
@@ -56,30 +56,30 @@ def whole_structure(network: Network, service: Service, routes: Sequence[Route])
 
 def structure_of(network: Network, service: Service, routes: Sequence[Route]) -> Structure:
     """Return a service's structure in its own layer, where a protected carrier is only a gate."""
-    if service.least_ends == 1:
+    if service.ends_required == 1:
         return _structure_to_one_end(network, service, routes)
     legs = [
         _structure_to_one_end(network, leg, leg_routes)
         for leg, leg_routes in service.legs(routes)
         if leg_routes
     ]
-    if len(legs) < service.least_ends:
+    if len(legs) < service.ends_required:
         return NEVER_UP
     staged_legs = [leg for leg in legs if isinstance(leg, tuple)]
-    if len(staged_legs) == len(legs) == service.least_ends:
+    if len(staged_legs) == len(legs) == service.ends_required:
         # Every leg is needed, so all their stages are in series, which is quicker to solve.
         return tuple(stage for leg in staged_legs for stage in leg)
-    return Composite(service.least_ends, legs)
+    return Composite(service.ends_required, legs)
 
 
 def _structure_to_one_end(network: Network, service: Service, routes: Sequence[Route]) -> Structure:
     """Return the structure of a service or leg, by the kind of alternatives that its scheme has."""
-    if len(routes) < service.least_routes:
+    if len(routes) < service.routes_required:
         return NEVER_UP
     match service.scheme.alternatives(network.study, routes):
-        case WholeRoutes(whole_routes) if service.least_routes > 1:
+        case WholeRoutes(whole_routes) if service.routes_required > 1:
             parts = [_in_series(network.needs(service, route)) for route in whole_routes]
-            return Composite(service.least_routes, parts)
+            return Composite(service.routes_required, parts)
         case WholeRoutes(whole_routes):
             only_stage = tuple(network.needs(service, route) for route in whole_routes)
             return (only_stage,)

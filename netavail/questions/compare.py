@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.caveats.assumptions import Scope, collect_caveats
+from netavail.analysis.caveats.assumptions import collect_caveats
+from netavail.analysis.caveats.scope import Scope
 from netavail.analysis.caveats.warnings import warnings_of
 from netavail.analysis.options import Options
 from netavail.analysis.results.installed import items_in_use
@@ -31,7 +32,7 @@ from netavail.messages import message, sentences
 from netavail.model.answer import Answer, Basis
 from netavail.model.notation.text import first_few
 from netavail.model.rows.catalog import Item
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.schemes import SCHEMES
 from netavail.model.study import Study
 
@@ -138,7 +139,7 @@ def _try_scheme(study: Study, scheme: str, services: Sequence[Service], options:
     if fitted.added_gbps:
         added = fitted.describe_additions()
         warnings.append(message("planning.scheme_does_not_fit", scheme=scheme, capacity=added))
-    return _Trial(table, Scope.of(analysis), warnings)
+    return _Trial(table, Scope.from_analysis(analysis), warnings)
 
 
 def _equipment_in_use(study: Study) -> list[Item]:

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.caveats.assumptions import Scope, collect_caveats
+from netavail.analysis.caveats.assumptions import collect_caveats
+from netavail.analysis.caveats.scope import Scope
 from netavail.analysis.caveats.warnings import warnings_of
 from netavail.analysis.options import Options
 from netavail.analysis.results.service_table import (
@@ -21,9 +22,10 @@ from netavail.analysis.results.service_table import (
 from netavail.analysis.selection import select_services
 from netavail.messages import message
 from netavail.model.answer import Answer, Basis
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
+from netavail.model.rows.sheets import SHEETS
 from netavail.model.schema.columns import Row, columns_of
-from netavail.model.study import SHEETS, Study
+from netavail.model.study import Study
 
 _Cells = dict[str, str]  # the texts of one row, by column
 _RowsByName = dict[str, _Cells]
@@ -82,7 +84,7 @@ def difference(
     table = before_and_after(service_table(old_analysis), service_table(new_analysis))
     changes = pd.DataFrame(list(_changes(before, after)), columns=list(_Change._fields))
     warnings = [*warnings_of(old_analysis), *warnings_of(new_analysis)]
-    scopes = [Scope.of(old_analysis), Scope.of(new_analysis)]
+    scopes = [Scope.from_analysis(old_analysis), Scope.from_analysis(new_analysis)]
     studies_note = message("planning.before_and_after", before=before.name, after=after.name)
     return Difference(
         table,

@@ -31,7 +31,7 @@ from netavail.engine.structures.path_sets import Terms, minimal_paths
 from netavail.engine.structures.structure import TooLarge, set_bits
 from netavail.messages import message
 from netavail.model.answer import Answer
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.study import Study
 
 
@@ -202,7 +202,7 @@ def _trace_carriers(analysis: Analysis, service: Service, depth: int) -> Iterato
     if depth == 0 and not any(name in study.carrier for name in names):
         return
     # A service that needs several ends, or is split, carries traffic on all of its routes.
-    all_routes_work = service.least_ends > 1 or service.scheme.spreads_bandwidth
+    all_routes_work = service.ends_required > 1 or service.scheme.spreads_bandwidth
     for name in names:
         link = study.link[name]
         role = "working" if all_routes_work or name in routes[0].links else "backup"

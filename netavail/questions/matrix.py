@@ -14,8 +14,9 @@ import pandas as pd
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.caveats.assumptions import Scope, collect_caveats
+from netavail.analysis.caveats.assumptions import collect_caveats
 from netavail.analysis.caveats.bounds import check_bounds
+from netavail.analysis.caveats.scope import Scope
 from netavail.analysis.options import Options
 from netavail.engine.frontier.solver import Frontier
 from netavail.engine.structures.structure import Connection, Indices, Probabilities, TooLarge
@@ -23,7 +24,7 @@ from netavail.messages import message
 from netavail.model.answer import Answer, Basis
 from netavail.model.notation.units import MINUTES_PER_YEAR
 from netavail.model.problem import input_error
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.scheme import Scheme
 from netavail.model.schemes import scheme_named
 from netavail.model.study import Study
@@ -86,7 +87,9 @@ def matrix(
         figures = _PairFigures(outcome.unavailability, outcome.error_bound)
 
     warnings = list(study.warnings)
-    warnings += check_bounds(*figures, options.accuracy, lambda row: " - ".join(pair_names[row]))
+    warnings += check_bounds(
+        *figures, options.tolerance_or_default, lambda row: " - ".join(pair_names[row])
+    )
     # A link's own capacity_gbps gets its warning as a column that does not count.
     if study.has_capacities and all(link.capacity_gbps is None for link in study.links):
         warnings.append(message("matrix.carriers_unlimited"))
@@ -115,7 +118,7 @@ def _node_pairs(study: Study) -> Indices:
         raise input_error(message("matrix.too_many_pairs", limit=limits.MATRIX_PAIRS))
     pairs: Indices = ends[np.transpose(np.triu_indices(len(ends), 1))]
     if study.carrier:
-        layer = np.array(list(map(Layers(study).of_node, study.node)))
+        layer = np.array(list(map(Layers(study).node_layer, study.node)))
         pairs = pairs[layer[pairs[:, 0]] == layer[pairs[:, 1]]]
     return pairs
 
@@ -170,7 +173,7 @@ def _solve_connectivity(analysis: Analysis, pairs: Indices) -> _PairFigures:
             pairs[is_joined],
             None,
             q,
-            options.accuracy,
+            options.tolerance_or_default,
             options.budget,
             options.progress,
         )

@@ -22,7 +22,7 @@ from netavail.analysis.results.service_table import service_table
 from netavail.analysis.selection import select_services
 from netavail.edits.equipment import with_items
 from netavail.edits.fitting import raise_to_fit
-from netavail.edits.services import pinned
+from netavail.edits.services import with_routes_pinned
 from netavail.engine.structures.structure import no_progress
 from netavail.messages import message
 from netavail.model.answer import Answer
@@ -101,7 +101,7 @@ def sensitivity(
     analysis = Analysis(study, select_services(study, customer, services), options)
     service_names = [service.service for service in analysis.services]
     worker_options = replace(options, progress=no_progress)
-    evaluate = partial(_evaluate_case, pinned(study), service_names, worker_options)
+    evaluate = partial(_evaluate_case, with_routes_pinned(study), service_names, worker_options)
     pool = Workers(workers, scheduler)
     results = list(pool.map(evaluate, _cases(inputs), "Varying the inputs", options.progress))
     optimistic, pessimistic, *one_at_a_time = (result.table for result in results)

@@ -18,7 +18,8 @@ from netavail.engine.structures.structure import ElementSet
 from netavail.messages import message
 from netavail.model.answer import Answer, Basis
 from netavail.model.problem import input_error
-from netavail.model.study import Element, Study
+from netavail.model.study import Study
+from netavail.model.topology.element import Element
 from netavail.protection.network import Network
 
 

@@ -26,7 +26,7 @@ from netavail.model.answer import Answer
 from netavail.model.notation.units import MINUTES_PER_YEAR
 from netavail.model.problem import input_error
 from netavail.model.rows.commerce import CreditTier
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.study import Study
 
 _TOLERANCE = 1e-6  # ample, since the distributions are good to about three digits
@@ -131,7 +131,7 @@ def _target_figures(service: Service, distribution: DownTimeDistribution) -> Map
         return dict.fromkeys(
             ("target_availability", "allowed_minutes", "breach_probability"), np.nan
         )
-    allowed_h = service.target * distribution.period
+    allowed_h = service.target * distribution.period_h
     return {
         "target_availability": 1 - service.target,
         "allowed_minutes": allowed_h * 60,
@@ -148,8 +148,8 @@ def _quantile_figures(distribution: DownTimeDistribution, risk: float) -> Mappin
         for percent, hours in zip(PERCENTILES, percentiles_h, strict=True)
     }
     # A quantile is interpolated, so it is raised until the chance of passing it is within the risk.
-    safe_allowance_h = distribution.made_safe(at_risk_h, risk)
-    figures["safe_target"] = 1 - safe_allowance_h / distribution.period
+    safe_allowance_h = distribution.confirmed_quantile(at_risk_h, risk)
+    figures["safe_target"] = 1 - safe_allowance_h / distribution.period_h
     return figures
 
 
@@ -189,8 +189,8 @@ def _mean_credit_share(tiers: Sequence[CreditTier], distribution: DownTimeDistri
     next_levels = [*(tier.below for tier in tiers[1:]), 1.0]
     mean_share = 0.0
     for tier, next_level in zip(tiers, next_levels, strict=True):
-        start_h = tier.below * distribution.period
-        end_h = (tier.down_to or next_level) * distribution.period
+        start_h = tier.below * distribution.period_h
+        end_h = (tier.down_to or next_level) * distribution.period_h
         chance_in_tier = distribution.exceeds(start_h) - distribution.exceeds(end_h)
         mean_share += tier.credit * max(0.0, chance_in_tier)
     return mean_share

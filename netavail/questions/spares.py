@@ -16,7 +16,8 @@ from netavail.equipment.inventory import installed_units
 from netavail.messages import message
 from netavail.model.answer import Answer, Basis
 from netavail.model.notation.units import FIT, HOURS_PER_YEAR
-from netavail.model.rows.catalog import Item, Units
+from netavail.model.rows.bom_line import Units
+from netavail.model.rows.catalog import Item
 from netavail.model.rows.settings import Settings
 from netavail.model.study import Study
 from netavail.protection.layering import with_lengths

@@ -16,7 +16,8 @@ import pandas as pd
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.caveats.assumptions import Scope, collect_caveats
+from netavail.analysis.caveats.assumptions import collect_caveats
+from netavail.analysis.caveats.scope import Scope
 from netavail.analysis.caveats.warnings import warnings_of
 from netavail.analysis.execution.workers import Workers
 from netavail.analysis.options import Options
@@ -36,7 +37,8 @@ from netavail.model.notation.names import Names
 from netavail.model.notation.stretches import Stretch
 from netavail.model.problem import InputError, Problem, did_you_mean, input_error
 from netavail.model.rows.catalog import RATE_COLUMNS, Item
-from netavail.model.rows.network import Link, Service
+from netavail.model.rows.network import Link
+from netavail.model.rows.service import Service
 from netavail.model.schema.columns import columns_of
 from netavail.model.study import Study
 

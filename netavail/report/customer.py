@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from netavail.messages import LANGUAGES, Audience, message, without, worded_for
-from netavail.model.schema.customer_table import COLUMNS, chosen_columns, language_named
+from netavail.model.schema.customer_table import CUSTOMER_COLUMNS, chosen_columns, language_named
 from netavail.report.axes import TARGET_SERIES
 from netavail.report.document import Chart, Document, ResultTable
 from netavail.report.plain_words import in_plain_words
@@ -28,7 +28,9 @@ def customer_document(
     `columns` and `language` are as the planner typed them, and the study's settings stand in where
     they are empty. No chart, note or sentence gives away a figure whose column is left out.
     """
-    shown_columns = chosen_columns(columns or document.settings.customer_columns) or COLUMNS
+    shown_columns = (
+        chosen_columns(columns or document.settings.customer_columns) or CUSTOMER_COLUMNS
+    )
     language_code = language_named(language or document.settings.language)
     document = replace(document, language=LANGUAGES[language_code])
     services = _without_draft_notes(in_plain_words(report.services, document.study))

@@ -32,7 +32,7 @@ class ResultTable(NamedTuple):
     key: str  # its name in JSON, and its id on a page
     title: str  # in English
     frame: pd.DataFrame
-    terminal_columns: Sequence[str] = ()  # the columns to show where room is short, if not all
+    brief_columns: Sequence[str] = ()  # the columns to show where room is short, if not all
     page_rows: int = limits.PAGE_ROWS  # the most rows that an HTML page shows
     notes: Sequence[str] = ()  # sentences under the table
 

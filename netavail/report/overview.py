@@ -8,7 +8,8 @@ import pandas as pd
 
 from netavail import limits
 from netavail.messages import Message, message, sentences
-from netavail.model.study import Element, Study
+from netavail.model.study import Study
+from netavail.model.topology.element import Element
 from netavail.report.document import Document, LinkMap, ResultTable
 from netavail.report.fields import format_minutes
 from netavail.report.maps.shades import round_shades
@@ -122,7 +123,7 @@ def _main_elements(weak_spots: WeakSpots) -> NotedTable:
 
 def down_time_map(study: Study, network: NetworkMap) -> LinkMap:
     """Return the map that shades each link by the down time that it causes to all services."""
-    minutes_by_link = network.caused.tolist()
+    minutes_by_link = network.minutes_by_link.tolist()
     shading = round_shades(minutes_by_link)
     return LinkMap(
         "Down time that each link causes, min/year",

@@ -85,7 +85,7 @@ def as_pdf(document: Document) -> bytes:
 
 def _grid_of(table: ResultTable, document: Document) -> _Grid:
     """Return the headings and the cells of a table, in the document's language."""
-    fields = table.shown_fields(table.terminal_columns)
+    fields = table.shown_fields(table.brief_columns)
     grid = [[_Cell(document.label(field.heading), not field.is_text) for field in fields.values()]]
     for row in table.rows():
         cells = []

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from netavail.messages import label, message
-from netavail.model.schema.customer_table import COLUMNS
+from netavail.model.schema.customer_table import CUSTOMER_COLUMNS
 from netavail.report.document import Document
 
 if TYPE_CHECKING:
     from netavail.questions.evaluate.full_report import FullReport
 
 # The planner sees the same columns as a customer, and whose service each is.
-SUMMARY_COLUMNS = ("service", "customer", *(name for name in COLUMNS if name != "service"))
+SUMMARY_COLUMNS = ("service", "customer", *(name for name in CUSTOMER_COLUMNS if name != "service"))
 
 
 def target_verdict(services: pd.DataFrame) -> list[str]:
@@ -48,7 +48,7 @@ def summary_notes(document: Document, report: FullReport) -> list[str]:
     if "short_minutes_per_year" in services:
         notes.append(message("report.shortage_included"))
     if not document.customer:  # The caveats may name the network's equipment.
-        notes += report.caveats
+        notes += report.breach_warnings
     if report.first_order:
         notes.append(message("report.first_order"))
     if document.warnings:

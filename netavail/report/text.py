@@ -116,7 +116,7 @@ def _notes_and_assumptions(document: Document) -> list[str]:
 
 def _table_lines(table: ResultTable, most_rows: int) -> list[str]:
     """Return a table in aligned columns, followed by each row's remark after the row's name."""
-    fields = table.shown_fields(table.terminal_columns)
+    fields = table.shown_fields(table.brief_columns)
     rows = list(table.rows(most_rows))
     remark_field = _remark_field(list(fields))
     columns = [

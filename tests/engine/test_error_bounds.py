@@ -11,7 +11,7 @@ from scipy.stats import binom
 
 import netavail
 from netavail.analysis.caveats.bounds import check_bounds
-from netavail.analysis.solving.shortage import interval
+from netavail.analysis.solving.shortage import clopper_pearson_interval
 from tests.studies import close
 from tests.truncated import (
     CASES,
@@ -147,12 +147,12 @@ def test_a_bound_just_below_a_tenth_gets_a_warning_and_one_just_above_a_refusal(
 def test_a_sampled_interval_is_one_of_99_percent(short_states):
     """At each limit, a count as extreme as the one seen has a chance of 0.5 %."""
     samples = 4000
-    (low,), (high,) = interval(np.array([short_states]), samples)
+    (low,), (high,) = clopper_pearson_interval(np.array([short_states]), samples)
     assert binom.sf(short_states - 1, samples, low) == close(0.005, 1e-6)
     assert binom.cdf(short_states, samples, high) == close(0.005, 1e-6)
 
 
 def test_a_sample_without_a_shortage_still_has_an_upper_limit():
-    (low,), (high,) = interval(np.array([0]), 4000)
+    (low,), (high,) = clopper_pearson_interval(np.array([0]), 4000)
     assert low == 0
     assert (1 - high) ** 4000 == close(0.005, 1e-6)

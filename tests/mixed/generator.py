@@ -303,12 +303,15 @@ class _Draft:
                 seconds = self.random.choice((0, 0.05, 2, 30, 120))
                 self.settings[f"switch_time_{scheme}_s"] = seconds
 
-    def add_capacities(self, sheets):
-        """From the top layer down, give links and carriers little more than their load."""
+    def add_spare_capacities(self):
         if any(service["protection"] == "shared" for service in self.services):
             for link in self.links:
                 if self.chance(0.4):
                     link["spare_gbps"] = self.random.choice((0, 20, 40))
+
+    def add_capacities(self, sheets):
+        """From the top layer down, give links and carriers little more than their load."""
+        self.add_spare_capacities()
         carriers = {service["service"]: service for service in self.services}
         for link in self.links:
             if carrier := carriers.get(link.get("carried_by")):

@@ -15,7 +15,7 @@ from netavail.cli.main import app
 from tests.mixed.generator import SUITE_SEEDS, mixed_study
 from tests.mixed.outputs import faults_in_json, faults_in_report, faults_in_text
 from tests.mixed.sheets import listed, read_study, settings_of, write_study
-from tests.studies import EXAMPLES, ROOT
+from tests.studies import ROOT
 
 COMMANDS = get_command(app).commands
 ENDINGS = ("html", "xlsx", "csv", "json", "kml", "geojson")
@@ -42,24 +42,17 @@ def calls(folder, scratch):
     budget = ["--budget", 3000] if has_prices else []
     log = scratch / "log.csv"
     log.write_text(f"item,start,duration_h\n{cable},2024-03-20 10:00,9\n")
-    return {
-        "new": [[folder]],
+    with_no_options = {name: [[folder]] for name in COMMANDS if name != "open"}
+    return with_no_options | {
         "import": [[folder, "-o", scratch / "converted.xlsx"]],
-        "check": [[folder]],
         "run": [[folder], [folder, "--down", f"link:{link['link']}"], [folder, *customer]],
         "explain": [[folder], [folder, service["service"]]],
-        "matrix": [[folder]],
-        "risks": [[folder]],
         "compare": [[folder, "--schemes", "none,ring,shared,1+1+R"], [folder, folder]],
         "sweep": [[folder, "--vary", f"{cable}.mdt_h=4:24:2"]],
-        "sensitivity": [[folder]],
         "improve": [[folder, "--schemes", "restoration", *budget]],
-        "capacity": [[folder]],
-        "diversity": [[folder]],
         "sla": [[folder, "--service", service["service"]]],
         "simulate": [[folder, "--years", 5]],
         "timeline": [[folder, service["service"], "--times", "0,10,8760"]],
-        "markov": [[folder]],
         "estimate": [[log, "--study", folder, "--observed", "366 d"]],
     }
 
@@ -83,10 +76,6 @@ def is_clear_refusal(name, status, said):
     errors = [line for line in said.splitlines() if line.startswith("error: ")]
     reasons = "|".join(filter(None, [NO_MAP, FAIR_REFUSALS.get(name)]))
     return status == 2 and errors and all(re.search(reasons, error) for error in errors)
-
-
-def test_no_command_is_left_out(tmp_path):
-    assert {*calls(EXAMPLES / "two-rings", tmp_path), "open"} == set(COMMANDS)
 
 
 def test_every_command_answers_or_refuses(command, any_study, tmp_path, request):

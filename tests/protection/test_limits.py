@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import netavail
 from netavail.messages import has_id
 from netavail.model.notation.routes import given_routes
-from netavail.model.study import Element
+from netavail.model.topology.element import Element
 from netavail.questions.simulate.simulator.services import Services
 from tests.enumerator import Network, networks, written
 from tests.studies import FIBRE, cable, close, errors, first, links, network, service

@@ -74,7 +74,7 @@ def test_importances_factoring_and_cut_sets_agree_with_the_enumerator(stack):
         cases = Factoring(
             analysis.state.structures[row], analysis.routed.out_probability, 0.0, known_paths, 10**5
         )
-        assert cases.low == close(truth)
+        assert cases.unavailability == close(truth)
         for element in network.failing:
             is_critical = network.unavailability(
                 lambda f, e=element, d=is_down: d(f | {e}) > d(f - {e})
@@ -82,7 +82,7 @@ def test_importances_factoring_and_cut_sets_agree_with_the_enumerator(stack):
             slope = slopes[row, analysis.equipment.elements.index(element)]
             assert slope == pytest.approx(is_critical, 1e-6, 1e-9 * truth)
         cuts = network.cut_sets(is_down)
-        points = {analysis.equipment.elements[e] for e in analysis.solvers.failing_points(row)}
+        points = {analysis.equipment.elements[e] for e in analysis.solvers.single_points(row)}
         assert points == {element for cut in cuts if len(cut) == 1 for element in cut}
         if row % 4 == 0:
             first_order = sum(np.prod([np.prod(network.failing[e]) for e in cut]) for cut in cuts)

@@ -92,7 +92,7 @@ def test_simulated_breach_limits_hold_95_percent_of_the_time_with_a_sea_cable():
 
 def test_a_tail_that_rises_from_nothing_by_round_off_stays_a_number():
     outages = OutageKind(np.arange(3.0), np.array([1e-3, 0, 1e-40]), np.array([1e-3, 1e-30, 0]))
-    assert np.isfinite(outages.at(np.linspace(0, 2, 9))).all()
+    assert np.isfinite(outages.lasting_at(np.linspace(0, 2, 9))).all()
 
 
 @pytest.mark.parametrize(

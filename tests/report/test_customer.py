@@ -11,10 +11,10 @@ from pypdf import PdfReader
 import netavail
 from netavail.messages import LANGUAGES, Audience, label, worded_for
 from netavail.model.answer import CONVENTIONS
+from netavail.model.rows.sheets import SETTINGS, SHEETS
 from netavail.model.schema.columns import columns_of
-from netavail.model.schema.customer_table import COLUMNS
+from netavail.model.schema.customer_table import CUSTOMER_COLUMNS
 from netavail.model.schemes import SCHEMES
-from netavail.model.study import SETTINGS, SHEETS
 from netavail.report.headings import field
 from tests.every_column import sheets
 from tests.report.samples import ONE_PIXEL_PNG, awkward_study, text_of
@@ -103,7 +103,7 @@ def test_what_cannot_be_done_is_refused(command, tmp_path, monkeypatch, argument
 
 
 def test_all_that_a_customer_can_read_is_translated():
-    texts = {*CONVENTIONS, *(label(field(name).heading) for name in COLUMNS)}
+    texts = {*CONVENTIONS, *(label(field(name).heading) for name in CUSTOMER_COLUMNS)}
     for scheme in SCHEMES:
         texts |= set(netavail.evaluate(netavail.from_frames(**sheets(scheme))).assumptions)
         texts |= {

@@ -8,7 +8,7 @@ import pytest
 
 import netavail
 from netavail.edits.equipment import with_items
-from netavail.edits.services import pinned
+from netavail.edits.services import with_routes_pinned
 from tests.report.samples import AWKWARD_NAMES, ONE_PIXEL_PNG, awkward_study
 from tests.studies import EXAMPLES, FIBRE, close, equipment, network, resaved, rows, service
 
@@ -105,7 +105,7 @@ def test_changing_an_input_moves_the_result(tmp_path, soffice, two_rings):
         resaved(soffice, tmp_path / "changed.xlsx", "xlsx"), data_only=True
     )
     study = with_items(
-        pinned(two_rings),
+        with_routes_pinned(two_rings),
         [
             two_rings.item["rural"].with_value("mdt_h", 30),
             two_rings.item["transponder"].with_value("fit", 9e4),

@@ -17,12 +17,11 @@ from netavail.messages import label, message
 from netavail.model.answer import CONVENTIONS, Basis
 from netavail.model.materials.supplies import repeated_supplies
 from netavail.model.rows.catalog import Item, is_assumed
-from netavail.model.rows.network import Link, Service
+from netavail.model.rows.network import Link
+from netavail.model.rows.service import Service
 from netavail.model.schema.columns import Row, columns_of
 from netavail.model.schema.uses import Use
 from netavail.model.scheme import Scheme
-
-__all__ = ["Caveats", "Scope", "caveats_of", "collect_caveats"]
 
 
 class Caveats(TypedDict):
@@ -44,7 +43,9 @@ class _IgnoredCell(NamedTuple):
 
 def caveats_of(question: str, analysis: Analysis, more_warnings: Iterable[str] = ()) -> Caveats:
     """Return the caveats of an answer that rests on one analysis, with that analysis's warnings."""
-    return collect_caveats(question, [Scope.of(analysis)], [*warnings_of(analysis), *more_warnings])
+    return collect_caveats(
+        question, [Scope.from_analysis(analysis)], [*warnings_of(analysis), *more_warnings]
+    )
 
 
 def collect_caveats(
@@ -146,7 +147,7 @@ def _switch_times(question: str, scopes: Sequence[Scope]) -> Iterator[str]:
 def _planned_work_assumptions(question: str, scope: Scope) -> Iterator[str]:
     """Yield how planned jobs are counted, if any item has them. `timeline` leaves them out."""
     measure = scope.study.settings.measure
-    maintained = [row for row in scope.rows if isinstance(row, Item) and row.planned(measure)]
+    maintained = [row for row in scope.rows if isinstance(row, Item) and row.planned_work(measure)]
     if not maintained or question == "timeline":
         return
     yield message("assumptions.one_job_at_a_time")

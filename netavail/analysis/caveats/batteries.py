@@ -11,7 +11,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from netavail.messages import message
 from netavail.model.notation.text import first_few
-from netavail.model.rows.catalog import BomLine, Item
+from netavail.model.rows.bom_line import BomLine
+from netavail.model.rows.catalog import Item
 from netavail.model.study import Study
 
 # A battery that lasts less than this share of an item's mean down time saves at most that share
@@ -63,7 +64,7 @@ def _lines_behind(study: Study, line: BomLine) -> list[BomLine]:
     """List the lines whose outages a line's battery bridges. A line with no battery has none."""
     if not line.ride_through_h:
         return []
-    return [line, *study.all_boms.lines_reached(study.all_boms.within(line))]
+    return [line, *study.all_boms.lines_reached(study.all_boms.inner_boms(line))]
 
 
 def _items_behind(study: Study, line: BomLine) -> Iterator[Item]:

@@ -10,7 +10,7 @@ A `row` is a service's index in the analysis. All texts are messages.
 from netavail.analysis.analysis import Analysis
 from netavail.messages import message
 from netavail.model.notation.text import first_few
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.protection.gaps import Extent, Gap
 from netavail.protection.longest_routes import Overrun
 
@@ -132,7 +132,7 @@ def _carrier_length(overrun: Overrun) -> str:
     """Say how long the carrier of an overrun counts as, and how long it can really become."""
     carrier = overrun.carrier
     working_km = overrun.carrier_working_km
-    longest = overrun.carrier_way
+    longest = overrun.carrier_route
     if not longest.is_bound:
         return message(
             "analysis.carrier_longest_route",

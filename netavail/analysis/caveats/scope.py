@@ -10,11 +10,12 @@ from functools import cached_property
 from netavail.analysis.analysis import Analysis
 from netavail.engine.structures.composite import element_sets
 from netavail.engine.structures.structure import ElementSet
-from netavail.model.rows.catalog import BomLine
-from netavail.model.rows.network import Service
+from netavail.model.rows.bom_line import BomLine
+from netavail.model.rows.service import Service
 from netavail.model.schema.columns import Row
 from netavail.model.scheme import Scheme
-from netavail.model.study import Element, Study
+from netavail.model.study import Study
+from netavail.model.topology.element import Element
 
 
 class Scope:
@@ -47,7 +48,7 @@ class Scope:
         self.is_sampled = False
 
     @classmethod
-    def of(cls, analysis: Analysis, *, solved: bool = True) -> "Scope":
+    def from_analysis(cls, analysis: Analysis, *, solved: bool = True) -> "Scope":
         """Return the scope of an analysis: its services, and every element that can affect them.
 
         `solved` is False for an answer that takes only routes from the analysis, and no figures.

@@ -8,7 +8,7 @@ from netavail.analysis.caveats.protection_gaps import routing_warnings
 from netavail.contingency.allocation.holdings import carrier_overloads
 from netavail.messages import message
 from netavail.model.notation.text import first_few
-from netavail.model.rows.catalog import BomLine
+from netavail.model.rows.bom_line import BomLine
 
 
 def warnings_of(analysis: Analysis) -> list[str]:
@@ -38,7 +38,7 @@ def _rough_figures(analysis: Analysis) -> list[str]:
     is_sampled = np.array(analysis.solvers.solution.methods) == "sampled"
     rigorous_bound = np.where(is_sampled, 0.0, analysis.outcome.error_bound)
     interval_width = np.where(is_sampled, analysis.outcome.error_bound, 0.0)
-    tolerance = analysis.options.accuracy
+    tolerance = analysis.options.tolerance_or_default
     return [
         *check_bounds(unavailability, rigorous_bound, tolerance, name_of_row, targets),
         *check_intervals(unavailability, interval_width, name_of_row, targets),
@@ -54,7 +54,7 @@ def _congested_at_rest(analysis: Analysis) -> list[str]:
         return []
     services = first_few(analysis.services[row].service for row in analysis.congested_at_rest)
     first_full_link = next(iter(analysis.congested_at_rest.values()))
-    reason = analysis.routed.network.shortage_in_words(first_full_link)
+    reason = analysis.routed.network.blocking_reason(first_full_link)
     return [message("analysis.congested_at_rest", services=services, reason=reason)]
 
 

@@ -22,7 +22,7 @@ from netavail import limits
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.solving.coarse import coarse_solution
 from netavail.engine.cuts.cut_sets import CutSets, cut_sets
-from netavail.engine.paths.search import has_more_paths
+from netavail.engine.paths.listing import has_more_paths
 from netavail.engine.solution import Solution
 from netavail.engine.structures.structure import (
     Array,
@@ -161,7 +161,7 @@ class Importance:
     @cached_property
     def is_single_point(self) -> csr_array:
         """1 where an element is a single point of failure of a service."""
-        points = [self.analysis.solvers.failing_points(row) for row in self.rows]
+        points = [self.analysis.solvers.single_points(row) for row in self.rows]
         return incidence(points, len(self._equipment.elements))
 
     def cuts(self, index: int) -> ServiceCuts:
@@ -200,7 +200,7 @@ def _solution_for(analysis: Analysis, rows: list[int], *, coarse: bool) -> Solut
         return coarse_solution(analysis, rows)
     if has_all_rows:
         return solvers.solution
-    return solvers.solve(analysis.options.accuracy, rows=rows)
+    return solvers.solve(analysis.options.tolerance_or_default, rows=rows)
 
 
 def _ratio_or_zero(numerator: Array, denominator: Array) -> Array:

@@ -69,7 +69,7 @@ def _demand_of_batch(allocator: Allocator, failed: csr_array) -> Demand:
     return Demand(circuits + ip_traffic, needed)
 
 
-def rounded_up(gbps: Array) -> Array:
+def rounded_up_to_mbps(gbps: Array) -> Array:
     """Round up to a whole Mb/s. A value that only round-off puts above one is not raised."""
     mbps = np.ceil(gbps * (1 - _ROUND_OFF) * _MBPS_PER_GBPS)
     return np.asarray(mbps / _MBPS_PER_GBPS + 0.0)  # Adding 0 turns a -0.0 into 0.0.

@@ -160,7 +160,7 @@ class OutageCurves:
 
         # Second bound: the outages while an element is down all take several failures.
         unavailability, usual_frequency = self.solution.evaluate(q, equipment.frequency)
-        single_points = [self._analysis.solvers.failing_points(row) for row in self._rows]
+        single_points = [self._analysis.solvers.single_points(row) for row in self._rows]
         single_rate = incidence(single_points, len(q)) @ equipment.rate
         multiple_frequency = usual_frequency - (1 - unavailability) * single_rate
         highest_rate = np.minimum(hit_rate[:, None], multiple_frequency[:, None] / q[candidates])
@@ -200,7 +200,9 @@ class OutageCurves:
 
 def _delayed_items(equipment: Equipment) -> set[_DelayedItem]:
     """Return every item in use, once for each delay that it has somewhere."""
-    return {_DelayedItem(part.item, part.delay_h) for parts in equipment.parts for part in parts}
+    return {
+        _DelayedItem(part.item, part.ride_through_h) for parts in equipment.parts for part in parts
+    }
 
 
 def _fixed_lengths_h(equipment: Equipment) -> list[float]:
@@ -225,12 +227,12 @@ def _knots_h(equipment: Equipment, period_h: float, fixed_lengths_h: Sequence[fl
     # A curve has a corner where a fixed repair, a test or a planned job ends.
     corners_h = set(fixed_lengths_h)
     for parts in equipment.parts:
-        corners_h.update(part.line.test_duration_h - part.delay_h for part in parts)
+        corners_h.update(part.line.test_duration_h - part.ride_through_h for part in parts)
     for item, delay_h in delayed_items:
         if item.repair_sigma and item.repair_sigma < _NARROW_SIGMA:
             around_the_mean = np.exp(item.repair_sigma * _HALF_SIGMAS / 2)
             knots.append(item.down_h(measure) * around_the_mean - delay_h)
-        job = item.planned(measure)
+        job = item.planned_work(measure)
         if job:
             _, duration_h = job
             corners_h.add(duration_h - delay_h)

@@ -141,7 +141,7 @@ def _lack_of_capacity(state: FailureState, solvers: Solvers, equipment: Equipmen
     """Return what the lack of room adds, during failures and during planned work together."""
     if not (solvers.shortage or state.routed.study.has_capacities):
         return AddedDownTime(np.zeros(len(state.structures)), np.zeros(len(state.structures)))
-    solver = solvers.solution.beyond(solvers.unlimited)
+    solver = solvers.solution.added_since(solvers.unlimited)
     unavailability, frequency = solver.evaluate(equipment.unavailability, equipment.frequency)
     if equipment.planned.any():
         planned = planned_effect(solver, equipment)

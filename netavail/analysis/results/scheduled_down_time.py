@@ -53,7 +53,7 @@ class Schedule:
         self._equipment = analysis.equipment
         self._period_h = period_h
         items = {part.item for parts in self._equipment.parts for part in parts}
-        jobs = filter(None, (item.planned(self._equipment.measure) for item in items))
+        jobs = filter(None, (item.planned_work(self._equipment.measure) for item in items))
         self.longest_job_h = max((duration_h for _, duration_h in jobs), default=0)
 
     def fatal_jobs(self, row: int) -> list[Jobs]:
@@ -68,7 +68,7 @@ class Schedule:
         # The short ones come first, since a sum of very many values is rounded coarsely.
         total = total_of_jobs([*switchovers.scheduled, *fatal_jobs], self._period_h)
         for length_h, expected_count in switchovers.random_count_by_length.items():
-            total = total.with_hits(expected_count, length_h)
+            total = total.with_interruptions(expected_count, length_h)
         return total
 
     def _fatal_elements(self, row: int) -> ElementSet:
@@ -76,7 +76,7 @@ class Schedule:
 
         Finding the latter takes a gradient, which is worth its time only if there is planned work.
         """
-        single_points = self._analysis.solvers.failing_points(row)
+        single_points = self._analysis.solvers.single_points(row)
         if not self.longest_job_h:
             return single_points
         return single_points | self._congesting_elements[row]
@@ -85,7 +85,7 @@ class Schedule:
     def _congesting_elements(self) -> list[ElementSet]:
         """By row, the elements whose outage alone leaves a service a route, but no room on it."""
         solvers = self._analysis.solvers
-        lack_of_room = solvers.solution.beyond(solvers.unlimited)
+        lack_of_room = solvers.solution.added_since(solvers.unlimited)
         # With nothing else out, the gradient is 1 for such an element and 0 for any other.
         gradient = lack_of_room.gradient(np.zeros(len(self._equipment.elements))).tocoo()
         elements: list[set[int]] = [set() for _ in self._analysis.services]
@@ -101,16 +101,16 @@ class Schedule:
         """
         for part in self._equipment.parts[element]:
             redundancy = part.line.group
-            job = part.planned(self._equipment.measure)
+            job = part.planned_work(self._equipment.measure)
             if job is None or redundancy.spares or part.protected:
                 continue
             interval_h, duration_h = job
-            if duration_h <= part.delay_h:
+            if duration_h <= part.ride_through_h:
                 continue
             # A service uses only one unit of an m:n group, and a length of cable is one unit.
             units = 1 if redundancy.shared else redundancy.units
             copies = 1 if part.item.per_km else part.quantity * units
-            yield Jobs(copies, interval_h + duration_h, duration_h - part.delay_h)
+            yield Jobs(copies, interval_h + duration_h, duration_h - part.ride_through_h)
 
     def _switchovers(self, row: int) -> _Switchovers:
         """Split a service's switchovers into those that come on schedule and those at random."""

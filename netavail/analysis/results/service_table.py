@@ -147,11 +147,11 @@ def _notes(analysis: Analysis, row: int, impact: Impact) -> list[str]:
     """Return the sentences of a service's note: what it needs, its routes, and doubts."""
     service = analysis.services[row]
     notes: list[str] = []
-    if service.least_routes > 1:
-        notes.append(message("notes.needs_routes", needed=service.least_routes))
-    if service.least_ends > 1:
+    if service.routes_required > 1:
+        notes.append(message("notes.needs_routes", needed=service.routes_required))
+    if service.ends_required > 1:
         ends = len(service.targets)
-        notes.append(message("notes.needs_ends", needed=service.least_ends, ends=ends))
+        notes.append(message("notes.needs_ends", needed=service.ends_required, ends=ends))
 
     # What planned work does to a service matters more than how it is routed at other times.
     work_note = _work_note(impact)
@@ -161,10 +161,10 @@ def _notes(analysis: Analysis, row: int, impact: Impact) -> list[str]:
         notes += routing_notes(analysis, row)
 
     if row in analysis.congested_at_rest:
-        reason = analysis.routed.network.shortage_in_words(analysis.congested_at_rest[row])
+        reason = analysis.routed.network.blocking_reason(analysis.congested_at_rest[row])
         notes.append(message("notes.cannot_be_carried", reason=reason))
     is_only_restored = service.scheme.restores and service.scheme.routes_chosen == 1
-    if is_only_restored and service.backup and service.least_ends == 1:
+    if is_only_restored and service.backup and service.ends_required == 1:
         notes.append(message("notes.restoration_not_confined"))
     return notes + _accuracy_notes(analysis, row)
 

@@ -29,8 +29,6 @@ from netavail.engine.structures.likely_states import LikelyStates, StateSums
 from netavail.engine.structures.structure import Array, ElementSet, Flags, Probabilities
 from netavail.model.notation.units import MINUTES_PER_YEAR
 
-__all__ = ["CONFIDENCE", "Shortage", "ShortageCause", "StateList", "add_shortage", "interval"]
-
 CONFIDENCE = 0.99
 _Z = 2.576  # of a normal distribution, for that confidence
 _DEFAULT_TOLERANCE = 1e-7  # relative; a finer bound takes many more states
@@ -110,13 +108,13 @@ class Shortage:
         allowance = (options.tolerance or _DEFAULT_TOLERANCE) * least_figure
         first_share = 1 if options.tolerance else _FIRST_BUDGET_SHARE
         self._reroute_list(self._states.likeliest(allowance, first_share))
-        if self._list.missing > allowance and not options.tolerance:
+        if self._list.unlisted_probability > allowance and not options.tolerance:
             self._lengthen_list_if_enough(allowance)
 
-        self.is_sampled = self._is_too_wide(self._list.missing) & may_sample
+        self.is_sampled = self._is_too_wide(self._list.unlisted_probability) & may_sample
         sample_size = self._plan_sample(allowance) if self.is_sampled.any() else 0
         self.bound = np.zeros(len(self._services))
-        self.bound[self.rows] = self._list.missing
+        self.bound[self.rows] = self._list.unlisted_probability
         self._sample: AllocatedStates | None = None
         # Scales a service's sampled states from the share that was seen to its lower limit.
         self._to_lower_limit = np.zeros(len(self._services))
@@ -126,7 +124,7 @@ class Shortage:
 
     def _reroute_list(self, listed: LikelyStates) -> None:
         """Make this the list of states, reroute in each, and note the figures that it gives."""
-        blocked = self._states.judge(listed.failed, self._capacity, "Rerouting after failures")
+        blocked = self._states.blocked_in(listed.failed, self._capacity, "Rerouting after failures")
         chance = self._states.chances(listed.failed)
         self._list = listed
         self._listed = AllocatedStates(listed.failed, chance, blocked)
@@ -138,7 +136,10 @@ class Shortage:
         least_figure = self._listed_unavailability[self.rows].min()
         unprinted = min(_UNPRINTED_SHARE * least_figure, _UNPRINTED_BOUND)
         longer = self._states.likeliest(max(allowance, unprinted))
-        if longer.missing < self._list.missing and not self._is_too_wide(longer.missing).any():
+        if (
+            longer.unlisted_probability < self._list.unlisted_probability
+            and not self._is_too_wide(longer.unlisted_probability).any()
+        ):
             self._reroute_list(longer)
 
     def _is_too_wide(self, bound: float) -> Flags:
@@ -155,7 +156,9 @@ class Shortage:
         pilot = self._reroute_sample(_FIRST_SAMPLE, _PILOT_STREAM)
         # One is added, since a service that the pilot has never seen short may still be so.
         short_share = (self._times_short(pilot) + 1) / _FIRST_SAMPLE
-        expected_figure = self._listed_unavailability + self._list.missing * short_share
+        expected_figure = (
+            self._listed_unavailability + self._list.unlisted_probability * short_share
+        )
         targets = np.array([service.target or 1 for service in self._services], float)
         # A strict target needs a narrower interval than the usual width, to be judged at all.
         least_width = np.minimum(_INTERVAL_WIDTH, _INTERVAL_SHARE * targets)
@@ -170,20 +173,27 @@ class Shortage:
         listed = self._list
         if not self._options.tolerance:  # With a tolerance, the list has had the whole budget.
             for budget_share in _LARGER_BUDGET_SHARES:
-                if samples_needed(listed.missing) > budget_share * self._states.most:
+                if (
+                    samples_needed(listed.unlisted_probability)
+                    > budget_share * self._states.max_states
+                ):
                     listed = self._states.likeliest(allowance, budget_share)
-        if listed.missing < self._list.missing:
+        if listed.unlisted_probability < self._list.unlisted_probability:
             self._reroute_list(listed)
-        if not listed.missing:
+        if not listed.unlisted_probability:
             return 0
-        most_samples = max(self._states.most, _FIRST_SAMPLE)
-        return int(np.clip(samples_needed(listed.missing), _FIRST_SAMPLE, most_samples))
+        most_samples = max(self._states.max_states, _FIRST_SAMPLE)
+        return int(
+            np.clip(samples_needed(listed.unlisted_probability), _FIRST_SAMPLE, most_samples)
+        )
 
     def _reroute_sample(self, size: int, stream: int) -> AllocatedStates:
         """Draw states that are not listed, and reroute in each. They stand for equal parts."""
         failed = self._states.sample(self._list, size, stream)
-        blocked = self._states.judge(failed, self._capacity, "Sampling rare failures")
-        return AllocatedStates(failed, np.full(size, self._list.missing / size), blocked)
+        blocked = self._states.blocked_in(failed, self._capacity, "Sampling rare failures")
+        return AllocatedStates(
+            failed, np.full(size, self._list.unlisted_probability / size), blocked
+        )
 
     def _times_short(self, states: AllocatedStates) -> Array:
         """Count the states in which each service is short."""
@@ -193,9 +203,11 @@ class Shortage:
         """Sample so many states, and replace the sampled services' bounds by their intervals."""
         self._sample = self._reroute_sample(size, _FINAL_STREAM)
         times_short = self._times_short(self._sample)
-        low, high = interval(times_short, size)
+        low, high = clopper_pearson_interval(times_short, size)
         self._to_lower_limit = np.where(self.is_sampled, low * size / times_short.clip(1), 0.0)
-        self.bound = np.where(self.is_sampled, self._list.missing * (high - low), self.bound)
+        self.bound = np.where(
+            self.is_sampled, self._list.unlisted_probability * (high - low), self.bound
+        )
 
     def still_carried(self) -> StateSums:
         """Return a solver for the share of its traffic that a service carries while it is short."""
@@ -254,7 +266,7 @@ class Shortage:
         return causes
 
 
-def interval(hits: Array, sample_size: int) -> tuple[Probabilities, Probabilities]:
+def clopper_pearson_interval(hits: Array, sample_size: int) -> tuple[Probabilities, Probabilities]:
     """Return the lower and upper limits of a probability, from so many hits in a sample.
 
     This is Clopper and Pearson's interval, which holds with at least the `CONFIDENCE`.

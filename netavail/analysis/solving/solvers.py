@@ -24,13 +24,13 @@ from netavail.analysis.solving.shortage import Shortage, add_shortage
 from netavail.contingency.capacity_sharing import CapacitySharing
 from netavail.contingency.shared_backups import backup_contention, spare_capacity
 from netavail.contingency.state import FailureState
-from netavail.engine.choice import BeyondMethod, solve
 from netavail.engine.cuts.small_cuts import SmallCuts
 from netavail.engine.solution import Solution
+from netavail.engine.solving import BeyondMethod, solve
 from netavail.engine.structures.structure import Connection, ElementSet, Probabilities, TooLarge
 from netavail.messages import message
 from netavail.model.problem import InputError
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 
 # A solution's gradient_cost (frontier entries times services) from which a gradient takes seconds.
 _LARGE = 1e7
@@ -220,7 +220,7 @@ class Solvers:
             and not structure.graph.tangled  # Small cuts take no risk that hits nodes and links.
         }
 
-    def failing_points(self, row: int) -> ElementSet:
+    def single_points(self, row: int) -> ElementSet:
         """Return a service's single points of failure, without those that are never out."""
         small_cuts = self.small_cuts
         if small_cuts and row in small_cuts.index_of_row:

@@ -38,7 +38,7 @@ class StateList:
 
     Attributes:
         members: A row for each candidate, with a 1 in the column of its element.
-        most: The budget: how many states may be listed, and as many sampled.
+        max_states: The budget: how many states may be listed, and as many sampled.
     """
 
     def __init__(
@@ -54,7 +54,7 @@ class StateList:
         ]
         self.members = incidence(self._candidates, len(q))
         affordable_states = limits.REROUTES / allocator.route_searches_per_state
-        self.most = int(min(limits.FAILURE_STATES, affordable_states))
+        self.max_states = int(min(limits.FAILURE_STATES, affordable_states))
 
     def likeliest(self, allowance: float, share: float = 1.0) -> LikelyStates:
         """List the likeliest states, until those left out have a probability of only `allowance`.
@@ -63,8 +63,8 @@ class StateList:
         nothing failed, which comes first, and for all single failures.
         """
         candidate_count = len(self._candidates)
-        short_list = min(self.most, _STATES_PER_CANDIDATE * candidate_count)
-        most_states = max(share * self.most, short_list, candidate_count + 1)
+        short_list = min(self.max_states, _STATES_PER_CANDIDATE * candidate_count)
+        most_states = max(share * self.max_states, short_list, candidate_count + 1)
         return LikelyStates(self._candidates, self._q, allowance, most_states)
 
     def sample(self, listed: LikelyStates, count: int, stream: int) -> csr_array:
@@ -76,7 +76,9 @@ class StateList:
 
     def chances(self, failed: csr_array) -> Probabilities:
         """Return the probability of each state."""
-        state_chances, _, _ = StateSums(self.members, failed, failed).weigh(failed, self._q)
+        state_chances, _, _ = StateSums(self.members, failed, failed).probabilities_of(
+            failed, self._q
+        )
         return state_chances
 
     def by_element(self, failed: csr_array) -> csr_array:
@@ -85,7 +87,7 @@ class StateList:
         always_down = every_state @ incidence([self._down], len(self._q))
         return csr_array(failed @ self.members + always_down)
 
-    def judge(
+    def blocked_in(
         self, failed: csr_array, capacity: Array, stage: str, bandwidth: Array | None = None
     ) -> Blocked:
         """Reroute in each state, and return an entry for each service that is blocked in one.

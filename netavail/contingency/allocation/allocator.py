@@ -46,7 +46,7 @@ from netavail.contingency.shared_backups import Claim
 from netavail.engine.structures.batch_evaluation import from_bit_set
 from netavail.engine.structures.composite import element_sets
 from netavail.engine.structures.structure import Array, ElementSet, Indices
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.protection.routing import Router
 from netavail.protection.structures import structure_of
 
@@ -247,7 +247,7 @@ class Allocator:
         for claim in claims:
             leg = LegKey(claim.service, claim.to)
             world = batch.real_world_of(leg)
-            claiming = from_bit_set(world.any_out(claim.working) & ~world.any_out(claim.backup))
+            claiming = from_bit_set(world.any_down(claim.working) & ~world.any_down(claim.backup))
             full_links = np.full(len(claiming), NO_INDEX)
             for link in claim.links:
                 if link not in taken_gbps:

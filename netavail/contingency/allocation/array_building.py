@@ -21,7 +21,7 @@ from netavail.contingency.allocation.arrays import (
     csr_lists,
     held_routes,
 )
-from netavail.engine.paths.search import distances
+from netavail.engine.paths.dijkstra import distances
 from netavail.engine.structures.structure import Array, Connection, Edge, ElementSet, Graph, Indices
 from netavail.protection.network import Network
 from netavail.protection.routing import Router

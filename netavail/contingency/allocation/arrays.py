@@ -17,7 +17,7 @@ import numpy as np
 from netavail import limits
 from netavail.contingency.allocation.compiling import makes_no_arrays
 from netavail.engine.structures.structure import Array, Flags, Indices
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.topology.route import Route
 
 SLACK = 1 + 1e-9  # a factor on capacity for round-off, so that ten services of 0.1 Gb/s fit into 1

@@ -20,7 +20,7 @@ from netavail.engine.structures.structure import Array, ElementSet
 from netavail.messages import message
 from netavail.model.notation.text import first_few
 from netavail.model.problem import Problem
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.scheme import ByLink
 from netavail.model.study import Study
 from netavail.protection.routing import Router
@@ -54,7 +54,7 @@ def capacities(study: Study) -> Array:
 
 def services_in_turn(study: Study) -> list[Service]:
     """Return all services and carriers, in the order in which they get room."""
-    return sorted(study.all_services.values(), key=lambda service: service.turn)
+    return sorted(study.all_services.values(), key=lambda service: service.claim_order)
 
 
 def legs_in_turn(router: Router, service: Service) -> list[Leg]:

@@ -18,7 +18,7 @@ from netavail.contingency.allocation.carriers import Carriers
 from netavail.contingency.allocation.holdings import legs_in_turn, services_in_turn
 from netavail.contingency.shared_backups import Claim
 from netavail.engine.structures.composite import element_sets
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.topology.layers import Layers
 from netavail.protection.routing import Router
 from netavail.protection.structures import structure_of
@@ -64,7 +64,7 @@ class AllocationPlan:
         self.layers = [self._layer_plans[layer] for layer in sorted(self._layer_plans)]
 
     def _layer_of(self, service: Service) -> LayerPlan:
-        return self._layer_plans[self._layering.of_service(service)]
+        return self._layer_plans[self._layering.service_layer(service)]
 
     def _add_circuits_and_flows(self, *, everywhere: bool) -> None:
         """Add the restored and IP services that have a limited link, or an IP path with limits."""
@@ -129,7 +129,7 @@ class AllocationPlan:
         """Return whether a service's own refusals tell all, so that its structure is not needed."""
         if service.service in self._displaceable and not service.scheme.restores:
             return False
-        if service.least_ends > 1:
+        if service.ends_required > 1:
             return False
         return self.competes(service) and not self._rides_on_blockable_carrier(service)
 

@@ -13,7 +13,7 @@ from netavail.contingency.allocation.holdings import leg_key, legs_in_turn
 from netavail.contingency.allocation.state_batch import Refusals, ServiceOutages, StateBatch
 from netavail.engine.structures.batch_evaluation import from_bit_set, to_bit_set
 from netavail.engine.structures.structure import Array, Indices
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.protection.network import Network
 from netavail.protection.routing import Router
 from netavail.protection.structures import structure_of
@@ -55,10 +55,10 @@ def service_outages(
         ideal_by_leg.append(ideal)
     lost = np.full(batch.count, ALL_LOST)
     if lost_by_leg:  # IP traffic loses as much as the worst of the ends that it needs.
-        lost = np.sort(lost_by_leg, axis=0)[service.least_ends - 1]
+        lost = np.sort(lost_by_leg, axis=0)[service.ends_required - 1]
     return ServiceOutages(
-        real=batch.real.fewer_than(service.least_ends, real_by_leg),
-        ideal=batch.ideal.fewer_than(service.least_ends, ideal_by_leg),
+        real=batch.real.fewer_than(service.ends_required, real_by_leg),
+        ideal=batch.ideal.fewer_than(service.ends_required, ideal_by_leg),
         full_links=full_links,
         lost=lost,
     )
@@ -94,14 +94,14 @@ def share_of_routes_up(router: Router, carrier: Service, batch: StateBatch) -> A
     carrier is down the share is 1: its links are down too, so nothing need be displaced from them.
     """
     # The rows of zeros stand for needed ends that have no route at all.
-    shares = [np.zeros(batch.count)] * carrier.least_ends
+    shares = [np.zeros(batch.count)] * carrier.ends_required
     for leg in legs_in_turn(router, carrier):
         real_world = batch.real_world_of(leg_key(leg.service))
         routes_up = np.full(batch.count, len(leg.routes))
         for route in leg.routes:
-            route_down = real_world.any_out(router.network.needs(leg.service, route))
+            route_down = real_world.any_down(router.network.needs(leg.service, route))
             routes_up[from_bit_set(route_down)] -= 1
         is_up = routes_up >= carrier.routes_needed
         shares.append(np.where(is_up, routes_up / len(leg.routes), 0.0))
-    share = np.sort(shares, axis=0)[-carrier.least_ends]
+    share = np.sort(shares, axis=0)[-carrier.ends_required]
     return np.where(share > 0, share, 1.0)

@@ -84,8 +84,8 @@ class StateBatch:
 
     def add_gate(self, gate: int, carrier: ServiceOutages) -> None:
         """Take a gate down, in each world, wherever its carrier is down."""
-        self.real.out[gate] = carrier.real
-        self.ideal.out[gate] = carrier.ideal
+        self.real.down_states[gate] = carrier.real
+        self.ideal.down_states[gate] = carrier.ideal
         self._note_full_links(gate, carrier)
 
     def add_ungated_link(self, link_element: int, carrier: ServiceOutages) -> None:
@@ -95,7 +95,9 @@ class StateBatch:
         """
         if not carrier.blocked:
             return
-        self.real.out[link_element] = self.real.out.get(link_element, 0) | carrier.blocked
+        self.real.down_states[link_element] = (
+            self.real.down_states.get(link_element, 0) | carrier.blocked
+        )
         self._blocked_links[link_element] = carrier.blocked
         self._note_full_links(link_element, carrier)
 
@@ -122,7 +124,7 @@ class StateBatch:
         states_by_element = {
             self._network.link_element(link): states for link, states in self.displaced[leg].items()
         }
-        return self.real.with_more_out(states_by_element)
+        return self.real.with_more_down(states_by_element)
 
     def spare_lost_gbps(self, link: str) -> Array:
         """Return, by state, how much of a link's spare capacity its carrier cannot hold."""
@@ -148,7 +150,7 @@ class StateBatch:
         gates = range(element_count, len(self._network.elements) + len(self._network.gates))
         if not gates:
             return down
-        gates_down = self._as_columns([self.real.out.get(gate, 0) for gate in gates])
+        gates_down = self._as_columns([self.real.down_states.get(gate, 0) for gate in gates])
         return csr_array(hstack([down, gates_down], format="csr"))
 
     def _as_columns(self, bit_sets: list[int]) -> csc_array:

@@ -58,10 +58,10 @@ class OutageKind:
     At time 0 the curves are the kind's unavailability and its frequency an hour.
     """
 
-    knots: Array  # the times at which the curves are given, rising from 0
+    knots_h: Array  # the times at which the curves are given, rising from 0
     lasting: Array  # P(an outage is running now, and still will be after each time)
     ending: Array  # minus the derivative of that
-    again: float = 0.0  # the probability that another outage follows in the same burst
+    repeat_probability: float = 0.0  # the probability that another outage follows in the same burst
 
     @property
     def unavailability(self) -> float:
@@ -76,17 +76,17 @@ class OutageKind:
     @property
     def burst_frequency(self) -> float:
         """The bursts that begin in an hour."""
-        return self.frequency * (1 - self.again)
+        return self.frequency * (1 - self.repeat_probability)
 
-    def at(self, times: Array) -> Array:
+    def lasting_at(self, times: Array) -> Array:
         """Return P(an outage is running now, and still will be after each of these times).
 
         This is cubic Hermite interpolation between the knots. Where the curve is close to an
         exponential, its logarithm is interpolated, which is exact for a true exponential.
         """
-        left = (np.searchsorted(self.knots, times, "right") - 1).clip(0, len(self.knots) - 2)
-        width = self.knots[left + 1] - self.knots[left]
-        u = ((times - self.knots[left]) / width).clip(0, 1)
+        left = (np.searchsorted(self.knots_h, times, "right") - 1).clip(0, len(self.knots_h) - 2)
+        width = self.knots_h[left + 1] - self.knots_h[left]
+        u = ((times - self.knots_h[left]) / width).clip(0, 1)
 
         def hermite(start: Array, end: Array, start_fall: Array, end_fall: Array) -> Array:
             """Return the cubic with these values, and minus these derivatives, at the two knots."""
@@ -116,8 +116,8 @@ class OutageKind:
         """
         tail = (lasting[:-1] - lasting[1:]) / (step_h * self.frequency)
         tail = np.minimum.accumulate(tail.clip(0, 1))
-        if self.again:
-            mass_if_followed = self.again * _mass_from(tail)
+        if self.repeat_probability:
+            mass_if_followed = self.repeat_probability * _mass_from(tail)
             for point in range(len(tail)):
                 tail[point] += mass_if_followed[point:0:-1] @ tail[:point]
                 tail[point] /= 1 - mass_if_followed[0]
@@ -130,7 +130,7 @@ class DiscreteDownTime(NamedTuple):
     hours: Array
     chances: Array
 
-    def with_hits(self, mean: float, each_h: float) -> "DiscreteDownTime":
+    def with_interruptions(self, mean: float, each_h: float) -> "DiscreteDownTime":
         """Return this down time plus a Poisson number of interruptions of `each_h` hours.
 
         `mean` is the number of them to expect.
@@ -227,7 +227,7 @@ class DownTimeDistribution:
         steps: DiscreteDownTime,
         fixed: Sequence[float] = (),
     ) -> None:
-        self.period = period
+        self.period_h = period
         self._fixed_lengths_h = fixed
         self._discrete = steps
         self._kinds = [kind for kind in kinds if kind.frequency > 0 and kind.unavailability > 0]
@@ -241,7 +241,7 @@ class DownTimeDistribution:
 
     def exceeds(self, hours: float) -> float:
         """Return the probability that the period's down time is more than so many hours."""
-        if hours >= self.period:
+        if hours >= self.period_h:
             return 0.0
         if hours <= 0:
             exceeded = np.where(self._discrete.hours > 0, 1, self._any_outage)
@@ -271,14 +271,14 @@ class DownTimeDistribution:
                 tail = None
         return [quantiles_h[risk] for risk in risks]
 
-    def made_safe(self, quantile: float, risk: float) -> float:
+    def confirmed_quantile(self, quantile: float, risk: float) -> float:
         """Return a quantile, raised until `exceeds` confirms that its risk is not passed.
 
         The two use different lattices, and so may disagree in the last digits.
         """
         relative_rise = 1e-4
         while quantile and self.exceeds(quantile) > risk:
-            quantile = min(self.period, quantile * (1 + relative_rise))
+            quantile = min(self.period_h, quantile * (1 + relative_rise))
             relative_rise *= 2
         return quantile
 
@@ -287,16 +287,16 @@ class DownTimeDistribution:
 
         It is three times the mean from failures, ten mean bursts, and twice the discrete mean.
         """
-        three_means_h = 3 * self._unavailability * self.period
+        three_means_h = 3 * self._unavailability * self.period_h
         ten_bursts_h = 10 * self._unavailability / (self._burst_frequency or 1)
         discrete_mean_h = float(self._discrete.hours @ self._discrete.chances)
         guess_h = three_means_h + ten_bursts_h + 2 * discrete_mean_h + _SHORTEST_SPAN_H
-        return min(self.period, guess_h)
+        return min(self.period_h, guess_h)
 
     def _better_span_h(self, span_h: float, quantile_h: float) -> float | None:
         """Return the span of the next lattice to try, or None if this span suits the quantile."""
-        if quantile_h == span_h and span_h < self.period:
-            return min(self.period, 3 * span_h)
+        if quantile_h == span_h and span_h < self.period_h:
+            return min(self.period_h, 3 * span_h)
         if quantile_h < span_h / 8 and span_h > _SHORTEST_SPAN_H:
             return 1.5 * quantile_h + span_h / 100
         return None
@@ -337,14 +337,14 @@ class DownTimeDistribution:
         sum_tail = np.zeros(point_count)  # At first the sum is only the outage that was running.
         points_and_middles_h = np.arange(2 * point_count + 1) * lattice.step_h / 2
         for kind in self._kinds:
-            lasting = kind.at(points_and_middles_h)
+            lasting = kind.lasting_at(points_and_middles_h)
             kind_tail = kind.burst_tail(lattice.step_h, lasting[::2])
             burst_tail += kind_tail * kind.burst_frequency / self._burst_frequency
             sum_tail += lasting[1::2]
         burst_mass = _mass_from(burst_tail)
         sum_mass = _mass_from(sum_tail)
 
-        mean_bursts = self._burst_rate * (self.period - lattice.middles_h).clip(0)
+        mean_bursts = self._burst_rate * (self.period_h - lattice.middles_h).clip(0)
         highest_mean = mean_bursts[0]
         tail = np.zeros(point_count)
         bursts = 0

@@ -118,10 +118,10 @@ class _DoubleFailureTrials:
         evaluator = BatchEvaluator(failed)
         # A gate's structure names only lower gates, so those are entered first.
         for gate, structure in sorted(self._gates().items()):
-            evaluator.out[gate] = evaluator.down(structure)
+            evaluator.down_states[gate] = evaluator.down(structure)
         for row, single_points in self._single_points.items():
             fatal_pairs = evaluator.down(self._structures[row])
-            minimal_pairs = fatal_pairs & ~evaluator.any_out(single_points)
+            minimal_pairs = fatal_pairs & ~evaluator.any_down(single_points)
             elements = failed[from_bit_set(minimal_pairs)].indices
             self.members_by_row[row] = frozenset(elements.tolist())
         self._single_points = {}

@@ -56,7 +56,7 @@ class FlowNetwork:
         self._to_target: dict[int, list[Cost]] = {}
         self.arcs: list[list[_Arc]] = []  # by their tail node
         for vertex, graph_arcs in enumerate(self.graph.arcs):
-            from_in_node = [(_out_node(vertex), finder.passing[vertex], _NO_EDGE)]
+            from_in_node = [(_out_node(vertex), finder.passing_weights[vertex], _NO_EDGE)]
             from_out_node = [
                 (_in_node(neighbour), self._edge_weights[edge], edge)
                 for edge, neighbour in graph_arcs
@@ -68,7 +68,9 @@ class FlowNetwork:
         if target not in self._to_target:
             to_target = []
             from_out_nodes = self._finder.distances({target: 0}, self._edge_weights)
-            for from_out_node, passing in zip(from_out_nodes, self._finder.passing, strict=True):
+            for from_out_node, passing in zip(
+                from_out_nodes, self._finder.passing_weights, strict=True
+            ):
                 to_target += [from_out_node + passing, from_out_node]
             to_target[_in_node(target)] = 0
             self._to_target[target] = to_target
@@ -259,7 +261,7 @@ class DisjointPaths:
             vertices.append(edge.b if edge.a == vertices[-1] else edge.a)
         return Walk(tuple(vertices), tuple(edges))
 
-    def hopeful(
+    def promising_paths(
         self, bound: Callable[[int, int], float], to_beat: Callable[[], float], steps: int
     ) -> Iterator[tuple[Walk, int]]:
         """Yield the paths that may be in a better pair, each with the least weight of its partner.

@@ -52,7 +52,7 @@ class KnownPaths:
         gates = structure.gates if isinstance(structure, Composite) else {}
         return self._path_set(structure, _Query(down, gates, min(gates, default=0), {}))
 
-    def vital(self, structure: Structure, among: ElementSet) -> ElementSet:
+    def single_points_among(self, structure: Structure, among: ElementSet) -> ElementSet:
         """Return the single points of failure `among` some elements.
 
         A path set that avoids one candidate clears all other candidates that it avoids too.

@@ -20,8 +20,7 @@ from math import inf
 from typing import Any, NamedTuple
 
 from netavail import limits
-from netavail.engine.paths.dijkstra import Cost, LimitCheck, distances
-from netavail.engine.paths.listing import all_paths, has_more_paths
+from netavail.engine.paths.dijkstra import Cost, LimitCheck
 from netavail.engine.paths.weights import WEIGHT_UNIT, ElementWeights, WeightedGraph
 from netavail.engine.structures.structure import (
     NO_ELEMENTS,
@@ -31,8 +30,6 @@ from netavail.engine.structures.structure import (
     TooLarge,
     Walk,
 )
-
-__all__ = ["PathFinder", "all_paths", "distances", "has_more_paths"]  # for the other packages
 
 # A new label is compared with only so many of the lightest at its vertex. If none of those
 # dominates it, the heavier ones seldom do.
@@ -80,7 +77,7 @@ class PathFinder(WeightedGraph):
 
     def __init__(self, graph: Graph, weights: ElementWeights) -> None:
         super().__init__(graph, weights)
-        self.cut_short = 0  # the labels that have been given up, in all searches so far
+        self.labels_given_up = 0  # the labels that have been given up, in all searches so far
         self._hub_elements = frozenset(graph.hub)
         self._heuristics: dict[frozenset[int], list[Cost]] = {}  # by the targets
         self._last_limit_check: LimitCheck | None = None
@@ -115,7 +112,7 @@ class PathFinder(WeightedGraph):
         """Return what is known about the way to these targets. The heuristic is worked out once."""
         ending_weights = {target: self._weigh(self.graph.ending[target]) for target in targets}
         if targets not in self._heuristics:
-            self._heuristics[targets] = self.distances(ending_weights, self.edge)
+            self._heuristics[targets] = self.distances(ending_weights, self.edge_weights)
         return _Goal(ending_weights, self._heuristics[targets])
 
     def _obstacles(self, goal: _Goal, banned: ElementSet) -> _Obstacles:
@@ -155,8 +152,8 @@ class PathFinder(WeightedGraph):
         arcs = self.graph.arcs
         hub = self.graph.hub
         hub_elements = self._hub_elements
-        edge_weights = self.edge
-        passing_weights = self.passing
+        edge_weights = self.edge_weights
+        passing_weights = self.passing_weights
         shared_on_edge = self._shared_on_edge
 
         labels: dict[int, list[tuple[int, ElementSet]]] = {}  # (weight, met), the lightest first
@@ -174,7 +171,7 @@ class PathFinder(WeightedGraph):
             elif not met:  # It is no lighter than the first label, and has nothing to gain.
                 continue
             elif len(labels[vertex]) == limits.WAYS_TO_A_NODE:
-                self.cut_short += 1
+                self.labels_given_up += 1
                 continue
             elif self._is_dominated(weight, met, labels[vertex]):
                 continue
@@ -280,7 +277,7 @@ class PathFinder(WeightedGraph):
                 new_length = length + edge.length
                 if limit_check and not limit_check.allows(neighbour, new_length, hops + 1):
                     continue
-                new_weight = weight + self.edge[edge_index]
+                new_weight = weight + self.edge_weights[edge_index]
                 new_met = met
                 if self._shared_on_edge[edge_index]:
                     new_weight += self._weigh_newly_met(edge_index, met)
@@ -296,7 +293,7 @@ class PathFinder(WeightedGraph):
                     and (len(targets) > 1 or neighbour not in targets)
                     and banned.isdisjoint(graph.passing[neighbour])
                 ):
-                    new_weight += self.passing[neighbour]
+                    new_weight += self.passing_weights[neighbour]
                     estimate = new_weight + heuristic[neighbour]
                     heappush(heap, (estimate, next(ties), False, new_weight, longer))
 
@@ -316,6 +313,6 @@ class PathFinder(WeightedGraph):
             and (earlier_hops <= hops or connection.max_hops == inf)
         ]
         if met and len(comparable) >= limits.WAYS_TO_A_NODE:
-            self.cut_short += 1
+            self.labels_given_up += 1
             return False
         return not self._is_dominated(weight, met, comparable)

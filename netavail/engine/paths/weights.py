@@ -64,11 +64,11 @@ class WeightedGraph:
         self.weights = weights
         self._integer_weights = _IntegerWeights(weights)
         # Each edge's weight, without its shared elements: those weigh only when first met.
-        self.edge = [
+        self.edge_weights = [
             self._weigh(edge.needs - graph.shared) + _tie_breaker(edge) for edge in graph.edges
         ]
         # The weight of passing through each vertex.
-        self.passing = [self._weigh(needs) for needs in graph.passing]
+        self.passing_weights = [self._weigh(needs) for needs in graph.passing]
         # Each edge's shared elements that have any weight, and their weight together.
         self._shared_on_edge = [
             frozenset(element for element in edge.needs & graph.shared if weights[element])
@@ -94,7 +94,7 @@ class WeightedGraph:
 
         `starts` gives the weight of ending at each. The vertices that are passed weigh as usual.
         """
-        return distances(self.graph, starts, edge, self.passing)
+        return distances(self.graph, starts, edge, self.passing_weights)
 
     def least_edge_weights(self) -> list[int]:
         """Return weights of the edges whose sum along a path is never above the path's weight.
@@ -103,7 +103,7 @@ class WeightedGraph:
         all meet at one vertex, and otherwise all of them.
         """
         graph = self.graph
-        edge_weights = list(self.edge)
+        edge_weights = list(self.edge_weights)
         for element in graph.shared:
             if not self.weights[element]:
                 continue

@@ -51,23 +51,23 @@ class BatchEvaluator:
 
     def __init__(self, failed: csr_array) -> None:
         state_count = failed.shape[0]
-        self.all = (1 << state_count) - 1  # every state of the batch
-        self.out: dict[int, int] = {}  # for each element that is ever down, in which states
+        self.all_states = (1 << state_count) - 1  # every state of the batch
+        self.down_states: dict[int, int] = {}  # for each element that is ever down, in which states
         by_element = failed.tocsc()
         starts = by_element.indptr
         for element in np.flatnonzero(np.diff(starts)).tolist():
             states = by_element.indices[starts[element] : starts[element + 1]]
-            self.out[element] = to_bit_set(states)
+            self.down_states[element] = to_bit_set(states)
         self._reached: dict[tuple[Graph, int], list[int]] = {}  # by graph and source
         self._edges_up: dict[Graph, list[int]] = {}
         self._known_paths = KnownPaths()
 
-    def with_more_out(self, more: Mapping[int, int]) -> "BatchEvaluator":
+    def with_more_down(self, more: Mapping[int, int]) -> "BatchEvaluator":
         """Return a copy in which each element in `more` is down in those states too."""
         changed = copy(self)
-        changed.out = dict(self.out)
+        changed.down_states = dict(self.down_states)
         for element, states in more.items():
-            changed.out[element] = self.out.get(element, 0) | states
+            changed.down_states[element] = self.down_states.get(element, 0) | states
         changed.forget_paths()
         return changed
 
@@ -76,12 +76,12 @@ class BatchEvaluator:
         self._reached = {}
         self._edges_up = {}
 
-    def any_out(self, elements: Iterable[int]) -> int:
+    def any_down(self, elements: Iterable[int]) -> int:
         """Return the states in which at least one of the elements is down."""
         states = 0
         for element in elements:
-            if element in self.out:
-                states |= self.out[element]
+            if element in self.down_states:
+                states |= self.down_states[element]
         return states
 
     def fewer_than(self, needed: int, downs: Iterable[int]) -> int:
@@ -90,11 +90,11 @@ class BatchEvaluator:
         `downs` has, for each part, the states in which it is down.
         """
         # at_least[n] is the states in which n or more of the parts seen so far are up.
-        at_least = [self.all] + [0] * needed
+        at_least = [self.all_states] + [0] * needed
         for part_down in downs:
             for count in range(needed, 0, -1):
                 at_least[count] |= at_least[count - 1] & ~part_down
-        return self.all ^ at_least[needed]
+        return self.all_states ^ at_least[needed]
 
     def down(self, structure: Structure) -> int:
         """Return the states in which a structure is down."""
@@ -108,7 +108,7 @@ class BatchEvaluator:
         """Return the states in which some stage has no alternative that is up."""
         states = 0
         for alternatives in stages:
-            states |= self.fewer_than(1, map(self.any_out, alternatives))
+            states |= self.fewer_than(1, map(self.any_down, alternatives))
         return states
 
     def _connection_down(self, connection: Connection) -> int:
@@ -116,25 +116,25 @@ class BatchEvaluator:
         graph = connection.graph
         reached = self._reached_from(graph, connection.source)
         targets_down = (
-            ~reached[target] | self.any_out(graph.ending[target]) for target in connection.targets
+            ~reached[target] | self.any_down(graph.ending[target]) for target in connection.targets
         )
         states = self.fewer_than(1, targets_down)
-        states |= self.any_out(connection.series | graph.ending[connection.source])
+        states |= self.any_down(connection.series | graph.ending[connection.source])
         if connection.limited:
-            states |= self._beyond_limits(connection, undecided=self.all ^ states)
+            states |= self._beyond_limits(connection, undecided=self.all_states ^ states)
         return states
 
     def _reached_from(self, graph: Graph, source: int) -> list[int]:
         """Return, for each vertex, the states in which a path from the source arrives at it."""
         if graph not in self._edges_up:
-            self._edges_up[graph] = [~self.any_out(edge.needs) for edge in graph.edges]
+            self._edges_up[graph] = [~self.any_down(edge.needs) for edge in graph.edges]
         if (graph, source) not in self._reached:
             self._reached[graph, source] = states_that_reach(
                 graph.arcs,
                 source,
-                all_states=self.all,
+                all_states=self.all_states,
                 edges_up=self._edges_up[graph],
-                blocked_states=lambda vertex: self.any_out(graph.passing[vertex]),
+                blocked_states=lambda vertex: self.any_down(graph.passing[vertex]),
             )
         return self._reached[graph, source]
 
@@ -147,11 +147,11 @@ class BatchEvaluator:
         beyond_limits = 0
         while undecided:
             state = undecided & -undecided  # the lowest bit
-            failed = [element for element, states in self.out.items() if states & state]
+            failed = [element for element, states in self.down_states.items() if states & state]
             path = self._known_paths.find(connection, bit_mask(failed))
             if path is None:
                 beyond_limits |= state
                 undecided &= ~state
             else:
-                undecided &= self.any_out(set_bits(path))
+                undecided &= self.any_down(set_bits(path))
         return beyond_limits

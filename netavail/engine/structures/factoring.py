@@ -192,9 +192,9 @@ class Factoring:
     ) -> None:
         search = _CaseSearch(structure, q, witnesses)
         search.run(tolerance, budget)
-        self.low = search.outage_probability  # the solver's own figure at q
+        self.unavailability = search.outage_probability  # the solver's own figure at q
         self.bound = search.error_bound()
-        self.meets_tolerance = self.bound <= tolerance * self.low * _TOLERANCE_MARGIN
+        self.meets_tolerance = self.bound <= tolerance * self.unavailability * _TOLERANCE_MARGIN
 
         # Each outage is a row of both tables. The rows of down elements are filled up to one
         # width with an element past the last, which is always down.

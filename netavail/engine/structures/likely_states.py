@@ -114,7 +114,9 @@ class LikelyStates:
         self._modules = in_series(self.members, q)
         affordable = limits.FAILURE_STATE_MODULES * limits.FAILURE_STATES / max(1, len(modules))
         self._listing = _list_enough(self._modules, allowance, min(most, affordable))
-        self.missing = float(self._listing.left_out.sum())  # the probability of all other states
+        self.unlisted_probability = float(
+            self._listing.left_out.sum()
+        )  # the probability of all other states
         self.failed = _failed_modules(self._listing)  # a row for each state, a column for a module
 
     def sample(self, count: int, random: np.random.Generator) -> csr_array:
@@ -126,7 +128,7 @@ class LikelyStates:
         that module is drawn first, and then the parent. The later modules fail independently.
         """
         module_count = len(self._listing.parents)
-        exit_shares = self._listing.left_out / self.missing
+        exit_shares = self._listing.left_out / self.unlisted_probability
         exit_modules = np.sort(random.choice(module_count, count, p=exit_shares))
         first_sample = np.searchsorted(exit_modules, np.arange(module_count + 1))
         probabilities = np.ones(1)  # of the listed states, over the modules so far
@@ -173,7 +175,7 @@ class StateSums:
         self.events = events
 
     @classmethod
-    def of_lists(cls, states: LikelyStates, events: Sequence[Array]) -> "StateSums":
+    def from_state_lists(cls, states: LikelyStates, events: Sequence[Array]) -> "StateSums":
         """Return the solver for events that are each an array of the numbers of listed states."""
         state_count = states.failed.shape[0]
         return cls(states.members, states.failed, incidence(events, state_count))
@@ -182,7 +184,7 @@ class StateSums:
         """Return a solver for only these events."""
         return StateSums(self.members, self.failed, self.events[np.array(rows, dtype=int)])
 
-    def weigh(self, failed: csr_array, q: Array) -> StateProbabilities:
+    def probabilities_of(self, failed: csr_array, q: Array) -> StateProbabilities:
         """Return the probabilities of the states that are the rows of `failed`."""
         modules = in_series(self.members, q)
         down = modules.down.clip(_LEAST_DOWN)
@@ -193,7 +195,7 @@ class StateSums:
 
     def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
         """Return each event's probability, and its slope along `direction`."""
-        probabilities, down, up = self.weigh(self.failed, q)
+        probabilities, down, up = self.probabilities_of(self.failed, q)
         module_slopes = in_series(self.members, q, direction).slope
         log_slopes = self.failed @ (module_slopes / down / up) - (module_slopes / up).sum()
         state_slopes = probabilities * log_slopes
@@ -208,7 +210,7 @@ class StateSums:
                 continue
             row_q = without_perfect(q, perfect, row)
             failed = self.failed[self.events.indices[start:end]]
-            probabilities, module_down, _ = self.weigh(failed, row_q)
+            probabilities, module_down, _ = self.probabilities_of(failed, row_q)
             probabilities *= self.events.data[start:end]
             by_module_hazard = probabilities @ failed / module_down - probabilities.sum()
             by_element_hazard = by_module_hazard @ self.members

@@ -135,7 +135,7 @@ class Grid:
         }
 
     @cached_property
-    def spread(self) -> dict[int, Cells]:
+    def shown_rows(self) -> dict[int, Cells]:
         """The rows as a reader sees them: a merged cell's value is in each cell that it covers.
 
         A file holds that value only in the top left cell. A banner stays one cell, so that it is
@@ -160,7 +160,7 @@ class Grid:
     def cells_hidden_by_merges(self) -> list[CellIndex]:
         """Return the cells that hold another value than the merged cell that is shown over them."""
         hidden_cells: list[CellIndex] = []
-        for row, shown_cells in self.spread.items():
+        for row, shown_cells in self.shown_rows.items():
             stored_cells = self.rows[row]
             if shown_cells is stored_cells:  # No merged cell touches this row.
                 continue
@@ -241,10 +241,10 @@ def with_unit(value: Decimal, unit: str) -> str:
     return f"{digits} {unit}"
 
 
-def letter(column: int) -> str:
+def column_letters(column: int) -> str:
     """Return a column's name in a spreadsheet: A for 0, Z for 25, AA for 26."""
     rounds, offset = divmod(column, _LETTERS_IN_ALPHABET)
-    leading_letters = letter(rounds - 1) if rounds > 0 else ""
+    leading_letters = column_letters(rounds - 1) if rounds > 0 else ""
     return leading_letters + chr(ord("A") + offset)
 
 
@@ -258,7 +258,7 @@ def column_of(letters: str) -> int:
 
 def address(row: int, column: int) -> str:
     """Return a cell's name in a spreadsheet: B3 for row 2 and column 1."""
-    return f"{letter(column)}{row + 1}"
+    return f"{column_letters(column)}{row + 1}"
 
 
 def index_of_address(cell_address: str) -> CellIndex | None:

@@ -108,7 +108,7 @@ def check_writable(path: Path) -> None:
 
 
 def write_file(path: Path, content: bytes) -> None:
-    """Write one file whole, or raise a WriteError and leave it as it was."""
+    """Write one file whole, or raise a WriteError and leave it was."""
     write_files({path: content})
 
 

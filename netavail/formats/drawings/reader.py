@@ -23,7 +23,7 @@ from netavail.formats.drawings.kml import read_kml
 from netavail.formats.drawings.projections import all_points, check_degrees
 from netavail.formats.drawings.shapefiles import SHAPEFILE_ENDINGS, read_shapefile
 from netavail.ground.ellipsoid import norm, to_cartesian
-from netavail.ground.legs import LONGEST_M, has_length
+from netavail.ground.legs import LONGEST_LEG_M, has_length
 from netavail.messages import message, sentences
 from netavail.model.geometry.drawing import Drawing, Feature, Line
 from netavail.model.notation.text import first_few
@@ -74,7 +74,7 @@ def read_drawing(path: Path) -> Drawing:
     for feature in drawing.features:
         _drop_empty_shapes(feature)
     # Long legs are later cut into pieces of LONGEST_M, so length costs memory as points do.
-    if sum(map(_chord_length_m, drawing.lines)) > limits.ROUTE_POINTS * LONGEST_M:
+    if sum(map(_chord_length_m, drawing.lines)) > limits.ROUTE_POINTS * LONGEST_LEG_M:
         raise limit_error(file, "km of lines", limits.ROUTE_POINTS)
     return drawing
 

@@ -24,24 +24,10 @@ from typing import Any, NamedTuple, cast
 
 from netavail.formats.headers.words import key_of, split_title
 from netavail.model.notation.units import conversion_factor, currency_factor, is_unit
-from netavail.model.rows.network import Risk, Service
+from netavail.model.rows.network import Risk
+from netavail.model.rows.service import Service
 from netavail.model.schema.columns import TEXT_KINDS, Column, Row, columns_of, normalise_name
-from netavail.model.schema.vocabulary import COLUMN_WORDS, OTHER_MEANING, PADDING
-
-__all__ = [
-    "GUESSED",
-    "LONGEST_TITLE",
-    "ON_TRIAL",
-    "PADDED",
-    "UNIT_NEEDED",
-    "Header",
-    "fits_column",
-    "further_words",
-    "headers_of",
-    "key_of",
-    "read_header",
-    "spellings_of",
-]
+from netavail.model.schema.vocabulary import COLUMN_WORDS, MEANING_CHANGING_WORDS, NEUTRAL_WORDS
 
 ON_TRIAL = 100  # From this rank on, the column may be the planner's own, and is read on trial.
 PADDED = 300
@@ -82,8 +68,8 @@ class Header(NamedTuple):
     column: Column
     unit: str  # as written; "" for the column's own unit; or UNIT_NEEDED
     rank: int
-    assumed: bool = False  # The title names no unit, so the column's own unit is a guess.
-    misfit: bool = False  # It names a unit that the column's numbers cannot be in.
+    unit_is_assumed: bool = False  # The title names no unit, so the column's own unit is a guess.
+    has_wrong_unit: bool = False  # It names a unit that the column's numbers cannot be in.
 
 
 class Spelling(NamedTuple):
@@ -268,7 +254,7 @@ def _header_without_unit(key: str, meaning: Spelling) -> Header:
         return Header(column, _UNIT_IMPLIED_BY_KEY[key], rank)
     if _KEY_NEEDS_UNIT.search(key) or column.name in _COLUMNS_THAT_NEED_UNIT:
         return Header(column, UNIT_NEEDED, rank)
-    return Header(column, "", rank, assumed=True)
+    return Header(column, "", rank, unit_is_assumed=True)
 
 
 def _header_with_remark(name: str, remark: str, meaning: Spelling) -> Header:
@@ -285,7 +271,7 @@ def _header_with_remark(name: str, remark: str, meaning: Spelling) -> Header:
         return Header(column, "", rank)
     unit_is_clear = not column.unit or _KEY_NAMES_ITS_UNIT.search(normalise_name(name))
     may_scale_numbers = is_unit(remark) or bool(_SCALING_REMARK.search(remark))
-    return Header(column, "", rank, misfit=not unit_is_clear or may_scale_numbers)
+    return Header(column, "", rank, has_wrong_unit=not unit_is_clear or may_scale_numbers)
 
 
 def _known_spelling_among_words(title: str, row_type: type[Row]) -> Header | None:
@@ -310,7 +296,7 @@ def _known_spelling_among_words(title: str, row_type: type[Row]) -> Header | Non
         if is_tie and other.header.column.name != best.header.column.name:
             return None
     units_disagree = any(conversion_factor(unit, units[0]) != 1 for unit in units[1:])
-    return best.header._replace(misfit=units_disagree)
+    return best.header._replace(has_wrong_unit=units_disagree)
 
 
 def _candidates(words: list[str], units: list[str], row_type: type[Row]) -> Iterator[_Candidate]:
@@ -326,7 +312,7 @@ def _candidates(words: list[str], units: list[str], row_type: type[Row]) -> Iter
             if header and rank is not None:
                 yield _Candidate(header._replace(rank=rank), known_letters=len(key))
     # "Fibre miles" are route miles times the number of fibres, and so no length.
-    if units and PADDING.issuperset(words) and words not in (["fibre"], ["fiber"]):
+    if units and NEUTRAL_WORDS.issuperset(words) and words not in (["fibre"], ["fiber"]):
         columns = (
             column for column in columns_of(row_type) if column.name in _COLUMNS_NAMED_BY_UNIT
         )
@@ -349,8 +335,8 @@ def _header_of_key(key: str, meanings: list[Spelling], units: list[str]) -> Head
 def _rank_among(other_words: list[str], header: Header) -> int | None:
     """Return PADDED or GUESSED for a header with these words round it, or None if they undo it."""
     column = header.column
-    unknown_words = set(other_words) - PADDING
-    if OTHER_MEANING.intersection(other_words) or any(map(is_unit, unknown_words)):
+    unknown_words = set(other_words) - NEUTRAL_WORDS
+    if MEANING_CHANGING_WORDS.intersection(other_words) or any(map(is_unit, unknown_words)):
         return None
     if not unknown_words:
         # "Route id" or "Cable code" is a label, and not the route or the kind of cable.
@@ -359,6 +345,6 @@ def _rank_among(other_words: list[str], header: Header) -> int | None:
     # A guess is made only where a wrong one would show, as an error in the column's cells.
     wrong_guess_shows = column.required or column.kind == "date" or column.unit
     has_number = any(word[:1].isdigit() for word in other_words)  # Length 2019, Length 2
-    if not wrong_guess_shows or header.assumed or has_number:
+    if not wrong_guess_shows or header.unit_is_assumed or has_number:
         return None
     return GUESSED

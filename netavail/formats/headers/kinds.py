@@ -15,9 +15,9 @@ from netavail.formats.headers.columns import LONGEST_TITLE, read_header, spellin
 from netavail.formats.headers.words import key_of
 from netavail.model.rows.catalog import RATE_COLUMNS
 from netavail.model.rows.records import LogRow, State, Transition
+from netavail.model.rows.sheets import SETTINGS, SHEETS, sheet_named
 from netavail.model.schema.columns import Row, column, columns_of
 from netavail.model.schema.vocabulary import SHEET_WORDS
-from netavail.model.study import SETTINGS, SHEETS, sheet_named
 
 # Only netavail's own results have columns whose names begin like this.
 _REPORT_COLUMN = re.compile(
@@ -49,7 +49,7 @@ class Kind(NamedTuple):
         return all(column_names & alternatives for alternatives in self.needed_columns)
 
 
-def kind_of(
+def make_kind(
     name: str, row_type: type[Row], *needed_columns: Iterable[str], by_name_only: bool = False
 ) -> Kind:
     """Make a kind of table.
@@ -68,7 +68,7 @@ _NEEDED_COLUMNS = {
     "BOMs": (["item"], ["quantity"]),  # The BOM's name may be in a title, or be the sheet's name.
 }
 STUDY_KINDS = {
-    sheet.name: kind_of(
+    sheet.name: make_kind(
         sheet.name,
         SettingRow if sheet is SETTINGS else sheet.row_type,
         *_NEEDED_COLUMNS.get(sheet.name, ()),
@@ -76,14 +76,14 @@ STUDY_KINDS = {
     )
     for sheet in (*SHEETS, SETTINGS)
 }
-OUTAGE_LOG = kind_of(
+OUTAGE_LOG = make_kind(
     "outages",
     LogRow,
     ["item", "start", "start_date", "duration_h"],
     ["start", "end", "end_date", "duration_h", "units", "km"],
 )
-STATES = kind_of("states", State)
-TRANSITIONS = kind_of("transitions", Transition)
+STATES = make_kind("states", State)
+TRANSITIONS = make_kind("transitions", Transition)
 ALL_KINDS = (*STUDY_KINDS.values(), OUTAGE_LOG, STATES, TRANSITIONS)
 _SHEET_OF_KEY = {
     key_of(word): sheet_name

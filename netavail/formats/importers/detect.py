@@ -37,7 +37,7 @@ from netavail.formats.importers.tools.routes import read_routes
 from netavail.formats.importers.tools.site_list import read_site_list
 from netavail.formats.importers.topology import ImportOptions, Topology
 from netavail.formats.study.convert import convert_study
-from netavail.formats.study.overwriting import check_target
+from netavail.formats.study.overwriting import check_study_output
 from netavail.formats.study.pages import Page, pages_of
 from netavail.formats.study.sheet_finder import find_sheets
 from netavail.formats.study.writer import routes_file, save_pages
@@ -69,7 +69,7 @@ def import_file(
     `catalogs` are needed only for a file that is a study already, and has its catalog elsewhere.
     """
     inputs = [path, options.sites] if options.sites else [path]
-    check_target(output, overwrite=overwrite, inputs=inputs)
+    check_study_output(output, overwrite=overwrite, inputs=inputs)
     _check_options(options)
     topology = _read_topology(path, options, has_catalog=bool(catalogs))
     has_route_options = options.snap_m is not None or options.sites or options.folders

@@ -18,7 +18,7 @@ from netavail.formats.tables.regions import Region
 from netavail.formats.tables.row_rules import is_ditto
 from netavail.formats.tables.table import Table
 from netavail.messages import message
-from netavail.model.rows.catalog import BomLine
+from netavail.model.rows.bom_line import BomLine
 from netavail.model.schema.columns import columns_of
 
 ADDED_COLUMN = -1  # the index of the column that is added for the names, if a table has none
@@ -68,15 +68,15 @@ def fill_in_bom_names(table: Table[BomLine], used_names: Collection[str]) -> Non
 
     The table's rows are changed in place. A table with no column `bom` gets `ADDED_COLUMN`.
     """
-    stated_column = table.place_of("bom")
+    stated_column = table.index_of_column("bom")
     bom_column = ADDED_COLUMN if stated_column is None else stated_column
     bom = _first_bom(table, used_names)
     # If the study uses the whole table as a BOM, then its headings only group the lines.
     is_one_bom = stated_column is None and text_of(bom.name).casefold() in used_names
-    lines = dict(table.data)
+    lines = dict(table.data_rows)
     for row_index, cells in table.region.rows:
         line = lines.get(row_index)
-        if table.passed.get(row_index) == "heading" and not is_one_bom:
+        if table.passed_rows.get(row_index) == "heading" and not is_one_bom:
             if _heading_names_a_bom(table, row_index, cells):
                 name = _bare_name(text_of(*cells.values()), used_names)
                 bom = _CurrentBom(name, named_at=(row_index, min(cells)))
@@ -111,7 +111,7 @@ def _heading_names_a_bom(table: Table[BomLine], row_index: int, cells: Cells) ->
 
     In a table with a column `bom`, it must stand in that column or be merged across the table.
     """
-    bom_column = table.place_of("bom")
+    bom_column = table.index_of_column("bom")
     return bom_column is None or bom_column in cells or row_index in table.grid.banners
 
 
@@ -119,7 +119,7 @@ def _warn_of_gap(table: Table[BomLine], bom: _CurrentBom, row_index: int, bom_co
     """Warn if a line without a name follows a gap, where a new BOM may have been meant."""
     if bom.last_row is not None and row_index > bom.last_row + 1:
         warning = message("study_files.bom_continues_after_gap", bom=text_of(bom.name))
-        table.tell(row_index, bom_column, warning, severity="warning")
+        table.report(row_index, bom_column, warning, severity="warning")
 
 
 def warn_of_repeated_items(tables: list[Table[BomLine]]) -> None:
@@ -129,15 +129,15 @@ def warn_of_repeated_items(tables: list[Table[BomLine]]) -> None:
     """
     first_table_with: dict[tuple[str, str], Table[BomLine]] = {}
     for table in tables:
-        bom_column = table.place_of("bom")
-        item_column = table.place_of("item")
+        bom_column = table.index_of_column("bom")
+        item_column = table.index_of_column("item")
         if bom_column is None or item_column is None:
             continue
-        for row_index, cells in table.data:
+        for row_index, cells in table.data_rows:
             bom = text_of(cells.get(bom_column))
             item = text_of(cells.get(item_column))
             first_table = first_table_with.setdefault((bom.casefold(), item.casefold()), table)
             if first_table is not table:
                 warning = message("study_files.item_in_two_tables", item=item, bom=bom)
-                table.tell(row_index, item_column, warning, severity="warning")
+                table.report(row_index, item_column, warning, severity="warning")
                 break

@@ -18,7 +18,8 @@ from netavail.formats.tables.tentative import TentativeReading, read_tentatively
 from netavail.messages import message
 from netavail.model.checks.catalog import check_items
 from netavail.model.problem import InputError, Origin, did_you_mean, input_error, raise_errors
-from netavail.model.rows.catalog import BomLine, Item
+from netavail.model.rows.bom_line import BomLine
+from netavail.model.rows.catalog import Item
 from netavail.model.rows.settings import Settings
 from netavail.model.study import Source, Study
 
@@ -31,7 +32,7 @@ def _folder_of_starter_catalogs() -> Path:
     return package.parent / "catalogs"
 
 
-STARTERS = _folder_of_starter_catalogs()
+STARTER_CATALOGS = _folder_of_starter_catalogs()
 
 
 class CatalogFile(NamedTuple):
@@ -50,7 +51,7 @@ def locate_catalog(name: str | Path, folder: Path, origin: Origin) -> Path:
     """
     path = folder / str(name).replace("\\", "/")
     check_allowed(path)
-    starters = {file.stem: file for file in sorted(STARTERS.glob("*.csv"))}
+    starters = {file.stem: file for file in sorted(STARTER_CATALOGS.glob("*.csv"))}
     starter = starters.get(str(name).casefold())
     if starter and not path.is_file():
         return starter
@@ -134,7 +135,7 @@ def _new_items(
     return new_items
 
 
-def read_catalogs(study: Study, names: Iterable[str | Path]) -> Study:
+def with_checked_catalogs(study: Study, names: Iterable[str | Path]) -> Study:
     """Return a study, which may be empty, with further catalogs added and their items checked.
 
     Raises:

@@ -14,15 +14,16 @@ from typing import Any
 from netavail.formats.containers.cells import Cell, Grid, plain_value, text_of, with_unit
 from netavail.formats.headers.kinds import kind_named
 from netavail.formats.study.bom_names import ADDED_COLUMN
-from netavail.formats.study.catalogs import STARTERS, locate_catalog
+from netavail.formats.study.catalogs import STARTER_CATALOGS, locate_catalog
 from netavail.formats.study.pages import Page
 from netavail.formats.study.reader import folder_of_study, open_book, read_study_in_book
 from netavail.formats.study.settings import known_settings
 from netavail.formats.study.sheets import Sheets
-from netavail.formats.study.writer import files_from, relative_to_study, save_pages
-from netavail.formats.tables.row_rules import REMARK
+from netavail.formats.study.writer import file_settings_for_copy, relative_to_study, save_pages
+from netavail.formats.tables.row_rules import REMARK_START
 from netavail.formats.tables.table import Table
-from netavail.formats.values.by_kind import CellContext, read_value
+from netavail.formats.values.by_kind import read_value
+from netavail.formats.values.measures import CellContext
 from netavail.formats.values.numbers import CellError, read_number
 from netavail.model.rows.cell_account import Value
 from netavail.model.schema.columns import TEXT_KINDS, Column
@@ -54,9 +55,13 @@ def _settings_for_copy(study: Study, path: Path, output: Path) -> dict[str, Valu
     catalog_names = []
     for name in dict.fromkeys(study.settings.catalog):
         file = locate_catalog(name, folder_of_study(path), study.settings.origin)
-        is_starter = file.parent == STARTERS
+        is_starter = file.parent == STARTER_CATALOGS
         catalog_names.append(name if is_starter else relative_to_study(file, output))
-    return {"catalog": "; ".join(catalog_names), "decimal": "point", **files_from(study, output)}
+    return {
+        "catalog": "; ".join(catalog_names),
+        "decimal": "point",
+        **file_settings_for_copy(study, output),
+    }
 
 
 def _copy_of(grid: Grid, sheets: Sheets, new_settings: dict[str, Value]) -> Page:
@@ -67,7 +72,7 @@ def _copy_of(grid: Grid, sheets: Sheets, new_settings: dict[str, Value]) -> Page
         needs_mark = grid.hidden and not grid.name.startswith("#")
         return Page(f"#{grid.name}" if needs_mark else grid.name, grid.laid_out())
     copy: _CopiedCells = {}
-    for row_index, cells in grid.spread.items():
+    for row_index, cells in grid.shown_rows.items():
         copy[row_index] = {index: plain_value(cell) for index, cell in cells.items()}
     for table in tables:
         _mark_totals_and_banners(table, copy)
@@ -106,10 +111,10 @@ def _mark_totals_and_banners(table: Table[Any], copy: _CopiedCells) -> None:
     for row_index, cells in table.region.rows:
         is_remark_banner = row_index in grid.banners and not banners_are_names
         is_marked_by_format = row_index in grid.total_rows or is_remark_banner
-        if not is_marked_by_format or row_index not in table.passed:
+        if not is_marked_by_format or row_index not in table.passed_rows:
             continue
         first_column = min(cells)
-        if not REMARK.match(text_of(cells[first_column])):
+        if not REMARK_START.match(text_of(cells[first_column])):
             copy[row_index] |= dict.fromkeys(cells)
             copy[row_index][first_column] = "# " + " ".join(map(text_of, cells.values()))
 
@@ -120,9 +125,9 @@ def _join_header_rows(table: Table[Any], copy: _CopiedCells) -> None:
     merged_rows = {(first_row, last_row) for first_row, last_row, *_ in table.grid.merged}
     if (top, top + 1) not in merged_rows:
         return
-    for row_index, column_index in table.region.head.places:
+    for row_index, column_index in table.region.header_lines.title_cells:
         copy[row_index][column_index] = None
-    copy[top] |= table.region.head.titles
+    copy[top] |= table.region.header_lines.titles
 
 
 def _spell_out_settings(
@@ -139,7 +144,7 @@ def _spell_out_settings(
 
 def _spell_out_values(table: Table[Any], copy: _CopiedCells, decimal_mark: str) -> None:
     """Spell each cell that is read unambiguously in the copy."""
-    for row_index, cells in table.data:
+    for row_index, cells in table.data_rows:
         for column_index, header in table.headers.items():
             if column_index in cells and column_index != ADDED_COLUMN:
                 value = _unambiguous_value(cells[column_index], header.column, decimal_mark)

@@ -19,7 +19,7 @@ from netavail.formats.headers.kinds import ALL_KINDS, STUDY_KINDS, is_report, ki
 from netavail.formats.tables.regions import regions_of
 from netavail.messages import Message, has_id, message
 from netavail.model.problem import InputError, input_error
-from netavail.model.study import sheet_named
+from netavail.model.rows.sheets import sheet_named
 from netavail.model.version import REPORT_CATEGORY
 
 REPORT_ENDINGS = (".xlsx", ".html", ".csv", ".json", ".kml", ".geojson", ".pdf")
@@ -48,7 +48,7 @@ def protect_inputs(path: Path, inputs: Iterable[str | Path]) -> None:
             raise input_error(message("study_files.output_is_input"), file=str(path))
 
 
-def check_target(
+def check_study_output(
     path: Path,
     *,
     overwrite: bool,
@@ -90,7 +90,7 @@ def _is_occupied(path: Path) -> bool:
     return os.path.exists(path)
 
 
-def check_report(path: Path, inputs: Iterable[str | Path]) -> None:
+def check_report_output(path: Path, inputs: Iterable[str | Path]) -> None:
     """Raise an error unless a report may be written to `path`. `inputs` are the files read."""
     ending = path.suffix.lower()
     if ending not in REPORT_ENDINGS:

@@ -10,14 +10,16 @@ from decimal import Decimal, localcontext
 from math import isinf
 from typing import NamedTuple
 
-from netavail.model.checks.validation import DEFAULTS, takes_default
+from netavail.model.checks.references import DEFAULTS, takes_default
 from netavail.model.notation.target import Target
 from netavail.model.notation.units import PERIOD_HOURS
 from netavail.model.rows.cell_account import Value
-from netavail.model.rows.network import Link, Risk, Service
+from netavail.model.rows.network import Link, Risk
+from netavail.model.rows.service import Service
 from netavail.model.rows.settings import Settings
+from netavail.model.rows.sheets import SETTINGS, SHEETS
 from netavail.model.schema.columns import Column, Row, columns_of
-from netavail.model.study import SETTINGS, SHEETS, Study
+from netavail.model.study import Study
 from netavail.model.version import STUDY_FORMAT
 
 _Record = dict[str, Value]

@@ -9,11 +9,13 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from netavail.formats.containers.cells import Cell, address, text_of
-from netavail.formats.headers.columns import ON_TRIAL, Header, key_of, read_header
+from netavail.formats.headers.columns import ON_TRIAL, Header, read_header
 from netavail.formats.headers.kinds import SettingRow
-from netavail.formats.tables.clues import misspelt
+from netavail.formats.headers.words import key_of
+from netavail.formats.tables.clues import header_probably_meant
 from netavail.formats.tables.table import Table
-from netavail.formats.values.by_kind import CellContext, read_value
+from netavail.formats.values.by_kind import read_value
+from netavail.formats.values.measures import CellContext
 from netavail.formats.values.numbers import CellError
 from netavail.messages import message, sentences
 from netavail.model.problem import Origin, Severity, input_error
@@ -48,12 +50,12 @@ def known_settings(table: Table[SettingRow]) -> list[KnownSetting]:
 
 def _filled_rows(table: Table[SettingRow]) -> Iterator[KnownSetting | _UnknownSetting]:
     """Yield each row that has a value."""
-    name_column = table.place_of("setting")
-    value_column = table.place_of("value")
+    name_column = table.index_of_column("setting")
+    value_column = table.index_of_column("value")
     unit_column = _unit_column(table)
     if name_column is None or value_column is None:
         return
-    for row_index, cells in table.data:
+    for row_index, cells in table.data_rows:
         if value_column not in cells:
             continue
         name = text_of(cells.get(name_column))
@@ -63,7 +65,7 @@ def _filled_rows(table: Table[SettingRow]) -> Iterator[KnownSetting | _UnknownSe
             yield _UnknownSetting(row_index, value_column, name)
             continue
         if header.column.unit and unit_column is not None and unit_column in cells:
-            header = header._replace(unit=text_of(cells[unit_column]), assumed=False)
+            header = header._replace(unit=text_of(cells[unit_column]), unit_is_assumed=False)
         yield KnownSetting(row_index, value_column, header, cells[value_column])
 
 
@@ -106,9 +108,9 @@ class _SettingsReader:
     def read(self, table: Table[SettingRow]) -> None:
         """Read one table's settings, and enter its cells in the ledger."""
         unit_column = _unit_column(table)
-        value_column = table.place_of("value")
+        value_column = table.index_of_column("value")
         if unit_column is not None and value_column:
-            table.units[value_column] = unit_column  # so that the ledger counts it as read
+            table.unit_columns[value_column] = unit_column  # so that the ledger counts it as read
         table.enter()
         if not table.has("setting", "value"):
             _report_missing_columns(table)
@@ -127,16 +129,16 @@ class _SettingsReader:
         column = setting.header.column
         if column.name in self.addresses:
             duplicate = message("study_files.duplicate_setting", setting=column.name)
-            table.tell(setting.row_index, setting.column_index, duplicate)
+            table.report(setting.row_index, setting.column_index, duplicate)
             self.refused_names.add(column.name)
             return
         self.addresses[column.name] = address(setting.row_index, setting.column_index)
         # A misfit is a unit in the setting's name that is not of the right kind.
-        unit = _UNIT_FROM_CELL if setting.header.misfit else setting.header.unit
+        unit = _UNIT_FROM_CELL if setting.header.has_wrong_unit else setting.header.unit
         try:
             value = read_value(setting.cell, column, CellContext(unit, self._decimal_mark))
         except CellError as error:
-            table.tell(setting.row_index, setting.column_index, *error.args)
+            table.report(setting.row_index, setting.column_index, *error.args)
             self.refused_names.add(column.name)
             return
         if value is not None:
@@ -147,7 +149,7 @@ def _report_missing_columns(table: Table[SettingRow]) -> None:
     """Report that a table lacks `setting` or `value`, and name the headers that it has instead."""
     error = message("study_files.settings_without_header")
     hint = Origin(unknown_headers=table.unknown_titles).hint("value")
-    table.tell(table.region.top, 0, error, sentences([error.remedy, hint]))
+    table.report(table.region.top, 0, error, sentences([error.remedy, hint]))
 
 
 def _report_unknown_setting(table: Table[SettingRow], setting: _UnknownSetting) -> None:
@@ -155,7 +157,7 @@ def _report_unknown_setting(table: Table[SettingRow], setting: _UnknownSetting) 
 
     It is an error if a setting seems to be meant, since leaving it out would change figures unseen.
     """
-    similar_name = misspelt(setting.name, Settings)
+    similar_name = header_probably_meant(setting.name, Settings)
     if similar_name:
         problem = message("study_files.misspelt_setting", name=setting.name, similar=similar_name)
     else:
@@ -163,7 +165,7 @@ def _report_unknown_setting(table: Table[SettingRow], setting: _UnknownSetting) 
     # Each protection scheme has a switch time, so there are many ways to misname one.
     seems_meant = similar_name or "switch" in setting.name.casefold()
     severity: Severity = "error" if seems_meant else "warning"
-    table.tell(setting.row_index, setting.column_index, problem, severity=severity)
+    table.report(setting.row_index, setting.column_index, problem, severity=severity)
     row_cells = [(setting.row_index, column_index) for column_index in table.headers]
     table.ledger.keep(table.grid, row_cells)
 
@@ -174,5 +176,5 @@ def _keep_remarks(table: Table[SettingRow]) -> None:
     A saved study gets a new sheet Settings, with netavail's column `help`, so they would be lost.
     """
     remark_columns = [index for index in table.unread_columns if table.titles.get(index) != "help"]
-    remarks = [(row_index, index) for row_index, _ in table.data for index in remark_columns]
+    remarks = [(row_index, index) for row_index, _ in table.data_rows for index in remark_columns]
     table.ledger.keep(table.grid, remarks)

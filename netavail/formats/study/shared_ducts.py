@@ -56,7 +56,7 @@ def _unlisted_stretches(study: Study) -> list[_UnlistedStretch]:
         return []
     unlisted = []
     for stretch in find_shared_stretches(study, trenches, width_m).stretches:
-        missing_risk = stretch.new
+        missing_risk = stretch.new_risk
         if missing_risk is None or missing_risk.shared_km is None:
             continue
         if missing_risk.shared_km >= _SHORTEST_WARNED_KM:

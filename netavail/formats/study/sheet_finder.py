@@ -25,7 +25,7 @@ from netavail.formats.study.wide_boms import is_wide, mark_bom_columns
 from netavail.formats.tables.clues import meant_sheet
 from netavail.formats.tables.ledger import Ledger, Passed
 from netavail.formats.tables.regions import Region, regions_of
-from netavail.formats.tables.table import Table, part_of
+from netavail.formats.tables.table import Table, tentative_part_of
 from netavail.messages import message
 from netavail.model.problem import Problem
 
@@ -108,7 +108,7 @@ class _SheetFinder:
             if main_region is not None and _stands_apart(region, main_region):
                 if _is_title_block(region):
                     continue
-                objection = self._ledger.trial.objection(part_of(region))
+                objection = self._ledger.trial.objection(tentative_part_of(region))
             if objection or region.kind.name not in self._wanted_sheets:
                 self._pass_over_region(region, objection)
             else:
@@ -175,7 +175,7 @@ class _SheetFinder:
         if _is_title_block(region):
             return ""
         # There is an objection if an earlier attempt to read the study failed on this region.
-        if objection := self._ledger.trial.objection(part_of(region)):
+        if objection := self._ledger.trial.objection(tentative_part_of(region)):
             return objection
         self._warn_of_second_network(region)
         self._accept(region)
@@ -228,7 +228,7 @@ class _SheetFinder:
 
     def _pass_over_region(self, region: Region, reason: str) -> None:
         """Enter a region in the ledger as not read. With a reason, that gives a warning."""
-        addresses = list(region.head.places)
+        addresses = list(region.header_lines.title_cells)
         for row_index, cells in region.rows:
             addresses += [(row_index, column_index) for column_index in cells]
         description = message("study_files.table_under_row", row=region.top + 1)
@@ -292,7 +292,7 @@ def _holds_results(grid: Grid) -> bool:
 
 def _stands_apart(region: Region, main_region: Region) -> bool:
     """Return whether a region stands above its grid's main region, or beside another region."""
-    return region is not main_region and (region.beside or region.top < main_region.top)
+    return region is not main_region and (region.has_table_to_left or region.top < main_region.top)
 
 
 def _is_title_block(region: Region) -> bool:
@@ -311,11 +311,11 @@ def _bom_names_in(table: Table[Any], used_names: set[str]) -> set[str]:
     They are in its column `bom`. Without that column they are its title and its headings.
     """
     rows = table.region.rows
-    bom_column = table.place_of("bom")
+    bom_column = table.index_of_column("bom")
     if bom_column is not None:
         return {text_of(cells.get(bom_column)).casefold() for _, cells in rows}
     names = {bom_name_of_table(table.region, used_names).casefold()}
     for row_index, cells in rows:
-        if table.passed.get(row_index) == "heading":
+        if table.passed_rows.get(row_index) == "heading":
             names.add(text_of(*cells.values()).casefold())
     return names

@@ -20,8 +20,8 @@ from netavail.messages import message
 from netavail.model.notation.units import CURRENCY
 from netavail.model.rows.catalog import RATE_COLUMNS, Item
 from netavail.model.rows.settings import Settings
+from netavail.model.rows.sheets import SHEETS
 from netavail.model.schema.columns import TEXT_KINDS
-from netavail.model.study import SHEETS
 
 _CURRENCY_CODES = {"€": "EUR", "$": "USD", "£": "GBP"}
 _LIST_SEPARATOR = re.compile(r"[;,:]")
@@ -126,8 +126,8 @@ def _take_items_from_wide_boms(sheets: Sheets) -> None:
         has_rates = any(item_table.has(column) for column in RATE_COLUMNS)
         if has_rates and not sheets.has_rows("Catalog"):
             # Neither table is to report the other's columns as not read.
-            item_table.shared = set(bom_table.headers)
-            bom_table.shared = set(item_table.headers)
+            item_table.shared_columns = set(bom_table.headers)
+            bom_table.shared_columns = set(item_table.headers)
             sheets.tables["Catalog"].append(item_table)
 
 
@@ -146,7 +146,7 @@ def _mark_headings_among_nodes(table: Table[Any], sheets: Sheets) -> None:
     A name alone in its row is a heading if other rows have more cells, and if no link, service or
     list refers to that name.
     """
-    rows = {index: cells for index, cells in table.region.rows if index not in table.passed}
+    rows = {index: cells for index, cells in table.region.rows if index not in table.passed_rows}
     lone_names = {
         row_index: text_of(*cells.values()).casefold()
         for row_index, cells in rows.items()
@@ -161,7 +161,7 @@ def _mark_headings_among_nodes(table: Table[Any], sheets: Sheets) -> None:
     for row_index, name in lone_names.items():
         is_referred_to = name in references or any(name in text for text in lists)
         if not is_referred_to:
-            table.passed[row_index] = "heading"
+            table.passed_rows[row_index] = "heading"
 
 
 def _warn_of_mixed_currencies(sheets: Sheets) -> None:

@@ -2,10 +2,13 @@
 
 from netavail.formats.study.pages import Page, pages_of
 from netavail.model.notation.target import Target
-from netavail.model.rows.catalog import BomLine, Item, Redundancy
+from netavail.model.rows.bom_line import BomLine, Redundancy
+from netavail.model.rows.catalog import Item
 from netavail.model.rows.cell_account import Value
-from netavail.model.rows.network import Link, Node, Risk, Service
-from netavail.model.study import SHEETS, Study
+from netavail.model.rows.network import Link, Node, Risk
+from netavail.model.rows.service import Service
+from netavail.model.rows.sheets import SHEETS
+from netavail.model.study import Study
 
 _SOURCE = "Illustrative: replace with your own figures"
 _GUIDE = (

@@ -11,14 +11,15 @@ here `item` and `redundancy`, apply to every line of their row. Rows and columns
 from dataclasses import replace
 from typing import Any
 
-from netavail.formats.containers.cells import Cells, letter
+from netavail.formats.containers.cells import Cells, column_letters
 from netavail.formats.headers.columns import ON_TRIAL, Header, read_header
 from netavail.formats.tables.clues import is_label
 from netavail.formats.tables.table import Table
-from netavail.formats.values.by_kind import CellContext
+from netavail.formats.values.measures import CellContext
 from netavail.formats.values.numbers import CellError
 from netavail.messages import message
-from netavail.model.rows.catalog import BomLine, Item
+from netavail.model.rows.bom_line import BomLine
+from netavail.model.rows.catalog import Item
 from netavail.model.schema.columns import columns_of, normalise_name
 
 _QUANTITY = next(column for column in columns_of(BomLine) if column.name == "quantity")
@@ -39,7 +40,7 @@ def is_wide(table: Table[BomLine]) -> bool:
 
 def mark_bom_columns(table: Table[BomLine]) -> None:
     """Give the header `quantity` to every column of a wide table whose title is a BOM's name."""
-    item_column = table.place_of("item")
+    item_column = table.index_of_column("item")
     # Other spellings do not count here: "Protection" may well be the name of a BOM.
     table.headers = {
         column_index: header
@@ -94,7 +95,7 @@ class _WideTableReader:
             name = self._table.titles[column_index]
             if name in names:
                 error = message("study_files.duplicate_bom", bom=name)
-                self._table.tell(self._table.region.top, column_index, error)
+                self._table.report(self._table.region.top, column_index, error)
             names.add(name)
 
     def lines_of_row(self, row_index: int, cells: Cells) -> list[BomLine]:
@@ -127,11 +128,11 @@ class _WideTableReader:
         """Return one BOM's line, from the values of its own cell and those of its whole row."""
         table = self._table
         if any(row_values.get(name, value) != value for name, value in cell_values.items()):
-            table.tell(row_index, bom_column, message("study_files.quantity_contradicts_row"))
+            table.report(row_index, bom_column, message("study_files.quantity_contradicts_row"))
         columns = self._common_columns | dict.fromkeys([*cell_values, "bom"], bom_column)
-        letters = {name: letter(column_index) for name, column_index in columns.items()}
+        letters = {name: column_letters(column_index) for name, column_index in columns.items()}
         origin = table.origin(row_index, cells, letters)
-        if table.shared:
+        if table.shared_columns:
             # The table is the catalog too, and the planner's own cells are kept with the item.
             origin = replace(origin, unknown_cells=())
         return BomLine(table.titles[bom_column], **(row_values | cell_values), origin=origin)
@@ -142,8 +143,8 @@ class _WideTableReader:
         try:
             value = table.value(row_index, cells, column_index, self._context)
         except CellError as error:
-            table.tell(row_index, column_index, *error.args)
+            table.report(row_index, column_index, *error.args)
             return None
         if value is None and table.headers[column_index].column.name == "item":
-            table.tell(row_index, column_index, message("study_files.item_missing"))
+            table.report(row_index, column_index, message("study_files.item_missing"))
         return value

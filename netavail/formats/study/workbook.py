@@ -11,15 +11,15 @@ from math import isfinite
 from typing import Any, NamedTuple
 
 from netavail import limits
-from netavail.formats.containers.cells import address, letter
+from netavail.formats.containers.cells import address, column_letters
 from netavail.formats.study.pages import Page
 from netavail.messages import message
 from netavail.model.notation.text import excel_length, safe_name, valid_unicode
 from netavail.model.problem import input_error
 from netavail.model.rows.settings import Settings
+from netavail.model.rows.sheets import SETTINGS
 from netavail.model.schema.columns import TEXT_KINDS, Column, columns_of
 from netavail.model.schemes import SCHEMES
-from netavail.model.study import SETTINGS
 
 _SHEET_NAME_CHARACTERS = 31  # Excel allows no more.
 _WHOLE_SHEET = "A1:XFD1048576"
@@ -86,7 +86,7 @@ def _name_ranges(pages: Sequence[Page]) -> dict[str, str]:
         last_row = len(page.rows) + _SPARE_ROWS
         for column_index, column in page.columns.items():
             if column.name == _NAME_COLUMNS.get(page.name):
-                fixed_column = f"${letter(column_index)}"
+                fixed_column = f"${column_letters(column_index)}"
                 cells = f"{fixed_column}${first_row}:{fixed_column}${last_row}"
                 ranges[page.name] = f"={page.name}!{cells}"
     return ranges
@@ -124,7 +124,7 @@ def _write_cells(sheet: Any, page: Page, styles: _Styles) -> None:
 def _write_cell(
     sheet: Any, row_index: int, column_index: int, value: str | float, style: Any
 ) -> None:
-    """Write a number with all its digits, or a text as text and never as a formula."""
+    """Write a number with all its digits, or a text and never as a formula."""
     if not isinstance(value, str) and isfinite(value):
         sheet.write_number(row_index, column_index, _AllDigits(value), style)
         return

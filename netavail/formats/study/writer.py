@@ -14,7 +14,7 @@ from netavail.formats.containers.books import files_in, read_book
 from netavail.formats.containers.delimited import write_delimited
 from netavail.formats.containers.files import read_bytes, write_file, write_files, write_folder
 from netavail.formats.headers.kinds import STUDY_KINDS
-from netavail.formats.study.overwriting import check_target, protect_inputs
+from netavail.formats.study.overwriting import check_study_output, protect_inputs
 from netavail.formats.study.pages import Page, page_of, pages_of
 from netavail.formats.study.sheet_finder import SHEETS_ON_SEVERAL_GRIDS, find_sheets
 from netavail.formats.study.workbook import workbook_of
@@ -25,14 +25,15 @@ from netavail.model.notation.text import safe_name
 from netavail.model.problem import Problem, raise_errors
 from netavail.model.rows.catalog import Item
 from netavail.model.rows.settings import Settings
-from netavail.model.study import Study, sheet_named
+from netavail.model.rows.sheets import sheet_named
+from netavail.model.study import Study
 
 _FILE_NAME_CHARACTERS = 60  # leaves room for the folder within Windows' 260 for a path
 
 
 def save_study(study: Study, path: Path, *, overwrite: bool) -> None:
     """Save a study with the planner's own columns and sheets. Its inputs are never replaced."""
-    pages = whole_pages(study, files_from(study, path))
+    pages = pages_with_own_sheets(study, file_settings_for_copy(study, path))
     save_pages(pages, path, overwrite=overwrite, inputs=[source.path for source in study.sources])
 
 
@@ -41,26 +42,28 @@ def save_catalog(
 ) -> None:
     """Save items as a workbook or a single CSV file. The `inputs` are never replaced."""
     page = page_of("Catalog", Item, items, Settings())
-    check_target(path, overwrite=overwrite, inputs=inputs, endings=(".xlsx", ".csv"))
+    check_study_output(path, overwrite=overwrite, inputs=inputs, endings=(".xlsx", ".csv"))
     if path.suffix.lower() == ".csv":
         write_file(path, write_delimited(page.rows))
     else:
         write_file(path, workbook_of([page]))
 
 
-def whole_pages(study: Study, files: Mapping[str, str | None]) -> list[Page]:
+def pages_with_own_sheets(study: Study, files: Mapping[str, str | None]) -> list[Page]:
     """Return all pages of a study, followed by the planner's own sheets.
 
-    `files` gives the settings "logo" and "geometry" of the copy, as `files_from` returns them. Of
-    the BOMs that came from a catalog file, only those in use are written.
+    `files` gives the settings "logo" and "geometry" of the copy, as `file_settings_for_copy`
+    returns them. Of the BOMs that came from a catalog file, only those in use are written.
     """
     settings = replace(study.settings, logo=files["logo"], geometry=files["geometry"])
-    boms = tuple(line for line in study.boms if not line.on_offer or line.bom in study.boms_in_use)
+    boms = tuple(
+        line for line in study.boms if not line.is_from_catalog or line.bom in study.boms_in_use
+    )
     pages = pages_of(replace(study, boms=boms, settings=settings))
     return pages + [Page(sheet.name, sheet.rows) for sheet in study.unread_sheets]
 
 
-def files_from(study: Study, path: Path) -> dict[str, str | None]:
+def file_settings_for_copy(study: Study, path: Path) -> dict[str, str | None]:
     """Return the settings "logo" and "geometry" for a copy of the study that is saved at `path`.
 
     They name the same files as before, but relative to the copy. A setting not in use is None.
@@ -108,11 +111,13 @@ def save_pages(
         routes: The content of the study's `routes_file`, or nothing if it has none.
     """
     inputs = list(inputs)
-    check_target(path, overwrite=overwrite, inputs=inputs)
+    check_study_output(path, overwrite=overwrite, inputs=inputs)
     further_files = {}
     if routes:
         routes_path = routes_file(path)
-        check_target(routes_path, overwrite=overwrite, inputs=inputs, endings=[routes_path.suffix])
+        check_study_output(
+            routes_path, overwrite=overwrite, inputs=inputs, endings=[routes_path.suffix]
+        )
         further_files[routes_path] = routes
     if path.suffix:
         write_files({path: workbook_of(pages), **further_files})

@@ -12,9 +12,9 @@ from netavail.formats.tables.clues import excerpt
 from netavail.formats.tables.layout import TableLayout
 from netavail.formats.tables.ledger import Ledger
 from netavail.formats.tables.regions import IndexedRow
-from netavail.formats.tables.row_rules import REMARK
+from netavail.formats.tables.row_rules import REMARK_START
 from netavail.messages import Message, message
-from netavail.model.notation.units import units_like
+from netavail.model.notation.units import usual_units_like
 from netavail.model.problem import Origin
 from netavail.model.schema.columns import columns_of
 
@@ -34,26 +34,30 @@ def check_headers(table: TableLayout, ledger: Ledger) -> bool:
 
 def _header_warning(table: TableLayout, column: int, header: Header) -> Message | None:
     """Return the warning for a header whose meaning or unit is a guess, or None if it is sure."""
-    if header.misfit:  # It gets an error instead.
+    if header.has_wrong_unit:  # It gets an error instead.
         return None
     title = table.titles.get(column, "")
     if header.rank >= GUESSED:
         return message("tables.header_guessed", title=title, column=header.column.name)
-    if header.assumed and column not in table.units and _has_bare_numbers(table, column):
+    if (
+        header.unit_is_assumed
+        and column not in table.unit_columns
+        and _has_bare_numbers(table, column)
+    ):
         return message("tables.unit_assumed", title=title, unit=header.column.unit)
     return None
 
 
 def _has_bare_numbers(table: TableLayout, column: int) -> bool:
     """Return whether a column has a number with no unit, neither after it nor in its format."""
-    filled = (cells[column] for _, cells in table.data if column in cells)
+    filled = (cells[column] for _, cells in table.data_rows if column in cells)
     return any(not isinstance(cell, Shown) and text_of(cell)[-1:].isdigit() for cell in filled)
 
 
 def _header_errors(table: TableLayout) -> Iterator[tuple[int, Message]]:
     """Yield the column and the error for each wrong unit, and for each missing column."""
     for column, header in table.headers.items():
-        if header.misfit:
+        if header.has_wrong_unit:
             yield column, _wrong_unit_error(table.titles.get(column, ""), header)
     for declared in columns_of(table.row_type):
         if declared.required and not table.has(declared.name):
@@ -66,7 +70,7 @@ def _wrong_unit_error(title: str, header: Header) -> Message:
     declared = header.column
     if not declared.unit:
         return message("tables.header_needs_no_unit", title=title, column=declared.name)
-    units = units_like(declared.unit)
+    units = usual_units_like(declared.unit)
     return message("tables.header_has_wrong_unit", title=title, column=declared.name, units=units)
 
 
@@ -77,15 +81,17 @@ def checked_rows(table: TableLayout, ledger: Ledger) -> Iterator[IndexedRow]:
     with more cells than its header is an error, and is not yielded: its values may have slipped.
     """
     grid = table.grid
-    first_texts = [text_of(first_cell(cells)) for _, cells in table.data]
-    all_begin_like_remarks = all(map(REMARK.match, first_texts))  # They are names, such as #1, #2.
+    first_texts = [text_of(first_cell(cells)) for _, cells in table.data_rows]
+    all_begin_like_remarks = all(
+        map(REMARK_START.match, first_texts)
+    )  # They are names, such as #1, #2.
     header_width = grid.row_widths.get(table.region.top, 0)
     # Some programs end every row but the header with a delimiter.
     all_have_trailing_delimiter = all(
         grid.row_widths.get(row) == header_width + 1 and header_width not in cells
-        for row, cells in table.data
+        for row, cells in table.data_rows
     )
-    for (row, cells), first_text in zip(table.data, first_texts, strict=True):
+    for (row, cells), first_text in zip(table.data_rows, first_texts, strict=True):
         if not all_have_trailing_delimiter and _is_too_wide(grid, row, cells, header_width):
             error = message(
                 "tables.row_too_wide",
@@ -98,7 +104,7 @@ def checked_rows(table: TableLayout, ledger: Ledger) -> Iterator[IndexedRow]:
         struck_columns = [
             column for column in table.headers if (row, column) in grid.struck and column in cells
         ]
-        is_commented_out = not all_begin_like_remarks and REMARK.match(first_text)
+        is_commented_out = not all_begin_like_remarks and REMARK_START.match(first_text)
         warning = None
         if struck_columns or is_commented_out:
             warning = message("tables.row_crossed_out", text=excerpt(first_text))

@@ -18,9 +18,9 @@ from netavail.messages import Message, message
 from netavail.model.notation.units import is_unit
 from netavail.model.problem import closest_name
 from netavail.model.rows.catalog import RATE_COLUMNS
+from netavail.model.rows.sheets import SHEET_SPELLINGS, SHEETS
 from netavail.model.schema.columns import Column, Row, normalise_name
 from netavail.model.schemes import SCHEMES, find_scheme
-from netavail.model.study import SHEET_SPELLINGS, SHEETS
 
 _QUOTED_CHARACTERS = 40  # Enough to recognise a cell, and a message may quote a dozen.
 _LONGEST_CLUE = 2000  # characters. A longer text is prose, and slow to take apart.
@@ -131,7 +131,7 @@ def remedy_for_unknown_title(title: str, row_type: type[Row]) -> Message | None:
     """
     if not title or title.startswith("#") or is_label(title):
         return None
-    suggestion = misspelt(title, row_type)
+    suggestion = header_probably_meant(title, row_type)
     if suggestion:
         return message("tables.did_you_mean_header", header=suggestion)
     for sheet in SHEETS:
@@ -143,7 +143,7 @@ def remedy_for_unknown_title(title: str, row_type: type[Row]) -> Message | None:
     return None
 
 
-def misspelt(title: str, row_type: type[Row]) -> str:
+def header_probably_meant(title: str, row_type: type[Row]) -> str:
     """Return, in quotes, the header that an unknown title was probably meant as, or "" if none.
 
     The suggestion keeps the unit that was written, or else says which unit it implies. Otherwise a

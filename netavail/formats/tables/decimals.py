@@ -67,4 +67,4 @@ def _warn_of_assumed_point(table: Table[Any], ambiguous: PlacedCell) -> None:
         warning = message("tables.point_read_as_decimal", text=text)
     else:
         warning = message("tables.comma_read_as_thousands", text=text)
-    table.tell(row, column, warning, severity="warning")
+    table.report(row, column, warning, severity="warning")

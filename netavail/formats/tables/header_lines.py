@@ -29,7 +29,7 @@ class HeaderLines(NamedTuple):
     """All the rows of a table's header."""
 
     titles: dict[int, str]
-    places: list[CellIndex]  # the cells that the titles were made from
+    title_cells: list[CellIndex]  # the cells that the titles were made from
     column_numbers: list[CellIndex]  # the cells of the row of column numbers, if there is one
 
 
@@ -44,7 +44,7 @@ def header_lines(grid: Grid, top: int, top_cells: Cells, kind: Kind | None) -> H
     number_cells = []
     columns = range(min(top_cells), max(top_cells) + 1)
     for row in range(top + 1, top + 1 + MOST_FURTHER_LINES):
-        whole_row = grid.spread.get(row, {})
+        whole_row = grid.shown_rows.get(row, {})
         cells = {column: cell for column, cell in whole_row.items() if column in columns}
         texts = {column: text_of(cell) for column, cell in cells.items()}
         # A cell that is merged down from the top row only repeats its title.

@@ -78,7 +78,7 @@ class HeaderRecogniser:
 
     def repeats_header(self, table: TableAbove, cells: Cells) -> bool:
         """Return whether some cells are exactly the first line of a table's header again."""
-        top_cells = self._grid.spread[table.top]
+        top_cells = self._grid.shown_rows[table.top]
         return cells == {
             column: top_cells[column] for column in table.titles if column in top_cells
         }

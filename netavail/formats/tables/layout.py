@@ -30,9 +30,9 @@ class TableLayout:
         titles: The title of each column, whether it is understood or not.
         headers: The header of each column that is read. A reader may add a header at the column -1
             for a value that has no cell in the row, such as a BOM's name from a caption.
-        units: For each column whose units stand in a column of their own, that other column.
+        unit_columns: For each column whose units stand in a column of their own, that other column.
         doubts: For each column that has a known header but is not read, the reason.
-        shared: The columns that another table reads from the same region.
+        shared_columns: The columns that another table reads from the same region.
     """
 
     def __init__(self, region: Region, row_type: type[Row], trial: TentativeReading) -> None:
@@ -41,18 +41,18 @@ class TableLayout:
         self.row_type = row_type
         self.titles = dict(region.titles)
         self.headers = headers_of(self.titles, row_type)
-        self.units: dict[int, int] = {}
+        self.unit_columns: dict[int, int] = {}
         self.doubts: dict[int, str] = {}
-        self.shared: set[int] = set()
+        self.shared_columns: set[int] = set()
         self._trial = trial
         self._take_unit_columns()
         self._keep_best_headers()
 
     def _take_unit_columns(self) -> None:
-        """Fill `units`. A column of units is always on trial, and is no longer read as itself."""
+        """Fill `unit_columns`. Such a column is read tentatively, and no longer as itself."""
         for column, unit_column in unit_columns(self.region, self.headers).items():
             if self._passes_trial(unit_column):
-                self.units[column] = unit_column
+                self.unit_columns[column] = unit_column
                 self.headers.pop(unit_column, None)
 
     def _passes_trial(self, column: int) -> bool:
@@ -90,14 +90,14 @@ class TableLayout:
                 del self.headers[column]
             else:
                 best_column_of[header.column.name] = best_column
-        for column in self.units.keys() - self.headers.keys():
-            del self.units[column]
+        for column in self.unit_columns.keys() - self.headers.keys():
+            del self.unit_columns[column]
 
     def has(self, *names: str) -> bool:
         """Return whether the table has a column that is read for each of these names."""
-        return all(self.place_of(name) is not None for name in names)
+        return all(self.index_of_column(name) is not None for name in names)
 
-    def place_of(self, name: str) -> int | None:
+    def index_of_column(self, name: str) -> int | None:
         """Return the first column that is read under a name, or None if there is none."""
         for column, header in self.headers.items():
             if header.column.name == name:
@@ -105,7 +105,7 @@ class TableLayout:
         return None
 
     @cached_property
-    def passed(self) -> dict[int, str]:
+    def passed_rows(self) -> dict[int, str]:
         """The rule for each row that is no data: "total", "heading" or "remark"."""
         rules = RowRules(self.region, self.headers, self.row_type)
         rule_of_row = {}
@@ -116,12 +116,12 @@ class TableLayout:
         return rule_of_row
 
     @cached_property
-    def data(self) -> list[IndexedRow]:
+    def data_rows(self) -> list[IndexedRow]:
         """The rows that have something to read, with each ditto mark replaced by the cell above."""
         data_rows: list[IndexedRow] = []
         cells_above: dict[int, Cell] = {}
         for row, cells in self.region.rows:
-            if row in self.passed or cells.keys().isdisjoint(self.headers):
+            if row in self.passed_rows or cells.keys().isdisjoint(self.headers):
                 continue
             repeated = {
                 column: cells_above[column]
@@ -137,7 +137,7 @@ class TableLayout:
     def unread_columns(self) -> list[int]:
         """The columns that have a title or a filled cell but are not read, from left to right."""
         filled_columns = {column for _, cells in self.region.rows for column in cells}
-        read_columns = {*self.headers, *self.units.values(), *self.shared}
+        read_columns = {*self.headers, *self.unit_columns.values(), *self.shared_columns}
         return sorted((filled_columns | self.titles.keys()) - read_columns)
 
     @cached_property

@@ -41,7 +41,7 @@ class Passed:
     """Cells that one rule passes over, such as those of an unknown column."""
 
     what: str  # for messages: "unknown column 'Owner'"
-    places: Sequence[CellIndex]
+    indices: Sequence[CellIndex]
     suspects: Sequence[CellIndex] | None = None  # the cells to search for clues; None is all
     title: str | None = None  # if the cells are one column: its title, which may be ""
     doubt: str = ""  # why they are not understood, if the reader knows that already
@@ -191,7 +191,7 @@ class Ledger:
         doubted_count = 0
         lines: list[str] = [message("tables.account_read", what=what) for what in entries.tables]
         for passed in _all_passed(grid, entries, unexplained):
-            indices = [index for index in passed.places if index in unexplained]
+            indices = [index for index in passed.indices if index in unexplained]
             if not indices:
                 continue
             unexplained.difference_update(indices)

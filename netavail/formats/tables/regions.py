@@ -39,17 +39,17 @@ class Region:
     grid: Grid
     kind: Kind
     top: int  # the first row of its header
-    head: HeaderLines
+    header_lines: HeaderLines
     rows: list[IndexedRow] = field(default_factory=list)  # the filled rows under the header
     caption: Caption | None = None
     is_first: bool = False  # on its sheet
-    beside: bool = False  # Another table stands to its left.
+    has_table_to_left: bool = False  # Another table stands to its left.
     has_table_below: bool = False
 
     @property
     def titles(self) -> dict[int, str]:
         """The text of each column's header, with all its lines joined."""
-        return self.head.titles
+        return self.header_lines.titles
 
     @cached_property
     def headers(self) -> dict[int, Header]:
@@ -123,7 +123,7 @@ def _most_like_header(grid: Grid, kind: Kind) -> int:
     """Return the row near the top with the most plainly spelt headers, then the most in all."""
 
     def counts_of_headers(row: int) -> tuple[int, int]:
-        headers = headers_among(grid.spread[row], kind).values()
+        headers = headers_among(grid.shown_rows[row], kind).values()
         plainly_spelt = {header.column.name for header in headers if header.rank < PADDED}
         understood = {header.column.name for header in headers}
         return len(plainly_spelt), len(understood)
@@ -161,7 +161,7 @@ class _RegionFinder:
 
     def find(self) -> list[Region]:
         """Go through the rows, and return the regions."""
-        for filled_rows_above, (row, cells) in enumerate(self._grid.spread.items()):
+        for filled_rows_above, (row, cells) in enumerate(self._grid.shown_rows.items()):
             if row == self._forced_header_row and self._expected:
                 self._begin_region(row, cells, self._expected)
                 continue
@@ -243,7 +243,7 @@ class _RegionFinder:
     def _is_caption(self, row: int, column: int) -> bool:
         """Return whether a header begins under a lone cell, perhaps past one empty row."""
         for row_below in (row + 1, row + 2):
-            for run in _runs(self._grid.spread.get(row_below, {})):
+            for run in _runs(self._grid.shown_rows.get(row_below, {})):
                 if min(run) == column:
                     return self._kind_headed_by(row + 1, run) is not None
         return False
@@ -263,8 +263,8 @@ class _RegionFinder:
             if caption:
                 neighbour.release(caption.index_of_cell)
             if neighbour.column_span.start < region.column_span.start:
-                region.beside = True
-        self._header_cells.update(head.places, head.column_numbers)
+                region.has_table_to_left = True
+        self._header_cells.update(head.title_cells, head.column_numbers)
         self._regions.append(region)
         self._open_regions = sorted([*neighbours, region], key=_first_column)
 

@@ -27,7 +27,7 @@ HEADING_ROW = "heading"
 REMARK_ROW = "remark"
 
 # How a remark begins.
-REMARK = re.compile(
+REMARK_START = re.compile(
     r"#|\*+ |(notes?|remarks?|source|comments?|hinweis|anmerkung|bemerkung|quelle|remarque|nota"
     r"|fuente) ?:",
     re.IGNORECASE,
@@ -81,7 +81,7 @@ class RowRules:
         lone_cell = first_cell(cells)
         if not isinstance(lone_cell, str):
             return None
-        if REMARK.match(text_of(lone_cell)):
+        if REMARK_START.match(text_of(lone_cell)):
             return REMARK_ROW
         if row in grid.banners:  # It is merged across the table.
             return HEADING_ROW

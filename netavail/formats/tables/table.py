@@ -14,7 +14,14 @@ from functools import cached_property
 from math import isclose
 from typing import Any, Generic, TypeVar
 
-from netavail.formats.containers.cells import Cell, Cells, Shown, letter, plain_value, text_of
+from netavail.formats.containers.cells import (
+    Cell,
+    Cells,
+    Shown,
+    column_letters,
+    plain_value,
+    text_of,
+)
 from netavail.formats.headers.columns import UNIT_NEEDED, Header
 from netavail.formats.tables import checks
 from netavail.formats.tables.layout import TableLayout
@@ -37,7 +44,7 @@ _Fields = dict[str, Any]  # the values of one row, by the row type's attributes
 _AGREEMENT_TOLERANCE = 0.005
 
 
-def part_of(region: Region) -> TentativePart:
+def tentative_part_of(region: Region) -> TentativePart:
     """Return a whole region as a part to read on trial, and to leave out if it gives errors."""
     grid = region.grid
     return TentativePart(grid.file, grid.name, region.row_span, region.column_span, is_table=True)
@@ -54,7 +61,7 @@ class Table(TableLayout, Generic[RowType]):
         # By column, cell, unit and context. Most cells of a long table repeat an earlier cell.
         self._known_values: dict[tuple[int, Cell, str, CellContext], Any] = {}
 
-    def tell(
+    def report(
         self, row: int, column: int, message: str, remedy: str = "", severity: Severity = "error"
     ) -> None:
         """Report a problem at a cell. A message with an id brings its own remedy.
@@ -75,7 +82,7 @@ class Table(TableLayout, Generic[RowType]):
         letters: dict[str, str] = {}
         for column, header in self.headers.items():
             if column >= 0:
-                letters.setdefault(header.column.name, letter(column))
+                letters.setdefault(header.column.name, column_letters(column))
         context = CellContext(mark=mark, dates=dates)
         return [
             self._read_row(row, cells, context, self.origin(row, cells, letters))
@@ -85,16 +92,21 @@ class Table(TableLayout, Generic[RowType]):
     def enter(self) -> None:
         """Enter each of the region's cells in the ledger, as read or as passed over."""
         self.ledger.problems += self.grid.problems
-        read_columns = {*self.headers, *self.units.values()}
+        read_columns = {*self.headers, *self.unit_columns.values()}
         indices = [
-            (row, column) for row, column in self.region.head.places if column in read_columns
+            (row, column)
+            for row, column in self.region.header_lines.title_cells
+            if column in read_columns
         ]
         indices += [
-            (row, column) for row, cells in self.data for column in read_columns if column in cells
+            (row, column)
+            for row, cells in self.data_rows
+            for column in read_columns
+            if column in cells
         ]
         description = message(
             "tables.account_table",
-            count=len(self.data),
+            count=len(self.data_rows),
             kind=self.region.kind.name,
             header_row=self.region.top + 1,
             columns=[self._describe(column) for column in self.headers if column in self.titles],
@@ -107,8 +119,8 @@ class Table(TableLayout, Generic[RowType]):
         """Return what a column is read as, for the account that `check` prints."""
         name = self.headers[column].column.name
         title = self.titles[column]
-        if column in self.units:
-            units = letter(self.units[column])
+        if column in self.unit_columns:
+            units = column_letters(self.unit_columns[column])
             return message("tables.account_column_and_units", title=title, name=name, units=units)
         if title != name:
             return message("tables.account_column", title=title, name=name)
@@ -153,9 +165,9 @@ class Table(TableLayout, Generic[RowType]):
         if cell is None:
             return None
         if isinstance(cell, Shown) and cell.scaled_text:
-            self.tell(row, column, cell.scaling, severity="warning")
+            self.report(row, column, cell.scaling, severity="warning")
         header = self.headers[column]
-        unit = self._unit_in_row(cells, column) if column in self.units else header.unit
+        unit = self._unit_in_row(cells, column) if column in self.unit_columns else header.unit
         # Other types are not remembered, because Percent(1), True and 1.0 would be one key.
         if type(cell) not in (str, float):
             return read_value(cell, header.column, context._replace(unit=unit))
@@ -170,10 +182,10 @@ class Table(TableLayout, Generic[RowType]):
         Raise a CellError if that unit differs from one in the header or in the number's format.
         """
         header = self.headers[column]
-        unit_beside = text_of(cells.get(self.units[column]))
+        unit_beside = text_of(cells.get(self.unit_columns[column]))
         if not unit_beside:
             # Where units differ from row to row, the column's usual unit is no safe guess.
-            return UNIT_NEEDED if header.assumed else header.unit
+            return UNIT_NEEDED if header.unit_is_assumed else header.unit
         cell = cells[column]
         format_unit = cell.unit if isinstance(cell, Shown) else ""
         stated_unit = format_unit or _stated_unit(header)
@@ -196,7 +208,7 @@ class Table(TableLayout, Generic[RowType]):
                 elif declared.required:
                     raise CellError(message("tables.value_missing", column=declared.name))
             except CellError as error:
-                self.tell(row, column, *error.args)
+                self.report(row, column, *error.args)
                 refused_columns.add(declared.name)
         if isinstance(fields.get("quantity"), Quantity):
             self._unpack_quantity(fields, origin)
@@ -232,7 +244,7 @@ class Table(TableLayout, Generic[RowType]):
 
 def _stated_unit(header: Header) -> str:
     """Return the unit that a header names, or "" if it names none."""
-    if header.unit == UNIT_NEEDED or header.assumed:
+    if header.unit == UNIT_NEEDED or header.unit_is_assumed:
         return ""
     return header.unit or header.column.unit
 

@@ -14,7 +14,14 @@ from collections.abc import Iterator
 from itertools import islice
 
 from netavail import limits
-from netavail.formats.containers.cells import CellIndex, Cells, address, first_cell, letter, text_of
+from netavail.formats.containers.cells import (
+    CellIndex,
+    Cells,
+    address,
+    column_letters,
+    first_cell,
+    text_of,
+)
 from netavail.formats.headers.columns import PADDED, read_header
 from netavail.formats.tables.clues import (
     excerpt,
@@ -43,7 +50,7 @@ def unread_cells_of(table: TableLayout) -> Iterator[Passed]:
     yield from _doubtful_caption(table)
     for column in table.unread_columns:
         yield _unread_column(table, column)
-    column_numbers = table.region.head.column_numbers
+    column_numbers = table.region.header_lines.column_numbers
     yield Passed(message("tables.column_numbers"), column_numbers, suspects=(), quiet=True)
     yield _rows_with_nothing_to_read(table)
 
@@ -62,15 +69,15 @@ def _rows_passed_by_rules(table: TableLayout) -> Iterator[Passed]:
     """Yield one entry for all of a table's totals, one for its headings and one for its remarks."""
     rows_of_rule: dict[str, list[IndexedRow]] = defaultdict(list)
     for row, cells in table.region.rows:
-        if row in table.passed:
-            rows_of_rule[table.passed[row]].append((row, cells))
+        if row in table.passed_rows:
+            rows_of_rule[table.passed_rows[row]].append((row, cells))
     for rule, rows in rows_of_rule.items():
         texts = [text_of(first_cell(cells)) for _, cells in rows]
         what = _describe_rows(rule, texts)
         passed = Passed(what, _indices_in(rows), remedy=message("tables.complete_or_delete_row"))
         if rule == TOTAL_ROW:
             passed.quiet = True
-            passed.suspects = [index for index in passed.places if not _is_sum(table, *index)]
+            passed.suspects = [index for index in passed.indices if not _is_sum(table, *index)]
         else:
             passed.remark = True
             _doubt_headings(table, passed, texts)
@@ -92,7 +99,7 @@ def _is_sum(table: TableLayout, row: int, column: int) -> bool:
     header = table.headers.get(column)
     if header is not None and header.column.kind in TEXT_KINDS:
         return False
-    return text_of(table.grid.spread[row][column])[:1].isdigit()
+    return text_of(table.grid.shown_rows[row][column])[:1].isdigit()
 
 
 def _doubtful_caption(table: TableLayout) -> Iterator[Passed]:
@@ -153,7 +160,7 @@ def _looks_like_data(table: TableLayout, cells: Cells) -> bool:
 
 def _rows_with_nothing_to_read(table: TableLayout) -> Passed:
     """Return the entry for rows with no cell in a column that is read, such as a lone unit."""
-    data_rows = {row for row, _ in table.data}
+    data_rows = {row for row, _ in table.data_rows}
     other_rows = [(row, cells) for row, cells in table.region.rows if row not in data_rows]
     return Passed(
         message("tables.remark_beside_table"),
@@ -166,13 +173,15 @@ def _rows_with_nothing_to_read(table: TableLayout) -> Passed:
 def _unread_column(table: TableLayout, column: int) -> Passed:
     """Return the entry for a column that is not read: its title, and its cells in rows of data."""
     title = table.titles.get(column, "")
-    filled_rows = [(row, cells) for row, cells in table.data if column in cells]
-    indices = [(row, other) for row, other in table.region.head.places if other == column]
+    filled_rows = [(row, cells) for row, cells in table.data_rows if column in cells]
+    indices = [
+        (row, other) for row, other in table.region.header_lines.title_cells if other == column
+    ]
     indices += [(row, column) for row, _ in filled_rows]
     if title:
         what = message("tables.unknown_column", title=title)
     else:
-        what = message("tables.untitled_column", letter=letter(column))
+        what = message("tables.untitled_column", letter=column_letters(column))
     if table.has("members"):
         remedy = message("tables.head_it_members")
     else:
@@ -200,7 +209,7 @@ def _doubt_column(
     """Give an unread column's entry the first doubt that applies. `texts` stand in these `rows`."""
     title = table.titles.get(column, "")
     if column in table.doubts:
-        passed.what = message("tables.known_column", title=title or letter(column))
+        passed.what = message("tables.known_column", title=title or column_letters(column))
         passed.doubt = table.doubts[column]
         passed.remedy = message("tables.correct_or_delete_column")
         return

@@ -31,8 +31,6 @@ from netavail.messages import message
 from netavail.model.problem import did_you_mean
 from netavail.model.schema.columns import Column, normalise_name
 
-__all__ = ["CellContext", "read_value"]
-
 _WORDS_FOR_EMPTY = ("-", "–", "—", "n/a")
 # What a ticket system writes for the end of an outage that has not ended.
 _STILL_OPEN = re.compile(

@@ -14,7 +14,7 @@ from netavail.formats.containers.cells import Cell, text_of
 from netavail.formats.values.measures import CellContext, checked_range, convert, read_measure
 from netavail.formats.values.numbers import CellError, read_number
 from netavail.messages import message
-from netavail.model.rows.catalog import Redundancy
+from netavail.model.rows.bom_line import Redundancy
 from netavail.model.schema.columns import Column, normalise_name
 from netavail.model.schemes import find_scheme, scheme_remedy, unprotected
 

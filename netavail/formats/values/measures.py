@@ -21,7 +21,12 @@ from netavail.formats.values.dates import (
 from netavail.formats.values.notations import HEMISPHERES, read_degrees
 from netavail.formats.values.numbers import CellError, Number, number_or_none, read_number
 from netavail.messages import message
-from netavail.model.notation.units import CURRENCY, conversion_factor, currency_factor, units_like
+from netavail.model.notation.units import (
+    CURRENCY,
+    conversion_factor,
+    currency_factor,
+    usual_units_like,
+)
 from netavail.model.schema.columns import Column
 
 # No real figure is so small, and the product or the reciprocal of such numbers leaves a float.
@@ -126,11 +131,11 @@ def convert(number: Number, written_unit: str, wanted_unit: str) -> float:
     if not written_unit:
         return float(number.value)
     if written_unit == UNIT_NEEDED:
-        raise CellError(message("values.unit_needed", units=units_like(wanted_unit)))
+        raise CellError(message("values.unit_needed", units=usual_units_like(wanted_unit)))
     if wanted_unit:
         factor = conversion_factor(written_unit, wanted_unit)
         if factor is None:
-            usual_units = units_like(wanted_unit)
+            usual_units = usual_units_like(wanted_unit)
             raise CellError(message("values.wrong_unit", unit=written_unit, units=usual_units))
     else:
         factor = currency_factor(written_unit)

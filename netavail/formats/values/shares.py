@@ -15,7 +15,11 @@ from netavail.formats.values.notations import read_nines
 from netavail.formats.values.numbers import CellError, Number, read_number
 from netavail.messages import message
 from netavail.model.notation.target import Target
-from netavail.model.notation.units import conversion_factor, period_of_percentage, share_of_period
+from netavail.model.notation.units import (
+    conversion_factor,
+    parse_down_time_unit,
+    period_of_percentage,
+)
 from netavail.model.schema.columns import Column
 
 # A bare availability is clear only in the ranges that real networks have. A 5 could be 5 nines,
@@ -53,7 +57,7 @@ def read_target(cell: Cell, column: Column, context: CellContext) -> Target:
         return Target.per(period_of_percentage(f"%{header_period}"), unavailability)
     number = read_number(cell, below_1000=True)
     unit = _with_period(number.unit or context.unit, header_period)
-    unit_and_period_h = share_of_period(unit)
+    unit_and_period_h = parse_down_time_unit(unit)
     if unit_and_period_h:
         # Unlike a percentage, a down time can be in the thousands, so it is read again.
         return _down_time_target(read_number(cell, context.mark), *unit_and_period_h)

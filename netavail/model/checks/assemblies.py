@@ -25,11 +25,11 @@ def check_nesting(study: Study) -> Iterator[Problem]:
     boms = study.all_boms
     inner_boms: dict[str, list[str]] = {}
     for bom, lines in study.bom.items():
-        inner_boms[bom] = [inner for line in lines for inner in boms.within(line)]
+        inner_boms[bom] = [inner for line in lines for inner in boms.inner_boms(line)]
     innermost_first = dependency_order(inner_boms)
     for loop in dependency_cycles(inner_boms, innermost_first):
         bom, next_bom = loop[:2]
-        line = next(line for line in study.bom[bom] if next_bom in boms.within(line))
+        line = next(line for line in study.bom[bom] if next_bom in boms.inner_boms(line))
         error = message("equipment_checks.bom_contains_itself", bom=bom, loop=" > ".join(loop))
         yield line.origin.error("item", error)
     yield from _check_sizes(study, inner_boms, innermost_first)
@@ -53,14 +53,14 @@ def _check_sizes(
             error = message("equipment_checks.bom_too_large", bom=bom, limit=limits.BOM_LINES)
         else:
             continue
-        first_assembly = next(line for line in study.bom[bom] if study.all_boms.within(line))
+        first_assembly = next(line for line in study.bom[bom] if study.all_boms.inner_boms(line))
         yield first_assembly.origin.error("item", error)
 
 
 def check_assembly(study: Study, line: BomLine) -> Iterator[Problem]:
     """Yield the errors of a line that names another BOM, or several choices."""
     error = line.origin.error
-    inner_lines = study.all_boms.lines_reached(study.all_boms.within(line))
+    inner_lines = study.all_boms.lines_reached(study.all_boms.inner_boms(line))
     for name in line.choices:
         if name in study.item and study.item[name].per_km:
             yield error("item", message("equipment_checks.cable_as_choice", item=name))

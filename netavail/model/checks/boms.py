@@ -83,7 +83,7 @@ def check_unused_boms(study: Study) -> Iterator[Problem]:
     for bom, lines in study.bom.items():
         if bom is None or bom in study.boms_in_use:
             continue
-        is_from_catalog = lines[0].on_offer
+        is_from_catalog = lines[0].is_from_catalog
         likeness = _LIKENESS_IN_CATALOG if is_from_catalog else _LIKENESS_IN_STUDY
         suggestion = did_you_mean(bom, names_in_use, likeness)
         if suggestion or not is_from_catalog:
@@ -97,7 +97,9 @@ def check_spacing(study: Study) -> Iterator[Problem]:
     if not with_spaced_line:
         return
     spaced_boms = {
-        bom for bom in study.bom if with_spaced_line.intersection(study.all_boms.reached([bom]))
+        bom
+        for bom in study.bom
+        if with_spaced_line.intersection(study.all_boms.boms_reached([bom]))
     }
     for row in (*study.nodes, *study.risks, *study.services):
         for column in ("bom", "terminal_bom", "transit_bom"):

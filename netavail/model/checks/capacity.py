@@ -34,7 +34,7 @@ def _check_missing_bandwidths(study: Study) -> Iterator[Problem]:
     services = study.all_services.values()
     # Above this layer no service has a bandwidth, so there the study does not ask about room.
     top_layer = max(
-        (layers.of_service(service) for service in services if service.bandwidth_gbps), default=0
+        (layers.service_layer(service) for service in services if service.bandwidth_gbps), default=0
     )
     uncounted_by_link: dict[str, list[Service]] = {}
     for service in services:
@@ -46,7 +46,7 @@ def _check_missing_bandwidths(study: Study) -> Iterator[Problem]:
             column, remedy = _where_to_give_bandwidth(study, service)
             error = message("checks.no_bandwidth", service=service.service, link=link)
             yield service.origin.error(column, error, remedy)
-        elif layers.of_service(service) <= top_layer:
+        elif layers.service_layer(service) <= top_layer:
             link = layers.usable_link(service, on_carriers)
             if link:
                 uncounted_by_link.setdefault(link, []).append(service)

@@ -79,7 +79,9 @@ def check_layers(study: Study) -> Iterator[Problem]:
         yield _carrier_loop_error(all_built, loop)
     for name, carrier in all_built.carrier.items():
         link = all_built.link[name]
-        if layers.of_link(name) == limits.LAYERS + 1:  # The links above it would only repeat this.
+        if (
+            layers.link_layer(name) == limits.LAYERS + 1
+        ):  # The links above it would only repeat this.
             error = message("checks.too_many_layers", link=name, limit=limits.LAYERS)
             yield link.origin.error("carried_by", error)
         if not link.origin.refused_cells and not carrier.origin.refused_cells:

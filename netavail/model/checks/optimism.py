@@ -5,7 +5,7 @@ from itertools import pairwise
 from math import expm1, isclose
 
 from netavail.messages import message
-from netavail.model.notation.stretches import OwnStretch
+from netavail.model.notation.stretches import MeasuredStretch
 from netavail.model.problem import Problem
 from netavail.model.rows.network import Link
 from netavail.model.study import Study
@@ -62,7 +62,9 @@ def _risk_names(study: Study, link: Link) -> set[str]:
     return {risk.risk for risk in study.risks_on.get(Element("link", link.link), ())}
 
 
-def _check_overlapping_cuts(study: Study, link: Link, stretch: OwnStretch) -> Iterator[Problem]:
+def _check_overlapping_cuts(
+    study: Study, link: Link, stretch: MeasuredStretch
+) -> Iterator[Problem]:
     """Warn of a cable that is down so often that a second cut during a repair matters.
 
     With x as its cut rate times its down time, a cable that counts as one unit has an

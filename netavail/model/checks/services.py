@@ -32,8 +32,10 @@ def check_service(study: Study, service: Service, doubtful: set[str]) -> Iterato
         yield error("bandwidth_gbps", message("checks.shared_without_bandwidth"))
     if service.written_routes and not service.working:
         yield error("working", message("checks.backup_without_working"))
-    if service.least_ends > len(service.targets):
-        text = message("checks.too_few_ends", needed=service.least_ends, given=len(service.targets))
+    if service.ends_required > len(service.targets):
+        text = message(
+            "checks.too_few_ends", needed=service.ends_required, given=len(service.targets)
+        )
         yield error("ends_needed", text)
     yield from _check_routes(study, service, doubtful)
 
@@ -85,8 +87,8 @@ def _check_routes(study: Study, service: Service, doubtful: set[str]) -> Iterato
         return
     fewest_written = min(len(leg.routes) for leg in service.legs(routes))
     route_count = max(fewest_written, service.scheme.routes_chosen)
-    if service.least_routes > route_count:
-        text = message("checks.too_few_routes", needed=service.least_routes, given=route_count)
+    if service.routes_required > route_count:
+        text = message("checks.too_few_routes", needed=service.routes_required, given=route_count)
         yield error("routes_needed", text)
 
 
@@ -95,7 +97,7 @@ def _objection_to_route(
 ) -> str | None:
     """Say why a service cannot have this route after its earlier ones, or return None if it can."""
     scheme = service.scheme
-    if service.least_ends != 1:  # Each end then has routes of its own.
+    if service.ends_required != 1:  # Each end then has routes of its own.
         earlier_routes = [other for other in earlier_routes if other.nodes[-1] == route.nodes[-1]]
     if len(earlier_routes) == scheme.most_routes:
         return message("checks.route_not_used", scheme=scheme.name)

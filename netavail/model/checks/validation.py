@@ -9,7 +9,7 @@ from netavail.model.checks.carriers import check_layers, with_carriers
 from netavail.model.checks.catalog import check_equipment
 from netavail.model.checks.network import check_network
 from netavail.model.checks.optimism import check_optimism
-from netavail.model.checks.references import DEFAULTS, resolve_references, takes_default
+from netavail.model.checks.references import resolve_references
 from netavail.model.checks.settings import check_settings
 from netavail.model.checks.supplies import check_supplies
 from netavail.model.checks.wildcards import expand_wildcards, within_layers
@@ -17,8 +17,6 @@ from netavail.model.problem import Problem, raise_errors
 from netavail.model.rows.network import Node
 from netavail.model.schema.columns import Row
 from netavail.model.study import Study
-
-__all__ = ["DEFAULTS", "takes_default", "validate_study"]
 
 
 def validate_study(draft: Study) -> Study:

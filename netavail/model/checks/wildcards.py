@@ -71,8 +71,8 @@ def within_layers(study: Study, as_listed: Mapping[str, Service]) -> Study:
         row = as_listed.get(service.service)
         is_from_wildcard = row is None or row.targets == ("*",)
         if is_from_wildcard:
-            layer = layers.of_node(service.source)
-            ends = tuple(end for end in service.targets if layers.of_node(end) == layer)
+            layer = layers.node_layer(service.source)
+            ends = tuple(end for end in service.targets if layers.node_layer(end) == layer)
             service = replace(service, targets=ends)
         if service.targets or service.origin.refused_cells:
             services.append(service)

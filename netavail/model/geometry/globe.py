@@ -31,7 +31,7 @@ def on_unit_sphere(position: Position) -> tuple[float, float, float]:
     return cos(latitude) * cos(longitude), cos(latitude) * sin(longitude), sin(latitude)
 
 
-def route_km(air: float, factor: float | None = None) -> float:
+def cable_km_from_air(air: float, factor: float | None = None) -> float:
     """Estimate the length of a cable whose ends are `air` km apart.
 
     Without a `factor` it follows ETSI EN 300 416, as Net2Plan applies it: 1.5 times the distance
@@ -47,12 +47,12 @@ def route_km(air: float, factor: float | None = None) -> float:
 class FlatMap(NamedTuple):
     """An equirectangular projection, on which shapes are true at the middle latitude.
 
-    y is the latitude. x is the degrees east of the central `meridian`, times `squeeze`, which is
-    the cosine of the middle latitude.
+    y is the latitude. x is the degrees east of the central `meridian`, times `longitude_scale`,
+    which is the cosine of the middle latitude.
     """
 
     meridian: float
-    squeeze: float
+    longitude_scale: float
 
     @classmethod
     def around(cls, positions: Sequence[Sequence[float]]) -> FlatMap:
@@ -69,11 +69,11 @@ class FlatMap(NamedTuple):
         """Return the x and y of a position."""
         latitude, longitude = position
         degrees_east = (longitude - self.meridian + 180) % 360 - 180
-        return degrees_east * self.squeeze, latitude
+        return degrees_east * self.longitude_scale, latitude
 
     def lines(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         """Return the x and y of each point of a line, whose rows are longitude and latitude."""
         degrees_east = (points[:, 0] - self.meridian + 180) % 360 - 180
         projected = points.copy()
-        projected[:, 0] = degrees_east * self.squeeze
+        projected[:, 0] = degrees_east * self.longitude_scale
         return projected

@@ -8,13 +8,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from netavail.model.materials.parts import Assembly, Part, Piece, as_one_item, parts_in
-from netavail.model.rows.catalog import BomLine, Item
+from netavail.model.rows.bom_line import BomLine
+from netavail.model.rows.catalog import Item
 
 
 class Boms:
     """All BOMs of a study. `lines` has the lines of each, and `items` the catalog, both by name.
 
-    Until the checks have shown that no BOM contains itself, only `within`, `reached`,
+    Until the checks have shown that no BOM contains itself, only `inner_boms`, `boms_reached`,
     `lines_reached` and `items_reached` may be used. The other methods would recurse without end.
     """
 
@@ -26,17 +27,17 @@ class Boms:
         self.measure = measure  # the setting that says which down time counts
         self._flat_lines_cache: dict[str, list[BomLine]] = {}
 
-    def within(self, line: BomLine) -> list[str]:
+    def inner_boms(self, line: BomLine) -> list[str]:
         """Return the BOMs that a line names. An item wins over a BOM of the same name."""
         return [name for name in line.choices if name not in self.items and name in self.lines]
 
-    def reached(self, names: Iterable[str | None]) -> list[str]:
+    def boms_reached(self, names: Iterable[str | None]) -> list[str]:
         """Return these BOMs and all within them, each once. Other names, and None, are skipped."""
         boms = list(dict.fromkeys(name for name in names if name and name in self.lines))
         seen = set(boms)
         for bom in boms:  # The list grows while it is walked.
             for line in self.lines[bom]:
-                for inner_bom in self.within(line):
+                for inner_bom in self.inner_boms(line):
                     if inner_bom not in seen:
                         seen.add(inner_bom)
                         boms.append(inner_bom)
@@ -44,7 +45,7 @@ class Boms:
 
     def lines_reached(self, names: Iterable[str | None]) -> list[BomLine]:
         """Return the lines of these BOMs, and of all BOMs within them."""
-        return [line for bom in self.reached(names) for line in self.lines[bom]]
+        return [line for bom in self.boms_reached(names) for line in self.lines[bom]]
 
     def items_reached(self, bom: str | None) -> list[Item]:
         """Return the catalog items in a BOM and in all BOMs within it, each once."""
@@ -53,7 +54,7 @@ class Boms:
 
     def is_plain(self, line: BomLine) -> bool:
         """Return whether a line is no more than so many copies of another BOM's lines in series."""
-        if len(line.choices) > 1 or not self.within(line):
+        if len(line.choices) > 1 or not self.inner_boms(line):
             return False
         if line.redundancy or line.ride_through_h or not line.independent:
             return False

@@ -10,8 +10,9 @@ interval, whatever its length. That job is shared out by length between the link
 from collections.abc import Mapping, Sequence
 
 from netavail.model.materials.parts import Part
-from netavail.model.notation.stretches import OwnStretch, SharedCable, own_stretches
-from netavail.model.rows.catalog import BomLine, Item
+from netavail.model.notation.stretches import MeasuredStretch, SharedCable, own_stretches
+from netavail.model.rows.bom_line import BomLine
+from netavail.model.rows.catalog import Item
 from netavail.model.rows.network import Link, Risk
 from netavail.model.topology.element import Element
 
@@ -25,7 +26,7 @@ class Cables:
         self._items = items
         self._risks_on = risks_on
 
-    def stretches_of(self, link: Link) -> list[OwnStretch]:
+    def stretches_of(self, link: Link) -> list[MeasuredStretch]:
         """Return a link's stretches of cable, each with the km of it that risks take."""
         shared_cables = [
             SharedCable(risk.risk, risk.cable, risk.shared_km)

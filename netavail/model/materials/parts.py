@@ -9,7 +9,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from netavail.model.notation.units import FIT
-from netavail.model.rows.catalog import BomLine, Item, PlannedWork, Units
+from netavail.model.rows.bom_line import BomLine, Units
+from netavail.model.rows.catalog import Item, PlannedWork
 
 _LEAST_SHARE_IN_SERVICE = 1e-9  # keeps an interval positive where jobs would fill all the time
 
@@ -23,9 +24,9 @@ class Part(NamedTuple):
         item: The catalog's item.
         line: The line of the BOM, which says how the units are protected.
         quantity: The number of groups of units in series, or the km of a cable.
-        link_share: This cable's share of the planned jobs that come once an interval on a link.
+        share_of_link_work: This cable's share of the planned jobs that come once an interval on a link.
         protected: Whether it is in an assembly that has a spare or an alternative.
-        delay_h: The ride-through of its own line, plus those of the assemblies round it.
+        ride_through_h: The ride-through of its own line, plus those of the assemblies round it.
         in_spare_copies: How much of the quantity is in the spares of those assemblies.
 
     The last three are filled in only by `parts_in`.
@@ -34,9 +35,9 @@ class Part(NamedTuple):
     item: Item
     line: BomLine
     quantity: float
-    link_share: float = 1.0
+    share_of_link_work: float = 1.0
     protected: bool = False
-    delay_h: float = 0.0
+    ride_through_h: float = 0.0
     in_spare_copies: float = 0.0
 
     @property
@@ -46,17 +47,17 @@ class Part(NamedTuple):
         installed = self.line.units(self.quantity).total
         return Units(working, installed - working)
 
-    def planned(self, measure: str) -> PlannedWork | None:
+    def planned_work(self, measure: str) -> PlannedWork | None:
         """Return the planned jobs on one unit, or on this length of cable.
 
         It is None if there are none that the measure of availability counts.
         """
-        work = self.item.planned(measure)
+        work = self.item.planned_work(measure)
         if work is None or not self.quantity:
             return None
         # How many jobs this part has, in the time in which the catalog's item has one.
         reference_km = self.item.maintenance_km
-        job_factor = self.quantity / reference_km if reference_km else self.link_share
+        job_factor = self.quantity / reference_km if reference_km else self.share_of_link_work
         if not job_factor:
             return None
         if job_factor == 1:
@@ -90,7 +91,7 @@ def parts_in(pieces: Iterable[Piece]) -> Iterator[Part]:
         if isinstance(piece, Assembly):
             yield from _parts_in_assembly(piece)
         elif piece.line.ride_through_h:
-            yield piece._replace(delay_h=piece.line.ride_through_h)
+            yield piece._replace(ride_through_h=piece.line.ride_through_h)
         else:
             yield piece
 
@@ -108,7 +109,7 @@ def _parts_in_assembly(assembly: Assembly) -> Iterator[Part]:
             yield part._replace(
                 quantity=quantity,
                 protected=part.protected or is_protected,
-                delay_h=part.delay_h + (line.ride_through_h or 0.0),
+                ride_through_h=part.ride_through_h + (line.ride_through_h or 0.0),
                 in_spare_copies=quantity - working_quantity,
             )
 
@@ -140,7 +141,7 @@ def _merged_planned_work(parts: Sequence[Part], measure: str) -> PlannedWork | N
     jobs_per_h = 0.0
     share_of_time = 0.0
     for part in parts:
-        work = part.planned(measure)
+        work = part.planned_work(measure)
         if work:
             unit_count = 1 if part.item.per_km else part.quantity
             jobs_per_h += unit_count / work.cycle_h

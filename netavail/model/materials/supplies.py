@@ -8,7 +8,8 @@ import re
 from collections import Counter
 
 from netavail.model.notation.units import HOURS_PER_YEAR
-from netavail.model.rows.catalog import BomLine, Item
+from netavail.model.rows.bom_line import BomLine
+from netavail.model.rows.catalog import Item
 from netavail.model.study import Study
 
 # A flex grid or a fixed grid is a plan of wavelengths, and no supply.

@@ -14,7 +14,8 @@ from netavail.messages import message
 from netavail.model.notation.names import Names
 from netavail.model.notation.separators import possible_splits
 from netavail.model.problem import did_you_mean
-from netavail.model.rows.network import Link, Node, Service
+from netavail.model.rows.network import Link, Node
+from netavail.model.rows.service import Service
 from netavail.model.topology.element import find_elements
 from netavail.model.topology.route import Route
 

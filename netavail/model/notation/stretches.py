@@ -34,7 +34,7 @@ class SharedCable(NamedTuple):
     km: float
 
 
-class OwnStretch(NamedTuple):
+class MeasuredStretch(NamedTuple):
     """A stretch with its length worked out. `shared` has the km of it that each risk takes."""
 
     cable: str
@@ -95,7 +95,7 @@ def _write_stretch(stretch: Stretch) -> str:
 
 def own_stretches(
     stretches: Sequence[Stretch], length_km: float, risks: Sequence[SharedCable]
-) -> list[OwnStretch]:
+) -> list[MeasuredStretch]:
     """Work out the length of each stretch of a link, and how much of it each risk takes.
 
     A risk's shared length is part of the link's length, and must not be counted twice. It is taken
@@ -103,7 +103,9 @@ def own_stretches(
     group, the stretch that has no written length comes first, and then the longest.
     """
     rest_km = max(0.0, length_km - sum(stretch.km or 0 for stretch in stretches))
-    measured = [OwnStretch(cable, rest_km if km is None else km, {}) for cable, km in stretches]
+    measured = [
+        MeasuredStretch(cable, rest_km if km is None else km, {}) for cable, km in stretches
+    ]
 
     def precedence(index: int) -> tuple[bool, float]:
         has_written_length = stretches[index].km is not None

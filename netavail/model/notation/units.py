@@ -111,7 +111,7 @@ def _unit_and_period(written: str) -> tuple[str, str]:
 def is_unit(written: str) -> bool:
     """Return whether a text is a unit of any kind, other than a currency."""
     spelling = _normalise_unit(written)
-    if spelling in _UNITS_OF_NO_FAMILY or share_of_period(written):
+    if spelling in _UNITS_OF_NO_FAMILY or parse_down_time_unit(written):
         return True
     return any(spelling in family.sizes for family in _FAMILIES)
 
@@ -139,7 +139,7 @@ def currency_factor(written: str) -> float | None:
     return 1e6 if match["prefix"].startswith("M") else 1e3
 
 
-def share_of_period(written: str) -> DownTimeUnit | None:
+def parse_down_time_unit(written: str) -> DownTimeUnit | None:
     """Read a unit of down time such as min/month. Return None for any other text."""
     unit, period = _unit_and_period(written)
     if unit in _TIME and period in _TIME:
@@ -153,7 +153,7 @@ def period_of_percentage(written: str) -> float | None:
     return _TIME.get(period) if unit == "%" else None
 
 
-def units_like(unit: str) -> str:
+def usual_units_like(unit: str) -> str:
     """List the usual units of the same kind, for a remedy. A unit of no family stands alone."""
     spelling = _normalise_unit(unit)
     for family in _FAMILIES:

@@ -56,7 +56,7 @@ class Redundancy:
         """The number of units in the group."""
         return self.needed + self.spares
 
-    def loss(self, failed: int) -> float:
+    def down_probability(self, failed: int) -> float:
         """Return the chance that a service is down while so many units of the group have failed."""
         missing_units = max(0, failed - self.spares)
         if self.shared:
@@ -156,7 +156,9 @@ class BomLine(Row):
     # These three are not columns. The reader and the checks fill them in.
     in_parallel: tuple[str, ...] = ()  # the names in an item cell that is written A | B
     in_km: bool = field(default=False, compare=False)  # Its quantity was written as a length.
-    on_offer: bool = field(default=False, compare=False)  # It is from a catalog, not the study.
+    is_from_catalog: bool = field(
+        default=False, compare=False
+    )  # It is from a catalog, not the study.
 
     @property
     def choices(self) -> tuple[str, ...]:

@@ -10,20 +10,9 @@ from typing import Any, NamedTuple
 
 from netavail.messages import message
 from netavail.model.notation.units import FIT, HOURS_PER_YEAR
-from netavail.model.rows.bom_line import ITEM_SPELLINGS, BomLine, Redundancy, Units
+from netavail.model.rows.bom_line import ITEM_SPELLINGS
 from netavail.model.schema.columns import Row, column
 from netavail.model.schema.uses import FOR_COSTS, FOR_IMPROVE, FOR_SPARES, NEVER, Use, all_but
-
-__all__ = [
-    "RATE_COLUMNS",
-    "BomLine",
-    "Item",
-    "MEASURES_WITHOUT_LOGISTICS",
-    "PlannedWork",
-    "Redundancy",
-    "Units",
-    "is_assumed",
-]
 
 # The ways to give a failure rate. Of those that are filled, the first counts.
 RATE_COLUMNS = ("fit", "mtbf_h", "mtbf_years", "cuts_per_100km_year", "availability")
@@ -294,7 +283,7 @@ class Item(Row):
             return self.repair_h
         return self.whole_mdt_h
 
-    def planned(self, measure: str) -> PlannedWork | None:
+    def planned_work(self, measure: str) -> PlannedWork | None:
         """Return its planned work, or None if it has none or the measure does not count it."""
         interval_h = self.maintenance_interval_h
         duration_h = self.maintenance_duration_h

@@ -22,8 +22,6 @@ from netavail.model.schema.uses import (
     all_but,
 )
 
-__all__ = ["Link", "Node", "Risk", "Service"]
-
 _RING = Use(schemes=lambda scheme: scheme.uses_rings)
 _SPARE = Use(
     all_but("matrix"),

@@ -192,7 +192,7 @@ class Service(Row):
         return [(column_name, text) for column_name, text in cells if text]
 
     @property
-    def turn(self) -> float:
+    def claim_order(self) -> float:
         """The key by which services are sorted to claim capacity, the lowest first.
 
         Those with no priority come last. Equals go in the order of the sheet.
@@ -200,12 +200,12 @@ class Service(Row):
         return inf if self.priority is None else self.priority
 
     @property
-    def least_ends(self) -> int:
+    def ends_required(self) -> int:
         """How many of its ends it must reach, as a number also where the cell says "all"."""
         return len(self.targets) if isinstance(self.ends_needed, str) else self.ends_needed
 
     @property
-    def least_routes(self) -> int:
+    def routes_required(self) -> int:
         """How many of its routes must be up. Only a split service needs more than one."""
         return self.routes_needed if self.scheme.spreads_bandwidth else 1
 
@@ -214,7 +214,7 @@ class Service(Row):
 
         A service that needs only one of its ends is a single leg, with all the routes.
         """
-        if self.least_ends == 1:
+        if self.ends_required == 1:
             return [Leg(self, routes)]
         routes_to: dict[str, list[Route]] = {end: [] for end in self.targets}
         for route in routes:

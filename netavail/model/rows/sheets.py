@@ -2,9 +2,11 @@
 
 from typing import NamedTuple
 
-from netavail.model.rows.catalog import BomLine, Item
+from netavail.model.rows.bom_line import BomLine
+from netavail.model.rows.catalog import Item
 from netavail.model.rows.commerce import Candidate, CreditTier, Offer
-from netavail.model.rows.network import Link, Node, Risk, Service
+from netavail.model.rows.network import Link, Node, Risk
+from netavail.model.rows.service import Service
 from netavail.model.rows.settings import Settings
 from netavail.model.schema.columns import Row, normalise_name
 

@@ -33,7 +33,7 @@ Kind = Literal[
     "date",
 ]
 TEXT_KINDS = ("name", "text", "list", "choice", "flag", "scheme", "redundancy")
-LARGEST = 1e15  # the default bound on a number; a float holds whole numbers up to it exactly
+LARGEST_NUMBER = 1e15  # the default bound on a number; a float holds whole numbers up to it exactly
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Column:
     required: bool = False
     unit: str = ""
     low: float = 0.0
-    high: float = LARGEST
+    high: float = LARGEST_NUMBER
     positive: bool = False
     infinite: bool = False
     choices: tuple[str, ...] = ()

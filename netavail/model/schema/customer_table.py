@@ -7,7 +7,7 @@ from netavail.model.problem import did_you_mean, input_error
 from netavail.model.schema.columns import normalise_name
 
 # All the columns that the table can have, in their usual order.
-COLUMNS = tuple(
+CUSTOMER_COLUMNS = tuple(
     "service from to protection status minutes_per_year availability outages_per_year "
     "mean_outage_h target_availability target_minutes_per_year meets_target breach_probability "
     "period switchovers_per_year switching_minutes_per_year planned_minutes_per_year "
@@ -47,21 +47,23 @@ def chosen_columns(texts: Sequence[str]) -> tuple[str, ...]:
             hidden.add(_column_named(name))
     if not shown and not hidden:
         return ()
-    columns = [column for column in shown or COLUMNS if column not in hidden]
+    columns = [column for column in shown or CUSTOMER_COLUMNS if column not in hidden]
     return tuple(dict.fromkeys(["service", *columns]))
 
 
 def _column_named(name: str) -> str:
     """Return the column that a name or a heading means, or raise an InputError."""
-    by_spelling = {normalise_name(column): column for column in COLUMNS} | _COLUMN_BY_HEADING
+    by_spelling = {
+        normalise_name(column): column for column in CUSTOMER_COLUMNS
+    } | _COLUMN_BY_HEADING
     column = by_spelling.get(normalise_name(name))
     if column is None:
         raise input_error(
             message(
                 "notation.unknown_customer_column",
                 name=name,
-                suggestion=did_you_mean(name, COLUMNS),
-                columns=COLUMNS,
+                suggestion=did_you_mean(name, CUSTOMER_COLUMNS),
+                columns=CUSTOMER_COLUMNS,
             )
         )
     return column

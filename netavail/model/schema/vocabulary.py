@@ -124,7 +124,7 @@ SHEET_WORDS = {
 }
 
 # Words that may stand round a known header and leave its meaning as it is: "Measured length".
-PADDING = frozenset(
+NEUTRAL_WORDS = frozenset(
     """
     the of in at for per name no nr num number id code ref type kind value
     calculated predicted estimated demonstrated observed field measured actual typical nominal
@@ -139,7 +139,7 @@ PADDING = frozenset(
 )
 # Words that give a known header another meaning, such as a limit, a share, a multiple, another time
 # or another object: "Maximum length".
-OTHER_MEANING = frozenset(
+MEANING_CHANGING_WORDS = frozenset(
     """
     max maximum min minimum low high lower upper best worst limit threshold
     old previous prior former last next new future planned target spare standby backup

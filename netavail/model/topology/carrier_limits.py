@@ -9,7 +9,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from netavail.model.rows.network import Link, Service
+from netavail.model.rows.network import Link
+from netavail.model.rows.service import Service
 
 _MOST_CHOSEN_ROUTES = 2  # No scheme chooses more routes by itself.
 
@@ -57,7 +58,7 @@ def _most_gbps_on_one_link(service: Service, max_utilisation: float) -> float:
 
     All its routes to all its ends may cross that link. As IP traffic it needs headroom instead.
     """
-    end_count = len(service.targets) if service.least_ends > 1 else 1
+    end_count = len(service.targets) if service.ends_required > 1 else 1
     times_its_bandwidth = max(_most_routes(service), 1 / max_utilisation)
     return (service.bandwidth_gbps or 0.0) * end_count * times_its_bandwidth
 

@@ -11,7 +11,7 @@ from contextlib import suppress
 from typing import Literal, NamedTuple
 
 from netavail.model.notation.routes import RouteError, given_routes
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.scheme import Alternatives, ProtectedStretches, WholeRoutes
 from netavail.model.study import Study
 from netavail.model.topology.components import connected_components
@@ -115,15 +115,15 @@ class Layers:
         """Yield the loops in which a link rests on itself. Each ends as it begins."""
         return dependency_cycles(self._rests_on, self._bottom_up)
 
-    def of_link(self, link: str) -> int:
+    def link_layer(self, link: str) -> int:
         """Return the layer of a link."""
         return self._layer.get(("link", link), 0)
 
-    def of_node(self, node: str) -> int:
+    def node_layer(self, node: str) -> int:
         """Return the highest layer among the links of a node's network."""
         return self._layer.get(("network", self.network.get(node, node)), 0)
 
-    def of_service(self, service: Service) -> int:
+    def service_layer(self, service: Service) -> int:
         """Return the highest layer among the links that a service could use."""
         if not self.study.carrier:
             return 0

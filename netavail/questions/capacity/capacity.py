@@ -12,7 +12,8 @@ import pandas as pd
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.caveats.assumptions import Scope, collect_caveats
+from netavail.analysis.caveats.assumptions import collect_caveats
+from netavail.analysis.caveats.scope import Scope
 from netavail.analysis.caveats.warnings import warnings_of
 from netavail.analysis.execution.workers import Workers
 from netavail.analysis.options import Options
@@ -113,7 +114,7 @@ def capacity(
         positions=node_positions(study),
         carriers=carriers,
         notes=_notes(size_for, carriers, left_out, overloads),
-        **collect_caveats("evaluate", [Scope.of(as_sized)], warnings, Basis(study)),
+        **collect_caveats("evaluate", [Scope.from_analysis(as_sized)], warnings, Basis(study)),
     )
 
 
@@ -177,7 +178,7 @@ def _needed_sizes(loads: Loads, sizing: str) -> Array:
     if sizing == "single":
         return loads.single.needed_sizes
     if sizing == "double":
-        return loads.double()
+        return loads.sizes_for_double_failures()
     return loads.intact.needed_sizes
 
 

@@ -16,8 +16,8 @@ from scipy.sparse import csr_array
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.results.loads import Demand, demand_in, rounded_up
-from netavail.analysis.solving.shortage import StateList
+from netavail.analysis.results.loads import Demand, demand_in, rounded_up_to_mbps
+from netavail.analysis.solving.state_list import StateList
 from netavail.edits.fitting import sizes_of
 from netavail.engine.structures.structure import Array, Indices, Probabilities, incidence
 from netavail.messages import message
@@ -75,7 +75,7 @@ class Loads:
 
     @property
     def route_searches_for_double_failures(self) -> float:
-        """An estimate of the work of `double`."""
+        """An estimate of the work of `sizes_for_double_failures`."""
         return self._pair_count * self._allocator.route_searches_per_state
 
     def worst_failure(self, link_index: int) -> str:
@@ -85,7 +85,7 @@ class Loads:
             return ""
         return str(self._elements[self._failures[state - 1]])
 
-    def double(self) -> Array:
+    def sizes_for_double_failures(self) -> Array:
         """Return the sizes that carry all traffic after any one or two failures."""
         if self._pair_count > limits.DOUBLE_FAILURES:
             raise input_error(message("capacity.too_many_pairs", most=limits.DOUBLE_FAILURES))
@@ -122,7 +122,7 @@ class Loads:
             worst_load = np.maximum(worst_load, batch_load)
             needed_sizes = np.maximum(needed_sizes, batch.needed.max(axis=0))
             batch_start += len(batch.load)
-        return WorstCase(worst_load, worst_state, rounded_up(needed_sizes))
+        return WorstCase(worst_load, worst_state, rounded_up_to_mbps(needed_sizes))
 
     def overloads(self) -> Overloads:
         """Return the share of time in which each link, or its carrier, needs more than it has."""
@@ -167,9 +167,9 @@ class Loads:
         listed = _WeightedStates(
             state_list.by_element(likeliest.failed), state_list.chances(likeliest.failed)
         )
-        if likeliest.missing <= _WORTH_SAMPLING:
+        if likeliest.unlisted_probability <= _WORTH_SAMPLING:
             return listed, None
         sample_size = likeliest.failed.shape[0]
         sample = state_list.by_element(state_list.sample(likeliest, sample_size, 0))
-        probability = np.full(sample_size, likeliest.missing / sample_size)
+        probability = np.full(sample_size, likeliest.unlisted_probability / sample_size)
         return listed, _WeightedStates(sample, probability)

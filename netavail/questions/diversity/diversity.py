@@ -13,20 +13,21 @@ import pandas as pd
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.caveats.assumptions import Scope, collect_caveats
+from netavail.analysis.caveats.assumptions import collect_caveats
+from netavail.analysis.caveats.scope import Scope
 from netavail.analysis.caveats.warnings import warnings_of
 from netavail.analysis.selection import select_services
 from netavail.edits.draft import Edit, edited
 from netavail.edits.fitting import raise_to_fit
 from netavail.edits.risks import AddRisk, SetSharedLength
-from netavail.edits.services import pinned
+from netavail.edits.services import with_routes_pinned
 from netavail.ground.shared_stretches import SharedStretches, find_shared_stretches
 from netavail.messages import has_id, message
 from netavail.model.answer import Answer, Basis
 from netavail.model.geometry.drawing import Line
 from netavail.model.notation.text import first_few
 from netavail.model.problem import input_error
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.study import Study
 from netavail.model.topology.route import Route
 from netavail.questions.diversity.pairs import service_pairs
@@ -144,14 +145,16 @@ def diversity(
         study=impact.study,
         _lines=[stretch.trench.lines for stretch in shared.stretches],
         notes=_notes(study, impact.study, survey),
-        **collect_caveats("evaluate", [Scope.of(analyses.after)], warnings, Basis(study)),
+        **collect_caveats(
+            "evaluate", [Scope.from_analysis(analyses.after)], warnings, Basis(study)
+        ),
     )
 
 
 def _risk_edits(shared: SharedStretches) -> list[Edit]:
     """Return the edits that make the study's risks list every stretch exactly once."""
     edits: list[Edit] = [SetSharedLength(risk, km) for risk, km in shared.shortened.items()]
-    edits += [AddRisk(stretch.new) for stretch in shared.stretches if stretch.new]
+    edits += [AddRisk(stretch.new_risk) for stretch in shared.stretches if stretch.new_risk]
     return edits
 
 
@@ -165,7 +168,7 @@ def _impact_of(study: Study, services: Sequence[Service], risk_edits: Sequence[E
     before = Analysis(study, services)
     if not risk_edits:
         return _Impact(with_risks, Analyses(before, before, before), [])
-    on_same_routes = edited(pinned(study), risk_edits)
+    on_same_routes = edited(with_routes_pinned(study), risk_edits)
     pinned_services = [on_same_routes.service[service.service] for service in services]
     after = Analysis(on_same_routes, pinned_services)
     fitted = raise_to_fit(with_risks, original=study)

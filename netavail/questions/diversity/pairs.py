@@ -18,7 +18,7 @@ from netavail.analysis.analysis import Analysis
 from netavail.engine.structures.structure import ElementSet
 from netavail.messages import message
 from netavail.model.notation.units import MINUTES_PER_YEAR
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.questions.diversity.survey import SHARING_COLUMNS, Footprint, Survey, footprint_of
 
 _COLUMNS = [

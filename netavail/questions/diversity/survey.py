@@ -18,7 +18,8 @@ from netavail.ground.legs import Legs
 from netavail.ground.shared_stretches import trenches_of
 from netavail.ground.trenches import DISTANCES_M, Meeting, Trenches
 from netavail.model.notation.text import first_few
-from netavail.model.study import Element, Study
+from netavail.model.study import Study
+from netavail.model.topology.element import Element
 from netavail.model.topology.route import Route
 
 Footprint = frozenset[Element]
@@ -199,4 +200,4 @@ def _stretch_km_by_column(trenches: Trenches, within_m: float) -> dict[str, _Amo
 
 
 def _length_m(route: Sequence[Legs]) -> float:
-    return float(sum(segments.length.sum() for segments in route))
+    return float(sum(segments.leg_lengths_m.sum() for segments in route))

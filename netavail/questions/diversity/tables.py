@@ -106,7 +106,7 @@ def stretch_table(
     records = []
     for stretch in stretches:
         links = stretch.trench.links
-        new_risk = stretch.new
+        new_risk = stretch.new_risk
         records.append(
             {
                 "links": "; ".join(links),

@@ -21,10 +21,8 @@ from netavail.engine.structures.path_sets import Terms, minimal_paths
 from netavail.engine.structures.structure import TooLarge, set_bits
 from netavail.equipment.bom import Equipment
 from netavail.model.materials.parts import Part
-from netavail.model.study import Element
-from netavail.questions.evaluate.line_figures import LineFigures, SeriesFigures, figures_from_hazard
-
-__all__ = ["Calculation", "ElementColumn", "LineFigures", "SeriesFigures", "Term", "calculation_of"]
+from netavail.model.topology.element import Element
+from netavail.questions.evaluate.line_figures import SeriesFigures, figures_from_hazard
 
 _COMMON_HEADING = "Common to all routes"
 _MOST_NAMED_IN_HEADING = 2  # elements; a column of more is headed by its paths
@@ -36,8 +34,8 @@ class ElementColumn(NamedTuple):
     heading: str
     elements: list[Element]
     figures: SeriesFigures
-    quantities: dict[str, list[Part]]  # their parts, by the name of the item
-    common: bool  # whether it holds what several routes all need
+    parts_by_item: dict[str, list[Part]]  # their parts, by the name of the item
+    is_common: bool  # whether it holds what several routes all need
 
 
 class Term(NamedTuple):
@@ -49,7 +47,7 @@ class Term(NamedTuple):
 
     columns: list[int]
     coefficient: int
-    down: float  # the unavailability
+    unavailability: float  # the unavailability
     frequency: float  # outages an hour
     hazard: float = 0.0  # of the columns in series; not used to first order
 
@@ -64,7 +62,7 @@ class Calculation:
     terms: list[Term] | None  # None if the formula would be too large to follow
     installed: dict[str, float]  # by item, the units in the columns, spares included; 0 for cable
     installed_rate: float  # all their failures an hour, whether they affect traffic or not
-    down: float  # the unavailability that the terms add up to
+    unavailability: float  # the unavailability that the terms add up to
     frequency: float  # and the outages an hour
 
 
@@ -87,7 +85,7 @@ def calculation_of(analysis: Analysis, row: int) -> Calculation:
     catalog = analysis.study.item
     installed_rate = sum(catalog[name].total_rate * units for name, units in installed.items())
     terms = layout.terms or []
-    unavailability = sum(term.coefficient * term.down for term in terms)
+    unavailability = sum(term.coefficient * term.unavailability for term in terms)
     frequency = sum(term.coefficient * term.frequency for term in terms)
     return Calculation(row, *layout, installed, installed_rate, unavailability, frequency)
 
@@ -109,7 +107,7 @@ def _small_expansion(analysis: Analysis, row: int) -> Terms | None:
 def _layout_without_formula(analysis: Analysis, row: int) -> _Layout:
     """Lay out only the single points of failure and the rest of the route in use."""
     equipment = analysis.equipment
-    single_points = analysis.solvers.failing_points(row)
+    single_points = analysis.solvers.single_points(row)
     in_use = analysis.state.elements_in_use[row] or frozenset()
     rest = (in_use & analysis.routed.can_fail) - single_points
     columns = []
@@ -160,7 +158,7 @@ def _layout_with_formula(analysis: Analysis, row: int, expansion: Terms) -> _Lay
 def _paths_are_routes(analysis: Analysis, row: int, path_count: int) -> bool:
     """Return whether each path is one of the service's routes, and so may be called a route."""
     service = analysis.services[row]
-    needs_one_route = service.least_ends == 1 and service.least_routes == 1
+    needs_one_route = service.ends_required == 1 and service.routes_required == 1
     # A tuple lists its alternatives. Any other structure is a search, or has protected carriers.
     has_listed_alternatives = isinstance(analysis.state.structures[row], tuple)
     return (
@@ -217,7 +215,7 @@ def _series_term(
     hazard = sum(columns[index].figures.hazard for index in indices)
     rate = sum(columns[index].figures.rate for index in indices)
     total = figures_from_hazard(equipment, hazard, rate)
-    return Term(indices, coefficient, total.down, total.frequency, total.hazard)
+    return Term(indices, coefficient, total.unavailability, total.frequency, total.hazard)
 
 
 def _cut_set_terms(columns: Sequence[ElementColumn], paths: Sequence[list[int]]) -> list[Term]:
@@ -230,7 +228,7 @@ def _cut_set_terms(columns: Sequence[ElementColumn], paths: Sequence[list[int]])
         # The engine gives each member as a group in series. No two columns lie on the same paths,
         # so each group is one column.
         indices = [group[0] for group in cut]
-        unavailabilities = [columns[index].figures.down for index in indices]
+        unavailabilities = [columns[index].figures.unavailability for index in indices]
         # An outage begins when one member fails while all the others are down.
         frequency = 0.0
         for position, index in enumerate(indices):
@@ -244,7 +242,7 @@ def _installed_units(columns: Sequence[ElementColumn]) -> dict[str, float]:
     """Count each item's units in some columns, spares included. A cable has none."""
     units_by_item: dict[str, float] = {}
     for column in columns:
-        for name, parts in column.quantities.items():
+        for name, parts in column.parts_by_item.items():
             units_by_item.setdefault(name, 0.0)
             for part in parts:
                 if not part.item.per_km:

@@ -38,7 +38,7 @@ class FullReport:
 
     services: pd.DataFrame  # the evaluation's table, with each service's `breach_probability`
     period: str  # for which those chances hold; "contract period" if the services' periods differ
-    caveats: list[str]  # the warnings about those chances
+    breach_warnings: list[str]  # the warnings about those chances
     first_order: bool  # whether the table is by the first-order method
     weak_spots: WeakSpots | None = None
     spares: Spares | None = None
@@ -120,7 +120,7 @@ def _breach_probabilities(
         analysis = Analysis(analysis.study, analysis.services, options)
     distributions = distributions_by_period(analysis, period_by_row.items(), warnings)
     for (row, _), distribution in distributions.items():
-        allowed_h = (analysis.services[row].target or 0) * distribution.period
+        allowed_h = (analysis.services[row].target or 0) * distribution.period_h
         probabilities[row] = distribution.exceeds(allowed_h)
     return probabilities
 

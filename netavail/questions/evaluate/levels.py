@@ -15,7 +15,7 @@ import pandas as pd
 
 from netavail.analysis.analysis import Analysis
 from netavail.model.notation.units import MINUTES_PER_YEAR
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 
 
 class _Level(NamedTuple):

@@ -14,7 +14,7 @@ from typing import NamedTuple
 from netavail import limits
 from netavail.equipment.bom import Equipment, group_of, series_figures
 from netavail.model.materials.parts import Assembly, Part, Piece, parts_in
-from netavail.model.rows.catalog import BomLine, Redundancy
+from netavail.model.rows.bom_line import BomLine, Redundancy
 from netavail.model.study import Study
 
 
@@ -23,7 +23,7 @@ class SeriesFigures(NamedTuple):
 
     hazard: float
     rate: float  # outages for each hour up
-    down: float  # the unavailability
+    unavailability: float  # the unavailability
     frequency: float  # outages an hour
 
 
@@ -44,11 +44,11 @@ class LineFigures(NamedTuple):
     line: BomLine
     unit: SeriesFigures  # of one unit, with no redundancy, repair model or battery
     unit_down_h: float  # that unit's mean down time
-    one: SeriesFigures  # of one group; a length of cable is one group
-    all: SeriesFigures  # of the line's whole quantity
+    one_group: SeriesFigures  # of one group; a length of cable is one group
+    all_groups: SeriesFigures  # of the line's whole quantity
     polynomial: list[BinomialTerm] | None  # of a group; None if it has no formula
     # For a line with a battery, how its outages' lengths spread: exponential or fixed. Else empty.
-    outages: str
+    outage_distribution: str
 
 
 def figures_from_hazard(equipment: Equipment, hazard: float, rate: float) -> SeriesFigures:
@@ -77,7 +77,7 @@ def line_figures(study: Study, equipment: Equipment, line: BomLine) -> LineFigur
     else:
         unit = figures_of_pieces(equipment, [study.all_boms.piece(bare_line, 1)])
         # An assembly that never fails has no mean down time, and any will do in its formulas.
-        unit_down_h = unit.down / unit.frequency if unit.frequency else 1.0
+        unit_down_h = unit.unavailability / unit.frequency if unit.frequency else 1.0
 
     terms = _binomial_terms(line.group, first_order=equipment.first_order)
     has_formula = line.independent and len(terms) <= limits.FORMULA_GROUP_TERMS
@@ -106,8 +106,8 @@ def _binomial_terms(redundancy: Redundancy, *, first_order: bool) -> list[Binomi
     terms = []
     for failed in range(fewest_failed, most_failed + 1):
         combinations = comb(redundancy.units, failed)
-        loss = redundancy.loss(failed)  # the chance that the service is then down
-        loss_ended_by_a_repair = loss - redundancy.loss(failed - 1)
+        loss = redundancy.down_probability(failed)  # the chance that the service is then down
+        loss_ended_by_a_repair = loss - redundancy.down_probability(failed - 1)
         terms.append(
             BinomialTerm(
                 failed, combinations * loss, combinations * failed * loss_ended_by_a_repair

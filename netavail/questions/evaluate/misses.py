@@ -12,8 +12,9 @@ from netavail.analysis.analysis import Analysis
 from netavail.analysis.results.importance import Importance
 from netavail.messages import message
 from netavail.model.notation.units import MINUTES_PER_YEAR
-from netavail.model.rows.network import Service
-from netavail.model.study import Element, Study
+from netavail.model.rows.service import Service
+from netavail.model.study import Study
+from netavail.model.topology.element import Element
 
 
 class Miss(NamedTuple):
@@ -122,6 +123,6 @@ def _longest_bridge(analysis: Analysis, service: Service) -> str | None:
         a, b = link_ends[link_names != name].T
         other_links = csr_array((np.ones(len(a)), (a, b)), shape=(len(index_of), len(index_of)))
         _, component = connected_components(other_links, directed=False)
-        if np.count_nonzero(component[targets] == component[source]) < service.least_ends:
+        if np.count_nonzero(component[targets] == component[source]) < service.ends_required:
             return name
     return None

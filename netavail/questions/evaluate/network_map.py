@@ -18,8 +18,8 @@ from netavail.analysis.results.weak_spot_tables import cut_set_table, element_ta
 from netavail.contingency.single_failures import SingleFailures, single_failures
 from netavail.contingency.state import FailureState
 from netavail.engine.structures.structure import Array
-from netavail.model.rows.network import Service
-from netavail.model.study import Element
+from netavail.model.rows.service import Service
+from netavail.model.topology.element import Element
 from netavail.model.topology.route import Route
 from netavail.questions.evaluate.calculation import Calculation, calculation_of
 
@@ -32,7 +32,7 @@ class ServiceDetails(NamedTuple):
     calculation: Calculation
     elements: pd.DataFrame  # those that cause most of its down time
     cut_sets: pd.DataFrame  # the likeliest
-    caused: Array  # the minutes a year that each link causes it
+    minutes_by_link: Array  # the minutes a year that each link causes it
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class NetworkMap:
 
     positions: Array  # of each node: x to the east, y to the north
     geographic: bool  # whether the positions come from coordinates
-    caused: Array  # the minutes a year that each link causes, summed over the services
+    minutes_by_link: Array  # the minutes a year that each link causes, summed over the services
     services: Sequence[Service]  # those that can be selected: the first rows, on a web page only
     routes: list[tuple[Route, ...]]  # of those services
     details: dict[int, ServiceDetails]  # by row, for those of them whose weak spots were sought

@@ -18,9 +18,10 @@ from netavail.analysis.analysis import Analysis
 from netavail.analysis.results.importance import Importance
 from netavail.analysis.results.weak_spot_tables import cut_set_table
 from netavail.model.materials.parts import Part
-from netavail.model.rows.catalog import BomLine
+from netavail.model.rows.bom_line import BomLine
 from netavail.model.rows.network import Link
-from netavail.model.study import Element, Study
+from netavail.model.study import Study
+from netavail.model.topology.element import Element
 from netavail.questions.evaluate.calculation import Calculation, calculation_of
 from netavail.questions.evaluate.line_figures import (
     LineFigures,
@@ -69,7 +70,9 @@ class BomFigures(NamedTuple):
 class Workings:
     """A workbook's figures. Each dict is in the study's order, and has only what is in use."""
 
-    unit_down: dict[str, float]  # the unavailability of one piece, or one km, of each item
+    unit_unavailability: dict[
+        str, float
+    ]  # the unavailability of one piece, or one km, of each item
     boms: dict[str, BomFigures]
     elements: dict[Element, ElementFigures]  # those in the calculations, and all risks
     calculations: list[Calculation]
@@ -103,7 +106,7 @@ def _boms_in_use(study: Study) -> list[str]:
     for element in study.elements():
         row, bom_column = study.row_and_bom_column(element)
         direct_names.append(getattr(row, bom_column))
-    in_use = set(study.all_boms.reached(direct_names))
+    in_use = set(study.all_boms.boms_reached(direct_names))
     return [name for name in study.bom if name in in_use]
 
 
@@ -124,7 +127,7 @@ def _unit_unavailability(analysis: Analysis, bom_names: Sequence[str]) -> dict[s
         for line in study.bom[bom]:
             in_use.update(line.choices)
     return {
-        name: line_figures(study, analysis.equipment, BomLine("", name, 1)).unit.down
+        name: line_figures(study, analysis.equipment, BomLine("", name, 1)).unit.unavailability
         for name in study.item
         if name in in_use
     }

@@ -28,7 +28,7 @@ from netavail.edits.routes import has_new_parallel_link, rewrite_routes
 from netavail.edits.services import ChangeProtection
 from netavail.engine.structures.structure import Array, Probabilities, Progress
 from netavail.model.problem import InputError
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.protection.layering import with_lengths
 from netavail.questions.improve.moves import named_carriers, protection_choices
 from netavail.questions.improve.request import Request
@@ -59,7 +59,7 @@ class Designs:
     Attributes:
         services: The services to improve, and then the bystanders.
         service_of: For each choice, the index of its service.
-        present_choices: For each service, the choice that leaves it as it is.
+        present_choices: For each service, the choice that leaves it is.
         groups: The moves of each group. A design has at most one move of a group.
         prices: Of each move. In a study with no prices, every move and change of scheme costs 1.
         evaluation_work: The size of one evaluation, for the budgets in `limits`.

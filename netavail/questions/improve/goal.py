@@ -129,5 +129,5 @@ class Goal:
         choices = solve_binary(objective, constraints, most_branches=limits.KNAPSACK_BRANCHES)
         # The solver may overstep a constraint by its tolerance.
         if choices is None or costs[choices].sum() > money:
-            return present_choices
+            return np.asarray(present_choices, dtype=int)
         return choices

@@ -11,7 +11,8 @@ import pandas as pd
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.caveats.assumptions import Scope, collect_caveats
+from netavail.analysis.caveats.assumptions import collect_caveats
+from netavail.analysis.caveats.scope import Scope
 from netavail.analysis.caveats.warnings import warnings_of
 from netavail.analysis.results.service_table import (
     before_and_after,
@@ -112,7 +113,12 @@ def improve(
         unreachable=unreachable_targets(settled, services, has_budget=budget is not None),
         ranking=ranking_table(settled.search),
         notes=_notes(request, settled, len(moves)),
-        **collect_caveats("improve", [Scope.of(before), Scope.of(after)], warnings, Basis(study)),
+        **collect_caveats(
+            "improve",
+            [Scope.from_analysis(before), Scope.from_analysis(after)],
+            warnings,
+            Basis(study),
+        ),
     )
 
 

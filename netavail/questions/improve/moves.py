@@ -16,10 +16,12 @@ from netavail.edits.risks import SeparateRisk
 from netavail.edits.routes import with_routes
 from netavail.edits.services import ChangeProtection, under_scheme
 from netavail.model.materials.parts import Assembly, Part
-from netavail.model.rows.network import Risk, Service
+from netavail.model.rows.network import Risk
+from netavail.model.rows.service import Service
 from netavail.model.scheme import Scheme
 from netavail.model.schemes import SCHEMES
-from netavail.model.study import Element, Study
+from netavail.model.study import Study
+from netavail.model.topology.element import Element
 from netavail.model.topology.layers import Layers
 from netavail.protection.layering import with_lengths
 from netavail.questions.improve.new_links import links_between_neighbours
@@ -159,7 +161,7 @@ def _usable_elements(
     Terminal equipment is used only where a service ends, and transit equipment only at a node
     that has, or could get, a second link. All links, nodes and risks count as usable.
     """
-    service_ends = set()
+    service_ends: set[str] = set()
     for service in (*services, *study.carrier.values()):
         service_ends.update((service.source, *service.targets))
     degree: Counter[str] = Counter()

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from netavail import limits
 from netavail.edits.draft import claim_unused_name
 from netavail.messages import message
-from netavail.model.geometry.globe import air_km, route_km
+from netavail.model.geometry.globe import air_km, cable_km_from_air
 from netavail.model.notation.text import first_few
 from netavail.model.problem import input_error
 from netavail.model.rows.commerce import Candidate
@@ -65,7 +65,7 @@ def links_between_neighbours(study: Study) -> list[Candidate]:
             claim_unused_name(f"{node}-{neighbour}", taken_names),
             node,
             neighbour,
-            max(_LEAST_KM, round(route_km(distance_km), 1)),
+            max(_LEAST_KM, round(cable_km_from_air(distance_km), 1)),
             materials.cable,
             materials.bom,
             length_source="ASSUMED from the air distance",
@@ -86,7 +86,7 @@ def _positions_of_sites(study: Study) -> _Positions:
     cable_ends = {end for link in _physical_links(study) for end in (link.a, link.b)}
     positions = {}
     for node in study.nodes:
-        is_physical = node.node in cable_ends or layers.of_node(node.node) == 0
+        is_physical = node.node in cable_ends or layers.node_layer(node.node) == 0
         position = study.position(node.node)
         if node.add_drop and is_physical and position:
             positions[node.node] = position

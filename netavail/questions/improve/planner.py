@@ -21,7 +21,7 @@ from netavail.edits.fitting import raise_to_fit
 from netavail.edits.routes import with_routes
 from netavail.edits.services import ChangeProtection
 from netavail.edits.sizing import sized_for_targets
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.study import Study
 from netavail.model.topology.route import Route
 from netavail.protection.routed_network import RoutedNetwork

@@ -12,7 +12,7 @@ from netavail.edits.schemes import read_scheme_names, untimed_restoration_warnin
 from netavail.messages import message
 from netavail.model.notation.text import first_few
 from netavail.model.problem import input_error
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.schemes import SCHEMES, one_plus_one, restoration
 from netavail.model.study import Study
 from netavail.questions.improve.moves import (

@@ -16,7 +16,7 @@ from netavail.engine.structures.structure import Flags, Probabilities
 from netavail.messages import message
 from netavail.model.problem import Problem, did_you_mean, raise_errors
 from netavail.model.rows.records import State, Transition
-from netavail.model.schema.columns import LARGEST
+from netavail.model.schema.columns import LARGEST_NUMBER
 
 _ROUND_OFF = 1e-9  # in a sum of typed probabilities
 
@@ -114,7 +114,7 @@ def _check_transitions(
         value = getattr(transition, column)
         if value is None or (is_discrete and transition.rate_per_h is not None):
             yield error(column, message("markov.rates_or_probabilities"))
-        elif not 0 <= value <= LARGEST:
+        elif not 0 <= value <= LARGEST_NUMBER:
             names_in_words = f"{source} to {target}"
             yield error(column, message("markov.bad_value", transition=names_in_words, value=value))
         elif (source, target) in pairs_seen:

@@ -7,7 +7,8 @@ import pandas as pd
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.caveats.assumptions import Scope, collect_caveats
+from netavail.analysis.caveats.assumptions import collect_caveats
+from netavail.analysis.caveats.scope import Scope
 from netavail.analysis.caveats.warnings import hidden_on_working_routes
 from netavail.analysis.execution.workers import Workers
 from netavail.analysis.options import Options
@@ -107,7 +108,7 @@ def simulate(
             message("simulate.what_a_cycle_is"),
             message("simulate.together_is_for_all"),
         ),
-        **collect_caveats("simulate", [Scope.of(analysis, solved=False)], warnings),
+        **collect_caveats("simulate", [Scope.from_analysis(analysis, solved=False)], warnings),
     )
 
 

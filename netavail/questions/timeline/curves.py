@@ -94,7 +94,7 @@ def _panel_edges(analysis: Analysis, times: Array) -> Array:
         group, _ = group_of(part, analysis.equipment.measure)
         settling_rates.append((group.rate + 1 / group.down_h) * group.line.group.units)
     doubling_h = 2.0 ** np.arange(-2, 200) / max(settling_rates, default=1.0)
-    delays_h = list({0.0, *(part.delay_h for part in parts)})
+    delays_h = list({0.0, *(part.ride_through_h for part in parts)})
     edges = np.add.outer(delays_h, np.append(0, doubling_h)).ravel()
     return np.unique(np.concatenate([[0], times, edges[edges < times.max()]]))
 

@@ -57,7 +57,7 @@ def customer_workbook(document: Document) -> bytes:
     services, *other_tables = document.tables
     notes = [*services.notes, *document.answer.assumptions]
     summary = services._replace(title=SUMMARY_TITLE, notes=notes)
-    write_table(book, summary, columns=summary.terminal_columns)
+    write_table(book, summary, columns=summary.brief_columns)
     write_charts(book, document.charts)
     for table in other_tables:
         write_table(book, table)

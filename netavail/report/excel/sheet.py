@@ -62,7 +62,7 @@ def lines_needed(text: str, width: float) -> int:
 
 
 class Sheet:
-    """A worksheet that keeps text as text, and writes nothing that Excel would refuse."""
+    """A worksheet that keeps text, and writes nothing that Excel would refuse."""
 
     def __init__(self, worksheet: Any, styles: Styles, *, allows_filter: bool) -> None:
         self.worksheet = worksheet  # XlsxWriter's, for the page setup, pictures and charts

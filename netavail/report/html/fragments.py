@@ -63,7 +63,7 @@ def tables_html(tables: Iterable[ResultTable], *, pickable: bool = False) -> str
     shown = []
     for table in tables:
         if not table.frame.empty:
-            shown += page_tables(table, table.terminal_columns, _APP_USER)
+            shown += page_tables(table, table.brief_columns, _APP_USER)
     template = templates().from_string(_TABLES_TEMPLATE)
     return valid_unicode(template.render(tables=shown, pickable=pickable))
 

@@ -87,7 +87,7 @@ def _detail_view(details: ServiceDetails) -> dict[str, Any]:
     columns = details.calculation.columns
     blocks = []
     for column in columns:
-        minutes = format_minutes(column.figures.down * MINUTES_PER_YEAR)
+        minutes = format_minutes(column.figures.unavailability * MINUTES_PER_YEAR)
         blocks.append((column.heading, minutes, ", ".join(map(str, column.elements))))
     weak_spot_names = [
         f"{row.element} (single point)" if row.single_point_for else str(row.element)
@@ -95,7 +95,7 @@ def _detail_view(details: ServiceDetails) -> dict[str, Any]:
     ]
     return {
         "blocks": blocks,
-        "common": [index for index, column in enumerate(columns) if column.common],
+        "common": [index for index, column in enumerate(columns) if column.is_common],
         "paths": details.calculation.paths,
         "spots": _with_minutes(weak_spot_names, details.elements),
         "cuts": _with_minutes(details.cut_sets["cut_set"], details.cut_sets),
@@ -119,9 +119,9 @@ def _link_uses(
                 uses_by_link[link].setdefault(row, use)
     for row, details in network.details.items():
         noticeable_minutes = _NOTICEABLE_SHARE * results["minutes_per_year"].iat[row]
-        for link in np.flatnonzero(details.caused).tolist():
+        for link in np.flatnonzero(details.minutes_by_link).tolist():
             uses = uses_by_link[link]
-            minutes = details.caused[link]
+            minutes = details.minutes_by_link[link]
             if row in uses:
                 uses[row] = _LinkUse(row, uses[row].role, format_minutes(minutes))
             elif minutes > noticeable_minutes:
@@ -133,7 +133,7 @@ def _link_views(
     study: Study, network: NetworkMap, uses_by_link: list[dict[int, _LinkUse]]
 ) -> list[dict[str, Any]]:
     views = []
-    for link, minutes, uses in zip(study.links, network.caused, uses_by_link, strict=True):
+    for link, minutes, uses in zip(study.links, network.minutes_by_link, uses_by_link, strict=True):
         facts = message(
             "report.link_facts",
             start=link.a,

@@ -68,7 +68,7 @@ def customer_page(document: Document) -> bytes:
     """Return a customer's page, which has their tables and their chart, and no map."""
     tables = []
     for table in document.tables:
-        tables += page_tables(table, table.terminal_columns, document.audience)
+        tables += page_tables(table, table.brief_columns, document.audience)
     return _render(document, _Page(tables, document.charts))
 
 

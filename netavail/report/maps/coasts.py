@@ -56,7 +56,7 @@ def _lines_in_view(
     A picture may span the date line, so the world is also tried one turn to the west and the east.
     """
     left, north, right, south = frame.bounds()
-    squeeze = max(flat_map.squeeze, _LEAST_SQUEEZE)
+    squeeze = max(flat_map.longitude_scale, _LEAST_SQUEEZE)
     west = flat_map.meridian + left / squeeze
     east = flat_map.meridian + right / squeeze
     points = arrays[name].cumsum(axis=1).T * STEP_DEGREES
@@ -71,7 +71,7 @@ def _lines_in_view(
         is_in_view = (starts_before_far_edge & ends_after_near_edge).all(axis=1)
         for index in np.flatnonzero(is_in_view):
             from_meridian = points[starts[index] : ends[index]] + [turn - flat_map.meridian, 0]
-            yield frame.to_pixels(from_meridian * [flat_map.squeeze, 1])
+            yield frame.to_pixels(from_meridian * [flat_map.longitude_scale, 1])
 
 
 def _cut_ring(ring: Line, frame: Frame) -> list[Line]:

@@ -13,7 +13,8 @@ from netavail.messages import message
 from netavail.model.geometry.drawing import Line
 from netavail.model.notation.routes import RouteError, read_route
 from netavail.model.problem import input_error
-from netavail.model.rows.network import Link, Service
+from netavail.model.rows.network import Link
+from netavail.model.rows.service import Service
 from netavail.model.study import Study
 from netavail.report.document import Document, ResultTable, Shape
 from netavail.report.maps import layers

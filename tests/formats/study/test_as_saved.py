@@ -13,7 +13,7 @@ from openpyxl.cell.text import InlineFont
 
 import netavail
 from netavail.formats.containers.books import read_book
-from netavail.model.rows.catalog import Redundancy
+from netavail.model.rows.bom_line import Redundancy
 from tests.studies import EXAMPLES, close, edit, errors, resaved, rows
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import openpyxl
 
+from netavail.model.rows.sheets import SHEETS
 from netavail.model.schema.columns import columns_of
-from netavail.model.study import SHEETS
 
 TOWNS = ["Bonn", "Mainz", "Bad Ems", "Köln", "Castrop-Rauxel", "Ulm"]
 WORDS = {

@@ -9,13 +9,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from netavail.formats.containers.cells import Percent
-from netavail.formats.values.by_kind import CellContext, read_value
+from netavail.formats.values.by_kind import read_value
+from netavail.formats.values.measures import CellContext
 from netavail.formats.values.numbers import CellError, read_number
 from netavail.model.notation.text import escape_for_csv, unescape_from_csv
-from netavail.model.rows.catalog import BomLine, Redundancy
+from netavail.model.rows.bom_line import BomLine, Redundancy
 from netavail.model.rows.records import LogRow
+from netavail.model.rows.sheets import SHEETS
 from netavail.model.schema.columns import columns_of
-from netavail.model.study import SHEETS
 
 ROW_TYPES = (LogRow, *(sheet.row_type for sheet in SHEETS), BomLine)
 COLUMNS = {column.name: column for row_type in ROW_TYPES for column in columns_of(row_type)}

@@ -9,7 +9,7 @@ from netavail.formats.importers.building.courses import course_km
 from netavail.formats.importers.building.positions import air_distance_km
 from netavail.formats.importers.topology import ImportOptions, Span, Topology
 from netavail.messages import message
-from netavail.model.geometry.globe import route_km
+from netavail.model.geometry.globe import cable_km_from_air
 from netavail.model.notation.text import first_few
 from netavail.model.problem import input_error
 
@@ -80,7 +80,7 @@ def _estimate_length(topology: Topology, span: Span, options: ImportOptions) -> 
         topology.tally(message("import_tallies.measured_lengths"))
     elif distance_km is not None:
         factor = options.route_factor
-        span.km = max(_LEAST_KM, round(route_km(distance_km, factor), 1))
+        span.km = max(_LEAST_KM, round(cable_km_from_air(distance_km, factor), 1))
         span.length_source = "ASSUMED from the air distance"
         if factor:
             note = message("import_tallies.lengths_by_factor", factor=factor, least_km=_LEAST_KM)

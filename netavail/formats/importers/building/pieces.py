@@ -12,7 +12,7 @@ import numpy as np
 
 from netavail.formats.importers.topology import ImportOptions, Span, Topology
 from netavail.messages import message
-from netavail.model.geometry.globe import air_km, on_unit_sphere, route_km
+from netavail.model.geometry.globe import air_km, cable_km_from_air, on_unit_sphere
 from netavail.model.notation.text import first_few
 
 _PIECES_NAMED = 6
@@ -42,7 +42,9 @@ def join_pieces(topology: Topology, spans: list[Span], options: ImportOptions) -
             "importing.gap", a=topology.sites[gap.a].name, b=topology.sites[gap.b].name, km=gap.km
         )
         if options.join_within_km is not None and gap.km <= options.join_within_km:
-            new_spans.append(Span(gap.a, gap.b, round(route_km(gap.km, options.route_factor), 3)))
+            new_spans.append(
+                Span(gap.a, gap.b, round(cable_km_from_air(gap.km, options.route_factor), 3))
+            )
             topology.tally(message("import_tallies.joined_pieces"), description)
         else:
             open_gaps.append(description)

@@ -13,7 +13,8 @@ import networkx as nx
 from netavail.formats.importers.building.unique_names import UniqueNames
 from netavail.formats.importers.topology import Demand, Topology
 from netavail.messages import message
-from netavail.model.rows.network import Link, Node, Service
+from netavail.model.rows.network import Link, Node
+from netavail.model.rows.service import Service
 from netavail.model.schemes import restoration, unprotected
 
 CLIENT_BOM = "assumed client"

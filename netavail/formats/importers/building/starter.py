@@ -28,7 +28,7 @@ from netavail.formats.importers.building.traffic import (
 )
 from netavail.formats.importers.building.unique_names import UniqueNames
 from netavail.formats.importers.topology import Course, ImportOptions, RiskGroup, Span, Topology
-from netavail.formats.study.catalogs import STARTERS, read_catalog
+from netavail.formats.study.catalogs import STARTER_CATALOGS, read_catalog
 from netavail.formats.tables.ledger import Ledger
 from netavail.ground.legs import has_length
 from netavail.messages import message, sentences
@@ -36,14 +36,15 @@ from netavail.model.checks.validation import validate_study
 from netavail.model.geometry.drawing import Geometry, Line
 from netavail.model.notation.stretches import Stretch, write_stretches
 from netavail.model.problem import Origin, group_problems, input_error
-from netavail.model.rows.catalog import BomLine, Item, Redundancy
+from netavail.model.rows.bom_line import BomLine, Redundancy
+from netavail.model.rows.catalog import Item
 from netavail.model.rows.commerce import Candidate
 from netavail.model.rows.network import Link, Node, Risk
 from netavail.model.rows.settings import Settings
-from netavail.model.schema.columns import LARGEST
+from netavail.model.schema.columns import LARGEST_NUMBER
 from netavail.model.study import Study
 
-CABLE = "country-duct"  # the starter item for a span whose file names no cable
+DEFAULT_CABLE = "country-duct"  # the starter item for a span whose file names no cable
 _LINK_BOM = "assumed link"
 _BOM_BY_SITE_KIND = {"switch": "assumed node", "amplifier": "assumed amplifier site"}
 _ASSUMED_BOM_LINES = (
@@ -179,7 +180,7 @@ class _StudyBuilder:
         members += dict.fromkeys(link_names[key] for key in group.span_keys if key in link_names)
         if members and group.shared_km:
             name = self._names.claim(group.name)
-            self._risks.append(Risk(name, tuple(members), group.shared_km, CABLE))
+            self._risks.append(Risk(name, tuple(members), group.shared_km, DEFAULT_CABLE))
         elif members and group.mttf_h > 0 and group.mttr_h > 0:
             self._add_risk_with_own_times(group, members)
         else:
@@ -191,7 +192,7 @@ class _StudyBuilder:
         A group of one link is the file's model of that link's cable, so the link gets no other.
         """
         name = self._names.claim(group.name)
-        mtbf_h = min(group.mttf_h, LARGEST)
+        mtbf_h = min(group.mttf_h, LARGEST_NUMBER)
         item = Item(name, mtbf_h=mtbf_h, mdt_h=group.mttr_h, source="From the imported file")
         self._risk_items.append(item)
         self._bom_lines.append(BomLine(name, name, 1))
@@ -259,14 +260,14 @@ def _down_to_metres(km: float) -> float:
 def _cable_stretches(span: Span) -> tuple[Stretch, ...]:
     """Return a span's kinds of cable. The longest comes last, and takes the rest of the link."""
     if not span.km_by_cable:
-        return (Stretch(text_of(span.cable) or CABLE, None),)
+        return (Stretch(text_of(span.cable) or DEFAULT_CABLE, None),)
     *minor_cables, main_cable = sorted(span.km_by_cable, key=span.km_by_cable.__getitem__)
     minor_stretches = [
-        Stretch(cable or CABLE, _down_to_metres(span.km_by_cable[cable]))
+        Stretch(cable or DEFAULT_CABLE, _down_to_metres(span.km_by_cable[cable]))
         for cable in minor_cables
         if span.km_by_cable[cable] >= _ONE_METRE_KM
     ]
-    return (*minor_stretches, Stretch(main_cable or CABLE, None))
+    return (*minor_stretches, Stretch(main_cable or DEFAULT_CABLE, None))
 
 
 def _lines_of(course: Course) -> list[Line]:
@@ -282,7 +283,7 @@ def _assumed_items(topology: Topology, names: Iterable[str]) -> list[Item]:
     """
     starter_items: dict[str, Item] = {}
     for catalog_name in ("cables", "dwdm"):
-        catalog = read_catalog(STARTERS / f"{catalog_name}.csv", Settings(), Ledger())
+        catalog = read_catalog(STARTER_CATALOGS / f"{catalog_name}.csv", Settings(), Ledger())
         starter_items |= {item.item: item for item in catalog.items}
     items: dict[str, Item] = {}
     for name in names:
@@ -290,7 +291,7 @@ def _assumed_items(topology: Topology, names: Iterable[str]) -> list[Item]:
             continue
         item = starter_items.get(name)
         if item is None:
-            topology.tally(message("import_tallies.unknown_cables", cable=CABLE), name)
-            item = replace(starter_items[CABLE], item=name, name=None)
+            topology.tally(message("import_tallies.unknown_cables", cable=DEFAULT_CABLE), name)
+            item = replace(starter_items[DEFAULT_CABLE], item=name, name=None)
         items[name.casefold()] = replace(item, source=f"ASSUMED. {item.source}", origin=Origin())
     return list(items.values())

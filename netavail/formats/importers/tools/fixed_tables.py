@@ -55,7 +55,7 @@ class FixedTables:
         """
         records = []
         for grid in grids:
-            for row_index, cells in islice(grid.spread.items(), _ROWS_SEARCHED_FOR_HEADER):
+            for row_index, cells in islice(grid.shown_rows.items(), _ROWS_SEARCHED_FOR_HEADER):
                 all_fields = {index: field_of(text_of(cell)) for index, cell in cells.items()}
                 fields = {index: field for index, field in all_fields.items() if field}
                 if key_field in fields.values():
@@ -73,8 +73,8 @@ class FixedTables:
         self._ledger.read(grid, header_places, ", ".join(fields.values()))
         records = []
         places_without_key: list[CellIndex] = []
-        for row_index, row in grid.spread.items():
-            if row_index <= header_row or row == grid.spread[header_row] or _is_remark(row):
+        for row_index, row in grid.shown_rows.items():
+            if row_index <= header_row or row == grid.shown_rows[header_row] or _is_remark(row):
                 continue
             places = [(row_index, column_index) for column_index in fields if column_index in row]
             cells = defaultdict(list)
@@ -100,7 +100,7 @@ class FixedTables:
     def _report_unreadable_cells(self, grid: Grid, places: list[CellIndex]) -> None:
         """Report each of these cells that holds an error, or a formula with no stored value."""
         for row_index, column_index in places:
-            cell = grid.spread[row_index][column_index]
+            cell = grid.shown_rows[row_index][column_index]
             if isinstance(cell, Unreadable):
                 error = message("import_formats.unreadable_cell", content=cell.what)
                 self._ledger.report(grid, (row_index, column_index), error)
@@ -127,7 +127,7 @@ class FixedTables:
             expected_places = [
                 (row, column)
                 for row, column in places
-                if row <= header_row or column in grid.spread[header_row]
+                if row <= header_row or column in grid.shown_rows[header_row]
             ]
             # The ledger gives each cell to the first entry that has it.
             self._ledger.pass_over(grid, Passed(other_columns, expected_places, (), quiet=True))

@@ -102,7 +102,7 @@ def _kind_of(node: Attributes) -> SiteKind:
 def _header_for(attribute_name: str, column_name: str) -> Header | None:
     """Return how a name would be read as a title on Links, if it means this column, or None."""
     header = read_header(attribute_name, Link)
-    if header and header.column.name == column_name and not header.misfit:
+    if header and header.column.name == column_name and not header.has_wrong_unit:
         return header
     return None
 
@@ -115,7 +115,7 @@ def _length_km(topology: Topology, attributes: Attributes, edge_label: str) -> f
     filled = {name: value for name, value in attributes.items() if value not in (None, "")}
     headers = {name: header for name in filled if (header := _header_for(name, "length_km"))}
     length_name = min(
-        headers, key=lambda name: (headers[name].assumed, headers[name].rank), default=None
+        headers, key=lambda name: (headers[name].unit_is_assumed, headers[name].rank), default=None
     )
     _record_unread_numbers(topology, filled, length_name)
     if length_name is None:
@@ -131,7 +131,7 @@ def _length_unit(header: Header, filled: Attributes) -> str:
     """Return the unit in a length's name, or else in an attribute such as `unit`, or ""."""
     if header.unit:
         return header.unit
-    if not header.assumed:  # The name is one such as "km".
+    if not header.unit_is_assumed:  # The name is one such as "km".
         return "km"
     for name, value in filled.items():
         if _LENGTH_UNIT_NAME.fullmatch(normalise_name(name)):

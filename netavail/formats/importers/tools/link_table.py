@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from netavail.formats.containers.cells import Grid
-from netavail.formats.headers.kinds import STUDY_KINDS, kind_named, kind_of
+from netavail.formats.headers.kinds import STUDY_KINDS, kind_named, make_kind
 from netavail.formats.importers.topology import Site, Span, Status, Topology, status_of
 from netavail.formats.tables.clues import is_number
 from netavail.formats.tables.decimals import decimal_mark
@@ -48,7 +48,7 @@ class _Direction(NamedTuple):
         return self._replace(start=self.end, end=self.start)
 
 
-_LINKS = kind_of("Links", _ListedLink, ["from"], ["to"])
+_LINKS = make_kind("Links", _ListedLink, ["from"], ["to"])
 _NODES = STUDY_KINDS["Nodes"]
 _SERVICES = STUDY_KINDS["Services"]
 _IMPORTED_COLUMNS = {
@@ -220,6 +220,6 @@ def _note_unused_columns(topology: Topology, table: Table[Any]) -> None:
     if table.row_type is not _ListedLink:
         return
     for column_index in table.unread_columns:
-        column_cells = (cells.get(column_index) for _, cells in table.data)
+        column_cells = (cells.get(column_index) for _, cells in table.data_rows)
         if column_index in table.titles and any(map(is_number, column_cells)):
             topology.unread_numbers.append(table.titles[column_index])

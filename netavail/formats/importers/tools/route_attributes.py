@@ -120,7 +120,7 @@ def _said_in_passing(feature: Feature) -> list[str]:
     return texts
 
 
-def not_in_service(drawing: Drawing) -> list[str]:
+def warnings_of_unbuilt_lines(drawing: Drawing) -> list[str]:
     """Return a warning if some lines are marked as not built, and otherwise an empty list.
 
     This is for comparing two route files, where every line counts as it is drawn.

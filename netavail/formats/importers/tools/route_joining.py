@@ -33,21 +33,21 @@ def join_lines(mesh: Mesh, snap_m: float, topology: Topology) -> None:
     reach_m = max(snap_m, touching_m)
     # Ends that touch are joined first, and only the ends that stay loose are snapped. Otherwise
     # two cables along one road, each drawn in many pieces, would become a ladder.
-    mesh.join(list(mesh.at_nodes()), touching_m)
+    mesh.join(list(mesh.chains_at_nodes()), touching_m)
     mesh.merge_chains()  # A node that is merged away can be found again, as a place on its chain.
-    loose_ends = [node for node, chains in mesh.at_nodes().items() if len(chains) == 1]
-    mesh.join([*range(mesh.sites), *loose_ends], reach_m)
-    joined_nodes = mesh.at_nodes()
-    distant_sites = [site for site in range(mesh.sites) if site not in joined_nodes]
+    loose_ends = [node for node, chains in mesh.chains_at_nodes().items() if len(chains) == 1]
+    mesh.join([*range(mesh.site_count), *loose_ends], reach_m)
+    joined_nodes = mesh.chains_at_nodes()
+    distant_sites = [site for site in range(mesh.site_count) if site not in joined_nodes]
     mesh.join(distant_sites, max(snap_m, SITE_REACH_M), to_each_other=False)
     _remove_artefacts(mesh, reach_m, topology)
-    gaps_m = [gap_m for gap_m in mesh.gaps if gap_m > _LEAST_NOTED_GAP_M]
+    gaps_m = [gap_m for gap_m in mesh.gaps_m if gap_m > _LEAST_NOTED_GAP_M]
     note = message(
         "route_files.lines_joined",
         snap_m=snap_m,
         gaps=len(gaps_m),
         widest_m=max(gaps_m, default=0),
-        junctions=mesh.tees,
+        junctions=mesh.tee_count,
         pieces=piece_count,
         chains=len(mesh.chains),
     )
@@ -80,15 +80,15 @@ def keep_ways_between_sites(mesh: Mesh, sites: Sequence[Site], topology: Topolog
     with no sites, and the result is False.
     """
     graph: nx.Graph[int] = nx.Graph([(chain.a, chain.b) for chain in mesh.chains])
-    useful_nodes = _nodes_between_sites(graph, mesh.sites)
+    useful_nodes = _nodes_between_sites(graph, mesh.site_count)
     if not useful_nodes:
         if sites:
             topology.notes.append(message("route_files.points_are_no_sites"))
-        mesh.sites = 0
+        mesh.site_count = 0
         mesh.merge_chains()
         mesh.open_rings(0)
         return False
-    for site in sorted(set(range(mesh.sites)) - useful_nodes):
+    for site in sorted(set(range(mesh.site_count)) - useful_nodes):
         topology.tally(_why_site_is_dropped(site, mesh, graph), sites[site].name)
     idle_chains = [chain for chain in mesh.chains if not {chain.a, chain.b} <= useful_nodes]
     if idle_chains:
@@ -100,7 +100,7 @@ def keep_ways_between_sites(mesh: Mesh, sites: Sequence[Site], topology: Topolog
 
 
 def _why_site_is_dropped(site: int, mesh: Mesh, graph: "nx.Graph[int]") -> Message:
-    if site in mesh.absorbed:
+    if site in mesh.absorbed_sites:
         return message("import_tallies.sites_at_one_place")
     if site in graph:
         return message("import_tallies.sites_alone")

@@ -135,7 +135,7 @@ def _mesh_of(
     """Return a mesh of the lines, not yet joined, in which what is drawn twice is there once."""
     lines = [drawn.line for drawn in drawn_lines]
     distinct_parts, sources = without_repeats(lines)
-    lengths_km = (Legs(lines).lengths / 1000).tolist()
+    lengths_km = (Legs(lines).line_lengths_m / 1000).tolist()
     drawn_km = sum(lengths_km)
     repeated_km = max(0, drawn_km - length_m(distinct_parts) / 1000)
     note = message(
@@ -152,7 +152,7 @@ def _mesh_of(
         (drawn.status, id(drawn.feature) if features_are_spans else None) for drawn in drawn_lines
     ]
     site_points = np.array([site.position[::-1] for site in sites if site.position])
-    return Mesh.of(pieces, kinds, site_points.reshape(-1, 2))
+    return Mesh.from_loose_pieces(pieces, kinds, site_points.reshape(-1, 2))
 
 
 def _note_folders(
@@ -186,18 +186,18 @@ def _add_sites(
     topology: Topology, mesh: Mesh, sites: list[Site], *, features_are_spans: bool
 ) -> None:
     """Add a site for each node: the given site, or else one named "end 1" or "junction 1"."""
-    chains_at_node = mesh.at_nodes()
+    chains_at_node = mesh.chains_at_nodes()
     line_ends = {node for node, chains in chains_at_node.items() if len(chains) == 1}
     switches = _assumed_switches(mesh, line_ends, features_are_spans=features_are_spans)
     times_used: Counter[str] = Counter()
     for node in sorted(chains_at_node):
-        if node < mesh.sites:
+        if node < mesh.site_count:
             site = sites[node]
             _note_setback(topology, site, mesh, node)
         else:
             word = "end" if node in line_ends else "junction"
             times_used[word] += 1
-            [[longitude, latitude]] = to_degrees(mesh.places[node]).round(_DECIMALS).tolist()
+            [[longitude, latitude]] = to_degrees(mesh.node_points[node]).round(_DECIMALS).tolist()
             kind: SiteKind = "switch" if node in switches else "splice"
             site = Site(f"{word} {times_used[word]}", (latitude, longitude), kind)
         topology.sites[str(node)] = site
@@ -208,7 +208,7 @@ def _assumed_switches(mesh: Mesh, line_ends: set[int], *, features_are_spans: bo
 
     They are the lines' ends. In a part with fewer than two ends, such as a ring, all nodes count.
     """
-    if mesh.sites:
+    if mesh.site_count:
         return set()
     graph: nx.Graph[int] = nx.Graph([(chain.a, chain.b) for chain in mesh.chains])
     switches = set(line_ends)
@@ -222,7 +222,7 @@ def _note_setback(topology: Topology, site: Site, mesh: Mesh, node: int) -> None
     """Note if a site is far from the node at which it has joined its route."""
     assert site.position
     site_point = to_cartesian(np.array(site.position[::-1]))
-    [setback_m] = norm(site_point - mesh.places[node])
+    [setback_m] = norm(site_point - mesh.node_points[node])
     if setback_m > _NOTED_SETBACK_M:
         topology.tally(
             message("import_tallies.sites_set_back"), f"{site.name} ({setback_m:,.0f} m)"
@@ -234,7 +234,7 @@ def _add_spans(topology: Topology, mesh: Mesh, drawn_lines: list[_DrawnLine]) ->
     pieces_by_chain = [list(mesh.course(chain)) for chain in mesh.chains]
     # All pieces are measured in one call, which is far quicker than a call for each chain.
     all_lines = [piece.line for pieces in pieces_by_chain for piece in pieces]
-    remaining_lengths_m = iter(Legs(all_lines).lengths.tolist())
+    remaining_lengths_m = iter(Legs(all_lines).line_lengths_m.tolist())
     names_by_chain = [
         {drawn_lines[piece.source].feature.name for piece in pieces} for pieces in pieces_by_chain
     ]

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netavail.model.rows.catalog import Redundancy
+from netavail.model.rows.bom_line import Redundancy
 from netavail.questions.simulate.simulator.units import Array, Random, Spans
 
 

@@ -8,7 +8,7 @@ from math import fsum
 from typing import NamedTuple
 
 from netavail import limits
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.model.study import Study
 from netavail.model.topology.route import Route
 from netavail.questions.simulate.simulator.room import Room

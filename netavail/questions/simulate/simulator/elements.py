@@ -18,7 +18,8 @@ from netavail import limits
 from netavail.messages import message
 from netavail.model.materials.parts import Assembly, Part, Piece
 from netavail.model.problem import input_error
-from netavail.model.rows.catalog import BomLine, Item, Redundancy
+from netavail.model.rows.bom_line import BomLine, Redundancy
+from netavail.model.rows.catalog import Item
 from netavail.model.study import Study
 from netavail.questions.simulate.simulator import units
 from netavail.questions.simulate.simulator.assemblies import (
@@ -101,7 +102,7 @@ class Plant:
             rate = item.rate
             count = int(part.quantity)
         down_h = item.down_h(self._measure)
-        group = UnitGroup(owner, item, part.line, rate, down_h, part.planned(self._measure))
+        group = UnitGroup(owner, item, part.line, rate, down_h, part.planned_work(self._measure))
         self._groups += [group] * count
 
     def _add_assembly(self, assembly: Assembly, owner: int) -> None:

@@ -6,7 +6,7 @@ from heapq import heappop, heappush
 from math import inf, isclose
 from typing import NamedTuple
 
-from netavail.model.rows.network import Service
+from netavail.model.rows.service import Service
 from netavail.questions.simulate.simulator.room import Room
 from netavail.questions.simulate.simulator.schemes import Adjacency, Failures, Hop
 

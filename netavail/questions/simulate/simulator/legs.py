@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from netavail.model.rows.network import Service
-from netavail.model.study import Element, Study
+from netavail.model.rows.service import Service
+from netavail.model.study import Study
+from netavail.model.topology.element import Element
 from netavail.model.topology.route import Route
 from netavail.questions.simulate.simulator.capacity import held_by
 from netavail.questions.simulate.simulator.forwarding import Forwarding

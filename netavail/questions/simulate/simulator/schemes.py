@@ -10,8 +10,10 @@ from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
-from netavail.model.rows.network import Link, Service
-from netavail.model.study import Element, Study
+from netavail.model.rows.network import Link
+from netavail.model.rows.service import Service
+from netavail.model.study import Study
+from netavail.model.topology.element import Element
 from netavail.model.topology.route import Route
 
 

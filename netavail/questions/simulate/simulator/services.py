@@ -11,8 +11,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
-from netavail.model.rows.network import Service
-from netavail.model.study import Element, Study
+from netavail.model.rows.service import Service
+from netavail.model.study import Study
+from netavail.model.topology.element import Element
 from netavail.model.topology.layers import Layers
 from netavail.model.topology.route import Route
 from netavail.questions.simulate.simulator.capacity import RouteRanking
@@ -62,7 +63,7 @@ class Services:
             for risk in study.risks
         }
         layers = Layers(study)
-        self._layer_of_row = [layers.of_service(service) for service in self._services]
+        self._layer_of_row = [layers.service_layer(service) for service in self._services]
         self._legs: list[Leg] = []
         self._legs_of_row: dict[int, range] = {}
         self._legs_to_spare: dict[int, int] = {}  # by row: how many it can lose and still be up
@@ -135,7 +136,7 @@ class Services:
         """Return whether any part of an element ever fails, is tested or is worked on."""
         measure = self._study.settings.measure
         return any(
-            part.item.rate or part.line.test_interval_h or part.planned(measure)
+            part.item.rate or part.line.test_interval_h or part.planned_work(measure)
             for part in self._study.parts(element)
             if part.quantity
         )

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netavail.model.notation.units import HOURS_PER_YEAR
-from netavail.model.rows.catalog import BomLine, Item
+from netavail.model.rows.bom_line import BomLine
+from netavail.model.rows.catalog import Item
 
 Array = NDArray[Any]
 Random = np.random.Generator
@@ -112,7 +113,7 @@ def independent_outages(
     """
     (units,) = np.nonzero(rates)
     next_failure = window.start + draw_remaining_lives(random, item, len(units)) / rates[units]
-    outages = []
+    outages: list[Outages] = []
     while True:
         is_unfinished = next_failure < window.end
         units = units[is_unfinished]

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from netavail.messages import message, sentences
 from netavail.model.notation.units import FIT
-from netavail.model.rows.catalog import BomLine
+from netavail.model.rows.bom_line import BomLine
 from netavail.report.excel.book import Workbook
 from netavail.report.excel.calculation.columns import BOMs, Catalog
 from netavail.report.excel.calculation.formulas import minutes_formula, mtbf_formula, parallel_fit
@@ -21,7 +21,7 @@ from netavail.report.excel.sheet import Formula, Sheet
 from netavail.report.excel.styles import IN_KM, ONE_DECIMAL, text_looks
 
 if TYPE_CHECKING:
-    from netavail.questions.evaluate.calculation import LineFigures, SeriesFigures
+    from netavail.questions.evaluate.line_figures import LineFigures, SeriesFigures
     from netavail.questions.evaluate.workings import BomFigures
 
 _MTBF_FORMAT = "[>=100000]0.0E+00;#,##0.0"  # A redundant group's MTBF can be millions of years.
@@ -74,9 +74,11 @@ def _write_results(
     """Write what follows from a row's FIT and hazard: its MTBF, unavailability and down time."""
     mtbf = mtbf_formula(BOMs.FIT.cell(row), figures.rate)
     sheet.write_formula(row, BOMs.MTBF, mtbf, _MTBF_FORMAT, looks)
-    unavailability = Formula(inputs.arithmetic.unavailability(BOMs.HAZARD.cell(row)), figures.down)
+    unavailability = Formula(
+        inputs.arithmetic.unavailability(BOMs.HAZARD.cell(row)), figures.unavailability
+    )
     sheet.write_formula(row, BOMs.UNAVAILABILITY, unavailability, "scientific", looks)
-    minutes = minutes_formula(BOMs.UNAVAILABILITY.cell(row), figures.down)
+    minutes = minutes_formula(BOMs.UNAVAILABILITY.cell(row), figures.unavailability)
     sheet.write_formula(row, BOMs.MINUTES, minutes, "amount", looks)
 
 
@@ -102,7 +104,7 @@ class _LineWriter:
         )
         self._write_unit()
         group_fit = self._write_group()
-        whole_line = self._figures.all
+        whole_line = self._figures.all_groups
         quantity = self._cell(BOMs.QUANTITY)
         self._write_formula(BOMs.FIT, f"{quantity}*{group_fit}", whole_line.rate / FIT, "amount")
         hazard = self._arithmetic.hazard(self._cell(BOMs.GROUP_UNAVAILABILITY))
@@ -142,7 +144,7 @@ class _LineWriter:
         notes: list[str] = []
         if line.every_km:
             notes.append(message("report_excel.line_repeats", km=line.every_km))
-        holds_sites = any(inner.every_km for inner in boms.lines_reached(boms.within(line)))
+        holds_sites = any(inner.every_km for inner in boms.lines_reached(boms.inner_boms(line)))
         if holds_sites and boms.is_plain(line):
             notes.append(message("report_excel.sites_added"))
         elif holds_sites:
@@ -177,7 +179,7 @@ class _LineWriter:
         self._sheet.write_formula(self._row, BOMs.UNIT_FIT, fit, ONE_DECIMAL)
         self._write_formula(BOMs.MDT, mdt, figures.unit_down_h, mdt_format)
         self._write_formula(
-            BOMs.UNIT_UNAVAILABILITY, unavailability, figures.unit.down, "scientific"
+            BOMs.UNIT_UNAVAILABILITY, unavailability, figures.unit.unavailability, "scientific"
         )
 
     def _assembly(self) -> _FitAndUnavailability:
@@ -206,16 +208,16 @@ class _LineWriter:
 
         A group with a repair model, such as shared crews, has no formulas, and gets plain numbers.
         """
-        one_group = self._figures.one
+        one_group = self._figures.one_group
         if self._figures.polynomial is None:
             self._sheet.write(
-                self._row, BOMs.GROUP_UNAVAILABILITY, one_group.down, "cell", "scientific"
+                self._row, BOMs.GROUP_UNAVAILABILITY, one_group.unavailability, "cell", "scientific"
             )
             length_km = self._line.quantity if self._is_cable else 1
             return repr(one_group.rate / length_km / FIT)
         group = self._group()
         self._write_formula(
-            BOMs.GROUP_UNAVAILABILITY, group.unavailability, one_group.down, "scientific"
+            BOMs.GROUP_UNAVAILABILITY, group.unavailability, one_group.unavailability, "scientific"
         )
         return group.fit
 
@@ -236,7 +238,9 @@ class _LineWriter:
         if not ride_through_h:
             return _FitAndUnavailability(fit, unavailability)
         hours = repr(ride_through_h)
-        if self._figures.outages == "fixed":  # Each outage lasts one MDT, and loses these hours.
+        if (
+            self._figures.outage_distribution == "fixed"
+        ):  # Each outage lasts one MDT, and loses these hours.
             return _FitAndUnavailability(
                 f"{fit}*IF({hours}<{mdt},1,0)", f"({unavailability})*MAX(0,1-{hours}/{mdt})"
             )

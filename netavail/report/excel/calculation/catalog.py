@@ -39,7 +39,7 @@ def write_catalog(book: Workbook, inputs: Inputs) -> None:
         formula = inputs.arithmetic.unit_unavailability(
             Catalog.FIT.cell(row), Catalog.MDT.cell(row)
         )
-        unavailability = Formula(formula, inputs.workings.unit_down[name])
+        unavailability = Formula(formula, inputs.workings.unit_unavailability[name])
         sheet.write_formula(row, Catalog.UNAVAILABILITY, unavailability, "scientific")
 
 

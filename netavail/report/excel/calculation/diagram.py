@@ -49,8 +49,8 @@ def write_diagram(
         return row
     labels = []
     for block in calculation.columns:
-        if calculation.paths or block.common:
-            minutes = format_minutes(block.figures.down * MINUTES_PER_YEAR)
+        if calculation.paths or block.is_common:
+            minutes = format_minutes(block.figures.unavailability * MINUTES_PER_YEAR)
             labels.append(f"{escape_for_terminal(block.heading)}\n{minutes} min/year")
         else:
             labels.append(_ANY_ROUTE)

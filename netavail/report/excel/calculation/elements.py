@@ -11,7 +11,7 @@ from typing import NamedTuple
 from netavail.messages import message
 from netavail.model.notation.units import FIT
 from netavail.model.rows.network import Link, Risk
-from netavail.model.study import Element
+from netavail.model.topology.element import Element
 from netavail.report.excel.book import Workbook
 from netavail.report.excel.calculation.columns import BOMs, Catalog, Elements
 from netavail.report.excel.calculation.formulas import minutes_formula
@@ -83,9 +83,12 @@ class _ElementWriter:
         sheet.write_formula(row, Elements.HAZARD, Formula(hazard, total.hazard), "scientific")
         unavailability = self._inputs.arithmetic.unavailability(Elements.HAZARD.cell(row))
         sheet.write_formula(
-            row, Elements.UNAVAILABILITY, Formula(unavailability, total.down), "scientific"
+            row,
+            Elements.UNAVAILABILITY,
+            Formula(unavailability, total.unavailability),
+            "scientific",
         )
-        minutes = minutes_formula(Elements.UNAVAILABILITY.cell(row), total.down)
+        minutes = minutes_formula(Elements.UNAVAILABILITY.cell(row), total.unavailability)
         sheet.write_formula(row, Elements.MINUTES, minutes, "amount")
 
     def _equipment_contributions(self, bom: str) -> list[_Contribution]:

@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from netavail.messages import message, sentences
 from netavail.model.materials.parts import Part
 from netavail.model.notation.units import FIT, HOURS_PER_YEAR
-from netavail.model.rows.catalog import Item, Units
+from netavail.model.rows.bom_line import Units
+from netavail.model.rows.catalog import Item
 from netavail.report.excel.calculation.columns import Catalog, Elements
 from netavail.report.excel.calculation.formulas import (
     HAZARD_HEADING,
@@ -99,7 +100,7 @@ def _write_unit(table: ServiceSheet, item: Item) -> None:
         (Catalog.FIT, item.rate / FIT, "integer"),
         (Catalog.MTBF, mtbf_years(item.rate), ONE_DECIMAL),
         (Catalog.MDT, item.down_h(inputs.study.settings.measure), ""),
-        (Catalog.UNAVAILABILITY, inputs.workings.unit_down[item.item], "scientific"),
+        (Catalog.UNAVAILABILITY, inputs.workings.unit_unavailability[item.item], "scientific"),
     )
     for column, (source, value, number_format) in enumerate(figures, 1):
         formula = Formula(source.reference(inputs.item_row[item.item]), value)
@@ -110,7 +111,7 @@ def _write_quantities(table: ServiceSheet, item: Item) -> None:
     """Write how much of an item each block has, in a row that is high enough for that."""
     line_count = lines_needed(item.name or item.item, table.widths[0])
     for column, block in enumerate(table.blocks, FIRST_BLOCK_COLUMN):
-        parts = block.quantities.get(item.item)
+        parts = block.parts_by_item.get(item.item)
         if not parts:
             table.sheet.write(table.row, column, None, "cell right wrap")
         elif item.per_km:
@@ -148,7 +149,7 @@ def _cable_km(inputs: Inputs, block: ElementColumn, cable: Item) -> Formula:
         for row, (part, _) in zip(inputs.cable_rows[element], cables, strict=True):
             if part.item.item == cable.item:
                 lengths.append(Addend(Elements.UNSHARED_LENGTH.reference(row), part.quantity))
-    parts = block.quantities[cable.item]
+    parts = block.parts_by_item[cable.item]
     km_in_boms = sum(part.quantity for part in parts if part.line.bom)
     if km_in_boms:
         lengths.append(Addend(repr(km_in_boms), km_in_boms))
@@ -190,11 +191,11 @@ def _write_block(table: ServiceSheet, rows: BlockRows, column: int, block: Eleme
     unavailability_cell = cell_name(column, rows.unavailability)
     failures = inputs.arithmetic.failures_per_year(fit_cell, unavailability_cell)
     unavailability = inputs.arithmetic.unavailability(cell_name(column, rows.hazard))
-    availability = AvailabilityCell(unavailability_cell, figures.down)
+    availability = AvailabilityCell(unavailability_cell, figures.unavailability)
     write(rows.fit, Formula(inputs.sums.formula(element_fits), figures.rate / FIT), "integer")
     write(rows.mtbf, mtbf_formula(fit_cell, figures.rate), ONE_DECIMAL)
     write(rows.failures, Formula(failures, figures.frequency * HOURS_PER_YEAR), "rate")
     write(rows.hazard, Formula(inputs.sums.formula(element_hazards), figures.hazard), "scientific")
-    write(rows.unavailability, Formula(unavailability, figures.down), "scientific")
-    write(rows.minutes, minutes_formula(unavailability_cell, figures.down), "amount")
+    write(rows.unavailability, Formula(unavailability, figures.unavailability), "scientific")
+    write(rows.minutes, minutes_formula(unavailability_cell, figures.unavailability), "amount")
     write(rows.availability, availability.formula, availability.number_format)

@@ -7,8 +7,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from netavail.model.rows.catalog import BomLine
-from netavail.model.study import Element, Study
+from netavail.model.rows.bom_line import BomLine
+from netavail.model.study import Study
+from netavail.model.topology.element import Element
 from netavail.report.excel.calculation.formulas import Arithmetic
 from netavail.report.excel.calculation.sums import Sums
 from netavail.report.excel.sheet import FIRST_DATA_ROW
@@ -26,7 +27,9 @@ class Inputs:
         self.arithmetic = Arithmetic(first_order)
         self.sums = Sums()
         # On the sheet Catalog:
-        self.item_row = {item: row for row, item in enumerate(workings.unit_down, FIRST_DATA_ROW)}
+        self.item_row = {
+            item: row for row, item in enumerate(workings.unit_unavailability, FIRST_DATA_ROW)
+        }
         # On the sheet BOMs:
         self._line_row_by_id: dict[
             int, int

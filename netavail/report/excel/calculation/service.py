@@ -108,7 +108,7 @@ def _add_unavailability(table: ServiceSheet, result: Row, term_sums: TermSums | 
     if term_sums is None:
         return table.add_result("Unavailability", total, "scientific", "cell total")
     formula = term_sums.unavailability
-    from_failures = table.calculation.down
+    from_failures = table.calculation.unavailability
     from_other_causes = total - from_failures
     if abs(from_other_causes) > _ROUNDING_ERROR * total:
         label = "Unavailability from failures"

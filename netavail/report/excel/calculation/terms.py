@@ -117,5 +117,5 @@ def _write_figures(table: ServiceSheet, term: Term, fit: str, unavailability: st
         row, _FAILURES_COLUMN, Formula(failures, term.frequency * HOURS_PER_YEAR), "rate"
     )
     table.sheet.write_formula(
-        row, _UNAVAILABILITY_COLUMN, Formula(unavailability, term.down), "scientific"
+        row, _UNAVAILABILITY_COLUMN, Formula(unavailability, term.unavailability), "scientific"
     )
