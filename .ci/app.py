@@ -1,4 +1,9 @@
-"""Starts an installed app, and has it open the example: python app.py NETAVAIL"""
+"""Check that an installed netavail starts its app, serves its files and opens the example.
+
+    python app.py NETAVAIL
+
+NETAVAIL is the path of the installed command.
+"""
 
 import json
 import re
@@ -7,19 +12,39 @@ import sys
 import time
 from urllib.request import ProxyHandler, build_opener
 
-with subprocess.Popen([sys.argv[1], "open", "--no-browser"], stdout=subprocess.PIPE) as app:
-    address = re.search(r"http://\S+", app.stdout.readline().decode())[0]
+TIMEOUT_S = 60
+POLL_INTERVAL_S = 0.2
 
-    def fetch(path, body=None):
-        with build_opener(ProxyHandler({})).open(address + path, body, 60) as answer:
-            return answer.read().decode()
 
-    try:
-        assert "Open the example" in fetch("")
-        assert "setUpMap" in fetch("static/map.js")
-        fetch("do/example", b"{}")
-        while json.loads(fetch("state"))["job"]:
-            time.sleep(0.2)
-        assert "2 of 12 services" in json.loads(fetch("view"))["lead"]
-    finally:
-        app.terminate()
+def fetch(url, body=None):
+    """Return the text of the app's response. A request with a body is a POST."""
+    opener = build_opener(ProxyHandler({}))  # The app is on this machine, so no proxy is used.
+    with opener.open(url, body, TIMEOUT_S) as response:
+        return response.read().decode()
+
+
+def check_app(address):
+    """Assert that the page and a script are served, and that the example gives its known result."""
+    assert "Open the example" in fetch(address)
+    assert "setUpMap" in fetch(address + "static/map.js")
+    fetch(address + "do/example", b"{}")
+    while json.loads(fetch(address + "state"))["job"]:
+        time.sleep(POLL_INTERVAL_S)
+    view = json.loads(fetch(address + "view"))
+    assert "2 of 12 services" in view["lead"]
+
+
+def main(netavail_command):
+    """Start the app, check it at the address that it prints, and stop it."""
+    command = [netavail_command, "open", "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as app:
+        try:
+            first_line = app.stdout.readline().decode()
+            address = re.search(r"http://\S+", first_line).group()
+            check_app(address)
+        finally:
+            app.terminate()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])

@@ -1,1 +1,1 @@
-"""Speed, measured beside other tools: python -m benchmarks"""
+"""Measurements of netavail's speed beside other tools. Run them with `python -m benchmarks`."""

@@ -1,21 +1,26 @@
-"""Jobs for capacity. Numba's compiled code is loaded before the clock starts."""
+"""netavail's jobs for capacity, each returned by a function that prepares it for `measure`.
 
-import json
-import os
+A state is one set of links that are cut at the same time. A circuit is blocked in a state if it
+still has a route, but no route with room for it.
+"""
+
 import random
-import subprocess
-import sys
-import tempfile
-from itertools import combinations, pairwise
-from math import log1p
 from pathlib import Path
+from typing import NamedTuple
 
-import networkx as nx
 import numpy as np
 
 import netavail
-from benchmarks.everyday import ducts
-from benchmarks.networks import demand_study, link_down, study_of, topohub_demands, topohub_graph
+from benchmarks.networks import (
+    GERMANY,
+    HOURS_PER_YEAR,
+    demand_study,
+    duct_risks,
+    name_links,
+    single_and_double_cuts,
+    study_of,
+    topohub_graph,
+)
 from netavail import limits
 from netavail.analysis.analysis import Analysis
 from netavail.contingency.allocation.holdings import capacities
@@ -24,150 +29,129 @@ from netavail.engine.structures.structure import incidence
 from netavail.model.topology.element import Element
 from netavail.questions.capacity.worst import Loads
 
-GERMANY = "sndlib/germany50"
+SMALL_EXAMPLE = Path(__file__).parent.parent / "examples" / "capacity"
+# A service's interval may be as wide as the larger of these two.
+ALLOWED_RELATIVE_WIDTH = 0.1
+ALLOWED_ABSOLUTE_WIDTH = 0.5 / (60 * HOURS_PER_YEAR)  # 0.5 min/year
 
 
-def _warm_up():
-    usual, limits.PLAIN_REROUTES = limits.PLAIN_REROUTES, 0
-    netavail.evaluate(netavail.load(Path(__file__).parent.parent / "examples" / "capacity"))
-    limits.PLAIN_REROUTES = usual
+class HighestLoads(NamedTuple):
+    """The highest load on any link: with nothing cut, and after the worst single cut."""
+
+    intact_gbps: float
+    after_cut_gbps: float
+
+
+class SizingFigures(NamedTuple):
+    """What is kept of the answer of `capacity`."""
+
+    spare_gbps_km: dict  # by the name of the sizing
+    missed: int  # targets
+
+
+def _load_compiled_kernel():
+    """Make a small study use Numba's compiled code, so that loading that code is not timed."""
+    usual_limit = limits.PLAIN_REROUTES
+    limits.PLAIN_REROUTES = 0
+    netavail.evaluate(netavail.load(SMALL_EXAMPLE))
+    limits.PLAIN_REROUTES = usual_limit
+
+
+def _with_link_capacities(study, capacity_gbps):
+    """Return the study with the capacities of an array that is in the order of its links."""
+    return with_capacities(study, dict(zip(study.link, capacity_gbps.tolist(), strict=True)))
 
 
 def ecmp():
-    """Every single and double failure. Returns the highest load: intact, and after one."""
+    """Return a job that gives the HighestLoads of ECMP, and also tries every double cut."""
     study = demand_study(GERMANY, "ecmp")
-    _warm_up()
+    _load_compiled_kernel()
 
     def job():
         loads = Loads(Analysis(study))
         loads.sizes_for_double_failures()
-        return loads.intact.load.max(), loads.single.load.max()
+        return HighestLoads(loads.intact.load.max(), loads.single.load.max())
 
     return job
 
 
-def pyntm(failures):
-    """Seconds for each single failure, and the two highest loads. It gets an environment of its
-    own; PYNTM_PYTHON may name the Python of one.
+def restored(sampled_states):
+    """Return a job that restores circuits in all single and double cuts.
+
+    Each link has twice its working load. The job gives the number of blocked circuits in each of
+    the sampled states, which are indices into `single_and_double_cuts`.
     """
-    graph = topohub_graph(GERMANY)
-    given = {"links": list(graph.edges), "demands": topohub_demands(GERMANY), "failures": failures}
-    with tempfile.TemporaryDirectory() as folder:
-        python = os.environ.get("PYNTM_PYTHON")
-        if python is None:
-            python = f"{folder}/bin/python"
-            subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-            subprocess.run([python, "-m", "pip", "install", "-q", "pyNTM==5.*"], check=True)
-        script = Path(__file__).with_name("pyntm_side.py")
-        done = subprocess.run(
-            [python, script], input=json.dumps(given), capture_output=True, text=True, check=True
-        )
-    return json.loads(done.stdout.splitlines()[-1])
-
-
-def _circuits():
-    """Each link has twice its working load."""
-    study = demand_study(GERMANY, "restoration")
-    twice = 2 * Analysis(study).sharing.held
-    return with_capacities(study, dict(zip(study.link, twice.tolist(), strict=True)))
-
-
-def link_failures(count):
-    return [*zip(range(count)), *combinations(range(count), 2)]
-
-
-def restored(sample):
-    """Every single and double failure. Returns how many are refused in each of the sample."""
-    study = _circuits()
-    _warm_up()
+    unlimited_study = demand_study(GERMANY, "restoration")
+    working_gbps = Analysis(unlimited_study).sharing.held
+    study = _with_link_capacities(unlimited_study, 2 * working_gbps)
+    _load_compiled_kernel()
 
     def job():
         analysis = Analysis(study)
-        number = [
-            analysis.routed.network.element_index[Element("link", link)] for link in study.link
-        ]
-        states = [[number[link] for link in state] for state in link_failures(len(number))]
-        analysis.sharing.allocator.prepare_for(len(states))
-        verdicts = analysis.sharing.allocator.find_blocked(
-            incidence(states, len(analysis.routed.out_probability)), capacities(study)
-        )
-        return np.bincount(verdicts.state, minlength=len(states))[sample].tolist()
+        element_index = analysis.routed.network.element_index
+        link_elements = [element_index[Element("link", link)] for link in study.link]
+        states = []
+        for cut in single_and_double_cuts(len(link_elements)):
+            states.append([link_elements[link] for link in cut])
+        allocator = analysis.sharing.allocator
+        allocator.prepare_for(len(states))
+        failed = incidence(states, len(element_index))
+        blocked = allocator.find_blocked(failed, capacities(study))
+        blocked_counts = np.bincount(blocked.state, minlength=len(states))
+        return blocked_counts[sampled_states].tolist()
 
     return job
 
 
-def plain_loop(sample):
-    """The same for the sample alone, with NetworkX asked for each route."""
-    graph, demands = topohub_graph(GERMANY), topohub_demands(GERMANY)
-    edges = [frozenset(edge) for edge in graph.edges]
-    weight = {frozenset(e): -log1p(-link_down(km)) for *e, km in graph.edges(data="length_km")}
+def large_study(*, sized):
+    """Return 2,000 restored services on 200 nodes, with 80 shared ducts.
 
-    def route(a, b, usable):
-        def cost(u, v, _):
-            return weight[edge] if usable(edge := frozenset((u, v))) else None
-
-        try:
-            return [frozenset(hop) for hop in pairwise(nx.dijkstra_path(graph, a, b, cost))]
-        except nx.NetworkXNoPath:
-            return None
-
-    working, held = [route(a, b, bool) for a, b, _ in demands], dict.fromkeys(edges, 0.0)
-    for links, (*_, gbps) in zip(working, demands, strict=True):
-        held |= {link: held[link] + gbps for link in links}
-
-    def refused(cut):
-        free, count = dict(held), 0
-        hit = [n for n, links in enumerate(working) if not cut.isdisjoint(links)]
-        for n in hit:
-            free.update({link: free[link] + demands[n][2] for link in working[n]})
-        for a, b, gbps in (demands[n] for n in hit):
-            links = route(a, b, lambda edge, gbps=gbps: edge not in cut and free[edge] >= gbps)
-            free.update({link: free[link] - gbps for link in links or ()})
-            count += links is None and route(a, b, lambda edge: edge not in cut) is not None
-        return count
-
-    states = link_failures(len(edges))
-    return lambda: [refused({edges[link] for link in states[n]}) for n in sample]
-
-
-def large_study(sized):
-    graph, chance = topohub_graph("gabriel/200/0"), random.Random(1)
-    nx.set_edge_attributes(graph, {(a, b): f"L{a}-{b}" for a, b in graph.edges}, "link")
-    services = [
-        {
-            "service": f"s{n}",
-            "protection": "restoration",
-            "bandwidth_gbps": chance.choice((10, 100)),
-        }
-        | dict(zip(("from", "to"), chance.sample(list(graph), 2), strict=True))
-        for n in range(2000)
-    ]
-    study = study_of(graph, services, risks=ducts(graph, 80, chance))
+    With `sized`, each link has what any single failure needs. Otherwise capacity is unlimited.
+    """
+    graph = topohub_graph("gabriel/200/0")
+    name_links(graph)
+    rng = random.Random(1)
+    services = []
+    for number in range(2000):
+        bandwidth_gbps = rng.choice((10, 100))
+        source, target = rng.sample(list(graph), 2)
+        services.append(
+            {
+                "service": f"s{number}",
+                "from": source,
+                "to": target,
+                "protection": "restoration",
+                "bandwidth_gbps": bandwidth_gbps,
+            }
+        )
+    study = study_of(graph, services, risks=duct_risks(graph, 80, rng))
     if not sized:
         return study
-    needed = Loads(Analysis(study)).single.needed
-    return with_capacities(study, dict(zip(study.link, needed.tolist(), strict=True)))
+    return _with_link_capacities(study, Loads(Analysis(study)).single.needed_sizes)
 
 
-def large(sized):
-    """Returns the widest interval, as a share of the 10 % or 0.5 min/year that it may be."""
-    study = large_study(sized)
+def large(*, sized):
+    """Return a job that gives the widest interval of `large_study`, as a share of its limit."""
+    study = large_study(sized=sized)
 
     def job():
         table = netavail.evaluate(study).services
-        return (table.error_bound / np.maximum(0.1 * table.unavailability, 0.5 / 525600)).max()
+        relative_width = ALLOWED_RELATIVE_WIDTH * table.unavailability
+        allowed_width = np.maximum(relative_width, ALLOWED_ABSOLUTE_WIDTH)
+        return (table.error_bound / allowed_width).max()
 
     return job
 
 
 def sizing(size_for):
-    """Returns the spare Gb/s x km, and the targets missed."""
+    """Return a job that sizes germany50 for its demands, and gives SizingFigures."""
     study = demand_study(GERMANY, "restoration", target="1 min/year")
-    _warm_up()
+    _load_compiled_kernel()
 
     def job():
         answer = netavail.capacity(study, size_for=size_for)
-        spare = answer.sizings.set_index("sizing").spare_gbps_km.to_dict()
-        return spare, int(answer.services.meets_target.eq(False).sum())
+        spare_gbps_km = answer.sizings.set_index("sizing").spare_gbps_km.to_dict()
+        missed = int(answer.services.meets_target.eq(False).sum())
+        return SizingFigures(spare_gbps_km, missed)
 
     return job

@@ -1,7 +1,9 @@
-"""An operator's everyday studies, as whole commands: python -m benchmarks.everyday [NAME ...]
+"""Time an operator's everyday studies, as whole commands.
 
-Each runs beside an earlier release, which is taken from the project's own history. Exits with 1
-if their answers disagree. Needs Linux and git.
+    python -m benchmarks.everyday [NAME ...]
+
+Each command also runs in an earlier release, which is taken from the project's own history. The
+exit status is 1 if their answers disagree. This needs Linux and git.
 """
 
 import io
@@ -21,181 +23,247 @@ import numpy as np
 import pandas as pd
 
 import netavail
-from benchmarks.networks import study_of, topohub_graph
+from benchmarks.networks import (
+    GERMANY,
+    duct_risks,
+    name_links,
+    scattered_risks,
+    study_of,
+    topohub_graph,
+)
 
 ROOT = Path(__file__).parent.parent
-RELEASE = "d2bb8c0"
+RELEASE = "fb0f661"  # the commit to compare with
 CAP_S = 300
+ROUND_OFF = 1e-9  # Unavailabilities with a smaller relative difference are equal.
+BREACH_TOLERANCE = 0.01  # relative
 
 
-def ducts(graph, count, chance):
-    """Each is a risk of up to 2 km on two links at one node."""
-    left = {frozenset(edge): km for *edge, km in graph.edges(data="length_km")}
-    risks = []
-    while len(risks) < count:
-        node = chance.choice(list(graph))
-        if graph.degree(node) < 2:
-            continue
-        pair = [frozenset((node, far)) for far in chance.sample(list(graph[node]), 2)]
-        km = round(min(chance.uniform(0.1, 2), *(left[edge] / 2 for edge in pair)), 4)
-        for edge in pair:
-            left[edge] -= km
-        members = [graph.edges[tuple(edge)]["link"] for edge in pair]
-        risks.append({"risk": f"duct {len(risks)}", "members": members, "shared_km": km})
-    return risks
+class Case(NamedTuple):
+    """One study, and the command that is timed on it."""
+
+    description: str
+    study_arguments: dict | None  # of `everyday_study`; None stands for the backbone example
+    command: str  # without the study's path
 
 
-def scattered(graph, count, chance):
-    """Each is a risk like a node's on four links anywhere."""
-    links = [link for *_, link in graph.edges(data="link")]
-    return [
-        {"risk": f"risk {number}", "members": chance.sample(links, 4), "bom": "node"}
-        for number in range(count)
-    ]
+class Timed(NamedTuple):
+    """The wall time, the peak memory and the printed table of one command."""
+
+    seconds: float
+    megabytes: float
+    table: pd.DataFrame | None  # None if the command failed, or was stopped at the cap
 
 
-def everyday_study(
-    name, count=0, protection="restoration", risks=0, reach=False, homes=1, placed=ducts
-):
-    graph, chance, services = topohub_graph(name), random.Random(1), []
-    nx.set_edge_attributes(graph, {(a, b): f"L{a}-{b}" for a, b in graph.edges}, "link")
-    for number in range(count):
-        a, *ends = chance.sample(list(graph), 1 + homes)
-        service = {"service": f"s{number}", "from": a, "to": "; ".join(map(str, ends))}
-        if reach:
-            service["max_km"] = 2 * nx.shortest_path_length(graph, a, ends[0], "length_km") + 200
-        services.append(service | {"protection": protection, "target": "99.995 %"})
-    return study_of(graph, services, risks=placed(graph, risks, chance))
-
-
-SMALL, LARGE, GERMANY = "gabriel/200/0", "gabriel/500/0", "sndlib/germany50"
-RESTORED = {"name": SMALL, "count": 2000, "risks": 80}
-RISKY = {"name": GERMANY, "count": 3, "protection": "1+1", "placed": scattered}
-# By name: what it is, its study, and its command.
+SMALL = "gabriel/200/0"
+LARGE = "gabriel/500/0"
+RESTORED = {"network": SMALL, "service_count": 2000, "risk_count": 80}
+RISKY = {"network": GERMANY, "service_count": 3, "protection": "1+1", "make_risks": scattered_risks}
 CASES = {
-    "pairs": (
+    "pairs": Case(
         f"{SMALL}, 2,000 services 1+1, 80 ducts",
         RESTORED | {"protection": "1+1"},
         "run",
     ),
-    "large-pairs": (
+    "large-pairs": Case(
         f"{LARGE}, the same with 200 ducts",
-        {"name": LARGE, "count": 2000, "risks": 200, "protection": "1+1"},
+        {"network": LARGE, "service_count": 2000, "risk_count": 200, "protection": "1+1"},
         "run",
     ),
-    "excel": (f"{SMALL}, 2,000 restored, 80 ducts, Excel report", RESTORED, "run -o report.xlsx"),
-    "sla": ("The same, `sla`", RESTORED, "sla"),
-    "html": (
+    "excel": Case(
+        f"{SMALL}, 2,000 restored, 80 ducts, Excel report",
+        RESTORED,
+        "run -o report.xlsx",
+    ),
+    "sla": Case("The same, `sla`", RESTORED, "sla"),
+    "html": Case(
         f"{LARGE}, 600 restored, 200 ducts, HTML report",
-        {"name": LARGE, "count": 600, "risks": 200},
+        {"network": LARGE, "service_count": 600, "risk_count": 200},
         "run -o report.html",
     ),
-    "reach": (
+    "reach": Case(
         "germany50, 20 restored with `max_km`",
-        {"name": GERMANY, "count": 20, "reach": True},
+        {"network": GERMANY, "service_count": 20, "limit_reach": True},
         "run",
     ),
-    "homes": (
+    "homes": Case(
         "germany50, 200 restored and dual-homed",
-        {"name": GERMANY, "count": 200, "homes": 2},
+        {"network": GERMANY, "service_count": 200, "home_count": 2},
         "run",
     ),
-    "matrix": (
+    "matrix": Case(
         "backbone/emea_nosc (778 nodes), `matrix` to CSV",
-        {"name": "backbone/emea_nosc"},
+        {"network": "backbone/emea_nosc"},
         "matrix",
     ),
-    "risks": ("germany50, 3 services 1+1, 300 random risks", RISKY | {"risks": 300}, "run"),
-    "more-risks": ("The same with 1,000", RISKY | {"risks": 1000}, "run"),
-    "example": ("The example with its Excel report", None, "run -o report.xlsx"),
+    "risks": Case(
+        "germany50, 3 services 1+1, 300 random risks",
+        RISKY | {"risk_count": 300},
+        "run",
+    ),
+    "more-risks": Case("The same with 1,000", RISKY | {"risk_count": 1000}, "run"),
+    "example": Case("The example with its Excel report", None, "run -o report.xlsx"),
 }
 
 
-class Timed(NamedTuple):
-    seconds: float
-    megabytes: float
-    table: pd.DataFrame | None  # None if it was stopped, or refused
+def everyday_study(
+    network,
+    *,
+    service_count=0,
+    protection="restoration",
+    home_count=1,
+    limit_reach=False,
+    risk_count=0,
+    make_risks=duct_risks,
+):
+    """Return a study with random services and risks, which are the same in every run.
+
+    Args:
+        network: The network's name in topohub.
+        service_count: How many services there are.
+        protection: The scheme of every service.
+        home_count: How many far ends each service has, of which it needs one.
+        limit_reach: Limit each service to twice its shortest route plus 200 km.
+        risk_count: How many shared risks there are.
+        make_risks: The function that returns the risks' rows.
+    """
+    graph = topohub_graph(network)
+    name_links(graph)
+    rng = random.Random(1)
+    services = []
+    for number in range(service_count):
+        source, *homes = rng.sample(list(graph), 1 + home_count)
+        service = {
+            "service": f"s{number}",
+            "from": source,
+            "to": "; ".join(map(str, homes)),
+            "protection": protection,
+            "target": "99.995 %",
+        }
+        if limit_reach:
+            shortest_km = nx.shortest_path_length(graph, source, homes[0], "length_km")
+            service["max_km"] = 2 * shortest_km + 200
+        services.append(service)
+    return study_of(graph, services, risks=make_risks(graph, risk_count, rng))
+
+
+def study_in(folder, name):
+    """Save the named case's study in a folder, and return its path. The example needs no saving."""
+    arguments = CASES[name].study_arguments
+    if arguments is None:
+        return ROOT / "examples" / "backbone.xlsx"
+    path = folder / f"{name}.xlsx"
+    netavail.save(everyday_study(**arguments), path)
+    return path
+
+
+def release_in(folder, release=RELEASE):
+    """Unpack a commit or a tag of this repository into a folder, and return that folder."""
+    archive = subprocess.run(["git", "archive", release], cwd=ROOT, capture_output=True, check=True)
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    return folder
 
 
 def timed(source, study, command, folder):
-    """In wall time. `source` is the folder that holds the package."""
+    """Run a command on a study, with the package that is in the folder `source`. Return its Timed.
+
+    The command works in a temporary folder within `folder`, so that its reports are deleted.
+    """
     name, *options = command.split()
     arguments = [sys.executable, "-m", "netavail", name, study, *options, "--format", "csv"]
-    with tempfile.TemporaryDirectory(dir=folder) as place, open(f"{place}/out", "w+") as out:
-        environment = os.environ | {"PYTHONPATH": str(source), "PYTHONDONTWRITEBYTECODE": ""}
+    # Python may keep its bytecode, as it would for an installed package.
+    environment = os.environ | {"PYTHONPATH": str(source), "PYTHONDONTWRITEBYTECODE": ""}
+    with (
+        tempfile.TemporaryDirectory(dir=folder) as working_folder,
+        open(f"{working_folder}/out", "w+") as output,
+    ):
         start = time.perf_counter()
         process = subprocess.Popen(
-            arguments, cwd=place, env=environment, stdout=out, stderr=subprocess.DEVNULL
+            arguments, cwd=working_folder, env=environment, stdout=output, stderr=subprocess.DEVNULL
         )
         timer = Timer(CAP_S, process.kill)
         timer.start()
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         timer.cancel()
-        out.seek(0)
-        return Timed(seconds, usage.ru_maxrss / 1024, None if status else pd.read_csv(out))
+        output.seek(0)
+        table = pd.read_csv(output) if status == 0 else None
+    return Timed(seconds, usage.ru_maxrss / 1024, table)
 
 
 def disagreement(ours, theirs):
-    """Chosen routes may be better than the release's. Other figures must overlap."""
+    """Say how our table disagrees with the release's table. The text is empty if they agree.
+
+    Each unavailability and its error bound make an interval, and the two intervals must overlap.
+    But a service whose routes netavail chooses may be better than it was in the release.
+    """
     if "breach_probability" in ours:
-        same = np.allclose(ours.breach_probability, theirs.breach_probability, 0.01, 0)
-        return "" if same else "the chances of a breach differ"
-    low, their_low = ours.unavailability, theirs.unavailability
-    high, their_high = low + ours.error_bound, their_low + theirs.error_bound
-    if (low > their_high * (1 + 1e-9)).any():
+        agree = np.allclose(
+            ours.breach_probability, theirs.breach_probability, rtol=BREACH_TOLERANCE, atol=0
+        )
+        return "" if agree else "the chances of a breach differ"
+    our_upper = ours.unavailability + ours.error_bound
+    their_upper = theirs.unavailability + theirs.error_bound
+    is_worse = ours.unavailability > their_upper * (1 + ROUND_OFF)
+    if is_worse.any():
         return "more down time"
-    chosen = ours.protection.isin(["1+1", "ring"]) if "protection" in ours else False
-    if ((high < their_low * (1 - 1e-9)) & np.logical_not(chosen)).any():
+    is_better = our_upper < theirs.unavailability * (1 - ROUND_OFF)
+    if "protection" in ours:
+        has_chosen_routes = ours.protection.isin(["1+1", "ring"])
+        is_better &= ~has_chosen_routes
+    if is_better.any():
         return "less down time"
-    if "note" not in ours:
-        return ""
-    unproved, their_unproved = (
-        t.note.astype(str).str.contains("not proved") for t in (ours, theirs)
+    if "note" in ours and _count_unproved(ours) > _count_unproved(theirs):
+        return "fewer pairs are proved best"
+    return ""
+
+
+def _count_unproved(table):
+    """Count the services whose routes are not proved best. A CSV file says so only in words."""
+    return table.note.astype(str).str.contains("not proved").sum()
+
+
+def _run_case(case, study, release_folder, folder):
+    """Time a case in both versions and print its row. Return its fault, or an empty text."""
+    ours = timed(ROOT, study, case.command, folder)
+    theirs = timed(release_folder, study, case.command, folder)
+    over = "over " if theirs.table is None else ""
+    print(
+        f"| {case.description} | {ours.seconds:.1f} s, {ours.megabytes:,.0f} MB "
+        f"| {over}{theirs.seconds:.1f} s | {over}{theirs.seconds / ours.seconds:.1f} |",
+        flush=True,
     )
-    return "fewer pairs are proved best" if unproved.sum() > their_unproved.sum() else ""
-
-
-def release_in(folder):
-    archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
-    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-        files.extractall(folder, filter="data")
-    return folder
-
-
-def study_in(folder, name):
-    if CASES[name][1] is None:
-        return ROOT / "examples" / "backbone.xlsx"
-    netavail.save(everyday_study(**CASES[name][1]), folder / f"{name}.xlsx")
-    return folder / f"{name}.xlsx"
+    if ours.table is None:
+        return "no answer"
+    if theirs.table is None:
+        return ""
+    return disagreement(ours.table, theirs.table)
 
 
 def main(names):
-    print(f"| Study | netavail | {RELEASE} | Times faster |\n| --- | --- | --- | --- |")
+    """Print a Markdown table for the named cases, and return the exit status."""
+    if not set(names) <= set(CASES):
+        raise SystemExit(f"Choose from: {' '.join(CASES)}")
+    print(f"| Study | netavail | {RELEASE} | Times faster |")
+    print("| --- | --- | --- | --- |")
     faults = []
-    with tempfile.TemporaryDirectory() as place:
-        folder = Path(place)
-        release = release_in(folder / "release")
-        for source in (ROOT, release):  # so that neither is timed while it compiles
-            timed(source, study_in(folder, "example"), CASES["example"][2], folder)
+    with tempfile.TemporaryDirectory() as folder_name:
+        folder = Path(folder_name)
+        release_folder = release_in(folder / "release")
+        # Each version runs once beforehand, so that neither is timed while Python compiles it.
+        for source in (ROOT, release_folder):
+            timed(source, study_in(folder, "example"), CASES["example"].command, folder)
         for name in names:
-            (what, _, command), study = CASES[name], study_in(folder, name)
-            ours, theirs = (timed(source, study, command, folder) for source in (ROOT, release))
-            over = "over " if theirs.table is None else ""
-            print(
-                f"| {what} | {ours.seconds:.1f} s, {ours.megabytes:,.0f} MB | {over}"
-                f"{theirs.seconds:.1f} s | {over}{theirs.seconds / ours.seconds:.1f} |",
-                flush=True,
-            )
-            if ours.table is None:
-                faults.append(f"{name}: no answer")
-            elif not over and (fault := disagreement(ours.table, theirs.table)):
+            fault = _run_case(CASES[name], study_in(folder, name), release_folder, folder)
+            if fault:
                 faults.append(f"{name}: {fault}")
-    print("\n".join(faults) or "\nAll answers agree.")
-    return bool(faults)
+    if faults:
+        print("\n".join(faults))
+        return 1
+    print("\nAll answers agree.")
+    return 0
 
 
 if __name__ == "__main__":
-    if not set(sys.argv[1:]) <= set(CASES):
-        raise SystemExit(f"Choose from: {' '.join(CASES)}")
-    sys.exit(main(sys.argv[1:] or CASES))
+    sys.exit(main(sys.argv[1:] or list(CASES)))

@@ -1,4 +1,8 @@
-"""Runs in pyNTM's own environment. Reads links, demands and failures as JSON; writes its times."""
+"""Time pyNTM on single cuts. This script runs in pyNTM's environment, which has no netavail.
+
+It reads JSON with `links` (pairs of nodes), `demands` (two nodes and Gb/s) and `failures` (indices
+of links). Its last line of output is JSON with the fields of `capacity_peers.PyntmFigures`.
+"""
 
 import json
 import sys
@@ -7,30 +11,52 @@ import time
 
 from pyNTM import Model
 
-given = json.load(sys.stdin)
-lines = [
-    "INTERFACES_TABLE",
-    "node_object_name\tremote_node_object_name\tname\tcost\tcapacity\tcircuit_id",
-]
-for number, (a, b) in enumerate(given["links"]):
-    lines += [f"n{u}\tn{v}\ti{number}\t1\t100000\t{number}" for u, v in ((a, b), (b, a))]
-lines += ["", "NODES_TABLE", "name\tlon\tlat", "", "DEMANDS_TABLE", "source\tdest\ttraffic\tname"]
-for number, (a, b, gbps) in enumerate(given["demands"]):
-    lines += [f"n{u}\tn{v}\t{gbps:g}\td{number}" for u, v in ((a, b), (b, a))]
-with tempfile.NamedTemporaryFile("w", suffix=".csv") as file:
-    print("\n".join(lines), file=file, flush=True)
-    model = Model.load_model_file(file.name)
+
+def build_model(links, demands):
+    """Return a model in which all links cost the same, and links and demands run both ways."""
+    lines = [
+        "INTERFACES_TABLE",
+        "node_object_name\tremote_node_object_name\tname\tcost\tcapacity\tcircuit_id",
+    ]
+    for number, (a, b) in enumerate(links):
+        lines.append(f"n{a}\tn{b}\ti{number}\t1\t100000\t{number}")
+        lines.append(f"n{b}\tn{a}\ti{number}\t1\t100000\t{number}")
+    lines += ["", "NODES_TABLE", "name\tlon\tlat"]
+    lines += ["", "DEMANDS_TABLE", "source\tdest\ttraffic\tname"]
+    for number, (a, b, gbps) in enumerate(demands):
+        lines.append(f"n{a}\tn{b}\t{gbps:g}\td{number}")
+        lines.append(f"n{b}\tn{a}\t{gbps:g}\td{number}")
+    with tempfile.NamedTemporaryFile("w", suffix=".csv") as file:
+        print("\n".join(lines), file=file, flush=True)
+        return Model.load_model_file(file.name)
 
 
-def highest():
+def highest_load_gbps(model):
+    """Route all demands anew, and return the highest load on an interface that is up."""
     model.update_simulation()
-    return max(each.traffic for each in model.interface_objects if not each.failed)
+    return max(interface.traffic for interface in model.interface_objects if not interface.failed)
 
 
-intact, worst, start = highest(), 0, time.perf_counter()
-for number in given["failures"]:
-    end = f"n{given['links'][number][0]}"
-    model.fail_interface(f"i{number}", end)
-    worst = max(worst, highest())
-    model.unfail_interface(f"i{number}", end)
-print(json.dumps([(time.perf_counter() - start) / len(given["failures"]), intact, worst]))
+def main():
+    """Cut each of the given links in turn, and print the mean time and the highest loads."""
+    request = json.load(sys.stdin)
+    model = build_model(request["links"], request["demands"])
+    intact_gbps = highest_load_gbps(model)
+    after_cut_gbps = 0
+    start = time.perf_counter()
+    for number in request["failures"]:
+        node, _ = request["links"][number]
+        model.fail_interface(f"i{number}", f"n{node}")
+        after_cut_gbps = max(after_cut_gbps, highest_load_gbps(model))
+        model.unfail_interface(f"i{number}", f"n{node}")
+    seconds = time.perf_counter() - start
+    figures = {
+        "seconds_per_cut": seconds / len(request["failures"]),
+        "intact_gbps": intact_gbps,
+        "after_cut_gbps": after_cut_gbps,
+    }
+    print(json.dumps(figures))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,4 +1,4 @@
-"""Writes the sample reports, and the manual's pictures of them: python -m reports.make"""
+"""Write the sample reports and the manual's pictures. Run `python -m reports.make`."""
 
 import shlex
 import shutil
@@ -8,7 +8,10 @@ import tempfile
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-REPORTS, PICTURES = ROOT / "reports", ROOT / "docs" / "pictures"
+REPORTS = ROOT / "reports"
+PICTURES = ROOT / "docs" / "pictures"
+PICTURE_TOOLS = ("soffice", "chromium", "pdftoppm", "convert")
+# The names of some reports, and the command that writes a report when its path is appended.
 SAMPLES = {
     "backbone.xlsx backbone.html": "run examples/backbone.xlsx -o",
     "customer.xlsx customer.html customer.pdf": (
@@ -29,91 +32,110 @@ SAMPLES = {
 
 
 def run(*command):
+    """Run a command in the repository's root, and return its output as bytes."""
     return subprocess.run(command, cwd=ROOT, check=True, capture_output=True).stdout
 
 
-def sheet_picture(workbook, words, picture):
-    """The first printed page that has these words."""
+def write_reports():
+    """Write every sample report anew."""
+    for names, arguments in SAMPLES.items():
+        for name in names.split():
+            run(sys.executable, "-m", "netavail", *shlex.split(arguments), REPORTS / name)
+
+
+def picture_printed_page(report_name, words, picture_name):
+    """Save a picture of the first printed page with these words, from a workbook or a PDF file."""
+    report = REPORTS / report_name
     with tempfile.TemporaryDirectory() as folder:
-        if workbook.endswith(".pdf"):
-            shutil.copy(REPORTS / workbook, folder)
+        if report.suffix == ".pdf":
+            shutil.copy(report, folder)
         else:
-            convert = ("--headless", "--convert-to", "pdf", "--outdir", folder)
-            run("soffice", *convert, REPORTS / workbook)
+            run("soffice", "--headless", "--convert-to", "pdf", "--outdir", folder, report)
         pdf = next(Path(folder).glob("*.pdf"))
-        pages = run("pdftotext", pdf, "-").decode().split("\f")
-        page = str(next(number for number, text in enumerate(pages, 1) if words in text))
-        run("pdftoppm", "-r", "150", "-png", "-singlefile", "-f", page, pdf, pdf.with_suffix(""))
-        trim = [
-            "-gravity",
-            "south",
-            "-chop",
-            "0x6%",
-            "-trim",
-            "-bordercolor",
-            "white",
-            "-border",
-            "16",
-        ]
-        run("convert", pdf.with_suffix(".png"), *trim, "-strip", PICTURES / picture)
+        page_texts = run("pdftotext", pdf, "-").decode().split("\f")
+        page = next(number for number, text in enumerate(page_texts, 1) if words in text)
+        image_stem = pdf.with_suffix("")
+        run("pdftoppm", "-r", "150", "-png", "-singlefile", "-f", str(page), pdf, image_stem)
+        cut_footer = ("-gravity", "south", "-chop", "0x6%")
+        even_margin = ("-trim", "-bordercolor", "white", "-border", "16")
+        image = pdf.with_suffix(".png")
+        run("convert", image, *cut_footer, *even_margin, "-strip", PICTURES / picture_name)
 
 
-def page_pictures():
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
-        page = browser.new_page(viewport={"width": 1250, "height": 900})
-        page.goto((REPORTS / "backbone.html").as_uri())
-        page.select_option("#link", label="Barcelona-Valencia")
-        page.locator("#network").screenshot(path=PICTURES / "map.png")
-        page.goto((REPORTS / "sweep.html").as_uri())
-        page.locator("figure").screenshot(path=PICTURES / "sweep.png")
-        app_pictures(browser.new_page(viewport={"width": 1366, "height": 700}))
+def picture_html_reports(browser):
+    """Save pictures of the map with a link cut, and of the chart of a sweep."""
+    page = browser.new_page(viewport={"width": 1250, "height": 900})
+    page.goto((REPORTS / "backbone.html").as_uri())
+    page.select_option("#link", label="Barcelona-Valencia")
+    page.locator("#network").screenshot(path=PICTURES / "map.png")
+    page.goto((REPORTS / "sweep.html").as_uri())
+    page.locator("figure").screenshot(path=PICTURES / "sweep.png")
 
 
-def app_pictures(page):
+def picture_app(browser):
+    """Start the app, and save pictures of its start page and of two tabs with the example open."""
+    page = browser.new_page(viewport={"width": 1366, "height": 700})
     command = [sys.executable, "-m", "netavail", "open", "--no-browser"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as app:
         try:
-            page.goto(next(word for word in app.stdout.readline().split() if "://" in word))
+            address = next(word for word in app.stdout.readline().split() if "://" in word)
+            page.goto(address)
             page.wait_for_selector("#drop")
-            top = {"x": 0, "y": 0, "width": 1366, "height": 290}
-            page.screenshot(path=PICTURES / "app-start.png", clip=top)
+            top_of_page = {"x": 0, "y": 0, "width": 1366, "height": 290}
+            page.screenshot(path=PICTURES / "app-start.png", clip=top_of_page)
             page.click("#example")
-            page.click("[data-tab=failures]")
-            page.select_option("#element", "link:Barcelona-Valencia")
-            page.get_by_role("button", name="Fail it").click()
-            page.wait_for_selector("#fates")
-            page.evaluate("document.getElementById('message').replaceChildren()")
-            page.screenshot(path=PICTURES / "app.png")
-            page.click("#restore")
-            page.click("[data-tab=whatif]")
-            for name in ("A Coruña", "Bilbao"):
-                page.locator("#map .node", has_text=name).locator("circle").click()
-            page.fill("[name=length]", "560")
-            page.get_by_role("button", name="Try it").click()
-            page.wait_for_selector("#steps >> text=New link")
-            page.select_option("[name=kind]", "service")
-            page.select_option("[name=service]", "Galicia backhaul")
-            page.select_option("[name=protection]", "1:1")
-            page.get_by_role("button", name="Try it").click()
-            page.wait_for_selector("#steps >> text=1:1")
-            page.screenshot(path=PICTURES / "app-what-if.png")
+            _picture_failure(page)
+            _picture_what_if(page)
         finally:
             app.terminate()
 
 
-if __name__ == "__main__":
-    for names, arguments in SAMPLES.items():
-        for name in names.split():
-            run(sys.executable, "-m", "netavail", *shlex.split(arguments), REPORTS / name)
-    if missing := [
-        t for t in ("soffice", "chromium", "pdftoppm", "convert") if not shutil.which(t)
-    ]:
-        sys.exit(f"The reports are written. The pictures need: {', '.join(missing)}.")
+def _picture_failure(page):
+    """Fail a link in the app, save a picture of the effect, and repair the link."""
+    page.click("[data-tab=failures]")
+    page.select_option("#element", "link:Barcelona-Valencia")
+    page.get_by_role("button", name="Fail it").click()
+    page.wait_for_selector("#fates")
+    page.evaluate("document.getElementById('message').replaceChildren()")
+    page.screenshot(path=PICTURES / "app.png")
+    page.click("#restore")
+
+
+def _picture_what_if(page):
+    """Draw a new link and protect a service in the app, and save a picture of the scenario."""
+    page.click("[data-tab=whatif]")
+    for name in ("A Coruña", "Bilbao"):
+        page.locator("#map .node", has_text=name).locator("circle").click()
+    page.fill("[name=length]", "560")
+    page.get_by_role("button", name="Try it").click()
+    page.wait_for_selector("#steps >> text=New link")
+    page.select_option("[name=kind]", "service")
+    page.select_option("[name=service]", "Galicia backhaul")
+    page.select_option("[name=protection]", "1:1")
+    page.get_by_role("button", name="Try it").click()
+    page.wait_for_selector("#steps >> text=1:1")
+    page.screenshot(path=PICTURES / "app-what-if.png")
+
+
+def main():
+    """Write the reports, and then the pictures if the tools for them are installed."""
+    write_reports()
+    missing_tools = [tool for tool in PICTURE_TOOLS if not shutil.which(tool)]
+    if missing_tools:
+        sys.exit(f"The reports are written. The pictures need: {', '.join(missing_tools)}.")
     PICTURES.mkdir(exist_ok=True)
-    sheet_picture("backbone.xlsx", "What to try", "summary.png")
-    sheet_picture("backbone.xlsx", "Back to the summary", "calculation.png")
-    sheet_picture("customer.pdf", "Assumptions", "customer.png")
-    page_pictures()
+    picture_printed_page("backbone.xlsx", "What to try", "summary.png")
+    picture_printed_page("backbone.xlsx", "Back to the summary", "calculation.png")
+    picture_printed_page("customer.pdf", "Assumptions", "customer.png")
+
+    # This is imported late, so that the reports can be written without Playwright.
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        picture_html_reports(browser)
+        picture_app(browser)
+
+
+if __name__ == "__main__":
+    main()
