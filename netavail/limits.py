@@ -1,6 +1,8 @@
 """Every limit and budget, with its reason. The manual's table is written from these.
 
 Budgets count work, not seconds, so that results are the same on every machine.
+
+A *carrier* is a service of a lower layer that links ride on.
 """
 
 from typing import NamedTuple

@@ -44,7 +44,7 @@ def step_table(scenario: Scenario) -> ResultTable:
     notes = [message("app.down_time_is_summed")]
     unpriced = scenario.last.network_cost.unpriced
     if unpriced:
-        notes.append(message("app.unpriced", names=first_few(unpriced, 6)))
+        notes.append(message("app.unpriced", names=first_few(unpriced, most=6)))
     return ResultTable("steps", scenario.name, pd.DataFrame(rows), notes=notes)
 
 

@@ -114,7 +114,7 @@ class Workspace:
             scenario = Scenario(_UNCHANGED_SCENARIO, [Step(study)])
         except InputError as error:
             state = replace(state, problems=error.problems, has_errors=True)
-            return self._commit(state, _stamps_of(path, None))
+            return self._commit(state, _stamps_of(path, study=None))
         return self._commit(replace(state, scenarios=[scenario], problems=study.problems), stamps)
 
     def reload_if_saved(self) -> None:

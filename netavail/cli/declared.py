@@ -66,7 +66,7 @@ def _parameters(command: Command) -> list[Parameter]:
         _parameter("study", options.StudyPath, Parameter.empty),
         *_output_parameters(command),
         *map(_declared_parameter, command.options),
-        _parameter("catalog", options.Catalogs, None),
+        _parameter("catalog", options.Catalogs, default=None),
         _parameter("printed_format", options.PrintedFormat, Format.TABLE),
         _parameter("strict", options.Strict, default=False),
     ]
@@ -74,12 +74,12 @@ def _parameters(command: Command) -> list[Parameter]:
 
 def _output_parameters(command: Command) -> list[Parameter]:
     if not command.new_study:
-        return [_parameter("output", options.Output, None)]
+        return [_parameter("output", options.Output, default=None)]
     help_text = f"{command.new_study}: a .xlsx file, or with no ending a folder of CSV files."
     new_study = Annotated[Path | None, Option("--output", "-o", help=help_text)]
     return [
-        _parameter("output", new_study, None),
-        _parameter("report", options.Report, None),
+        _parameter("output", new_study, default=None),
+        _parameter("report", options.Report, default=None),
         _parameter("force", options.Force, default=False),
     ]
 

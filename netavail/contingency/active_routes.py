@@ -93,6 +93,9 @@ class ActiveRoutes:
         lost_links = []
         for link, carrier in self._network.carried.items():
             in_series = ((carrier.needs,),)  # one stage with one alternative
-            if self._known_paths.find(Composite(1, [in_series], gates), down) is None:
+            if (
+                self._known_paths.find(Composite(needed=1, parts=[in_series], gates=gates), down)
+                is None
+            ):
                 lost_links.append(link)
         return lost_links

@@ -7,6 +7,9 @@ first, and what is not listed is the error bound.
 
 Elements (nodes, links, risks) are numbered as in `Network`. `q` has each element's probability of
 being down.
+
+With q the probability of being down, the *hazard* is -ln(1 - q), which adds up in series. A
+*module* is a group of elements that acts as one: it is down while any of them is.
 """
 
 from collections import defaultdict

@@ -226,7 +226,7 @@ def _service_charges(
             added_gbps_km = service.bandwidth_gbps * new_km - old_gbps * old_km
             charges.append(Charge("service", service.service, added_gbps_km))
         elif abs(new_km - old_km) > _ROUND_OFF:
-            charges.append(Charge("service", service.service, None))
+            charges.append(Charge("service", service.service, gbps_km=None))
     return charges
 
 

@@ -18,7 +18,7 @@ from netavail.model.rows.commerce import Offer
 from netavail.model.study import Study
 from netavail.model.topology.element import Element
 
-_ONE_PLUS_ONE = Redundancy(1, 1)
+_ONE_PLUS_ONE = Redundancy(needed=1, spares=1)
 
 
 def with_spares(line: BomLine) -> BomLine:

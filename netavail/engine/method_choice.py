@@ -3,6 +3,8 @@
 Each method is a small class that holds the structure in the form that the method takes. The
 `failing` elements are those that can be down at all. A *gate* is an element that stands for a
 whole structure.
+
+A *star* is a source that must reach a given number of its ends.
 """
 
 from dataclasses import replace
@@ -83,7 +85,7 @@ def choose_method(
     if structure.limited:
         return WithinLimits(structure)
     if structure.graph.tangled:  # The graph must be made plain first, as that of a composite is.
-        return _method_for_composite(Composite(1, [structure]), failing, plain_graphs)
+        return _method_for_composite(Composite(needed=1, parts=[structure]), failing, plain_graphs)
     return ByFrontier(structure)
 
 

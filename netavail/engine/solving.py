@@ -6,6 +6,8 @@ take within its budget is split into *cases* (`Factoring`), which works for any 
 
 A structure's *row* is its index. `q` is each element's probability of being down. A connection with
 several targets is *multi-homed*, and its targets are its *homes*.
+
+A *star* is a source that must reach a given number of its ends.
 """
 
 from collections import defaultdict

@@ -7,6 +7,8 @@ is a lone unit, or units with spares.
 
 `measure` is the study's setting that says which down time counts. `first_order` asks for the
 convention of vendors' tables, U = λ·MDT. `figures.py` explains hazard, rate and frequency.
+
+A BOM line's *choices* are the names in its item cell: one, or several in parallel as in A | B.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
@@ -148,7 +150,7 @@ def _group_figures(
     group: Group, job: tuple[float, float] | None, *, first_order: bool
 ) -> AdditiveFigures:
     """Return one group's long-run figures. `job` is the interval and duration of planned work."""
-    jobs = _PlannedJobs(0.0, 0.0)
+    jobs = _PlannedJobs(frequency=0.0, time_share=0.0)
     if job:
         interval_h, duration_h = job
         jobs_per_hour = 1 / (interval_h + duration_h)
@@ -163,7 +165,7 @@ def _group_figures(
     steady = solve(group, first_order=first_order)
     if not first_order:
         steady = SteadyState(min(steady.unavailability, _NEARLY_ONE), steady.frequency)
-    added = SteadyState(0.0, 0.0)
+    added = SteadyState(unavailability=0.0, frequency=0.0)
     if job:
         added = _added_by_jobs(group, steady, jobs, first_order=first_order)
     if first_order:

@@ -5,6 +5,8 @@ returned has a row for each time and a column for each element.
 
 A *part* is a BOM line of one item, and consists of like *groups* of units. Its *delay* is the
 ride-through of the batteries in front of it: it counts as down only once it has been so that long.
+
+A *piece* is one line of a bill of material (BOM), or one length of cable.
 """
 
 from functools import cache

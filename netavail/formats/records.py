@@ -3,6 +3,10 @@
 Unlike a study's sheets, these tables are told by their headers alone. The *ledger* accounts for
 each cell of the file, and collects the problems. Errors in single rows are returned and not raised,
 so that the caller can raise them together with what it finds wrong itself.
+
+A *grid* is the cells of one worksheet or CSV file. A *region* is the part of a sheet that one table
+takes: its header, and the rows under it. A doubtful column or table is read *on trial*: it is set
+aside, with a warning, if the file is valid only without it.
 """
 
 import re

@@ -7,6 +7,8 @@ one.
 
 Points in space are x, y and z in metres. A spot on a line is its position on the measuring *tape*
 along which the `Legs` of some lines are laid.
+
+A *leg* is a short straight part of a drawn line.
 """
 
 from collections import defaultdict

@@ -7,6 +7,8 @@ measuring *tape* along which `Legs` lays them.
 
 The importer first joins the ends that touch, and merges chains. Only the ends that are still loose
 then snap. So two cables along one road, each drawn in many pieces, do not become a ladder.
+
+A *leg* is a short straight part of a drawn line.
 """
 
 from collections import defaultdict

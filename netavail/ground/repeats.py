@@ -3,6 +3,8 @@
 Files of routes often hold one cable in several layers, whole or in part. A *repeat* is a part of a
 line that runs on an earlier part of any line. Spots on lines are positions on the measuring *tape*
 along which all lines are laid; see `legs`.
+
+A *leg* is a short straight part of a drawn line.
 """
 
 from collections.abc import Sequence

@@ -5,6 +5,8 @@ are *sites*, the named places; the others are just the ends of lines. Nodes that
 *group*, kept in a union-find structure. A *tee* is a node that joins a chain somewhere along it.
 
 Spots on chains are positions on the measuring *tape* along which all lines are laid; see `legs`.
+
+A *leg* is a short straight part of a drawn line.
 """
 
 from collections import defaultdict

@@ -8,6 +8,8 @@ itself included.
 
 Links are known here by their index. Spots on their lines are positions on the measuring *tape*
 along which all lines are laid; see `legs`.
+
+A *leg* is a short straight part of a drawn line.
 """
 
 from collections import defaultdict

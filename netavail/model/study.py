@@ -6,6 +6,8 @@ is a service of a lower layer on which a link rides, such as the wavelength unde
 
 The checks use these look-ups on a study that is not valid yet. There a refused cell is None, and a
 name may refer to nothing.
+
+A *piece* is one line of a bill of material (BOM), or one length of cable.
 """
 
 from collections import defaultdict

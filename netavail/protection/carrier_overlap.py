@@ -9,6 +9,8 @@ those covariances.
 A gate is down while any of its stages is. A stage is a stretch of the carrier with alternatives,
 such as its working route and its backup. Each alternative is a set of elements, and the stage is
 down while each alternative has an element down. A plain element is a stage with one alternative.
+
+A *module* is a group of elements that acts as one: it is down while any of them is.
 """
 
 from collections import defaultdict

@@ -33,7 +33,7 @@ class _Step(NamedTuple):
 
 
 def least_cost_flow_paths(finder: PathFinder, connection: Connection) -> list[Walk]:
-    """Return the flow's two paths, without any that passes the connection's limits."""
+    """Return the flow's two paths, without any that exceeds the connection's limits."""
     import networkx as nx  # slow to import, and seldom needed
 
     _, flow = nx.network_simplex(_flow_network(finder, connection))
@@ -63,7 +63,7 @@ def _flow_network(finder: PathFinder, connection: Connection) -> "nx.MultiDiGrap
         add_arcs((edge.a, _EXIT), (edge.b, _ENTRY), finder.edge_weights[index], index)
         add_arcs((edge.b, _EXIT), (edge.a, _ENTRY), finder.edge_weights[index], index)
     for target in sorted(connection.targets):
-        add_arcs((target, _ENTRY), _SINK, 0)
+        add_arcs((target, _ENTRY), _SINK, weight=0)
     network.nodes[connection.source, _EXIT]["demand"] = -_UNITS
     network.nodes[_SINK]["demand"] = _UNITS
     return network

@@ -184,13 +184,13 @@ class GapFinder:
         cuts_by_end = (single_cuts.between(source, end) for end in reachable_ends)
         disconnecting = self._links_and_trenches.intersection(*cuts_by_end)
         if service.scheme.routes_by_metric:
-            # IP routing takes a path that passes the limits, but the service then counts as down.
+            # IP routing takes a path that exceeds the limits, but the service then counts as down.
             max_hops = service.max_hops or inf
             connection = replace(connection, max_length=service.reach_km, max_hops=max_hops)
         if not connection.limited:
             return disconnecting
         # An element is also a single point if every way round it is too long.
-        path = self._known_paths.find(connection, 0)
+        path = self._known_paths.find(connection, down=0)
         if path is None:
             return None
         candidates = self._links_and_trenches.intersection(set_bits(path)) - disconnecting

@@ -160,7 +160,7 @@ def _with_carrier_lengths(router: Router, carried_links: Sequence[str]) -> Study
 
 
 def _check_given_routes(study: Study) -> None:
-    """Raise an InputError if a given route passes max_km, now that all lengths are known."""
+    """Raise an InputError if a given route exceeds max_km, now that all lengths are known."""
     problems = []
     for service in study.services:
         if service.max_km and service.written_routes:

@@ -2,11 +2,13 @@
 
 A carrier is the server-layer service that a carried link rides on. `max_km` is judged with each
 carried link as long as its carrier's working route: its nominal length. While a carrier is on a
-longer route, a service may pass its limit and still be counted as up. This module finds the
+longer route, a service may exceed its limit and still be counted as up. This module finds the
 services to which that can happen, so that they get a warning.
 
 A longest path is too hard to find in general. So routes are listed while they are few, and
 otherwise their length is bounded.
+
+A *leg* is a service, or if it needs several ends, its part to one end.
 """
 
 from collections.abc import Iterable, Sequence
@@ -36,7 +38,7 @@ class LongestRoute(NamedTuple):
 
 
 class Overrun(NamedTuple):
-    """How a service can pass its max_km unnoticed."""
+    """How a service can exceed its max_km unnoticed."""
 
     way: LongestRoute  # the service's
     carrier: Service  # the one that adds the most to the service's length
@@ -54,7 +56,7 @@ class LongestRoutes:
         self._longest_by_carrier: dict[str, LongestRoute] = {}
 
     def overrun_of(self, service: Service) -> Overrun | None:
-        """Return how a service can pass its max_km; None if no carrier's rerouting makes it."""
+        """Return how a service can exceed its max_km; None if no carrier's rerouting makes it."""
         has_protected_carriers = bool(self._network.gates)
         if service.max_km is None or not has_protected_carriers:
             return None

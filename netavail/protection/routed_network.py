@@ -60,7 +60,7 @@ class RoutedNetwork:
 
     @cached_property
     def overruns(self) -> dict[str, Overrun]:
-        """By name: the services and carriers that can pass their max_km, and still count as up."""
+        """By name: the services and carriers that can exceed their max_km and still count as up."""
         longest_routes = LongestRoutes(self.router)
         carriers_and_services = (*self.study.carrier.values(), *self.services)
         by_name = {service.service: service for service in carriers_and_services}

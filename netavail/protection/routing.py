@@ -10,6 +10,8 @@ own. The router hands each kind of choice to its own search:
     one route that a ring or span heals     healed_routes
     a working route and its backup          pairs, and then carried_pairs
     routes to some of several ends          some_ends
+
+A *carrier* is a service of a lower layer that links ride on.
 """
 
 from collections import defaultdict

@@ -51,7 +51,7 @@ def whole_structure(network: Network, service: Service, routes: Sequence[Route])
         return structure
     if isinstance(structure, Composite):
         return replace(structure, gates=gates)
-    return Composite(1, [structure], gates)
+    return Composite(needed=1, parts=[structure], gates=gates)
 
 
 def structure_of(network: Network, service: Service, routes: Sequence[Route]) -> Structure:

@@ -2,6 +2,8 @@
 
 Each scheme is tried on one layer of the network at a time, over the lower layers as they are. What
 a service costs under a scheme is worked out in `edits/scheme_costs.py`.
+
+A `Scope` is the part of a study that an answer rests on.
 """
 
 from collections.abc import Sequence

@@ -1,6 +1,8 @@
 """The question `difference`: what did a change to the study do, and which inputs changed?
 
 Inputs are compared as the texts of their cells. A row is matched by its name, not by its position.
+
+A `Scope` is the part of a study that an answer rests on.
 """
 
 from collections.abc import Iterator, Sequence

@@ -5,6 +5,8 @@ on just the same paths, and so act as one in series. Inclusion-exclusion has a *
 of paths. A set of blocks travels as a bit mask, and is shown as "B1 B3".
 
 A *carrier* is a lower layer's service that a link rides on.
+
+With U an unavailability, the *hazard* is -ln(1 - U), which adds up in series.
 """
 
 from collections.abc import Iterator, Sequence

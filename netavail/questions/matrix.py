@@ -3,6 +3,8 @@
 Pairs travel as an array with two columns, which hold the indices of their nodes in the study.
 A *carrier* is a lower layer's service that a link rides on. The pairs have no bandwidth, so all
 links are taken as unlimited.
+
+A `Scope` is the part of a study that an answer rests on.
 """
 
 from collections.abc import Sequence
@@ -112,7 +114,10 @@ def matrix(
 
 
 def _node_pairs(study: Study) -> Indices:
-    """Return each pair of nodes at which a service can end, and which lie in the same layer."""
+    """Return each pair of nodes at which a service can end, and which lie in the same layer.
+
+    Raise an InputError if there are more pairs than `limits.MATRIX_PAIRS`.
+    """
     ends = np.array([index for index, node in enumerate(study.nodes) if node.add_drop], dtype=int)
     if len(ends) * (len(ends) - 1) // 2 > limits.MATRIX_PAIRS:
         raise input_error(message("matrix.too_many_pairs", limit=limits.MATRIX_PAIRS))

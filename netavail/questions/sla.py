@@ -147,7 +147,8 @@ def _quantile_figures(distribution: DownTimeDistribution, risk: float) -> Mappin
         f"p{percent}_minutes": 60 * hours
         for percent, hours in zip(PERCENTILES, percentiles_h, strict=True)
     }
-    # A quantile is interpolated, so it is raised until the chance of passing it is within the risk.
+    # A quantile is interpolated, so it is raised until the chance of exceeding it is within
+    # the risk.
     safe_allowance_h = distribution.confirmed_quantile(at_risk_h, risk)
     figures["safe_target"] = 1 - safe_allowance_h / distribution.period_h
     return figures

@@ -3,6 +3,8 @@
 The input is named as ITEM.COLUMN, for a rate or a time of one item in the catalog; as
 links.length_km, to give every link one length; or as links.scale, to multiply all lengths. A
 *point* of the sweep is one value of the input, under one scheme.
+
+A `Scope` is the part of a study that an answer rests on.
 """
 
 import re

@@ -102,7 +102,9 @@ def _candidate_stages(paths: list[_BlockSet]) -> list[_BlockSet]:
 
 
 def _single_block(block: int) -> Layout:
-    return Layout(1, 1, [PlacedBlock(block, 0.5, 0.5)], [Wire(0, 0.5, 1, 0.5)])
+    return Layout(
+        1, 1, [PlacedBlock(block, x=0.5, y=0.5)], [Wire(start_x=0, start_y=0.5, end_x=1, end_y=0.5)]
+    )
 
 
 def _in_series(parts: list[Layout]) -> Layout:

@@ -134,7 +134,7 @@ def percentage(kind: Kind, fraction: float, row: Row) -> Percentage:
     if kind == "target":
         return Percentage(fraction, _target_decimals(fraction))
     if fraction >= 1 and not row.get("unavailability"):
-        return Percentage(fraction, 0)
+        return Percentage(fraction, decimals=0)
     availability = min(fraction, 1 - LEAST_UNAVAILABILITY)
     decimals = min(_MOST_DECIMALS, max(_LEAST_AVAILABILITY_DECIMALS, _nines(availability)))
     if kind == "promise":

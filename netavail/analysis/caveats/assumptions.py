@@ -3,6 +3,8 @@
 Most of it comes from the declarations of columns and schemes. Each assumption is a message that
 names nothing in the study, so a customer may read it. A `question` is a name in
 `netavail.registry`, such as "evaluate". A `Scope` is the part of a study that an answer rests on.
+
+A *BOM line* is one row of a bill of material (BOM). `scope.lines` are BOM lines.
 """
 
 from collections import defaultdict
@@ -160,10 +162,10 @@ def _planned_work_assumptions(question: str, scope: Scope) -> Iterator[str]:
 def _equipment_assumptions(question: str, scope: Scope) -> Iterator[str]:
     """Yield what is assumed about the scope's repair models, batteries, supplies and tests.
 
-    A line has a repair model if it has standby, crews, coverage, tests or a common cause.
+    A BOM line has a repair model if it has standby, crews, coverage, tests or a common cause.
     """
     study = scope.study
-    # What the lines with a repair model name: an item of the catalog, or else a whole assembly.
+    # What the BOM lines with a repair model name: an item of the catalog, or a whole assembly.
     modelled_names = [line.item for line in scope.lines if not line.independent]
     modelled_items = [study.item[name] for name in modelled_names if name in study.item]
     if any(name not in study.item for name in modelled_names):

@@ -110,12 +110,12 @@ def _service_with_gap(service: Service, gap: Gap) -> str:
         return message("analysis.gap_all_the_way", service=name, scheme=scheme)
     if gap.km:
         return message("analysis.gap_of_length", service=name, scheme=scheme, length=gap.length)
-    elements = first_few(gap.elements, 1)
+    elements = first_few(gap.elements, most=1)
     return message("analysis.gap_at_element", service=name, scheme=scheme, elements=elements)
 
 
 def _overrun_warning(analysis: Analysis) -> list[str]:
-    """Warn of the services that can pass their max_km, with the first by name as an example."""
+    """Warn of the services that can exceed their max_km, with the first by name as an example."""
     overruns = analysis.routed.overruns
     if not overruns:
         return []

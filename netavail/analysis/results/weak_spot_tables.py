@@ -2,6 +2,8 @@
 
 Each function takes an `Importance` and the `indices` of some of its services, and sums over those
 services. Each table has its largest entry first. The docstring of `weak_spots` lists the columns.
+
+With U an unavailability, the *hazard* is -ln(1 - U), which adds up in series.
 """
 
 from collections import defaultdict

@@ -127,7 +127,10 @@ class Solvers:
         return solution
 
     def _solve_unlimited(self, rows: Sequence[int], q: Probabilities, tolerance: float) -> Solution:
-        """Solve for the states in which these services have no route at all."""
+        """Solve for the states in which these services have no route at all.
+
+        Raise an error that names the service if one is too large to solve.
+        """
         options = self._options
         try:
             return solve(

@@ -2,6 +2,8 @@
 
 The fields are explained in `arrays`. An element's weight is -ln(1 - U), here scaled so that all
 weights add up to 1. A demand is a restored circuit or an IP flow, to one end that a service needs.
+
+A *leg* is a service, or if it needs several ends, its part to one end.
 """
 
 from collections import Counter, defaultdict

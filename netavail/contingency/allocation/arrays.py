@@ -23,7 +23,7 @@ from netavail.model.topology.route import Route
 SLACK = 1 + 1e-9  # a factor on capacity for round-off, so that ten services of 0.1 Gb/s fit into 1
 ALL_LOST = 10**9  # Lost traffic is counted in so many parts, which fit into 32 bits.
 NO_INDEX = -1  # in place of a vertex, edge, arc, carrier or circuit
-TOO_LONG = -2  # in place of a full edge: a path of a flow passes its max_km or max_hops
+TOO_LONG = -2  # in place of a full edge: a path of a flow exceeds its max_km or max_hops
 # A demand's routes that are down are a bit mask. This further bit says that its source or its own
 # equipment is down, so that no other route can help.
 SOURCE_DOWN = 1 << limits.HELD_ROUTES

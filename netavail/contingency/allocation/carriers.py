@@ -8,6 +8,8 @@ The bandwidth goes to the services in their turn, whether or not their routes ar
 does not get what it holds on a link is displaced from it: for that service, the link is down. Spare
 capacity for shared backups gets what is left. So the outcome depends only on the carrier's
 bandwidth, and is worked out once for all the failure states in which that is the same.
+
+A *leg* is a service, or if it needs several ends, its part to one end.
 """
 
 from collections.abc import Iterator, Mapping, Sequence

@@ -212,7 +212,7 @@ def _follow_lengths(
 
 @makes_no_arrays
 def _is_too_long(flows: Demands, flow: int, row: int, paths: PathFigures) -> bool:
-    """Return whether some path of a flow to the destination in `row` passes the flow's limits."""
+    """Return whether some path of a flow to the destination in `row` exceeds the flow's limits."""
     source = flows.source[flow]
     is_too_far = paths.km[row, source] > flows.max_km[flow]
     return bool(is_too_far or paths.hops[row, source] > flows.max_hops[flow])
@@ -224,7 +224,7 @@ def _full_edge_to_several(
 ) -> int:
     """Return an overloaded edge between a flow's source and any of its ends, in either direction.
 
-    Return TOO_LONG instead if a path passes the flow's limits, and NO_INDEX if all is well.
+    Return TOO_LONG instead if a path exceeds the flow's limits, and NO_INDEX if all is well.
     """
     source = flows.source[flow]
     full_edge = NO_INDEX

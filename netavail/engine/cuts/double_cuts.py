@@ -9,6 +9,8 @@ has about n^2 such cut sets, so they are never listed: only their members are fo
 
 A structure's *row* is its index among the structures, and a *path* is a set of elements that keeps
 it up.
+
+A *gate* is an element that stands for a whole structure.
 """
 
 from collections.abc import Mapping, Sequence

@@ -3,6 +3,8 @@
 A structure's probability of being down is taken as the sum, over its cut sets, of the product of
 their elements' q, the probability of being down. This counts twice the states in which two cut sets
 are down. It is here because vendors calculate so, and their figures must be reproducible.
+
+A *module* is a group of elements that acts as one: it is down while any of them is.
 """
 
 from collections.abc import Sequence

@@ -7,6 +7,8 @@ and up with u[t]. With value[t][s] the probability of falling apart from state s
     value[t][s] = d[t] * value[t + 1][if_down(s)] + u[t] * value[t + 1][if_up(s)]
 
 No group needs a mark, as it does in `multipoint.py`, so the cost is one visit to each state.
+
+A *star* is a source that must reach a given number of its ends.
 """
 
 import numpy as np

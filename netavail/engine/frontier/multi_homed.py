@@ -256,7 +256,10 @@ class MultiHomed:
             cannot_end = np.exp(-both) * -np.expm1(-ending)  # while what both roles need is up
             useless = -np.expm1(-both) - cannot_end * np.expm1(-passing)
             only_passable = cannot_end * np.exp(-passing)
-            yield as_home, _Branches(useless, only_passable, 0, as_home=np.exp(-both - ending))
+            yield (
+                as_home,
+                _Branches(useless, only_passable, as_source=0, as_home=np.exp(-both - ending)),
+            )
 
     def _backward(self, batch: slice, hazards: Array, values: list[Array] | None = None) -> Array:
         """Return P(no home is reached), given that the elements in series are up.

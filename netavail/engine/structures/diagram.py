@@ -11,6 +11,8 @@ the order of its variables, not on the number of paths.
 
 A structure's *shape* is its stages, with each alternative written as a bit mask of variables.
 Structures of one shape (every disjoint pair, say) share a diagram and are evaluated together.
+
+With q the probability of being down, the *hazard* is -ln(1 - q), which adds up in series.
 """
 
 from collections import defaultdict

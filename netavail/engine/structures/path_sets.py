@@ -6,6 +6,9 @@ elements are up): with a plus sign for an odd number of paths, and a minus sign 
 
 The terms nearly cancel. So choices that have the same union are merged, and the sum is taken in
 exact integers. The cost can double with each path.
+
+With q the probability of being down, the *hazard* is -ln(1 - q), which adds up in series. A
+*module* is a group of elements that acts as one: it is down while any of them is.
 """
 
 from collections import Counter

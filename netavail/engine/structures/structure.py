@@ -55,7 +55,7 @@ def no_progress(what: str, share: float) -> None:
 
 
 class TooLarge(Exception):
-    """A method would pass its budget. The caller turns to another method, or refuses the input."""
+    """A method would exceed its budget. The caller tries another method, or refuses the input."""
 
 
 class ValueAndSlope(NamedTuple):

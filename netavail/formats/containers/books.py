@@ -117,7 +117,10 @@ def _encrypted_error(file: str) -> InputError:
 
 
 def _read_zip(data: bytes, path: Path, code_page: str | None) -> list[Grid]:
-    """Return the grids of an .ods or .xlsx workbook, or of a zipped folder of CSV files."""
+    """Return the grids of an .ods or .xlsx workbook, or of a zipped folder of CSV files.
+
+    Raise an InputError if it is none of these, or would unpack to too many bytes.
+    """
     file = str(path)
     archive = ZipFile(io.BytesIO(data))
     # The declared sizes can be trusted: ZipFile never unpacks more of a member than it declares.

@@ -2,6 +2,8 @@
 
 The *delimiter* stands between the cells of a row: a comma, a semicolon, a tab or a bar. A *record*
 is one row as Python's csv module gives it, a list of texts.
+
+A *grid* is the cells of one worksheet or CSV file.
 """
 
 import codecs

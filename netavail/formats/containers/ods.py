@@ -6,6 +6,8 @@ cell, and a row that is repeated a million times must not be laid out in memory.
 Such a file is a zip file of XML documents. Each sheet is a `table` element of `content.xml`. Equal
 rows or cells that follow each other are stored once, with the number of their *repeats*. Tags and
 attributes are named here without their namespaces.
+
+A *grid* is the cells of one worksheet or CSV file.
 """
 
 import re

@@ -2,6 +2,8 @@
 
 xlrd's objects have no types, hence `Any`. In its terms an "XF" is a cell's style, which names a
 font and a number format, and a "run" is a part of a cell's text that has a font of its own.
+
+A *grid* is the cells of one worksheet or CSV file.
 """
 
 import io

@@ -8,6 +8,8 @@ A part refers to other parts by *relationships*, which a .rels file beside it li
 part, a cell is a `c` element, with its address in the attribute `r`, its type in `t`, its style in
 `s`, its value in the child `v`, and its formula in the child `f`. Most texts are stored only once,
 among the *shared strings*, and a cell holds their index.
+
+A *grid* is the cells of one worksheet or CSV file.
 """
 
 import posixpath
@@ -156,7 +158,10 @@ class _Workbook:
                 yield table_range.bottom
 
     def _sheet_xml(self, sheet_part: str) -> bytes:
-        """Return a sheet's XML without the cells that have only a style, which can be millions."""
+        """Return a sheet's XML without the cells that have only a style, which can be millions.
+
+        Raise an InputError if the sheet exceeds the limit on cells.
+        """
         xml = self._archive.read(sheet_part)
         # A cell with no address follows the cell before it, so then the empty cells are needed.
         if not _CELL_WITHOUT_ADDRESS.search(xml):

@@ -165,7 +165,10 @@ def _read_archive(archive: ZipFile, drawing: Drawing) -> None:
 
 
 def _members_of(archive: ZipFile, file: str) -> dict[PurePosixPath, str]:
-    """Return the archive's own name for each of its files, by path. Hidden files are left out."""
+    """Return the archive's own name for each of its files, by path. Hidden files are left out.
+
+    Raise an InputError if the archive would unpack to more than `limits.UNPACKED_BYTES`.
+    """
     # ZipFile never unpacks more of a member than it declares.
     if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
         raise limit_error(file, "bytes when unpacked", limits.UNPACKED_BYTES)

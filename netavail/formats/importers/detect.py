@@ -2,6 +2,8 @@
 
 Each format's reader, in `tools`, returns a `Topology`: the file's network in a common form, with
 notes on what was assumed, merged or dropped. A file that is a study already is only converted.
+
+A *grid* is the cells of one worksheet or CSV file.
 """
 
 import re

@@ -5,6 +5,8 @@ above its lines, as the title of the table, or as the name of the worksheet.
 
 `used_names` are the names, in lower case, of the BOMs that the study's nodes, links and other rows
 refer to. Rows and columns are counted from 0.
+
+A *region* is the part of a sheet that one table takes: its header, and the rows under it.
 """
 
 import re

@@ -2,6 +2,8 @@
 
 A *catalog* lists items with their failure rates, and may have BOMs too. A *starter catalog* is one
 that comes with netavail, and is named by a word such as `cables` in place of a path.
+
+A *grid* is the cells of one worksheet or CSV file.
 """
 
 from collections.abc import Iterable

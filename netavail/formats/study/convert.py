@@ -5,6 +5,8 @@ The cells are copied, and not the study's rows, so titles, notes and extra colum
 
 A copy has no merged cells and no formats, and its decimal mark is the point. Whatever those had
 said is therefore spelt out in the cells, so that the copy is read as the same study.
+
+A *region* is the part of a sheet that one table takes: its header, and the rows under it.
 """
 
 from collections.abc import Sequence

@@ -2,6 +2,8 @@
 
 A setting is declared as a column of the class `Settings`. So its name is looked up as a column's
 header is, with its other spellings and its unit. Rows and columns are counted from 0.
+
+A *grid* is the cells of one worksheet or CSV file.
 """
 
 from collections.abc import Iterator, Sequence

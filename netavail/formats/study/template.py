@@ -43,9 +43,9 @@ def _example_study() -> Study:
     )
     bom_lines = (
         BomLine("station", "subrack", 1),
-        BomLine("station", "fabric", 1, Redundancy(1, 1)),
+        BomLine("station", "fabric", 1, Redundancy(needed=1, spares=1)),
         BomLine("line", "line-card", 2),
-        BomLine("client", "client-card", 2, Redundancy(4, 1, shared=True)),
+        BomLine("client", "client-card", 2, Redundancy(needed=4, spares=1, shared=True)),
     )
     links = tuple(
         Link(f"{start}-{end}", start, end, km, cable="fibre", bom="line", ring="R1")

@@ -124,7 +124,10 @@ def _write_cells(sheet: Any, page: Page, styles: _Styles) -> None:
 def _write_cell(
     sheet: Any, row_index: int, column_index: int, value: str | float, style: Any
 ) -> None:
-    """Write a number with all its digits, or a text and never as a formula."""
+    """Write a number with all its digits, or a text and never as a formula.
+
+    Raise an InputError if the text is too long for a cell.
+    """
     if not isinstance(value, str) and isfinite(value):
         sheet.write_number(row_index, column_index, _AllDigits(value), style)
         return

@@ -2,6 +2,9 @@
 
 A *page* is the cells of one worksheet or CSV file. A path that ends in .xlsx is a workbook, and a
 path with no ending is a folder. A study is written whole or not at all.
+
+A *grid* is the cells of one worksheet or CSV file. A *region* is the part of a sheet that one table
+takes: its header, and the rows under it.
 """
 
 import codecs

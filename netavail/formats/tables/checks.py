@@ -2,6 +2,9 @@
 
 Each problem is reported to the ledger. `row` and `column` are indices on the sheet, from 0, whereas
 `header.column` is the declaration of a column, with its name and unit.
+
+A *grid* is the cells of one worksheet or CSV file. A *region* is the part of a sheet that one table
+takes: its header, and the rows under it.
 """
 
 from collections.abc import Iterator

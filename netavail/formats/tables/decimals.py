@@ -3,6 +3,8 @@
 A text such as 2.334 is *ambiguous*: it is a little over 2 with a decimal point, and 2334 with a
 decimal comma. Other numbers, such as 1,5, can be read in only one way, and so *prove* the mark that
 their writer uses. A mark is "." or ",", and "" where nothing settles it.
+
+A *grid* is the cells of one worksheet or CSV file.
 """
 
 from collections.abc import Iterable

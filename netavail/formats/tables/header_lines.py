@@ -6,6 +6,8 @@
 
 All lines of one column are joined into one *title*, such as "Length (km)". Rows and columns are
 counted from 0, and titles are kept by column.
+
+A *grid* is the cells of one worksheet or CSV file.
 """
 
 import re

@@ -4,6 +4,8 @@ A *kind* is what a table lists, such as links or services. A *title* is the text
 and a *caption* is a lone text just above a header. The *table above* some cells is the table that
 they would go on with as data, if they turn out to be no header. Rows and columns are counted from
 0, and a row's cells are kept by column.
+
+A *grid* is the cells of one worksheet or CSV file.
 """
 
 import re

@@ -4,6 +4,9 @@ A *region* is a table's raw cells on its sheet. A *title* is the text of a heade
 *header* is what that title means; a lower *rank* is a surer match. Here `row` and `column` are
 always indices on the sheet, from 0, whereas `header.column` is the declaration of a column, with
 its name and kind.
+
+A *grid* is the cells of one worksheet or CSV file. A doubtful column or table is read *on trial*:
+it is set aside, with a warning, if the file is valid only without it.
 """
 
 from collections.abc import Iterator

@@ -7,6 +7,9 @@ those cells "not understood", with a warning. Cells that no reader entered are j
 
 A *grid* is one sheet or CSV file, and a cell's *index* is its row and column, counted from 0.
 `kind_of_name` maps each known name, in lower case, to what it is the name of, such as "a node".
+
+A doubtful column or table is read *on trial*: it is set aside, with a warning, if the file is valid
+only without it.
 """
 
 from collections import defaultdict

@@ -7,6 +7,8 @@ region, one that has not ended yet, that it stands under or next to.
 
 Rows and columns are counted from 0, and a row's cells are kept by column. A *run* is a row's filled
 cells between two empty columns.
+
+A *grid* is the cells of one worksheet or CSV file.
 """
 
 from collections.abc import Sequence

@@ -6,6 +6,9 @@ unfinished row then gives an error, whereas a link that is passed over would be 
 
 A row's *position* is its index among the region's filled rows, and `row` is its index on the sheet.
 Cells and headers are kept by the sheet's column, from 0.
+
+A *grid* is the cells of one worksheet or CSV file. A *region* is the part of a sheet that one table
+takes: its header, and the rows under it.
 """
 
 import re

@@ -5,6 +5,8 @@ read. A *row type* is a dataclass, such as Link, whose fields declare the table'
 *ledger* accounts for each cell, and collects the problems. Here `row` and `column` are indices on
 the sheet, from 0, whereas `header.column` is the declaration of a column, with its name, kind and
 unit.
+
+A *grid* is the cells of one worksheet or CSV file.
 """
 
 from collections import Counter

@@ -1,6 +1,8 @@
 """Columns that give the unit of another column, row by row: `Length` and `Length unit`.
 
 A *title* is the text of a header cell. Titles and headers are kept by the sheet's column, from 0.
+
+A *region* is the part of a sheet that one table takes: its header, and the rows under it.
 """
 
 from collections.abc import Mapping

@@ -6,6 +6,8 @@ give it away, for signs that it was meant to be read.
 
 A *title* is the text of a header cell, and a *caption* is a lone text just above the header. `row`
 and `column` are indices on the sheet, from 0, whereas `header.column` is a column's declaration.
+
+A *region* is the part of a sheet that one table takes: its header, and the rows under it.
 """
 
 import re

@@ -38,7 +38,7 @@ def check_nesting(study: Study) -> Iterator[Problem]:
 def _check_sizes(
     study: Study, inner_boms: dict[str, list[str]], innermost_first: list[str]
 ) -> Iterator[Problem]:
-    """Report each BOM that is the first to pass a limit, and not the BOMs that contain it."""
+    """Report each BOM that is the first to exceed a limit, and not the BOMs that contain it."""
     depth: dict[str, int] = {}
     line_count: dict[str, int] = {}  # with the BOMs within it spelt out
     for bom in innermost_first:

@@ -14,14 +14,14 @@ _LIKENESS_IN_CATALOG = 0.8  # A catalog offers many BOMs with similar names.
 
 
 def check_line(line: BomLine, item: Item) -> Iterator[Problem]:
-    """Yield the errors of a line whose columns do not fit its item, or one another."""
+    """Yield the errors of a BOM line whose columns do not fit its item, or one another."""
     yield from _check_unit(line, item)
     yield from _check_spares(line)
     yield from _check_periodic_test(line)
 
 
 def _check_unit(line: BomLine, item: Item) -> Iterator[Problem]:
-    """Check that a line treats a cable as a length, and any other item as whole pieces."""
+    """Check that a BOM line treats a cable as a length, and any other item as whole pieces."""
     error = line.origin.error
     if item.per_km:
         for column in ("redundancy", "every_km", "test_interval_h", "ride_through_h"):

@@ -42,7 +42,7 @@ def _check_links_in_one_cable(study: Study, links: list[Link]) -> Iterator[Probl
     for first, second in pairwise(in_order):
         if not _look_like_one_cable(first, second):
             continue
-        # If both are drawn, the check of their lines shows whether they share a trench.
+        # If both are drawn, the check of the drawn lines shows whether they share a trench.
         are_drawn = first.link in study.geometry.lines and second.link in study.geometry.lines
         if not are_drawn and _risk_names(study, first).isdisjoint(_risk_names(study, second)):
             warning = message("checks.links_in_one_cable", first=first.link, second=second.link)

@@ -133,7 +133,7 @@ class _Resolver:
                 edit.refused_cells.add(column.name)
 
     def _resolve_choices(self, line: BomLine, edit: _Edit) -> None:
-        """Resolve the item cell of a line that names a BOM, or several choices as in A | B."""
+        """Resolve the item cell of a BOM line that names a BOM, or several choices as in A | B."""
         if self._item_or_bom(line.item):
             typed_names = [line.item]
         else:

@@ -82,14 +82,14 @@ class Boms:
             return Assembly(line, quantity, choices)
         # The checks allow a repair model only on a line with a single choice.
         merged_item = as_one_item(line.item, list(parts_in(choices[0])), self.measure)
-        lumped = Part(merged_item, replace(line, ride_through_h=None), 1)
+        lumped = Part(merged_item, replace(line, ride_through_h=None), quantity=1)
         return Assembly(line, quantity, choices, lumped)
 
     def _pieces_of_choice(self, line: BomLine, name: str, length_km: float) -> tuple[Piece, ...]:
         """Return the pieces of one choice of a line: one unit of an item, or a whole BOM."""
         if name in self.items:
             single_unit = BomLine(line.bom, name, 1, origin=line.origin)
-            return (Part(self.items[name], single_unit, 1),)
+            return (Part(self.items[name], single_unit, quantity=1),)
         return tuple(self.pieces(name, length_km))
 
     def _flat_lines(self, bom: str | None) -> list[BomLine]:

@@ -2,6 +2,8 @@
 
 Two copies of a card fail independently, but two copies of "mains" in a bill of material (BOM) are
 seldom two grids. Counting them as independent overstates availability, so the checks warn of it.
+
+A BOM line's *choices* are the names in its item cell: one, or several in parallel as in A | B.
 """
 
 import re
@@ -44,9 +46,9 @@ def supplies_in(study: Study, bom: str | None) -> list[str]:
 
 
 def repeated_supplies(study: Study, line: BomLine) -> list[str]:
-    """List the outside supplies that a line makes into independent spares of themselves.
+    """List the outside supplies that a BOM line makes into independent spares of themselves.
 
-    A line does so by its redundancy, or by having the same supply in several choices of A | B.
+    A BOM line does so by its redundancy, or by having the same supply in several choices of A | B.
     """
     has_independent_spares = line.group.spares > 0 and not line.common_cause
     if not has_independent_spares and not line.in_parallel:

@@ -52,7 +52,7 @@ def parse_area(text: str) -> Area | None:
     if match["only"]:
         kinds = (match["only"].casefold().removesuffix("s"),)
     if not match["radius"]:
-        return Area(kinds, match["place"], None)
+        return Area(kinds, match["place"], radius_km=None)
     km_per_unit = conversion_factor(match["unit"], "km")
     if km_per_unit is None:
         return None

@@ -60,10 +60,10 @@ def _read_stretch(text: str, cables: Names, decimal: str | None) -> Stretch:
     """Read one stretch. A cable whose name only looks as if it had a length keeps that name."""
     match = _LENGTH_LAST.fullmatch(text) or _LENGTH_FIRST.fullmatch(text)
     if not match or cables.find(text):
-        return Stretch(text, None)
+        return Stretch(text, km=None)
     km_per_unit = conversion_factor(match["unit"], "km")
     if km_per_unit is None:
-        return Stretch(text, None)
+        return Stretch(text, km=None)
     cable = cables.find(match["cable"]) or match["cable"]
     return Stretch(cable, _read_number(match["number"], decimal) * km_per_unit)
 

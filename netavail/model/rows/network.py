@@ -189,7 +189,7 @@ class Link(Row):
         """Its stretches of cable. A single cable is one stretch, which takes the whole length."""
         if self.several_cables:
             return self.several_cables
-        return (Stretch(self.cable, None),) if self.cable else ()
+        return (Stretch(self.cable, km=None),) if self.cable else ()
 
     @property
     def cables(self) -> list[str]:

@@ -4,6 +4,8 @@ A *carrier* is a service on which a link rides, such as the wavelength under an 
 is a connected component of the nodes and links, and is named after its first node. A link rests on
 its carrier, a carrier on the links or the whole network that it could use, and a network on all of
 its links. The layers follow from the order of these dependencies.
+
+A *leg* is a service, or if it needs several ends, its part to one end.
 """
 
 from collections.abc import Iterator

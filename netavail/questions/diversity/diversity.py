@@ -72,7 +72,7 @@ class _Impact(NamedTuple):
 
 
 def check_distance(within_m: float) -> None:
-    """Refuse a distance at which two lines cannot be taken as one trench."""
+    """Refuse a distance at which two drawn lines cannot be taken as one trench."""
     if not 0 < within_m <= limits.TRENCH_WIDTH_M:
         raise input_error(message("diversity.invalid_distance", most_m=limits.TRENCH_WIDTH_M))
 
@@ -188,7 +188,7 @@ def _routes(analysis: Analysis) -> list[tuple[Route, ...]]:
 
 
 def _drawing_warnings(study: Study, survey: Survey) -> list[str]:
-    """Warn of links whose lines are missing or too rough to show a shared trench."""
+    """Warn of links whose drawn lines are missing or too rough to show a shared trench."""
     if not survey.trenches:
         return []
     warnings: list[str] = []

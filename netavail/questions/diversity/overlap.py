@@ -66,7 +66,7 @@ def overlap_of(drawings: list[Drawing], titles: list[str], within_m: float, cabl
     trenches = Trenches({"first": first_lines, "second": second_lines})
     overlap = _overlap_table(trenches, within_m, cable)
     stretches = sorted(_runs(trenches, "first", within_m), key=lambda line: -_length_km([line]))
-    gap_m = closest_m([Legs(first_lines)], [Legs(second_lines)], (), 0) or 0.0
+    gap_m = closest_m([Legs(first_lines)], [Legs(second_lines)], (), radius_m=0) or 0.0
     assumption = message(
         "diversity.one_trench", cuts=cable.cuts_per_100km_year, repair_h=cable.mdt_h
     )

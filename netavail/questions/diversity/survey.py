@@ -121,11 +121,11 @@ class Survey:
             meetings = self.trenches.meetings(within_m)
             self.crossings = [meeting for meeting in meetings if not self._is_at_node(meeting)]
         self._crossing_counts = _AmountsByGroup((crossing.links, 1) for crossing in self.crossings)
-        # The straight segments of a link's line are worked out when they are first needed.
+        # The straight segments of a drawn line are worked out when they are first needed.
         self._segments_of = cache(lambda link: Legs(study.geometry.lines[link]))
 
     def _is_at_node(self, meeting: Meeting) -> bool:
-        """Return whether two lines only meet where their links end at a common node."""
+        """Return whether two drawn lines only meet where their links end at a common node."""
         first, second = (self._study.link[name] for name in meeting.links)
         have_common_node = not {first.a, first.b}.isdisjoint((second.a, second.b))
         return meeting.at_an_end and have_common_node

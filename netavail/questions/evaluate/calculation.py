@@ -6,6 +6,8 @@ The service's unavailability is then a sum of *terms* over the columns: by inclu
 the paths, or to first order over the minimal cut sets.
 
 A *row* is a service's index in the analysis, and a *number* is an element's index.
+
+With U an unavailability, the *hazard* is -ln(1 - U), which adds up in series.
 """
 
 from collections import defaultdict

@@ -6,6 +6,9 @@ bill of material (BOM), for elements, and for services.
 
 A link's BOM may have lines that stand at a *site* every so many km, such as amplifiers. Their
 number depends on the link's length, so they count with the link, and not in the BOM's own total.
+
+With U an unavailability, the *hazard* is -ln(1 - U), which adds up in series. A *piece* is one line
+of a bill of material (BOM), or one length of cable.
 """
 
 from collections.abc import Iterator, Sequence
@@ -170,7 +173,7 @@ def _element_figures(
     if rest_hazard > _ROUND_OFF * total.hazard:
         rest = figures_from_hazard(equipment, rest_hazard, rest_rate)
     else:
-        rest = figures_from_hazard(equipment, 0, 0)
+        rest = figures_from_hazard(equipment, hazard=0, rate=0)
     return ElementFigures(cables, all_sites, rest, total)
 
 

@@ -158,7 +158,9 @@ class Designs:
     def _evaluate(self, design: Design) -> DesignFigures:
         """Work out a design's figures. Capacity that is freed is not refunded."""
         if not self.is_possible(design):
-            return DesignFigures(np.ones(len(self.choices)), np.zeros(len(self.choices)), 0.0)
+            return DesignFigures(
+                np.ones(len(self.choices)), np.zeros(len(self.choices)), network_cost=0.0
+            )
         analysis = self.analysis(design)
         today_gbps_km = self._service_gbps_km_today[self.service_of]
         added_gbps_km = (self._gbps_km_by_choice(analysis) - today_gbps_km).clip(0)

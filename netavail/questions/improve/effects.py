@@ -1,6 +1,7 @@
 """What each move would change, near one design: the linear model that guides the search.
 
-Moves, designs and choices are explained in `designs.py`. *Rival* moves are in one group, and
+A *move* is an edit to the network that is on offer, and a *design* is a set of moves. A *choice* is
+one way to protect one service: a scheme with its routes. *Rival* moves are in one group, and
 exclude each other.
 
 A move on a part changes the availability of just one element. Its effect on every choice follows

@@ -1,6 +1,7 @@
 """What makes one plan better than another, and the best plan that a design allows.
 
-Moves, designs and choices are explained in `designs.py`. A *plan* is a design with one choice for
+A *move* is an edit to the network that is on offer, and a *design* is a set of moves. A *choice* is
+one way to protect one service: a scheme with its routes. A *plan* is a design with one choice for
 each service. A choice's *excess* is its unavailability beyond its service's target, or 0.
 """
 

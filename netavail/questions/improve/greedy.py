@@ -1,6 +1,7 @@
 """The greedy method: again and again, take the step that removes most excess for its cost.
 
-Moves, designs and choices are explained in `designs.py`. A *step* makes a move, or gives a service
+A *move* is an edit to the network that is on offer, and a *design* is a set of moves. A *choice* is
+one way to protect one service: a scheme with its routes. A *step* makes a move, or gives a service
 another choice. *Excess* is unavailability beyond a target, summed over the services.
 
 Steps are taken on the linear model of `effects.py`, which drifts from the truth as the design

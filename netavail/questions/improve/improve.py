@@ -2,6 +2,8 @@
 
 A *move* is an upgrade that is on offer, such as a spare card or a new link. The *plan* is the moves
 that are made, with the changes of scheme and the capacity that go with them.
+
+A `Scope` is the part of a study that an answer rests on.
 """
 
 from collections.abc import Sequence

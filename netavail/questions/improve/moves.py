@@ -3,6 +3,8 @@
 A *move* is an edit with its price. A *part* is one BOM line, or one length of cable, of an
 *element*: a node, link, risk or service. A *carrier* is a service that links ride on, and a
 *candidate* is a link that could be built.
+
+A *choice* is one way to protect one service: a scheme with its routes.
 """
 
 from collections import Counter

@@ -1,8 +1,9 @@
 """Proposing a design by an integer programme, on the linear model near another design.
 
-Moves, designs and choices are explained in `designs.py`. The variables are 0 or 1, in this order:
-x for each move that is made, y for each choice that is taken, and z for each service that is left
-to miss its target.
+A *move* is an edit to the network that is on offer, and a *design* is a set of moves. A *choice* is
+one way to protect one service: a scheme with its routes. The variables are 0 or 1, in this order: x
+for each move that is made, y for each choice that is taken, and z for each service that is left to
+miss its target.
 
 Unavailability is counted in units of the service's target. With no move made, choice c is above
 its target by excess[c], which may be below 0, and move m adds effect[c, m]. The most that it can be

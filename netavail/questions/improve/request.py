@@ -96,6 +96,8 @@ def _allowed_schemes(services: Sequence[Service], typed_schemes: Sequence[str]) 
     """Return the schemes that the user names, or else the usual ones and those in use.
 
     A scheme with no `strength` cannot be ranked against others, so no service changes to it.
+
+    Raise an InputError if a named scheme is not on offer.
     """
     if not typed_schemes:
         in_use = [service.protection for service in services if service.scheme.strength is not None]

@@ -1,9 +1,12 @@
 """Searching for the best plan.
 
-Moves, designs and choices are explained in `designs.py`; a plan is a design with a choice for each
-service. The method is successive linear approximation. Near a design, the effect of each move is
-known (`effects.py`). On that model an integer programme proposes a design (`programme.py`), which
-is evaluated exactly, repaired greedily (`greedy.py`), and becomes the next point.
+A *move* is an edit to the network that is on offer, and a *design* is a set of moves. A *choice* is
+one way to protect one service: a scheme with its routes. A *plan* is a design with a choice for
+each service.
+
+The method is successive linear approximation. Near a design, the effect of each move is known
+(`effects.py`). On that model an integer programme proposes a design (`programme.py`), which is
+evaluated exactly, repaired greedily (`greedy.py`), and becomes the next point.
 
 The search starts from the greedy design, from no moves, and from everything built, which is where
 moves that help only together are seen. Last, if few enough designs could beat the best plan, all

@@ -5,8 +5,12 @@ customers. So its plan can fail when it is carried out, in two ways:
 
 - It harms another customer's service, or adds capacity for one. That service then joins the next
   search as a *bystander*, whose target and capacity count.
-- It passes the budget, or misses more targets than today, once capacity is counted. The next
+- It exceeds the budget, or misses more targets than today, once capacity is counted. The next
   search then gets less money for its moves.
+
+A *move* is an edit to the network that is on offer, and a *design* is a set of moves. A *choice* is
+one way to protect one service: a scheme with its routes. A *plan* is a design with a choice for
+each service.
 """
 
 from typing import NamedTuple

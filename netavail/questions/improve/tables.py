@@ -1,6 +1,7 @@
 """Two tables of `improve`: the ranking of single moves, and the plan step by step.
 
-Moves, designs and choices are explained in `designs.py`. A *step* is one row of either table: a
+A *move* is an edit to the network that is on offer, and a *design* is a set of moves. A *choice* is
+one way to protect one service: a scheme with its routes. A *step* is one row of either table: a
 move, a service's change to another choice, or capacity. A *charge* is capacity that the plan adds.
 """
 

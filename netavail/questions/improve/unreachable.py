@@ -1,6 +1,7 @@
 """The targets that no plan reaches, and what stands in the way of each.
 
-Moves, designs and choices are explained in `designs.py`. The *strongest* design has everything
+A *move* is an edit to the network that is on offer, and a *design* is a set of moves. A *choice* is
+one way to protect one service: a scheme with its routes. The *strongest* design has everything
 built. A *row* is the index of a service, or of a choice, in an analysis.
 """
 

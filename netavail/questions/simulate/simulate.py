@@ -124,7 +124,10 @@ def _check_options(years: int, seed: int, confidence: float) -> None:
 
 
 def _simulator_for(analysis: Analysis, seed: int, periods: Sequence[str]) -> Simulator:
-    """Return a simulator of all services, since those not asked about still compete for room."""
+    """Return a simulator of all services, since those not asked about still compete for room.
+
+    Raise an InputError if the simulation would have too many events.
+    """
     router = analysis.routed.router
     routes = {
         name: router.routing(service).routes

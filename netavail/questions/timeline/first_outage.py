@@ -4,6 +4,8 @@ Each unit or redundant group is a small Markov chain. The joint chain of them al
 sum, and the answer is its mean time of passage from "all good" to any state in which every path of
 the service is down. A group in a single point of failure needs no down states: reaching one simply
 ends the passage, which keeps the joint chain small. Rates are per hour.
+
+A *piece* is one line of a bill of material (BOM), or one length of cable.
 """
 
 from collections.abc import Sequence

@@ -135,7 +135,9 @@ class Workbook:
         statements = statements_about(self.document)
         fixed_cells = [cell for sheet in self.sheets for cell in sheet.cells_without_formula]
         if fixed_cells:
-            warning = message("report_excel.formulas_too_long", cells=first_few(fixed_cells, 12))
+            warning = message(
+                "report_excel.formulas_too_long", cells=first_few(fixed_cells, most=12)
+            )
             statements.append(Statement("Warning", warning))
         about.set_column_widths(_ABOUT_WIDTHS)
         for row, (topic, text) in enumerate(statements, HEADER_ROW):

@@ -27,12 +27,12 @@ class _LineStyle(NamedTuple):
 
 
 _LAYER_STYLES = {
-    layers.SHARED_STRETCHES: _LineStyle("d50000", 6),
-    layers.CROSSINGS: _LineStyle("e69f00", 2),
-    layers.SERVICES: _LineStyle("009e73", 4),
-    layers.SECOND_ROUTE: _LineStyle("009e73", 2),
+    layers.SHARED_STRETCHES: _LineStyle("d50000", width_px=6),
+    layers.CROSSINGS: _LineStyle("e69f00", width_px=2),
+    layers.SERVICES: _LineStyle("009e73", width_px=4),
+    layers.SECOND_ROUTE: _LineStyle("009e73", width_px=2),
 }
-_DEFAULT_STYLE = _LineStyle("0072b2", 2)
+_DEFAULT_STYLE = _LineStyle("0072b2", width_px=2)
 _GEOJSON_DECIMALS = 7  # of a degree, which is exact to about a centimetre
 
 

@@ -30,15 +30,15 @@ class Stroke(NamedTuple):
 
 # The name of a style is also its CSS class. s0 to s4 are the shades: darker and wider is worse.
 STYLES = {
-    "s0": Stroke("#8b99a5", 1.5),
-    "s1": Stroke("#d9b53f", 2.5),
-    "s2": Stroke("#e69f00", 3.5),
-    "s3": Stroke("#d55e00", 5.0),
-    "s4": Stroke("#8f1407", 7.0),
-    "first": Stroke("#0072b2", 1.5),
-    "second": Stroke("#009e73", 1.5),
-    "shared": Stroke("#d50000", 6.0),
-    "crossing": Stroke("#e69f00", 2.0),
+    "s0": Stroke("#8b99a5", width_px=1.5),
+    "s1": Stroke("#d9b53f", width_px=2.5),
+    "s2": Stroke("#e69f00", width_px=3.5),
+    "s3": Stroke("#d55e00", width_px=5.0),
+    "s4": Stroke("#8f1407", width_px=7.0),
+    "first": Stroke("#0072b2", width_px=1.5),
+    "second": Stroke("#009e73", width_px=1.5),
+    "shared": Stroke("#d50000", width_px=6.0),
+    "crossing": Stroke("#e69f00", width_px=2.0),
 }
 SEA_COLOUR = "#dfedf6"
 LAND_COLOUR = "#faf8f1"

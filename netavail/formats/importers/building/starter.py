@@ -49,7 +49,7 @@ _LINK_BOM = "assumed link"
 _BOM_BY_SITE_KIND = {"switch": "assumed node", "amplifier": "assumed amplifier site"}
 _ASSUMED_BOM_LINES = (
     BomLine("assumed node", "dwdm-shelf", 1),
-    BomLine("assumed node", "dwdm-power", 1, Redundancy(1, 1)),
+    BomLine("assumed node", "dwdm-power", 1, Redundancy(needed=1, spares=1)),
     BomLine("assumed amplifier site", "dwdm-amplifier", 2),
     BomLine(_LINK_BOM, "dwdm-wss", 2),
     BomLine(_LINK_BOM, "dwdm-amplifier", 2, every_km=AMPLIFIER_SPACING_KM),
@@ -260,14 +260,14 @@ def _down_to_metres(km: float) -> float:
 def _cable_stretches(span: Span) -> tuple[Stretch, ...]:
     """Return a span's kinds of cable. The longest comes last, and takes the rest of the link."""
     if not span.km_by_cable:
-        return (Stretch(text_of(span.cable) or DEFAULT_CABLE, None),)
+        return (Stretch(text_of(span.cable) or DEFAULT_CABLE, km=None),)
     *minor_cables, main_cable = sorted(span.km_by_cable, key=span.km_by_cable.__getitem__)
     minor_stretches = [
         Stretch(cable or DEFAULT_CABLE, _down_to_metres(span.km_by_cable[cable]))
         for cable in minor_cables
         if span.km_by_cable[cable] >= _ONE_METRE_KM
     ]
-    return (*minor_stretches, Stretch(main_cable or DEFAULT_CABLE, None))
+    return (*minor_stretches, Stretch(main_cable or DEFAULT_CABLE, km=None))
 
 
 def _lines_of(course: Course) -> list[Line]:

@@ -125,6 +125,8 @@ def _chains(topology: Topology, network: _Network) -> Iterator[_Chain]:
     """Yield each way from a site to the next, by a depth-first search along every branch.
 
     A way back to the same site counts only if it has a fibre; otherwise it is the site's wiring.
+
+    Raise an InputError if there are too many branches.
     """
     elements = network.elements
     steps = 0

@@ -2,6 +2,8 @@
 
 A row of Links is a span in both directions, with a set of columns each for "east" and "west". A
 row of Eqpt has the amplifiers at one site towards one neighbour. A site's key is its city's name.
+
+A *grid* is the cells of one worksheet or CSV file.
 """
 
 from collections import Counter, defaultdict

@@ -3,6 +3,8 @@
 A file holds one or more *networks*, each with nodes and spans. All three forms are brought into the
 shape of the JSON form, in which a node or a span is a *record* of fields. Ids are unique only
 within a network, so a site's key is "NETWORK/ID".
+
+A *grid* is the cells of one worksheet or CSV file.
 """
 
 import re

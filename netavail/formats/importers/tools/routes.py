@@ -104,6 +104,8 @@ def _lines_to_use(drawing: Drawing, topology: Topology) -> list[_DrawnLine]:
     """Return the lines that are built, followed by those that are proposed.
 
     In this order, a plan that is drawn over a built route is the repeat that gets dropped.
+
+    Raise an InputError if all lines are retired.
     """
     lines_by_status: dict[Status, list[_DrawnLine]] = defaultdict(list)
     retired_names = []

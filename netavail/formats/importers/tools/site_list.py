@@ -1,4 +1,8 @@
-"""Reading the planner's list of sites, for a route file that has only lines."""
+"""Reading the planner's list of sites, for a route file that has only lines.
+
+A *grid* is the cells of one worksheet or CSV file. A *region* is the part of a sheet that one table
+takes: its header, and the rows under it.
+"""
 
 from pathlib import Path
 from typing import Any, NamedTuple

@@ -3,6 +3,10 @@
 Every outage has an *owner*, which is a number. The elements come first, in the study's order. The
 slots of assemblies (see `assemblies.py`) follow. An outage by planned work has the negative number
 that `work_owner` gives. Times are in hours, and rates are per hour.
+
+A *piece* is one line of a bill of material (BOM), or one length of cable. An *assembly* is a piece
+that names another BOM, or several *choices* written as A | B. The *slots* of one of its units are
+alternatives: the unit is down while all of its slots are.
 """
 
 from collections import defaultdict

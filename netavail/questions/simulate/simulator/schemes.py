@@ -194,7 +194,7 @@ def _every_ring_is_passable(
         for index in range(1, len(links))
         if links[index].ring is None or links[index].ring != links[index - 1].ring
     ]
-    lengths = {Length(0.0, 0)}
+    lengths = {Length(km=0.0, hops=0)}
     for start, end in pairwise([0, *joints, len(links)]):
         first_link = links[start]
         ring = network.hops_in_ring.get(first_link.ring or "") or _hops_by_node([first_link])

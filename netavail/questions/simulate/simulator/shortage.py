@@ -1,6 +1,9 @@
 """Which legs of one layer have a route in a failure state, but find no room on it.
 
 Legs are known by their numbers, which are also the order in which they claim capacity.
+
+A *leg* is a service, or if it needs several ends, its part to one end. A *carrier* is a service of
+a lower layer that links ride on.
 """
 
 from collections import defaultdict

@@ -144,7 +144,7 @@ def outages_with_crews(
     An outage's owner is the cable's index.
     """
     next_cuts = [
-        (window.start + draw_remaining_lives(random, cable.item, 1)[0] / cable.rate, index)
+        (window.start + draw_remaining_lives(random, cable.item, count=1)[0] / cable.rate, index)
         for index, cable in enumerate(cables)
         if cable.rate
     ]
@@ -159,9 +159,9 @@ def outages_with_crews(
             break
         cable = cables[index]
         repair_start = max(cut_time, heappop(crew_free_at))
-        repair_end = repair_start + cable.down_h * draw_repairs(random, cable.item, 1)[0]
+        repair_end = repair_start + cable.down_h * draw_repairs(random, cable.item, count=1)[0]
         heappush(crew_free_at, repair_end)
-        next_cut = repair_end + draw_lives(random, cable.item, 1)[0] / cable.rate
+        next_cut = repair_end + draw_lives(random, cable.item, count=1)[0] / cable.rate
         heapreplace(next_cuts, (next_cut, index))
         owners.append(index)
         starts.append(cut_time)
@@ -314,10 +314,10 @@ class DependentGroup:
             heappush(self._repair_ends, self._now + self._draw_repair_h())
 
     def _add_good_unit(self) -> None:
-        self._lives_left.append(draw_lives(self._random, self._item, 1)[0])
+        self._lives_left.append(draw_lives(self._random, self._item, count=1)[0])
 
     def _draw_repair_h(self) -> float:
-        return float(self._down_h * draw_repairs(self._random, self._item, 1)[0])
+        return float(self._down_h * draw_repairs(self._random, self._item, count=1)[0])
 
     def _record(self, failed_units: int) -> None:
         self._times.append(self._now)

@@ -2,8 +2,9 @@
 
 A line goes from one *unit* (an item, another BOM, or several of them in parallel) to one *group* (a
 unit with its spares, such as 1+1), and from there to its quantity of groups in series. With a
-*ride-through*, such as a battery, an outage counts only after its first hours. `formulas.py`
-explains FIT, MDT and hazard.
+*ride-through*, such as a battery, an outage counts only after its first hours. A FIT is one failure
+in 1E9 hours of being up. MDT is the mean down time in hours. With U an unavailability, the *hazard*
+is -ln(1 - U), which adds up in series.
 """
 
 from __future__ import annotations

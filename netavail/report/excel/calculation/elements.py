@@ -1,8 +1,11 @@
 """The sheet Elements: each link, node and risk of the calculation tables, in live formulas.
 
-An element is its BOM and its cables in series, so their FITs add up, and so do their hazards
-(`formulas.py` explains both). A link with several cables has a row for each *stretch*. The km that
-a link shares with a risk count in the risk's row, and are taken off the link's.
+An element is its BOM and its cables in series, so their FITs add up, and so do their hazards. A
+link with several cables has a row for each *stretch*. The km that a link shares with a risk count
+in the risk's row, and are taken off the link's.
+
+A FIT is one failure in 1E9 hours of being up. With U an unavailability, the *hazard* is -ln(1 - U),
+which adds up in series.
 """
 
 from math import isclose

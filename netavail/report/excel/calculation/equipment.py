@@ -1,6 +1,8 @@
 """The upper part of a calculation table: the equipment in each block, and each block's figures.
 
-`service_sheet.py` says what a block is, and `formulas.py` explains FIT, MDT and hazard.
+A *block* is a set of elements that lie on the same paths of the service, and so are in series. A
+FIT is one failure in 1E9 hours of being up. MDT is the mean down time in hours. With U an
+unavailability, the *hazard* is -ln(1 - U), which adds up in series.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """One service's calculation table: its equipment, its block diagram, its terms and its result.
 
-Throughout, `result` is the service's row of the summary, by the names of its output fields.
-`service_sheet.py` says what a block is.
+Throughout, `result` is the service's row of the summary, by the names of its output fields. A
+*block* is a set of elements that lie on the same paths of the service, and so are in series.
 """
 
 from __future__ import annotations

@@ -3,6 +3,10 @@
 The exact method is inclusion-exclusion over the minimal paths. A term is the union of some paths,
 whose blocks are in series, and it counts with a positive or a negative coefficient. In the
 first-order method, a term is a minimal cut set, whose blocks are in parallel, and it counts once.
+
+A *block* is a set of elements that lie on the same paths of the service, and so are in series. A
+FIT is one failure in 1E9 hours of being up. With U an unavailability, the *hazard* is -ln(1 - U),
+which adds up in series.
 """
 
 from __future__ import annotations
