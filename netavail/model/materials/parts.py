@@ -24,7 +24,8 @@ class Part(NamedTuple):
         item: The catalog's item.
         line: The line of the BOM, which says how the units are protected.
         quantity: The number of groups of units in series, or the km of a cable.
-        share_of_link_work: This cable's share of the planned jobs that come once an interval on a link.
+        share_of_link_work: This cable's share of the planned jobs that come once an interval
+            on a link.
         protected: Whether it is in an assembly that has a spare or an alternative.
         ride_through_h: The ride-through of its own line, plus those of the assemblies round it.
         in_spare_copies: How much of the quantity is in the spares of those assemblies.
