@@ -223,6 +223,12 @@ FRONTIER_STATES = _limit(
     "States of the frontier method; four times as many with `--tolerance`",
     "About half a minute and under 1 GB. The rest is the error bound",
 )
+FEWEST_STATES_OF_A_MESH = _limit(
+    _BUDGETS,
+    100_000,
+    "States that a small mesh may have in any case, where several meshes share those",
+    "Otherwise each mesh has a share by its number of links",
+)
 OPEN_NODES = _limit(_BUDGETS, 120, "Nodes open at once in it", "A node's label is one byte")
 DROPPED_PERCENT = _limit(
     _BUDGETS,

@@ -24,7 +24,7 @@ from netavail.engine.cuts.first_order import FirstOrder
 from netavail.engine.frontier.all_terminal import AllTerminal, needs_every_vertex
 from netavail.engine.frontier.multi_homed import MultiHomed
 from netavail.engine.frontier.multipoint import Multipoint, Star
-from netavail.engine.frontier.solver import Frontier, as_connection, with_one_target
+from netavail.engine.frontier.solver import as_connection, with_one_target
 from netavail.engine.method_choice import (
     ByDiagram,
     ByFactoring,
@@ -36,6 +36,7 @@ from netavail.engine.method_choice import (
     choose_method,
 )
 from netavail.engine.paths.known_paths import KnownPaths
+from netavail.engine.reduction.solver import ReducingSolver
 from netavail.engine.solution import Solution
 from netavail.engine.structures.diagram import Diagrams
 from netavail.engine.structures.factoring import Factoring
@@ -50,7 +51,6 @@ from netavail.engine.structures.structure import (
     Progress,
     Structure,
     TooLarge,
-    incidence,
     no_progress,
 )
 from netavail.engine.within_limits import element_order, solve_within_limits
@@ -254,13 +254,14 @@ class _SolutionBuilder:
         """
         graph = key.graph
         batch = connections.values()
-        ends = np.array([(connection.source, min(connection.targets)) for connection in batch])
+        ends = [(connection.source, min(connection.targets)) for connection in batch]
         if key.homes:
             graph = with_one_target(graph, key.homes)
-            ends[:, 1] = graph.vertex_count - 1  # the vertex that stands for all homes
-        series = incidence([connection.series for connection in batch], len(self._goal.q))
+            any_home = graph.vertex_count - 1
+            ends = [(source, any_home) for source, _ in ends]
+        series = [connection.series for connection in batch]
         try:
-            frontier = Frontier(graph, ends, series, *self._goal)
+            frontier = ReducingSolver(graph, ends, series, *self._goal)
         except TooLarge:
             if not _has_many_distant_ties(graph):
                 raise BeyondMethod(next(iter(connections))) from None
@@ -274,7 +275,7 @@ class _SolutionBuilder:
         if len(rows):
             self._record_frontier(rows.tolist(), frontier)
 
-    def _factor_where_better(self, rows: Indices, frontier: Frontier) -> Flags:
+    def _factor_where_better(self, rows: Indices, frontier: ReducingSolver) -> Flags:
         """Try cases for the rows whose frontier bound is wide, and enter those that are narrower.
 
         Return which of the rows have been entered so.
@@ -325,7 +326,7 @@ class _SolutionBuilder:
         return Factoring(self._structures[row], self._goal.q, tolerance, self._known_paths, budget)
 
     def _record_frontier(
-        self, rows: list[int], solver: Frontier | MultiHomed | AllTerminal | Multipoint
+        self, rows: list[int], solver: ReducingSolver | MultiHomed | AllTerminal | Multipoint
     ) -> None:
         """Enter a solver of the frontier method in the solution, with its bounds and its cost."""
         self._solution.add(rows, solver)

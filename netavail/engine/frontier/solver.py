@@ -1,4 +1,4 @@
-"""The frontier method's Solver for connections between two vertices of one graph.
+"""The frontier method for connections between two vertices of one graph.
 
 One listing of the graph's states serves all of them. The passes over the states give the
 probability that two ends are *apart*, that is, not joined. What the ends themselves need is in
@@ -8,7 +8,7 @@ series with that. `q` is each element's probability of being down, and its *haza
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array
 
 from netavail.engine.frontier.allowance import allowance_for, isolation_probabilities
 from netavail.engine.frontier.gradients import apart_with_gradient
@@ -31,7 +31,6 @@ from netavail.engine.structures.structure import (
     Progress,
     Stages,
     ValueAndSlope,
-    hazard,
     incidence,
 )
 
@@ -39,11 +38,12 @@ _FLOAT_BYTES = 8
 
 
 class Frontier:
-    """A Solver for pairs of vertices, each pair within one component. Raises TooLarge.
+    """The states for pairs of vertices, each pair within one component. Raises TooLarge.
 
     `ends` has a row of two vertices for each connection, and `series` a row of further elements
     that it needs. The true probability lies between the answer and that plus `bound`, which aims at
-    `tolerance` times the answer, within a `budget` of states.
+    `tolerance` times the answer, within a `budget` of states. If the connections are parts of
+    larger ones, it aims at `tolerance` times their entry in `compared_with` instead.
     """
 
     def __init__(
@@ -55,6 +55,8 @@ class Frontier:
         tolerance: float,
         budget: int,
         progress: Progress,
+        *,
+        compared_with: Array | None = None,
     ) -> None:
         steps = plan_steps(graph, terminals=np.unique(ends).tolist())
         step_of_vertex = np.zeros(graph.vertex_count, int)
@@ -72,28 +74,21 @@ class Frontier:
         of_steps = in_series(self._step_elements, q)
         series_down, series_up, _ = in_series(self._series_elements, q)
         an_end_isolated = isolation_probabilities(graph, q)[ends].max(axis=1)
-        self.least_unavailability = series_down + series_up * an_end_isolated
+        if compared_with is None:
+            compared_with = series_down + series_up * an_end_isolated
         # The passes take the steps of both ends as up, so what is dropped counts against that case.
         both_ends_up = of_steps.up[self._source_steps] * of_steps.up[self._target_steps]
         error_scale = series_up / both_ends_up
-        allowance = allowance_for(tolerance, self.least_unavailability, error_scale)
+        allowance = allowance_for(tolerance, compared_with, error_scale)
         states = States(steps, of_steps, allowance, budget, progress)
         self.bound = states.error_bound(error_scale)
         self._passes = Passes(states, progress)
         self._progress = progress
 
     @property
-    def gradient_cost(self) -> int:
-        """The number of entries that `gradient` visits, as a measure of its time."""
-        return self._passes.entry_count * len(self.bound)
-
-    def keep(self, rows: Array) -> None:
-        """Forget all connections but those that have these indices."""
-        self._source_steps = self._source_steps[rows]
-        self._target_steps = self._target_steps[rows]
-        self._series_elements = self._series_elements[rows]
-        self.bound = self.bound[rows]
-        self.least_unavailability = self.least_unavailability[rows]
+    def entry_count(self) -> int:
+        """The number of entries that the gradient of one connection visits."""
+        return self._passes.entry_count
 
     def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
         """Return each connection's probability of being down, and its slope along `direction`."""
@@ -102,32 +97,26 @@ class Frontier:
         series = series_with_slope(self._series_elements, q, direction)
         return split_off_slope(series.down + series.up * apart)
 
-    def gradient(self, q: Array, perfect: csr_array | None) -> csr_array:
-        """Return each connection's derivative by each q, with its `perfect` elements never down."""
-        connection_count = len(self._source_steps)
+    def apart_with_gradient(self, connections: Array, hazards: Array) -> tuple[Array, Array]:
+        """Return P(ends apart) of some connections, and its derivatives by the elements' hazards.
+
+        `hazards` and the derivatives have a row for each of the `connections`, so that each can be
+        taken at probabilities of its own. The elements in series are left out.
+        """
+        apart = np.zeros(len(connections))
+        by_hazard = np.zeros_like(hazards)
         batch_size = max(1, int(WORKING_BYTES / _FLOAT_BYTES / self._passes.entry_count))
-        blocks = []
-        for start in range(0, connection_count, batch_size):
-            self._progress("Weighing each possible failure", start / connection_count)
-            blocks.append(self._gradient_of_batch(slice(start, start + batch_size), q, perfect))
-        return csr_array(vstack(blocks))
-
-    def _gradient_of_batch(self, rows: slice, q: Array, perfect: csr_array | None) -> csr_array:
-        """Return some rows of the gradient, by the chain rule through the elements' hazards."""
-        source_steps = self._source_steps[rows]
-        target_steps = self._target_steps[rows]
-        hazards = np.tile(hazard(q), (len(source_steps), 1))
-        if perfect is not None:
-            hazards = hazards * (1 - perfect[rows].toarray())
-        steps = from_hazards(self._step_elements @ hazards.T)
-        apart, by_step = apart_with_gradient(self._passes, steps, source_steps, target_steps)
-
-        is_in_series = self._series_elements[rows].toarray()
-        series_up = np.exp(-(is_in_series * hazards).sum(axis=1))[:, np.newaxis]
-        through_steps = (self._step_elements.T @ (by_step * steps.up)).T
-        through_series = is_in_series * (1 - apart)[:, np.newaxis]
-        by_hazard = series_up * (through_steps + through_series)
-        return csr_array((by_hazard * np.exp(hazards)).clip(0))
+        for start in range(0, len(connections), batch_size):
+            self._progress("Weighing each failure in a mesh", start / len(connections))
+            batch = slice(start, start + batch_size)
+            steps = from_hazards(self._step_elements @ hazards[batch].T)
+            source_steps = self._source_steps[connections[batch]]
+            target_steps = self._target_steps[connections[batch]]
+            apart[batch], by_step = apart_with_gradient(
+                self._passes, steps, source_steps, target_steps
+            )
+            by_hazard[batch] = (self._step_elements.T @ (by_step * steps.up)).T
+        return apart, by_hazard
 
 
 def with_one_target(graph: Graph, targets: frozenset[int]) -> Graph:

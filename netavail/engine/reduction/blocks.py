@@ -1,9 +1,9 @@
 """A graph's blocks (biconnected components), and the blocks that lie between two vertices.
 
 A *block* is a largest part of the graph that no single vertex can split. It is either one edge, a
-*bridge*, or a *mesh* in which any two vertices lie on a common cycle. Blocks meet at *cut vertices*,
-and form a tree. So all paths between two vertices cross the same blocks, in the same order, and
-enter and leave each block at the same vertices. No other block matters to them.
+*bridge*, or a *mesh* in which any two vertices lie on a common cycle. Blocks meet at *cut
+vertices*, and form a tree. So all paths between two vertices cross the same blocks, in the same
+order, and enter and leave each block at the same vertices. No other block matters to them.
 
 The blocks are found by one depth-first search (Hopcroft and Tarjan, 1973). NetworkX has that search
 too, but it merges parallel edges, and takes longer to import than a small study takes to solve.

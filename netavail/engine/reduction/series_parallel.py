@@ -158,7 +158,7 @@ class _Merger:
         return edge
 
     def _merge_parallel_edges(self, vertex: int) -> list[int]:
-        """Merge the parallel edges at a vertex, and return the neighbours that have lost an edge."""
+        """Merge the parallel edges at a vertex, and return the neighbours that lost an edge."""
         changed = []
         key_to_neighbour: dict[int, int] = {}
         for key in list(self._keys_at[vertex]):
@@ -185,7 +185,7 @@ class _Merger:
         return self._add(Edge(first.a, first.b, common | {module}))
 
     def _remove_if_no_junction(self, vertex: int) -> list[int]:
-        """Remove a vertex that is a dead end, or merge its two edges. Return its neighbours if so."""
+        """Remove a dead end, or merge a vertex's two edges. If so, return its neighbours."""
         keys = list(self._keys_at[vertex])
         neighbours = list(dict.fromkeys(_far_end(self.edges[key], vertex) for key in keys))
         is_dead_end = len(neighbours) == 1
