@@ -189,3 +189,56 @@ def networks(draw, most_nodes=6, scales=(1e-7, 1e-4, 0.02), most_failing=MOST_FA
         for element in elements[:most_failing]
     }
     return Network(links, risks, failing), random
+
+
+def _plant_pairs(random, growth_steps):
+    """Return the ends of the links of a network that is grown as fibre plant is.
+
+    Each step adds a lateral, a splice within a link, a second cable beside a link, a small ring
+    on one node, or a new route between two nodes.
+    """
+    pairs = [("N0", "N1"), ("N1", "N2")]
+    for _ in range(growth_steps):
+        nodes = sorted({node for pair in pairs for node in pair})
+        new_node = f"N{len(nodes)}"
+        node, other_node = random.sample(nodes, 2)
+        step = random.choice(("lateral", "lateral", "splice", "parallel", "ring", "route", "route"))
+        if step == "lateral":
+            pairs.append((node, new_node))
+        elif step == "splice":
+            a, b = pairs.pop(random.randrange(len(pairs)))
+            pairs += [(a, new_node), (new_node, b)]
+        elif step == "parallel":
+            pairs.append(random.choice(pairs))
+        elif step == "ring":
+            second = f"N{len(nodes) + 1}"
+            pairs += [(node, new_node), (new_node, second), (second, node)]
+        else:
+            pairs += [(node, new_node), (new_node, other_node)]
+    return pairs
+
+
+@st.composite
+def plants(draw, most_steps=9, scales=(1e-7, 1e-4, 0.02), most_failing=MOST_FAILING):
+    """Draw as `networks` does, but a network that is rich in bridges, chains and parallel links.
+
+    Its risks join any links and nodes, so many of them reach from one block into another.
+    """
+    random = draw(st.randoms(use_true_random=True))
+    pairs = _plant_pairs(random, random.randint(most_steps // 2, most_steps))
+    links = {f"L{number}": (a, b, random.randint(1, 9)) for number, (a, b) in enumerate(pairs)}
+    nodes = sorted({node for pair in pairs for node in pair})
+    at_risk = [*links, random.choice(nodes)]
+    risks = {
+        f"R{number}": random.sample(at_risk, random.randint(2, 4))
+        for number in range(random.randint(0, 3))
+    }
+    at_nodes = [(kind, node) for node in nodes for kind in ("node", "terminal", "transit")]
+    elements = [("risk", risk) for risk in risks] + random.sample(at_nodes, 2)
+    elements += [("link", link) for link in random.sample(list(links), len(links))]
+    scale = random.choice(scales)
+    failing = {
+        element: (scale * random.uniform(0.1, 3), random.uniform(1, 20))
+        for element in elements[:most_failing]
+    }
+    return Network(links, risks, failing), random

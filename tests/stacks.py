@@ -398,9 +398,14 @@ SCHEMES = "none 1+1 segment split restoration restoration 1+1+R ecmp shared".spl
 
 
 @st.composite
-def stacks(draw, layers=(0, 1, 2), limited=False, scales=(1e-4, 0.02)):
-    """Draw services in layers. If `limited`, the links of one layer have capacities."""
-    network, random = draw(networks(most_nodes=5, scales=scales, most_failing=6))
+def stacks(draw, layers=(0, 1, 2), limited=False, scales=(1e-4, 0.02), fibre=None):
+    """Draw services in layers. If `limited`, the links of one layer have capacities.
+
+    `fibre` is the strategy that draws the lowest layer, if not the usual one.
+    """
+    if fibre is None:
+        fibre = networks(most_nodes=5, scales=scales, most_failing=6)
+    network, random = draw(fibre)
     stack = Stack(network)
     nodes = network.nodes
     top = random.choice(layers)

@@ -36,6 +36,7 @@ from netavail.engine.method_choice import (
     choose_method,
 )
 from netavail.engine.paths.known_paths import KnownPaths
+from netavail.engine.reduction.skeleton import Skeleton, skeleton_between
 from netavail.engine.reduction.solver import ReducingSolver
 from netavail.engine.solution import Solution
 from netavail.engine.structures.diagram import Diagrams
@@ -241,7 +242,7 @@ class _SolutionBuilder:
             for key in keys:
                 connections |= self._connections[key]
             with suppress(TooLarge):
-                solver = MultiHomed(list(connections.values()), *self._goal)
+                solver = MultiHomed(_on_one_skeleton(list(connections.values())), *self._goal)
                 self._record_frontier(list(connections), solver)
                 for key in keys:
                     del self._connections[key]
@@ -310,8 +311,11 @@ class _SolutionBuilder:
                 self._rows_to_factor.append(row)
         if not other_stars:
             return
+        pairs = [(star.source, end) for star in other_stars.values() for end in star.ends]
+        skeleton = skeleton_between(graph, pairs)
+        small_stars = [_star_on(skeleton, star) for star in other_stars.values()]
         try:
-            solver = Multipoint(graph, list(other_stars.values()), *self._goal)
+            solver = Multipoint(skeleton.graph, small_stars, *self._goal)
             self._record_frontier(list(other_stars), solver)
         except TooLarge:
             self._rows_to_factor += other_stars
@@ -340,6 +344,20 @@ class _SolutionBuilder:
         self._solution.add([row], cases)
         self._solution.methods[row] = "bounds"
         self._solution.bound[row] = cases.bound
+
+
+def _on_one_skeleton(connections: Sequence[Connection]) -> list[Connection]:
+    """Return the same connections, of one graph, over the part of it that they can use."""
+    pairs = [
+        (connection.source, target) for connection in connections for target in connection.targets
+    ]
+    skeleton = skeleton_between(connections[0].graph, pairs)
+    return [skeleton.connection(connection) for connection in connections]
+
+
+def _star_on(skeleton: Skeleton, star: Star) -> Star:
+    ends = frozenset(skeleton.vertex_index[end] for end in star.ends)
+    return star._replace(source=skeleton.vertex_index[star.source], ends=ends)
 
 
 def _in_place_of_diagram(structure: Structure) -> Method:

@@ -128,7 +128,7 @@ def test_a_network_too_dense_is_refused():
 
 
 def test_a_missed_tolerance_is_said(monkeypatch):
-    monkeypatch.setattr("netavail.limits.FRONTIER_STATES", 10_000)
+    monkeypatch.setattr("netavail.limits.FRONTIER_STATES", 3_000)
     answer = netavail.evaluate(
         topohub_study("sndlib/germany50", [service("s", 32, 17, "restoration")])
     )

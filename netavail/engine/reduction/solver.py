@@ -101,7 +101,8 @@ class ReducingSolver:
         reduced_graph, self._modules = reduce_series_parallel(skeleton.graph, terminals, len(q))
         split = split_into_pieces(reduced_graph, pairs)
         in_series = [
-            own.series | extra for own, extra in zip(split.connections, series, strict=True)
+            connection.series | further
+            for connection, further in zip(split.connections, series, strict=True)
         ]
         self._series = incidence(in_series, self._modules.total_count)
 
@@ -115,8 +116,13 @@ class ReducingSolver:
         for piece in pieces:
             pieces_in_cluster[piece.cluster].append(piece)
         self._clusters = [
-            _Cluster(reduced_graph, split.edges_of_cluster[number], own, piece_index[own[0]])
-            for number, own in pieces_in_cluster.items()
+            _Cluster(
+                reduced_graph,
+                split.edges_of_cluster[number],
+                its_pieces,
+                piece_index[its_pieces[0]],
+            )
+            for number, its_pieces in pieces_in_cluster.items()
         ]
         self._progress = progress
         self._list_states(self._modules.hazards(hazard(q)), tolerance, budget)
@@ -230,9 +236,9 @@ class ReducingSolver:
             connections, pieces = pieces_of_row[:, cluster.pieces].nonzero()
             if not len(connections):
                 continue
-            own = np.ix_(cluster.elements, connections)
-            apart, by_hazard = cluster.frontier.apart_with_gradient(pieces, hazards[own].T)
+            entries = np.ix_(cluster.elements, connections)
+            apart, by_hazard = cluster.frontier.apart_with_gradient(pieces, hazards[entries].T)
             piece_hazards = hazard(apart)
             total[connections] += piece_hazards
-            derivatives[own] += by_hazard.T * np.exp(piece_hazards)
+            derivatives[entries] += by_hazard.T * np.exp(piece_hazards)
         return np.asarray(self._modules.by_elements(hazards, derivatives) * np.exp(-total))
