@@ -52,7 +52,8 @@ class Timed(NamedTuple):
 
     seconds: float
     megabytes: float
-    table: pd.DataFrame | None  # None if the command failed, or was stopped at the cap
+    is_done: bool  # It did not fail, and was not stopped at the cap.
+    table: pd.DataFrame | None  # None if it is not done, or is a command that prints no table
 
 
 SMALL = "gabriel/200/0"
@@ -171,7 +172,10 @@ def timed(source, study, command, folder):
     The command works in a temporary folder within `folder`, so that its reports are deleted.
     """
     name, *options = command.split()
-    arguments = [sys.executable, "-m", "netavail", name, study, *options, "--format", "csv"]
+    prints_table = name not in ("check", "import")
+    if prints_table:
+        options += ["--format", "csv"]
+    arguments = [sys.executable, "-m", "netavail", name, study, *options]
     # Python may keep its bytecode, as it would for an installed package.
     environment = os.environ | {"PYTHONPATH": str(source), "PYTHONDONTWRITEBYTECODE": ""}
     with (
@@ -188,8 +192,8 @@ def timed(source, study, command, folder):
         seconds = time.perf_counter() - start
         timer.cancel()
         output.seek(0)
-        table = pd.read_csv(output) if status == 0 else None
-    return Timed(seconds, usage.ru_maxrss / 1024, table)
+        table = pd.read_csv(output) if status == 0 and prints_table else None
+    return Timed(seconds, usage.ru_maxrss / 1024, status == 0, table)
 
 
 def disagreement(ours, theirs):
@@ -203,6 +207,8 @@ def disagreement(ours, theirs):
             ours.breach_probability, theirs.breach_probability, rtol=BREACH_TOLERANCE, atol=0
         )
         return "" if agree else "the chances of a breach differ"
+    if "error_bound" not in ours:  # `compare` and `diversity` give only minutes.
+        return _disagreement_in_minutes(ours, theirs)
     our_upper = ours.unavailability + ours.error_bound
     their_upper = theirs.unavailability + theirs.error_bound
     is_worse = ours.unavailability > their_upper * (1 + ROUND_OFF)
@@ -217,6 +223,13 @@ def disagreement(ours, theirs):
     if "note" in ours and _count_unproved(ours) > _count_unproved(theirs):
         return "fewer pairs are proved best"
     return ""
+
+
+def _disagreement_in_minutes(ours, theirs):
+    """Compare tables that have no error bounds, to the digits that people are shown."""
+    is_same = np.isclose(ours.minutes_per_year, theirs.minutes_per_year, rtol=1e-6, atol=0.005)
+    is_better_pair = (ours.protection == "1+1") & (ours.minutes_per_year < theirs.minutes_per_year)
+    return "" if (is_same | is_better_pair).all() else "the down times differ"
 
 
 def _count_unproved(table):
