@@ -4,10 +4,7 @@ Elements (nodes, links, risks) are numbered as in `Network`. A carrier is the se
 that a link rides on, and a gate is the element that stands for a protected carrier.
 """
 
-from collections import defaultdict
-
-import networkx as nx
-
+from netavail.engine.reduction.blocks import block_tree
 from netavail.engine.structures.structure import (
     Composite,
     Connection,
@@ -30,7 +27,7 @@ class Fallbacks:
 
     def __init__(self, routed: RoutedNetwork) -> None:
         self._routed = routed
-        self._block_trees: dict[Graph, _BlockTree] = {}
+        self._in_block: dict[tuple[Graph, int], ElementSet] = {}
         self._under_gate: dict[int, ElementSet] = {}
         for gate, structure in sorted(routed.network.gates.items()):  # the lower ones come first
             self._under_gate[gate] = self._down_to_cables(structure)
@@ -53,35 +50,18 @@ class Fallbacks:
             return _NOTHING.union(*map(self._in_own_layer, structure.parts))
         if not isinstance(structure, Connection):
             return _NOTHING.union(*(needs for stage in structure for needs in stage))
-        if structure.graph not in self._block_trees:
-            self._block_trees[structure.graph] = _BlockTree(structure.graph)
-        tree = self._block_trees[structure.graph]
-        return _NOTHING.union(*(tree.between(structure.source, end) for end in structure.targets))
+        graph = structure.graph
+        blocks = {
+            crossing.block
+            for end in structure.targets
+            for crossing in block_tree(graph).crossings(structure.source, end) or ()
+        }
+        return _NOTHING.union(*(self._of_block(graph, block) for block in blocks))
 
-
-class _BlockTree:
-    """The tree that joins each block of a graph to its vertices. Blocks are numbered after them."""
-
-    def __init__(self, graph: Graph) -> None:
-        parallel_needs: dict[frozenset[int], set[int]] = defaultdict(set)
-        for edge in graph.edges:
-            parallel_needs[frozenset((edge.a, edge.b))] |= edge.needs
-        simple_graph: nx.Graph[int] = nx.Graph([(edge.a, edge.b) for edge in graph.edges])
-        self._tree: nx.Graph[int] = nx.empty_graph(len(graph.passing))
-        self._elements: dict[int, ElementSet] = {}
-        blocks = nx.biconnected_component_edges(simple_graph)
-        for block, edges in enumerate(blocks, start=len(graph.passing)):
-            vertices = {vertex for edge in edges for vertex in edge}
-            self._tree.add_edges_from((block, vertex) for vertex in vertices)
-            on_edges = (parallel_needs[frozenset(edge)] for edge in edges)
-            on_vertices = (graph.passing[vertex] for vertex in vertices)
-            self._elements[block] = _NOTHING.union(*on_edges, *on_vertices)
-
-    def between(self, source: int, target: int) -> ElementSet:
-        """Return the elements of the blocks that every path between two vertices goes through."""
-        try:
-            path = nx.shortest_path(self._tree, source, target)
-        except nx.NetworkXNoPath:
-            return _NOTHING
-        blocks = path[1::2]  # Vertices and blocks take turns along the path.
-        return _NOTHING.union(*(self._elements[block] for block in blocks))
+    def _of_block(self, graph: Graph, block: int) -> ElementSet:
+        """Return the elements of a block's edges, and those needed to pass its vertices."""
+        if (graph, block) not in self._in_block:
+            edges = (graph.edges[index] for index in block_tree(graph).edges_of_block[block])
+            needs = (edge.needs | graph.passing[edge.a] | graph.passing[edge.b] for edge in edges)
+            self._in_block[graph, block] = _NOTHING.union(*needs)
+        return self._in_block[graph, block]

@@ -4,6 +4,7 @@ A structure says what must be up for a service. It is a `Connection` (any path w
 `Composite` (enough of its parts), or a tuple of stages in series, each with its alternatives.
 """
 
+from netavail.engine.cuts.single_cuts import plain_single_points
 from netavail.engine.paths.known_paths import KnownPaths
 from netavail.engine.structures.structure import Composite, Connection, ElementSet, Structure
 from netavail.protection.pairs import PairSearch
@@ -28,7 +29,16 @@ class SinglePointFinder:
         if isinstance(structure, Composite):
             return self._known_paths.single_points_among(structure, in_use)
         if isinstance(structure, Connection):
-            finder = self._router.finder(structure.graph)
-            return PairSearch(finder, self._router.weights, structure).unavoidable(in_use)
+            return self._of_connection(structure, in_use)
         on_every_alternative = (frozenset.intersection(*stage) for stage in structure)
         return frozenset[int]().union(*on_every_alternative)
+
+    def _of_connection(self, connection: Connection, in_use: ElementSet) -> ElementSet:
+        """Return a connection's single points, with a search only where the cuts cannot tell."""
+        graph = connection.graph
+        if connection.limited:
+            finder = self._router.finder(graph)
+            return PairSearch(finder, self._router.weights, connection).unavoidable(in_use)
+        plain = plain_single_points(connection)
+        in_doubt = (in_use & graph.tangled) - plain
+        return plain | self._known_paths.single_points_among(connection, in_doubt)

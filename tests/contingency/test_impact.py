@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given, settings
 
 import netavail
+from netavail.analysis.analysis import Analysis
 from netavail.contingency.single_failures import single_failures
-from tests.enumerator import networks
+from tests.enumerator import networks, plants
 from tests.stacks import stacks
 from tests.studies import EXAMPLES, FIBRE, links, network, rows, service, uniform
 
@@ -132,7 +133,17 @@ def test_the_map_agrees_with_the_enumerator_through_layers(stack):
                 assert impact not in ("lost", "congested")
 
 
-@given(networks(most_nodes=7))
+@given(plants() | networks(most_nodes=7))
+def test_the_single_points_of_a_restored_service_are_the_enumerators(drawn):
+    net, random = drawn
+    source, *ends = random.sample(net.nodes, random.randint(2, min(3, len(net.nodes))))
+    is_down = net.is_down(net.routes(source, ends))
+    state = Analysis(net.study(service("s", source, "; ".join(ends), "restoration"))).state
+    found = {state.routed.network.elements[number] for number in state.single_points(0)}
+    assert found == {element for element in all_elements(net) if is_down({element})}
+
+
+@given(plants() | networks(most_nodes=7))
 def test_the_impact_on_restored_services_is_the_enumerators(drawn):
     net, random = drawn
     source, end = random.sample(net.nodes, 2)

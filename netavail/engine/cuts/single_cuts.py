@@ -1,4 +1,4 @@
-"""The single points of failure on the edges between two vertices, for many pairs of one graph.
+"""The single points of failure between two vertices, for many pairs of one graph.
 
 An element that fails removes the edges that need it. A *cut* is the set of edges between some
 vertices and all others; a bridge is the simplest case. The cuts among an element's edges are the
@@ -7,15 +7,20 @@ subsets whose `cycle_labels` XOR to 0, and Gaussian elimination finds a basis of
 The element separates two vertices if a path between them crosses one of its cuts an odd number of
 times. Any path will do, so the path in the spanning forest is taken.
 
+An element on a vertex separates the two if that is a cut vertex between them, which the graph's
+blocks show.
+
 Cost: one pass over the graph, and then the length of that path for each pair.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from weakref import WeakKeyDictionary
 
 from netavail.engine.cuts.cycle_labels import cycle_labels
 from netavail.engine.paths.traversal import spanning_forest
-from netavail.engine.structures.structure import ElementSet, Graph
+from netavail.engine.reduction.blocks import block_tree
+from netavail.engine.structures.structure import Connection, ElementSet, Graph
 
 # Labels have this many more bits than an element has edges, so a false cut has a chance of 2**-64.
 _SPARE_BITS = 64
@@ -58,6 +63,34 @@ class SingleCuts:
             if branch.edge in self._cuts_with_edge:
                 crossed_oddly ^= self._cuts_with_edge[branch.edge]
         return frozenset(self._element_of_cut[cut] for cut in crossed_oddly)
+
+
+_SINGLE_CUTS: WeakKeyDictionary[Graph, SingleCuts] = WeakKeyDictionary()
+
+
+def single_cuts(graph: Graph) -> SingleCuts:
+    """Return a graph's single cuts. They are found once, and kept as long as the graph lives."""
+    if graph not in _SINGLE_CUTS:
+        _SINGLE_CUTS[graph] = SingleCuts(graph)
+    return _SINGLE_CUTS[graph]
+
+
+def plain_single_points(connection: Connection) -> ElementSet:
+    """Return the single points of a connection that take no search to find. It must have a path.
+
+    There can be others: an element round which all ways exceed the connection's limits, or one that
+    is `tangled`, and so takes out a vertex and some edges together.
+    """
+    graph = connection.graph
+    source = connection.source
+    points_by_target = []
+    for target in connection.targets:
+        crossings = block_tree(graph).crossings(source, target)
+        if crossings is not None:
+            on_cut_vertices = (graph.passing[crossing.entry] for crossing in crossings[1:])
+            on_edges = single_cuts(graph).between(source, target)
+            points_by_target.append(on_edges.union(graph.ending[target], *on_cut_vertices))
+    return connection.series | graph.ending[source] | frozenset.intersection(*points_by_target)
 
 
 def _basis_of_cuts(edges: Sequence[int], labels: Sequence[int]) -> Iterator[frozenset[int]]:
