@@ -522,6 +522,18 @@ LISTED_WEAK_SPOTS = _limit(
     "Cut sets, and failures that congest a link, listed as weak spots",
     "The likeliest come first; the minutes by element and by cause count all",
 )
+FEWEST_CHAIN_LINKS = _limit(
+    _REPORTS,
+    3,
+    "Links in a row, with no add/drop site between them, from which they are shown as one chain",
+    "One or two links are as quickly read by their own names",
+)
+LINKS_SHOWN_BY_SITE = _limit(
+    _REPORTS,
+    16,
+    "Links in a row that are still shown from site to site; more are one chain",
+    "The largest SDH ring has so many",
+)
 TRIPLE_CUT_WORK = _limit(
     _REPORTS,
     10_000,
