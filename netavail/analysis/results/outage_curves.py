@@ -26,6 +26,7 @@ A *row* is a service's index in the analysis, and a *column* its index among the
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +50,7 @@ _BESIDE_A_CORNER = 1e-7  # relative; a corner gets a knot on either side
 _NOTICEABLE_OUTAGES = 0.01  # Fewer further outages than this are no burst.
 _BACKUP_MARGIN = 3  # A backup is often longer than the route in use, and so fails more often.
 _CANDIDATES_PER_SLOW_ELEMENT = 4  # Many of the slowest elements turn out to bring no bursts.
-_HELD_DOWN = 1 - 1e-9  # A solver cannot take a derivative at exactly 1.
+_DIFFERENCE_STEP_H = 1e-4  # far shorter than any repair, so that no q changes much
 _NEVER_DOWN = 1e-100
 _SMALLEST = 1e-300  # keeps an element that never fails from dividing by 0
 
@@ -142,14 +143,13 @@ class OutageCurves:
     def further_outages(self) -> dict[int, Array]:
         """For each slow element, the slowest first: each service's further outages to expect.
 
-        Holding an element down costs an evaluation, so two cheap upper bounds first rule out most
-        elements and services.
+        A cheap upper bound first rules out most elements, and in most studies all of them.
         """
         equipment = self._equipment
         q = self._q[0]
         remaining_h = self._remaining_down_time_h()
 
-        # First bound: outages come no more often than the service's routes are hit.
+        # Outages come no more often than the service's routes are hit.
         in_use = [self._analysis.state.elements_in_use[row] or () for row in self._rows]
         hit_rate = _BACKUP_MARGIN * (incidence(in_use, len(q)) @ equipment.rate)
         candidates = np.flatnonzero(remaining_h * hit_rate.max(initial=0) > _NOTICEABLE_OUTAGES)
@@ -158,26 +158,13 @@ class OutageCurves:
         if not len(candidates):
             return {}
 
-        # Second bound: the outages while an element is down all take several failures.
-        unavailability, usual_frequency = self.solution.evaluate(q, equipment.frequency)
-        single_points = [self._analysis.solvers.single_points(row) for row in self._rows]
-        single_rate = incidence(single_points, len(q)) @ equipment.rate
-        multiple_frequency = usual_frequency - (1 - unavailability) * single_rate
-        highest_rate = np.minimum(hit_rate[:, None], multiple_frequency[:, None] / q[candidates])
-        may_burst = highest_rate * remaining_h[candidates] > _NOTICEABLE_OUTAGES
-        columns = np.flatnonzero(may_burst.any(axis=1))
-        solution = self._solution_for(columns)
-
-        further_by_element: dict[int, Array] = {}
-        for element in candidates[may_burst.any(axis=0)].tolist():
-            added_frequency = self._frequency_added(solution, element, usual_frequency[columns])
-            further = np.zeros(len(self._rows))
-            further[columns] = added_frequency * remaining_h[element]
-            if further.max() > _NOTICEABLE_OUTAGES:
-                further_by_element[element] = further
-            if len(further_by_element) == limits.SLOW_ELEMENTS:
-                break
-        return further_by_element
+        further_by_candidate = self._frequency_added(candidates) * remaining_h[candidates]
+        further_by_element = {
+            element: further
+            for element, further in zip(candidates.tolist(), further_by_candidate.T, strict=True)
+            if further.max() > _NOTICEABLE_OUTAGES
+        }
+        return dict(islice(further_by_element.items(), limits.SLOW_ELEMENTS))
 
     def _remaining_down_time_h(self) -> Array:
         """Return how long each element that is down now stays so, on average, within the period."""
@@ -185,17 +172,26 @@ class OutageCurves:
         down_h = np.trapezoid(self._q * still_in_period, self.knots_h, axis=0)
         return np.asarray(down_h / self._q[0].clip(_SMALLEST))
 
-    def _frequency_added(self, solution: Solution, element: int, usual_frequency: Array) -> Array:
-        """Return how much more often a solution's services go down while one element is down.
+    def _frequency_added(self, elements: Indices) -> Array:
+        """Return how much more often each service goes down while each of some elements is down.
 
-        A service that the element takes down by itself gets 0: it has one outage, not a burst.
+        The result has a row for each service. One that the element takes down by itself gets 0: it
+        has one outage, not a burst.
+
+        A service's figures are linear in each element's q, so derivatives give them exactly with
+        that element held down. Two gradients thus serve for all the elements.
         """
-        q = self._q[0].copy()
-        q[element] = _HELD_DOWN
-        element_frequency = self._equipment.frequency.copy()
-        element_frequency[element] = 0
-        unavailability, frequency = solution.evaluate(q, element_frequency)
-        return np.asarray((frequency - usual_frequency).clip(0) * (1 - unavailability))
+        q = self._q[0]
+        element_frequency = self._equipment.frequency
+        birnbaum = self.solution.gradient(q)[:, elements].toarray()
+        a_step_later = self.solution.gradient(q + _DIFFERENCE_STEP_H * element_frequency)
+        frequency_by_q = (a_step_later[:, elements].toarray() - birnbaum) / _DIFFERENCE_STEP_H
+        rise_in_q = 1 - q[elements]
+        # While it is down, the element's own failures cause no outage.
+        added = rise_in_q * frequency_by_q - element_frequency[elements] * birnbaum
+        unavailability = self.solution.evaluate(q).unavailability
+        availability_then = 1 - unavailability[:, np.newaxis] - rise_in_q * birnbaum
+        return np.asarray(added.clip(0) * availability_then.clip(0))
 
 
 def _delayed_items(equipment: Equipment) -> set[_DelayedItem]:
