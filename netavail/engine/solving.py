@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netavail import limits
-from netavail.engine.cuts.cut_sets import cut_sets
+from netavail.engine.cuts.by_blocks import CutSetFinder
 from netavail.engine.cuts.first_order import FirstOrder
 from netavail.engine.frontier.all_terminal import AllTerminal, needs_every_vertex
 from netavail.engine.frontier.multi_homed import MultiHomed
@@ -128,10 +128,11 @@ def _solve_to_first_order(
 ) -> Solution:
     """Return a solution that sums over each structure's cut sets. Raises `BeyondMethod`."""
     solution = Solution(len(structures), "first-order")
+    finder = CutSetFinder(failing, cut_order)
     for row, structure in enumerate(structures):
         progress(_PREPARING, row / len(structures))
         try:
-            row_cut_sets = cut_sets(structure, failing, cut_order)
+            row_cut_sets = finder.cut_sets(structure)
         except TooLarge:
             raise BeyondMethod(row) from None
         # If the search ended before its first cut set, the sum would be a false 0.

@@ -21,7 +21,8 @@ from scipy.sparse import csr_array, diags_array
 from netavail import limits
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.solving.coarse import coarse_solution
-from netavail.engine.cuts.cut_sets import CutSets, cut_sets
+from netavail.engine.cuts.by_blocks import CutSetFinder
+from netavail.engine.cuts.cut_sets import CutSets
 from netavail.engine.paths.listing import has_more_paths
 from netavail.engine.solution import Solution
 from netavail.engine.structures.structure import (
@@ -69,6 +70,7 @@ class Importance:
         self._cut_order = analysis.options.cut_order
         if coarse and len(rows) * len(analysis.study.links) > limits.TRIPLE_CUT_WORK:
             self._cut_order = min(2, self._cut_order)
+        self._finder = CutSetFinder(analysis.routed.can_fail, self._cut_order)
         self._cuts_by_index: dict[int, ServiceCuts] = {}
 
     @cached_property
@@ -189,7 +191,7 @@ class Importance:
             singles_and_pairs = small_cuts.solver.cut_sets(small_cuts.index_of_row[row])
             if singles_and_pairs.cuts:
                 return singles_and_pairs
-        return cut_sets(structure, self.analysis.routed.can_fail, self._cut_order)
+        return self._finder.cut_sets(structure)
 
 
 def _solution_for(analysis: Analysis, rows: list[int], *, coarse: bool) -> Solution:

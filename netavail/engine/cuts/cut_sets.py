@@ -4,7 +4,8 @@ A cut set's *order* is its number of elements. A *path* is a set of elements tha
 structure up, so every cut set holds an element of every path.
 
 Where the paths are few, they are listed, and Berge's algorithm for the minimal transversals of a
-hypergraph gives all cut sets. Otherwise `CutSearch` finds the cut sets of low order.
+hypergraph gives all cut sets. Otherwise `CutSearch` finds the cut sets of low order. Both take a
+structure as a whole: `by_blocks.py` first splits it, and is the way in for services.
 """
 
 from collections import defaultdict
@@ -12,12 +13,15 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from heapq import nlargest
+from math import prod
 from typing import NamedTuple
 
 from netavail import limits
+from netavail.engine.cuts.least_used_paths import LeastUsedPaths
 from netavail.engine.paths.known_paths import KnownPaths
 from netavail.engine.paths.listing import all_paths
 from netavail.engine.paths.search import PathFinder
+from netavail.engine.reduction.modules import modules_of
 from netavail.engine.structures.path_sets import minimal_paths, minimal_sets
 from netavail.engine.structures.structure import (
     NO_ELEMENTS,
@@ -28,6 +32,7 @@ from netavail.engine.structures.structure import (
     Stages,
     Structure,
     TooLarge,
+    Walk,
     bit_mask,
     independent_modules,
     restricted_to,
@@ -41,7 +46,8 @@ Cut = tuple[tuple[int, ...], ...]
 
 # What each piece of work counts in the budget of a search. One step is a look at one known path.
 _STEPS_PER_BRANCH = 20
-_STEPS_PER_EDGE_SEARCHED = 60
+_STEPS_PER_EDGE_SEARCHED = 15
+_STEPS_PER_EDGE_SEARCHED_WITHIN_LIMITS = 60
 _STEPS_PER_COMPOSITE_SEARCHED = 20_000
 
 
@@ -63,10 +69,17 @@ class CutSets:
         """Return the `count` likeliest cut sets, if `q` is each element's chance of being down.
 
         A family may stand for very many cut sets. So it is multiplied out a module at a time, and
-        only the likeliest beginnings are kept.
+        only the likeliest beginnings are kept. Only the families with the best cut sets are tried.
         """
+        modules = {module for cut in self.cuts for module in cut}
+        best_of = {module: max((q[element], element) for element in module) for module in modules}
+
+        def best_cut_set(cut: Cut) -> tuple[float, list[int]]:
+            best = [best_of[module] for module in cut]
+            return prod(chance for chance, _ in best), [element for _, element in best]
+
         candidates = []
-        for cut in self.cuts:
+        for cut in nlargest(count, self.cuts, key=best_cut_set):
             beginnings: list[tuple[float, tuple[int, ...]]] = [(1.0, ())]
             for module in cut:
                 extended = (
@@ -79,19 +92,23 @@ class CutSets:
         return [LikelyCutSet(*candidate) for candidate in nlargest(count, candidates)]
 
 
-def cut_sets(structure: Structure, failing: ElementSet, order: int) -> CutSets:
+def cut_sets(
+    structure: Structure, failing: ElementSet, order: int, *, must_find_one: bool = True
+) -> CutSets:
     """Return a structure's minimal cut sets among the `failing` elements.
 
-    All are returned if they are few. Otherwise those up to `order` are, or up to the lowest order
-    that has any. The search stops earlier if its budget ends, and the result says where.
+    All are returned if they are few. Otherwise those up to `order` are, or, with `must_find_one`,
+    up to the lowest order that has any. The search stops earlier if its budget ends, and the result
+    says where. Only the first element of each module is tried, and stands for the others.
     """
     with suppress(TooLarge):
         return CutSets(_all_cut_sets(_as_stages(structure, failing)), order=None)
-    search = CutSearch(structure, failing)
+    module_of = {module[0]: tuple(module) for module in modules_of([structure], failing)}
+    search = CutSearch(structure, frozenset(module_of))
     with suppress(TooLarge):
-        while not search.complete and (search.order < order or not search.cuts):
+        while not search.complete and (search.order < order or (must_find_one and not search.cuts)):
             search.deepen()
-    cuts = [tuple((element,) for element in set_bits(cut)) for cut in search.cuts]
+    cuts = [tuple(module_of[element] for element in set_bits(cut)) for cut in search.cuts]
     return CutSets(cuts, order=None if search.complete else search.order)
 
 
@@ -119,7 +136,9 @@ def _all_cut_sets(stages: Stages) -> list[Cut]:
         alternatives = minimal_sets(needs.intersection(module_of) for needs in stage)
         for family in _minimal_transversals(alternatives):
             cuts += _multiplied_out(family, max_cuts=limits.LISTED_CUT_SETS - len(cuts))
-    return [tuple(module_of[element] for element in sorted(cut)) for cut in minimal_sets(cuts)]
+    if len(stages) > 1:
+        cuts = minimal_sets(cuts)
+    return [tuple(module_of[element] for element in sorted(cut)) for cut in cuts]
 
 
 def _multiplied_out(family: Cut, max_cuts: int) -> list[ElementSet]:
@@ -175,6 +194,7 @@ class CutSearch:
         self._steps_left = steps
         self._times_used: dict[int, float] = defaultdict(float)  # by element, in the known paths
         self._known_paths = KnownPaths()
+        self._least_used_paths: LeastUsedPaths | None = None
         # These three belong to the order that is being searched.
         self._new_cuts: list[int] = []
         self._may_have_larger_cuts = False
@@ -259,11 +279,21 @@ class CutSearch:
             return None if path is None else frozenset(set_bits(path))
         banned = frozenset(set_bits(failed))
         if isinstance(structure, Connection):
-            self._spend(_STEPS_PER_EDGE_SEARCHED * len(structure.graph.edges))
-            walk = PathFinder(structure.graph, self._times_used).shortest_path(structure, banned)
+            walk = self._search_in_graph(structure, banned)
             return None if walk is None else structure.needs(walk)
         self._spend(sum(map(len, structure)))
         return self._least_used_alternatives(structure, banned)
+
+    def _search_in_graph(self, connection: Connection, banned: ElementSet) -> Walk | None:
+        """Return a little used path within the limits that avoids the banned elements, if any."""
+        graph = connection.graph
+        if connection.limited:
+            self._spend(_STEPS_PER_EDGE_SEARCHED_WITHIN_LIMITS * len(graph.edges))
+            return PathFinder(graph, self._times_used).shortest_path(connection, banned)
+        if self._least_used_paths is None:
+            self._least_used_paths = LeastUsedPaths(connection)
+        self._spend(_STEPS_PER_EDGE_SEARCHED * len(graph.edges))
+        return self._least_used_paths.next_path(banned)
 
     def _least_used_alternatives(self, stages: Stages, banned: ElementSet) -> ElementSet | None:
         """Join each stage's least used alternative that is not banned; None if one has none."""
