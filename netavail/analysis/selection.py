@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from netavail.engine.structures.structure import ElementSet
 from netavail.messages import message
-from netavail.model.notation.names import Names
+from netavail.model.notation.names import Names, as_list
 from netavail.model.problem import Problem, did_you_mean, input_error, raise_errors
 from netavail.model.rows.service import Service
 from netavail.model.study import Study
@@ -34,11 +34,6 @@ def select_services(
     if not customer_services:
         raise input_error(message("selection.not_customers_services", customer=exact_name))
     return customer_services
-
-
-def as_list(names: Sequence[str]) -> list[str]:
-    """Return the names as a list. A single name must not be taken as a list of its letters."""
-    return [names] if isinstance(names, str) else list(names)
 
 
 def elements_down(network: Network, names: Sequence[str]) -> ElementSet:

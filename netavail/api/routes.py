@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from netavail.analysis.selection import as_list
 from netavail.formats.drawings.reader import read_drawing, require_lines, select_features
 from netavail.formats.importers.building.starter import DEFAULT_CABLE
 from netavail.formats.importers.tools.route_attributes import warnings_of_unbuilt_lines
 from netavail.formats.study.catalogs import STARTER_CATALOGS, read_catalog
 from netavail.formats.tables.ledger import Ledger
 from netavail.model.geometry.drawing import Drawing
+from netavail.model.notation.names import as_list
 from netavail.model.problem import InputError, Problem, raise_errors
 from netavail.model.rows.catalog import Item
 from netavail.model.rows.settings import Settings

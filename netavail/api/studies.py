@@ -1,22 +1,21 @@
-"""Studies and reports, from and to files."""
+"""Studies and reports, from and to files.
+
+What `load` does not need is imported inside the functions, since pandas and SciPy take longer to
+import than most studies take to read.
+"""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from netavail.analysis.selection import as_list
 from netavail.formats.containers.files import write_file
-from netavail.formats.importers.topology import ImportOptions
-from netavail.formats.study import frames
 from netavail.formats.study.overwriting import check_report_output
 from netavail.formats.study.reader import read_study
-from netavail.formats.study.writer import save_study
 from netavail.messages import message
-from netavail.model.answer import Answer
+from netavail.model.answer import DETAILS, Answer
+from netavail.model.notation.names import as_list
 from netavail.model.problem import input_error
 from netavail.model.study import Study
-from netavail.questions.evaluate.evaluate import DETAILS, Evaluation
-from netavail.report.render import render
 
 AnyPath = str | Path
 Catalogs = AnyPath | Sequence[AnyPath]
@@ -68,7 +67,9 @@ def from_frames(
     >>> netavail.from_frames(links=[link], catalogs="cables")
     <Study study: 2 nodes, 1 link, 0 risks, 0 services>
     """
-    return frames.study_of_frames(sheets, settings or {}, catalog_list(catalogs))
+    from netavail.formats.study.frames import study_of_frames
+
+    return study_of_frames(sheets, settings or {}, catalog_list(catalogs))
 
 
 def from_graph(
@@ -95,7 +96,9 @@ def from_graph(
     >>> netavail.from_graph(graph, catalogs="cables")
     <Study study: 2 nodes, 1 link, 0 risks, 0 services>
     """
-    return from_frames(settings=settings, catalogs=catalogs, **frames.graph_tables(graph), **sheets)
+    from netavail.formats.study.frames import graph_tables
+
+    return from_frames(settings=settings, catalogs=catalogs, **graph_tables(graph), **sheets)
 
 
 def import_network(
@@ -135,7 +138,8 @@ def import_network(
     >>> netavail.import_network("examples/links.csv", "imported.xlsx")[0]
     'Read links.csv as table of links: 5 nodes, 6 links, 0 risks, 1,985.00 km.'
     """
-    from netavail.formats.importers.detect import import_file  # slow to import
+    from netavail.formats.importers.detect import import_file
+    from netavail.formats.importers.topology import ImportOptions
 
     options = ImportOptions(
         route_factor=route_factor,
@@ -181,8 +185,13 @@ def save(
     """
     path = Path(path)
     if isinstance(what, Study):
+        from netavail.formats.study.writer import save_study
+
         save_study(what, path, overwrite=force)
         return
+    from netavail.questions.evaluate.evaluate import Evaluation
+    from netavail.report.render import render
+
     check_report_output(path, (source.path for source in what.basis.sources))
     ending = path.suffix.lower()
     is_for_people = ending in (".xlsx", ".html", ".pdf")
@@ -191,7 +200,7 @@ def save(
         raise input_error(message("commands.customer_format_without_customer"), file=str(path))
     full = None
     if isinstance(what, Evaluation) and is_for_people:
-        from netavail.questions.evaluate.full_report import full_report  # slow to import
+        from netavail.questions.evaluate.full_report import full_report
 
         full = full_report(what, details, period, for_a_page=ending == ".html")
     write_file(path, render(what, ending, full, as_list(columns), language))

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
-from netavail.analysis.selection import as_list
 from netavail.messages import message
+from netavail.model.notation.names import as_list
 from netavail.model.problem import input_error
 from netavail.model.rows.service import Service
 from netavail.model.schemes import SCHEMES, scheme_named

@@ -60,7 +60,7 @@ def _in_circle(centre: Position, radius_m: float, points: Array, legs: Legs) -> 
     angle = min(radius_m / MEAN_RADIUS_M, np.pi)
     chord_m = 2 * MEAN_RADIUS_M * np.sin(angle / 2)
     has_point = norm(to_cartesian(points) - centre_point) <= chord_m
-    has_leg = legs.nearest(centre_point, np.arange(len(legs))).distances_m <= chord_m
+    has_leg = legs.nearest(centre_point).distances_m <= chord_m
     return Inside(has_point, _lines_with_any(has_leg, legs))
 
 

@@ -13,7 +13,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from pyproj import Geod
 
 from netavail.ground.ellipsoid import Array, Indices, dot, norm, to_cartesian, to_degrees
 from netavail.model.geometry.drawing import Line
@@ -21,8 +20,9 @@ from netavail.model.geometry.drawing import Line
 LONGEST_LEG_M = 1000.0  # of a leg. Such a chord is at most 2 cm under the ground.
 _TAPE_GAP_M = 1000.0  # between lines, so that no interval runs from one line into the next
 _ROUNDING_M = 1e-3  # far more than the rounding error of a position
+_ALL = slice(None)
 _SAME_POINT_M = 0.01  # Coordinates with seven decimals cannot tell nearer points apart.
-_WGS84 = Geod(ellps="WGS84")
+_SURELY_APART_DEGREES = 1e-6  # of latitude, which is 11 cm
 
 
 class NearestSpots(NamedTuple):
@@ -129,10 +129,11 @@ class Legs:
             )
         return parts
 
-    def nearest(self, points: Array, legs: Indices) -> NearestSpots:
+    def nearest(self, points: Array, legs: Indices | slice = _ALL) -> NearestSpots:
         """Return the spot of each of these legs that is nearest to its point.
 
-        `points` has a row for each of the legs, or is one point for them all.
+        `points` has a row for each of the legs, or is one point for them all. If no legs are
+        named, all are meant.
         """
         offsets = points - self.start[legs]
         along_leg_m = dot(offsets, self.direction[legs]).clip(0, self.leg_lengths_m[legs])
@@ -142,11 +143,14 @@ class Legs:
 
 def _along_geodesic(starts: Array, ends: Array, shares: Array) -> Array:
     """Return the points at these shares of the shortest ways between rows of degrees."""
+    from pyproj import Geod  # slow to import
+
+    wgs84 = Geod(ellps="WGS84")
     longitudes, latitudes = starts.T.tolist()
     end_longitudes, end_latitudes = ends.T.tolist()
-    azimuths, _, lengths_m = _WGS84.inv(longitudes, latitudes, end_longitudes, end_latitudes)
+    azimuths, _, lengths_m = wgs84.inv(longitudes, latitudes, end_longitudes, end_latitudes)
     distances_m = (lengths_m * shares).tolist()
-    longitudes, latitudes, _ = _WGS84.fwd(longitudes, latitudes, azimuths, distances_m)
+    longitudes, latitudes, _ = wgs84.fwd(longitudes, latitudes, azimuths, distances_m)
     return to_cartesian(np.column_stack([longitudes, latitudes]))
 
 
@@ -154,6 +158,8 @@ def has_length(line: Line) -> bool:
     """Return whether a line has points that are more than a centimetre apart."""
     if len(line) < 2:
         return False
+    if abs(line[0, 1] - line[-1, 1]) > _SURELY_APART_DEGREES:  # This settles nearly every line.
+        return True
     extents_m = np.ptp(to_cartesian(line), axis=0)
     return bool(extents_m.max() > _SAME_POINT_M)
 

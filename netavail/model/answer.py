@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from netavail.messages import message
 from netavail.model.study import Source, Study
 
+DETAILS = 30  # By default, so many services get a calculation table in the report.
 # The assumptions that hold for every answer about a study's down time.
 CONVENTIONS: tuple[str, ...] = (
     message("conventions.long_run_means"),

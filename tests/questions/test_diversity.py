@@ -216,7 +216,7 @@ def test_an_area_has_what_lies_in_it_and_is_saved_as_typed(tmp_path, at, area, m
     [
         ("in Nowhere", "no polygon"),
         ("within 1 km of 7, 50", "Nothing lies"),
-        ("within 1 km of X", "no node"),
+        ("within 1 km of X", "neither a node"),
     ],
 )
 def test_an_area_that_cannot_be_found(tmp_path, area, words):

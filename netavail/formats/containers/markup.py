@@ -8,6 +8,7 @@ import io
 import json
 import re
 from collections.abc import Iterator
+from itertools import accumulate
 from typing import Any, Literal
 from xml.etree.ElementTree import Element, ParseError, iterparse
 
@@ -18,8 +19,9 @@ from netavail import limits
 from netavail.messages import message
 from netavail.model.problem import input_error, limit_error
 
-# A string is matched whole, so that the brackets within it are not counted.
-_JSON_STRING_OR_BRACKET = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[\[\]{}]')
+_JSON_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?')
+_DEPTH_CHANGE = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1}
+_ALL_BUT_BRACKETS = bytes(byte for byte in range(256) if byte not in _DEPTH_CHANGE)
 _JSON_LINES_START = re.compile(r"\s*\{.*\}\s*\n\{")  # a whole object on a line, and then another
 
 
@@ -92,12 +94,8 @@ def read_json(text: str, file: str) -> Any:
 
 def _check_json_nesting(text: str, file: str) -> None:
     """Raise an InputError for nesting past the limit, which would exhaust the parser's stack."""
-    depth = 0
-    for match in _JSON_STRING_OR_BRACKET.finditer(text):
-        token = match[0]
-        if token in ("[", "{"):
-            depth += 1
-            if depth > limits.NESTING:
-                raise limit_error(file, "levels of nesting", limits.NESTING)
-        elif token in ("]", "}"):
-            depth -= 1
+    outside_strings = _JSON_STRING.sub("", text).encode("ascii", "ignore")
+    brackets = outside_strings.translate(None, _ALL_BUT_BRACKETS)
+    depths = accumulate(map(_DEPTH_CHANGE.__getitem__, brackets))
+    if max(depths, default=0) > limits.NESTING:
+        raise limit_error(file, "levels of nesting", limits.NESTING)

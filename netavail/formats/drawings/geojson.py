@@ -6,6 +6,8 @@ lines and polygons keep that order, while a point is a position and has its lati
 
 import json
 from collections.abc import Mapping, Sequence
+from itertools import chain
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -97,7 +99,8 @@ def _add_shape(feature: Feature, shape: Mapping[str, Any]) -> None:
 
 def _line_of(points: Sequence[Sequence[float]]) -> Line:
     """Return points as rows of longitude and latitude, without any height."""
-    return np.array([(point[0], point[1]) for point in points], float).reshape(-1, 2)
+    coordinates = chain.from_iterable(map(itemgetter(0, 1), points))
+    return np.fromiter(coordinates, float).reshape(-1, 2)
 
 
 def geojson_of(features: Sequence[Feature]) -> bytes:

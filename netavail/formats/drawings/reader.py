@@ -14,6 +14,8 @@ from hashlib import sha256
 from pathlib import Path, PurePosixPath
 from zipfile import BadZipFile, ZipFile
 
+import numpy as np
+
 from netavail import limits
 from netavail.formats.containers.delimited import decode
 from netavail.formats.containers.files import read_bytes
@@ -74,7 +76,7 @@ def read_drawing(path: Path) -> Drawing:
     for feature in drawing.features:
         _drop_empty_shapes(feature)
     # Long legs are later cut into pieces of LONGEST_M, so length costs memory as points do.
-    if sum(map(_chord_length_m, drawing.lines)) > limits.ROUTE_POINTS * LONGEST_LEG_M:
+    if _chord_length_m(drawing.lines) > limits.ROUTE_POINTS * LONGEST_LEG_M:
         raise limit_error(file, "km of lines", limits.ROUTE_POINTS)
     return drawing
 
@@ -93,9 +95,14 @@ def _drop_empty_shapes(feature: Feature) -> None:
     feature.polygons = polygons
 
 
-def _chord_length_m(line: Line) -> float:
-    """Return a line's length along straight chords, which is quick and near enough for a limit."""
-    return float(norm(to_cartesian(line[1:]) - to_cartesian(line[:-1])).sum())
+def _chord_length_m(lines: Sequence[Line]) -> float:
+    """Return the lines' length along straight chords, which is near enough for a limit."""
+    if not lines:
+        return 0.0
+    chords_m = norm(np.diff(to_cartesian(np.concatenate(lines)), axis=0))
+    last_points = np.cumsum([len(line) for line in lines]) - 1
+    chords_m[last_points[:-1]] = 0.0  # These run from one line to the next.
+    return float(chords_m.sum())
 
 
 def _read_features(data: bytes, path: Path, drawing: Drawing) -> None:

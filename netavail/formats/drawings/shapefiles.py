@@ -10,8 +10,6 @@ import logging
 import warnings
 from collections.abc import Mapping
 
-import shapefile  # type: ignore[import-untyped]
-
 from netavail.formats.drawings.geojson import feature_of
 from netavail.formats.drawings.projections import check_degrees, to_degrees
 from netavail.messages import message
@@ -46,6 +44,8 @@ def read_shapefile(name: str, parts: Mapping[str, bytes], drawing: Drawing) -> N
 
 def _features_in(name: str, parts: Mapping[str, bytes]) -> list[Feature]:
     """Return a feature for each shape whose record is not marked as deleted."""
+    import shapefile  # type: ignore[import-untyped]  # slow to import
+
     table = io.BytesIO(parts[".dbf"]) if ".dbf" in parts else None
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # The library's warnings would mean nothing to a planner.

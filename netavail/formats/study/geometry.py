@@ -11,6 +11,7 @@ area, so each line is checked against its link, and a doubtful line gets a warni
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
+from math import isnan, nan
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +49,13 @@ class _KnownPositions(NamedTuple):
     site_of: dict[str, str]  # for an end with no position of its own, the site that it stands at
 
 
+class _Measures(NamedTuple):
+    """How long a link's lines are, and how far they are from each end that has a position."""
+
+    drawn_km: float
+    gaps_m: list[float]
+
+
 def with_geometry(draft: Study, drawing: Drawing, problems: list[Problem]) -> Study:
     """Return the unchecked study with its links' lines, and positions for the nodes at their ends.
 
@@ -61,14 +69,12 @@ def with_geometry(draft: Study, drawing: Drawing, problems: list[Problem]) -> St
     if matched.unmatched:
         problems.append(_unmatched_lines_warning(drawing, matched))
     lines_by_link = {}
-    for name, lines in matched.by_link.items():
-        drawn_km = length_m(lines) / 1000
-        gaps_m = _gaps_to_ends_m(links[name], lines, positions)
+    for name, (drawn_km, gaps_m) in _measure(links, matched.by_link, positions).items():
         if min(gaps_m, default=0) > max(_FAR_M, _FAR_M_PER_KM * drawn_km):
             far_away = message("study_geometry.line_far_from_link", link=name)
             problems.append(_warning_about(drawing, far_away))
             continue
-        lines_by_link[name] = lines
+        lines_by_link[name] = matched.by_link[name]
         if warning := _length_warning(links[name], drawn_km, gaps_m):
             problems.append(warning)
     positions = _with_positions_from_lines(positions, links, lines_by_link)
@@ -149,18 +155,33 @@ def _shown_name(feature: Feature) -> str:
     return f"'{feature.name[:_NAME_CHARACTERS_SHOWN]}'"
 
 
-def _gaps_to_ends_m(
-    link: Link, lines: list[Line], positions: Mapping[str, Position]
-) -> list[float]:
-    """Return, for each end of a link that has a position, how far it is from the link's lines."""
-    legs = Legs(lines)  # the straight pieces between the lines' points
-    gaps_m = []
-    for end in (link.a, link.b):
-        position = positions.get(end.casefold())
-        if position:
-            gaps_to_legs_m, _ = legs.nearest(_in_space(position), np.arange(len(legs)))
-            gaps_m.append(float(gaps_to_legs_m.min()))
-    return gaps_m
+def _measure(
+    links: Mapping[str, Link],
+    lines_by_link: Mapping[str, list[Line]],
+    positions: Mapping[str, Position],
+) -> dict[str, _Measures]:
+    """Return the measures of each drawn link, by its name. All links are measured at once."""
+    # Legs are the straight pieces between the lines' points. Those of one link follow each other.
+    legs = Legs([line for lines in lines_by_link.values() for line in lines])
+    line_counts = np.array([len(lines) for lines in lines_by_link.values()], dtype=np.intp)
+    link_of_leg = np.repeat(np.arange(len(line_counts)), line_counts)[legs.line_index]
+    first_legs = np.searchsorted(link_of_leg, np.arange(len(line_counts)))
+
+    def gaps_to_nodes_m(nodes: list[str]) -> list[float]:
+        """Return how far each link's lines are from its node, or NaN if that has no position."""
+        latitudes_first = [positions.get(node.casefold(), (nan, nan)) for node in nodes]
+        points = to_cartesian(np.reshape(latitudes_first, (-1, 2))[:, ::-1])
+        gaps_to_legs_m, _ = legs.nearest(points[link_of_leg])
+        return list(np.minimum.reduceat(gaps_to_legs_m, first_legs).tolist())
+
+    drawn_km = (np.add.reduceat(legs.leg_lengths_m, first_legs) / 1000).tolist()
+    gaps_to_a_m = gaps_to_nodes_m([links[name].a for name in lines_by_link])
+    gaps_to_b_m = gaps_to_nodes_m([links[name].b for name in lines_by_link])
+    rows = zip(lines_by_link, drawn_km, gaps_to_a_m, gaps_to_b_m, strict=True)
+    return {
+        name: _Measures(km, [gap_m for gap_m in gaps_m if not isnan(gap_m)])
+        for name, km, *gaps_m in rows
+    }
 
 
 def _length_warning(link: Link, drawn_km: float, gaps_m: list[float]) -> Problem | None:
@@ -197,6 +218,8 @@ def _with_positions_from_lines(
     for name, lines in lines_by_link.items():
         node_a = links[name].a.casefold()
         node_b = links[name].b.casefold()
+        if node_a in known_positions and node_b in known_positions:
+            continue
         tips = tips_of(lines)
         tips_towards[node_a][node_b] = tips
         tips_towards[node_b][node_a] = tips

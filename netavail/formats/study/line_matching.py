@@ -13,7 +13,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from netavail.ground.ellipsoid import norm, to_cartesian
 from netavail.ground.legs import length_m
@@ -61,12 +60,13 @@ def match_lines(
             lines_by_link.setdefault(link_name, []).extend(feature.lines)
         else:
             unnamed_features.append(feature)
-    matcher = _MatcherByEnds(links, positions, site_of, lines_by_link)
     unmatched = []
-    for feature in unnamed_features:
-        leftover_lines = matcher.assign(feature.lines)
-        if leftover_lines:
-            unmatched.append(replace(feature, lines=leftover_lines))
+    if unnamed_features:
+        matcher = _MatcherByEnds(links, positions, site_of, lines_by_link)
+        for feature in unnamed_features:
+            leftover_lines = matcher.assign(feature.lines)
+            if leftover_lines:
+                unmatched.append(replace(feature, lines=leftover_lines))
     in_order_of_links = {name: lines_by_link[name] for name in links if name in lines_by_link}
     return MatchedLines(in_order_of_links, unmatched)
 
@@ -93,6 +93,8 @@ class _MatcherByEnds:
         site_of: Mapping[str, str],
         lines_by_link: dict[str, list[Line]],
     ) -> None:
+        from scipy.spatial import KDTree  # slow to import
+
         self._links = links
         self._lines_by_link = lines_by_link
         self._links_between: dict[frozenset[str], list[str]] = defaultdict(list)

@@ -192,7 +192,7 @@ def _with_geometry_and_areas(draft: Study, folder: Path, problems: list[Problem]
             else:
                 missing = message("study_files.geometry_file_missing", path=str(path))
                 problems.append(settings.origin.error("geometry", missing))
-    return with_areas(draft, drawing, problems)
+    return with_areas(draft, drawing, problems) if _has_risk_area(draft) else draft
 
 
 def _allowed_path(folder: Path, name: str) -> Path:

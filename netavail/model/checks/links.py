@@ -40,12 +40,7 @@ def check_link(study: Study, link: Link) -> Iterator[Problem]:
 def check_cable(study: Study, row: Link | Risk) -> Iterator[Problem]:
     """Check that a link or risk has a cable and a length together, and something that can fail."""
     error = row.origin.error
-    if isinstance(row, Link):
-        subject = message("checks.the_link", name=row.link)
-        length_column = "length_km"
-    else:
-        subject = message("checks.the_risk", name=row.risk)
-        length_column = "shared_km"
+    length_column = "length_km" if isinstance(row, Link) else "shared_km"
     length_km = getattr(row, length_column)
     is_meant_to_have_none = isinstance(row, Link) and row.no_cable
     not_cables = [study.item[name] for name in row.cables if not study.item[name].per_km]
@@ -54,14 +49,21 @@ def check_cable(study: Study, row: Link | Risk) -> Iterator[Problem]:
             if not item.origin.refused_cells:
                 yield error("cable", message("checks.not_a_cable", item=item.item))
     elif row.cable and length_km is None:
-        text = message("checks.cable_without_length", subject=subject, column=length_column)
+        text = message("checks.cable_without_length", subject=_subject(row), column=length_column)
         yield error(length_column, text)
     elif length_km and not row.cable and not is_meant_to_have_none:
         yield error("cable", _length_without_cable(row))
     elif not row.bom and not row.cable:
-        yield row.origin.warning("cable", message("checks.nothing_to_fail", subject=subject))
+        yield row.origin.warning("cable", message("checks.nothing_to_fail", subject=_subject(row)))
     elif not row.bom and not length_km:
-        yield row.origin.warning("cable", message("checks.zero_length", subject=subject))
+        yield row.origin.warning("cable", message("checks.zero_length", subject=_subject(row)))
+
+
+def _subject(row: Link | Risk) -> str:
+    """Return the words by which a message names a link or a risk."""
+    if isinstance(row, Link):
+        return message("checks.the_link", name=row.link)
+    return message("checks.the_risk", name=row.risk)
 
 
 def _length_without_cable(row: Link | Risk) -> str:

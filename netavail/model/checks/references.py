@@ -99,7 +99,12 @@ class _Resolver:
         self._unify_spellings(row, edit)
         if edit.refused_cells != row.origin.refused_cells:
             edit.values["origin"] = replace(row.origin, refused_cells=frozenset(edit.refused_cells))
-        return replace(row, **edit.values)
+        changes = {
+            attribute: value
+            for attribute, value in edit.values.items()
+            if value != getattr(row, attribute)
+        }
+        return replace(row, **changes) if changes else row
 
     def _resolve_cell(self, row: Row, column: Column, edit: _Edit) -> None:
         """Resolve one cell. A known name wins over any other reading of its text."""

@@ -1,9 +1,14 @@
 """Finding the name that a planner means by what they typed."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 # A name may hold the separator of a list up to three times. The bound keeps splitting linear.
 _MOST_FRAGMENTS_IN_NAME = 4
+
+
+def as_list(names: Sequence[str]) -> list[str]:
+    """Return the names as a list. A single name must not be taken as a list of its letters."""
+    return [names] if isinstance(names, str) else list(names)
 
 
 class Names:

@@ -22,7 +22,6 @@ from netavail.model.study import Study
 from netavail.questions.evaluate.impacts import carried_link_table
 from netavail.questions.evaluate.levels import level_table
 
-DETAILS = 30  # By default, so many services get a calculation table in the report.
 _ROUTE_COLUMNS = ["working", "backup"]
 
 

@@ -16,10 +16,10 @@ from netavail.analysis.analysis import Analysis
 from netavail.analysis.periods import common_period, target_periods
 from netavail.analysis.results.down_time import distributions_by_period
 from netavail.analysis.results.importance import Importance
-from netavail.analysis.selection import as_list
 from netavail.analysis.solving.coarse import rows_given_by_small_cuts
 from netavail.engine.structures.structure import Flags, Probabilities
 from netavail.messages import message
+from netavail.model.notation.names import as_list
 from netavail.model.problem import input_error
 from netavail.questions.evaluate.evaluate import Evaluation
 from netavail.questions.evaluate.misses import Miss, miss_of
