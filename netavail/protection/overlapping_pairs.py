@@ -11,7 +11,7 @@ If there are too many paths to list, paths that keep away from a few good ones a
 result is not proved best.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import islice
 from typing import NamedTuple
@@ -78,17 +78,18 @@ class OverlappingPairSearch:
         best = _index_of_best(scores.both_down[0], scores.shared_count[0])
         return Backup(paths[best], is_complete)
 
-    def best(self, seeds: Sequence[Walk]) -> Pair:
+    def best(self, shortest: Walk, more_seeds: Callable[[], list[Walk]]) -> Pair:
         """Return the two paths that are least often down together.
 
-        `seeds` are good paths to start from if not all can be listed, the most available first.
+        If not all paths can be listed, the search starts from the most available one, `shortest`,
+        and from the good paths that `more_seeds` returns.
         """
         paths, is_complete = self._list_paths()
         if not is_complete:
-            paths += self._paths_around(seeds)
+            paths += self._paths_around([shortest, *more_seeds()])
         paths = list(dict.fromkeys(paths))
         if len(paths) < 2:
-            return Pair(seeds[0], seeds[0], is_proved_best=False)
+            return Pair(shortest, shortest, is_proved_best=False)
         paths.sort(key=lambda path: chance_down(self._needs(path), self._weights))
         needs = [self._needs(path) for path in paths]
         scores = self._scores(needs, needs)

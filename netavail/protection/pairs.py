@@ -16,13 +16,14 @@ hops, or with several targets, S is not known: candidates are then taken in orde
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cache
+from functools import cache, cached_property
 from math import expm1, fsum, inf, log1p
 
 from netavail import limits
+from netavail.engine.paths.blocks_crossed import needed_outside_meshes
 from netavail.engine.paths.disjoint import DisjointPaths, FlowNetwork
 from netavail.engine.paths.search import PathFinder
-from netavail.engine.structures.structure import Connection, ElementSet, TooLarge, Walk
+from netavail.engine.structures.structure import NO_ELEMENTS, Connection, ElementSet, TooLarge, Walk
 from netavail.protection.flow_pair import least_cost_flow_paths
 from netavail.protection.overlapping_pairs import OverlappingPairSearch
 from netavail.protection.route_choice import Backup, Pair, chance_down
@@ -32,7 +33,7 @@ _PRUNING_MARGIN = 1 + 1e-9  # Round-off must not prune a backup that is just goo
 
 
 class PairSearch:
-    """The search for one connection, which must have a path. `weights` are those of the finder."""
+    """The search for one connection. `weights` are those of the finder."""
 
     def __init__(
         self, finder: PathFinder, weights: Sequence[float], connection: Connection
@@ -47,26 +48,38 @@ class PairSearch:
 
     def unavoidable(self, needs: ElementSet) -> ElementSet:
         """Return the elements that every path needs, given the `needs` of any one path."""
-        unavoidable = self._needed_at_the_ends()
-        if self._path_avoiding(needs - unavoidable):
-            return unavoidable
+        graph = self._connection.graph
+        unavoidable = self._needed_at_first_sight()
         suspects = set(needs - unavoidable)
+        if not self._connection.limited:
+            # A mesh has a way round any one edge or vertex.
+            suspects = (suspects & graph.shared) | (suspects & graph.tangled)
+        if not suspects or self._path_avoiding(needs - unavoidable):
+            return unavoidable
         while suspects:
             element = suspects.pop()
             detour = self._finder.weightless.shortest_path(self._connection, frozenset({element}))
             if detour:
                 suspects &= self._needs(detour)  # The detour clears all that it avoids.
             else:
-                unavoidable |= {element}
+                unavoidable |= self._needed_with(element)
+                suspects -= unavoidable
         return unavoidable
 
-    def _needed_at_the_ends(self) -> ElementSet:
-        """Return the elements that are unavoidable at first sight, without any search."""
+    def _needed_with(self, element: int) -> ElementSet:
+        """Return an element and, if only one edge has it, all else that this edge needs."""
+        graph = self._connection.graph
+        edges = graph.edges_with.get(element, ())
+        if len(edges) == 1 and element not in graph.tangled:
+            return graph.edges[edges[0]].needs
+        return frozenset({element})
+
+    def _needed_at_first_sight(self) -> ElementSet:
+        """Return the elements that are known to be unavoidable without any search."""
         connection = self._connection
-        needs = connection.series | connection.graph.ending[connection.source]
+        needs = needed_outside_meshes(connection)
         if len(connection.targets) == 1:
             (target,) = connection.targets
-            needs |= connection.graph.ending[target]
             needs |= self._needed_to_leave(target) | self._needed_to_leave(connection.source)
         return needs
 
@@ -102,15 +115,30 @@ class PairSearch:
             return Backup(diverse, is_proved_best=True)
         return self._overlapping_search(unavoidable).backup_for(working_needs)
 
-    def best(self, shortest: Walk, flows: FlowNetwork) -> Pair | None:
-        """Return the best pair, or None if a second path could avoid nothing on the first.
+    def has_path(self) -> bool:
+        """Return whether the connection has any path. The other methods take that for granted."""
+        return self._path_avoiding(NO_ELEMENTS) is not None
 
-        `shortest` is the most available path, and `flows` is the flow network of the finder.
+    @cached_property
+    def _shortest(self) -> Walk:
+        path = self._path_avoiding(NO_ELEMENTS)
+        assert path is not None
+        return path
+
+    @cached_property
+    def _unavoidable(self) -> ElementSet:
+        return self.unavoidable(self._needs(self._shortest))
+
+    def best_diverse(self, flows: FlowNetwork) -> Pair | None:
+        """Return the best diverse pair, or None if none is found. `flows` is that of the finder.
+
+        If a second path could avoid nothing on the best one, that one is its own backup.
         """
         connection = self._connection
-        unavoidable = self.unavoidable(self._needs(shortest))
+        shortest = self._shortest
+        unavoidable = self._unavoidable
         if self._needs(shortest) == unavoidable:
-            return None
+            return Pair(shortest, shortest)
         self._try_as_working(shortest, unavoidable)
         suits_suurballe = len(connection.targets) == 1 and not connection.limited
         if suits_suurballe:
@@ -121,12 +149,17 @@ class PairSearch:
         if self._best_pair and (tried_all or suits_suurballe):
             return self._best_pair._replace(is_proved_best=tried_all)
         # A least-cost flow gets out of traps that are too deep for the budget of the search.
-        flow_paths = self._flow_paths() if suits_suurballe or not tried_all else []
+        flow_paths = self._flow_paths if suits_suurballe or not tried_all else []
         if len(flow_paths) == 2:
             self._keep_if_best(flow_paths[0], flow_paths[1], unavoidable)
         if self._best_pair:
             return self._best_pair._replace(is_proved_best=False)
-        return self._overlapping_search(unavoidable).best([shortest, *flow_paths])
+        return None
+
+    def best_overlapping(self) -> Pair:
+        """Return the best pair of all, for a connection that has no diverse pair."""
+        search = self._overlapping_search(self._unavoidable)
+        return search.best(self._shortest, more_seeds=lambda: self._flow_paths)
 
     def _try_all(self, candidates: Iterator[Walk], unavoidable: ElementSet) -> bool:
         """Try each candidate as the working path. Return False if a budget ran out first."""
@@ -214,6 +247,7 @@ class PairSearch:
             if path_down * max(path_down, least_backup_down) < self._to_beat():
                 yield path
 
+    @cached_property
     def _flow_paths(self) -> list[Walk]:
         """Return the paths of a least-cost flow of two units, the more available one first."""
         paths = least_cost_flow_paths(self._finder, self._connection)

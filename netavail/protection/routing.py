@@ -8,7 +8,7 @@ A service that needs several ends has a leg to each of them, which is routed lik
 own. The router hands each kind of choice to its own search:
 
     one route that a ring or span heals     healed_routes
-    a working route and its backup          pairs, and then carried_pairs
+    a working route and its backup          pair_chooser, and then carried_pairs
     routes to some of several ends          some_ends
 
 A *carrier* is a service of a lower layer that links ride on.
@@ -21,7 +21,6 @@ from functools import cached_property
 from operator import add, mul
 from typing import NamedTuple
 
-from netavail.engine.paths.disjoint import FlowNetwork
 from netavail.engine.paths.search import PathFinder
 from netavail.engine.structures.structure import Connection, Graph, Stages, Walk
 from netavail.model.notation.routes import given_routes
@@ -38,7 +37,7 @@ from netavail.protection.notes import (
     notes_for_ends,
     sharing_notes,
 )
-from netavail.protection.pairs import PairSearch
+from netavail.protection.pair_chooser import PairChooser
 from netavail.protection.route_choice import RouteChoice
 from netavail.protection.some_ends import ChoiceByEnd, SomeEndsSearch
 
@@ -90,7 +89,7 @@ class Router:
 
     def _forget_searches(self) -> None:
         self._finders: dict[tuple[Graph, str], PathFinder] = {}  # by graph and kind of weight
-        self._flow_networks: dict[PathFinder, FlowNetwork] = {}
+        self._pair_choosers: dict[PathFinder, PairChooser] = {}
         # These two are keyed by all that decides a choice, so similar services share one search.
         self._routings: dict[Hashable, Routing] = {}
         self._choices_by_end: dict[Hashable, ChoiceByEnd | None] = {}
@@ -280,19 +279,16 @@ class Router:
     ) -> RouteChoice:
         """Return the best pair by one kind of weight, or fewer routes if there are no two."""
         finder = self.finder(connection.graph, with_work=with_work)
-        weights = self.weights if with_work else self.failure_hazards
-        search = PairSearch(finder, weights, connection)
+        if finder not in self._pair_choosers:
+            weights = self.weights if with_work else self.failure_hazards
+            self._pair_choosers[finder] = PairChooser(finder, weights)
+        chooser = self._pair_choosers[finder]
         if given:
-            backup = search.backup_for(self.network.needs(service, given[0]))
+            backup = chooser.backup_for(connection, self.network.needs(service, given[0]))
             return RouteChoice(given + self._as_routes(backup.path), backup.is_proved_best)
-        shortest = finder.shortest_path(connection)
-        if shortest is None:
-            return RouteChoice((), is_proved_best=True)
-        if finder not in self._flow_networks:
-            self._flow_networks[finder] = FlowNetwork(finder)
-        pair = search.best(shortest, self._flow_networks[finder])
+        pair = chooser.best_pair(connection)
         if pair is None:
-            return RouteChoice(self._as_routes(shortest), is_proved_best=True)
+            return RouteChoice((), is_proved_best=True)
         distinct_paths = dict.fromkeys((pair.working, pair.backup))
         return RouteChoice(tuple(map(self.network.route, distinct_paths)), pair.is_proved_best)
 

@@ -7,12 +7,13 @@ lie ahead. So the search keeps several *labels* at a vertex, one for each partia
 earlier one *dominates*, that is, matches whatever follows.
 
 The heuristic is the least weight to a target without the shared elements, which is never too high.
+It is infinite outside the blocks that the connection crosses, so no search enters a dead end.
 Weights are exact integers (see `weights.py`), so ties always fall the same way: to the shorter
 path, then to the one with fewer edges, and last by the names of the edges.
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from heapq import heappop, heappush
 from itertools import count
@@ -20,6 +21,7 @@ from math import inf
 from typing import Any, NamedTuple
 
 from netavail import limits
+from netavail.engine.paths.blocks_crossed import blocks_crossed, costs_within
 from netavail.engine.paths.dijkstra import Cost, LimitCheck
 from netavail.engine.paths.weights import WEIGHT_UNIT, ElementWeights, WeightedGraph
 from netavail.engine.structures.structure import (
@@ -75,11 +77,15 @@ class PathFinder(WeightedGraph):
     path, and the finder counts them so that its caller can say so.
     """
 
-    def __init__(self, graph: Graph, weights: ElementWeights) -> None:
-        super().__init__(graph, weights)
+    def __init__(
+        self, graph: Graph, weights: ElementWeights, tie_breakers: Sequence[int] | None = None
+    ) -> None:
+        super().__init__(graph, weights, tie_breakers)
         self.labels_given_up = 0  # the labels that have been given up, in all searches so far
         self._hub_elements = frozenset(graph.hub)
-        self._heuristics: dict[frozenset[int], list[Cost]] = {}  # by the targets
+        self._goals: dict[tuple[int, frozenset[int]], _Goal] = {}  # by the source and the targets
+        # By the blocks crossed and the targets, so that all sources in one block share a heuristic.
+        self._heuristics: dict[tuple[frozenset[int], frozenset[int]], list[Cost]] = {}
         self._last_limit_check: LimitCheck | None = None
 
     @cached_property
@@ -108,12 +114,21 @@ class PathFinder(WeightedGraph):
         """
         return self._search_simple_paths(connection, NO_ELEMENTS, steps, only_best=False)
 
-    def _goal(self, targets: frozenset[int]) -> _Goal:
-        """Return what is known about the way to these targets. The heuristic is worked out once."""
+    def _goal(self, connection: Connection) -> _Goal:
+        """Return what is known about the way to a connection's targets. It is worked out once."""
+        ends = (connection.source, connection.targets)
+        if ends not in self._goals:
+            self._goals[ends] = self._new_goal(connection)
+        return self._goals[ends]
+
+    def _new_goal(self, connection: Connection) -> _Goal:
+        targets = connection.targets
         ending_weights = {target: self._weigh(self.graph.ending[target]) for target in targets}
-        if targets not in self._heuristics:
-            self._heuristics[targets] = self.distances(ending_weights, self.edge_weights)
-        return _Goal(ending_weights, self._heuristics[targets])
+        blocks = blocks_crossed(connection)
+        if (blocks, targets) not in self._heuristics:
+            edge_weights = costs_within(self.graph, blocks, self.edge_weights)
+            self._heuristics[blocks, targets] = self.distances(ending_weights, edge_weights)
+        return _Goal(ending_weights, self._heuristics[blocks, targets])
 
     def _obstacles(self, goal: _Goal, banned: ElementSet) -> _Obstacles:
         """Return the targets that the banned elements leave, and what they block."""
@@ -144,7 +159,7 @@ class PathFinder(WeightedGraph):
         A partial path remembers only the shared elements that it could meet again. An element whose
         edges all meet at one vertex, its *hub*, is remembered only while the path is at that hub.
         """
-        goal = self._goal(connection.targets)
+        goal = self._goal(connection)
         heuristic = goal.heuristic
         ending_weights, cut_edges, impassable = self._obstacles(goal, banned)
         if not ending_weights:
@@ -249,7 +264,7 @@ class PathFinder(WeightedGraph):
         graph = self.graph
         source = connection.source
         targets = connection.targets
-        ending_weights, heuristic = self._goal(targets)
+        ending_weights, heuristic = self._goal(connection)
         limit_check = self._limit_check(connection)
         labels: dict[int, list[_Label]] = defaultdict(list)
         ties = count(0, -1)

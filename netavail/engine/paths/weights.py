@@ -18,7 +18,7 @@ from collections.abc import Mapping, Sequence
 from zlib import crc32
 
 from netavail.engine.paths.dijkstra import Cost, distances
-from netavail.engine.structures.structure import Edge, ElementSet, Graph
+from netavail.engine.structures.structure import NO_ELEMENTS, Edge, ElementSet, Graph, Walk
 
 ElementWeights = Sequence[float] | Mapping[int, float]
 
@@ -57,24 +57,36 @@ class _IntegerWeights(dict[int, int]):
 
 
 class WeightedGraph:
-    """A graph with the integer weights of its edges and vertices, from `weights` by element."""
+    """A graph with the integer weights of its edges and vertices, from `weights` by element.
 
-    def __init__(self, graph: Graph, weights: ElementWeights) -> None:
+    `tie_breakers` are the three lower fields of each edge. They are given where the edges stand for
+    chains of another graph, and are to keep those chains' hops and names.
+    """
+
+    def __init__(
+        self, graph: Graph, weights: ElementWeights, tie_breakers: Sequence[int] | None = None
+    ) -> None:
         self.graph = graph
         self.weights = weights
         self._integer_weights = _IntegerWeights(weights)
+        self._tie_breakers = tie_breakers or list(map(_tie_breaker, graph.edges))
         # Each edge's weight, without its shared elements: those weigh only when first met.
         self.edge_weights = [
-            self._weigh(edge.needs - graph.shared) + _tie_breaker(edge) for edge in graph.edges
+            self._weigh(edge.needs - graph.shared) + tie_breaker
+            for edge, tie_breaker in zip(graph.edges, self._tie_breakers, strict=True)
         ]
         # The weight of passing through each vertex.
         self.passing_weights = [self._weigh(needs) for needs in graph.passing]
         # Each edge's shared elements that have any weight, and their weight together.
-        self._shared_on_edge = [
-            frozenset(element for element in edge.needs & graph.shared if weights[element])
-            for edge in graph.edges
+        shared = frozenset(element for element in graph.shared if weights[element])
+        self._shared_on_edge = [edge.needs & shared or NO_ELEMENTS for edge in graph.edges]
+        self._shared_weights = [
+            self._weigh(elements) if elements else 0 for elements in self._shared_on_edge
         ]
-        self._shared_weights = [self._weigh(elements) for elements in self._shared_on_edge]
+
+    def tie_breaker_of(self, walk: Walk) -> int:
+        """Return the three lower fields of a path's weight."""
+        return sum(map(self._tie_breakers.__getitem__, walk.edges))
 
     def _weigh(self, elements: ElementSet) -> int:
         """Return the sum of the elements' integer weights."""

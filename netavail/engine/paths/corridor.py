@@ -1,0 +1,137 @@
+"""A connection's corridor: the small graph on which it pays to search many times.
+
+The corridor is the connection's skeleton (see `reduction/skeleton.py`): only the blocks that it
+crosses, with each chain of edges as one edge. Every path weighs there exactly what it weighs in the
+whole graph, so ties fall the same way.
+
+A corridor for *diverse pairs*, whose two paths share only what all paths need, is smaller still.
+Inside a mesh only one of the two paths can pass a vertex. So of parallel ways to that vertex, the
+pair uses one at most. A way is *dominated*, and left out, if a parallel one is lighter and has no
+further shared element. That makes new chains, and those may be parallel in turn.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from math import inf
+from typing import NamedTuple
+
+from netavail.engine.paths.search import PathFinder
+from netavail.engine.reduction.blocks import Crossing, block_tree
+from netavail.engine.reduction.skeleton import Skeleton, skeleton_of
+from netavail.engine.structures.structure import Connection, ElementSet, Graph, Walk
+
+# A skeleton has at most three edges for each independent cycle. A graph with no more than this
+# would shrink too little to make up for the searches that its connections could no longer share.
+_EDGES_PER_CYCLE_IF_COMPACT = 4
+
+
+@dataclass(frozen=True)
+class Corridor:
+    """A connection and a finder over a skeleton, or over the whole graph if there is none."""
+
+    finder: PathFinder
+    connection: Connection
+    skeleton: Skeleton | None = None
+
+    def expanded(self, walk: Walk) -> Walk:
+        """Return the path in the whole graph that a path in the corridor stands for."""
+        return self.skeleton.expanded(walk) if self.skeleton else walk
+
+
+def corridor_of(finder: PathFinder, connection: Connection) -> Corridor:
+    """Return the corridor that has every path of a connection. `finder` is for the whole graph."""
+    if connection.max_hops < inf or _is_compact(connection.graph):
+        return Corridor(finder, connection)
+    return _corridor_over(skeleton_of(connection), finder, connection)
+
+
+def corridor_for_diverse_pairs(finder: PathFinder, connection: Connection) -> Corridor:
+    """Return a corridor that has the best path, and the best diverse pair if there is any."""
+    graph = connection.graph
+    # A heavier way may be the only one within the limits. With several targets, or with a vertex's
+    # element on edges too, a vertex inside a mesh may be open to both paths.
+    if connection.limited or len(connection.targets) > 1 or _is_compact(graph) or graph.tangled:
+        return corridor_of(finder, connection)
+    (target,) = connection.targets
+    edges: list[int] = []
+    for crossing in block_tree(graph).crossings(connection.source, target) or ():
+        edges += _UndominatedWays(finder, crossing).edges()
+    return _corridor_over(Skeleton(graph, edges, (connection.source, target)), finder, connection)
+
+
+def _is_compact(graph: Graph) -> bool:
+    """Return whether a graph has so few bridges and chains that it is best searched whole."""
+    cycle_count = len(graph.edges) - graph.vertex_count + 1
+    return len(graph.edges) <= _EDGES_PER_CYCLE_IF_COMPACT * cycle_count
+
+
+def _corridor_over(skeleton: Skeleton, finder: PathFinder, connection: Connection) -> Corridor:
+    tie_breakers = [finder.tie_breaker_of(chain) for chain in skeleton.chains]
+    small_finder = PathFinder(skeleton.graph, finder.weights, tie_breakers)
+    return Corridor(small_finder, skeleton.connection(connection), skeleton)
+
+
+class _Way(NamedTuple):
+    """An edge, or several in a row."""
+
+    weight: int  # without its shared elements
+    shared: ElementSet  # its elements that are on other edges too
+    edges: tuple[int, ...]
+
+
+class _UndominatedWays:
+    """The ways through one block that a best diverse pair may take."""
+
+    def __init__(self, finder: PathFinder, crossing: Crossing) -> None:
+        graph = finder.graph
+        self._ends = {crossing.entry, crossing.exit}
+        self._passing_weights = finder.passing_weights
+        # The ways between two vertices. Both orders of the two lead to the same list.
+        self._ways: dict[int, dict[int, list[_Way]]] = defaultdict(dict)
+        for index in block_tree(graph).edges_of_block[crossing.block]:
+            edge = graph.edges[index]
+            way = _Way(finder.edge_weights[index], edge.needs & graph.shared, (index,))
+            self._add(edge.a, edge.b, way)
+        to_try = list(self._ways)
+        while to_try:
+            to_try += self._join_ways_at(to_try.pop())
+
+    def _add(self, a: int, b: int, new: _Way) -> None:
+        """Add a way between two vertices unless it is dominated, and drop any that it dominates."""
+        parallel = self._ways[a].get(b)
+        if parallel is None:
+            self._ways[a][b] = self._ways[b][a] = [new]
+        elif {a, b} == self._ends:  # Here each path of the pair can take a way of its own.
+            parallel.append(new)
+        elif not any(_dominates(way, new) for way in parallel):
+            parallel[:] = [way for way in parallel if not _dominates(new, way)]
+            parallel.append(new)
+
+    def _join_ways_at(self, vertex: int) -> Iterable[int]:
+        """If an inner vertex has just two ways, make them one. Return the vertices at its ends."""
+        ways_by_neighbour = self._ways[vertex]
+        if len(ways_by_neighbour) != 2 or vertex in self._ends:
+            return ()
+        (a, ways_to_a), (b, ways_to_b) = ways_by_neighbour.items()
+        if len(ways_to_a) > 1 or len(ways_to_b) > 1:
+            return ()
+        first = ways_to_a[0]
+        second = ways_to_b[0]
+        ways_by_neighbour.clear()
+        del self._ways[a][vertex], self._ways[b][vertex]
+        weight = first.weight + self._passing_weights[vertex] + second.weight
+        self._add(a, b, _Way(weight, first.shared | second.shared, first.edges + second.edges))
+        return (a, b)
+
+    def edges(self) -> Iterator[int]:
+        """Yield each edge of the ways that are left."""
+        for vertex, ways_by_neighbour in self._ways.items():
+            for neighbour, ways in ways_by_neighbour.items():
+                if vertex < neighbour:
+                    for way in ways:
+                        yield from way.edges
+
+
+def _dominates(way: _Way, other: _Way) -> bool:
+    return way.weight <= other.weight and way.shared <= other.shared
