@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from pypdf import PdfReader
 
 import netavail
-from tests.report.test_excel import AWKWARD, awkward_study
+from tests.report.samples import AWKWARD_NAMES, awkward_study
 from tests.studies import EXAMPLES, rows
 
 DROP = """([name, bytes]) => {
@@ -260,7 +260,7 @@ def test_congestion(page, served, tmp_path):
 def test_names_stay_text_and_a_stopped_server_is_told(page, served, tmp_path):
     netavail.save(awkward_study(), tmp_path / "awkward.xlsx")
     page.goto(served(tmp_path / "awkward.xlsx"))
-    expect(page.locator("#services .pick")).to_have_text(AWKWARD)
+    expect(page.locator("#services .pick")).to_have_text(AWKWARD_NAMES)
     try_change(page, "length", value="<b>")
     expect(page.locator("#message")).to_contain_text("<b>")
     assert page.locator("main b, main script, #message b").count() == 0

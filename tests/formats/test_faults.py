@@ -76,7 +76,7 @@ def test_a_rate_in_other_terms_is_read_as_2500_fit(name):
 
 def test_the_remedy_for_a_member_with_no_header_gives_the_right_figure(tmp_path):
     netavail.import_network(READING / "no-header.xlsx", tmp_path / "study")
-    assert "head it members too" in netavail.load(tmp_path / "study").warnings[0]
+    assert "give it the header members too" in netavail.load(tmp_path / "study").warnings[0]
     edit(tmp_path / "study" / "risks.csv", "members,,", "members,members,")
     assert minutes(netavail.load(tmp_path / "study"))[0] == 52.79
 

@@ -89,7 +89,9 @@ def samples(points, step):
 def test_overlaps_agree_with_sampled_points(tmp_path_factory, at, seed):
     random = np.random.default_rng(seed)
     path = np.cumsum(random.uniform([100, -150], [300, 150], (7, 2)), axis=0) + [2500, 0]
-    lines = line(*path, at=at), line(*path + random.normal(0, 70, path.shape), at=at)
+    # Both lines keep going east. One that doubled back on itself would count there only once.
+    offsets = random.normal(0, 70, path.shape).clip([-45, -np.inf], [45, np.inf])
+    lines = line(*path, at=at), line(*path + offsets, at=at)
     one, other = (np.concatenate(list(samples(each, 4))) for each in lines)
     i, j = np.indices((len(one), len(other))).reshape(2, -1)
     gaps = GEOD.inv(*one[i, :2].T, *other[j, :2].T)[2].reshape(len(one), -1)

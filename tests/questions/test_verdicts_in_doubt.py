@@ -97,7 +97,7 @@ def test_sensitivity_counts_the_target_as_missed_at_both_estimates(study):
 def test_capacity_counts_the_target_as_missed_and_warns(study):
     answer = netavail.capacity(study, size_for="double")
     assert answer.services.meets_target.tolist() == [False]
-    assert any("would miss the target" in warning for warning in answer.warnings)
+    assert any("would miss their targets" in warning for warning in answer.warnings)
 
 
 def test_improve_buys_a_move_for_a_target_in_doubt():
