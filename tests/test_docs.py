@@ -35,6 +35,8 @@ def test_page(path, command, tmp_path, monkeypatch):
                 assert status == 0, output
             elif line != "...":
                 assert squeezed(line) in squeezed(" ".join(output))
+    # A block marked py is source to be copied into the package. It has a test of its own.
+    text = re.sub(r"```py\n.*?```", "", text, flags=re.DOTALL)
     examples = doctest.DocTestParser().get_doctest(text, {}, path.name, None, 0)
     assert not doctest.DocTestRunner().run(examples).failed
 
