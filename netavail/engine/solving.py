@@ -13,7 +13,6 @@ A *star* is a source that must reach a given number of its ends.
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +53,7 @@ from netavail.engine.structures.structure import (
     TooLarge,
     no_progress,
 )
-from netavail.engine.within_limits import element_order, solve_within_limits
+from netavail.engine.within_limits import solve_within_limits
 
 # With more homes than this, or with more connections, a set of homes gets states of its own.
 _FEW_HOMES = 3
@@ -159,7 +158,6 @@ class _SolutionBuilder:
         self._failing = failing
         self._goal = goal
         self._solution = Solution(len(structures))
-        self._element_order = cache(element_order)
         self._known_paths = KnownPaths()
         # The batches. Connections and stars are kept by their row.
         self._diagrams = Diagrams(len(goal.q))
@@ -218,9 +216,8 @@ class _SolutionBuilder:
 
     def _solve_within_limits(self, row: int, connection: Connection) -> None:
         """Solve a connection that has a limit on length or hops, and enter it in the solution."""
-        order = self._element_order(connection.graph)
         solver, bound = solve_within_limits(
-            connection, order, self._failing, self._goal.q, self._goal.tolerance
+            connection, self._failing, self._goal.q, self._goal.tolerance
         )
         self._solution.add([row], solver)
         self._solution.methods[row] = "bounds" if bound else "diagram"

@@ -9,10 +9,14 @@ methods are tried in turn, from the quickest on:
 4. Last, the cut sets of low order give a lower bound, and the paths that were found while looking
    for them an upper bound. The two close in as the order rises.
 
+All four work on the connection's skeleton, with its elements merged into modules. So a chain of two
+hundred links costs no more than one link.
+
 `q` is each element's probability of being down, and the `failing` elements are those with any.
 """
 
 from contextlib import suppress
+from math import inf
 from typing import NamedTuple
 
 from netavail import limits
@@ -20,8 +24,11 @@ from netavail.engine.cuts.cut_sets import CutSearch
 from netavail.engine.frontier.steps import plan_steps
 from netavail.engine.paths.known_paths import KnownPaths
 from netavail.engine.paths.listing import all_paths
+from netavail.engine.reduction.merged_elements import MergedSolver, merge_elements
+from netavail.engine.reduction.skeleton import skeleton_of
 from netavail.engine.structures.diagram import Diagrams
 from netavail.engine.structures.factoring import Factoring
+from netavail.engine.structures.series import in_series
 from netavail.engine.structures.structure import (
     Array,
     Connection,
@@ -46,7 +53,7 @@ class BoundedSolver(NamedTuple):
     bound: float
 
 
-def element_order(graph: Graph) -> ElementOrder:
+def _element_order(graph: Graph) -> ElementOrder:
     """Return the order in which the frontier method would decide the elements of a graph.
 
     It keeps neighbouring elements together, and so keeps a decision diagram small.
@@ -60,12 +67,22 @@ def element_order(graph: Graph) -> ElementOrder:
 
 
 def solve_within_limits(
-    connection: Connection, order: ElementOrder, failing: ElementSet, q: Array, tolerance: float
+    connection: Connection, failing: ElementSet, q: Array, tolerance: float
 ) -> BoundedSolver:
     """Return a solver for the connection, whose bound aims at `tolerance` times its figure."""
+    if connection.max_hops == inf:  # A skeleton keeps the paths' lengths, but not their hops.
+        connection = skeleton_of(connection).connection(connection)
+    over_modules, members = merge_elements(connection, failing, len(q))
+    solver, bound = _solve(over_modules, in_series(members, q).down, tolerance)
+    return BoundedSolver(MergedSolver(solver, members), bound)
+
+
+def _solve(connection: Connection, q: Array, tolerance: float) -> BoundedSolver:
+    """Try the four methods on a connection, all of whose elements can fail."""
 
     def by_listing(max_paths: int) -> BoundedSolver:
-        paths = tuple(path & failing for path in all_paths(connection, max_paths))
+        paths = tuple(all_paths(connection, max_paths))
+        order = _element_order(connection.graph)
         return BoundedSolver(_diagram_of((paths,), order, len(q)), bound=0.0)
 
     with suppress(TooLarge):
@@ -76,15 +93,14 @@ def solve_within_limits(
         return by_cases
     with suppress(TooLarge):
         return by_listing(limits.LISTED_ROUTES)
-    by_cut_sets = _solve_by_cut_sets(connection, order, failing, q, tolerance)
+    by_cut_sets = _solve_by_cut_sets(connection, q, tolerance)
     return by_cut_sets if by_cut_sets.bound < by_cases.bound else by_cases
 
 
-def _solve_by_cut_sets(
-    connection: Connection, order: ElementOrder, failing: ElementSet, q: Array, tolerance: float
-) -> BoundedSolver:
+def _solve_by_cut_sets(connection: Connection, q: Array, tolerance: float) -> BoundedSolver:
     """Return a solver from the cut sets of as high an order as the tolerance or the budget asks."""
-    search = CutSearch(connection, failing)
+    order = _element_order(connection.graph)
+    search = CutSearch(connection, frozenset(range(len(q))))
     from_cuts = _diagram_of((), order, len(q))  # With no cut set yet, it is never down.
     lower = 0.0
     upper = 1.0

@@ -140,3 +140,19 @@ def test_meshes_in_a_row_multiply_their_availabilities():
     one_bridge = 2 * q**2 + 2 * q**3 - 5 * q**4 + 2 * q**5
     assert row.unavailability == close(-np.expm1(40 * np.log1p(-one_bridge)))
     assert row.error_bound <= 1e-9 * row.unavailability
+
+
+@given(plants(most_failing=8))
+def test_services_with_a_reach_are_the_enumerators(drawn):
+    network, random = drawn
+    source, target = random.sample(network.nodes, 2)
+    _, links = random.choice(network.routes(source, [target]))
+    km = network.length_km(links)  # One route is exactly as long as the limit.
+    study = network.study(service("s", source, target, "restoration", max_km=km))
+    is_down = network.is_down(network.routes(source, [target], km))
+    analysis = Analysis(study)
+    check_solver(network, analysis, analysis.solvers.solution, [is_down])
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("netavail.limits.LISTED_ROUTES", 0)
+        by_cases = rows(study).unavailability["s"]
+    assert by_cases == close(network.unavailability(is_down))

@@ -8,15 +8,20 @@ the sum. Otherwise the case is split by which of a path's undecided elements is 
 down. With none of them down the structure is up, and that case is forgotten.
 
 A case's *risk* is an upper bound on the probability that it holds and the structure is down. It can
-end in an outage only if each of some paths that share nothing is cut, so the risk is its
-probability times theirs. The riskiest case is split first, and the risk of the cases that are still
-open is the error bound.
+end in an outage only if every path that it leaves is cut, so the risk is its probability times a
+bound on that. The riskiest case is taken up first, and the risk of the cases that are still open is
+the error bound. A new case has a rough risk from its parent. Most prove harmless once their own
+paths are looked at, and go back unsplit.
+
+Searching for a path is the slow part. So every path is kept, and so is every *cut set*: the part of
+an outage's down elements that is enough to cause it.
 
 Each split makes a case less likely by about one element's q, its probability of being down. So few
 levels are needed where failures are rare. The cost is about (elements on a path) ** (failures that
 matter) looks through the known paths. Sets of elements are bit masks here.
 """
 
+from collections import defaultdict
 from functools import reduce
 from heapq import heappop, heappush
 from math import fsum
@@ -38,19 +43,19 @@ from netavail.engine.structures.structure import (
     set_bits,
 )
 
-# Both are shares of the error that is allowed. A case with less risk than the first is dropped
-# unsplit, as long as all the dropped ones stay below the second.
-_NEGLIGIBLE_SHARE = 1e-4
-_DROPPED_SHARE = 0.9
+# The risks are close to the true error, so the search aims at this share of what is allowed.
+_SHARE_OF_TOLERANCE = 0.5
+# A case goes back unsplit if a look at its paths leaves no more than this share of its risk.
+_PUT_BACK_BELOW = 0.5
 # A running sum that has fallen to this share of its last exact value has lost six digits.
 _RESUM_BELOW = 1e-6
 # Factors that keep round-off from narrowing the bound, or from failing a tolerance that is met.
 _BOUND_MARGIN = 1 + 1e-12
 _TOLERANCE_MARGIN = 1 + 1e-9
 
-# An open case is a plain tuple, since up to millions are made:
-# (minus its risk, elements down, elements up, its probability, the paths that its parent had left).
-_OpenCase = tuple[float, int, int, float, list[int]]
+# An open case is a plain tuple, since up to millions are made: (minus its risk, elements down,
+# elements up, its probability, the paths that its parent had left, how many paths were known then).
+_OpenCase = tuple[float, int, int, float, list[int], int]
 
 
 class _Outage(NamedTuple):
@@ -74,83 +79,109 @@ class _CaseSearch:
         self._q: list[float] = q.tolist()
         self._failing = bit_mask(np.flatnonzero(q).tolist())
         self._paths: list[int] = []
+        self._cut_sets: dict[int, list[int]] = defaultdict(list)  # by their last element
         self._any_down_cache: dict[int, float] = {}
-        self._heap: list[_OpenCase] = [(-1.0, 0, 0, 1.0, [])]
+        self._heap: list[_OpenCase] = [(-1.0, 0, 0, 1.0, [], 0)]
         self._open_risk = 1.0  # a running sum over the heap
-        self._dropped_risk = 0.0
 
     def run(self, tolerance: float, max_cases: int) -> None:
         """Take up cases until the relative error is within the tolerance, or the budget ends."""
         last_exact_sum = 1.0
         for _ in range(max_cases):
-            allowed_error = tolerance * self.outage_probability
+            allowed_error = _SHARE_OF_TOLERANCE * tolerance * self.outage_probability
             has_lost_digits = self._open_risk < last_exact_sum * _RESUM_BELOW
             if has_lost_digits or self._is_finished(allowed_error):
                 last_exact_sum = self._exact_open_risk()
                 self._open_risk = last_exact_sum
                 if self._is_finished(allowed_error):
                     return
-            self._take_up_riskiest_case(allowed_error)
+            self._take_up_riskiest_case()
 
     def error_bound(self) -> float:
         """Return the most by which the outages that were found fall short of all outages."""
-        return (self._dropped_risk + self._exact_open_risk()) * _BOUND_MARGIN
+        return self._exact_open_risk() * _BOUND_MARGIN
 
     def _is_finished(self, allowed_error: float) -> bool:
-        return self._open_risk + self._dropped_risk <= allowed_error or not self._heap
+        return self._open_risk <= allowed_error or not self._heap
 
     def _exact_open_risk(self) -> float:
         """Sum the risks of the open cases anew. A heap entry starts with minus its risk."""
         return -fsum([case[0] for case in self._heap])
 
-    def _take_up_riskiest_case(self, allowed_error: float) -> None:
-        """Note the riskiest open case as an outage, drop it as negligible, or split it."""
-        minus_risk, down, up, probability, parent_paths = heappop(self._heap)
+    def _take_up_riskiest_case(self) -> None:
+        """Note the riskiest open case as an outage, put it back with less risk, or split it."""
+        minus_risk, down, up, probability, parent_paths, known_count = heappop(self._heap)
         self._open_risk += minus_risk
-        surviving = [path for path in parent_paths if not path & down]
+        surviving = [path for path in parent_paths + self._paths[known_count:] if not path & down]
         if not surviving:
-            surviving = self._paths_avoiding(down)
+            surviving = self._new_paths_avoiding(down)
         if not surviving:
             self.outages.append(_Outage(down, up))
             self.outage_probability += probability
             return
 
         # The path with the fewest undecided elements gives the fewest new cases.
-        shortest, *others = sorted([path & ~up for path in surviving], key=int.bit_count)
-        on_every_path = reduce(and_, others, shortest)
-        avoidable = shortest ^ on_every_path
-        others_cut = self._all_cut(others, ignored=on_every_path, taken=avoidable)
-        any_outage = self._any_down(on_every_path) + self._any_down(avoidable) * others_cut
+        undecided = ~up
+        shortest, *others = sorted([path & undecided for path in surviving], key=int.bit_count)
+        groups = self._groups_on_path(shortest, others)
+        any_outage = sum([self._any_down(elements) * rest_cut for elements, rest_cut in groups])
         risk = probability * any_outage
-        if (
-            risk < allowed_error * _NEGLIGIBLE_SHARE
-            and self._dropped_risk + risk < _DROPPED_SHARE * allowed_error
-        ):
-            self._dropped_risk += risk
+        if risk < -minus_risk * _PUT_BACK_BELOW:
+            self._open(risk, down, up, probability, surviving)
             return
+        for elements, rest_cut in groups:
+            for element in set_bits(elements):
+                bit = 1 << element
+                new_probability = probability * self._q[element]
+                self._open(new_probability * rest_cut, down | bit, up, new_probability, surviving)
+                probability *= 1 - self._q[element]
+                up |= bit
 
-        # The elements on every path come first: their cases may end at once, and the later cases
-        # then have them up.
-        for element in set_bits(on_every_path) + set_bits(avoidable):
-            bit = 1 << element
-            new_probability = probability * self._q[element]
-            new_risk = new_probability if on_every_path & bit else new_probability * others_cut
-            if new_risk:
-                heappush(self._heap, (-new_risk, down | bit, up, new_probability, surviving))
-                self._open_risk += new_risk
-            probability *= 1 - self._q[element]
-            up |= bit
+    def _open(self, risk: float, down: int, up: int, probability: float, paths: list[int]) -> None:
+        """Add an open case, unless it has no risk. `paths` has all known ones that it leaves."""
+        if risk:
+            heappush(self._heap, (-risk, down, up, probability, paths, len(self._paths)))
+            self._open_risk += risk
 
-    def _all_cut(self, paths: list[int], ignored: int, taken: int) -> float:
-        """Return an upper bound on the probability that each path has an element down.
+    def _groups_on_path(self, path: int, others: list[int]) -> list[tuple[int, float]]:
+        """Group a path's elements by the first of the other paths that avoids them.
 
-        The `ignored` elements, which are on every path, do not count. Only paths that share nothing
-        with each other or with the `taken` elements are used, since those fail independently.
+        Each group comes with an upper bound on the probability that all other paths are cut, given
+        that one of its elements is down and that the earlier groups are up.
+
+        The elements on every path are the first group: their cases may end at once, and the later
+        cases then have them up.
         """
-        probability = 1.0
+        on_every_path = reduce(and_, others, path)
+        groups = [(on_every_path, 1.0)]
+        ungrouped = path ^ on_every_path
+        detours = []
+        for other in others:
+            if not ungrouped:
+                break
+            if ungrouped & ~other:
+                detours.append((ungrouped & ~other, other))
+                ungrouped &= other
+        known_up = on_every_path
+        # A detour shares elements with the groups that were formed after it, so those come first.
+        for elements, detour in reversed(detours):
+            groups.append((elements, self._all_cut(detour, others, known_up, avoided=elements)))
+            known_up |= elements
+        return groups
+
+    def _all_cut(self, first: int, paths: list[int], known_up: int, avoided: int) -> float:
+        """Return an upper bound on the probability that each of some paths has an element down.
+
+        Besides the `first`, only those paths count that share no undecided element with each other
+        or with the `avoided` elements, since those fail independently.
+        """
+        undecided = ~known_up
+        taken = first & undecided
+        probability = self._any_down(taken)
+        taken |= avoided
         for path in paths:
-            rest = path ^ ignored
-            if not rest & taken:
+            if not path & taken:
+                rest = path & undecided
                 probability *= self._any_down(rest)
                 taken |= rest
         return probability
@@ -162,17 +193,32 @@ class _CaseSearch:
             self._any_down_cache[elements] = min(1.0, total)
         return self._any_down_cache[elements]
 
-    def _paths_avoiding(self, down: int) -> list[int]:
-        """Return the known paths that avoid these elements, or else a new one, or else none."""
-        surviving = [path for path in self._paths if not path & down]
-        if surviving:
-            return surviving
+    def _new_paths_avoiding(self, down: int) -> list[int]:
+        """Return a list of one new path that avoids these elements; empty if there is none."""
+        not_down = ~down
+        for element in set_bits(down):
+            for cut_set in self._cut_sets[element]:
+                if not cut_set & not_down:
+                    return []
+        if self._find_path(down):
+            return self._paths[-1:]
+        self._keep_cut_set(down)
+        return []
+
+    def _find_path(self, down: int) -> bool:
+        """Search for a path that avoids these elements, and keep it. Return whether one exists."""
         path = self._known_paths.find(self._structure, down)
-        if path is None:
-            return []
-        path &= self._failing
-        self._paths.append(path)
-        return [path]
+        if path is not None:
+            self._paths.append(path & self._failing)
+        return path is not None
+
+    def _keep_cut_set(self, down: int) -> None:
+        """Keep the down elements of an outage, less those that it does not need."""
+        for element in set_bits(down):
+            fewer = down ^ (1 << element)
+            if all(path & fewer for path in self._paths) and not self._find_path(fewer):
+                down = fewer
+        self._cut_sets[down.bit_length() - 1].append(down)
 
 
 class Factoring:
