@@ -1,11 +1,13 @@
 """The pages, in a real browser."""
 
+from itertools import pairwise
+
 import networkx as nx
 import pytest
 
 import netavail
 from tests.report.samples import AWKWARD_NAMES, awkward_study
-from tests.studies import EXAMPLES, service, uniform
+from tests.studies import EXAMPLES, FIBRE, rows, service, uniform
 
 
 @pytest.fixture
@@ -128,6 +130,63 @@ def test_a_failure_is_tried_by_a_click(opened, backbone):
     assert lost == down.service[down.status == "lost"].tolist() != []
     page.select_option("#risk", label="Sevilla river crossing")
     assert page.locator("#map .link.failed").count() == 2
+
+
+def ring_with_a_spur():
+    """Return plant with a ring through Troy and Elba, and a spur from Elba to Opp."""
+    ring = ["Troy", *(f"north {n}" for n in range(9)), "Elba", "south 1", "south 2", "Troy"]
+    spur = ["Elba", "west 1", "west 2", "Opp"]
+    hops = [*pairwise(ring), *pairwise(spur)]
+    sites = ("Troy", "Elba", "Opp")
+    return netavail.from_frames(
+        catalog=[FIBRE],
+        nodes=[{"node": node, "add_drop": node in sites} for node in dict.fromkeys(ring + spur)],
+        links=[
+            {"link": f"L{number}", "from": a, "to": b, "length_km": 2 if number < 10 else 30}
+            | {"cable": FIBRE["item"]}
+            for number, (a, b) in enumerate(hops)
+        ],
+        services=[
+            service("restored", "Opp", "Troy", "restoration"),
+            service("paired", "Troy", "Elba", "1+1"),
+            service("bare", "Elba", "Opp"),
+        ],
+    )
+
+
+def test_a_chain_in_a_route_is_one_line_that_opens(opened):
+    page = opened(netavail.evaluate(ring_with_a_spur()))
+    page.get_by_role("button", name="restored").click()
+    chains = page.locator("#detail .route summary")
+    assert chains.all_text_contents() == [
+        "Opp to Elba, 3 links, 90 km",
+        "Elba to Troy, 10 links, 20 km",
+    ]
+    members = page.locator("#detail .route li:visible")
+    assert members.count() == 0
+    chains.first.click()
+    assert members.all_text_contents() == ["link L15", "link L14", "link L13"]
+    page.wait_for_selector("#map .link.chosen", state="attached")
+    assert page.locator("#map .link.chosen").count() == 3
+
+
+def test_a_links_failure_has_the_words_of_planned_work_and_the_minutes_of_the_weak_spots(opened):
+    study = ring_with_a_spur()
+    page = opened(netavail.evaluate(study))
+    cells = "rows => rows.map(row => [...row.cells].map(cell => cell.textContent))"
+    shown = {}
+    for link in ("L3", "L4", "L11", "L14"):
+        page.select_option("#link", label=link)
+        shown[link] = {row[0]: row[1:] for row in page.eval_on_selector_all("#detail tr", cells)}
+        assert {name: row[:2] for name, row in shown[link].items()} == {
+            name: [row.impact, "rerouted" if row.rerouted else ""]
+            for name, row in rows(study, down=[link]).iterrows()
+            if row.impact != "none"
+        }
+    # The three links of the spur are alike, so each causes a third of the down time.
+    a_third = rows(study).minutes_per_year["bare"] / 3
+    assert shown["L14"]["bare"][2] == f"{a_third:.2f}"
+    assert "west 1 to west 2, 30 km." in page.inner_text("#detail")
 
 
 def test_names_thin_out_and_layers_switch(opened):

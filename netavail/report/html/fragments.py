@@ -5,8 +5,8 @@ The app builds its page from these, so that it looks like the report.
 
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import groupby
 
-import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from netavail.messages import Audience
@@ -33,6 +33,7 @@ def templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}  # for a smaller page
     environment.filters["svg_path"] = _svg_path
     environment.globals.update(
         styles=STYLES, sea_colour=SEA_COLOUR, land_colour=LAND_COLOUR, border_colour=BORDER_COLOUR
@@ -48,10 +49,9 @@ def _svg_path(lines: Sequence[Line]) -> str:
     """
     commands = []
     for line in lines:
-        points = line.round(1)
-        inner_point_has_moved = np.diff(points[:-1], axis=0).any(axis=1)
-        kept = points[np.r_[True, inner_point_has_moved, True]]
-        commands.append("M" + " ".join(f"{x:g} {y:g}" for x, y in kept.tolist()))
+        *points, last_point = line.round(1).tolist()
+        kept = [point for point, _ in groupby(points)] + [last_point]
+        commands.append("M" + " ".join(f"{x:g} {y:g}" for x, y in kept))
     return "".join(commands)
 
 

@@ -1,43 +1,46 @@
 """The data from which `templates/network.js` describes a service or a failure when it is chosen.
 
 It is written into the page as JSON, so the keys here are the names that the script reads. Services,
-links and nodes are known by their indices. Minutes are a year's, and already formatted as text.
+links and nodes are known by their indices, which keeps the page of a large network small. Minutes
+are a year's, and already formatted as text.
+
+A *chain* is a run of links that is shown as one line, which the reader can open.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from netavail.messages import message
+from netavail.model.notation.routes import write_route
 from netavail.model.notation.units import MINUTES_PER_YEAR
+from netavail.model.rows.service import Service
 from netavail.model.study import Study
+from netavail.model.topology.chains import chains_among
+from netavail.model.topology.route import Route
 from netavail.report.fields import format_minutes
 
 if TYPE_CHECKING:
-    from netavail.contingency.single_failures import SingleFailures
+    from netavail.engine.structures.structure import Array
+    from netavail.questions.evaluate.calculation import ElementColumn
     from netavail.questions.evaluate.network_map import NetworkMap, ServiceDetails
 
 # A link off a service's routes is listed for it only if it causes this share of its down time.
 _NOTICEABLE_SHARE = 1e-4
 
-
-class _LinkUse(NamedTuple):
-    """What one link means to one service."""
-
-    service: int
-    role: str  # working, backup, or detour for a link that only restoration would take
-    minutes: str = ""  # of down time that the link causes; empty if that was not calculated
+_View = dict[str, Any]
 
 
-def network_view(study: Study, network: NetworkMap, results: pd.DataFrame) -> dict[str, Any]:
+def network_view(study: Study, network: NetworkMap, results: pd.DataFrame) -> _View:
     """Return all that the script needs. `results` has a row for each service."""
-    link_index = {name: index for index, name in enumerate(study.link)}
+    viewer = _Viewer(study)
     risks = [
-        {"name": risk, "links": _indices(links, link_index)}
+        {"name": risk, "links": viewer.link_indices(links)}
         for risk, links in study.links_of_risks.items()
     ]
     caveats = []
@@ -46,60 +49,103 @@ def network_view(study: Study, network: NetworkMap, results: pd.DataFrame) -> di
     if len(results) > len(network.services):
         caveats.append(message("report.first_services_tried", count=len(network.services)))
     return {
-        "services": _service_views(study, network, results, link_index),
-        "links": _link_views(study, network, _link_uses(network, results, link_index)),
+        "services": list(viewer.services(network, results)),
+        "links": list(viewer.links(network)),
         "nodes": list(study.node),
         "risks": risks,
-        "failures": _packed_impacts(network.failures),
+        "failures": _packed_impacts(network),
         "caveats": caveats,
     }
 
 
-def _indices(names: Iterable[str], index_by_name: dict[str, int]) -> list[int]:
-    return [index_by_name[name] for name in names]
+class _Viewer:
+    """Describes a study's links and services by the indices of its links and nodes."""
 
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._link_index = {name: index for index, name in enumerate(study.link)}
+        self._node_index = {name: index for index, name in enumerate(study.node)}
 
-def _service_views(
-    study: Study, network: NetworkMap, results: pd.DataFrame, link_index: dict[str, int]
-) -> list[dict[str, Any]]:
-    """Return each service's ends, routes and down time, and its details if it was analysed."""
-    node_index = {name: index for index, name in enumerate(study.node)}
-    views = []
-    for row, (service, routes) in enumerate(zip(network.services, network.routes, strict=True)):
-        result = results.iloc[row]
-        down_time = f"{service.protection}: {format_minutes(result['minutes_per_year'])} min/year"
-        view = {
-            "name": service.service,
-            "ends": _indices((service.source, *service.targets), node_index),
-            "routes": [_indices(route.links, link_index) for route in routes],
-            "facts": [down_time, result["note"]],
-            "working": result["working"],
-            "backup": result["backup"],
+    def link_indices(self, names: Iterable[str]) -> list[int]:
+        """Return the indices of the links that have these names."""
+        return [self._link_index[name] for name in names]
+
+    def links(self, network: NetworkMap) -> Iterator[_View]:
+        """Yield each link's ends, its length, and the minutes that it causes to all services."""
+        for link, minutes in zip(self._study.links, network.minutes_by_link.tolist(), strict=True):
+            yield {
+                "name": link.link,
+                "ends": [self._node_index[link.a], self._node_index[link.b]],
+                "km": float(f"{link.km:g}"),
+                "minutes": format_minutes(minutes),
+            }
+
+    def services(self, network: NetworkMap, results: pd.DataFrame) -> Iterator[_View]:
+        """Yield each service's ends, routes and down time, and its details if it was analysed."""
+        minutes_by_row = results["minutes_per_year"].tolist()
+        notes = results["note"].tolist()
+        for row, service in enumerate(network.services):
+            minutes = minutes_by_row[row]
+            routes = list(self._routes(service, network.routes[row]))
+            view = {
+                "name": service.service,
+                "ends": [self._node_index[node] for node in (service.source, *service.targets)],
+                "routes": routes,
+                "facts": [f"{service.protection}: {format_minutes(minutes)} min/year", notes[row]],
+            }
+            if row in network.details:
+                details = network.details[row]
+                view |= self._details(details)
+                view |= _minutes_by_link(routes, details.minutes_by_link, minutes)
+            yield view
+
+    def _routes(self, service: Service, routes: Sequence[Route]) -> Iterator[_View]:
+        """Yield a service's routes. One that needs several ends has a working route to each."""
+        for _, routes_to_end in service.legs(routes):
+            for index, route in enumerate(routes_to_end):
+                role = "backup" if index else "working"
+                yield {"role": role, "parts": list(self._parts_of_route(route))}
+
+    def _parts_of_route(self, route: Route) -> Iterator[_View]:
+        """Yield a route's chains, and the stretches between them as the Services sheet has them."""
+        chains = chains_among(self._study, route.links)
+        chain_of = {link: chain for chain in chains for link in chain.links}
+        start = 0
+        for chain, links_in_part in groupby(route.links, key=chain_of.get):
+            links = tuple(links_in_part)
+            stop = start + len(links)
+            nodes = route.nodes[start : stop + 1]
+            if chain is None:
+                name = write_route(self._study, Route(nodes, links))
+            else:
+                name = chain._replace(nodes=nodes).name  # It then runs the way of the route.
+            yield {"name": name, "links": self.link_indices(links), "isChain": chain is not None}
+            start = stop
+
+    def _details(self, details: ServiceDetails) -> _View:
+        """Return a service's block diagram, its weak spots and its cut sets, with their minutes."""
+        columns = details.calculation.columns
+        weak_spot_names = [
+            f"{row.element} (single point)" if row.single_point_for else str(row.element)
+            for row in details.elements.itertuples()
+        ]
+        return {
+            "blocks": [self._block(column) for column in columns],
+            "common": [index for index, column in enumerate(columns) if column.is_common],
+            "paths": details.calculation.paths,
+            "spots": _with_minutes(weak_spot_names, details.elements),
+            "cuts": _with_minutes(details.cut_sets["cut_set"], details.cut_sets),
         }
-        if row in network.details:
-            view |= _detail_view(network.details[row])
-        views.append(view)
-    return views
 
-
-def _detail_view(details: ServiceDetails) -> dict[str, Any]:
-    """Return a service's block diagram, its weak spots and its cut sets, each with its minutes."""
-    columns = details.calculation.columns
-    blocks = []
-    for column in columns:
-        minutes = format_minutes(column.figures.unavailability * MINUTES_PER_YEAR)
-        blocks.append((column.heading, minutes, ", ".join(map(str, column.elements))))
-    weak_spot_names = [
-        f"{row.element} (single point)" if row.single_point_for else str(row.element)
-        for row in details.elements.itertuples()
-    ]
-    return {
-        "blocks": blocks,
-        "common": [index for index, column in enumerate(columns) if column.is_common],
-        "paths": details.calculation.paths,
-        "spots": _with_minutes(weak_spot_names, details.elements),
-        "cuts": _with_minutes(details.cut_sets["cut_set"], details.cut_sets),
-    }
+    def _block(self, column: ElementColumn) -> _View:
+        """Return one block of a diagram, with its links and its other elements."""
+        elements = column.elements
+        return {
+            "name": column.heading,
+            "minutes": format_minutes(column.figures.unavailability * MINUTES_PER_YEAR),
+            "links": self.link_indices(name for kind, name in elements if kind == "link"),
+            "others": [str(element) for element in elements if element.kind != "link"],
+        }
 
 
 def _with_minutes(names: Iterable[str], table: pd.DataFrame) -> list[tuple[str, str]]:
@@ -107,62 +153,52 @@ def _with_minutes(names: Iterable[str], table: pd.DataFrame) -> list[tuple[str, 
     return list(zip(names, map(format_minutes, table["minutes_per_year"]), strict=True))
 
 
-def _link_uses(
-    network: NetworkMap, results: pd.DataFrame, link_index: dict[str, int]
-) -> list[dict[int, _LinkUse]]:
-    """Return for each link what it means to the services that depend on it, by their rows."""
-    uses_by_link: list[dict[int, _LinkUse]] = [{} for _ in link_index]
-    for row, routes in enumerate(network.routes):
-        for route_index, route in enumerate(routes):
-            use = _LinkUse(row, "working" if route_index == 0 else "backup")
-            for link in _indices(route.links, link_index):
-                uses_by_link[link].setdefault(row, use)
-    for row, details in network.details.items():
-        noticeable_minutes = _NOTICEABLE_SHARE * results["minutes_per_year"].iat[row]
-        for link in np.flatnonzero(details.minutes_by_link).tolist():
-            uses = uses_by_link[link]
-            minutes = details.minutes_by_link[link]
-            if row in uses:
-                uses[row] = _LinkUse(row, uses[row].role, format_minutes(minutes))
-            elif minutes > noticeable_minutes:
-                uses[row] = _LinkUse(row, "detour", format_minutes(minutes))
-    return uses_by_link
-
-
-def _link_views(
-    study: Study, network: NetworkMap, uses_by_link: list[dict[int, _LinkUse]]
-) -> list[dict[str, Any]]:
-    views = []
-    for link, minutes, uses in zip(study.links, network.minutes_by_link, uses_by_link, strict=True):
-        facts = message(
-            "report.link_facts",
-            start=link.a,
-            end=link.b,
-            km=link.km,
-            minutes=format_minutes(minutes),
-        )
-        views.append({"name": link.link, "facts": facts, "users": list(uses.values())})
-    return views
-
-
-def _packed_impacts(failures: SingleFailures) -> dict[str, Any]:
-    """Return the impact of each single failure on each service, in run-length encoding.
-
-    A large network has millions of impacts, but most failures leave a given service alone.
+def _minutes_by_link(routes: list[_View], minutes_by_link: Array, total_minutes: float) -> _View:
+    """Return the minutes that links cause one service.
 
     Returns:
-        numbers: The number of each link's, node's and risk's failure, by the kind of element.
-        words: The names of the impacts, the worst first.
-        runs: For each service, the numbers of the failures at which a run of equal outcomes
-            `starts`, and these `outcomes`. An outcome is twice the index of the impact among the
-            `words`, plus 1 if the service is rerouted.
+        detours: The links that matter to it, but that only restoration would take.
+        minutes: A text for each link of its routes in their order, and then for each of those.
     """
-    numbers: dict[str, list[int]] = {"link": [], "node": [], "risk": []}
-    for number, element in enumerate(failures.failed):
-        numbers[element.kind].append(number)
-    outcomes = 2 * failures.impacts.impact + failures.impacts.rerouted
-    runs = []
-    for service_outcomes in outcomes.T:
-        starts = np.flatnonzero(np.diff(service_outcomes, prepend=-1))
-        runs.append({"starts": starts.tolist(), "outcomes": service_outcomes[starts].tolist()})
-    return {"numbers": numbers, "words": failures.words, "runs": runs}
+    on_routes = [link for route in routes for part in route["parts"] for link in part["links"]]
+    is_detour = minutes_by_link > _NOTICEABLE_SHARE * total_minutes
+    is_detour[on_routes] = False
+    detours = np.flatnonzero(is_detour).tolist()
+    caused = minutes_by_link[on_routes + detours].tolist()
+    texts = [format_minutes(minutes) if minutes else "" for minutes in caused]
+    return {"detours": detours, "minutes": texts}
+
+
+def _packed_impacts(network: NetworkMap) -> _View:
+    """Return the impact of each single failure on each service, in little room.
+
+    A large network has millions of impacts. But all links of a chain have the same *pattern* of
+    outcomes, which is written once. And services whose routes start alike mostly fare alike, so in
+    the order of their routes a pattern has few runs of equal outcomes.
+
+    Returns:
+        words: The names of the impacts, the worst first.
+        positions: Each service's position in that order.
+        patterns: For each pattern, the positions at which a run `starts`, and these `outcomes`. An
+            outcome is twice the index of the impact among the `words`, plus 1 for a rerouting.
+        patternOf: The index of each link's, node's and risk's pattern, by the kind of element.
+    """
+    failures = network.failures
+    routes = network.routes
+    rows = sorted(range(len(routes)), key=lambda row: [route.links for route in routes[row]])
+    outcomes_by_failure = (2 * failures.impacts.impact + failures.impacts.rerouted).take(rows, 1)
+    patterns: list[_View] = []
+    index_by_outcomes: dict[bytes, int] = {}
+    pattern_of: dict[str, list[int]] = {"link": [], "node": [], "risk": []}
+    for element, outcomes in zip(failures.failed, outcomes_by_failure, strict=True):
+        index = index_by_outcomes.setdefault(outcomes.tobytes(), len(patterns))
+        if index == len(patterns):
+            starts = np.flatnonzero(np.diff(outcomes, prepend=-1))
+            patterns.append({"starts": starts.tolist(), "outcomes": outcomes[starts].tolist()})
+        pattern_of[element.kind].append(index)
+    return {
+        "words": failures.words,
+        "positions": np.argsort(rows).tolist(),
+        "patterns": patterns,
+        "patternOf": pattern_of,
+    }

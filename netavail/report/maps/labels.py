@@ -1,8 +1,10 @@
 """From which zoom on the name of each node is shown, so that no two names overlap."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
 
-import numpy as np
 from rich.cells import cell_len
 
 from netavail.model.geometry.drawing import Line
@@ -29,16 +31,57 @@ def least_zooms(
         by_importance: The indices of the nodes, in the order in which they get room.
         major_count: So many of the first nodes may be named before the view is close.
     """
-    widths = np.array([_LETTER_WIDTH_PX * cell_len(name) + _PADDING_PX for name in names])
-    zooms = np.full(len(names), _LAST_ZOOM)
+    widths = [_LETTER_WIDTH_PX * cell_len(name) + _PADDING_PX for name in names]
+    zooms = [_LAST_ZOOM] * len(names)
+    shown: list[int] = []
     for zoom in _ZOOMS:
+        xs, ys = (positions * zoom).T.tolist()
+        page = _Page(widest=max(widths, default=_PADDING_PX))
+        for node in shown:
+            page.add(_Label(xs[node], ys[node], widths[node]))
         candidates = by_importance if zoom >= _CLOSE_ZOOM else by_importance[:major_count]
         for node in candidates:
             if zooms[node] <= zoom:
                 continue
-            is_shown = zooms <= zoom
-            distance_x, distance_y = (abs(positions[is_shown] - positions[node]) * zoom).T
-            overlaps_across = distance_x < (widths[is_shown] + widths[node]) / 2
-            if not (overlaps_across & (distance_y < _LINE_HEIGHT_PX)).any():
+            label = _Label(xs[node], ys[node], widths[node])
+            if page.has_room_for(label):
+                page.add(label)
+                shown.append(node)
                 zooms[node] = zoom
-    return list(zooms.tolist())
+    return zooms
+
+
+class _Label(NamedTuple):
+    """The middle and the width of a name on the page, in pixels."""
+
+    x: float
+    y: float
+    width: float
+
+
+class _Page:
+    """The names that are shown at one zoom.
+
+    They are filed in a grid whose cells are as large as the `widest` name. So a name can overlap
+    only those in its own cell and in the eight around it.
+    """
+
+    def __init__(self, widest: float) -> None:
+        self._widest = widest
+        self._labels_near: dict[tuple[int, int], list[_Label]] = defaultdict(list)
+
+    def _cell_of(self, label: _Label) -> tuple[int, int]:
+        return int(label.x // self._widest), int(label.y // _LINE_HEIGHT_PX)
+
+    def add(self, label: _Label) -> None:
+        """Enter a name under its own cell and the eight around it."""
+        column, row = self._cell_of(label)
+        for cell in product((column - 1, column, column + 1), (row - 1, row, row + 1)):
+            self._labels_near[cell].append(label)
+
+    def has_room_for(self, label: _Label) -> bool:
+        """Return whether a name would overlap none of those that are shown."""
+        for x, y, width in self._labels_near.get(self._cell_of(label), ()):
+            if abs(y - label.y) < _LINE_HEIGHT_PX and abs(x - label.x) < (width + label.width) / 2:
+                return False
+        return True

@@ -5,7 +5,7 @@ cables lie, and where they run together or cross.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -156,7 +156,7 @@ def link_scene(study: Study, link_map: LinkMap, tallest: int = _MOST_HEIGHT_PX) 
     route_lines = [line for lines in flat_routes.values() for line in lines]
     frame = Frame(np.concatenate([link_map.positions, *route_lines]), tallest)
     node_pixels = dict(zip(study.node, frame.to_pixels(link_map.positions), strict=True))
-    lines_by_link = _direct_lines(study, node_pixels)
+    lines_by_link = _direct_lines(study, node_pixels, skipped=flat_routes.keys())
     for name, lines in flat_routes.items():
         lines_by_link[name] = [frame.to_pixels(line) for line in lines]
     marks = [
@@ -191,10 +191,17 @@ def _flat_routes(study: Study) -> dict[str, list[Line]]:
     }
 
 
-def _direct_lines(study: Study, node_pixels: _NodePixels) -> dict[str, list[Line]]:
-    """Return for each link a line from node to node. Parallel links bow apart, as parabolas."""
+def _direct_lines(
+    study: Study, node_pixels: _NodePixels, skipped: Container[str]
+) -> dict[str, list[Line]]:
+    """Return a line from node to node for each link that is not `skipped`, and its parallel links.
+
+    Parallel links bow apart, as parabolas.
+    """
     lines_by_link = {}
     for parallel_links in study.links_between.values():
+        if all(link.link in skipped for link in parallel_links):
+            continue
         start = node_pixels[parallel_links[0].a]
         end = node_pixels[parallel_links[0].b]
         along = end - start

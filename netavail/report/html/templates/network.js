@@ -6,6 +6,13 @@ const choosers = [...document.querySelectorAll("#network select")];
 const links = [...map.querySelectorAll(".link")].sort((a, b) => a.dataset.link - b.dataset.link);
 const [nodes, names] = [".node", "#names text"].map((kind) => map.querySelectorAll(kind));
 
+// A block of more links than this is summed up in one line, which can be opened.
+const MOST_LINKS_NAMED = 8;
+
+const capitalised = (word) => word[0].toUpperCase() + word.slice(1);
+const linkName = (link) => `link ${data.links[link].name}`;
+const linksOf = (route) => route.parts.flatMap((part) => part.links);
+
 function clear(showRoutes) {
   const marks = ["chosen", "working", "backup", "end", "failed", "lost"];
   for (const element of document.querySelectorAll(`tr.chosen, #map :is(.${marks.join(", .")})`)) {
@@ -36,10 +43,38 @@ function listing(title, rows) {
   return rows.length ? [make("h3", "", title), make("table", "", ...rows.map(line))] : [];
 }
 
+// One line that opens to a list of its members. While it is open, its links stand out on the map.
+function foldedLine(summary, members, linkIndices) {
+  const list = make("ol", "", ...members.map((member) => make("li", "", member)));
+  const line = make("details", "", make("summary", "", summary), list);
+  line.addEventListener("toggle", () => {
+    linkIndices.forEach((link) => links[link].classList.toggle("chosen", line.open));
+  });
+  return line;
+}
+
+// A route is a row of parts. Those that are chains can be opened.
+function routeLine({ role, parts }) {
+  const shown = parts.map(({ name, links: itsLinks, isChain }) =>
+    isChain ? foldedLine(name, itsLinks.map(linkName), itsLinks) : make("span", "", name),
+  );
+  return make("div", "route", `${capitalised(role)}: `, make("div", "", ...shown));
+}
+
+const isLong = (block) => block.links.length > MOST_LINKS_NAMED;
+const membersOf = (block) => [...block.others, ...block.links.map(linkName)];
+
+function sizeOf(block) {
+  const km = block.links.reduce((sum, link) => sum + data.links[link].km, 0);
+  const roundedKm = km >= 10 ? Math.round(km) : Number(km.toPrecision(2));
+  return km ? `${block.links.length} links, ${roundedKm} km` : `${block.links.length} links`;
+}
+
 function diagram({ blocks, paths, common: inSeries }) {
   const block = (index) => {
-    const [name, down, members] = blocks[index];
-    return Object.assign(make("div", "block", `${name}\n${down}`), { title: members });
+    const shown = blocks[index];
+    const title = isLong(shown) ? sizeOf(shown) : membersOf(shown).join(", ");
+    return Object.assign(make("div", "block", `${shown.name}\n${shown.minutes}`), { title });
   };
   const ways = paths.map((path) => path.filter((index) => !inSeries.includes(index))).filter((way) => way.length);
   const parts = inSeries.map(block);
@@ -50,17 +85,20 @@ function diagram({ blocks, paths, common: inSeries }) {
   }
   const line = make("div", "way", ...parts);
   line.style.cssText = "align-items: center; padding: 0 12px";
-  return [make("h3", "", "Block diagram, with min/year of each block"), make("div", "diagram", line)];
+  const longBlocks = blocks.filter(isLong).map((each) => foldedLine(`${each.name}: ${sizeOf(each)}`, membersOf(each), each.links));
+  return [make("h3", "", "Block diagram, with min/year of each block"), make("div", "diagram", line), ...longBlocks];
 }
 
 function showService(index) {
   const service = data.services[index];
   clear(true);
-  service.routes.forEach((route, n) => route.forEach((link) => links[link].classList.add(n ? "backup" : "working")));
+  for (const route of service.routes) {
+    linksOf(route).forEach((link) => links[link].classList.add(route.role));
+  }
   markEnds(service, "end");
   document.querySelector(`#services [data-service="${index}"]`).closest("tr").classList.add("chosen");
-  const facts = [...service.facts, service.working && `Working: ${service.working}`, service.backup && `Backup: ${service.backup}`];
-  detail.append(make("h2", "", service.name), ...facts.filter(Boolean).map((fact) => make("p", "", fact)));
+  const facts = service.facts.filter(Boolean).map((fact) => make("p", "", fact));
+  detail.append(make("h2", "", service.name), ...facts, ...service.routes.map(routeLine));
   if (service.blocks) {
     detail.append(...diagram(service), ...listing("Weak spots, min/year caused", service.spots), ...listing("Cut sets, min/year", service.cuts));
   } else {
@@ -72,10 +110,10 @@ function showService(index) {
 
 // The impact of one failure on each service that notices it, the worst first.
 function impactsOf(kind, index) {
-  const { numbers, words, runs } = data.failures;
-  const failure = numbers[kind][index];
-  const impacts = runs.map(({ starts, outcomes }, service) => {
-    const outcome = outcomes[starts.findLastIndex((start) => start <= failure)];
+  const { words, positions, patterns, patternOf } = data.failures;
+  const { starts, outcomes } = patterns[patternOf[kind][index]];
+  const impacts = positions.map((position, service) => {
+    const outcome = outcomes[starts.findLastIndex((start) => start <= position)];
     const rank = Math.floor(outcome / 2);
     return { service, rank, word: words[rank], rerouted: outcome % 2 === 1 };
   });
@@ -89,6 +127,18 @@ function countsOf(impacts) {
   return counts.length ? `If it fails: ${counts.map((each) => each.join(" ")).join("; ")}.` : "If it fails, no service notices.";
 }
 
+function factsOfLink(index) {
+  const { ends, km, minutes } = data.links[index];
+  return `${data.nodes[ends[0]]} to ${data.nodes[ends[1]]}, ${km} km. It causes ${minutes} min/year in all.`;
+}
+
+// The minutes a year that a link causes a service, or no text if they were not calculated.
+function minutesCaused(link, { routes, detours, minutes }) {
+  if (!minutes) return "";
+  const position = [...routes.flatMap(linksOf), ...detours].indexOf(Number(link));
+  return minutes[position] ?? "";
+}
+
 function showFailure(kind, index) {
   const impacts = impactsOf(kind, index);
   const name = kind === "node" ? data.nodes[index] : data[`${kind}s`][index].name;
@@ -99,16 +149,15 @@ function showFailure(kind, index) {
   const isDown = ({ word }) => word === "lost" || word === "congested";
   const down = impacts.filter(isDown);
   if (down.length < 30) down.forEach(({ service }) => markEnds(data.services[service], "lost"));
-  const minutes = new Map(kind === "link" ? data.links[index].users.map(([service, , each]) => [service, each]) : []);
   const rows = impacts.map((impact) => [
     pick(impact.service),
     make("span", isDown(impact) ? "impact missed" : "impact", impact.word),
     impact.rerouted ? "rerouted" : "",
-    minutes.get(impact.service) ?? "",
+    kind === "link" ? minutesCaused(index, data.services[impact.service]) : "",
   ]);
-  const facts = [kind === "link" && data.links[index].facts, countsOf(impacts), ...data.caveats];
+  const facts = [kind === "link" && factsOfLink(index), countsOf(impacts), ...data.caveats];
   detail.append(
-    make("h2", "", `${kind[0].toUpperCase()}${kind.slice(1)} ${name}`),
+    make("h2", "", `${capitalised(kind)} ${name}`),
     ...facts.filter(Boolean).map((fact) => make("p", "", fact)),
     make("div", "scroll", ...listing(kind === "link" ? "Services, with the min/year that it causes them" : "Services", rows)),
   );
