@@ -473,6 +473,18 @@ LEAST_SINGLE_MOVES = _limit(
     "Moves that `improve` evaluates singly, however large the study",
     "So that a large study still gets a choice of new links",
 )
+PLANT_SEARCH_WORK = _limit(
+    _BUDGETS,
+    3_000_000,
+    "Designs that `improve` searches in a study with splices, times the size of one evaluation",
+    "Later designs seldom save more than a few per cent",
+)
+LEAST_PLANT_DESIGNS = _limit(
+    _BUDGETS,
+    4,
+    "Designs that it searches there, however large the study",
+    "A first plan, a second by another method, and the repair of each",
+)
 NEAR_NEIGHBOURS = _limit(
     _BUDGETS,
     3,
@@ -553,6 +565,12 @@ SERVICE_PAIRS = _limit(
 )
 PLAN_CHART_POINTS = _limit(
     _REPORTS, 16, "Steps of a plan after which its down time is given", "Each is a whole evaluation"
+)
+PLANT_CHART_WORK = _limit(
+    _REPORTS,
+    3_000_000,
+    "The same in a study with splices, times the size of one evaluation",
+    "So that the chart takes less time than the search",
 )
 MAPPED_SERVICES = _limit(
     _REPORTS, 200, "Services drawn along their routes in KML and GeoJSON", "Others get their ends"

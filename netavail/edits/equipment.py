@@ -1,8 +1,9 @@
-"""Edits to equipment and cable: at one element, in a whole BOM, or in the catalog.
+"""Edits to equipment and cable: at one element, along a chain, in a whole BOM, or in the catalog.
 
 An *item* is a row of the catalog. A BOM (bill of materials) has *lines*, each with a quantity of
 one item and its redundancy. A *part* is such a line, or a length of cable, at one *element*: a
-node, link, risk or service. MDT is the mean down time of an item after a failure.
+node, link, risk or service. MDT is the mean down time of an item after a failure. A *chain* is a
+run of links with no branch.
 """
 
 from collections.abc import Iterable
@@ -12,10 +13,11 @@ from netavail.analysis.results.installed import installed_quantities
 from netavail.edits.draft import Draft, Edit, edited
 from netavail.model.materials.parts import Part
 from netavail.model.notation.stretches import write_stretches
-from netavail.model.rows.bom_line import BomLine, Redundancy
+from netavail.model.rows.bom_line import BomLine, Redundancy, Units
 from netavail.model.rows.catalog import Item
 from netavail.model.rows.commerce import Offer
 from netavail.model.study import Study
+from netavail.model.topology.chains import Chain
 from netavail.model.topology.element import Element
 
 _ONE_PLUS_ONE = Redundancy(needed=1, spares=1)
@@ -50,16 +52,20 @@ class ChangePart(Edit):
         """Whether the edit only adds spares."""
         return self.new.item.item == self.old.item.item
 
-    def describe(self, study: Study) -> str:
-        """Name the items and the element, and count the units if several are working."""
+    @property
+    def action(self) -> str:
+        """What is done, without the place: "Replace old by new 1+1"."""
         old_item = self.old.item.item
         new_item = self.new.item.item
         if self.keeps_item:
-            description = f"Make {old_item} 1+1 at {self.element}"
-        elif self.new.line.group.units > self.old.line.group.units:
-            description = f"Replace {old_item} by {new_item} 1+1 at {self.element}"
-        else:
-            description = f"Replace {old_item} by {new_item} at {self.element}"
+            return f"Make {old_item} 1+1"
+        if self.new.line.group.units > self.old.line.group.units:
+            return f"Replace {old_item} by {new_item} 1+1"
+        return f"Replace {old_item} by {new_item}"
+
+    def describe(self, study: Study) -> str:
+        """Name the items and the element, and count the units if several are working."""
+        description = f"{self.action} at {self.element}"
         # These words alone would be taken for one working unit.
         if not self.new.item.per_km and self.new.units.working != 1:
             return f"{description} ({self.new.units})"
@@ -92,6 +98,44 @@ class ChangePart(Edit):
         stretches[self.piece_index] = stretches[self.piece_index]._replace(cable=cable)
         cell_text = write_stretches(stretches)
         draft.change_row(self.element, cable=cell_text, several_cables=tuple(stretches))
+
+
+@dataclass(frozen=True)
+class ChangeAlongChain(Edit):
+    """Make the same change to like parts on the links of a chain."""
+
+    chain: Chain
+    changes: tuple[ChangePart, ...]
+
+    def describe(self, study: Study) -> str:
+        """Name the items and the chain. Count the units, and the links if some have none."""
+        first_change = self.changes[0]
+        details = []
+        changed_links = {change.element for change in self.changes}
+        if len(changed_links) < len(self.chain.links):
+            details.append(f"on {len(changed_links)} of the links")
+        if not first_change.new.item.per_km:
+            units = [change.new.units for change in self.changes]
+            working = sum(each.working for each in units)
+            installed = sum(each.total for each in units)
+            details.append(str(Units(working, installed - working)))
+        description = f"{first_change.action} from {self.chain.name}"
+        return f"{description} ({'; '.join(details)})" if details else description
+
+    def price(self, study: Study) -> float | None:
+        """Return the sum of the prices of the changes, or None if they have none."""
+        total = 0.0
+        for change in self.changes:
+            price = change.price(study)
+            if price is None:
+                return None
+            total += price
+        return total
+
+    def apply(self, draft: Draft) -> None:
+        """Make each of the changes."""
+        for change in self.changes:
+            change.apply(draft)
 
 
 def _scaled_standby_fit(part: Part, new_item: Item) -> float | None:

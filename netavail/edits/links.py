@@ -13,6 +13,7 @@ from netavail.model.materials.parts import parts_in
 from netavail.model.rows.commerce import Candidate
 from netavail.model.rows.network import Link
 from netavail.model.study import Study
+from netavail.model.topology.chains import Chain
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,19 @@ class BuildLink(Edit):
         draft.links[link.link] = link
         mark_node_members(draft, link.link)
         add_to_areas(draft, link)
+
+
+@dataclass(frozen=True)
+class BuildSecondRoute(BuildLink):
+    """Build a link between the ends of a chain of links, in a trench of its own."""
+
+    chain: Chain
+
+    def describe(self, study: Study) -> str:
+        """Name the chain, or its only link, and the new link's cable."""
+        first_link, *other_links = self.chain.links
+        place = f"from {self.chain.name}" if other_links else f"beside link {first_link}"
+        return f"Build a second route {place} ({self.link.cable or 'no cable'})"
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ a design together with one choice for each service.
 
     improve                the question, its notes and its warnings
     request                what is asked for, with the `moves` and the `new_links` on offer
+    plant                  the links that services can use, in the chains that moves are made on
     designs, effects       a design's exact figures, and what each move would change about them
     goal                   the best plan of a design, and which of two plans is better
     search                 the best plan found, by the `greedy` method and by integer `programme`

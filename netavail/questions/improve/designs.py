@@ -15,6 +15,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ from netavail.model.problem import InputError
 from netavail.model.rows.service import Service
 from netavail.protection.layering import with_lengths
 from netavail.questions.improve.moves import named_carriers, protection_choices
+from netavail.questions.improve.plant import has_splices
 from netavail.questions.improve.request import Request
 
 Design = frozenset[int]
@@ -63,6 +65,7 @@ class Designs:
         groups: The moves of each group. A design has at most one move of a group.
         prices: Of each move. In a study with no prices, every move and change of scheme costs 1.
         evaluation_work: The size of one evaluation, for the budgets in `limits`.
+        evaluations_left: How many more the search should make. Only fibre plant has a limit.
         analysis: A function that gives a design's analysis, with a row for each choice.
     """
 
@@ -93,6 +96,7 @@ class Designs:
         link_count = len(self.study.links)
         work_per_choice = _WORK_PER_CHOICE + link_count
         self.evaluation_work = len(self.choices) * work_per_choice + _WORK_PER_LINK * link_count
+        self.evaluations_left = inf
         # An analysis is large, so only the last two are kept. Its figures are small, and all stay.
         self.analysis = lru_cache(maxsize=2)(self._analyse)
         self._figures: dict[Design, DesignFigures] = {}
@@ -102,6 +106,15 @@ class Designs:
         today = self.analysis(NO_MOVES)
         self._service_gbps_km_today = self._gbps_km_by_choice(today)[self.present_choices]
         self._network_gbps_km_today = self._network_gbps_km(today)
+
+    def affordable_evaluations(self, work: int, *, at_least: int) -> float:
+        """Return how many evaluations of fibre plant so much work pays for.
+
+        A study with no splices has no limit. Its moves are fine enough to be worth a long search.
+        """
+        if not has_splices(self.study):
+            return inf
+        return max(at_least, work // self.evaluation_work)
 
     def _open_choices(self, service: Service, schemes: Sequence[str]) -> list[Service]:
         """Return the choices of a service to improve. A carrier changes by moves instead."""
@@ -180,6 +193,7 @@ class Designs:
 
     def _analyse(self, design: Design) -> Analysis:
         """Make a design's moves, and analyse all the choices on it with unlimited capacity."""
+        self.evaluations_left -= 1
         study = edited(self.study, self.edits(design)).without_capacities()
         must_rewrite_routes = has_new_parallel_link(self.study, study)
         variants = []

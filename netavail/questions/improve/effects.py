@@ -4,15 +4,18 @@ A *move* is an edit to the network that is on offer, and a *design* is a set of 
 one way to protect one service: a scheme with its routes. *Rival* moves are in one group, and
 exclude each other.
 
-A move on a part changes the availability of just one element. Its effect on every choice follows
-from that element's Birnbaum importance, which is the derivative of the choice's unavailability by
-the element's. So one analysis gives the effects of all such moves. Any other move needs an
-evaluation of its own, and in a large study only the most promising get one.
+A move on a part changes the availability of just one element, or of each link of one chain. Its
+effect on every choice follows from those elements' Birnbaum importances, which are the derivatives
+of the choice's unavailability by theirs. So one analysis gives the effects of all such moves.
+
+Any other move needs an evaluation of its own, and in a large study only the most promising get one.
+But a *bypass*, a new link round some links that have no way round them today, can do without: it
+takes nearly all their down time from each choice that is free to use it.
 
 An element's *hazard* is -ln(availability). The hazards of its parts add up.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import inf
 from typing import NamedTuple
 
@@ -26,11 +29,14 @@ from netavail.edits.links import BuildLink
 from netavail.engine.structures.structure import Array
 from netavail.equipment.bom import piece_figures
 from netavail.model.materials.parts import Part
+from netavail.model.rows.service import Service
 from netavail.model.study import Study
+from netavail.model.topology.element import Element
 from netavail.questions.improve.designs import NO_MOVES, Design, Designs
 
 TINY_COST = 1e-9  # It stands for a cost of 0 in a division, so that free moves rank by their gain.
 _IMPORTANCE_TOLERANCE = 1e-4  # This relative error will do, since importances are only a guide.
+_MODELS_PER_SEARCH = 12  # about; moves are evaluated anew only if that could be done for them all
 
 
 class Effects(NamedTuple):
@@ -68,16 +74,24 @@ class LinearModel:
         designs = self._designs
         designs.figures(design)  # This is done now, while the design's analysis is still kept.
         importances = _Importances(designs.analysis(design))
+        needed_evaluations = _MODELS_PER_SEARCH * len(self.evaluated_moves)
+        may_evaluate = not design or designs.evaluations_left > needed_evaluations
         made_by_group = {designs.moves[move].group: move for move in design}
         unavailability = np.zeros((len(designs.choices), len(designs.moves)))
         costs = designs.prices.copy()
         for index, move in enumerate(designs.moves):
             made_move = made_by_group.get(move.group)  # this move, or a rival, or None
-            made_change = None if made_move is None else designs.moves[made_move].part_change
-            change = move.part_change
-            group_changes_only_parts = made_move is None or made_change is not None
-            if change and importances.knows(change) and group_changes_only_parts:
-                unavailability[:, index] = importances.effect_of(change, in_place_of=made_change)
+            made_changes = () if made_move is None else designs.moves[made_move].part_changes
+            changes = move.part_changes
+            group_changes_only_parts = made_move is None or bool(made_changes)
+            is_estimated = bool(move.bypassed_bridges) and index not in self.evaluated_moves
+            if changes and importances.knows(changes[0]) and group_changes_only_parts:
+                unavailability[:, index] = importances.effect_of(changes, in_place_of=made_changes)
+            elif is_estimated and made_move is None:
+                unavailability[:, index] = importances.effect_of_bypass(move.bypassed_bridges)
+            elif is_estimated or not may_evaluate:
+                unavailability[:, index] = self.effects_today.unavailability[:, index]
+                costs[index] = self.effects_today.costs[index]
             elif index in self.evaluated_moves or made_move is not None:
                 without_move = designs.figures(design - {made_move})
                 with_move = designs.figures(designs.with_move(design, index))
@@ -106,11 +120,11 @@ class LinearModel:
         designs = self._designs
         added_hazards = {}
         for move in group:
-            change = designs.moves[move].part_change
-            if change is None:
+            changes = designs.moves[move].part_changes
+            if not changes:
                 effects = self.effects_today.unavailability
                 return min(group, key=lambda rival: effects[:, rival].sum())
-            added_hazards[move] = _added_hazard(designs.study, change)
+            added_hazards[move] = sum(_added_hazard(designs.study, each) for each in changes)
         best_move = min(added_hazards, key=lambda move: added_hazards[move])
         return best_move if added_hazards[best_move] < 0 else None
 
@@ -125,22 +139,56 @@ class _Importances:
         birnbaum = analysis.solvers.solve(_IMPORTANCE_TOLERANCE).gradient(equipment.unavailability)
         # For each choice (row) and element (column): the importance times the availability.
         self._slopes = csr_array(birnbaum.multiply(equipment.availability)).tocsc()
+        self._hazards = equipment.hazard + equipment.work_hazard
+        self._can_use_bypass = np.array(list(map(_can_use_bypass, analysis.services)))
 
     def knows(self, change: ChangePart) -> bool:
         """Return whether the changed element exists here. A risk that was separated does not."""
         return change.element in self._element_index
 
-    def effect_of(self, change: ChangePart, *, in_place_of: ChangePart | None) -> Array:
-        """Return what a change adds to each choice's unavailability, against the unchanged part.
+    def effect_of(
+        self, changes: Sequence[ChangePart], *, in_place_of: Sequence[ChangePart]
+    ) -> Array:
+        """Return what changes in series add to each choice's unavailability, against no change.
 
-        `in_place_of` is the change that the analysed design has already made to that part.
+        `in_place_of` are the changes that the analysed design has already made to those parts.
         """
-        # Undoing that change multiplies the element's availability by exp(made_hazard). The new
-        # change then takes the share 1 - exp(-added_hazard) of the availability away.
-        made_hazard = _added_hazard(self._study, in_place_of) if in_place_of else 0.0
-        lost_share = np.exp(made_hazard) * -np.expm1(-_added_hazard(self._study, change))
-        slopes = self._slopes[:, [self._element_index[change.element]]].toarray()[:, 0]
-        return np.asarray(slopes * lost_share)
+        # Undoing those multiplies the availability by exp(made_hazard). Each new change then takes
+        # the share 1 - exp(-added_hazard) of what is left of it away.
+        made_hazard = sum(_added_hazard(self._study, change) for change in in_place_of)
+        availability_factor = np.exp(made_hazard)
+        effect = np.zeros(self._slopes.shape[0])
+        for change in changes:
+            added_hazard = _added_hazard(self._study, change)
+            lost_share = availability_factor * -np.expm1(-added_hazard)
+            effect += self._slopes_by(self._element_index[change.element]) * lost_share
+            availability_factor -= lost_share
+        return effect
+
+    def effect_of_bypass(self, bridges: Sequence[str]) -> Array:
+        """Estimate what a new link round these links adds to each choice's unavailability.
+
+        Failures of the link together with one of them are left out, and so is any gain elsewhere.
+        """
+        effect = np.zeros(self._slopes.shape[0])
+        for bridge in bridges:
+            element = self._element_index[Element("link", bridge)]
+            effect -= self._slopes_by(element) * self._hazards[element]
+        return np.where(self._can_use_bypass, effect, 0.0)
+
+    def _slopes_by(self, element: int) -> Array:
+        """Return one column of the slopes, far more quickly than indexing the matrix would."""
+        entries = slice(*self._slopes.indptr[element : element + 2])
+        column = np.zeros(self._slopes.shape[0])
+        column[self._slopes.indices[entries]] = self._slopes.data[entries]
+        return column
+
+
+def _can_use_bypass(service: Service) -> bool:
+    """Return whether a service would be protected by a new link, with no change to its row."""
+    scheme = service.scheme
+    has_backup_chosen = scheme.routes_chosen > 1 and not service.backup
+    return scheme.restores or scheme.routes_by_metric or has_backup_chosen
 
 
 def _added_hazard(study: Study, change: ChangePart) -> float:
@@ -161,7 +209,14 @@ def _most_promising_moves(designs: Designs) -> list[int]:
     """Return the moves that are not on parts, as many as the budget of evaluations allows.
 
     New links come last, since they can be very many. Cheap links between weak nodes go first.
+    Bypasses, whose effects can be estimated, are evaluated only if all moves can be.
     """
+    moves = [index for index, move in enumerate(designs.moves) if not move.part_changes]
+    most_moves = max(limits.LEAST_SINGLE_MOVES, limits.SINGLE_MOVE_WORK // designs.evaluation_work)
+    if len(moves) > most_moves:
+        moves = [move for move in moves if not designs.moves[move].bypassed_bridges]
+    if len(moves) <= most_moves:
+        return moves
     weakness = _weakness_by_node(designs.analysis(NO_MOVES))
 
     def promise(move: int) -> float:
@@ -171,8 +226,6 @@ def _most_promising_moves(designs: Designs) -> list[int]:
         weakness_at_ends = weakness[edit.link.a] + weakness[edit.link.b]
         return float(weakness_at_ends / (designs.prices[move] or TINY_COST))
 
-    moves = [index for index, move in enumerate(designs.moves) if not move.part_change]
-    most_moves = max(limits.LEAST_SINGLE_MOVES, limits.SINGLE_MOVE_WORK // designs.evaluation_work)
     return sorted(moves, key=promise, reverse=True)[:most_moves]
 
 

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from netavail import limits
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import collect_caveats
 from netavail.analysis.caveats.scope import Scope
@@ -21,6 +20,7 @@ from netavail.analysis.results.service_table import (
     service_table,
     slower_switching,
 )
+from netavail.edits.equipment import ChangeAlongChain
 from netavail.edits.paid_capacity import unpaid_capacity_warnings
 from netavail.messages import message, sentences
 from netavail.model.answer import Answer, Basis
@@ -32,7 +32,12 @@ from netavail.questions.improve.planner import Planner
 from netavail.questions.improve.request import Request, request_for
 from netavail.questions.improve.sea_links import sea_warnings
 from netavail.questions.improve.settling import SettledPlan, settle_plan
-from netavail.questions.improve.tables import buys_capacity, plan_table, ranking_table
+from netavail.questions.improve.tables import (
+    buys_capacity,
+    evaluated_step_count,
+    plan_table,
+    ranking_table,
+)
 from netavail.questions.improve.unreachable import unreachable_targets
 
 _NOTICEABLE_RISE = 1e-6  # A smaller relative rise in down time is round-off.
@@ -69,7 +74,7 @@ def improve(
         study: From `load`, `from_frames` or `from_graph`.
         budget: Do the most that this buys, in the catalog's currency.
         schemes: The protection schemes that it may use. Default: 1+1, restoration and those in use.
-        new_links: Also try links between near neighbours.
+        new_links: Also try links between near neighbours and, in fibre plant, second routes.
         customer: Only this customer's services. The others keep their routes, and every target
             of theirs that is met stays met.
 
@@ -164,12 +169,9 @@ def _notes(request: Request, settled: SettledPlan, step_count: int) -> tuple[str
         notes.append(message("improve.plan_rejected", services=names))
     if buys_capacity(request, settled):
         notes.append(message("improve.capacity_bought_last"))
-    elif step_count > limits.PLAN_CHART_POINTS:
-        notes.append(message("improve.some_steps_evaluated", points=limits.PLAN_CHART_POINTS))
-    moves_needing_evaluation = [move for move in request.moves if not move.part_change]
-    skipped_count = len(moves_needing_evaluation) - len(settled.search.model.evaluated_moves)
-    if skipped_count:
-        notes.append(message("improve.moves_not_tried", count=skipped_count))
+    elif step_count > (points := evaluated_step_count(settled)):
+        notes.append(message("improve.some_steps_evaluated", points=points))
+    notes += _notes_on_moves(request, settled)
     notes.append(message("improve.minutes_saved"))
     if any(isinstance(piece, Assembly) for pieces in after.equipment.pieces for piece in pieces):
         notes.append(message("improve.no_moves_on_assemblies"))
@@ -179,6 +181,25 @@ def _notes(request: Request, settled: SettledPlan, step_count: int) -> tuple[str
         share = request.study.settings.restoration_share
         notes.append(message("improve.restoration_charge", share=share))
     return tuple(notes)
+
+
+def _notes_on_moves(request: Request, settled: SettledPlan) -> list[str]:
+    """Say whether moves are on whole chains, and which of them had no evaluation of their own."""
+    notes: list[str] = []
+    if any(isinstance(move.edit, ChangeAlongChain) for move in request.moves):
+        notes.append(message("improve.moves_on_chains"))
+    unevaluated_moves = [
+        move
+        for index, move in enumerate(request.moves)
+        if not move.part_changes and index not in settled.search.model.evaluated_moves
+    ]
+    bypass_count = sum(bool(move.bypassed_bridges) for move in unevaluated_moves)
+    if bypass_count:
+        notes.append(message("improve.bypasses_estimated"))
+    skipped_count = len(unevaluated_moves) - bypass_count
+    if skipped_count:
+        notes.append(message("improve.moves_not_tried", count=skipped_count))
+    return notes
 
 
 def _summary(request: Request, settled: SettledPlan, step_count: int) -> str:

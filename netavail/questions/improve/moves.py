@@ -2,17 +2,18 @@
 
 A *move* is an edit with its price. A *part* is one BOM line, or one length of cable, of an
 *element*: a node, link, risk or service. A *carrier* is a service that links ride on, and a
-*candidate* is a link that could be built.
+*candidate* is a link that could be built. A *chain* is a run of links that only splices separate
+(see `plant.py`). A move on the parts of links is made on a whole chain.
 
 A *choice* is one way to protect one service: a scheme with its routes.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from netavail.edits.draft import Edit, edited
-from netavail.edits.equipment import ChangePart, ShortenRepair
+from netavail.edits.equipment import ChangeAlongChain, ChangePart, ShortenRepair
 from netavail.edits.links import BuildLink
 from netavail.edits.risks import SeparateRisk
 from netavail.edits.routes import with_routes
@@ -23,10 +24,12 @@ from netavail.model.rows.service import Service
 from netavail.model.scheme import Scheme
 from netavail.model.schemes import SCHEMES
 from netavail.model.study import Study
+from netavail.model.topology.chains import Chain
 from netavail.model.topology.element import Element
 from netavail.model.topology.layers import Layers
 from netavail.protection.layering import with_lengths
-from netavail.questions.improve.new_links import links_between_neighbours
+from netavail.questions.improve.new_links import NewLink, offered_links
+from netavail.questions.improve.plant import Plant
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +41,7 @@ class Move:
     description: str
     price: float | None  # None if it is not known
     group: Hashable  # Moves of one group exclude each other, such as two replacements of one card.
+    bypassed_bridges: tuple[str, ...] = ()  # of a new link, if its effect follows from theirs
 
     @classmethod
     def from_edit(cls, study: Study, edit: Edit, kind: str, group: Hashable) -> "Move":
@@ -45,9 +49,11 @@ class Move:
         return cls(edit, kind, edit.describe(study), edit.price(study), group)
 
     @property
-    def part_change(self) -> ChangePart | None:
-        """The edit, if it changes one part. Such a move needs no evaluation of its own."""
-        return self.edit if isinstance(self.edit, ChangePart) else None
+    def part_changes(self) -> tuple[ChangePart, ...]:
+        """The changes of parts that the edit consists of. Those need no evaluation of their own."""
+        if isinstance(self.edit, ChangeAlongChain):
+            return self.edit.changes
+        return (self.edit,) if isinstance(self.edit, ChangePart) else ()
 
 
 def named_carriers(study: Study) -> list[str]:
@@ -60,20 +66,27 @@ def named_carriers(study: Study) -> list[str]:
 def network_moves(study: Study, services: Sequence[Service], *, new_links: bool) -> list[Move]:
     """Return the moves on parts, repairs, risks and candidates that could help these services.
 
-    With `new_links`, links between near neighbours are offered too.
+    With `new_links`, the links of `new_links.py` are offered too.
     """
+    links_to_build = [NewLink(BuildLink(link)) for link in study.candidates]
+    if new_links:
+        links_to_build += offered_links(study)
+    plant = Plant(study, [new_link.edit.link for new_link in links_to_build])
+    long_chains = [chain for chain in plant.chains if len(chain.links) > 1]
+    in_long_chains = {element for chain in long_chains for element in chain.elements}
     # A carried link is as long as its carrier, and quantities in its BOM may go by that length.
     study_with_lengths = with_lengths(study)
     moves: list[Move] = []
-    for element in _usable_elements(study, services, new_links=new_links):
-        moves += _part_moves(study_with_lengths, element)
+    for element in _usable_elements(study, services, plant, new_links=new_links):
+        if element not in in_long_chains:
+            moves += _part_moves(study_with_lengths, element)
+    for chain in long_chains:
+        moves += _chain_moves(study_with_lengths, chain)
     moves += _repair_moves(study)
-    moves += _separation_moves(study)
-    candidates = list(study.candidates)
-    if new_links:
-        candidates += links_between_neighbours(study)
-    for link in candidates:
-        moves.append(Move.from_edit(study, BuildLink(link), "build", group=("build", link.link)))
+    moves += _separation_moves(study, plant)
+    for edit, bridges in links_to_build:
+        move = Move.from_edit(study, edit, "build", group=("build", edit.link.link))
+        moves.append(replace(move, bypassed_bridges=bridges))
     return moves
 
 
@@ -142,26 +155,36 @@ def _repair_moves(study: Study) -> Iterator[Move]:
             yield Move.from_edit(study, ShortenRepair(offer), "mdt", group=("mdt", offer.item))
 
 
-def _separation_moves(study: Study) -> Iterator[Move]:
-    """Yield a move for each risk with several members.
+def _separation_moves(study: Study, plant: Plant) -> Iterator[Move]:
+    """Yield a move for each risk with several members that could harm a service.
 
     If the catalog has prices, a risk with no separation_cost is taken as impossible to separate.
     """
     has_prices = any(item.price is not None for item in study.catalog)
+    usable_risks = _usable_risks(study, plant)
     for risk in study.risks:
         is_on_offer = risk.separation_cost is not None or not has_prices
-        if len(risk.members) > 1 and is_on_offer:
+        if len(risk.members) > 1 and is_on_offer and risk.risk in usable_risks:
             group = Element("risk", risk.risk)
             yield Move.from_edit(study, SeparateRisk(risk.risk), "separate", group)
 
 
+def _usable_risks(study: Study, plant: Plant) -> set[str]:
+    """Return the risks that take down a usable link or node, or whose area may get a new link."""
+    names = {risk.risk for risk in study.risks if risk.area}
+    for member, risks in study.risks_on.items():
+        if member.name in (plant.links if member.kind == "link" else plant.nodes):
+            names.update(risk.risk for risk in risks)
+    return names
+
+
 def _usable_elements(
-    study: Study, services: Sequence[Service], *, new_links: bool
+    study: Study, services: Sequence[Service], plant: Plant, *, new_links: bool
 ) -> list[Element]:
     """Return the study's elements, less those that these services and the carriers cannot use.
 
     Terminal equipment is used only where a service ends, and transit equipment only at a node
-    that has, or could get, a second link. All links, nodes and risks count as usable.
+    that has, or could get, a second link.
     """
     service_ends: set[str] = set()
     for service in (*services, *study.carrier.values()):
@@ -170,31 +193,56 @@ def _usable_elements(
     for link in study.links + study.candidates:
         degree.update((link.a, link.b))
     usable_names_by_kind = {
+        "node": plant.nodes,
+        "link": plant.links,
+        "risk": _usable_risks(study, plant),
         "terminal": service_ends,
         "service": {service.service for service in services}.union(named_carriers(study)),
-        "transit": {node for node in study.node if degree[node] > 1 or new_links},
+        "transit": {node for node in plant.nodes if degree[node] > 1 or new_links},
     }
     return [
         element
         for element in study.elements()
-        if element.kind not in usable_names_by_kind
-        or element.name in usable_names_by_kind[element.kind]
+        if element.name in usable_names_by_kind[element.kind]
     ]
 
 
 def _part_moves(study: Study, element: Element) -> Iterator[Move]:
-    """Yield the moves on an element's parts. An assembly, which is a nested BOM, gets none."""
+    """Yield the moves on the parts of one element."""
     row, _ = study.row_and_bom_column(element)
     # Separating a risk copies its equipment, so an upgrade of that equipment would be needed once
     # for each copy, but paid for once. Such moves are put in the separation's group.
     excludes_separation = isinstance(row, Risk) and row.separation_cost is not None
+    for upgrades in _upgrades_by_part(study, element):
+        for edit in upgrades:
+            group = element if excludes_separation else (element, edit.piece_index)
+            yield Move.from_edit(study, edit, _kind_of(edit), group)
+
+
+def _chain_moves(study: Study, chain: Chain) -> Iterator[Move]:
+    """Yield the moves that upgrade all like parts of a chain's links at once.
+
+    Parts are alike if they have the same upgrades. So rival moves change the very same parts.
+    """
+    like_parts: dict[tuple[str, ...], list[list[ChangePart]]] = defaultdict(list)
+    for element in chain.elements:
+        for upgrades in _upgrades_by_part(study, element):
+            like_parts[tuple(upgrade.action for upgrade in upgrades)].append(upgrades)
+    for actions, upgrades_by_part in like_parts.items():
+        for changes in zip(*upgrades_by_part, strict=True):
+            edit = ChangeAlongChain(chain, changes)
+            yield Move.from_edit(study, edit, _kind_of(changes[0]), group=(chain.links, actions))
+
+
+def _kind_of(change: ChangePart) -> str:
+    return "1+1" if change.keeps_item else "replace"
+
+
+def _upgrades_by_part(study: Study, element: Element) -> Iterator[list[ChangePart]]:
+    """Yield the rival upgrades of each part of an element. An assembly, a nested BOM, gets none."""
     for piece_index, part in enumerate(study.pieces(element)):
-        if isinstance(part, Assembly) or not part.quantity:
-            continue
-        group = element if excludes_separation else (element, piece_index)
-        for edit in _part_edits(study, element, piece_index, part):
-            kind = "1+1" if edit.keeps_item else "replace"
-            yield Move.from_edit(study, edit, kind, group)
+        if not isinstance(part, Assembly) and part.quantity:
+            yield list(_part_edits(study, element, piece_index, part))
 
 
 def _part_edits(

@@ -1,15 +1,22 @@
-"""Links that could be built between near neighbours, and what is assumed of any new link's route.
+"""The links that `new_links` offers, and what is assumed of any new link's route.
 
 A *candidate* is a link that could be built. A link that rides on a lower layer has a `carried_by`;
 all others are *physical*.
+
+From site to site, links are offered between near neighbours. Fibre plant has too many of those to
+try, and most of its down time is on *bridges*, the links that no route can go round. So there each
+bridge that a service crosses gets one *bypass*: a link between near neighbours that closes a ring,
+or else a second route beside the bridge's whole *chain* (see `plant.py`).
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from heapq import nsmallest
 from typing import NamedTuple
 
 from netavail import limits
 from netavail.edits.draft import claim_unused_name
+from netavail.edits.links import BuildLink, BuildSecondRoute
 from netavail.messages import message
 from netavail.model.geometry.globe import air_km, cable_km_from_air
 from netavail.model.notation.text import first_few
@@ -17,17 +24,20 @@ from netavail.model.problem import input_error
 from netavail.model.rows.commerce import Candidate
 from netavail.model.rows.network import Link
 from netavail.model.study import Study
+from netavail.model.topology.chains import Chain
 from netavail.model.topology.layers import Layers
+from netavail.questions.improve.plant import Plant, has_splices
 from netavail.questions.improve.sea_links import (
+    SeaCrossings,
     built_links,
     is_at_sea,
     sea_cable_of,
-    sea_link_between,
 )
 
 _Positions = Mapping[str, tuple[float, float]]  # the latitude and longitude of nodes, by name
 
 _LEAST_KM = 1.0  # Even two nodes in one street are not joined by a straight line.
+_KM_DECIMALS = 6  # A sum of lengths is saved without its round-off.
 
 
 class _Materials(NamedTuple):
@@ -45,32 +55,112 @@ class _Neighbours(NamedTuple):
     neighbour: str
 
 
-def links_between_neighbours(study: Study) -> list[Candidate]:
-    """Return a candidate from each node to each of its nearest nodes that it has no link to.
+class NewLink(NamedTuple):
+    """A link on offer. If it is a bypass, `bridges` has those that it goes round."""
 
-    Its length is estimated from the air distance, and is marked as assumed.
-    """
+    edit: BuildLink
+    bridges: tuple[str, ...] = ()
+
+
+def offered_links(study: Study) -> list[NewLink]:
+    """Return the links to try besides the study's own candidates."""
     positions = _positions_of_sites(study)
     if len(positions) < 2 or study.settings.cost_per_km is None:
         raise input_error(message("improve.new_links_need_coordinates"), file=study.name)
-    land_materials = _usual_land_materials(study)
-    taken_names = {link.link for link in study.links + study.candidates}
-    candidates: dict[frozenset[str], Candidate] = {}
-    for distance_km, node, neighbour in _nearest_unlinked(study, positions):
-        ends = frozenset((node, neighbour))
-        if ends in candidates:  # Each of the two is among the other's nearest.
+    candidates = _Candidates(study)
+    if not has_splices(study):
+        return [NewLink(BuildLink(link)) for link in candidates.between_neighbours(positions)]
+    plant = Plant(study)
+    in_use = {node: positions[node] for node in positions if node in plant.nodes}
+    bypasses = _ring_closers(study, plant, candidates.between_neighbours(in_use))
+    bypassed = {bridge for bypass in bypasses for bridge in bypass.bridges}
+    for chain in plant.chains:
+        is_bridge = chain.links[0] in plant.services_on_bridge
+        is_physical = study.carrier.keys().isdisjoint(chain.links)
+        if is_bridge and is_physical and bypassed.isdisjoint(chain.links):
+            second_route = BuildSecondRoute(candidates.beside(chain), chain)
+            bypasses.append(NewLink(second_route, chain.links))
+    return bypasses
+
+
+def _ring_closers(study: Study, plant: Plant, candidates: Iterable[Candidate]) -> list[NewLink]:
+    """Return the candidates that are shorter than the bridges in use which they bypass.
+
+    No two bypass the same bridge, so their effects add up. Those go first that protect the most
+    km of services for their own length. A candidate that joins two networks is always kept.
+    """
+    kept = []
+    closers = []
+    for link in candidates:
+        bridges = plant.bridges_between(link.a, link.b)
+        if bridges is None:
+            kept.append(NewLink(BuildLink(link)))
             continue
-        materials = _materials_between(study, node, neighbour, land_materials)
-        candidates[ends] = Candidate(
-            claim_unused_name(f"{node}-{neighbour}", taken_names),
-            node,
-            neighbour,
-            max(_LEAST_KM, round(cable_km_from_air(distance_km), 1)),
-            materials.cable,
-            materials.bom,
-            length_source="ASSUMED from the air distance",
+        in_use = tuple(bridge for bridge in bridges if bridge in plant.services_on_bridge)
+        if link.km < sum(study.link[bridge].km for bridge in in_use):
+            closers.append(NewLink(BuildLink(link), in_use))
+
+    def worth(closer: NewLink) -> float:
+        km = sum(study.link[name].km * plant.services_on_bridge[name] for name in closer.bridges)
+        return km / closer.edit.link.km
+
+    bypassed: set[str] = set()
+    for closer in sorted(closers, key=worth, reverse=True):
+        if bypassed.isdisjoint(closer.bridges):
+            bypassed.update(closer.bridges)
+            kept.append(closer)
+    return kept
+
+
+class _Candidates:
+    """Makes candidates for one study, each with a name of its own. Their lengths are assumed."""
+
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        self._land_materials = _usual_land_materials(study, _physical_links(study))
+        self._sea_crossings = SeaCrossings(study)
+        self._taken_names = {link.link for link in study.links + study.candidates}
+
+    def between_neighbours(self, positions: _Positions) -> list[Candidate]:
+        """Return a candidate from each of these nodes to its nearest that it has no link to."""
+        candidates: dict[frozenset[str], Candidate] = {}
+        for distance_km, node, neighbour in _nearest_unlinked(self._study, positions):
+            ends = frozenset((node, neighbour))
+            if ends in candidates:  # Each of the two is among the other's nearest.
+                continue
+            candidates[ends] = Candidate(
+                claim_unused_name(f"{node}-{neighbour}", self._taken_names),
+                node,
+                neighbour,
+                max(_LEAST_KM, round(cable_km_from_air(distance_km), 1)),
+                *self._materials_between(node, neighbour, self._land_materials),
+                length_source="ASSUMED from the air distance",
+            )
+        return list(candidates.values())
+
+    def beside(self, chain: Chain) -> Candidate:
+        """Return one link between the ends of a chain, as long as it and built like it."""
+        start, end = chain.nodes[0], chain.nodes[-1]
+        links = [self._study.link[name] for name in chain.links]
+        return Candidate(
+            claim_unused_name(f"{start}-{end} second route", self._taken_names),
+            start,
+            end,
+            round(chain.km, _KM_DECIMALS),
+            *self._materials_between(start, end, _usual_land_materials(self._study, links)),
+            length_source="ASSUMED to be that of the first route",
         )
-    return list(candidates.values())
+
+    def _materials_between(self, node: str, other: str, land_materials: _Materials) -> _Materials:
+        """Equip a new link like the sea link that it would run beside, or else like a land link."""
+        sea_link = self._sea_crossings.between(node, other)
+        if sea_link is None:
+            return land_materials
+        sea_cable = sea_cable_of(self._study, sea_link)
+        if sea_cable in sea_link.cables:
+            return _Materials(sea_cable, sea_link.bom)
+        # The cable is in the sea link's BOM, with that link's length. So it fits no other link.
+        return _Materials(sea_cable, land_materials.bom)
 
 
 def _physical_links(study: Study) -> list[Link]:
@@ -105,12 +195,11 @@ def _nearest_unlinked(study: Study, positions: _Positions) -> Iterator[_Neighbou
             for other, other_position in positions.items()
             if other_position != position and frozenset((node, other)) not in linked_ends
         ]
-        yield from sorted(unlinked)[: limits.NEAR_NEIGHBOURS]
+        yield from nsmallest(limits.NEAR_NEIGHBOURS, unlinked)
 
 
-def _usual_land_materials(study: Study) -> _Materials:
-    """Return the cable and BOM that most land links have, or most links if all are at sea."""
-    links = _physical_links(study)
+def _usual_land_materials(study: Study, links: list[Link]) -> _Materials:
+    """Return the cable and BOM that most of these links have on land, or at sea if all are."""
     land_links = [link for link in links if not is_at_sea(study, link)]
     counts = Counter(_Materials(_main_cable(study, link), link.bom) for link in land_links or links)
     return max(counts, key=lambda materials: counts[materials])
@@ -120,20 +209,6 @@ def _main_cable(study: Study, link: Link) -> str | None:
     """Return the cable of a link's longest stretch, or None if it has no cable."""
     stretches = sorted(study.stretches_of(link), key=lambda stretch: stretch.km)
     return stretches[-1].cable if stretches else None
-
-
-def _materials_between(
-    study: Study, node: str, neighbour: str, land_materials: _Materials
-) -> _Materials:
-    """Equip a new link like the sea link that it would run beside, or else like a land link."""
-    sea_link = sea_link_between(study, node, neighbour)
-    if sea_link is None:
-        return land_materials
-    sea_cable = sea_cable_of(study, sea_link)
-    if sea_cable in sea_link.cables:
-        return _Materials(sea_cable, sea_link.bom)
-    # The cable is in the sea link's BOM, with that link's length. So the BOM fits no other link.
-    return _Materials(sea_cable, land_materials.bom)
 
 
 def unsurveyed_route_warnings(before: Study, after: Study) -> list[str]:

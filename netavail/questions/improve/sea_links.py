@@ -45,24 +45,30 @@ def is_at_sea(study: Study, link: Link) -> bool:
     return sea_cable_of(study, link) is not None
 
 
-def sea_link_between(study: Study, first_node: str, second_node: str) -> Link | None:
-    """Return the longest sea link on today's shortest route between two nodes.
+class SeaCrossings:
+    """Finds the sea links on today's shortest routes in one study."""
 
-    The result is None if that route is all on land, or if there is no route.
-    """
-    if not any(is_at_sea(study, link) for link in study.links):
-        return None
-    graph: nx.Graph[str] = nx.Graph()
-    # Of parallel links, the shortest is added last, and so is the one that the graph keeps.
-    for link in sorted(study.links, key=lambda link: -link.km):
-        graph.add_edge(link.a, link.b, weight=link.km, link=link)
-    try:
-        nodes = nx.shortest_path(graph, first_node, second_node, "weight")
-    except (nx.NodeNotFound, nx.NetworkXNoPath):
-        return None
-    route_links: list[Link] = [graph.edges[hop]["link"] for hop in pairwise(nodes)]
-    sea_links = [link for link in route_links if is_at_sea(study, link)]
-    return max(sea_links, key=lambda link: link.km, default=None)
+    def __init__(self, study: Study) -> None:
+        self._sea_links = {link.link for link in study.links if is_at_sea(study, link)}
+        self._graph: nx.Graph[str] = nx.Graph()
+        # Of parallel links, the shortest is added last, and so is the one that the graph keeps.
+        for link in sorted(study.links, key=lambda link: -link.km):
+            self._graph.add_edge(link.a, link.b, weight=link.km, link=link)
+
+    def between(self, first_node: str, second_node: str) -> Link | None:
+        """Return the longest sea link on the shortest route between two nodes.
+
+        The result is None if that route is all on land, or if there is no route.
+        """
+        if not self._sea_links:
+            return None
+        try:
+            nodes = nx.shortest_path(self._graph, first_node, second_node, "weight")
+        except (nx.NodeNotFound, nx.NetworkXNoPath):
+            return None
+        route_links: list[Link] = [self._graph.edges[hop]["link"] for hop in pairwise(nodes)]
+        sea_links = [link for link in route_links if link.link in self._sea_links]
+        return max(sea_links, key=lambda link: link.km, default=None)
 
 
 def built_links(before: Study, after: Study) -> list[Link]:
@@ -81,12 +87,13 @@ def _new_link_warnings(before: Study, after: Study) -> Iterator[str]:
     A candidate can be a land link by mistake, if it was left with the study's default_cable.
     """
     costed_candidates = {link.link for link in before.candidates if link.cost is not None}
+    sea_crossings = SeaCrossings(before)
     for link in built_links(before, after):
         if is_at_sea(before, link):
             if link.link not in costed_candidates and before.settings.cost_per_km is not None:
                 yield message("improve.sea_link_at_land_price", link=link.link)
             continue
-        sea_link = sea_link_between(before, link.a, link.b)
+        sea_link = sea_crossings.between(link.a, link.b)
         if sea_link:
             warning = message(
                 "improve.land_cable_beside_sea_link",

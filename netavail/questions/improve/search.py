@@ -11,10 +11,13 @@ evaluated exactly, repaired greedily (`greedy.py`), and becomes the next point.
 The search starts from the greedy design, from no moves, and from everything built, which is where
 moves that help only together are seen. Last, if few enough designs could beat the best plan, all
 of them are tried, which proves that plan best.
+
+In fibre plant one evaluation takes long, and the search stops when its evaluations are used up.
 """
 
 from collections.abc import Iterator
 from itertools import islice
+from math import inf
 
 from netavail import limits
 from netavail.questions.improve.designs import NO_MOVES, Design, Designs
@@ -37,6 +40,7 @@ class Search:
 
     def __init__(self, designs: Designs, budget: float | None) -> None:
         self.designs = designs
+        designs.evaluations_left = inf  # The moves' own evaluations have a budget of their own.
         self._goal = Goal(designs, budget)
         self.model = LinearModel(designs)
         self.strongest = self.model.strongest_design()
@@ -54,6 +58,9 @@ class Search:
         """Search, and leave the plan in `best`. Return whether that plan is proved best."""
         if self._prove(quick=True):
             return True
+        self.designs.evaluations_left = self.designs.affordable_evaluations(
+            limits.PLANT_SEARCH_WORK, at_least=limits.LEAST_PLANT_DESIGNS
+        )
         first_design = self.greedy()
         self._consider(first_design)
         visited: set[Design] = set()
@@ -72,7 +79,7 @@ class Search:
     def _search_from(self, design: Design, visited: set[Design]) -> None:
         """Propose and repair designs in turn, until that leads to one that has been visited."""
         for _ in range(_PROPOSALS_PER_START):
-            if design in visited:
+            if design in visited or self.designs.evaluations_left <= 0:
                 return
             visited.add(design)
             proposal = propose_design(self._goal, self.model.effects_near(design), design)
@@ -83,19 +90,28 @@ class Search:
     def _drop_needless_moves(self) -> None:
         """Take moves out of the best plan, dearest first, where that gives a better plan.
 
-        A design is evaluated exactly only if the linear model expects it to be better.
+        A design is evaluated exactly only if the linear model expects it to be better. If there
+        are more moves than evaluations left, that is done only once, for all the moves together.
         """
+        designs = self.designs
         effects = self.model.effects_near(self.best.design)
-        for move in sorted(self.best.design, key=lambda move: -effects.costs[move]):
-            figures = self.designs.figures(self.best.design)
-            capacity_cost = effects.costs[move] - self.designs.prices[move]
+        evaluates_each = len(self.best.design) <= designs.evaluations_left
+        plan = self.best
+        figures = designs.figures(plan.design)
+        for move in sorted(plan.design, key=lambda move: -effects.costs[move]):
+            capacity_cost = effects.costs[move] - designs.prices[move]
             estimate = figures._replace(
                 unavailability=figures.unavailability - effects.unavailability[:, move],
                 network_cost=figures.network_cost - capacity_cost,
             )
-            smaller_design = self.best.design - {move}
-            if self._goal.best_plan_given(smaller_design, estimate).beats(self.best):
-                self._consider(smaller_design)
+            smaller_plan = self._goal.best_plan_given(plan.design - {move}, estimate)
+            if not smaller_plan.beats(plan):
+                continue
+            plan, figures = smaller_plan, estimate
+            if evaluates_each:
+                self._consider(plan.design)
+                plan, figures = self.best, designs.figures(self.best.design)
+        self._consider(plan.design)
 
     def _prove(self, *, quick: bool) -> bool:
         """Try every design that could beat the best plan, if they are few. Return whether they are.

@@ -27,6 +27,7 @@ from netavail.questions.improve.search import Search
 from netavail.questions.improve.settling import SettledPlan
 
 _LEAST_RANKED_MINUTES = 1e-3  # A move that saves less in a year saves next to nothing.
+_FEWEST_EVALUATED_STEPS = 3  # the first, the middle and the last
 
 
 class _Step(NamedTuple):
@@ -64,7 +65,7 @@ def plan_table(request: Request, settled: SettledPlan, final_minutes: float) -> 
     if buys_capacity(request, settled):
         minutes_after = np.full(len(steps), np.nan)
     else:
-        minutes_after = _minutes_along_plan(request, steps)
+        minutes_after = _minutes_along_plan(request, steps, evaluated_step_count(settled))
     if steps:
         minutes_after[-1] = final_minutes
     table = _step_table(steps, is_priced=request.is_priced)
@@ -77,10 +78,18 @@ def buys_capacity(request: Request, settled: SettledPlan) -> bool:
     return bool(settled.outcome.purchases) or request.has_limited_links
 
 
-def _minutes_along_plan(request: Request, steps: list[_Step]) -> Array:
+def evaluated_step_count(settled: SettledPlan) -> int:
+    """Return the most steps of a plan after which its down time is worked out."""
+    affordable_count = settled.search.designs.affordable_evaluations(
+        limits.PLANT_CHART_WORK, at_least=_FEWEST_EVALUATED_STEPS
+    )
+    return int(min(limits.PLAN_CHART_POINTS, affordable_count))
+
+
+def _minutes_along_plan(request: Request, steps: list[_Step], point_count: int) -> Array:
     """Return the down time after evenly spaced steps, but not the last. The others have NaN."""
     minutes_after = np.full(len(steps), np.nan)
-    points = np.linspace(0, len(steps) - 1, min(limits.PLAN_CHART_POINTS, len(steps)))
+    points = np.linspace(0, len(steps) - 1, min(point_count, len(steps)))
     for last_step in np.unique(points.round().astype(int))[:-1]:
         edits = [step.edit for step in steps[: last_step + 1] if step.edit]
         study = edited(request.study, edits)
