@@ -20,3 +20,15 @@ print(*{name.split(".")[1] for name in sys.modules if name.startswith("netavail.
 """
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert set(loaded.stdout.split()) == {"report", "model", "messages", "limits", "registry"}
+
+
+def test_checking_a_study_loads_nothing_that_computes():
+    script = """
+import sys, netavail.cli.main
+netavail.load("examples/trench")
+print(*sys.modules)
+"""
+    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    modules = set(loaded.stdout.split())
+    assert "netavail.ground.trenches" in modules
+    assert modules.isdisjoint({"pandas", "scipy", "networkx", "netavail.engine"})

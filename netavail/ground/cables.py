@@ -13,7 +13,7 @@ A *leg* is a short straight part of a drawn line.
 
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -111,8 +111,17 @@ class Cables:
         ends = {link.a, link.b}
         if any(study.node[site].position for end in ends for site in study.sites_under(end)):
             return True
-        drawn_links = (other for other in study.links if other.link in study.geometry.lines)
-        return any(len(ends & {other.a, other.b}) == 1 for other in drawn_links)
+        return any(self._drawn_neighbours[end] - ends for end in ends)
+
+    @cached_property
+    def _drawn_neighbours(self) -> dict[str, set[str]]:
+        """For each node, the nodes to which it has a drawn link."""
+        neighbours = defaultdict(set)
+        for link in self._study.links:
+            if link.link in self._study.geometry.lines:
+                neighbours[link.a].add(link.b)
+                neighbours[link.b].add(link.a)
+        return neighbours
 
 
 class _Layout:

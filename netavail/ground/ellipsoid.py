@@ -23,12 +23,13 @@ def to_cartesian(degrees: Array) -> Array:
     """Return the point at sea level for each row of longitude and latitude."""
     longitude, latitude = np.radians(np.reshape(degrees, (-1, 2))).T
     squared_eccentricity = 1 - _SQUARED_AXIS_RATIO
+    sine_of_latitude = np.sin(latitude)
     # The radius of curvature in the prime vertical, which geodesists call N.
-    radius_m = _EQUATOR_RADIUS_M / np.sqrt(1 - squared_eccentricity * np.sin(latitude) ** 2)
+    radius_m = _EQUATOR_RADIUS_M / np.sqrt(1 - squared_eccentricity * sine_of_latitude**2)
     from_axis_m = radius_m * np.cos(latitude)
     x = from_axis_m * np.cos(longitude)
     y = from_axis_m * np.sin(longitude)
-    z = radius_m * _SQUARED_AXIS_RATIO * np.sin(latitude)
+    z = radius_m * _SQUARED_AXIS_RATIO * sine_of_latitude
     return np.column_stack([x, y, z])
 
 

@@ -11,6 +11,7 @@ then snap. So two cables along one road, each drawn in many pieces, do not becom
 A *leg* is a short straight part of a drawn line.
 """
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -20,8 +21,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
-from netavail.ground.ellipsoid import Array, norm, to_cartesian, to_degrees
-from netavail.ground.legs import Legs, has_length
+from netavail.ground.ellipsoid import Array, Flags, Indices, to_cartesian, to_degrees
+from netavail.ground.legs import Legs, chord_lengths_m, has_length
 from netavail.ground.nearness import LegIndex
 from netavail.ground.snapping import SHORT_WAY, Cut, Snapper
 from netavail.model.geometry.drawing import Line
@@ -44,12 +45,6 @@ class Chain(NamedTuple):
     b: int
     pieces: list[Piece]
     kind: Hashable  # such as built or planned. Chains of different kinds are never merged.
-
-    @property
-    def length_m(self) -> float:
-        """Its length by straight chords, which is near enough to sort and compare chains."""
-        chords = (np.diff(to_cartesian(piece.line), axis=0) for piece in self.pieces)
-        return sum(norm(piece_chords).sum() for piece_chords in chords)
 
     def reversed(self) -> "Chain":
         """Return the same chain, running from `b` to `a`."""
@@ -111,9 +106,8 @@ class Mesh:
         """
         if not nodes:
             return
-        legs = Legs([piece.line for chain in self.chains for piece in chain.pieces])
-        piece_counts = [len(chain.pieces) for chain in self.chains]
-        chain_of_line = np.repeat(np.arange(len(self.chains)), piece_counts)
+        lines, chain_of_line = _lines_of(self.chains)
+        legs = Legs(lines)
         chain_ends = [(chain.a, chain.b) for chain in self.chains]
         snapper = Snapper(
             np.array(self.node_points), self.site_count, chain_ends, legs, chain_of_line, within_m
@@ -144,7 +138,9 @@ class Mesh:
         ends = np.array([piece.end for piece in pending])
         for piece, line in zip(pending, legs.parts(starts, ends), strict=True):
             piece.destination.append(Piece(line, piece.source))
-        new_number = {node: min(group) for group in groups.subsets() for node in group}
+        new_number: dict[int, int] = {}
+        for group in groups.subsets():
+            new_number |= dict.fromkeys(group, min(group))
         renumbered = (node for node, number in new_number.items() if number != node)
         self.absorbed_sites.update(node for node in renumbered if node < self.site_count)
         self.chains = [
@@ -215,18 +211,19 @@ class Mesh:
         That unites junctions which were meant as one, and takes out tiny stubs. A node takes part
         only once in a call, so that a row of short chains does not shrink to a point.
         """
+        lengths_m = _lengths_m(self.chains)
         new_number: dict[int, int] = {}
-        for chain in self.chains:
+        for chain, length_m in zip(self.chains, lengths_m, strict=True):
             lower, higher = sorted((chain.a, chain.b))
             are_untouched = lower not in new_number and higher not in new_number
-            if higher >= self.site_count and are_untouched and chain.length_m <= within_m:
+            if higher >= self.site_count and are_untouched and length_m <= within_m:
                 new_number[lower] = lower
                 new_number[higher] = lower
         kept_chains = []
-        for chain in self.chains:
+        for chain, length_m in zip(self.chains, lengths_m, strict=True):
             a = new_number.get(chain.a, chain.a)
             b = new_number.get(chain.b, chain.b)
-            if a != b or chain.length_m > SHORT_WAY * within_m:
+            if a != b or length_m > SHORT_WAY * within_m:
                 kept_chains.append(chain._replace(a=a, b=b))
         self.chains = kept_chains
 
@@ -237,21 +234,33 @@ class Mesh:
         other nearly all the way. Left as two, they would protect each other. Return the metres
         taken out.
         """
-        parallel_chains: dict[Hashable, list[Chain]] = defaultdict(list)
-        for chain in self.chains:
-            parallel_chains[frozenset((chain.a, chain.b)), chain.kind].append(chain)
-        self.chains = []
+        lengths_m = _lengths_m(self.chains)
+        parallels: dict[Hashable, list[int]] = defaultdict(list)
+        for index, chain in enumerate(self.chains):
+            parallels[frozenset((chain.a, chain.b)), chain.kind].append(index)
+        groups = [
+            sorted(group, key=lambda index: -lengths_m[index]) for group in parallels.values()
+        ]
+        near_m = _metres_near_earlier(self.chains, groups, within_m)
+
+        def is_twin(index: int, longer: int) -> bool:
+            if lengths_m[longer] < short_m:
+                return True
+            # All but a short part must be near, and that must be most of the longer chain too.
+            least_near_m = max(lengths_m[index] - short_m, lengths_m[longer] / 2)
+            return near_m.get((index, longer), 0.0) > least_near_m
+
+        kept_chains = []
         removed_m = 0.0
-        for chains in parallel_chains.values():
-            if len(chains) > 1:  # Measuring is slow, and most chains have no parallel.
-                chains.sort(key=lambda chain: -chain.length_m)
-            kept_chains: list[Chain] = []
-            for chain in chains:
-                if any(_is_twin(chain, kept, within_m, short_m) for kept in kept_chains):
-                    removed_m += chain.length_m
+        for group in groups:
+            kept_indices: list[int] = []
+            for index in group:
+                if any(is_twin(index, longer) for longer in kept_indices):
+                    removed_m += lengths_m[index]
                 else:
-                    kept_chains.append(chain)
-            self.chains += kept_chains
+                    kept_indices.append(index)
+            kept_chains += [self.chains[index] for index in kept_indices]
+        self.chains = kept_chains
         return removed_m
 
     def open_rings(self, shortest_m: float) -> None:
@@ -273,19 +282,43 @@ class Mesh:
             ring_alone.apply_joins(DisjointSet([ring.a, *new_nodes]), {0: cuts}, legs)
             self.chains += ring_alone.chains
 
-    def course(self, chain: Chain) -> Iterator[Piece]:
-        """Yield a chain's pieces, drawn on over the gaps that were closed, from node to node."""
-        reached = to_degrees(self.node_points[chain.a])
-        for count, piece in enumerate(chain.pieces, start=1):
-            parts = [reached, piece.line]
-            if count == len(chain.pieces):
-                parts.append(to_degrees(self.node_points[chain.b]))
-            line = np.concatenate(parts).round(_COORDINATE_DECIMALS)
-            differs_from_previous = np.r_[True, np.diff(line, axis=0).any(axis=1)]
-            line = line[differs_from_previous]
-            if has_length(line):
-                yield Piece(line, piece.source)
-                reached = line[-1:]
+    def node_degrees(self) -> Array:
+        """Return a row of longitude and latitude for each node."""
+        return to_degrees(np.array(self.node_points))
+
+    def courses(self) -> list[list[Piece]]:
+        """Return each chain's pieces, drawn on over the gaps that were closed, node to node."""
+        nodes = self.node_degrees()[:, None]  # Each is a line of one point.
+        return [list(_course(chain, nodes[chain.a], nodes[chain.b])) for chain in self.chains]
+
+
+def _course(chain: Chain, start: Line, end: Line) -> Iterator[Piece]:
+    """Yield a chain's pieces, so that each begins where the last ended, from `start` to `end`."""
+    reached = start
+    for count, piece in enumerate(chain.pieces, start=1):
+        parts = [reached, piece.line]
+        if count == len(chain.pieces):
+            parts.append(end)
+        line = np.concatenate(parts).round(_COORDINATE_DECIMALS)
+        differs_from_previous = np.ones(len(line), bool)
+        differs_from_previous[1:] = (line[1:] != line[:-1]).any(axis=1)
+        line = line[differs_from_previous]
+        if has_length(line):
+            yield Piece(line, piece.source)
+            reached = line[-1:]
+
+
+def _lines_of(chains: Sequence[Chain]) -> tuple[list[Line], Indices]:
+    """Return the lines of all the chains' pieces, in order, and the index of each line's chain."""
+    lines = [piece.line for chain in chains for piece in chain.pieces]
+    piece_counts = np.array([len(chain.pieces) for chain in chains], dtype=np.intp)
+    return lines, np.repeat(np.arange(len(chains)), piece_counts)
+
+
+def _lengths_m(chains: Sequence[Chain]) -> list[float]:
+    """Return each chain's length by straight chords, which is near enough to compare chains."""
+    lines, chain_of_line = _lines_of(chains)
+    return list(np.bincount(chain_of_line, chord_lengths_m(lines), len(chains)).tolist())
 
 
 def _cut_chain(
@@ -307,7 +340,10 @@ def _cut_chain(
     for from_cut, to_cut in pairwise([chain_start, *sorted(cuts), chain_end]):
         new_chain = Chain(from_cut.node, to_cut.node, [], chain.kind)
         its_pieces = []
-        for line, piece in zip(lines, chain.pieces, strict=True):
+        first_line = bisect_left(legs.line_end, from_cut.position, lines.start, lines.stop)
+        past_line = bisect_right(legs.line_start, to_cut.position, lines.start, lines.stop)
+        for line in range(first_line, past_line):
+            piece = chain.pieces[line - lines.start]
             start = max(from_cut.position, legs.line_start[line])
             end = min(to_cut.position, legs.line_end[line])
             if end - start > _SHORTEST_PIECE_M:
@@ -331,16 +367,31 @@ def _positions_of_thirds(legs: Legs) -> Array:
     return positions
 
 
-def _is_twin(chain: Chain, longer: Chain, within_m: float, short_m: float) -> bool:
-    """Return whether a chain is the same cable as a longer chain between the same nodes.
+def _metres_near_earlier(
+    chains: Sequence[Chain], groups: list[list[int]], within_m: float
+) -> dict[tuple[int, int], float]:
+    """Return how much of each chain is near each earlier chain of its group, by their indices.
 
-    It is if both are short. It also is if all but a short part of it is near the longer chain, and
-    that near part is more than half as long as the longer chain.
+    A group is a list of indices into `chains`. All groups are compared in one search, for speed.
     """
-    if longer.length_m < short_m:
-        return True
-    legs = Legs([piece.line for piece in chain.pieces])
-    longer_legs = Legs([piece.line for piece in longer.pieces])
-    same_key = np.zeros(len(longer_legs), np.intp)
-    near_m = LegIndex(longer_legs).parts_near(legs, within_m, same_key).near.lengths_m.sum()
-    return bool(near_m > max(legs.leg_lengths_m.sum() - short_m, longer.length_m / 2))
+    compared_groups = [group for group in groups if len(group) > 1]
+    if not compared_groups:
+        return {}
+    # From here on, a chain is known by its rank in `indices`.
+    indices = [index for group in compared_groups for index in group]
+    group_of_rank = np.repeat(np.arange(len(compared_groups)), list(map(len, compared_groups)))
+    lines, rank_of_line = _lines_of([chains[index] for index in indices])
+    legs = Legs(lines)
+    rank_of_leg = rank_of_line[legs.line_index]
+    group_of_leg = group_of_rank[rank_of_leg]
+
+    def is_earlier_in_group(leg: Indices, other_leg: Indices) -> Flags:
+        is_same_group: Flags = group_of_leg[leg] == group_of_leg[other_leg]
+        return is_same_group & (rank_of_leg[other_leg] < rank_of_leg[leg])
+
+    near = LegIndex(legs).parts_near(legs, within_m, rank_of_leg, is_earlier_in_group).near
+    ranks = rank_of_leg[legs.leg_at(near.starts)]
+    near_m: dict[tuple[int, int], float] = defaultdict(float)
+    for rank, earlier_rank, metres in zip(ranks, near.keys, near.lengths_m, strict=True):
+        near_m[indices[rank], indices[earlier_rank]] += metres
+    return near_m

@@ -64,8 +64,8 @@ class Legs:
         rank_in_step = np.arange(len(step_of_leg)) - np.repeat(first_leg_of_step, legs_per_step)
 
         # Each leg first spans its whole step. Then the joints within long steps are put in.
-        self.start = points[step_of_leg]
-        self.end = points[step_of_leg + 1]
+        self.start = points.take(step_of_leg, axis=0)
+        self.end = points.take(step_of_leg + 1, axis=0)
         later_legs = np.flatnonzero(rank_in_step)
         if later_legs.size:
             long_steps = step_of_leg[later_legs]
@@ -162,6 +162,20 @@ def has_length(line: Line) -> bool:
         return True
     extents_m = np.ptp(to_cartesian(line), axis=0)
     return bool(extents_m.max() > _SAME_POINT_M)
+
+
+def chord_lengths_m(lines: Sequence[Line]) -> Array:
+    """Return each line's length along the straight chords between its points.
+
+    It is quicker than `Legs`, and near enough to compare lines. Each line needs at least one point.
+    """
+    if not lines:
+        return np.empty(0)
+    points = to_cartesian(np.concatenate(lines))
+    chords_m = norm(np.diff(points, axis=0, prepend=points[:1]))  # Each ends at its point.
+    first_points = np.cumsum([0, *map(len, lines[:-1])])
+    chords_m[first_points] = 0.0  # These come from the line before.
+    return np.add.reduceat(chords_m, first_points)
 
 
 def length_m(lines: Sequence[Line]) -> float:

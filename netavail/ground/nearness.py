@@ -13,13 +13,12 @@ from math import cos, radians
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
+from netavail.ground.bundles import Bundles
 from netavail.ground.ellipsoid import Array, Flags, Indices, dot, plane_at
 from netavail.ground.legs import Legs
 
 _ALIGNED_DEGREES = 10  # Legs at a wider angle cross or part; they do not run together.
-_LEGS_PER_BATCH = 5000  # This bounds the memory that their pairs take.
 _TOUCHING_M = 0.5  # Intervals that come so near are one.
 _LEAST_COSINE = 1e-12  # stands in for 0 as a divisor, where two legs are at right angles
 
@@ -92,25 +91,19 @@ class LegIndex:
     def __init__(self, legs: Legs) -> None:
         self._legs = legs
         self._plane = plane_at(legs.start.sum(axis=0))
-        flat_legs = np.stack([legs.start @ self._plane, legs.end @ self._plane], axis=1)
-        self._tree = shapely.STRtree(np.asarray(shapely.linestrings(flat_legs)))
+        self._bundles = Bundles(legs.start @ self._plane, legs.end @ self._plane, legs.line_index)
 
     def candidate_pairs(
-        self, starts: Array, ends: Array, within_m: float
+        self, starts: Array, ends: Array, lines: Indices, within_m: float
     ) -> Iterator[tuple[Indices, Indices]]:
         """Yield, in batches, the pairs of a segment and an indexed leg that may be so near.
 
-        A batch is two arrays of equal length: rows of `starts` and `ends`, and indices of legs. No
-        near pair is missed, because the flat map lengthens no distance.
+        `lines` has the line of each segment, in rising order. A batch is two arrays of equal
+        length: rows of `starts` and `ends`, and indices of legs. No near pair is missed, because
+        the flat map lengthens no distance.
         """
-        for first in range(0, len(starts), _LEGS_PER_BATCH):
-            batch = slice(first, first + _LEGS_PER_BATCH)
-            flat_starts = starts[batch] @ self._plane
-            flat_ends = ends[batch] @ self._plane
-            lower_left = np.minimum(flat_starts, flat_ends) - within_m
-            upper_right = np.maximum(flat_starts, flat_ends) + within_m
-            rows, indexed_legs = self._tree.query(shapely.box(*lower_left.T, *upper_right.T))
-            yield rows + first, indexed_legs
+        segments = Bundles(starts @ self._plane, ends @ self._plane, lines, margin=within_m)
+        return segments.overlapping_pairs(self._bundles)
 
     def parts_near(
         self, legs: Legs, within_m: float, keys: Indices, pair_filter: PairFilter | None = None
@@ -122,7 +115,7 @@ class LegIndex:
         """
         near_batches = []
         alongside_batches = []
-        for moving, fixed in self.candidate_pairs(legs.start, legs.end, within_m):
+        for moving, fixed in self.candidate_pairs(legs.start, legs.end, legs.line_index, within_m):
             if pair_filter:
                 is_wanted = pair_filter(moving, fixed)
                 moving = moving[is_wanted]
@@ -140,10 +133,10 @@ class LegIndex:
         Return two passages, in metres from the moving leg's start: that through the fixed leg's
         capsule, and that through its tube alone, which counts only if the two legs are aligned.
         """
-        direction = legs.direction[moving]
-        axis = self._legs.direction[fixed]
+        direction = legs.direction.take(moving, axis=0)  # Indexing takes rows far more slowly.
+        axis = self._legs.direction.take(fixed, axis=0)
         axis_length_m = self._legs.leg_lengths_m[fixed]
-        offset = legs.start[moving] - self._legs.start[fixed]
+        offset = legs.start.take(moving, axis=0) - self._legs.start.take(fixed, axis=0)
         tube = _through_tube(offset, direction, axis, axis_length_m, within_m)
         is_aligned = abs(dot(direction, axis)) > cos(radians(_ALIGNED_DEGREES))
         along_tube = Passage(np.where(is_aligned, tube.enters, np.inf), tube.leaves)

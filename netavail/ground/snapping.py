@@ -157,6 +157,7 @@ class Snapper:
                 return {group: 0.0}
             return nx.single_source_dijkstra_path_length(short_chains, group, self._short_way_m)
 
+        group_of = [self.groups[node] for node in range(len(self._node_points))]
         chain_of_line = self._chain_of_line.tolist()
         chain_origins = self._chain_origins()
         for node, line, gap_m, position in self._near_spots(nodes):
@@ -164,9 +165,9 @@ class Snapper:
             a, b = self._chain_ends[chain]
             from_a_m = position - chain_origins[line]
             from_b_m = self._chain_lengths_m[chain] - from_a_m
-            ways_m = short_ways_m_from(self.groups[node])
-            by_a_m = ways_m.get(self.groups[a], np.inf) + from_a_m
-            by_b_m = ways_m.get(self.groups[b], np.inf) + from_b_m
+            ways_m = short_ways_m_from(group_of[node])
+            by_a_m = ways_m.get(group_of[a], np.inf) + from_a_m
+            by_b_m = ways_m.get(group_of[b], np.inf) + from_b_m
             if min(by_a_m, by_b_m) >= self._short_way_m:
                 yield node, _Tee(gap_m, chain, position)
 
@@ -184,7 +185,9 @@ class Snapper:
     def _near_spots(self, nodes: Sequence[int]) -> Iterator[tuple[int, int, float, float]]:
         """Yield node, line, gap and position for each leg that passes near one of these nodes."""
         points = self._node_points[list(nodes)]
-        for rows, legs in LegIndex(self._legs).candidate_pairs(points, points, self._within_m):
+        lines = np.arange(len(points))  # Each point is a line of its own.
+        index = LegIndex(self._legs)
+        for rows, legs in index.candidate_pairs(points, points, lines, self._within_m):
             gaps_m, positions = self._legs.nearest(points[rows], legs)
             is_near = gaps_m <= self._within_m
             yield from zip(

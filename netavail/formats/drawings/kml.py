@@ -6,6 +6,8 @@ come without their namespaces. A *line* is an array with rows of longitude and l
 
 import re
 from html.parser import HTMLParser
+from itertools import chain
+from operator import itemgetter
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -135,8 +137,9 @@ def _points_of(shape: Element) -> Line:
     The height is optional, and is dropped. Anything else raises a ValueError.
     """
     text = " ".join((shape.findtext("coordinates") or "").split())
-    text = re.sub(r" ?, ?", ",", text)  # Some tools put spaces round the commas too.
+    text = text.replace(" ,", ",").replace(", ", ",")  # Some tools put spaces round the commas.
     points = [point.strip(",").split(",") for point in text.split()]
-    if any(len(point) not in (2, 3) for point in points):
+    if not set(map(len, points)) <= {2, 3}:
         raise ValueError
-    return np.array([point[:2] for point in points], float).reshape(-1, 2)
+    coordinates = chain.from_iterable(map(itemgetter(0, 1), points))
+    return np.fromiter(map(float, coordinates), float).reshape(-1, 2)

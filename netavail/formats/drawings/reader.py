@@ -14,8 +14,6 @@ from hashlib import sha256
 from pathlib import Path, PurePosixPath
 from zipfile import BadZipFile, ZipFile
 
-import numpy as np
-
 from netavail import limits
 from netavail.formats.containers.delimited import decode
 from netavail.formats.containers.files import read_bytes
@@ -24,10 +22,9 @@ from netavail.formats.drawings.geojson import is_geojson, read_geojson
 from netavail.formats.drawings.kml import read_kml
 from netavail.formats.drawings.projections import all_points, check_degrees
 from netavail.formats.drawings.shapefiles import SHAPEFILE_ENDINGS, read_shapefile
-from netavail.ground.ellipsoid import norm, to_cartesian
-from netavail.ground.legs import LONGEST_LEG_M, has_length
+from netavail.ground.legs import LONGEST_LEG_M, chord_lengths_m, has_length
 from netavail.messages import message, sentences
-from netavail.model.geometry.drawing import Drawing, Feature, Line
+from netavail.model.geometry.drawing import Drawing, Feature
 from netavail.model.notation.text import first_few
 from netavail.model.problem import InputError, input_error, limit_error
 
@@ -76,7 +73,7 @@ def read_drawing(path: Path) -> Drawing:
     for feature in drawing.features:
         _drop_empty_shapes(feature)
     # Long legs are later cut into pieces of LONGEST_M, so length costs memory as points do.
-    if _chord_length_m(drawing.lines) > limits.ROUTE_POINTS * LONGEST_LEG_M:
+    if chord_lengths_m(drawing.lines).sum() > limits.ROUTE_POINTS * LONGEST_LEG_M:
         raise limit_error(file, "km of lines", limits.ROUTE_POINTS)
     return drawing
 
@@ -93,16 +90,6 @@ def _drop_empty_shapes(feature: Feature) -> None:
         if has_outline and real_rings:
             polygons.append(real_rings)
     feature.polygons = polygons
-
-
-def _chord_length_m(lines: Sequence[Line]) -> float:
-    """Return the lines' length along straight chords, which is near enough for a limit."""
-    if not lines:
-        return 0.0
-    chords_m = norm(np.diff(to_cartesian(np.concatenate(lines)), axis=0))
-    last_points = np.cumsum([len(line) for line in lines]) - 1
-    chords_m[last_points[:-1]] = 0.0  # These run from one line to the next.
-    return float(chords_m.sum())
 
 
 def _read_features(data: bytes, path: Path, drawing: Drawing) -> None:

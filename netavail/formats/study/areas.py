@@ -103,7 +103,10 @@ class _NetworkMap:
         links = [
             link for link, inside in zip(self._link_of_line, is_line_inside, strict=True) if inside
         ]
-        links += [link for link, ends in self._ends_of_link.items() if not ends.isdisjoint(nodes)]
+        node_set = set(nodes)
+        links += [
+            link for link, ends in self._ends_of_link.items() if not ends.isdisjoint(node_set)
+        ]
         members = []
         if "node" in region.kinds:
             members += [f"node:{node}" if self.link_names.find(node) else node for node in nodes]

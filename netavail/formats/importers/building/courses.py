@@ -67,15 +67,19 @@ def _distance_to_legs_km(position: Position, legs: NDArray[np.float64]) -> float
 
 def common_stretches(courses: Sequence[Course]) -> list[CommonStretch]:
     """Return each set of courses that are drawn through the very same points, the longest first."""
-    courses_on_leg: dict[tuple[Position, ...], set[int]] = defaultdict(set)
+    courses_on_leg: dict[tuple[Position, Position], tuple[int, ...]] = {}
     for index, course in enumerate(courses):
+        alone = (index,)
         for line in course:
-            for leg in pairwise(line):
-                courses_on_leg[tuple(sorted(leg))].add(index)
+            for start, end in pairwise(line):
+                leg = (start, end) if start < end else (end, start)
+                indices = courses_on_leg.setdefault(leg, alone)
+                if indices[-1] != index:
+                    courses_on_leg[leg] = (*indices, index)
     common_km: dict[tuple[int, ...], float] = defaultdict(float)
     for (start, end), indices in courses_on_leg.items():
         if len(indices) > 1:
-            common_km[tuple(sorted(indices))] += air_km(start, end)
+            common_km[indices] += air_km(start, end)
     stretches = [
         CommonStretch(indices, km) for indices, km in common_km.items() if km > _SAME_TRENCH_KM
     ]

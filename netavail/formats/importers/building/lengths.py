@@ -22,8 +22,9 @@ _TITLES_NAMED = 8
 
 def fill_in_lengths(topology: Topology, spans: list[Span], options: ImportOptions) -> None:
     """Set the length of each span that has none. If one cannot be had, raise an InputError."""
-    for span in spans:
-        _check_stated_length(topology, span)
+    if not topology.is_from_bare_lines:  # Those lengths were measured along the courses.
+        for span in spans:
+            _check_stated_length(topology, span)
     unstated_spans = [span for span in spans if span.km is None]
     for span in unstated_spans:
         _estimate_length(topology, span, options)

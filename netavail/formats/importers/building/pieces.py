@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
+from scipy.spatial import KDTree
 
 from netavail.formats.importers.topology import ImportOptions, Span, Topology
+from netavail.ground.ellipsoid import Array, Indices
 from netavail.messages import message
 from netavail.model.geometry.globe import air_km, cable_km_from_air, on_unit_sphere
 from netavail.model.notation.text import first_few
@@ -79,8 +81,7 @@ def _pieces_of(topology: Topology, spans: list[Span]) -> list[list[str]]:
 def _spanning_gaps(topology: Topology, pieces: list[list[str]]) -> Iterator[_Gap]:
     """Yield the shortest gaps that together join all pieces that have a site with a position.
 
-    This is Prim's algorithm for a minimum spanning tree, with a whole piece joining the tree in
-    each step. Distances are compared as chords through a unit sphere.
+    Each gap runs from the piece that is nearer to the largest, by way of the other gaps.
     """
     keys = []
     positions = []
@@ -93,23 +94,53 @@ def _spanning_gaps(topology: Topology, pieces: list[list[str]]) -> Iterator[_Gap
                 piece_indices.append(piece_index)
     if not keys:
         return
-    # The arrays have an entry for each site in `keys`.
-    piece_of_site = np.array(piece_indices)
     points = np.array([on_unit_sphere(position) for position in positions])
-    chord_to_tree = np.full(len(keys), np.inf)
-    nearest_in_tree = np.zeros(len(keys), int)
-    is_outside_tree = np.ones(len(keys), bool)
-    joining_site = 0
-    while True:
-        is_joining = piece_of_site == piece_of_site[joining_site]
-        is_outside_tree &= ~is_joining
-        if not is_outside_tree.any():
-            return
-        for site in np.flatnonzero(is_joining):
-            chords = np.linalg.norm(points - points[site], axis=1)
-            nearest_in_tree[chords < chord_to_tree] = site
-            chord_to_tree = np.minimum(chord_to_tree, chords)
-        joining_site = int(np.where(is_outside_tree, chord_to_tree, np.inf).argmin())
-        tree_site = nearest_in_tree[joining_site]
-        km = air_km(positions[tree_site], positions[joining_site])
-        yield _Gap(km, keys[tree_site], keys[joining_site])
+    tree = _spanning_tree(points, np.array(piece_indices))
+    for piece_index, further_index in nx.bfs_edges(tree, piece_indices[0]):
+        site_in_piece = tree.edges[piece_index, further_index]["site_in_piece"]
+        site = site_in_piece[piece_index]
+        further_site = site_in_piece[further_index]
+        km = air_km(positions[site], positions[further_site])
+        yield _Gap(km, keys[site], keys[further_site])
+
+
+def _spanning_tree(points: Array, piece_of_site: Indices) -> "nx.Graph[int]":
+    """Return the minimum spanning tree of the pieces, given each site's point and piece.
+
+    This is Borůvka's algorithm: in each round, every cluster of joined pieces takes its shortest
+    gap to another cluster. An edge's `site_in_piece` has the gap's two sites, by their pieces.
+    """
+    pieces = piece_of_site.tolist()
+    graph: nx.Graph[int] = nx.Graph()
+    graph.add_nodes_from(pieces)
+    while not nx.is_connected(graph):
+        clusters = list(nx.connected_components(graph))
+        cluster_of = {piece: index for index, cluster in enumerate(clusters) for piece in cluster}
+        cluster_of_site = np.array([cluster_of[piece] for piece in pieces])
+        chords, nearest_sites = _nearest_in_other_cluster(points, cluster_of_site)
+        shortest_first = np.argsort(chords, kind="stable")
+        _, first_of_cluster = np.unique(cluster_of_site[shortest_first], return_index=True)
+        for site in shortest_first[first_of_cluster]:
+            site_in_piece = {pieces[end]: end for end in (site, nearest_sites[site])}
+            graph.add_edge(*site_in_piece, weight=chords[site], site_in_piece=site_in_piece)
+    return nx.minimum_spanning_tree(graph)  # Gaps of equal length may have closed a ring.
+
+
+def _nearest_in_other_cluster(points: Array, clusters: Indices) -> tuple[Array, Indices]:
+    """Return, for each point, the distance to the nearest point of another cluster, and its index.
+
+    The numbers of two clusters differ in some binary digit. So for each digit, the points that have
+    a 1 there are sought among those that have a 0, and the other way round.
+    """
+    distances = np.full(len(points), np.inf)
+    nearest = np.zeros(len(points), np.intp)
+    for digit in range(int(clusters.max()).bit_length()):
+        has_one = (clusters >> digit) % 2 == 1
+        for is_seeker in (has_one, ~has_one):
+            seekers = np.flatnonzero(is_seeker)
+            others = np.flatnonzero(~is_seeker)
+            found_distances, found = KDTree(points[others]).query(points[seekers])
+            is_nearer = found_distances < distances[seekers]
+            distances[seekers[is_nearer]] = np.asarray(found_distances)[is_nearer]
+            nearest[seekers[is_nearer]] = others[found][is_nearer]
+    return distances, nearest

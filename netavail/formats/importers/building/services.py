@@ -143,8 +143,9 @@ def _assumed_services(
     link_counts = dict(graph.degree)
     pairs: list[tuple[str, str]] = []
     hubs = []
+    terminal_rank = {node.node: rank for rank, node in enumerate(nodes) if node.add_drop}
     for piece in pieces:
-        terminals = [node.node for node in nodes if node.add_drop and node.node in piece]
+        terminals = sorted(filter(terminal_rank.__contains__, piece), key=terminal_rank.__getitem__)
         if len(piece) <= _MOST_NODES_FOR_ALL_PAIRS:
             pairs += combinations(terminals, 2)
         elif terminals:

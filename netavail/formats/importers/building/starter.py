@@ -9,6 +9,7 @@ span's *course* is its drawn way on the ground.
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import chain
 from math import floor
 from typing import Any, NamedTuple
 
@@ -213,8 +214,10 @@ class _StudyBuilder:
             if link.cable
         ]
         unshared_km = {drawn.link.link: drawn.link.km for drawn in drawn_links}
-        scales = [drawn.km_per_drawn_km for drawn in drawn_links]
-        for stretch in common_stretches([drawn.course for drawn in drawn_links]):
+        stretches = common_stretches([drawn.course for drawn in drawn_links])
+        sharing_indices = {index for stretch in stretches for index in stretch.indices}
+        scales = {index: drawn_links[index].km_per_drawn_km for index in sharing_indices}
+        for stretch in stretches:
             links = [drawn_links[index].link for index in stretch.indices]
             members = tuple(link.link for link in links)
             scaled_km = stretch.km * min(scales[index] for index in stretch.indices)
@@ -272,7 +275,8 @@ def _cable_stretches(span: Span) -> tuple[Stretch, ...]:
 
 def _lines_of(course: Course) -> list[Line]:
     """Return a course as a study's geometry keeps it: arrays with the longitude first."""
-    lines = [np.array(positions).reshape(-1, 2)[:, ::-1] for positions in course]
+    coordinates = [np.fromiter(chain.from_iterable(positions), float) for positions in course]
+    lines = [latitude_first.reshape(-1, 2)[:, ::-1] for latitude_first in coordinates]
     return [line for line in lines if has_length(line)]
 
 

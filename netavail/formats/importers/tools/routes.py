@@ -23,12 +23,13 @@ from netavail.formats.importers.tools.route_joining import (
     keep_ways_between_sites,
 )
 from netavail.formats.importers.topology import Course, Site, SiteKind, Span, Status, Topology
-from netavail.ground.ellipsoid import norm, to_cartesian, to_degrees
+from netavail.ground.ellipsoid import norm, to_cartesian
 from netavail.ground.junctions import Mesh, Piece
 from netavail.ground.legs import Legs, length_m
 from netavail.ground.repeats import without_repeats
 from netavail.messages import message
 from netavail.model.geometry.drawing import Drawing, Feature, Line
+from netavail.model.geometry.globe import Position
 from netavail.model.notation.text import first_few
 from netavail.model.problem import input_error
 
@@ -191,6 +192,7 @@ def _add_sites(
     chains_at_node = mesh.chains_at_nodes()
     line_ends = {node for node, chains in chains_at_node.items() if len(chains) == 1}
     switches = _assumed_switches(mesh, line_ends, features_are_spans=features_are_spans)
+    node_degrees = mesh.node_degrees().round(_DECIMALS).tolist()
     times_used: Counter[str] = Counter()
     for node in sorted(chains_at_node):
         if node < mesh.site_count:
@@ -199,7 +201,7 @@ def _add_sites(
         else:
             word = "end" if node in line_ends else "junction"
             times_used[word] += 1
-            [[longitude, latitude]] = to_degrees(mesh.node_points[node]).round(_DECIMALS).tolist()
+            longitude, latitude = node_degrees[node]
             kind: SiteKind = "switch" if node in switches else "splice"
             site = Site(f"{word} {times_used[word]}", (latitude, longitude), kind)
         topology.sites[str(node)] = site
@@ -233,7 +235,7 @@ def _note_setback(topology: Topology, site: Site, mesh: Mesh, node: int) -> None
 
 def _add_spans(topology: Topology, mesh: Mesh, drawn_lines: list[_DrawnLine]) -> None:
     """Add a span for each chain. It takes a line's name if it alone is made of just that line."""
-    pieces_by_chain = [list(mesh.course(chain)) for chain in mesh.chains]
+    pieces_by_chain = mesh.courses()
     # All pieces are measured in one call, which is far quicker than a call for each chain.
     all_lines = [piece.line for pieces in pieces_by_chain for piece in pieces]
     remaining_lengths_m = iter(Legs(all_lines).line_lengths_m.tolist())
@@ -267,8 +269,9 @@ def _own_name(names: set[str], chains_per_name: Counter[str]) -> str:
 
 def _course_of(pieces: list[Piece]) -> Course:
     """Return a chain's pieces as one line of positions. Each piece begins where the last ended."""
-    positions = []
+    positions: list[Position] = []
     for index, piece in enumerate(pieces):
         new_points = piece.line[1:] if index else piece.line
-        positions += [(latitude, longitude) for longitude, latitude in new_points.tolist()]
+        longitudes, latitudes = new_points.T.tolist()
+        positions += zip(latitudes, longitudes, strict=True)
     return [positions] if pieces else []
