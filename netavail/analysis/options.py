@@ -1,10 +1,10 @@
 """How an analysis is to be done: by which method, how exactly, and with what out of service."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from netavail import limits
-from netavail.analysis.execution.progress import watcher
+from netavail.analysis.execution.progress import tell_watcher
 from netavail.analysis.execution.workers import Workers
 from netavail.engine.structures.structure import Progress
 from netavail.messages import message
@@ -33,7 +33,7 @@ class Options:
     tolerance: float | None = None
     cut_order: int = 3
     down: Sequence[str] = ()
-    progress: Progress = field(default_factory=watcher.get)
+    progress: Progress = tell_watcher
     seed: int = 0
     workers: Workers = Workers(None)
 

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from netavail.analysis.execution.progress import Progress, reports_progress
 from netavail.formats.containers.files import write_file
 from netavail.formats.study.overwriting import check_report_output
 from netavail.formats.study.reader import read_study
@@ -156,6 +157,7 @@ def import_network(
     )
 
 
+@reports_progress
 def save(
     what: Study | Answer,
     path: AnyPath,
@@ -165,6 +167,7 @@ def save(
     columns: Sequence[str] = (),
     language: str | None = None,
     force: bool = False,
+    progress: Progress | None = None,
 ) -> None:
     """Write a result's report, or a study, whole or not at all. Raises OSError if it cannot.
 
@@ -180,6 +183,7 @@ def save(
             "no breach_probability". Default: the setting customer_columns.
         language: Of a customer's table: en, de, fr or es. Default: the setting language.
         force: Replace a study that exists. An input never is.
+        progress: As for `evaluate`. The full report of a large study takes a while.
 
     >>> netavail.save(netavail.evaluate(netavail.load("examples/sdh-ring")), "report.xlsx")
     """

@@ -17,6 +17,7 @@ from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import collect_caveats
 from netavail.analysis.caveats.scope import Scope
 from netavail.analysis.caveats.warnings import warnings_of
+from netavail.analysis.execution.progress import Progress, reports_progress
 from netavail.analysis.options import Options
 from netavail.analysis.results.installed import items_in_use
 from netavail.analysis.results.service_table import service_table
@@ -63,6 +64,7 @@ class _Trial(NamedTuple):
     warnings: list[str]
 
 
+@reports_progress
 def compare(
     study: Study,
     *,
@@ -71,6 +73,7 @@ def compare(
     tolerance: float | None = None,
     customer: str | None = None,
     services: Sequence[str] = (),
+    progress: Progress | None = None,
 ) -> Comparison:
     """Work out each service's down time and cost under each of several protection schemes.
 
@@ -81,6 +84,7 @@ def compare(
         tolerance: The relative error to aim at, with four times the usual budget. Default: 1e-9.
         customer: Only this customer's services.
         services: Only the services of these names.
+        progress: Called now and then with the name of a stage, and the share of it that is done.
 
     Returns:
         services: A row for each service and scheme, with the figures of `evaluate`; `route_km`,

@@ -15,6 +15,7 @@ from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import collect_caveats
 from netavail.analysis.caveats.scope import Scope
 from netavail.analysis.caveats.warnings import warnings_of
+from netavail.analysis.execution.progress import Progress, reports_progress
 from netavail.analysis.options import Options
 from netavail.analysis.results.service_table import (
     before_and_after,
@@ -51,6 +52,7 @@ class _Change(NamedTuple):
     after: str
 
 
+@reports_progress
 def difference(
     before: Study,
     after: Study,
@@ -59,6 +61,7 @@ def difference(
     tolerance: float | None = None,
     customer: str | None = None,
     services: Sequence[str] = (),
+    progress: Progress | None = None,
 ) -> Difference:
     """Show what a change to a study did, as `netavail compare` does with two studies.
 
@@ -69,6 +72,7 @@ def difference(
         tolerance: The relative error to aim at, with four times the usual budget. Default: 1e-9.
         customer: Only this customer's services.
         services: Only the services of these names.
+        progress: Called now and then with the name of a stage, and the share of it that is done.
 
     Returns:
         services: `protection`, `minutes_per_year`, `outages_per_year`, `meets_target`,

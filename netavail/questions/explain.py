@@ -19,6 +19,7 @@ import pandas as pd
 from netavail import limits
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import caveats_of
+from netavail.analysis.execution.progress import Progress, reports_progress
 from netavail.analysis.options import Options
 from netavail.analysis.results.importance import Importance
 from netavail.analysis.results.service_table import service_table
@@ -68,6 +69,7 @@ class _TracedLink(NamedTuple):
     cable: str = ""  # only of a link that has no carrier
 
 
+@reports_progress
 def explain(
     study: Study,
     service: str,
@@ -76,6 +78,7 @@ def explain(
     tolerance: float | None = None,
     cut_order: int = 3,
     down: Sequence[str] = (),
+    progress: Progress | None = None,
 ) -> Explanation:
     """Explain how one service's figure comes about.
 
@@ -86,6 +89,7 @@ def explain(
         tolerance: The relative error to aim at, with four times the usual budget. Default: 1e-9.
         cut_order: In a large mesh, the most elements in a cut set.
         down: Links, nodes or risks that are out for planned work. Routes stay as they are.
+        progress: Called now and then with the name of a stage, and the share of it that is done.
 
     Returns:
         services: Its row, as from `evaluate`.

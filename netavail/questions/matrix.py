@@ -19,6 +19,7 @@ from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import collect_caveats
 from netavail.analysis.caveats.bounds import check_bounds
 from netavail.analysis.caveats.scope import Scope
+from netavail.analysis.execution.progress import Progress, reports_progress
 from netavail.analysis.options import Options
 from netavail.engine.frontier.solver import Frontier
 from netavail.engine.structures.structure import Connection, Indices, Probabilities, TooLarge
@@ -47,6 +48,7 @@ class _PairFigures(NamedTuple):
     error_bound: Probabilities
 
 
+@reports_progress
 def matrix(
     study: Study,
     *,
@@ -54,6 +56,7 @@ def matrix(
     method: str = "auto",
     tolerance: float | None = None,
     down: Sequence[str] = (),
+    progress: Progress | None = None,
 ) -> Matrix:
     """Calculate how available a service would be between every pair of nodes.
 
@@ -63,6 +66,7 @@ def matrix(
         method: auto, path-sets, frontier or first-order.
         tolerance: The relative error to aim at, with four times the usual budget. Default: 1e-9.
         down: Links, nodes or risks that are out for planned work. Routes stay as they are.
+        progress: Called now and then with the name of a stage, and the share of it that is done.
 
     Returns:
         pairs: Each pair once, with `from`, `to`, `unavailability`, `minutes_per_year` and

@@ -15,6 +15,7 @@ import pandas as pd
 
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import caveats_of
+from netavail.analysis.execution.progress import Progress, reports_progress
 from netavail.analysis.execution.workers import Workers
 from netavail.analysis.options import Options
 from netavail.analysis.results.installed import items_in_use
@@ -66,6 +67,7 @@ class _CaseResult(NamedTuple):
     warnings: list[str]
 
 
+@reports_progress
 def sensitivity(
     study: Study,
     *,
@@ -74,6 +76,7 @@ def sensitivity(
     services: Sequence[str] = (),
     workers: int | None = 1,
     scheduler: str | None = None,
+    progress: Progress | None = None,
 ) -> Sensitivity:
     """Work out the results at the catalog's low and high estimates, on the same routes.
 
@@ -84,6 +87,7 @@ def sensitivity(
         services: Only the services of these names.
         workers: Processes to use; None is all cores, once the work is long enough.
         scheduler: The address of a Dask scheduler to run on.
+        progress: Called now and then with the name of a stage, and the share of it that is done.
 
     Returns:
         services: `minutes_per_year` and `meets_target`, also `_optimistic` and `_pessimistic`.

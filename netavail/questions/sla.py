@@ -16,6 +16,7 @@ import pandas as pd
 
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import caveats_of
+from netavail.analysis.execution.progress import Progress, reports_progress
 from netavail.analysis.options import Options
 from netavail.analysis.periods import PERCENTILES, common_period, target_periods
 from netavail.analysis.results.down_time import distributions_by_period
@@ -57,6 +58,7 @@ class ContractRisk(Answer):
     period: str
 
 
+@reports_progress
 def sla(
     study: Study,
     *,
@@ -64,6 +66,7 @@ def sla(
     risk: float = 0.05,
     customer: str | None = None,
     services: Sequence[str] = (),
+    progress: Progress | None = None,
 ) -> ContractRisk:
     """Calculate how likely each contract is to be broken in a period, and what that costs.
 
@@ -74,6 +77,7 @@ def sla(
         risk: The share of periods in which the safe target may be missed.
         customer: Only this customer's services.
         services: Only the services of these names.
+        progress: Called now and then with the name of a stage, and the share of it that is done.
 
     Returns:
         services: `target_availability`, `allowed_minutes` in a period and `breach_probability`; the

@@ -21,6 +21,7 @@ from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import collect_caveats
 from netavail.analysis.caveats.scope import Scope
 from netavail.analysis.caveats.warnings import warnings_of
+from netavail.analysis.execution.progress import Progress, reports_progress
 from netavail.analysis.execution.workers import Workers
 from netavail.analysis.options import Options
 from netavail.analysis.results.installed import items_in_use
@@ -83,6 +84,7 @@ class _PointResult(NamedTuple):
     warnings: list[str]
 
 
+@reports_progress
 def sweep(
     study: Study,
     vary: str,
@@ -95,6 +97,7 @@ def sweep(
     services: Sequence[str] = (),
     workers: int | None = 1,
     scheduler: str | None = None,
+    progress: Progress | None = None,
 ) -> SweepResult:
     """Work out the results at several values of one input. Routes not given are chosen anew.
 
@@ -109,6 +112,7 @@ def sweep(
         services: Only the services of these names.
         workers: Processes to use; None is all cores, once the work is long enough.
         scheduler: The address of a Dask scheduler to run on.
+        progress: Called now and then with the name of a stage, and the share of it that is done.
 
     Returns:
         points: A row for each `value`, `service` and `protection`, with `unavailability`,

@@ -7,6 +7,7 @@ import pandas as pd
 
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import caveats_of
+from netavail.analysis.execution.progress import Progress, reports_progress
 from netavail.analysis.options import Options
 from netavail.analysis.results.importance import Importance
 from netavail.analysis.results.weak_spot_tables import (
@@ -32,6 +33,7 @@ class WeakSpots(Answer):
     shortages: pd.DataFrame
 
 
+@reports_progress
 def weak_spots(
     study: Study,
     *,
@@ -40,6 +42,7 @@ def weak_spots(
     cut_order: int = 3,
     down: Sequence[str] = (),
     customer: str | None = None,
+    progress: Progress | None = None,
 ) -> WeakSpots:
     """Find where the minutes of all services go, as `netavail explain` does with no service.
 
@@ -50,6 +53,7 @@ def weak_spots(
         cut_order: In a large mesh, the most elements in a cut set.
         down: Links, nodes or risks that are out for planned work. Routes stay as they are.
         customer: Only this customer's services.
+        progress: Called now and then with the name of a stage, and the share of it that is done.
 
     Returns:
         elements: A row for each, with `unavailability`, `single_point_for` (how many services),

@@ -1,11 +1,39 @@
 """The callback that is told of a calculation's progress.
 
-The command line and the app set it for the current context, so that no public function needs an
-argument for it. A program's calls run silently.
+It is set for the current context, so that it need not be handed down through every call. A program
+gives it to a public function as `progress`. The command line and the app set it for a whole job.
 """
 
+from collections.abc import Callable
 from contextvars import ContextVar
+from functools import wraps
+from typing import ParamSpec, TypeVar, cast
 
-from netavail.engine.structures.structure import Progress, no_progress
+# As in the engine, which is too slow to import for the commands that only read a study.
+Progress = Callable[[str, float], None]
+Parameters = ParamSpec("Parameters")
+Result = TypeVar("Result")
 
-watcher: ContextVar[Progress] = ContextVar("watcher", default=no_progress)
+watcher: ContextVar[Progress | None] = ContextVar("watcher", default=None)
+
+
+def tell_watcher(stage: str, share_done: float) -> None:
+    """Pass the progress on to whoever watches now. That need not be who began the analysis."""
+    progress = watcher.get()
+    if progress:
+        progress(stage, float(share_done))
+
+
+def reports_progress(function: Callable[Parameters, Result]) -> Callable[Parameters, Result]:
+    """Make a function's keyword argument `progress` the callback while the function runs."""
+
+    @wraps(function)
+    def with_watcher(*arguments: Parameters.args, **keywords: Parameters.kwargs) -> Result:
+        progress = cast("Progress | None", keywords.get("progress"))
+        token = watcher.set(progress or watcher.get())
+        try:
+            return function(*arguments, **keywords)
+        finally:
+            watcher.reset(token)
+
+    return with_watcher

@@ -15,6 +15,7 @@ from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import collect_caveats
 from netavail.analysis.caveats.scope import Scope
 from netavail.analysis.caveats.warnings import warnings_of
+from netavail.analysis.execution.progress import Progress, reports_progress
 from netavail.analysis.execution.workers import Workers
 from netavail.analysis.options import Options
 from netavail.analysis.results.positions import node_positions
@@ -53,6 +54,7 @@ class Capacity(Answer):
     carriers: pd.DataFrame
 
 
+@reports_progress
 def capacity(
     study: Study,
     *,
@@ -60,6 +62,7 @@ def capacity(
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
+    progress: Progress | None = None,
 ) -> Capacity:
     """Work out each link's load, and the capacity that it needs. Links need no capacity yet.
 
@@ -69,6 +72,7 @@ def capacity(
         seed: For the states that are sampled.
         workers: Cores to use. Default: all. The result does not depend on it.
         scheduler: The address of a Dask scheduler to run on.
+        progress: Called now and then with the name of a stage, and the share of it that is done.
 
     Returns:
         links: In Gb/s, each way: each `link`'s `capacity_gbps`; its `load_gbps` with nothing

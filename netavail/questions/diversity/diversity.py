@@ -16,6 +16,7 @@ from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import collect_caveats
 from netavail.analysis.caveats.scope import Scope
 from netavail.analysis.caveats.warnings import warnings_of
+from netavail.analysis.execution.progress import Progress, reports_progress
 from netavail.analysis.selection import select_services
 from netavail.edits.draft import Edit, edited
 from netavail.edits.fitting import raise_to_fit
@@ -77,12 +78,14 @@ def check_distance(within_m: float) -> None:
         raise input_error(message("diversity.invalid_distance", most_m=limits.TRENCH_WIDTH_M))
 
 
+@reports_progress
 def diversity(
     study: Study,
     *,
     within_m: float = 50,
     customer: str | None = None,
     services: Sequence[str] = (),
+    progress: Progress | None = None,
 ) -> Diversity:
     """Find where routes that should be apart are not: on the ground, or in nodes, risks and layers.
 
@@ -91,6 +94,7 @@ def diversity(
         within_m: Lines so many metres apart are in one trench.
         customer: Only this customer's services.
         services: Only the services of these names.
+        progress: Called now and then with the name of a stage, and the share of it that is done.
 
     Returns:
         services: Each `service` with `minutes_per_year`; `minutes_per_year_after`, with the

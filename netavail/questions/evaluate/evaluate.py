@@ -12,6 +12,7 @@ import pandas as pd
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import caveats_of
 from netavail.analysis.caveats.protection_gaps import customer_notes
+from netavail.analysis.execution.progress import Progress, reports_progress
 from netavail.analysis.execution.workers import Workers
 from netavail.analysis.options import Options
 from netavail.analysis.results.service_table import service_table
@@ -35,6 +36,7 @@ class Evaluation(Answer):
     analysis: Analysis = field(repr=False)  # for the full report
 
 
+@reports_progress
 def evaluate(
     study: Study,
     *,
@@ -47,6 +49,7 @@ def evaluate(
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
+    progress: Progress | None = None,
 ) -> Evaluation:
     """Calculate each service's unavailability, as `netavail run` gives it.
 
@@ -61,6 +64,7 @@ def evaluate(
         seed: For the states that are sampled, where links have a capacity.
         workers: Cores to use for those states. Default: all. The result does not depend on it.
         scheduler: The address of a Dask scheduler to reroute those states on.
+        progress: Called now and then with the name of a stage, and the share of it that is done.
 
     Returns:
         services: A row for each, with `service`, `from`, `to`, `protection` and `customer`;

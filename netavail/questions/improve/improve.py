@@ -15,6 +15,7 @@ from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import collect_caveats
 from netavail.analysis.caveats.scope import Scope
 from netavail.analysis.caveats.warnings import warnings_of
+from netavail.analysis.execution.progress import Progress, reports_progress
 from netavail.analysis.results.service_table import (
     before_and_after,
     service_table,
@@ -60,6 +61,7 @@ class Improvement(Answer):
     ranking: pd.DataFrame
 
 
+@reports_progress
 def improve(
     study: Study,
     *,
@@ -67,6 +69,7 @@ def improve(
     schemes: Sequence[str] = (),
     new_links: bool = False,
     customer: str | None = None,
+    progress: Progress | None = None,
 ) -> Improvement:
     """Search for the cheapest way to meet every target.
 
@@ -77,6 +80,7 @@ def improve(
         new_links: Also try links between near neighbours and, in fibre plant, second routes.
         customer: Only this customer's services. The others keep their routes, and every target
             of theirs that is met stays met.
+        progress: Called now and then with the name of a stage, and the share of it that is done.
 
     Returns:
         study: With the moves made. `save` writes it.

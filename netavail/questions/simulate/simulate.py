@@ -10,6 +10,7 @@ from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import collect_caveats
 from netavail.analysis.caveats.scope import Scope
 from netavail.analysis.caveats.warnings import hidden_on_working_routes
+from netavail.analysis.execution.progress import Progress, reports_progress
 from netavail.analysis.execution.workers import Workers
 from netavail.analysis.options import Options
 from netavail.analysis.periods import period_hours, target_periods
@@ -39,6 +40,7 @@ class Simulation(Answer):
     together: pd.DataFrame
 
 
+@reports_progress
 def simulate(
     study: Study,
     *,
@@ -50,6 +52,7 @@ def simulate(
     services: Sequence[str] = (),
     workers: int | None = 1,
     scheduler: str | None = None,
+    progress: Progress | None = None,
 ) -> Simulation:
     """Simulate the whole study, failure by failure. It shares no code with the exact methods.
 
@@ -63,6 +66,7 @@ def simulate(
         services: Only the services of these names.
         workers: Processes to use; None is all cores, once the work is long enough.
         scheduler: The address of a Dask scheduler to run on.
+        progress: Called now and then with the name of a stage, and the share of it that is done.
 
     Returns:
         services: `unavailability`, `minutes_per_year` and `outages_per_year`, each also `_low` and

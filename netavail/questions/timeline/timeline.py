@@ -9,6 +9,7 @@ import pandas as pd
 
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.caveats.assumptions import caveats_of
+from netavail.analysis.execution.progress import Progress, reports_progress
 from netavail.analysis.options import Options
 from netavail.analysis.periods import checked_times
 from netavail.messages import message
@@ -33,12 +34,14 @@ class Timeline(Answer):
     times: pd.DataFrame
 
 
+@reports_progress
 def timeline(
     study: Study,
     service: str,
     *,
     times: Sequence[float] = (),
     interval: tuple[float, float] | None = None,
+    progress: Progress | None = None,
 ) -> Timeline:
     """Follow one service over time, from a start with everything up.
 
@@ -47,6 +50,7 @@ def timeline(
         service: The service's name.
         times: In hours. Default: fifteen, from 0 to a year.
         interval: From and to, for the mean availability between them.
+        progress: Called now and then with the name of a stage, and the share of it that is done.
 
     Returns:
         summary: One row: the steady `availability`, `first_outage_h`, whether that is exact, and
