@@ -546,6 +546,12 @@ LINKS_SHOWN_BY_SITE = _limit(
     "Links in a row that are still shown from site to site; more are one chain",
     "The largest SDH ring has so many",
 )
+SHARED_NAMED_IN_A_NOTE = _limit(
+    _REPORTS,
+    6,
+    "Risks, chains, links and nodes that a service's note names as shared by its routes",
+    "A note is a line or two; risks and the longest chains come first, and the rest are counted",
+)
 TRIPLE_CUT_WORK = _limit(
     _REPORTS,
     10_000,

@@ -7,12 +7,16 @@ carrier of a lower layer.
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cache, partial
 from typing import NamedTuple
 
+from netavail.engine.cuts.single_cuts import plain_single_points
+from netavail.engine.paths.corridor import Corridor, corridor_of
 from netavail.engine.structures.structure import ElementSet
 from netavail.model.rows.service import Service
 from netavail.model.scheme import ByLink, ProtectedStretches
 from netavail.model.topology.route import Route
+from netavail.protection.network import Network
 from netavail.protection.routing import Router
 
 
@@ -93,28 +97,20 @@ def _with_routes_round_two_cuts(
     """
     network = router.network
     connection = network.connection(leg)
-    finder = router.finder(connection.graph)
+    corridor = corridor_of(router.finder(connection.graph), connection)
+    cuts_on = cache(partial(_distinct_cuts, network, corridor, plain_single_points(connection)))
     all_routes = list(routes)
     needs_of = {route: network.stretch_needs(route) for route in routes}
-
-    def cuts_on(route: Route) -> list[int]:
-        """Return the elements of the route's links, and of the links that its carriers need."""
-        elements = (element for link in route.links for element in sorted(network.link_needs(link)))
-        return [
-            element
-            for element in dict.fromkeys(elements)
-            if network.name_of(element).kind == "link"
-        ]
 
     def reserve_route_round(*cuts: int) -> Route | None:
         """Return a route that avoids the cuts, adding it if it is new; None if there is none."""
         for route, needs in needs_of.items():
             if needs.isdisjoint(cuts):
                 return route
-        path = finder.shortest_path(connection, frozenset(cuts))
+        path = corridor.finder.shortest_path(corridor.connection, frozenset(cuts))
         if path is None:
             return None
-        new_route = network.route(path)
+        new_route = network.route(corridor.expanded(path))
         all_routes.append(new_route)
         needs_of[new_route] = network.stretch_needs(new_route)
         return new_route
@@ -126,3 +122,20 @@ def _with_routes_round_two_cuts(
         for second_cut in cuts_on(moved_to):
             reserve_route_round(first_cut, second_cut)
     return all_routes
+
+
+def _distinct_cuts(
+    network: Network, corridor: Corridor, single_points: ElementSet, route: Route
+) -> list[int]:
+    """Return the elements of a route's links, and of the links that its carriers need.
+
+    Single points are left out, since no route leads round them. All cuts in one edge of the
+    corridor, which may be a long chain, have the same ways round. So the first stands for them all.
+    """
+    edges_with = corridor.connection.graph.edges_with
+    cut_by_edges: dict[tuple[int, ...], int] = {}
+    for link in route.links:
+        for element in sorted(network.link_needs(link) - single_points):
+            if network.name_of(element).kind == "link":
+                cut_by_edges.setdefault(tuple(edges_with.get(element, ())), element)
+    return list(cut_by_edges.values())

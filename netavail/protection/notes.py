@@ -1,11 +1,16 @@
 """The notes that tell a planner where a service's routes fall short."""
 
 from collections.abc import Mapping, Sequence
+from math import inf
 
+from netavail import limits
 from netavail.engine.structures.structure import Connection
 from netavail.messages import Message, message
 from netavail.model.notation.text import first_few
 from netavail.model.rows.service import Service
+from netavail.model.study import Study
+from netavail.model.topology.chains import Chain, with_chains
+from netavail.model.topology.element import Element
 from netavail.model.topology.route import Route
 from netavail.protection.network import Network
 
@@ -42,14 +47,37 @@ def sharing_notes(
         ends.update(service.targets)
     end_sites = {site for end in ends for site in network.study.sites_under(end)}
     on_every_route = frozenset.intersection(*(network.needs(service, route) for route in routes))
-    names = []
+    shared = []
     for element in map(network.name_of, sorted(on_every_route)):
         is_transit_node = element.kind == "node" and element.name not in end_sites
         if is_transit_node or element.kind in ("link", "risk", "carrier"):
-            names.append(str(element))
-    if not names:
+            shared.append(element)
+    if not shared:
         return ()
-    return (message("routing.routes_share", elements=names),)
+    return (message("routing.routes_share", elements=_named_briefly(network.study, shared)),)
+
+
+def _named_briefly(study: Study, elements: Sequence[Element]) -> str:
+    """List some elements, with each run of links and the nodes on it as one chain.
+
+    If that is still too long, the weightiest are named and the rest are counted.
+    """
+    entries = with_chains(study, elements)
+    chains = (entry for entry in entries if isinstance(entry, Chain))
+    on_chains = {Element("node", node) for chain in chains for node in chain.nodes}
+    entries = [entry for entry in entries if entry not in on_chains]
+    if len(entries) > limits.SHARED_NAMED_IN_A_NOTE:
+        entries.sort(key=lambda entry: (-_km_at_stake(study, entry), str(entry)))
+    return first_few(entries, most=limits.SHARED_NAMED_IN_A_NOTE)
+
+
+def _km_at_stake(study: Study, entry: Element | Chain) -> float:
+    """Return the length of a chain or a link. A risk or a carrier, which no map shows, is first."""
+    if isinstance(entry, Chain):
+        return entry.km
+    if entry.kind == "link":
+        return study.link[entry.name].km
+    return 0.0 if entry.kind == "node" else inf
 
 
 def notes_for_ends(ends_by_note: Mapping[str, Sequence[str]]) -> list[Message]:

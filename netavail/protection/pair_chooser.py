@@ -26,7 +26,7 @@ class PairChooser:
     def best_pair(self, connection: Connection) -> Pair | None:
         """Return the best pair, or None if there is no path. A lone path is its own backup."""
         corridor = corridor_for_diverse_pairs(self._finder, connection)
-        search = self._search_in(corridor)
+        search = self._search_in(corridor, connection)
         if not search.has_path():
             return None
         flows = FlowNetwork(corridor.finder) if corridor.skeleton else self._flows_of_whole_graph
@@ -35,7 +35,7 @@ class PairChooser:
         if pair is None:
             if corridor.skeleton:  # Paths that must overlap may need the ways that it leaves out.
                 corridor = corridor_of(self._finder, connection)
-                search = self._search_in(corridor)
+                search = self._search_in(corridor, connection)
             pair = search.best_overlapping()
             is_complete &= self._has_followed_every_way(corridor)
         working = corridor.expanded(pair.working)
@@ -50,8 +50,8 @@ class PairChooser:
     def _flows_of_whole_graph(self) -> FlowNetwork:
         return FlowNetwork(self._finder)
 
-    def _search_in(self, corridor: Corridor) -> PairSearch:
-        return PairSearch(corridor.finder, self._weights, corridor.connection)
+    def _search_in(self, corridor: Corridor, whole: Connection) -> PairSearch:
+        return PairSearch(corridor.finder, self._weights, corridor.connection, whole)
 
     def _has_followed_every_way(self, corridor: Corridor) -> bool:
         """Return False if a corridor's own finder has dropped partial paths to keep to its budget.

@@ -20,7 +20,7 @@ from functools import cache, cached_property
 from math import expm1, fsum, inf, log1p
 
 from netavail import limits
-from netavail.engine.paths.blocks_crossed import needed_outside_meshes
+from netavail.engine.cuts.single_cuts import plain_single_points
 from netavail.engine.paths.disjoint import DisjointPaths, FlowNetwork
 from netavail.engine.paths.search import PathFinder
 from netavail.engine.structures.structure import NO_ELEMENTS, Connection, ElementSet, TooLarge, Walk
@@ -33,14 +33,22 @@ _PRUNING_MARGIN = 1 + 1e-9  # Round-off must not prune a backup that is just goo
 
 
 class PairSearch:
-    """The search for one connection. `weights` are those of the finder."""
+    """The search for one connection. `weights` are those of the finder.
+
+    If the connection is over a skeleton, `whole` is the same connection over the whole graph.
+    """
 
     def __init__(
-        self, finder: PathFinder, weights: Sequence[float], connection: Connection
+        self,
+        finder: PathFinder,
+        weights: Sequence[float],
+        connection: Connection,
+        whole: Connection | None = None,
     ) -> None:
         self._finder = finder
         self._weights = weights
         self._connection = connection
+        self._whole = whole or connection
         self._needs = cache(connection.needs)
         self._paths_avoiding: dict[ElementSet, Walk | None] = {}
         self._best_pair: Pair | None = None  # the best diverse pair so far
@@ -48,12 +56,10 @@ class PairSearch:
 
     def unavoidable(self, needs: ElementSet) -> ElementSet:
         """Return the elements that every path needs, given the `needs` of any one path."""
-        graph = self._connection.graph
-        unavoidable = self._needed_at_first_sight()
+        unavoidable = plain_single_points(self._whole)
         suspects = set(needs - unavoidable)
         if not self._connection.limited:
-            # A mesh has a way round any one edge or vertex.
-            suspects = (suspects & graph.shared) | (suspects & graph.tangled)
+            suspects &= self._whole.graph.tangled  # The cuts have settled all others.
         if not suspects or self._path_avoiding(needs - unavoidable):
             return unavoidable
         while suspects:
@@ -73,27 +79,6 @@ class PairSearch:
         if len(edges) == 1 and element not in graph.tangled:
             return graph.edges[edges[0]].needs
         return frozenset({element})
-
-    def _needed_at_first_sight(self) -> ElementSet:
-        """Return the elements that are known to be unavoidable without any search."""
-        connection = self._connection
-        needs = needed_outside_meshes(connection)
-        if len(connection.targets) == 1:
-            (target,) = connection.targets
-            needs |= self._needed_to_leave(target) | self._needed_to_leave(connection.source)
-        return needs
-
-    def _needed_to_leave(self, end: int) -> ElementSet:
-        """Return what every first hop out of an end needs. A search would be slow to prove that."""
-        graph = self._connection.graph
-        ends = {self._connection.source, *self._connection.targets}
-        needs_by_hop = []
-        for edge, neighbour in graph.arcs[end]:
-            needs = graph.edges[edge].needs
-            if neighbour not in ends:
-                needs |= graph.passing[neighbour]
-            needs_by_hop.append(needs)
-        return frozenset.intersection(*needs_by_hop)
 
     def _path_avoiding(self, elements: ElementSet, max_weight: float = inf) -> Walk | None:
         """Return the most available path without these elements; None if there is none.

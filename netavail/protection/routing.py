@@ -14,7 +14,7 @@ own. The router hands each kind of choice to its own search:
 A *carrier* is a service of a lower layer that links ride on.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from copy import copy
 from functools import cached_property
@@ -44,6 +44,7 @@ from netavail.protection.some_ends import ChoiceByEnd, SomeEndsSearch
 # In a search by IGP metric, weights are scaled down so far that they only break ties.
 _TIE_BREAKING_SCALE = 1e-6
 _ROUND_OFF = 1e-9  # relative; the order of a sum must not decide between equal pairs
+_LEAST_SERVICES_AT_A_CENTRE = 4  # One search of the whole graph costs about so many small ones.
 
 
 class Routing(NamedTuple):
@@ -246,12 +247,41 @@ class Router:
         """Return the path on which a service with one route is most available; None if none."""
         scheme = service.scheme
         if scheme.link_weights is None:
-            return self.finder(connection.graph).shortest_path(connection)
+            return self._most_available_path(connection)
         key = (connection.graph, scheme.name)
         if key not in self._finders:
             weights = healed_weights(self.network, scheme, self.weights)
             self._finders[key] = PathFinder(connection.graph, weights)
         return HealedRouteSearch(self, service, connection, self._finders[key]).best()
+
+    def _most_available_path(self, connection: Connection) -> Walk | None:
+        """Return the most available path; None if there is none.
+
+        A *centre* is a node at which many services end, such as a head end. Their paths are all
+        searched towards it, whichever way they run, since they then share most of the work.
+        """
+        finder = self.finder(connection.graph)
+        if connection.limited or len(connection.targets) > 1:
+            return finder.shortest_path(connection)
+        source = connection.source
+        (target,) = connection.targets
+        services_at = self._service_count_by_vertex
+        if max(services_at[source], services_at[target]) < _LEAST_SERVICES_AT_A_CENTRE:
+            return finder.shortest_path(connection)
+        if services_at[target] >= services_at[source]:
+            return finder.shortest_path_to_centre(source, target)
+        path_back = finder.shortest_path_to_centre(target, source)
+        return Walk(path_back.vertices[::-1], path_back.edges[::-1]) if path_back else None
+
+    @cached_property
+    def _service_count_by_vertex(self) -> Counter[int]:
+        """How many of the study's services end at each vertex. Each leg counts as a service."""
+        vertex_index = self.network.vertex_index
+        counts = Counter[int]()
+        for service in self.network.study.services:
+            counts[vertex_index[service.source]] += len(service.targets)
+            counts.update(vertex_index[target] for target in service.targets)
+        return counts
 
     def _best_pair(
         self, service: Service, connection: Connection, given: tuple[Route, ...]

@@ -84,6 +84,7 @@ class PathFinder(WeightedGraph):
         self.labels_given_up = 0  # the labels that have been given up, in all searches so far
         self._hub_elements = frozenset(graph.hub)
         self._goals: dict[tuple[int, frozenset[int]], _Goal] = {}  # by the source and the targets
+        self._goals_at_centres: dict[int, _Goal] = {}
         # By the blocks crossed and the targets, so that all sources in one block share a heuristic.
         self._heuristics: dict[tuple[frozenset[int], frozenset[int]], list[Cost]] = {}
         self._last_limit_check: LimitCheck | None = None
@@ -105,7 +106,19 @@ class PathFinder(WeightedGraph):
             return None
         if connection.limited:
             return next(self._search_simple_paths(connection, banned, inf, only_best=True), None)
-        return self._search_without_limits(connection, banned, useless / WEIGHT_UNIT)
+        goal = self._goal(connection)
+        return self._search_without_limits(connection.source, goal, banned, useless / WEIGHT_UNIT)
+
+    def shortest_path_to_centre(self, source: int, centre: int) -> Walk | None:
+        """Return the lightest path to a vertex at which many paths end, or None if there is none.
+
+        The heuristic covers the whole graph, and so serves every source.
+        """
+        if centre not in self._goals_at_centres:
+            ending_weights = self._ending_weights(frozenset({centre}))
+            heuristic = self.distances(ending_weights, self.edge_weights)
+            self._goals_at_centres[centre] = _Goal(ending_weights, heuristic)
+        return self._search_without_limits(source, self._goals_at_centres[centre], NO_ELEMENTS, inf)
 
     def paths_by_weight(self, connection: Connection, steps: int) -> Iterator[Walk]:
         """Yield each simple path within the limits, lightest first.
@@ -121,9 +134,12 @@ class PathFinder(WeightedGraph):
             self._goals[ends] = self._new_goal(connection)
         return self._goals[ends]
 
+    def _ending_weights(self, targets: frozenset[int]) -> dict[int, int]:
+        return {target: self._weigh(self.graph.ending[target]) for target in targets}
+
     def _new_goal(self, connection: Connection) -> _Goal:
         targets = connection.targets
-        ending_weights = {target: self._weigh(self.graph.ending[target]) for target in targets}
+        ending_weights = self._ending_weights(targets)
         blocks = blocks_crossed(connection)
         if (blocks, targets) not in self._heuristics:
             edge_weights = costs_within(self.graph, blocks, self.edge_weights)
@@ -152,14 +168,13 @@ class PathFinder(WeightedGraph):
     # `estimate` is the weight so far plus the heuristic. `tie` falls with each entry, so that the
     # newest among equals comes first and the search goes straight to an end.
     def _search_without_limits(  # noqa: C901, PLR0912, PLR0915
-        self, connection: Connection, banned: ElementSet, max_weight: float
+        self, source: int, goal: _Goal, banned: ElementSet, max_weight: float
     ) -> Walk | None:
         """Return the lightest path that needs no banned element, if it is within `max_weight`.
 
         A partial path remembers only the shared elements that it could meet again. An element whose
         edges all meet at one vertex, its *hub*, is remembered only while the path is at that hub.
         """
-        goal = self._goal(connection)
         heuristic = goal.heuristic
         ending_weights, cut_edges, impassable = self._obstacles(goal, banned)
         if not ending_weights:
@@ -173,13 +188,13 @@ class PathFinder(WeightedGraph):
 
         labels: dict[int, list[tuple[int, ElementSet]]] = {}  # (weight, met), the lightest first
         tie = 0
-        heap: list[tuple[Any, ...]] = [(0, tie, 0, connection.source, NO_ELEMENTS, None)]
+        heap: list[tuple[Any, ...]] = [(0, tie, 0, source, NO_ELEMENTS, None)]
         while heap:
             estimate, _, weight, vertex, met, trail = heappop(heap)
             if estimate > max_weight:
                 break
             if vertex == _ARRIVED:
-                return _walk_along(connection.source, trail)
+                return _walk_along(source, trail)
 
             if vertex not in labels:
                 labels[vertex] = [(weight, met)]
