@@ -129,7 +129,7 @@ def _weak_spot_tab(step: Step, overview: Overview) -> list[ResultTable]:
         missed_targets, _ = overview.tables[0]
         tables.append(missed_targets._replace(brief_columns=_MISSED_TARGET_COLUMNS, notes=()))
     by_element, *other_weak_spots = (
-        table._replace(frame=in_plain_words(table.frame.head(_WEAK_SPOT_ROWS), step.study))
+        table._replace(frame=table.in_plain_words(step.study).frame.head(_WEAK_SPOT_ROWS))
         for table in weak_spot_tables(step.report.weak_spots)
     )
     tables.append(by_element._replace(brief_columns=_WEAK_SPOT_COLUMNS))

@@ -22,9 +22,11 @@ from netavail.analysis.caveats.assumptions import caveats_of
 from netavail.analysis.execution.progress import Progress, reports_progress
 from netavail.analysis.options import Options
 from netavail.analysis.results.importance import Importance
+from netavail.analysis.results.service_chains import ServiceChains
 from netavail.analysis.results.service_table import service_table
 from netavail.analysis.results.weak_spot_tables import (
     cause_table,
+    chain_table,
     cut_set_table,
     element_table,
     shortage_table,
@@ -54,6 +56,7 @@ class Explanation(Answer):
     causes: pd.DataFrame
     shortages: pd.DataFrame
     carriers: pd.DataFrame
+    chains: pd.DataFrame
 
 
 class _TracedLink(NamedTuple):
@@ -97,6 +100,10 @@ def explain(
             exclusion terms, each with its `unavailability`. Empty if the paths are too many.
         elements: A row for each, with `unavailability`, `single_point_for` (how many services),
             `birnbaum`, `minutes_saved` if it were never out, and `minutes_per_year` it causes.
+            If there are chains, also the `chain` that it is in.
+        chains: Runs of links that act as one, as between the branches of fibre plant: each `chain`
+            with `from`, `to`, `links`, `length_km`, and the same figures as an element. In a cut
+            set, a chain is one member.
         causes: `minutes_per_year` and `share` by item, risk, switching and planned work.
         cut_sets: The likeliest, with their `order`, `services` and `minutes_per_year`; with layers,
             also the `links_lost` that ride on them.
@@ -114,7 +121,7 @@ def explain(
     services = service_table(analysis)
     only_row = [0]
     importance = Importance(analysis, only_row)
-    expansion = _Expansion(analysis)
+    expansion = _Expansion(analysis, importance.chains(only_row))
     traced_links = list(_trace_carriers(analysis, analysis.services[0], depth=0))
     return Explanation(
         services=services,
@@ -126,6 +133,7 @@ def explain(
         causes=cause_table(importance, only_row),
         shortages=shortage_table(importance, only_row),
         carriers=pd.DataFrame(traced_links, columns=list(_TracedLink._fields)),
+        chains=chain_table(importance, only_row),
         notes=(expansion.note, *table_notes(importance, only_row)),
         **caveats_of("explain", analysis),
     )
@@ -138,7 +146,8 @@ class _Expansion:
         note: Says how to read their tables, or why some of them are empty.
     """
 
-    def __init__(self, analysis: Analysis) -> None:
+    def __init__(self, analysis: Analysis, chains: ServiceChains) -> None:
+        self._chains = chains
         self._equipment = analysis.equipment
         self.note = message("weak_spots.blocks_and_terms")
         try:
@@ -187,9 +196,11 @@ class _Expansion:
         return hazard if self._equipment.first_order else -expm1(-hazard)
 
     def _element_names(self, mask: int) -> str:
-        """Return the elements of some blocks, with commas between them."""
+        """Return the elements of some blocks, with commas between them. A chain is named once."""
         numbers = [number for block in set_bits(mask) for number in self._blocks[block]]
-        return ", ".join(str(self._equipment.elements[number]) for number in numbers)
+        members = dict.fromkeys(self._chains.chain_with.get(number, number) for number in numbers)
+        separator = "; " if self._chains.chain_with else ", "  # A chain's name has commas.
+        return separator.join(str(self._chains.member(number)) for number in members)
 
 
 def _block_names(mask: int) -> str:

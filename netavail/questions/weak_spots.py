@@ -12,6 +12,7 @@ from netavail.analysis.options import Options
 from netavail.analysis.results.importance import Importance
 from netavail.analysis.results.weak_spot_tables import (
     cause_table,
+    chain_table,
     cut_set_table,
     element_table,
     shortage_table,
@@ -31,6 +32,7 @@ class WeakSpots(Answer):
     elements: pd.DataFrame
     cut_sets: pd.DataFrame
     shortages: pd.DataFrame
+    chains: pd.DataFrame
 
 
 @reports_progress
@@ -58,6 +60,10 @@ def weak_spots(
     Returns:
         elements: A row for each, with `unavailability`, `single_point_for` (how many services),
             `birnbaum`, `minutes_saved` if it were never out, and `minutes_per_year` it causes.
+            If there are chains, also the `chain` that it is in.
+        chains: Runs of links that act as one, as between the branches of fibre plant: each `chain`
+            with `from`, `to`, `links`, `length_km`, and the same figures as an element. In a cut
+            set, a chain is one member.
         causes: `minutes_per_year` and `share` by item, risk, switching and planned work.
         cut_sets: The likeliest, with their `order`, `services` and `minutes_per_year`; with layers,
             also the `links_lost` that ride on them.
@@ -90,6 +96,7 @@ def summed_weak_spots(importance: Importance) -> WeakSpots:
         elements=element_table(importance, indices),
         cut_sets=cut_set_table(importance, indices),
         shortages=shortage_table(importance, indices),
+        chains=chain_table(importance, indices),
         notes=(coverage, *table_notes(importance, indices)),
         **caveats_of("weak_spots", analysis),
     )

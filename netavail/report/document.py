@@ -35,6 +35,7 @@ class ResultTable(NamedTuple):
     brief_columns: Sequence[str] = ()  # the columns to show where room is short, if not all
     page_rows: int = limits.PAGE_ROWS  # the most rows that an HTML page shows
     notes: Sequence[str] = ()  # sentences under the table
+    for_people: pd.DataFrame | None = None  # what people are shown, if it has other rows
 
     def rows(self, most: int | None = None) -> Iterator[dict[str, Any]]:
         """Yield each row, or only the first `most`, as plain Python values by their names."""
@@ -58,7 +59,8 @@ class ResultTable(NamedTuple):
 
     def in_plain_words(self, study: Study | None) -> "ResultTable":
         """Return the table with the values that people read, in place of those for programs."""
-        return self._replace(frame=in_plain_words(self.frame, study))
+        frame = self.frame if self.for_people is None else self.for_people
+        return self._replace(frame=in_plain_words(frame, study), for_people=None)
 
     def _is_blank(self, name: str) -> bool:
         """Return whether a column tells nothing. A table with no rows keeps all of its headings."""

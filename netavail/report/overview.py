@@ -10,6 +10,7 @@ from netavail import limits
 from netavail.messages import Message, message, sentences
 from netavail.model.study import Study
 from netavail.model.topology.element import Element
+from netavail.report.answers.weak_spots import weak_places
 from netavail.report.document import Document, LinkMap, ResultTable
 from netavail.report.fields import format_minutes
 from netavail.report.maps.shades import round_shades
@@ -103,9 +104,9 @@ def _main_causes(weak_spots: WeakSpots, study: Study) -> NotedTable:
 
 
 def _main_elements(weak_spots: WeakSpots) -> NotedTable:
-    """Return the links, nodes and risks that cause most down time, with their shares of it."""
+    """Return the chains, links, nodes and risks that cause most down time, with their shares of it."""
     total_minutes = float(weak_spots.causes["minutes_per_year"].sum())
-    elements = weak_spots.elements.head(limits.OVERVIEW_ROWS)
+    elements = weak_places(weak_spots).head(limits.OVERVIEW_ROWS)
     # The table names each element by its kind and its name, as in "link A-B".
     names = [Element(*element.split(" ", 1)).in_words for element in elements["element"]]
     frame = pd.DataFrame(

@@ -24,6 +24,7 @@ OUTPUT_FORMAT = 1  # the version of the JSON's layout
 
 # A part of one of these tables would mislead, so they are printed in full, like the main table.
 _WHOLE_TABLES = ("services", "paths", "blocks", "terms", "choices", "carriers", "links", "levels")
+_DETAIL_TABLES = ("chains",)  # They open up the rows of another table, and only files have them.
 _REMARK_FIELDS = ("note", "reason")  # They hold sentences, which go under the table.
 _PARAGRAPH_WIDTH = 100  # characters
 _WIDEST_COLUMN = 70  # A longer cell is not cut, but pushes the rest of its row to the right.
@@ -96,7 +97,7 @@ def as_text(document: Document, *, whole: bool = True) -> str:
     if document.lead:
         lines += [*textwrap.wrap(document.lead_text, _PARAGRAPH_WIDTH), ""]
     for index, table in enumerate(document.in_plain_words().tables):
-        if table.frame.empty:
+        if table.frame.empty or table.key in _DETAIL_TABLES:
             continue
         is_essential = index == document.main_table or table.key in _WHOLE_TABLES
         most_rows = len(table.frame) if whole and is_essential else limits.TERMINAL_ROWS

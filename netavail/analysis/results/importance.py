@@ -13,13 +13,13 @@ A *row* is a service's index in the analysis. An `Importance` covers some of tho
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
+from netavail.analysis.results.service_chains import ServiceChains
 from netavail.analysis.solving.coarse import coarse_solution
 from netavail.engine.cuts.by_blocks import CutSetFinder
 from netavail.engine.cuts.cut_sets import CutSets
@@ -42,20 +42,6 @@ _OUTAGE_STEP_H = 1e-2  # as the length of each outage
 _QUADRATURE_POINTS = 3  # Gauss-Legendre is then exact for cut sets of up to six elements.
 
 
-class LikelyCut(NamedTuple):
-    """A minimal cut set, with the probability that all its elements are down together."""
-
-    probability: float
-    elements: tuple[int, ...]
-
-
-class ServiceCuts(NamedTuple):
-    """The result of the search for one service's minimal cut sets."""
-
-    likeliest: list[LikelyCut]
-    order: int | None  # Cut sets of more elements were not sought. It is None if none is missing.
-
-
 class Importance:
     """The importance of every element for the services of some rows.
 
@@ -71,7 +57,8 @@ class Importance:
         if coarse and len(rows) * len(analysis.study.links) > limits.TRIPLE_CUT_WORK:
             self._cut_order = min(2, self._cut_order)
         self._finder = CutSetFinder(analysis.routed.can_fail, self._cut_order)
-        self._cuts_by_index: dict[int, ServiceCuts] = {}
+        self._cuts_by_index: dict[int, CutSets] = {}
+        self._last_chains: tuple[list[int], ServiceChains] | None = None
 
     @cached_property
     def birnbaum(self) -> csr_array:
@@ -166,15 +153,18 @@ class Importance:
         points = [self.analysis.solvers.single_points(row) for row in self.rows]
         return incidence(points, len(self._equipment.elements))
 
-    def cuts(self, index: int) -> ServiceCuts:
-        """Return the likeliest minimal cut sets of one service. They are sought only once."""
+    def chains(self, indices: Sequence[int]) -> ServiceChains:
+        """Return the chains of some services. The last are kept, since several tables need them."""
+        rows = [self.rows[index] for index in indices]
+        if self._last_chains is None or self._last_chains[0] != rows:
+            self._last_chains = (rows, ServiceChains(self.analysis, rows))
+        return self._last_chains[1]
+
+    def cuts(self, index: int) -> CutSets:
+        """Return the minimal cut sets of one service. They are sought only once."""
         if index not in self._cuts_by_index:
             self.analysis.options.progress("Finding weak spots", index / len(self.rows))
-            all_cuts = self._find_cut_sets(self.rows[index])
-            ranked = all_cuts.likeliest(self._equipment.unavailability, limits.LISTED_WEAK_SPOTS)
-            # A service that is never up has the empty cut set, which names no weak spot.
-            likeliest = [LikelyCut(chance, elements) for chance, elements in ranked if elements]
-            self._cuts_by_index[index] = ServiceCuts(likeliest, all_cuts.order)
+            self._cuts_by_index[index] = self._find_cut_sets(self.rows[index])
         return self._cuts_by_index[index]
 
     def _find_cut_sets(self, row: int) -> CutSets:

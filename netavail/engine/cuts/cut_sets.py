@@ -9,7 +9,7 @@ structure as a whole: `by_blocks.py` first splits it, and is the way in for serv
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from heapq import nlargest
@@ -25,7 +25,6 @@ from netavail.engine.reduction.modules import modules_of
 from netavail.engine.structures.path_sets import minimal_paths, minimal_sets
 from netavail.engine.structures.structure import (
     NO_ELEMENTS,
-    Array,
     Composite,
     Connection,
     ElementSet,
@@ -65,7 +64,12 @@ class CutSets:
     cuts: Sequence[Cut]
     order: int | None  # Cut sets of more elements are left out. It is None if none is left out.
 
-    def likeliest(self, q: Array, count: int) -> list[LikelyCutSet]:
+    @property
+    def elements(self) -> ElementSet:
+        """The elements that are in any of the cut sets."""
+        return NO_ELEMENTS.union(*{module for cut in self.cuts for module in cut})
+
+    def likeliest(self, q: Mapping[int, float], count: int) -> list[LikelyCutSet]:
         """Return the `count` likeliest cut sets, if `q` is each element's chance of being down.
 
         A family may stand for very many cut sets. So it is multiplied out a module at a time, and

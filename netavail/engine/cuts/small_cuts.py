@@ -1,7 +1,8 @@
 """The cut sets of one and two elements, for many connections of a graph at once.
 
 A *candidate* is an element that can fail and then removes edges: its own, or all at its vertex.
-Candidates are numbered from 0 among themselves.
+Candidates are numbered from 0 among themselves. They are taken on the connections' skeleton, and
+one of them stands for each *module*, a group of elements that act as one, such as a chain.
 
 The labels that `cycle_labels` gives any cut XOR to 0. So two candidates can separate what neither
 separates alone only if some edges of the one XOR to the same value as some edges of the other.
@@ -15,7 +16,7 @@ the two ends of each connection.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from copy import copy
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 from scipy.sparse import csr_array, hstack
@@ -24,6 +25,8 @@ from netavail import limits
 from netavail.engine.cuts.cut_sets import Cut, CutSets
 from netavail.engine.cuts.cycle_labels import cycle_labels
 from netavail.engine.paths.traversal import spanning_forest
+from netavail.engine.reduction.modules import modules_of
+from netavail.engine.reduction.skeleton import skeleton_between
 from netavail.engine.structures.series import in_series
 from netavail.engine.structures.structure import (
     Array,
@@ -149,6 +152,25 @@ def _needed_on_every_path(connection: Connection) -> ElementSet:
     return connection.series.union(*(connection.graph.ending[end] for end in ends))
 
 
+def _multiplied_out(
+    cuts: Array, members: csr_array, module_of: dict[int, list[int]]
+) -> tuple[Array, csr_array]:
+    """Return the cut sets of elements that some cut sets of modules stand for, and whom they cut.
+
+    A row of `cuts` has the first elements of two modules, and `members` has a column for each row.
+    Those that cut no connection are left out. Raises TooLarge if there would be too many.
+    """
+    columns: list[int] = []
+    pairs: list[tuple[int, int]] = []
+    for column in np.unique(members.indices).tolist():
+        first, second = (module_of.get(element, [element]) for element in cuts[column].tolist())
+        if len(pairs) + len(first) * len(second) > limits.SMALL_CUT_PAIRS:
+            raise TooLarge
+        pairs += product(first, second)
+        columns += [column] * (len(first) * len(second))
+    return np.array(pairs, dtype=int).reshape(-1, 2), members[:, np.array(columns, dtype=int)]
+
+
 class SmallCuts:
     """A Solver that takes the small cut sets as independent, and leaves out the larger ones.
 
@@ -158,25 +180,31 @@ class SmallCuts:
     """
 
     def __init__(self, connections: Sequence[Connection], failing: ElementSet, count: int) -> None:
-        candidates = _Candidates(connections, failing)
+        ends = [(connection.source, *connection.targets) for connection in connections]
+        skeleton = skeleton_between(connections[0].graph, {(a, b) for a, b in ends})
+        on_skeleton = [skeleton.connection(connection) for connection in connections]
+        module_of = {module[0]: module for module in modules_of(on_skeleton, failing)}
+        candidates = _Candidates(on_skeleton, frozenset(module_of))
         if not len(candidates.elements):
             raise TooLarge
         pairs = candidates.pairs_to_try()
         single_cuts = candidates.single_cuts()
         double_cuts = candidates.double_cuts(pairs, single_cuts)
-        in_series_with = [_needed_on_every_path(connection) & failing for connection in connections]
+        in_series_with = [
+            module_of.keys() & _needed_on_every_path(connection) for connection in on_skeleton
+        ]
 
         # Each row of this table is two elements that may be a cut set. A cut set of one is filled
         # up with an element past the last, which is always down.
         self._always_down = count
         single_elements = np.concatenate([np.arange(count), candidates.elements])
         filler = np.full(len(single_elements), self._always_down)
-        self._cuts = np.vstack(
-            [np.column_stack([single_elements, filler]), candidates.elements[pairs]]
-        )
+        cuts = np.vstack([np.column_stack([single_elements, filler]), candidates.elements[pairs]])
         # This has a row for each connection, with a 1 for each row of the table that cuts it.
         blocks = [incidence(in_series_with, count), single_cuts, *double_cuts]
-        self.members = csr_array(hstack(blocks, format="csr").astype(float))
+        members = csr_array(hstack(blocks, format="csr").astype(float))
+        self._cuts, self.members = _multiplied_out(cuts, members, module_of)
+        self.members.sort_indices()
 
     def keep(self, rows: Sequence[int]) -> "SmallCuts":
         """Return a solver for only the connections that have these indices."""

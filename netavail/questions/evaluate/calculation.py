@@ -23,11 +23,12 @@ from netavail.engine.structures.path_sets import Terms, minimal_paths
 from netavail.engine.structures.structure import TooLarge, set_bits
 from netavail.equipment.bom import Equipment
 from netavail.model.materials.parts import Part
+from netavail.model.topology.chains import with_chains
 from netavail.model.topology.element import Element
 from netavail.questions.evaluate.line_figures import SeriesFigures, figures_from_hazard
 
 _COMMON_HEADING = "Common to all routes"
-_MOST_NAMED_IN_HEADING = 2  # elements; a column of more is headed by its paths
+_MOST_NAMED_IN_HEADING = 2  # elements or chains; a column of more is headed by its paths
 
 
 class ElementColumn(NamedTuple):
@@ -135,7 +136,7 @@ def _layout_with_formula(analysis: Analysis, row: int, expansion: Terms) -> _Lay
     paths_are_routes = _paths_are_routes(analysis, row, path_count)
     columns = [
         _module_column(
-            analysis.equipment,
+            analysis,
             expansion.modules[module],
             paths_of_module[module],
             path_count,
@@ -172,7 +173,7 @@ def _paths_are_routes(analysis: Analysis, row: int, path_count: int) -> bool:
 
 
 def _module_column(
-    equipment: Equipment,
+    analysis: Analysis,
     numbers: Sequence[int],
     path_numbers: Sequence[int],
     path_count: int,
@@ -180,6 +181,7 @@ def _module_column(
     paths_are_routes: bool,
 ) -> ElementColumn:
     """Return a module's column, headed by the paths that it lies on, or by its few elements."""
+    equipment = analysis.equipment
     if path_count == 1:
         return _column(equipment, "The whole route", numbers)
     if len(path_numbers) == path_count:
@@ -187,8 +189,9 @@ def _module_column(
     listed_paths = " and ".join(map(str, path_numbers))
     if paths_are_routes:
         return _column(equipment, f"Route {listed_paths}", numbers)
-    elements = (equipment.elements[number] for number in numbers)
-    names = [str(element) for element in elements if element.kind != "transit"]
+    elements = [equipment.elements[number] for number in numbers]
+    named = [element for element in elements if element.kind != "transit"]
+    names = [str(member) for member in with_chains(analysis.study, named)]
     if 1 <= len(names) <= _MOST_NAMED_IN_HEADING:
         return _column(equipment, ", ".join(names), numbers)
     return _column(equipment, f"Path {listed_paths}", numbers)

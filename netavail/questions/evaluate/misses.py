@@ -10,10 +10,12 @@ from scipy.sparse import csr_array
 
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.results.importance import Importance
+from netavail.analysis.results.weak_spot_tables import weak_members
 from netavail.messages import message
 from netavail.model.notation.units import MINUTES_PER_YEAR
 from netavail.model.rows.service import Service
 from netavail.model.study import Study
+from netavail.model.topology.chains import Chain
 from netavail.model.topology.element import Element
 
 
@@ -21,7 +23,7 @@ class Miss(NamedTuple):
     """The main cause of one service's down time."""
 
     row: int  # the service's index in the analysis
-    cause: str  # an element, or a few words such as "planned work"
+    cause: str  # an element, a chain, or a few words such as "planned work"
     minutes: float  # a year, that this cause costs the service
     remedy: str
 
@@ -30,7 +32,7 @@ def miss_of(importance: Importance, index: int) -> Miss:
     """Return the main cause of down time for the service with this index in `importance.rows`.
 
     Congestion, planned work or switching is named if it is more than half of the down time.
-    Otherwise the cause is the element whose failures cost most.
+    Otherwise the cause is the element or the chain whose failures cost most.
     """
     analysis = importance.analysis
     row = importance.rows[index]
@@ -40,21 +42,20 @@ def miss_of(importance: Importance, index: int) -> Miss:
         return Miss(row, cause, MINUTES_PER_YEAR, message("misses.give_a_route"))
 
     other_cause = _largest_other_cause(analysis, row)
-    numbers = np.flatnonzero(importance.minutes_saved[[index]].sum(axis=0))
-    if other_cause.minutes > unavailability * MINUTES_PER_YEAR / 2 or not len(numbers):
+    members = weak_members(importance, [index])
+    if other_cause.minutes > unavailability * MINUTES_PER_YEAR / 2 or not members:
         return other_cause
 
-    minutes_by_element = importance.minutes_caused[[index]].sum(axis=0)
-    worst = numbers[np.argmax(minutes_by_element[numbers])]
-    element = analysis.equipment.elements[worst]
+    worst, figures = members[0]
+    element = worst.elements[0] if isinstance(worst, Chain) else worst
     remedy: str
-    if importance.is_single_point[index, worst]:
+    if figures.single_point_for:
         remedy = _remedy_for_single_point(analysis, analysis.services[row], element)
     elif element.kind == "risk":
         remedy = message("misses.separate_members", risk=element.name)
     else:
         remedy = message("misses.two_failures")
-    return Miss(row, element.in_words, float(minutes_by_element[worst]), remedy)
+    return Miss(row, worst.in_words, figures.minutes_per_year, remedy)
 
 
 def _largest_other_cause(analysis: Analysis, row: int) -> Miss:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from netavail.report.answers.evaluate import BRIEF_SERVICE_COLUMNS
-from netavail.report.answers.weak_spots import weak_spot_tables
+from netavail.report.answers.weak_spots import chain_tables, weak_spot_tables
 from netavail.report.charts import cause_charts
 from netavail.report.document import Document, ResultTable
 
@@ -26,7 +26,7 @@ def document(answer: Explanation) -> Document:
         ResultTable("paths", "Minimal paths", answer.paths, _PATH_COLUMNS),
         ResultTable("terms", "Inclusion-exclusion terms", answer.terms),
     ]
-    tables = calculation + weak_spot_tables(answer)
+    tables = calculation + weak_spot_tables(answer) + chain_tables(answer)
     if not answer.carriers.empty:
         tables.append(ResultTable("carriers", "Down to the cable", answer.carriers))
     charts = cause_charts(answer.causes, answer.basis.study)

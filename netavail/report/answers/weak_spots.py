@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+import pandas as pd
+
 from netavail.report.charts import cause_charts
 from netavail.report.document import Document, ResultTable
 
@@ -15,16 +17,41 @@ if TYPE_CHECKING:
 def document(answer: WeakSpots) -> Document:
     """Return the tables of the weak spots, and a chart of the causes."""
     charts = cause_charts(answer.causes, answer.basis.study)
-    return Document("Weak spots of the network", answer, weak_spot_tables(answer), charts)
+    tables = weak_spot_tables(answer) + chain_tables(answer)
+    return Document("Weak spots of the network", answer, tables, charts)
 
 
 def weak_spot_tables(answer: WeakSpots | Explanation) -> list[ResultTable]:
     """Return the down time by element, by cause, by cut set, and by congested link if any is."""
     tables = [
-        ResultTable("elements", "Weak spots", answer.elements),
+        ResultTable("elements", "Weak spots", answer.elements, for_people=weak_places(answer)),
         ResultTable("causes", "Causes", answer.causes),
         ResultTable("cut_sets", "Cut sets", answer.cut_sets),
     ]
     if not answer.shortages.empty:
         tables.append(ResultTable("shortages", "Short of capacity", answer.shortages))
     return tables
+
+
+def weak_places(answer: WeakSpots | Explanation) -> pd.DataFrame:
+    """Return the table of elements, with one row for each chain in the place of its elements."""
+    elements = answer.elements
+    if answer.chains.empty:
+        return elements
+    others = elements[elements["chain"] == ""].drop(columns="chain")
+    chains = answer.chains.assign(element="chain " + answer.chains["chain"])
+    places = pd.concat([chains[others.columns], others])
+    return places.sort_values("minutes_per_year", ascending=False, kind="stable", ignore_index=True)
+
+
+def chain_tables(answer: WeakSpots | Explanation) -> list[ResultTable]:
+    """Return the table of chains, if there are any.
+
+    People have seen each chain's figures among the weak spots, so they are shown its elements.
+    """
+    if answer.chains.empty:
+        return []
+    names = answer.chains[["chain"]].drop_duplicates()
+    elements_by_chain = names.merge(answer.elements, on="chain")
+    shown = elements_by_chain[["chain", "element", "unavailability", "minutes_per_year"]]
+    return [ResultTable("chains", "Chains", answer.chains, for_people=shown)]

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from netavail.messages import message
 from netavail.report.answers.shared_risks import carried_link_table, shared_risk_table
 from netavail.report.answers.spares import spares_table
-from netavail.report.answers.weak_spots import weak_spot_tables
+from netavail.report.answers.weak_spots import chain_tables, weak_spot_tables
 from netavail.report.charts import cause_charts
 from netavail.report.document import Document, ResultTable
 from netavail.report.excel.book import Workbook
@@ -20,6 +20,7 @@ from netavail.report.excel.charts import write_charts
 from netavail.report.excel.map_sheet import write_map_sheet
 from netavail.report.excel.matrix import write_matrix
 from netavail.report.excel.overview import write_overview
+from netavail.report.excel.sheet import FIRST_DATA_ROW, Destination
 from netavail.report.excel.table import SUMMARY_TITLE, write_table
 from netavail.report.maps.scene import link_scene, scene_of
 from netavail.report.overview import down_time_map, overview_of
@@ -39,10 +40,9 @@ def answer_workbook(document: Document) -> bytes:
     if document.matrix is not None:
         write_matrix(book, document.matrix)
     first_table, *other_tables = document.tables
-    write_table(book, first_table._replace(notes=document.answer.notes))
-    for table in other_tables:
-        if not table.frame.empty:
-            write_table(book, table)
+    tables = [first_table._replace(notes=document.answer.notes)]
+    tables += [table for table in other_tables if not table.frame.empty]
+    _write_tables(book, tables)
     scene = scene_of(document)
     if scene:
         write_map_sheet(book, scene)
@@ -111,11 +111,31 @@ def _write_summary(book: Workbook, report: FullReport, sheet_names: dict[int, st
         )
     notes.append(message("report_excel.summary_is_fixed"))
     summary = ResultTable("services", SUMMARY_TITLE, report.services, notes=notes)
-    write_table(book, summary, columns=SUMMARY_COLUMNS, linked_sheets=sheet_names)
+    links = {row: Destination(name) for row, name in sheet_names.items()}
+    write_table(book, summary, columns=SUMMARY_COLUMNS, links=links)
 
 
 def _write_weak_spots(book: Workbook, weak_spots: WeakSpots) -> None:
     """Add a sheet for each table. Each repeats the first note, which says what was summed."""
-    for index, table in enumerate(weak_spot_tables(weak_spots)):
-        notes = weak_spots.notes if index == 0 else weak_spots.notes[:1]
-        write_table(book, table._replace(notes=notes).in_plain_words(book.document.study))
+    tables = []
+    for table in weak_spot_tables(weak_spots) + chain_tables(weak_spots):
+        notes = weak_spots.notes[:1] if tables else weak_spots.notes
+        tables.append(table._replace(notes=notes).in_plain_words(book.document.study))
+    _write_tables(book, tables)
+
+
+def _write_tables(book: Workbook, tables: list[ResultTable]) -> None:
+    """Add a sheet for each table. A chain among the weak spots leads to the rows of its links."""
+    start_of_chain: dict[str, Destination] = {}
+    for table in tables:
+        if table.key == "chains":
+            for row, name in enumerate(table.frame["chain"], FIRST_DATA_ROW):
+                start_of_chain.setdefault(f"chain {name}", Destination(table.title, row))
+    for table in tables:
+        names = table.frame.get("element", ()) if table.key == "elements" else ()
+        links = {
+            index: start_of_chain[name]
+            for index, name in enumerate(names)
+            if name in start_of_chain
+        }
+        write_table(book, table, links=links)

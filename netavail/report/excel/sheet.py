@@ -46,6 +46,13 @@ class Formula(NamedTuple):
     value: float | str
 
 
+class Destination(NamedTuple):
+    """Where a link leads: to the first cell of a row of some sheet."""
+
+    sheet: str
+    row: int = 1
+
+
 def cell_name(column: int, row: int) -> str:
     """Return a cell's name in a formula, such as E5."""
     return f"{xl_col_to_name(column)}{row}"
@@ -113,9 +120,9 @@ class Sheet:
         style = self._styles.get(looks, number_format)
         self.worksheet.write_formula(row - 1, column, f"={text}", style, value)
 
-    def write_link(self, row: int, text: str, target_sheet: str, looks: str = "") -> None:
+    def write_link(self, row: int, text: str, destination: Destination, looks: str = "") -> None:
         """Write a text in the first column that leads to another sheet."""
-        self.worksheet.write_url(row - 1, 0, f"internal:'{target_sheet}'!A1")
+        self.worksheet.write_url(row - 1, 0, f"internal:'{destination.sheet}'!A{destination.row}")
         self.write(row, 0, text, f"{looks} link")
 
     def write_paragraph(
@@ -125,11 +132,15 @@ class Sheet:
         widths: Sequence[float],
         looks: str = "muted",
         font_size: int = _FONT_SIZE,
+        *,
+        folded: bool = False,
     ) -> None:
         """Write a text that wraps across the columns of these widths.
 
         Excel does not fit the height of merged cells, so it is estimated for the `font_size` that
         the looks have. The factors are fitted by eye: larger type is also bold, and so wider.
+
+        A `folded` text is hidden in an outline group, which a plus sign beside the row above opens.
         """
         letter_width = (font_size / _FONT_SIZE) ** 1.3 / 1.05
         line_count = sum(
@@ -137,7 +148,10 @@ class Sheet:
         )
         line_height = font_size + 4
         margin = font_size - 9
-        self.worksheet.set_row(row - 1, min(_HIGHEST_ROW, line_height * line_count + margin))
+        height = min(_HIGHEST_ROW, line_height * line_count + margin)
+        self.worksheet.set_row(row - 1, height, None, {"level": int(folded), "hidden": folded})
+        if folded:
+            self.worksheet.outline_settings(symbols_below=False)
         looks = f"{looks} wrap"
         last_column = max(1, len(widths) - 1)
         self.worksheet.merge_range(row - 1, 0, row - 1, last_column, "", self._styles.get(looks))

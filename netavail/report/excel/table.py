@@ -11,7 +11,13 @@ from netavail import limits
 from netavail.messages import message
 from netavail.report.document import ResultTable
 from netavail.report.excel.book import Workbook
-from netavail.report.excel.sheet import FIRST_DATA_ROW, LEAD_ROW, MOST_ROWS_WITHOUT_FILTER, Sheet
+from netavail.report.excel.sheet import (
+    FIRST_DATA_ROW,
+    LEAD_ROW,
+    MOST_ROWS_WITHOUT_FILTER,
+    Destination,
+    Sheet,
+)
 from netavail.report.excel.styles import percent_format, text_looks
 from netavail.report.fields import PERCENTAGE_KINDS, Row, TargetAsTime, is_empty, percentage
 from netavail.report.headings import Field
@@ -43,7 +49,7 @@ def write_table(
     *,
     columns: Sequence[str] = (),
     title: str = "",
-    linked_sheets: Mapping[int, str] | None = None,
+    links: Mapping[int, Destination] | None = None,
 ) -> None:
     """Add a sheet with a table and its notes. The first sheet also gets the lead and the logo.
 
@@ -52,7 +58,7 @@ def write_table(
         table: The table, whose title names the sheet.
         columns: The columns to show, if not all.
         title: The sheet's title, if it is to differ from its name.
-        linked_sheets: The sheet to which a row's first cell leads, by the row's index in the frame.
+        links: Where a row's first cell leads, by the row's index in the frame.
     """
     document = book.document
     is_first = not book.sheets
@@ -62,7 +68,7 @@ def write_table(
     sheet = book.add_sheet(book.unique_name(name), title)
     rows = list(table.rows(limits.SHEET_ROWS))
     writer = _TableWriter(book, sheet, table.shown_fields(columns), rows)
-    writer.write(linked_sheets or {})
+    writer.write(links or {})
 
     notes = list(table.notes)
     if len(table.frame) > len(rows):
@@ -105,7 +111,7 @@ class _TableWriter:
             self._columns.append(_Column(number, name, field, self._width(name, field)))
         self.widths = [column.width for column in self._columns]
 
-    def write(self, linked_sheets: Mapping[int, str]) -> None:
+    def write(self, links: Mapping[int, Destination]) -> None:
         """Write the table. Each row is made as high as its longest text needs."""
         text_columns = [column for column in self._columns if column.field.is_text]
         number_columns = [column for column in self._columns if not column.field.is_text]
@@ -118,8 +124,8 @@ class _TableWriter:
                 self._write_number(row, column, values)
             line_count = 1
             for column in text_columns:
-                linked_sheet = linked_sheets.get(index) if column.number == 0 else None
-                line_count = max(line_count, self._write_text(row, column, values, linked_sheet))
+                link = links.get(index) if column.number == 0 else None
+                line_count = max(line_count, self._write_text(row, column, values, link))
             if line_count > 1:
                 self._sheet.set_row_height(row, line_count)
 
@@ -155,7 +161,7 @@ class _TableWriter:
         else:
             self._sheet.write(row, column.number, value, "cell", kind)
 
-    def _write_text(self, row: int, column: _Column, values: Row, linked_sheet: str | None) -> int:
+    def _write_text(self, row: int, column: _Column, values: Row, link: Destination | None) -> int:
         """Write a text, which may lead to another sheet. Return the lines that it takes."""
         kind = column.field.kind
         text = cell_text(column.name, kind, values, self._audience)
@@ -170,8 +176,8 @@ class _TableWriter:
             # textwrap counts a wide letter, such as a Chinese one, as one character.
             wrapped_lines = len(textwrap.wrap(text, column.width - 1))
             line_count = max(wrapped_lines, ceil(cell_len(text) / column.width))
-        if linked_sheet:
-            self._sheet.write_link(row, text, linked_sheet, looks)
+        if link:
+            self._sheet.write_link(row, text, link, looks)
         else:
             self._sheet.write(row, column.number, text, looks)
         return line_count

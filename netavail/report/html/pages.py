@@ -119,10 +119,11 @@ def _worst_weak_spots(document: Document, report: FullReport) -> list[ResultTabl
     tables = []
     for index, table in enumerate(weak_spot_tables(report.weak_spots)):
         notes = list(report.weak_spots.notes) if index == 0 else []
-        shown = table.frame.head(limits.PAGE_WEAK_SPOTS)
-        if len(shown) < len(table.frame):
-            notes.append(message("report.worst_rows", shown=len(shown), total=len(table.frame)))
-        tables.append(table._replace(frame=shown, notes=notes).in_plain_words(document.study))
+        frame = table.in_plain_words(document.study).frame
+        shown = frame.head(limits.PAGE_WEAK_SPOTS)
+        if len(shown) < len(frame):
+            notes.append(message("report.worst_rows", shown=len(shown), total=len(frame)))
+        tables.append(table._replace(frame=shown, notes=notes))
     return tables
 
 

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING
 
 from netavail.messages import message
 from netavail.model.notation.units import FIT, HOURS_PER_YEAR
+from netavail.model.topology.chains import Chain, with_chains
+from netavail.model.topology.element import Element
 from netavail.report.document import SEPARATOR
 from netavail.report.excel.book import Workbook
 from netavail.report.excel.calculation.diagram import write_diagram
@@ -22,7 +24,7 @@ from netavail.report.excel.calculation.service_sheet import (
     ServiceSheet,
 )
 from netavail.report.excel.calculation.terms import TermSums, write_terms
-from netavail.report.excel.sheet import LEAD_ROW, Formula, width_px
+from netavail.report.excel.sheet import LEAD_ROW, Destination, Formula, width_px
 from netavail.report.excel.styles import ONE_DECIMAL
 from netavail.report.excel.table import SUMMARY_TITLE
 from netavail.report.fields import MISSED, Row, format_value, is_empty
@@ -47,7 +49,7 @@ def write_service_sheet(
     table = ServiceSheet(sheet, inputs, calculation)
     sheet.set_column_widths(table.widths)
     sheet.freeze_header()
-    sheet.write_link(LEAD_ROW, "Back to the summary", SUMMARY_TITLE)
+    sheet.write_link(LEAD_ROW, "Back to the summary", Destination(SUMMARY_TITLE))
 
     installed_fit = write_items(table)
     block_rows = write_block_figures(table)
@@ -181,11 +183,30 @@ def _write_main_cut_sets(table: ServiceSheet) -> None:
 
 
 def _write_routes_and_blocks(table: ServiceSheet, result: Row) -> None:
-    """Write the routes, the note, and each block's elements unless its heading lists them."""
-    for field in ("working", "backup", "note"):
-        if result[field]:
+    """Write the routes, the note, and each block's elements.
+
+    A route over chains has too many nodes to read, so it is folded away.
+    """
+    members_by_block = [with_chains(table.inputs.study, block.elements) for block in table.blocks]
+    has_chains = any(isinstance(member, Chain) for block in members_by_block for member in block)
+    for field in ("working", "backup"):
+        if result[field] and has_chains:
+            table.add_paragraph(message("report_excel.folded_route", route=field.capitalize()))
+            table.add_folded_paragraph(result[field])
+        elif result[field]:
             table.add_paragraph(f"{field.capitalize()}: {result[field]}")
-    for block in table.blocks:
-        elements = ", ".join(map(str, block.elements))
-        if elements != block.heading:
-            table.add_paragraph(f"{block.heading}: {elements}")
+    if result["note"]:
+        table.add_paragraph(f"Note: {result['note']}")
+    for block, members in zip(table.blocks, members_by_block, strict=True):
+        _write_members(table, block.heading, members)
+
+
+def _write_members(table: ServiceSheet, heading: str, members: list[Element | Chain]) -> None:
+    """List a block's elements, unless its heading does. Each chain is a line that can be opened."""
+    chains = [member for member in members if isinstance(member, Chain)]
+    others = ", ".join(str(member) for member in members if not isinstance(member, Chain))
+    if others and others != heading:
+        table.add_paragraph(f"{heading}: {others}")
+    for chain in chains:
+        table.add_paragraph(heading if heading == str(chain) else f"{heading}: {chain}")
+        table.add_folded_paragraph(", ".join(map(str, chain.elements)))

@@ -45,6 +45,11 @@ class ServiceSheet:
         self.sheet.write_paragraph(self.row, text, self.widths, looks)
         self.row += 1
 
+    def add_folded_paragraph(self, text: str) -> None:
+        """Write a text across all columns, which is hidden until the row above it is opened."""
+        self.sheet.write_paragraph(self.row, text, self.widths, folded=True)
+        self.row += 1
+
     def add_blank_row(self) -> None:
         """Leave a row empty."""
         self.row += 1
