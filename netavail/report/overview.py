@@ -104,7 +104,7 @@ def _main_causes(weak_spots: WeakSpots, study: Study) -> NotedTable:
 
 
 def _main_elements(weak_spots: WeakSpots) -> NotedTable:
-    """Return the chains, links, nodes and risks that cause most down time, with their shares of it."""
+    """Return the chains and elements that cause most down time, with their shares of it."""
     total_minutes = float(weak_spots.causes["minutes_per_year"].sum())
     elements = weak_places(weak_spots).head(limits.OVERVIEW_ROWS)
     # The table names each element by its kind and its name, as in "link A-B".

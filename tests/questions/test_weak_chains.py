@@ -34,7 +34,7 @@ def plant(*services):
         pairs += pairwise([start, *splices, end])
         pairs += [(splice, f"off {splice}") for splice in splices]
     return netavail.from_frames(
-        catalog=[{"item": "duct", "fit_per_km": 50_000, "mdt_h": 10}],
+        catalog=[{"item": "duct", "unit": "km", "fit": 50_000, "mdt_h": 10}],
         nodes=nodes,
         links=[
             {"link": f"{a}-{b}", "from": a, "to": b, "length_km": 2, "cable": "duct"}
