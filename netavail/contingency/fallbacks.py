@@ -4,6 +4,7 @@ Elements (nodes, links, risks) are numbered as in `Network`. A carrier is the se
 that a link rides on, and a gate is the element that stands for a protected carrier.
 """
 
+from netavail.engine.paths.blocks_crossed import blocks_crossed
 from netavail.engine.reduction.blocks import block_tree
 from netavail.engine.structures.structure import (
     Composite,
@@ -50,13 +51,8 @@ class Fallbacks:
             return _NOTHING.union(*map(self._in_own_layer, structure.parts))
         if not isinstance(structure, Connection):
             return _NOTHING.union(*(needs for stage in structure for needs in stage))
-        graph = structure.graph
-        blocks = {
-            crossing.block
-            for end in structure.targets
-            for crossing in block_tree(graph).crossings(structure.source, end) or ()
-        }
-        return _NOTHING.union(*(self._of_block(graph, block) for block in blocks))
+        blocks = blocks_crossed(structure)
+        return _NOTHING.union(*(self._of_block(structure.graph, block) for block in blocks))
 
     def _of_block(self, graph: Graph, block: int) -> ElementSet:
         """Return the elements of a block's edges, and those needed to pass its vertices."""

@@ -8,7 +8,7 @@ A "row" is a service's index. A congesting point is an element whose failure alo
 service a route, but no room.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
@@ -48,18 +48,18 @@ def single_failures(state: FailureState, service_count: int) -> SingleFailures:
     ]
     rows = range(min(service_count, len(state.structures)))
 
-    def by_failure(elements_of_services: Iterable[Iterable[int]]) -> Flags:
+    def by_failure(elements_of_services: Iterable[Collection[int]]) -> Flags:
         """Turn a set of elements for each service into flags by failed element and service."""
-        flags = np.zeros((len(elements), len(state.structures)), bool)
+        flags = np.zeros((len(state.structures), len(elements)), bool)
         for row, flagged in enumerate(elements_of_services):
-            flags[list(flagged), row] = True
-        return flags[failed]
+            flags[row, np.fromiter(flagged, int, len(flagged))] = True
+        return np.ascontiguousarray(flags.take(failed, axis=1).T)
 
     single_points = [state.single_points(row) for row in rows]
     routes = [state.any_route(row) for row in rows]
     exposed = by_failure(in_double_cuts(state.structures[: len(rows)], routes, single_points))
     room_is_fully_judged = _can_judge_double_failures(state)
-    if room_is_fully_judged:
+    if room_is_fully_judged and state.congestion.is_possible:
         exposed |= _has_new_congesting_points(state, single_points)[failed]
     fallbacks = Fallbacks(state.routed)
     findings = Findings(

@@ -6,10 +6,11 @@ import pytest
 from hypothesis import given, settings
 
 from netavail.analysis.analysis import Analysis
+from netavail.engine.paths.listing import all_paths
 from netavail.engine.reduction.blocks import BlockTree
 from netavail.engine.reduction.series_parallel import reduce_series_parallel
 from netavail.engine.reduction.skeleton import skeleton_between
-from netavail.engine.structures.structure import Edge, Graph, Walk, incidence
+from netavail.engine.structures.structure import Connection, Edge, Graph, TooLarge, Walk, incidence
 from tests.engine.test_many_at_once import birnbaum, check_solver
 from tests.enumerator import Network, plants
 from tests.stacks import stacks
@@ -58,6 +59,18 @@ def test_a_skeleton_has_the_same_paths_as_the_whole_graph(drawn):
         expanded.add(skeleton.expanded(Walk((start, *vertices), edges)).edges)
     routes = network.routes(f"N{source}", [f"N{target}"])
     assert expanded == {tuple(int(link[1:]) for link in links) for _, links in routes}
+
+
+@given(plants())
+def test_paths_are_refused_only_if_they_are_too_many(drawn):
+    network, random = drawn
+    source, *targets = random.sample(range(len(network.nodes)), random.randint(2, 3))
+    connection = Connection(graph_of(numbered_pairs(network)), source, frozenset(targets))
+    routes = network.routes(f"N{source}", [f"N{target}" for target in targets])
+    expected = [sorted(int(link[1:]) for link in links) for _, links in routes]
+    assert sorted(map(sorted, all_paths(connection, most=len(routes)))) == sorted(expected)
+    with pytest.raises(TooLarge):
+        all_paths(connection, most=len(routes) - 1)
 
 
 def test_vertices_in_two_components_cross_no_blocks():

@@ -75,7 +75,7 @@ class EdgeCuts:
         # These three have an entry, or a row, for each member of each group.
         self._group = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
         self._element = np.array([member.element for member in members], int)
-        self._edges = incidence([member.edges for member in members], len(graph.edges))
+        self._edges = incidence([member.edges for member in members], len(graph.edges)).astype(int)
 
     def in_double_cuts(self, connection: Connection, single_points: ElementSet) -> ElementSet:
         """Return the elements that are in a minimal cut set of two.
@@ -85,7 +85,7 @@ class EdgeCuts:
         ends = (connection.source, *connection.targets)
         # No path passes through its own ends, so what it would need for that does not count.
         left_out = single_points.union(*(self._graph.passing[end] for end in ends))
-        is_eligible = ~np.isin(self._element, list(left_out))
+        is_eligible = ~np.isin(self._element, list(left_out), kind="table")
         is_odd = (self._edges @ self._crossings(ends)) % 2 == 1
         has_odd = self._groups_with(is_eligible & is_odd)
         has_even = self._groups_with(is_eligible & ~is_odd)
@@ -102,7 +102,7 @@ class EdgeCuts:
         The edges that are crossed once make a path between the ends. Those that are crossed twice
         do not change whether a count is odd.
         """
-        crossings = np.zeros(len(self._graph.edges))
+        crossings = np.zeros(len(self._graph.edges), int)
         for vertex in ends:
             while vertex in self._branch_at:
                 branch = self._branch_at[vertex]

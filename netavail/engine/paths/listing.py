@@ -1,12 +1,18 @@
-"""Listing all simple paths of a connection, by depth-first search, if they are few enough."""
+"""Listing all simple paths of a connection, by depth-first search, if they are few enough.
+
+A *block* is a bridge, or a mesh that no single vertex can split (see `reduction/blocks.py`).
+"""
 
 from collections.abc import Iterator
-from functools import lru_cache
+from math import inf, prod
 
 from netavail import limits
+from netavail.engine.paths.blocks_crossed import blocks_crossed
 from netavail.engine.paths.dijkstra import LimitCheck
 from netavail.engine.paths.traversal import can_reach
-from netavail.engine.structures.structure import Connection, ElementSet, Graph, TooLarge, Walk
+from netavail.engine.reduction.blocks import block_tree
+from netavail.engine.reduction.skeleton import Skeleton
+from netavail.engine.structures.structure import Connection, ElementSet, TooLarge, Walk
 
 _STEPS_PER_PATH = 100  # A path seldom has more edges than this.
 
@@ -18,6 +24,8 @@ def all_paths(connection: Connection, most: int) -> list[ElementSet]:
     """
     if has_more_paths(connection, most):
         raise TooLarge
+    if connection.max_hops == inf:
+        connection = _without_dead_ends(connection)
     paths = []
     max_steps = _STEPS_PER_PATH * most + limits.PATH_LISTING_STEPS
     for walk in _simple_paths(connection, max_steps):
@@ -80,37 +88,27 @@ def _simple_paths(connection: Connection, steps_left: int) -> Iterator[Walk]:
 def has_more_paths(connection: Connection, most: int) -> bool:
     """Return True if it is plain, without listing them, that there are more than `most` paths.
 
-    That is so if the way to a target must cross a *mesh*: a biconnected part of the graph with
-    `most` or more independent cycles. False proves nothing.
+    A block with c independent cycles has at least c + 1 paths between any two of its vertices, and
+    the counts of blocks in series multiply. False proves nothing.
     """
-    graph = connection.graph
-    if connection.limited or len(graph.edges) - graph.vertex_count < most:
+    if connection.limited:
         return False
-    with_meshes = graph.component
-    without_meshes = _components_without_meshes(graph, most)
-    source = connection.source
-    return any(
-        with_meshes[target] == with_meshes[source]
-        and without_meshes[target] != without_meshes[source]
-        for target in connection.targets
-    )
+    tree = block_tree(connection.graph)
+    for target in connection.targets:
+        crossings = tree.crossings(connection.source, target)
+        if crossings and prod(tree.cycle_counts[block] + 1 for block, _, _ in crossings) > most:
+            return True
+    return False
 
 
-@lru_cache(maxsize=8)
-def _components_without_meshes(graph: Graph, min_cycles: int) -> list[int]:
-    """Label each vertex by its component, once the edges of all meshes are taken out.
-
-    A mesh is a biconnected part with at least `min_cycles` independent cycles. Any two of its
-    vertices are joined by more paths than that.
-    """
-    import networkx as nx  # slow to import
-
-    simple_graph: nx.Graph[int] = nx.Graph([(edge.a, edge.b) for edge in graph.edges])
-    meshed_pairs: set[frozenset[int]] = set()
-    for pairs in map(list, nx.biconnected_component_edges(simple_graph)):
-        vertices = {vertex for pair in pairs for vertex in pair}
-        cycle_count = len(pairs) - len(vertices) + 1
-        if cycle_count >= min_cycles:
-            meshed_pairs.update(map(frozenset, pairs))
-    other_edges = (edge for edge in graph.edges if frozenset((edge.a, edge.b)) not in meshed_pairs)
-    return graph.with_edges(other_edges).component
+def _without_dead_ends(connection: Connection) -> Connection:
+    """Return the same connection over only the blocks that it crosses, with all their vertices."""
+    graph = connection.graph
+    edges_of_block = block_tree(graph).edges_of_block
+    edges = [edge for block in blocks_crossed(connection) for edge in edges_of_block[block]]
+    if len(edges) == len(graph.edges):
+        return connection
+    vertices = {connection.source, *connection.targets}
+    for edge in edges:
+        vertices.update((graph.edges[edge].a, graph.edges[edge].b))
+    return Skeleton(graph, edges, terminals=vertices).connection(connection)

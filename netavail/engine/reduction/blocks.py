@@ -33,10 +33,12 @@ class BlockTree:
 
     Attributes:
         edges_of_block: The indices of each block's edges.
+        cycle_counts: How many independent cycles each block has. A bridge has none.
     """
 
     def __init__(self, graph: Graph) -> None:
         self.edges_of_block: list[list[int]] = []
+        self.cycle_counts: list[int] = []
         self._top_of_block: list[int] = []
         self._parent_block = [_NONE] * graph.vertex_count
         self._discovery = [_NONE] * graph.vertex_count  # the order in which the search meets them
@@ -89,11 +91,10 @@ class BlockTree:
         block = len(self.edges_of_block)
         self.edges_of_block.append(sorted(edges))
         self._top_of_block.append(top)
-        for index in edges:
-            edge = graph.edges[index]
-            for vertex in (edge.a, edge.b):
-                if vertex != top:
-                    self._parent_block[vertex] = block
+        vertices = {end for edge in edges for end in (graph.edges[edge].a, graph.edges[edge].b)}
+        self.cycle_counts.append(len(edges) - len(vertices) + 1)
+        for vertex in vertices - {top}:
+            self._parent_block[vertex] = block
 
     def is_bridge(self, block: int) -> bool:
         """Return whether a block is a single edge."""
