@@ -1,6 +1,6 @@
 """The methods that serve large studies, on small ones that can be enumerated."""
 
-from itertools import combinations
+from itertools import combinations, product
 from math import inf
 
 import networkx as nx
@@ -116,8 +116,9 @@ def test_small_cuts_are_the_cut_sets_of_one_and_two(drawn):
         others = set(network.failing) - singles
         doubles = [sorted(pair) for pair in combinations(others, 2) if is_down(set(pair))]
         listed = [
-            sorted(analysis.equipment.elements[element] for (element,) in cut)
-            for cut in cuts.cut_sets(row).cuts
+            sorted(analysis.equipment.elements[element] for element in cut)
+            for family in cuts.cut_sets(row).cuts
+            for cut in product(*family)
         ]
         assert sorted(listed) == sorted([[element] for element in singles] + doubles)
 

@@ -7,6 +7,9 @@ import openpyxl
 import pytest
 
 import netavail
+from netavail.analysis.analysis import Analysis
+from netavail.analysis.results.importance import Importance
+from netavail.analysis.results.weak_members import main_weak_spots
 from netavail.report.render import document_of
 from netavail.report.text import as_json, as_text
 from tests.studies import close, service
@@ -94,3 +97,12 @@ def test_a_chain_can_be_opened_in_the_workbook(tmp_path):
     (spur,) = (cell for cell in table["A"] if str(cell.value).endswith(SPUR))
     assert table.row_dimensions[spur.row + 1].hidden
     assert spur.offset(row=1).value.startswith("link A-spur 1, link spur 1-spur 2")
+
+
+def test_the_main_weak_spots_of_one_service_are_the_head_of_its_tables():
+    study = plant(service("s", "A", "C", "restoration"), service("t", "A", "off north 9", "none"))
+    members, cuts = main_weak_spots(Importance(Analysis(study), [0, 1]), 0, count=2)
+    assert [cut.name for cut in cuts] == [SPUR, f"{NORTH} + {SOUTH}"]
+    assert len(members) == 2
+    assert str(members[0].member) == SPUR
+    assert members[0].figures.unavailability == close(down(5))

@@ -19,7 +19,7 @@ from scipy.sparse import csr_array, diags_array
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
-from netavail.analysis.results.service_chains import ServiceChains
+from netavail.analysis.results.service_chains import ChainFinder, ServiceChains
 from netavail.analysis.solving.coarse import coarse_solution
 from netavail.engine.cuts.by_blocks import CutSetFinder
 from netavail.engine.cuts.cut_sets import CutSets
@@ -58,6 +58,7 @@ class Importance:
             self._cut_order = min(2, self._cut_order)
         self._finder = CutSetFinder(analysis.routed.can_fail, self._cut_order)
         self._cuts_by_index: dict[int, CutSets] = {}
+        self._chain_finder = ChainFinder(analysis)
         self._last_chains: tuple[list[int], ServiceChains] | None = None
 
     @cached_property
@@ -157,8 +158,12 @@ class Importance:
         """Return the chains of some services. The last are kept, since several tables need them."""
         rows = [self.rows[index] for index in indices]
         if self._last_chains is None or self._last_chains[0] != rows:
-            self._last_chains = (rows, ServiceChains(self.analysis, rows))
+            self._last_chains = (rows, self._chain_finder.of_services(rows))
         return self._last_chains[1]
+
+    def chains_in_cuts(self, index: int) -> ServiceChains:
+        """Return only the chains that are in one service's cut sets, which is far quicker."""
+        return self._chain_finder.within(self.cuts(index).modules)
 
     def cuts(self, index: int) -> CutSets:
         """Return the minimal cut sets of one service. They are sought only once."""

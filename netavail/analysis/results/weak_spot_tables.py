@@ -13,19 +13,20 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import csr_array
 
 from netavail import limits
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.results.importance import ROUND_OFF, Importance
-from netavail.analysis.results.service_chains import ServiceChains
-from netavail.engine.cuts.cut_sets import CutSets, LikelyCutSet
-from netavail.engine.structures.structure import LEAST_UP, Array
+from netavail.analysis.results.weak_members import (
+    Figures,
+    costliest_cuts,
+    element_figures,
+    weak_members,
+)
 from netavail.equipment.bom import hazard_by_item
 from netavail.messages import message
 from netavail.model.notation.units import MINUTES_PER_YEAR
 from netavail.model.topology.chains import Chain
-from netavail.model.topology.element import Element
 
 
 class _Cause(NamedTuple):
@@ -33,37 +34,6 @@ class _Cause(NamedTuple):
 
     name: str
     kind: str  # cable, equipment, risk or other
-
-
-class Figures(NamedTuple):
-    """What an element or a chain means to some services. `importance.py` defines the measures."""
-
-    unavailability: float
-    single_point_for: int  # how many of the services
-    birnbaum: float
-    minutes_saved: float
-    minutes_per_year: float  # that it causes
-
-
-class WeakMember(NamedTuple):
-    """A chain, or an element that is in no chain, with its figures."""
-
-    member: Element | Chain
-    figures: Figures
-
-
-class CostlyCut(NamedTuple):
-    """A minimal cut set, with the minutes a year summed over the `services` that it takes down."""
-
-    members: tuple[Element | Chain, ...]
-    numbers: tuple[int, ...]  # of one element of each member
-    services: int
-    minutes_per_year: float
-
-    @property
-    def name(self) -> str:
-        """Its members, such as "link A-B + node C"."""
-        return " + ".join(map(str, self.members))
 
 
 def cause_table(importance: Importance, indices: Sequence[int]) -> pd.DataFrame:
@@ -118,24 +88,28 @@ def element_table(importance: Importance, indices: Sequence[int]) -> pd.DataFram
     If there are chains, the column `chain` says in which of them an element is.
     """
     elements = importance.analysis.equipment.elements
-    spots = _weak_elements(importance, indices)
-    records = [(str(elements[number]), *figures) for number, figures in spots.items()]
-    table = pd.DataFrame(records, columns=["element", *Figures._fields])
-    chains = importance.chains(indices)
-    if not chains.chain_with.keys().isdisjoint(spots):
-        names = {
-            number: chains.member(own_number).name
-            for number, own_number in chains.chain_with.items()
+    columns = element_figures(importance, indices)
+    numbers = np.flatnonzero(columns["minutes_saved"]).tolist()
+    table = pd.DataFrame(
+        {
+            "element": [str(elements[number]) for number in numbers],
+            **{name: column[numbers] for name, column in columns.items()},
         }
-        table["chain"] = [names.get(number, "") for number in spots]
-    return _most_minutes_first(table.astype(Figures.__annotations__))
+    )
+    chains = importance.chains(indices)
+    if not chains.chain_with.keys().isdisjoint(numbers):
+        names = {number: chain.chain.name for number, chain in chains.by_number.items()}
+        table["chain"] = [
+            names.get(chains.chain_with.get(number, number), "") for number in numbers
+        ]
+    return _most_minutes_first(table)
 
 
 def chain_table(importance: Importance, indices: Sequence[int]) -> pd.DataFrame:
     """Return the importance of each chain that makes a difference to the services."""
     records = [
         (member.name, member.nodes[0], member.nodes[-1], len(member.links), member.km, *figures)
-        for member, figures in weak_members(importance, indices)
+        for member, figures in weak_members(importance, indices, importance.chains(indices))
         if isinstance(member, Chain)
     ]
     return pd.DataFrame(
@@ -143,116 +117,16 @@ def chain_table(importance: Importance, indices: Sequence[int]) -> pd.DataFrame:
     )
 
 
-def weak_members(importance: Importance, indices: Sequence[int]) -> list[WeakMember]:
-    """Return the chains and the other elements that make a difference, the costliest first."""
-    chains = importance.chains(indices)
-    figures_by_member = defaultdict(list)
-    for number, figures in _weak_elements(importance, indices).items():
-        figures_by_member[chains.chain_with.get(number, number)].append(figures)
-    first_order = importance.analysis.equipment.first_order
-    members = []
-    for number, parts in figures_by_member.items():
-        figures = parts[0]
-        if number in chains.numbers_in:
-            figures = _chain_figures(parts, chains.unavailability(number), first_order=first_order)
-        members.append(WeakMember(chains.member(number), figures))
-    return sorted(members, key=lambda member: -member.figures.minutes_per_year)
-
-
-def _weak_elements(importance: Importance, indices: Sequence[int]) -> dict[int, Figures]:
-    """Return the figures of each element that makes a difference, by its number."""
-    minutes_saved = _summed_rows(importance.minutes_saved, indices)
-    numbers = np.flatnonzero(minutes_saved)
-    columns = (
-        importance.analysis.equipment.unavailability,
-        _summed_rows(importance.is_single_point, indices).astype(int),
-        _summed_rows(importance.birnbaum, indices),
-        minutes_saved,
-        _summed_rows(importance.minutes_caused, indices),
-    )
-    figures = map(Figures, *(column[numbers].tolist() for column in columns))
-    return dict(zip(numbers.tolist(), figures, strict=True))
-
-
-def _summed_rows(matrix: csr_array, indices: Sequence[int]) -> Array:
-    """Return the sum of some rows. For a single row, this is far quicker than SciPy's indexing."""
-    total = np.zeros(matrix.shape[1])
-    for index in indices:
-        entries = slice(matrix.indptr[index], matrix.indptr[index + 1])
-        total[matrix.indices[entries]] += matrix.data[entries]
-    return total
-
-
-def _chain_figures(
-    parts: Sequence[Figures], unavailability: float, *, first_order: bool
-) -> Figures:
-    """Return a chain's figures, from its `unavailability` and the figures of its elements.
-
-    An element matters only while the rest of its chain is up, and its importance is the chain's
-    times the chance of that. So the elements' savings leave out the times when two are down.
-    """
-    chain_up = max(1 - unavailability, LEAST_UP)
-    rest_up = [
-        1.0 if first_order else chain_up / max(1 - part.unavailability, chain_up) for part in parts
-    ]
-    just_one_down = sum(part.unavailability * up for part, up in zip(parts, rest_up, strict=True))
-    with_overlaps = unavailability / just_one_down if just_one_down else 1.0
-    return Figures(
-        unavailability=unavailability,
-        single_point_for=parts[0].single_point_for,
-        birnbaum=parts[0].birnbaum / rest_up[0],
-        minutes_saved=with_overlaps * sum(part.minutes_saved for part in parts),
-        minutes_per_year=sum(part.minutes_per_year for part in parts),
-    )
-
-
 def cut_set_table(importance: Importance, indices: Sequence[int]) -> pd.DataFrame:
     """Return the minimal cut sets that cost most. With layers, each has the links that it takes."""
     analysis = importance.analysis
-    cuts = costliest_cuts(importance, indices)
+    cuts = costliest_cuts(importance, indices, importance.chains(indices), limits.LISTED_WEAK_SPOTS)
     records = [(cut.name, len(cut.members), cut.services, cut.minutes_per_year) for cut in cuts]
     table = pd.DataFrame(records, columns=["cut_set", "order", "services", "minutes_per_year"])
     if analysis.study.carrier:
         links_lost = analysis.state.active_routes.carried_links_lost
         table["links_lost"] = ["; ".join(links_lost(frozenset(cut.numbers))) for cut in cuts]
     return table
-
-
-def costliest_cuts(importance: Importance, indices: Sequence[int]) -> list[CostlyCut]:
-    """Return the minimal cut sets that cost the services most. A chain is one member of them."""
-    chains = importance.chains(indices)
-    # For each cut set, its minutes a year once for each service that it takes down.
-    minutes_by_cut: dict[tuple[int, ...], list[float]] = defaultdict(list)
-    for index in indices:
-        for probability, numbers in _likely_cuts(importance.cuts(index), chains):
-            minutes_by_cut[tuple(sorted(numbers))].append(probability * MINUTES_PER_YEAR)
-    worst_first = sorted(minutes_by_cut, key=lambda cut: -sum(minutes_by_cut[cut]))
-    return [
-        CostlyCut(
-            members=tuple(map(chains.member, cut)),
-            numbers=cut,
-            services=len(minutes_by_cut[cut]),
-            minutes_per_year=sum(minutes_by_cut[cut]),
-        )
-        for cut in worst_first[: limits.LISTED_WEAK_SPOTS]
-    ]
-
-
-def _likely_cuts(of_elements: CutSets, chains: ServiceChains) -> list[LikelyCutSet]:
-    """Return all of a service's cut sets of one member, and its likeliest larger ones.
-
-    A service that is never up has the empty cut set, which names no weak spot.
-    """
-    cut_sets = chains.of_members(of_elements)
-    q = {number: chains.unavailability(number) for number in cut_sets.elements}
-    singles = [
-        LikelyCutSet(q[number], (number,))
-        for cut in cut_sets.cuts
-        if len(cut) == 1
-        for number in cut[0]
-    ]
-    larger = CutSets([cut for cut in cut_sets.cuts if len(cut) > 1], cut_sets.order)
-    return sorted(singles + larger.likeliest(q, limits.LISTED_WEAK_SPOTS), reverse=True)
 
 
 def shortage_table(importance: Importance, indices: Sequence[int]) -> pd.DataFrame:

@@ -65,9 +65,14 @@ class CutSets:
     order: int | None  # Cut sets of more elements are left out. It is None if none is left out.
 
     @property
+    def modules(self) -> set[tuple[int, ...]]:
+        """The modules that the families are made of. They do not overlap."""
+        return {module for cut in self.cuts for module in cut}
+
+    @property
     def elements(self) -> ElementSet:
         """The elements that are in any of the cut sets."""
-        return NO_ELEMENTS.union(*{module for cut in self.cuts for module in cut})
+        return NO_ELEMENTS.union(*self.modules)
 
     def likeliest(self, q: Mapping[int, float], count: int) -> list[LikelyCutSet]:
         """Return the `count` likeliest cut sets, if `q` is each element's chance of being down.
@@ -75,8 +80,9 @@ class CutSets:
         A family may stand for very many cut sets. So it is multiplied out a module at a time, and
         only the likeliest beginnings are kept. Only the families with the best cut sets are tried.
         """
-        modules = {module for cut in self.cuts for module in cut}
-        best_of = {module: max((q[element], element) for element in module) for module in modules}
+        best_of = {
+            module: max((q[element], element) for element in module) for module in self.modules
+        }
 
         def best_cut_set(cut: Cut) -> tuple[float, list[int]]:
             best = [best_of[module] for module in cut]

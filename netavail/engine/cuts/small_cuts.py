@@ -22,7 +22,7 @@ import numpy as np
 from scipy.sparse import csr_array, hstack
 
 from netavail import limits
-from netavail.engine.cuts.cut_sets import Cut, CutSets
+from netavail.engine.cuts.cut_sets import CutSets
 from netavail.engine.cuts.cycle_labels import cycle_labels
 from netavail.engine.paths.traversal import spanning_forest
 from netavail.engine.reduction.modules import modules_of
@@ -203,6 +203,10 @@ class SmallCuts:
         # This has a row for each connection, with a 1 for each row of the table that cuts it.
         blocks = [incidence(in_series_with, count), single_cuts, *double_cuts]
         members = csr_array(hstack(blocks, format="csr").astype(float))
+        # So far a module's first element has stood for it. The sums need each element by itself.
+        self._module_of = module_of
+        self._module_cuts = cuts
+        self.module_members = members
         self._cuts, self.members = _multiplied_out(cuts, members, module_of)
         self.members.sort_indices()
 
@@ -210,6 +214,7 @@ class SmallCuts:
         """Return a solver for only the connections that have these indices."""
         narrowed = copy(self)
         narrowed.members = self.members[np.array(rows, dtype=int)]
+        narrowed.module_members = self.module_members[np.array(rows, dtype=int)]
         return narrowed
 
     def _cuts_of(self, row: int) -> Array:
@@ -222,14 +227,25 @@ class SmallCuts:
         return frozenset(first[second == self._always_down].tolist())
 
     def cut_sets(self, row: int) -> CutSets:
-        """Return the cut sets of one and two elements of the connection that has this index."""
-        cuts: list[Cut] = []
-        for first, second in self._cuts_of(row).tolist():
-            if second == self._always_down:
-                cuts.append(((first,),))
-            else:
-                cuts.append(((first,), (second,)))
-        return CutSets(cuts, order=2)
+        """Return the cut sets of one and two elements of the connection that has this index.
+
+        For this connection alone, modules that make cut sets with just the same others act as one.
+        """
+        partners = defaultdict(set)
+        pairs = self._module_cuts[columns_in_row(self.module_members, row)].tolist()
+        for first, second in pairs:
+            partners[first].add(second)
+            partners[second].add(first)
+        partners.pop(self._always_down, None)
+        with_same_partners = defaultdict(list)
+        for first, its_partners in partners.items():
+            with_same_partners[frozenset(its_partners)].append(first)
+        merged = {}
+        for firsts in with_same_partners.values():
+            elements = (element for first in firsts for element in self._module_of[first])
+            merged |= dict.fromkeys(firsts, tuple(sorted(elements)))
+        cuts = (tuple(sorted(merged[first] for first in pair if first in merged)) for pair in pairs)
+        return CutSets(list(dict.fromkeys(cuts)), order=2)
 
     def evaluate(self, q: Array, direction: Array | None) -> ValueAndSlope:
         """Return each connection's probability of being down, and its slope along `direction`."""

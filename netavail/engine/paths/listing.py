@@ -8,7 +8,7 @@ from math import inf, prod
 
 from netavail import limits
 from netavail.engine.paths.blocks_crossed import blocks_crossed
-from netavail.engine.paths.dijkstra import LimitCheck
+from netavail.engine.paths.dijkstra import LimitCheck, distances
 from netavail.engine.paths.traversal import can_reach
 from netavail.engine.reduction.blocks import block_tree
 from netavail.engine.reduction.skeleton import Skeleton
@@ -26,6 +26,8 @@ def all_paths(connection: Connection, most: int) -> list[ElementSet]:
         raise TooLarge
     if connection.max_hops == inf:
         connection = _without_dead_ends(connection)
+    if not connection.limited and _forward_path_count(connection) > most:
+        raise TooLarge
     paths = []
     max_steps = _STEPS_PER_PATH * most + limits.PATH_LISTING_STEPS
     for walk in _simple_paths(connection, max_steps):
@@ -99,6 +101,30 @@ def has_more_paths(connection: Connection, most: int) -> bool:
         if crossings and prod(tree.cycle_counts[block] + 1 for block, _, _ in crossings) > most:
             return True
     return False
+
+
+def _forward_path_count(connection: Connection) -> int:
+    """Count some of the paths: those that keep to one order of the vertices, so never loop.
+
+    The order runs from the source towards the targets. In a mesh, these paths alone are often too
+    many to list, and they take only one pass to count.
+    """
+    graph = connection.graph
+    arcs = graph.arcs
+    one_each = [1] * len(graph.edges)
+    free_vertices = [0] * graph.vertex_count
+    from_source = distances(graph, {connection.source: 0}, one_each, free_vertices)
+    to_target = distances(graph, dict.fromkeys(connection.targets, 0), one_each, free_vertices)
+    from_source[connection.source] = 0
+    for target in connection.targets:
+        to_target[target] = 0
+    reached = (vertex for vertex, hops in enumerate(to_target) if from_source[vertex] + hops < inf)
+    in_order = sorted(reached, key=lambda vertex: from_source[vertex] - to_target[vertex])
+    paths_to: dict[int, int] = {}
+    for vertex in in_order:
+        arriving = sum(paths_to.get(neighbour, 0) for _, neighbour in arcs[vertex])
+        paths_to[vertex] = 1 if vertex == connection.source else arriving
+    return sum(paths_to.get(target, 0) for target in connection.targets)
 
 
 def _without_dead_ends(connection: Connection) -> Connection:

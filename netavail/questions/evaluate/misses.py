@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from netavail.analysis.analysis import Analysis
 from netavail.analysis.results.importance import Importance
-from netavail.analysis.results.weak_spot_tables import weak_members
+from netavail.analysis.results.weak_members import weak_members
 from netavail.messages import message
 from netavail.model.notation.units import MINUTES_PER_YEAR
 from netavail.model.rows.service import Service
@@ -42,7 +42,7 @@ def miss_of(importance: Importance, index: int) -> Miss:
         return Miss(row, cause, MINUTES_PER_YEAR, message("misses.give_a_route"))
 
     other_cause = _largest_other_cause(analysis, row)
-    members = weak_members(importance, [index])
+    members = weak_members(importance, [index], importance.chains_in_cuts(index), count=1)
     if other_cause.minutes > unavailability * MINUTES_PER_YEAR / 2 or not members:
         return other_cause
 
