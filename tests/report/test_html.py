@@ -170,6 +170,19 @@ def test_a_chain_in_a_route_is_one_line_that_opens(opened):
     assert page.locator("#map .link.chosen").count() == 3
 
 
+def test_a_chain_is_one_weak_spot_and_one_member_of_a_cut_set(opened):
+    page = opened(netavail.evaluate(ring_with_a_spur()))
+    page.get_by_role("button", name="restored").click()
+    spots, cut_sets = page.locator("#detail table").all()
+    assert spots.locator("summary").first.inner_text() == (
+        "chain Elba to Opp, 3 links, 90 km (single point)"
+    )
+    assert spots.locator("tr").count() == 3
+    assert [row.locator("summary").count() for row in cut_sets.locator("tr").all()] == [1, 2]
+    spots.locator("summary").first.click()
+    assert spots.locator("li:visible").all_text_contents() == ["link L13", "link L14", "link L15"]
+
+
 def test_a_links_failure_has_the_words_of_planned_work_and_the_minutes_of_the_weak_spots(opened):
     study = ring_with_a_spur()
     page = opened(netavail.evaluate(study))

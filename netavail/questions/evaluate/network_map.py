@@ -9,12 +9,15 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-import pandas as pd
-
 from netavail import limits
 from netavail.analysis.results.importance import Importance
 from netavail.analysis.results.positions import node_positions
-from netavail.analysis.results.weak_spot_tables import cut_set_table, element_table
+from netavail.analysis.results.weak_spot_tables import (
+    CostlyCut,
+    WeakMember,
+    costliest_cuts,
+    weak_members,
+)
 from netavail.contingency.single_failures import SingleFailures, single_failures
 from netavail.contingency.state import FailureState
 from netavail.engine.structures.structure import Array
@@ -30,8 +33,8 @@ class ServiceDetails(NamedTuple):
     """What a web page shows when one service is selected."""
 
     calculation: Calculation
-    elements: pd.DataFrame  # those that cause most of its down time
-    cut_sets: pd.DataFrame  # the likeliest
+    weak_spots: list[WeakMember]  # the chains and other elements that cause most of its down time
+    cut_sets: list[CostlyCut]  # the likeliest
     minutes_by_link: Array  # the minutes a year that each link causes it
 
 
@@ -63,8 +66,8 @@ def network_map(importance: Importance, *, for_a_page: bool) -> NetworkMap:
     details = {
         row: ServiceDetails(
             calculation_of(analysis, row),
-            element_table(importance, [index]).head(_WEAK_SPOTS_SHOWN),
-            cut_set_table(importance, [index]).head(_WEAK_SPOTS_SHOWN),
+            weak_members(importance, [index])[:_WEAK_SPOTS_SHOWN],
+            costliest_cuts(importance, [index])[:_WEAK_SPOTS_SHOWN],
             minutes_by_service_and_link[index],
         )
         for index, row in enumerate(importance.rows)

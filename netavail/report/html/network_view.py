@@ -4,7 +4,9 @@ It is written into the page as JSON, so the keys here are the names that the scr
 links and nodes are known by their indices, which keeps the page of a large network small. Minutes
 are a year's, and already formatted as text.
 
-A *chain* is a run of links that is shown as one line, which the reader can open.
+A *chain* is a run of links that is shown as one line, which the reader can open. A *member* of a
+weak spot or a cut set is a chain or an element. Many services have the same ones, so each is
+written once and known by its index.
 """
 
 from __future__ import annotations
@@ -21,7 +23,8 @@ from netavail.model.notation.routes import write_route
 from netavail.model.notation.units import MINUTES_PER_YEAR
 from netavail.model.rows.service import Service
 from netavail.model.study import Study
-from netavail.model.topology.chains import chains_among
+from netavail.model.topology.chains import Chain, chains_among
+from netavail.model.topology.element import Element
 from netavail.model.topology.route import Route
 from netavail.report.fields import format_minutes
 
@@ -48,8 +51,10 @@ def network_view(study: Study, network: NetworkMap, results: pd.DataFrame) -> _V
         caveats.append(message("report.room_not_judged"))
     if len(results) > len(network.services):
         caveats.append(message("report.first_services_tried", count=len(network.services)))
+    services = list(viewer.services(network, results))
     return {
-        "services": list(viewer.services(network, results)),
+        "services": services,
+        "members": list(viewer.members()),
         "links": list(viewer.links(network)),
         "nodes": list(study.node),
         "risks": risks,
@@ -65,6 +70,7 @@ class _Viewer:
         self._study = study
         self._link_index = {name: index for index, name in enumerate(study.link)}
         self._node_index = {name: index for index, name in enumerate(study.node)}
+        self._member_index: dict[Element | Chain, int] = {}
 
     def link_indices(self, names: Iterable[str]) -> list[int]:
         """Return the indices of the links that have these names."""
@@ -125,32 +131,49 @@ class _Viewer:
     def _details(self, details: ServiceDetails) -> _View:
         """Return a service's block diagram, its weak spots and its cut sets, with their minutes."""
         columns = details.calculation.columns
-        weak_spot_names = [
-            f"{row.element} (single point)" if row.single_point_for else str(row.element)
-            for row in details.elements.itertuples()
+        spots = [
+            {
+                "member": self._index_of_member(member),
+                "isSinglePoint": figures.single_point_for > 0,
+                "minutes": format_minutes(figures.minutes_per_year),
+            }
+            for member, figures in details.weak_spots
+        ]
+        cuts = [
+            {
+                "members": [self._index_of_member(member) for member in cut.members],
+                "minutes": format_minutes(cut.minutes_per_year),
+            }
+            for cut in details.cut_sets
         ]
         return {
             "blocks": [self._block(column) for column in columns],
             "common": [index for index, column in enumerate(columns) if column.is_common],
             "paths": details.calculation.paths,
-            "spots": _with_minutes(weak_spot_names, details.elements),
-            "cuts": _with_minutes(details.cut_sets["cut_set"], details.cut_sets),
+            "spots": spots,
+            "cuts": cuts,
         }
 
     def _block(self, column: ElementColumn) -> _View:
-        """Return one block of a diagram, with its links and its other elements."""
-        elements = column.elements
+        """Return one block of a diagram."""
+        minutes = format_minutes(column.figures.unavailability * MINUTES_PER_YEAR)
+        return {"name": column.heading, "minutes": minutes} | self._contents(column.elements)
+
+    def _index_of_member(self, member: Element | Chain) -> int:
+        return self._member_index.setdefault(member, len(self._member_index))
+
+    def members(self) -> Iterator[_View]:
+        """Yield the members that the services so far have named. A chain has its contents."""
+        for member in self._member_index:
+            contents = self._contents(member.elements) if isinstance(member, Chain) else {}
+            yield {"name": str(member)} | contents
+
+    def _contents(self, elements: Sequence[Element]) -> _View:
+        """Return the indices of the links among some elements, and the names of the others."""
         return {
-            "name": column.heading,
-            "minutes": format_minutes(column.figures.unavailability * MINUTES_PER_YEAR),
             "links": self.link_indices(name for kind, name in elements if kind == "link"),
             "others": [str(element) for element in elements if element.kind != "link"],
         }
-
-
-def _with_minutes(names: Iterable[str], table: pd.DataFrame) -> list[tuple[str, str]]:
-    """Pair the name of each row of a table with the row's down time."""
-    return list(zip(names, map(format_minutes, table["minutes_per_year"]), strict=True))
 
 
 def _minutes_by_link(routes: list[_View], minutes_by_link: Array, total_minutes: float) -> _View:

@@ -43,26 +43,42 @@ function listing(title, rows) {
   return rows.length ? [make("h3", "", title), make("table", "", ...rows.map(line))] : [];
 }
 
-// One line that opens to a list of its members. While it is open, its links stand out on the map.
-function foldedLine(summary, members, linkIndices) {
-  const list = make("ol", "", ...members.map((member) => make("li", "", member)));
+// The names of what a chain or a block consists of.
+const contentsOf = ({ links: itsLinks, others = [] }) => [...others, ...itsLinks.map(linkName)];
+
+// One line that opens to the contents of a chain or a block. Its links then stand out on the map.
+function foldedLine(summary, group) {
+  const list = make("ol", "", ...contentsOf(group).map((name) => make("li", "", name)));
   const line = make("details", "", make("summary", "", summary), list);
   line.addEventListener("toggle", () => {
-    linkIndices.forEach((link) => links[link].classList.toggle("chosen", line.open));
+    group.links.forEach((link) => links[link].classList.toggle("chosen", line.open));
   });
   return line;
 }
 
+// A member of a weak spot or of a cut set is a chain, which has links, or else one element.
+function memberLine(index, remark) {
+  const member = data.members[index];
+  const text = member.name + remark;
+  return member.links ? foldedLine(text, member) : make("div", "", text);
+}
+
+function spotRow({ member, isSinglePoint, minutes }) {
+  return [memberLine(member, isSinglePoint ? " (single point)" : ""), minutes];
+}
+
+function cutRow({ members, minutes }) {
+  const lines = members.map((member, position) => memberLine(member, position < members.length - 1 ? " +" : ""));
+  return [make("div", "cut", ...lines), minutes];
+}
+
 // A route is a row of parts. Those that are chains can be opened.
 function routeLine({ role, parts }) {
-  const shown = parts.map(({ name, links: itsLinks, isChain }) =>
-    isChain ? foldedLine(name, itsLinks.map(linkName), itsLinks) : make("span", "", name),
-  );
+  const shown = parts.map((part) => (part.isChain ? foldedLine(part.name, part) : make("span", "", part.name)));
   return make("div", "route", `${capitalised(role)}: `, make("div", "", ...shown));
 }
 
 const isLong = (block) => block.links.length > MOST_LINKS_NAMED;
-const membersOf = (block) => [...block.others, ...block.links.map(linkName)];
 
 function sizeOf(block) {
   const km = block.links.reduce((sum, link) => sum + data.links[link].km, 0);
@@ -73,7 +89,7 @@ function sizeOf(block) {
 function diagram({ blocks, paths, common: inSeries }) {
   const block = (index) => {
     const shown = blocks[index];
-    const title = isLong(shown) ? sizeOf(shown) : membersOf(shown).join(", ");
+    const title = isLong(shown) ? sizeOf(shown) : contentsOf(shown).join(", ");
     return Object.assign(make("div", "block", `${shown.name}\n${shown.minutes}`), { title });
   };
   const ways = paths.map((path) => path.filter((index) => !inSeries.includes(index))).filter((way) => way.length);
@@ -85,7 +101,7 @@ function diagram({ blocks, paths, common: inSeries }) {
   }
   const line = make("div", "way", ...parts);
   line.style.cssText = "align-items: center; padding: 0 12px";
-  const longBlocks = blocks.filter(isLong).map((each) => foldedLine(`${each.name}: ${sizeOf(each)}`, membersOf(each), each.links));
+  const longBlocks = blocks.filter(isLong).map((each) => foldedLine(`${each.name}: ${sizeOf(each)}`, each));
   return [make("h3", "", "Block diagram, with min/year of each block"), make("div", "diagram", line), ...longBlocks];
 }
 
@@ -100,7 +116,9 @@ function showService(index) {
   const facts = service.facts.filter(Boolean).map((fact) => make("p", "", fact));
   detail.append(make("h2", "", service.name), ...facts, ...service.routes.map(routeLine));
   if (service.blocks) {
-    detail.append(...diagram(service), ...listing("Weak spots, min/year caused", service.spots), ...listing("Cut sets, min/year", service.cuts));
+    detail.append(...diagram(service));
+    detail.append(...listing("Weak spots, min/year caused", service.spots.map(spotRow)));
+    detail.append(...listing("Cut sets, min/year", service.cuts.map(cutRow)));
   } else {
     detail.append(make("p", "note", "Of so many services only the worst are analysed here. Use netavail explain for this one."));
   }
