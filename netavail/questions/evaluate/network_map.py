@@ -12,12 +12,7 @@ from typing import NamedTuple
 from netavail import limits
 from netavail.analysis.results.importance import Importance
 from netavail.analysis.results.positions import node_positions
-from netavail.analysis.results.weak_spot_tables import (
-    CostlyCut,
-    WeakMember,
-    costliest_cuts,
-    weak_members,
-)
+from netavail.analysis.results.weak_members import CostlyCut, WeakMember, main_weak_spots
 from netavail.contingency.single_failures import SingleFailures, single_failures
 from netavail.contingency.state import FailureState
 from netavail.engine.structures.structure import Array
@@ -63,16 +58,13 @@ def network_map(importance: Importance, *, for_a_page: bool) -> NetworkMap:
     number_of = analysis.routed.network.element_index
     link_numbers = [number_of[Element("link", name)] for name in analysis.study.link]
     minutes_by_service_and_link = importance.minutes_caused[:, link_numbers].toarray()
-    details = {
-        row: ServiceDetails(
-            calculation_of(analysis, row),
-            weak_members(importance, [index])[:_WEAK_SPOTS_SHOWN],
-            costliest_cuts(importance, [index])[:_WEAK_SPOTS_SHOWN],
-            minutes_by_service_and_link[index],
-        )
-        for index, row in enumerate(importance.rows)
-        if row < rows_shown
-    }
+    details = {}
+    for index, row in enumerate(importance.rows):
+        if row < rows_shown:
+            weak_spots, cut_sets = main_weak_spots(importance, index, _WEAK_SPOTS_SHOWN)
+            minutes_by_link = minutes_by_service_and_link[index]
+            calculation = calculation_of(analysis, row)
+            details[row] = ServiceDetails(calculation, weak_spots, cut_sets, minutes_by_link)
     layout = node_positions(analysis.study)
     return NetworkMap(
         layout.points,
