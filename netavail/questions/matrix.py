@@ -9,7 +9,6 @@ A `Scope` is the part of a study that an answer rests on.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,8 +20,8 @@ from netavail.analysis.caveats.bounds import check_bounds
 from netavail.analysis.caveats.scope import Scope
 from netavail.analysis.execution.progress import Progress, reports_progress
 from netavail.analysis.options import Options
-from netavail.engine.frontier.solver import Frontier
-from netavail.engine.structures.structure import Connection, Indices, Probabilities, TooLarge
+from netavail.engine.reduction.all_pairs import PairFigures, solve_all_pairs
+from netavail.engine.structures.structure import Connection, Indices, TooLarge
 from netavail.messages import message
 from netavail.model.answer import Answer, Basis
 from netavail.model.notation.units import MINUTES_PER_YEAR
@@ -39,13 +38,6 @@ class Matrix(Answer):
     """The answer of `matrix`. `pairs` has each pair of nodes once."""
 
     pairs: pd.DataFrame
-
-
-class _PairFigures(NamedTuple):
-    """Arrays with an entry for each pair."""
-
-    unavailability: Probabilities
-    error_bound: Probabilities
 
 
 @reports_progress
@@ -90,7 +82,7 @@ def matrix(
     else:
         services = [Service(f"{a} - {b}", a, (b,), scheme.name) for a, b in pair_names]
         outcome = Analysis(analysis.study, services, options).outcome
-        figures = _PairFigures(outcome.unavailability, outcome.error_bound)
+        figures = PairFigures(outcome.unavailability, outcome.error_bound)
 
     warnings = list(study.warnings)
     warnings += check_bounds(
@@ -158,8 +150,8 @@ def _needs_only_connectivity(analysis: Analysis, scheme: Scheme) -> bool:
     )
 
 
-def _solve_connectivity(analysis: Analysis, pairs: Indices) -> _PairFigures:
-    """Return each pair's chance of having no path, by one run of the frontier method.
+def _solve_connectivity(analysis: Analysis, pairs: Indices) -> PairFigures:
+    """Return each pair's chance of having no path, with each mesh solved once for all pairs.
 
     It needs no routes, no frequencies and no object for each pair, and so can take millions.
     """
@@ -168,20 +160,11 @@ def _solve_connectivity(analysis: Analysis, pairs: Indices) -> _PairFigures:
     # `without` takes a structure, so the graph goes in as a connection with arbitrary ends.
     remaining = network.without(Connection(network.graph, 0, frozenset()), analysis.state.down)
     assert isinstance(remaining, Connection)
-    component = np.array(remaining.graph.component)
-    is_joined = component[pairs[:, 0]] == component[pairs[:, 1]]
-
-    # A pair that has no path even with nothing failed is always down.
-    figures = _PairFigures(np.ones(len(pairs)), np.zeros(len(pairs)))
-    if not is_joined.any():
-        return figures
-    q = analysis.routed.out_probability
     try:
-        frontier = Frontier(
+        return solve_all_pairs(
             remaining.graph,
-            pairs[is_joined],
-            None,
-            q,
+            pairs,
+            analysis.routed.out_probability,
             options.tolerance_or_default,
             options.budget,
             options.progress,
@@ -189,9 +172,6 @@ def _solve_connectivity(analysis: Analysis, pairs: Indices) -> _PairFigures:
     except TooLarge:
         text = message("analysis.too_dense", services=message("matrix.all_pairs"))
         raise input_error(text, file=analysis.study.name) from None
-    figures.unavailability[is_joined] = frontier.evaluate(q, None).unavailability
-    figures.error_bound[is_joined] = frontier.bound
-    return figures
 
 
 def _notes(analysis: Analysis, scheme: Scheme) -> tuple[str, ...]:
