@@ -9,6 +9,7 @@ from functools import lru_cache
 from math import isfinite
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from rich.cells import cell_len
 
@@ -60,29 +61,39 @@ def json_row(row: Row) -> dict[str, Any]:
 def as_csv(document: Document) -> str:
     """Return the document's main table, with the names of its fields as the header."""
     frame = document.tables[document.main_table].frame
+    header = ",".join(_quoted(str(name)) for name in frame.columns)
     columns = [_csv_column(column) for _, column in frame.items()]
-    stream = io.StringIO()
-    writer = csv.writer(stream, lineterminator="\n")
-    writer.writerow(frame.columns)
-    writer.writerows(zip(*columns, strict=True))
-    return stream.getvalue()
+    # A line with one empty cell would be taken for no row at all.
+    lines = [line or '""' for line in map(",".join, zip(*columns, strict=True))]
+    return "\n".join([header, *lines, ""])
 
 
-def _csv_column(column: pd.Series) -> list[Any]:
-    """Return a column's values for CSV. A matrix has millions, so each is converted only once."""
-    values = column.tolist()
-    if column.dtype.kind == "f" and not column.isna().any():
-        return values
-    convert = lru_cache(maxsize=None, typed=True)(_csv_value)
-    return list(map(convert, values))
+def _csv_column(column: pd.Series) -> list[str]:
+    """Return a column's cells. A matrix has millions, so each value is converted only once."""
+    if column.dtype == np.float64 and not column.isna().any():
+        # Equal bits are taken as equal values, so that 0.0 and -0.0 stay apart.
+        index_of_row, distinct = pd.factorize(column.to_numpy().view(np.int64))
+        cells = np.array(list(map(repr, distinct.view(np.float64).tolist())), dtype=object)
+        return list(cells[index_of_row])
+    convert = lru_cache(maxsize=None, typed=True)(_csv_cell)
+    return list(map(convert, column.tolist()))
 
 
-def _csv_value(value: Any) -> Any:
+def _csv_cell(value: Any) -> str:
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, str):
-        return escape_for_csv(value)
-    return None if is_empty(value) else value
+        return _quoted(escape_for_csv(value))
+    return "" if is_empty(value) else _quoted(str(value))
+
+
+def _quoted(text: str) -> str:
+    """Return a text as one cell, in quotes if it needs them."""
+    if not text:
+        return ""
+    stream = io.StringIO()
+    csv.writer(stream).writerow([text])
+    return stream.getvalue().removesuffix("\r\n")
 
 
 def as_text(document: Document, *, whole: bool = True) -> str:

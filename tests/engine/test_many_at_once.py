@@ -167,6 +167,7 @@ def test_small_cuts_give_the_same_risks_and_weak_spots(monkeypatch, slow_mdt_h):
 
 
 def test_the_cores_change_no_digit(monkeypatch):
+    monkeypatch.setattr(passes, "_WORTH_WAITING", 0)
     study = uniform(nx.convert_node_labels_to_integers(nx.grid_2d_graph(4, 20)), 1e-3)
     on_one_core = netavail.matrix(study).pairs.unavailability
     monkeypatch.setattr(passes, "_WORTH_THREADS", 0)

@@ -1,10 +1,13 @@
 """Blocks, skeletons and series-parallel merges change no figure. The enumerator is the judge."""
 
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
+import netavail
 from netavail.analysis.analysis import Analysis
 from netavail.engine.paths.listing import all_paths
 from netavail.engine.reduction.blocks import BlockTree
@@ -169,3 +172,20 @@ def test_services_with_a_reach_are_the_enumerators(drawn):
         patch.setattr("netavail.limits.LISTED_ROUTES", 0)
         by_cases = rows(study).unavailability["s"]
     assert by_cases == close(network.unavailability(is_down))
+
+
+@TWICE_THE_EXAMPLES
+@given(plants(most_failing=7))
+def test_every_pair_of_a_matrix_is_the_enumerators(drawn):
+    """Some nodes are no ends, and a link that is out may split the network."""
+    network, random = drawn
+    ends = random.sample(network.nodes, random.randint(2, min(6, len(network.nodes))))
+    out = random.sample(list(network.links), random.randint(0, 1))
+    study = network.study()
+    nodes = tuple(replace(node, add_drop=node.node in ends) for node in study.nodes)
+    pairs = netavail.matrix(replace(study, nodes=nodes), down=out).pairs
+    assert len(pairs) == len(ends) * (len(ends) - 1) // 2
+    in_service = [link for link in network.links if link not in out]
+    for a, b, figure in pairs[["from", "to", "unavailability"]].to_numpy():
+        routes = network.routes(a, [b], over=in_service)
+        assert figure == close(network.unavailability(network.is_down(routes)))

@@ -19,6 +19,8 @@ _WIDEST_BEAM = 24
 # A wider search pays only where listing the states will be costly. So the beam is one wider for
 # each so much of the best greedy order's mean cost for a vertex.
 _COST_PER_BEAM = 4000
+# Passing over the states for so many terminals takes about as long as listing the states.
+_TERMINALS_PER_LISTING = 150
 
 
 class _Ordering(NamedTuple):
@@ -55,7 +57,8 @@ def vertex_order(graph: Graph, terminals: Iterable[int]) -> list[int]:
     for vertex, neighbours in core.items():
         components.setdefault(graph.component[vertex], {})[vertex] = neighbours
 
-    stack = [vertex for component in components.values() for vertex in _best_order(component)]
+    listings = 1 + len(terminal_set) // _TERMINALS_PER_LISTING
+    stack = [vertex for part in components.values() for vertex in _best_order(part, listings)]
     stack.reverse()
     order = []
     while stack:
@@ -88,8 +91,11 @@ def _cut_off_trees(core: _Neighbours, terminals: set[int]) -> dict[int, list[int
     return children
 
 
-def _best_order(neighbours: _Neighbours) -> list[int]:
-    """Return the cheapest order of one component, of those found from several far-flung starts."""
+def _best_order(neighbours: _Neighbours, listings: int) -> list[int]:
+    """Return the cheapest order of one component, of those found from several far-flung starts.
+
+    The work that will be done in this order equals so many `listings` of its states.
+    """
     vertices = breadth_first_order(neighbours, [next(iter(neighbours))])
     number = {vertex: index for index, vertex in enumerate(vertices)}
     masks = [bit_mask(number[other] for other in neighbours[vertex]) for vertex in vertices]
@@ -99,7 +105,7 @@ def _best_order(neighbours: _Neighbours) -> list[int]:
         starts.append(farthest)
 
     orderings = sorted(_beam_search(masks, number[start], beam=1) for start in starts)
-    beam = min(_WIDEST_BEAM, orderings[0].cost // (_COST_PER_BEAM * len(vertices)))
+    beam = min(_WIDEST_BEAM, listings * orderings[0].cost // (_COST_PER_BEAM * len(vertices)))
     if beam > 1:
         for greedy in orderings[:_ORDERS_REFINED]:
             for start in (greedy.vertices[0], greedy.vertices[-1]):

@@ -20,10 +20,10 @@ of group g with source k in that group. Each follows the step's matrix,
     next[if_down(e)] += d[t] * now[e];  next[if_up(e)] += u[t] * now[e]
 
 and a source gets its column when it opens: the mass, put into the group that it starts. What
-reaches PARTED is summed in lost[k]: the source's group has closed, and joins nothing any more.
+reaches PARTED stays there: the source's group has closed, and joins nothing any more.
 
-The two meet where the target opens: P(not joined) = lost[k] + never[t] @ inside[t][:, k]. A
-terminal's own step is taken as up, so this is given that both terminals are.
+The two meet where the target opens: P(not joined) = never[t] @ inside[t][:, k]. A terminal's own
+step is taken as up, so this is given that both terminals are.
 
 Cost: the backward pass visits each pair of groups of each state once, for all targets together;
 the forward pass each group once for each source. With complex probabilities the imaginary parts
@@ -33,17 +33,21 @@ carry a derivative along.
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from operator import matmul
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from netavail.engine.frontier.entries import PARTED, with_final_entries
 from netavail.engine.frontier.states import States
-from netavail.engine.frontier.transitions import GROUPS, PAIRS, STATES, Matrix, Transitions
+from netavail.engine.frontier.transitions import GROUPS, PAIRS, STATES, Transitions
 from netavail.engine.structures.series import DownAndUp
 from netavail.engine.structures.structure import Array, Progress
 
 WORKING_BYTES = 200e6  # of one batch of sources or pairs; a pass holds about three such arrays
 _BLOCK_COLUMNS = 32  # a power of two; the rows that a step reads then stay in the cache
+_WORTH_WAITING = 100_000  # numbers in all blocks; a product of two sparse matrices takes as long
 _WORTH_THREADS = 60_000  # numbers in a block; starting threads takes as long as that many
 _MOST_CACHED = 1_500_000  # states whose transitions are kept between passes: about 300 MB
 
@@ -87,17 +91,16 @@ class Passes:
 
     def _backward(self, steps: DownAndUp, target_steps: Array) -> dict[int, Array]:
         """Return, for each step at which a target opens, P(each group never joins that target)."""
-        down, up = steps
+        weights = np.column_stack(steps)
         targets = set(target_steps.tolist())
         never = {}
-        apart = with_final_entries(np.zeros(0, down.dtype))
-        for step in reversed(range(min(targets), len(down))):
-            self._progress("Calculating availability, part 1", 1 - step / len(down))
+        apart = with_final_entries(np.zeros(0, weights.dtype))
+        for step in reversed(range(min(targets), len(weights))):
+            self._progress("Calculating availability, part 1", 1 - step / len(weights))
             transitions = self.transitions(step)
             if step in targets:
-                never[step] = apart[transitions.targets_in_next_phase(GROUPS)]
-            if_down, if_up = transitions.targets(PAIRS)
-            apart = with_final_entries(down[step] * apart[if_down] + up[step] * apart[if_up])
+                never[step] = with_final_entries(apart[transitions.targets_in_next_phase(GROUPS)])
+            apart = weights[step].dot(apart[transitions.branches(PAIRS)])
         return never
 
     def _forward(
@@ -112,99 +115,77 @@ class Passes:
 
         Pair i has the source sources[columns[i]], and its target opens at target_steps[i].
         """
-        down, up = steps
-        apart = np.zeros(len(columns), down.dtype)
+        weights = np.column_stack(steps)
+        apart = np.zeros(len(columns), weights.dtype)
         pairs_by_target = np.argsort(target_steps, kind="stable")
-        first_pair = np.searchsorted(target_steps[pairs_by_target], np.arange(len(down) + 1))
-        forward = _ForwardPass(sources, down.dtype)
+        first_pair = np.searchsorted(target_steps[pairs_by_target], np.arange(len(weights) + 1))
+        forward = _ForwardPass(sources.tolist(), weights.dtype)
         for step in range(int(target_steps.max()) + 1):
-            self._progress("Calculating availability, part 2", step / len(down))
+            self._progress("Calculating availability, part 2", step / len(weights))
             transitions = self.transitions(step)
             if transitions.opens_a_vertex:
                 forward.apply_pending_steps()
-            pairs = pairs_by_target[first_pair[step] : first_pair[step + 1]]
-            if len(pairs):
-                apart[pairs] = forward.apart_from_target(never[step])[columns[pairs]]
-            forward.take_step(step, transitions, np.array([down[step], up[step]]))
+                pairs = pairs_by_target[first_pair[step] : first_pair[step + 1]]
+                if len(pairs):
+                    apart[pairs] = forward.apart_from_target(never[step])[columns[pairs]]
+            forward.take_step(step, transitions, weights[step])
         return apart
 
 
 class _ForwardPass:
-    """The arrays `mass`, `inside` and `lost` of a forward pass, for sources given by their steps.
+    """The arrays `mass` and `inside` of a forward pass, for sources given by their steps.
 
-    Multiplying the dense `inside` at every step would be most of the cost. So the steps' sparse
-    matrices are multiplied together while they are *pending*, and applied once for each vertex.
+    Where `inside` is large, multiplying it at every step would be most of the cost. So the steps'
+    sparse matrices are then multiplied together while they are *pending*, and applied once for each
+    vertex.
     """
 
-    def __init__(self, sources: Array, dtype: np.dtype) -> None:
+    def __init__(self, sources: list[int], dtype: np.dtype) -> None:
         self._sources = sources
         self._opened = 0  # how many of the sources
-        self._mass = np.ones(1, dtype)
-        self._lost = np.zeros(len(sources), dtype)
+        self._mass = np.array([1, 0, 0], dtype)  # the first state, PARTED and NOWHERE
         self._inside: list[Array] = []  # in blocks of columns, with a column for each source
-        self._pending: Matrix | None = None
+        self._pending: csc_array | None = None
         self._new_column: Array | None = None  # of a source that opened at a pending step
 
     def take_step(self, step: int, transitions: Transitions, weights: Array) -> None:
         """Move on by a step whose `weights` are its probabilities of being down and up."""
-        if step >= self._sources[0]:
-            self._add_pending(
-                transitions.matrix(GROUPS, np.array(transitions.targets(GROUPS)), weights)
-            )
+        if self._opened:
+            self._add_pending(transitions.step_matrix(GROUPS, weights))
         if self._opened < len(self._sources) and step == self._sources[self._opened]:
-            into_its_group = transitions.matrix(GROUPS, transitions.targets_in_next_phase(STATES))
-            self._new_column = into_its_group @ self._mass
+            self._new_column = np.zeros(transitions.next_entry_count(GROUPS), weights.dtype)
+            self._new_column[transitions.targets_in_next_phase(STATES)] = self._mass[:PARTED]
             self._opened += 1
         if self._opened < len(self._sources):  # After the last has opened, the mass is of no use.
-            matrix = transitions.matrix(STATES, np.array(transitions.targets(STATES)), weights)
-            self._mass = (matrix @ self._mass)[:PARTED]
+            self._mass = transitions.step_matrix(STATES, weights) @ self._mass
+        if not self._is_large():
+            self.apply_pending_steps()
 
-    def _add_pending(self, matrix: Matrix) -> None:
+    def _is_large(self) -> bool:
+        """Return whether `inside` takes much longer to multiply than a step's sparse matrix."""
+        is_wide = self._opened > _BLOCK_COLUMNS // 2
+        return is_wide and self._opened * len(self._inside[0]) > _WORTH_WAITING
+
+    def _add_pending(self, matrix: csc_array) -> None:
         """Add a step's matrix to the product that `inside` has yet to be multiplied by."""
-        if self._pending is None:
-            self._pending = matrix
-            return
-        matrix = _keeping_parted(matrix)
-        self._pending = matrix @ self._pending
+        self._pending = matrix if self._pending is None else matrix @ self._pending
         if self._new_column is not None:
             self._new_column = matrix @ self._new_column
 
     def apply_pending_steps(self) -> None:
-        """Bring `inside` and `lost` up to date."""
-        if self._pending is None:
-            return
-        matrix = self._pending if isinstance(self._pending, np.ndarray) else self._pending.tocsr()
-        blocks = _map_on_all_cores(matrix.dot, self._inside)
+        """Bring `inside` up to date."""
+        if self._pending is not None:
+            # A matrix by rows is quicker, which repays converting it if `inside` is large.
+            matrix = self._pending.tocsr() if self._is_large() else self._pending
+            self._inside = _map_on_all_cores(partial(matmul, matrix), self._inside)
+            self._pending = None
         if self._new_column is not None:
-            _append_column(blocks, self._new_column, index=self._opened - 1)
-        newly_lost = np.concatenate([block[PARTED] for block in blocks])
-        self._lost[: self._opened] += newly_lost[: self._opened]
-        self._inside = [block[:PARTED] for block in blocks]
-        self._pending = None
-        self._new_column = None
+            _append_column(self._inside, self._new_column, index=self._opened - 1)
+            self._new_column = None
 
     def apart_from_target(self, never: Array) -> Array:
         """Return P(each source so far is not joined to a target), from P(each group never is)."""
-        still_open = np.concatenate(_map_on_all_cores(never.dot, self._inside))
-        return np.asarray(self._lost[: self._opened] + still_open[: self._opened])
-
-
-def _keeping_parted(matrix: Matrix) -> Matrix:
-    """Return a step's matrix with two more columns, so that it can follow another step's directly.
-
-    What is in PARTED stays there, and what is in NOWHERE is forgotten.
-    """
-    row_count, column_count = matrix.shape
-    shape = (row_count, column_count + 2)
-    if isinstance(matrix, np.ndarray):
-        wider = np.zeros(shape, matrix.dtype)
-        wider[:, :PARTED] = matrix
-        wider[PARTED, PARTED] = 1
-        return wider
-    values = np.append(matrix.data, 1)
-    rows = np.append(matrix.indices, row_count + PARTED)
-    column_starts = np.append(matrix.indptr, [len(values), len(values)])
-    return type(matrix)((values, rows, column_starts), shape=shape)
+        return np.concatenate(_map_on_all_cores(never.dot, self._inside))
 
 
 def _append_column(blocks: list[Array], column: Array, index: int) -> None:

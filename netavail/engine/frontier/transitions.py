@@ -12,7 +12,7 @@ Each phase has two more entries: PARTED, for terminals that can no longer join, 
 those that have joined or whose state was dropped.
 """
 
-from functools import cached_property
+from copy import copy
 from typing import Any
 
 import numpy as np
@@ -29,12 +29,22 @@ PAIRS = 2
 
 Matrix = Any  # a NumPy array if it is small, and otherwise a sparse one
 _DENSE_BELOW = 4000  # cells; a sparse matrix costs more than that to set up
+_KEPT_BELOW = 5000  # entries; a larger matrix takes more to fill than to set up, so it is not kept
 # The two ranks of each pair of groups, in the order (1, 0), (2, 0), (2, 1), (3, 0) and so on.
 _HIGHER_RANK, _LOWER_RANK = np.tril_indices(limits.OPEN_NODES + 2, -1)
 
 
 def _pair_counts(group_counts: Array) -> Array:
-    return np.asarray(group_counts * (group_counts - 1) // 2)
+    return np.asarray(group_counts * (group_counts - 1) >> 1)
+
+
+def _sparse_matrix(targets: Array, row_count: int) -> csc_array:
+    """Return the matrix that has a 1 in each column for each row of `targets`."""
+    branch_count, column_count = targets.shape
+    rows = targets.T.astype(np.int32, order="C").ravel()
+    rows[rows < 0] += row_count  # PARTED and NOWHERE count from the end, which SciPy forbids.
+    column_starts = np.arange(0, len(rows) + 1, branch_count, dtype=np.int32)
+    return csc_array((np.ones(len(rows)), rows, column_starts), shape=(row_count, column_count))
 
 
 class Transitions:
@@ -61,6 +71,11 @@ class Transitions:
         self._state, self._rank = locate_entries(self._group_counts)
         self._rank_if_up = self._ranks_after_working_step()
 
+        # These are kept by phase, since a small mesh is passed over hundreds of times.
+        self._branches: dict[int, Array] = {}
+        self._targets_in_next_phase: dict[int, Array] = {}
+        self._unweighted_matrices: dict[int, csc_array] = {}
+
     def _ranks_after_working_step(self) -> Array:
         """Return each group's rank after the step, if the step's elements are up."""
         level = self._level
@@ -74,51 +89,76 @@ class Transitions:
             return np.asarray(rank + moves_back)
         return rank
 
-    def targets(self, phase: int) -> tuple[Array, Array]:
+    def branches(self, phase: int) -> Array:
+        """Return where each entry goes: one row if the step's elements are down, one if up.
+
+        The last two columns are those of PARTED and NOWHERE, which stay what they are.
+        """
+        if phase not in self._branches:
+            if_down, if_up = self._find_targets(phase)
+            branches = np.empty((2, len(if_down) + 2), np.intp)
+            branches[0, :PARTED] = if_down
+            branches[1, :PARTED] = if_up
+            branches[:, PARTED:] = (PARTED, NOWHERE)
+            self._branches[phase] = branches
+        return self._branches[phase]
+
+    def targets(self, phase: int) -> Array:
+        """Return the `branches` without PARTED and NOWHERE."""
+        return self.branches(phase)[:, :PARTED]
+
+    def targets_in_next_phase(self, phase: int) -> Array:
+        """Return where each entry goes if the vertex that opens is a terminal, and is up."""
+        if phase not in self._targets_in_next_phase:
+            assert self._level.opened_rank is not None
+            child = self._child_if_up
+            opened_rank = self._level.opened_rank.astype(np.intp)
+            if phase == STATES:
+                targets = self._group_entries(child, opened_rank)
+            else:
+                state = self._state
+                targets = self._pair_entries(child[state], self._rank_if_up, opened_rank[state])
+            self._targets_in_next_phase[phase] = targets
+        return self._targets_in_next_phase[phase]
+
+    def next_entry_count(self, phase: int) -> int:
+        """Return the number of entries after the step, with PARTED and NOWHERE."""
+        return self._next_entry_counts[phase] + 2
+
+    def step_matrix(self, phase: int, weights: Array) -> csc_array:
+        """Return the matrix that carries all entries over the step, with PARTED and NOWHERE.
+
+        `weights` has the probabilities that the step's elements are down and up.
+        """
+        unweighted = self._unweighted_matrices.get(phase)
+        if unweighted is None:
+            unweighted = _sparse_matrix(self.branches(phase), self.next_entry_count(phase))
+            if unweighted.shape[1] < _KEPT_BELOW:
+                self._unweighted_matrices[phase] = unweighted
+        values = np.empty(len(unweighted.data), weights.dtype)
+        values[0::2] = weights[0]
+        values[1::2] = weights[1]
+        matrix = copy(unweighted)  # It shares the indices, which need no second check.
+        matrix.data = values
+        return matrix
+
+    def matrix(self, phase: int, targets: Array) -> Matrix:
+        """Return the matrix that carries entries to their `targets`, entries of the given phase."""
+        row_count = self.next_entry_count(phase)
+        if row_count * len(targets) >= _DENSE_BELOW:
+            return _sparse_matrix(targets[np.newaxis], row_count)
+        dense = np.zeros((row_count, len(targets)))
+        dense[targets, np.arange(len(targets))] = 1
+        return dense
+
+    def _find_targets(self, phase: int) -> tuple[Array, Array]:
         """Return where each entry goes if the step's elements are down, and if they are up."""
         if phase == STATES:
             return self._child_if_down, self._child_if_up
         if phase == GROUPS:
-            return self._group_targets
-        return self._pair_targets
+            if_down = self._group_entries(self._child_if_down[self._state], self._rank)
+            return if_down, self._group_entries(self._child_if_up[self._state], self._rank_if_up)
 
-    def targets_in_next_phase(self, phase: int) -> Array:
-        """Return where each entry goes if the vertex that opens is a terminal, and is up."""
-        assert self._level.opened_rank is not None
-        child = self._child_if_up
-        opened_rank = self._level.opened_rank.astype(np.intp)
-        if phase == STATES:
-            return self._group_entries(child, opened_rank)
-        return self._pair_entries(child[self._state], self._rank_if_up, opened_rank[self._state])
-
-    def matrix(self, phase: int, targets: Array, weights: Array | None = None) -> Matrix:
-        """Return the matrix that carries entries to their `targets`, which are entries of `phase`.
-
-        `targets` may have a row for each of several branches, and `weights` then has the
-        probability of each branch.
-        """
-        targets = np.atleast_2d(targets)
-        branch_count, column_count = targets.shape
-        row_count = self._next_entry_counts[phase] + 2
-        rows = targets.T.ravel()
-        values = np.ones(len(rows)) if weights is None else np.tile(weights, column_count)
-        if row_count * column_count < _DENSE_BELOW:
-            dense = np.zeros((row_count, column_count), values.dtype)
-            np.add.at(dense, (rows, np.arange(len(rows)) // branch_count), values)
-            return dense
-        counts_from_end = rows < 0  # PARTED and NOWHERE do, which a sparse matrix does not allow.
-        rows = rows + row_count * counts_from_end
-        column_starts = np.arange(0, len(rows) + 1, branch_count)
-        return csc_array((values, rows, column_starts), shape=(row_count, column_count))
-
-    @cached_property
-    def _group_targets(self) -> tuple[Array, Array]:
-        if_down = self._group_entries(self._child_if_down[self._state], self._rank)
-        if_up = self._group_entries(self._child_if_up[self._state], self._rank_if_up)
-        return if_down, if_up
-
-    @cached_property
-    def _pair_targets(self) -> tuple[Array, Array]:
         state, pair = locate_entries(_pair_counts(self._group_counts))
         first_group = first_entries(self._group_counts)[state]
         lower = first_group + _LOWER_RANK[pair]
