@@ -95,6 +95,18 @@ def _contents_of(
 ) -> list[_Contents]:
     """Return the contents of each element. Those that are alike are calculated only once."""
     measure = study.settings.measure
+    figures_of_parts: dict[Hashable, AdditiveFigures] = {}
+
+    def figures_of(piece: Piece) -> AdditiveFigures:
+        """Return a piece's figures. Thousands of links have the same parts from one BOM."""
+        if not isinstance(piece, Part) or not piece.line.bom:
+            return piece_figures(piece, measure, first_order=first_order)
+        # A line names its item. It is known by its identity, since it is slow to hash.
+        part_key = (id(piece.line), piece.quantity)
+        if part_key not in figures_of_parts:
+            figures_of_parts[part_key] = piece_figures(piece, measure, first_order=first_order)
+        return figures_of_parts[part_key]
+
     cache: dict[Hashable, _Contents] = {}
     contents = []
     for element in elements:
@@ -105,7 +117,7 @@ def _contents_of(
             key = getattr(row, bom_column)
         if key not in cache:
             pieces = study.pieces(element)
-            figures = series_figures(pieces, measure, first_order=first_order)
+            figures = in_series(map(figures_of, pieces))
             cache[key] = _Contents(pieces, list(parts_in(pieces)), figures)
         contents.append(cache[key])
     return contents

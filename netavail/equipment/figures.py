@@ -31,7 +31,7 @@ class AdditiveFigures(NamedTuple):
 
     def times(self, count: float) -> "AdditiveFigures":
         """Return the figures of so many copies in series."""
-        return AdditiveFigures(*(count * figure for figure in self))
+        return AdditiveFigures(*[count * figure for figure in self])
 
     def as_outages(self, *, first_order: bool = False) -> "OutageFigures":
         """Convert to unavailability and frequency."""

@@ -36,16 +36,13 @@ class Bundles:
         slot = rank_in_line % _BOXES_PER_BUNDLE
         bundle = np.cumsum(slot == 0) - 1
         self._first_segment = np.flatnonzero(slot == 0)
-        self._boxes = np.concatenate([lower_left.T, upper_right.T])
+        self._boxes = np.array([*lower_left.T, *upper_right.T])
         # The boxes again, by bundle and slot. An empty slot has NaN, which overlaps nothing.
         self._slots = np.full((4, len(self._first_segment), _BOXES_PER_BUNDLE), np.nan)
         self._slots[:, bundle, slot] = self._boxes
-        self.outlines = np.concatenate(
-            [
-                np.minimum.reduceat(self._boxes[:2], self._first_segment, axis=1),
-                np.maximum.reduceat(self._boxes[2:], self._first_segment, axis=1),
-            ]
-        )
+        lower_edges = np.minimum.reduceat(self._boxes[:2], self._first_segment, axis=1)
+        upper_edges = np.maximum.reduceat(self._boxes[2:], self._first_segment, axis=1)
+        self.outlines = np.array([*lower_edges, *upper_edges])
 
     def overlapping_pairs(self, others: "Bundles") -> Iterator[tuple[Indices, Indices]]:
         """Yield, in batches, each segment here with each of the `others` whose box it overlaps."""

@@ -60,8 +60,8 @@ class Table(TableLayout, Generic[RowType]):
     def __init__(self, region: Region, row_type: type[RowType], ledger: Ledger) -> None:
         super().__init__(region, row_type, ledger.trial)
         self.ledger = ledger
-        # By column, cell, unit and context. Most cells of a long table repeat an earlier cell.
-        self._known_values: dict[tuple[int, Cell, str, CellContext], Any] = {}
+        # By column, cell and context. Most cells of a long table repeat an earlier cell.
+        self._known_values: dict[tuple[int, Cell, CellContext], Any] = {}
 
     def report(
         self, row: int, column: int, message: str, remedy: str = "", severity: Severity = "error"
@@ -170,13 +170,17 @@ class Table(TableLayout, Generic[RowType]):
             self.report(row, column, cell.scaling, severity="warning")
         header = self.headers[column]
         unit = self._unit_in_row(cells, column) if column in self.unit_columns else header.unit
+        if unit != context.unit:
+            context = CellContext(unit, context.mark, context.dates)
         # Other types are not remembered, because Percent(1), True and 1.0 would be one key.
         if type(cell) not in (str, float):
-            return read_value(cell, header.column, context._replace(unit=unit))
-        key = (column, cell, unit, context)
-        if key not in self._known_values:
-            self._known_values[key] = read_value(cell, header.column, context._replace(unit=unit))
-        return self._known_values[key]
+            return read_value(cell, header.column, context)
+        key = (column, cell, context)
+        value = self._known_values.get(key)
+        if value is None:
+            value = read_value(cell, header.column, context)
+            self._known_values[key] = value
+        return value
 
     def _unit_in_row(self, cells: Cells, column: int) -> str:
         """Return the unit of a number whose column has a column of units.

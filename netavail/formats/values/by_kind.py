@@ -83,7 +83,9 @@ def _stands_for_empty(cell: Cell, column: Column) -> bool:
 
 def _read_name(cell: Cell, _column: Column, _context: CellContext) -> str:
     """Return a name. 101.0 becomes 101, because programs add the .0 when they export a name."""
-    return _WHOLE_NUMBER_WITH_ZEROS.sub(r"\1", text_of(cell))
+    name = text_of(cell)
+    whole_number = _WHOLE_NUMBER_WITH_ZEROS.match(name)
+    return whole_number[1] if whole_number else name
 
 
 def _read_text(cell: Cell, column: Column, _context: CellContext) -> str:

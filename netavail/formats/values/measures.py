@@ -7,7 +7,7 @@ in the context, which comes from the header or from a column of units.
 
 import re
 from datetime import datetime, time
-from math import inf
+from math import inf, isfinite
 from typing import NamedTuple
 
 from netavail.formats.containers.cells import Cell, text_of
@@ -51,6 +51,8 @@ def read_measure(cell: Cell, column: Column, context: CellContext) -> float:
     Where the column allows it, the cell may also be "infinite", a duration such as 4:30, or a
     coordinate in degrees and minutes.
     """
+    if type(cell) is float and isfinite(cell):  # Most cells of a large sheet are bare numbers.
+        return checked_range(convert(read_number(cell), context.unit, column.unit), column)
     text = text_of(cell)
     if column.infinite and (cell == inf or text.casefold() in _WORDS_FOR_INFINITE):
         return inf
