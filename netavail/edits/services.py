@@ -108,9 +108,14 @@ def _competitors_for_spare(study: Study, services: Sequence[Service]) -> list[Se
     ]
 
 
-def with_routes_pinned(study: Study) -> Study:
-    """Return the study with every chosen route written down, so that no edit changes it."""
-    routings = RoutedNetwork(study).routings
+def with_routes_pinned(study: Study, routed: RoutedNetwork | None = None) -> Study:
+    """Return the study with every chosen route written down, so that no edit changes it.
+
+    `routed` is the study's routed network, if the caller has one. It saves choosing routes again.
+    """
+    if routed is None or tuple(routed.services) != study.services:
+        routed = RoutedNetwork(study)
+    routings = routed.routings
     edits = [
         ChangeProtection(with_routes(study, service, routing.routes))
         for service, routing in zip(study.services, routings, strict=True)

@@ -3,6 +3,8 @@
 A *point* is x, y and z in metres from the earth's centre (earth-centred, earth-fixed coordinates).
 An array of points or vectors has a row for each. Over the few km that matter here, the straight
 distance through space is the distance over the ground.
+
+Such arrays are stored column by column, since NumPy is several times slower along rows of three.
 """
 
 import numpy as np
@@ -30,7 +32,12 @@ def to_cartesian(degrees: Array) -> Array:
     x = from_axis_m * np.cos(longitude)
     y = from_axis_m * np.sin(longitude)
     z = radius_m * _SQUARED_AXIS_RATIO * sine_of_latitude
-    return np.column_stack([x, y, z])
+    return np.array([x, y, z]).T
+
+
+def rows_of(points: Array, indices: Indices) -> Array:
+    """Return `points[indices]`, stored column by column, as the points themselves should be."""
+    return points.T.take(indices, axis=1).T
 
 
 def to_degrees(points: Array) -> Array:
@@ -43,7 +50,9 @@ def to_degrees(points: Array) -> Array:
 
 def dot(first: Array, second: Array) -> Array:
     """Return the scalar product of each row of one array with the same row of another."""
-    products: Array = np.einsum("ij,ij->i", first, second)
+    x, y, z = (first * second).T
+    # The order of the sum is fixed, since its last digit settles ties between equally near lines.
+    products: Array = x + z + y
     return products
 
 

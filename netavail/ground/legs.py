@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from netavail.ground.ellipsoid import Array, Indices, dot, norm, to_cartesian, to_degrees
+from netavail.ground.ellipsoid import Array, Indices, dot, norm, rows_of, to_cartesian, to_degrees
 from netavail.model.geometry.drawing import Line
 
 LONGEST_LEG_M = 1000.0  # of a leg. Such a chord is at most 2 cm under the ground.
@@ -64,8 +64,8 @@ class Legs:
         rank_in_step = np.arange(len(step_of_leg)) - np.repeat(first_leg_of_step, legs_per_step)
 
         # Each leg first spans its whole step. Then the joints within long steps are put in.
-        self.start = points.take(step_of_leg, axis=0)
-        self.end = points.take(step_of_leg + 1, axis=0)
+        self.start = rows_of(points, step_of_leg)
+        self.end = rows_of(points, step_of_leg + 1)
         later_legs = np.flatnonzero(rank_in_step)
         if later_legs.size:
             long_steps = step_of_leg[later_legs]
@@ -172,7 +172,7 @@ def chord_lengths_m(lines: Sequence[Line]) -> Array:
     if not lines:
         return np.empty(0)
     points = to_cartesian(np.concatenate(lines))
-    chords_m = norm(np.diff(points, axis=0, prepend=points[:1]))  # Each ends at its point.
+    chords_m = np.r_[0.0, norm(np.diff(points, axis=0))]  # Each ends at its point.
     first_points = np.cumsum([0, *map(len, lines[:-1])])
     chords_m[first_points] = 0.0  # These come from the line before.
     return np.add.reduceat(chords_m, first_points)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netavail.ground.bundles import Bundles
-from netavail.ground.ellipsoid import Array, Flags, Indices, dot, plane_at
+from netavail.ground.ellipsoid import Array, Flags, Indices, dot, plane_at, rows_of
 from netavail.ground.legs import Legs
 
 _ALIGNED_DEGREES = 10  # Legs at a wider angle cross or part; they do not run together.
@@ -133,10 +133,10 @@ class LegIndex:
         Return two passages, in metres from the moving leg's start: that through the fixed leg's
         capsule, and that through its tube alone, which counts only if the two legs are aligned.
         """
-        direction = legs.direction.take(moving, axis=0)  # Indexing takes rows far more slowly.
-        axis = self._legs.direction.take(fixed, axis=0)
+        direction = rows_of(legs.direction, moving)
+        axis = rows_of(self._legs.direction, fixed)
         axis_length_m = self._legs.leg_lengths_m[fixed]
-        offset = legs.start.take(moving, axis=0) - self._legs.start.take(fixed, axis=0)
+        offset = rows_of(legs.start, moving) - rows_of(self._legs.start, fixed)
         tube = _through_tube(offset, direction, axis, axis_length_m, within_m)
         is_aligned = abs(dot(direction, axis)) > cos(radians(_ALIGNED_DEGREES))
         along_tube = Passage(np.where(is_aligned, tube.enters, np.inf), tube.leaves)
@@ -188,9 +188,9 @@ def _on_tape(passage: Passage, legs: Legs, moving: Indices, keys: Indices) -> In
     """Cut the passages of some legs to the legs' own lengths, and return them as intervals."""
     enters_m = np.maximum(passage.enters, 0)
     leaves_m = np.minimum(passage.leaves, legs.leg_lengths_m[moving])
-    leg_starts = legs.start_position[moving]
-    intervals = Intervals(keys, leg_starts + enters_m, leg_starts + leaves_m)
-    return intervals.where(enters_m < leaves_m).united()
+    hits = np.flatnonzero(enters_m < leaves_m)
+    leg_starts = legs.start_position[moving[hits]]
+    return Intervals(keys[hits], leg_starts + enters_m[hits], leg_starts + leaves_m[hits]).united()
 
 
 def _united(batches: list[Intervals]) -> Intervals:

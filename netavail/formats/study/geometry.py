@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netavail.formats.study.line_matching import AT_A_NODE_M, MatchedLines, match_lines, tips_of
-from netavail.ground.ellipsoid import norm, to_cartesian
+from netavail.ground.ellipsoid import norm, rows_of, to_cartesian
 from netavail.ground.legs import Legs, length_m
 from netavail.messages import message, sentences
 from netavail.model.geometry.drawing import Drawing, Feature, Geometry, Line
@@ -171,7 +171,7 @@ def _measure(
         """Return how far each link's lines are from its node, or NaN if that has no position."""
         latitudes_first = [positions.get(node.casefold(), (nan, nan)) for node in nodes]
         points = to_cartesian(np.reshape(latitudes_first, (-1, 2))[:, ::-1])
-        gaps_to_legs_m, _ = legs.nearest(points[link_of_leg])
+        gaps_to_legs_m, _ = legs.nearest(rows_of(points, link_of_leg))
         return list(np.minimum.reduceat(gaps_to_legs_m, first_legs).tolist())
 
     drawn_km = (np.add.reduceat(legs.leg_lengths_m, first_legs) / 1000).tolist()

@@ -107,6 +107,9 @@ def own_stretches(
         MeasuredStretch(cable, rest_km if km is None else km, {}) for cable, km in stretches
     ]
 
+    if not risks:
+        return measured
+
     def precedence(index: int) -> tuple[bool, float]:
         has_written_length = stretches[index].km is not None
         return has_written_length, -measured[index].km

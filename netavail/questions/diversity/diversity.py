@@ -172,7 +172,7 @@ def _impact_of(study: Study, services: Sequence[Service], risk_edits: Sequence[E
     before = Analysis(study, services)
     if not risk_edits:
         return _Impact(with_risks, Analyses(before, before, before), [])
-    on_same_routes = edited(with_routes_pinned(study), risk_edits)
+    on_same_routes = edited(with_routes_pinned(study, before.routed), risk_edits)
     pinned_services = [on_same_routes.service[service.service] for service in services]
     after = Analysis(on_same_routes, pinned_services)
     fitted = raise_to_fit(with_risks, original=study)
