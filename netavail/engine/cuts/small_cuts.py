@@ -240,7 +240,7 @@ class SmallCuts:
         with_same_partners = defaultdict(list)
         for first, its_partners in partners.items():
             with_same_partners[frozenset(its_partners)].append(first)
-        merged = {}
+        merged: dict[int, tuple[int, ...]] = {}
         for firsts in with_same_partners.values():
             elements = (element for first in firsts for element in self._module_of[first])
             merged |= dict.fromkeys(firsts, tuple(sorted(elements)))

@@ -117,7 +117,7 @@ def _write_summary(book: Workbook, report: FullReport, sheet_names: dict[int, st
 
 def _write_weak_spots(book: Workbook, weak_spots: WeakSpots) -> None:
     """Add a sheet for each table. Each repeats the first note, which says what was summed."""
-    tables = []
+    tables: list[ResultTable] = []
     for table in weak_spot_tables(weak_spots) + chain_tables(weak_spots):
         notes = weak_spots.notes[:1] if tables else weak_spots.notes
         tables.append(table._replace(notes=notes).in_plain_words(book.document.study))
