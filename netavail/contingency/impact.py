@@ -51,7 +51,7 @@ class Impacts(NamedTuple):
 
 def classify(findings: Findings, services: Sequence[Service]) -> Impacts:
     """Put the findings about one state, or about many, into the words of `Impact`."""
-    impact = np.full(findings.has_no_route.shape, Impact.NONE, np.int8)
+    impact = np.full_like(findings.has_no_route, Impact.NONE, np.int8)
     impact[findings.has_lost_a_route] = Impact.LESS_PROTECTED
     impact[findings.has_new_single_points] = Impact.UNPROTECTED
     impact[findings.has_no_room] = Impact.CONGESTED

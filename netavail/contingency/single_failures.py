@@ -41,19 +41,18 @@ class SingleFailures(NamedTuple):
 def single_failures(state: FailureState, service_count: int) -> SingleFailures:
     """Fail each link, node and risk in turn, beside what is down, for the first services."""
     elements = state.routed.network.elements
-    failed = [
-        number
-        for number, element in enumerate(elements)
-        if element.kind in ("link", "node", "risk")
-    ]
+    is_tried = np.array([element.kind in ("link", "node", "risk") for element in elements], bool)
+    failed = np.flatnonzero(is_tried).tolist()
     rows = range(min(service_count, len(state.structures)))
 
     def by_failure(elements_of_services: Iterable[Collection[int]]) -> Flags:
         """Turn a set of elements for each service into flags by failed element and service."""
-        flags = np.zeros((len(state.structures), len(elements)), bool)
+        flags = np.zeros((len(state.structures), len(failed)), bool)
         for row, flagged in enumerate(elements_of_services):
-            flags[row, np.fromiter(flagged, int, len(flagged))] = True
-        return np.ascontiguousarray(flags.take(failed, axis=1).T)
+            is_flagged = np.zeros(len(elements), bool)
+            is_flagged[np.fromiter(flagged, int, len(flagged))] = True
+            flags[row] = is_flagged[is_tried]
+        return flags.T
 
     single_points = [state.single_points(row) for row in rows]
     routes = [state.any_route(row) for row in rows]

@@ -83,14 +83,20 @@ def plain_single_points(connection: Connection) -> ElementSet:
     """
     graph = connection.graph
     source = connection.source
-    points_by_target = []
-    for target in connection.targets:
-        crossings = block_tree(graph).crossings(source, target)
-        if crossings is not None:
-            on_cut_vertices = (graph.passing[crossing.entry] for crossing in crossings[1:])
-            on_edges = single_cuts(graph).between(source, target)
-            points_by_target.append(on_edges.union(graph.ending[target], *on_cut_vertices))
+    points_by_target = [
+        single_points_on_the_way(graph, source, target) | graph.ending[target]
+        for target in connection.targets
+        if graph.component[target] == graph.component[source]
+    ]
     return connection.series | graph.ending[source] | frozenset.intersection(*points_by_target)
+
+
+def single_points_on_the_way(graph: Graph, source: int, target: int) -> ElementSet:
+    """Return the elements on edges and on cut vertices that each separate two joined vertices."""
+    crossings = block_tree(graph).crossings(source, target)
+    assert crossings is not None
+    on_cut_vertices = (graph.passing[crossing.entry] for crossing in crossings[1:])
+    return single_cuts(graph).between(source, target).union(*on_cut_vertices)
 
 
 def _basis_of_cuts(edges: Sequence[int], labels: Sequence[int]) -> Iterator[frozenset[int]]:

@@ -9,8 +9,8 @@ separates alone only if some edges of the one XOR to the same value as some edge
 Those few pairs are found by a table of such values, and the components that each pair leaves are
 worked out. Chance can add a pair to try, but never hide one.
 
-Cost: the components of the graph once for each candidate and for each such pair, and then a look at
-the two ends of each connection.
+Cost: the components of the graph once for each such pair, and then a look at the two ends of each
+connection. The cut sets of one element come from `single_cuts.py`.
 """
 
 from collections import defaultdict
@@ -24,6 +24,7 @@ from scipy.sparse import csr_array, hstack
 from netavail import limits
 from netavail.engine.cuts.cut_sets import CutSets
 from netavail.engine.cuts.cycle_labels import cycle_labels
+from netavail.engine.cuts.single_cuts import single_points_on_the_way
 from netavail.engine.paths.traversal import spanning_forest
 from netavail.engine.reduction.modules import modules_of
 from netavail.engine.reduction.skeleton import skeleton_between
@@ -91,12 +92,12 @@ class _Candidates:
 
     def single_cuts(self) -> csr_array:
         """Return, with a row for each connection, which candidates each separate it alone."""
-        candidates = np.arange(len(self.elements))
-        each_with_itself = np.column_stack([candidates, candidates])
-        blocks = [
-            csr_array(self._separated(*batch.T).T) for batch in self._batches(each_with_itself)
-        ]
-        return csr_array(hstack(blocks, format="csr"))
+        candidate_of = {element: index for index, element in enumerate(self.elements.tolist())}
+        separating = []
+        for source, target in zip(self._sources.tolist(), self._targets.tolist(), strict=True):
+            points = single_points_on_the_way(self._graph, source, target)
+            separating.append([candidate_of[point] for point in points if point in candidate_of])
+        return incidence(separating, len(self.elements)).astype(bool)
 
     def double_cuts(self, pairs: Array, single_cuts: csr_array) -> list[csr_array]:
         """Return which pairs separate each connection, while neither candidate does so alone.
