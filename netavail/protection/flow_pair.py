@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from netavail.engine.paths.search import PathFinder
 from netavail.engine.structures.structure import Connection, Walk
+from netavail.protection.route_choice import is_within_limits
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -43,7 +44,7 @@ def least_cost_flow_paths(finder: PathFinder, connection: Connection) -> list[Wa
             used_edges = (edge for (edge, _), units in flow_by_arc.items() if units)
             steps_from[tail] += [_Step(head, edge) for edge in used_edges]
     paths = [_take_path(steps_from, connection.source) for _ in range(_UNITS)]
-    return [path for path in paths if _is_within_limits(path, connection)]
+    return [path for path in paths if is_within_limits(path, connection)]
 
 
 def _flow_network(finder: PathFinder, connection: Connection) -> "nx.MultiDiGraph[Any]":
@@ -81,8 +82,3 @@ def _take_path(steps_from: dict[Hashable, list[_Step]], source: int) -> Walk:
             vertices.append(vertex)
             edges.append(edge)
     return Walk(tuple(vertices), tuple(edges))
-
-
-def _is_within_limits(path: Walk, connection: Connection) -> bool:
-    length = sum(connection.graph.edges[edge].length for edge in path.edges)
-    return length <= connection.max_length and len(path.edges) <= connection.max_hops

@@ -6,14 +6,16 @@ connection's *corridor*: the blocks that it crosses, with each chain of links as
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
+from math import inf
 
 from netavail.engine.paths.corridor import Corridor, corridor_for_diverse_pairs, corridor_of
 from netavail.engine.paths.disjoint import FlowNetwork
 from netavail.engine.paths.search import PathFinder
 from netavail.engine.structures.structure import Connection, ElementSet
 from netavail.protection.pairs import PairSearch
-from netavail.protection.route_choice import Backup, Pair
+from netavail.protection.route_choice import Backup, Pair, is_within_limits
 
 
 class PairChooser:
@@ -25,37 +27,52 @@ class PairChooser:
 
     def best_pair(self, connection: Connection) -> Pair | None:
         """Return the best pair, or None if there is no path. A lone path is its own backup."""
-        corridor = corridor_for_diverse_pairs(self._finder, connection)
-        search = self._search_in(corridor, connection)
-        if not search.has_path():
-            return None
-        flows = FlowNetwork(corridor.finder) if corridor.skeleton else self._flows_of_whole_graph
-        pair = search.best_diverse(flows)
-        is_complete = self._has_followed_every_way(corridor)
-        if pair is None:
-            if corridor.skeleton:  # Paths that must overlap may need the ways that it leaves out.
-                corridor = corridor_of(self._finder, connection)
-                search = self._search_in(corridor, connection)
-            pair = search.best_overlapping()
-            is_complete &= self._has_followed_every_way(corridor)
-        working = corridor.expanded(pair.working)
-        backup = corridor.expanded(pair.backup)
-        return Pair(working, backup, pair.is_proved_best and is_complete)
+        if connection.limited:
+            # The search without limits has far better bounds, and its pair mostly keeps to them.
+            unlimited = replace(connection, max_length=inf, max_hops=inf)
+            pair = self._best_diverse_pair(unlimited)
+            if pair and pair.is_proved_best and _keeps_to_limits(pair, connection):
+                return pair
+        return self._best_diverse_pair(connection) or self._best_overlapping_pair(connection)
 
     def backup_for(self, connection: Connection, working_needs: ElementSet) -> Backup:
         """Return the best backup for a given working route, diverse if any is."""
         return PairSearch(self._finder, self._weights, connection).backup_for(working_needs)
 
+    def _best_diverse_pair(self, connection: Connection) -> Pair | None:
+        """Return the best pair that shares only what all paths need; None if none is found."""
+        corridor = corridor_for_diverse_pairs(self._finder, connection)
+        search = PairSearch(corridor.finder, self._weights, corridor.connection, whole=connection)
+        if not search.has_path():
+            return None
+        flows = FlowNetwork(corridor.finder) if corridor.skeleton else self._flows_of_whole_graph
+        pair = search.best_diverse(flows)
+        return _in_whole_graph(pair, corridor) if pair else None
+
+    def _best_overlapping_pair(self, connection: Connection) -> Pair | None:
+        """Return the best pair of a connection that has no diverse one; None if it has no path."""
+        corridor = corridor_of(self._finder, connection)
+        search = PairSearch(corridor.finder, self._weights, corridor.connection, whole=connection)
+        if not search.has_path():
+            return None
+        return _in_whole_graph(search.best_overlapping(), corridor)
+
     @cached_property
     def _flows_of_whole_graph(self) -> FlowNetwork:
         return FlowNetwork(self._finder)
 
-    def _search_in(self, corridor: Corridor, whole: Connection) -> PairSearch:
-        return PairSearch(corridor.finder, self._weights, corridor.connection, whole)
 
-    def _has_followed_every_way(self, corridor: Corridor) -> bool:
-        """Return False if a corridor's own finder has dropped partial paths to keep to its budget.
+def _keeps_to_limits(pair: Pair, connection: Connection) -> bool:
+    return is_within_limits(pair.working, connection) and is_within_limits(pair.backup, connection)
 
-        The finder of the whole graph serves many searches, so its owner keeps count of those.
-        """
-        return corridor.finder is self._finder or not corridor.finder.labels_given_up
+
+def _in_whole_graph(pair: Pair, corridor: Corridor) -> Pair:
+    """Return the pair that a pair in a corridor stands for.
+
+    It is not proved best if the corridor's own finder has given up partial paths to keep to its
+    budget. The finder of the whole graph serves many searches, so its owner keeps count of those.
+    """
+    has_given_up = corridor.skeleton is not None and corridor.finder.labels_given_up > 0
+    working = corridor.expanded(pair.working)
+    backup = corridor.expanded(pair.backup)
+    return Pair(working, backup, pair.is_proved_best and not has_given_up)

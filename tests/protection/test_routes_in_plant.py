@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from itertools import combinations, pairwise
-from math import expm1, fsum, inf, log1p
+from math import expm1, fsum, log1p
 
 from hypothesis import given, settings
 
@@ -51,15 +51,15 @@ def both_down(network, one, other):
 def test_the_pair_is_the_best_diverse_one_or_else_the_best_of_all(drawn):
     network, random = drawn
     source, target = random.sample(network.nodes, 2)
-    lengths = [network.length_km(links) for _, links in network.routes(source, [target])]
-    max_km = random.choice([None, None, random.choice(lengths)])
-    needs = [network.needs(route) for route in network.routes(source, [target], max_km or inf)]
+    _, links = random.choice(network.routes(source, [target]))
+    reach = random.choice([{}, {}, {"max_km": network.length_km(links)}, {"max_hops": len(links)}])
+    needs = [network.needs(route) for route in network.routes(source, [target], **reach)]
     unavoidable = set.intersection(*needs)
     avoidable = [route_needs - unavoidable for route_needs in needs]
     pairs = list(combinations(avoidable, 2)) or [(set(), set())]
     diverse_pairs = [(one, other) for one, other in pairs if not one & other]
 
-    protected = service("s", source, target, "1+1", max_km=max_km)
+    protected = service("s", source, target, "1+1", **reach)
     (routes,) = chosen_routes(with_long_lateral(network), protected)
 
     working = network.needs(routes[0]) - unavoidable

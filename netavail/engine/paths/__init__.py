@@ -20,6 +20,9 @@ vertices. The ratios below are from there.
 - The rest of `traversal` is breadth-first searches of a dozen lines, which run on our own lists of
   arcs. With the graph to convert first, a library takes 3 to 20 times as long on 50 vertices.
 
+On fibre plant, which is mostly bridges and chains, `blocks_crossed` keeps a search out of the dead
+ends, and `corridor` gives a connection that is searched many times a small graph of its own.
+
 The libraries do the rest: biconnected components in `listing`, the components of many copies of a
 graph in `cuts/small_cuts.py`, and all searches in Markov chains.
 

@@ -12,13 +12,14 @@ further shared element. That makes new chains, and those may be parallel in turn
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 from typing import NamedTuple
 
+from netavail.engine.paths.blocks_crossed import blocks_crossed
 from netavail.engine.paths.search import PathFinder
 from netavail.engine.reduction.blocks import Crossing, block_tree
-from netavail.engine.reduction.skeleton import Skeleton, skeleton_of
+from netavail.engine.reduction.skeleton import Skeleton
 from netavail.engine.structures.structure import Connection, ElementSet, Graph, Walk
 
 # A skeleton has at most three edges for each independent cycle. A graph with no more than this
@@ -41,9 +42,16 @@ class Corridor:
 
 def corridor_of(finder: PathFinder, connection: Connection) -> Corridor:
     """Return the corridor that has every path of a connection. `finder` is for the whole graph."""
-    if connection.max_hops < inf or _is_compact(connection.graph):
+    graph = connection.graph
+    if _is_compact(graph):
         return Corridor(finder, connection)
-    return _corridor_over(skeleton_of(connection), finder, connection)
+    edges_of_block = block_tree(graph).edges_of_block
+    edges = [edge for block in blocks_crossed(connection) for edge in edges_of_block[block]]
+    terminals = {connection.source, *connection.targets}
+    if connection.max_hops < inf:  # Every vertex stays, so that the hops can be counted.
+        for index in edges:
+            terminals.update((graph.edges[index].a, graph.edges[index].b))
+    return _corridor_over(Skeleton(graph, edges, terminals), finder, connection)
 
 
 def corridor_for_diverse_pairs(finder: PathFinder, connection: Connection) -> Corridor:
@@ -69,7 +77,9 @@ def _is_compact(graph: Graph) -> bool:
 def _corridor_over(skeleton: Skeleton, finder: PathFinder, connection: Connection) -> Corridor:
     tie_breakers = [finder.tie_breaker_of(chain) for chain in skeleton.chains]
     small_finder = PathFinder(skeleton.graph, finder.weights, tie_breakers)
-    return Corridor(small_finder, skeleton.connection(connection), skeleton)
+    # A connection that counts its hops has a skeleton with no chains, so its limit holds there too.
+    small_connection = skeleton.connection(replace(connection, max_hops=inf))
+    return Corridor(small_finder, replace(small_connection, max_hops=connection.max_hops), skeleton)
 
 
 class _Way(NamedTuple):
