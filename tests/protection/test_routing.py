@@ -88,8 +88,15 @@ def test_a_pair_is_found_where_the_shortest_route_has_no_diverse_backup(
     row = first(network(TRAP, service(protection="1+1", max_km=max_km)))
     assert {row.working, row.backup} == {"A > C > B", "A > D > B"}
     assert row.unavailability == close((1 - (1 - cable(10)) * (1 - cable(100))) ** 2)
-    # Without a limit, the pair of least total weight is its own proof.
-    assert ("not proved" in row.note) == (candidates == 1 and max_km is not None)
+    assert "not proved" not in row.note  # The pair of least total weight is its own proof.
+
+
+def test_a_flow_leads_out_of_a_trap_when_the_budget_is_spent(monkeypatch):
+    """With a choice of ends, the search has no pair of least total weight to start from."""
+    monkeypatch.setattr("netavail.limits.PAIR_CANDIDATES", 1)
+    row = first(network(f"{TRAP} B-Z:1000", service(b="B; Z", protection="1+1")))
+    assert {row.working, row.backup} == {"A > C > B", "A > D > B"}
+    assert "not proved" in row.note
 
 
 def test_what_is_shared_is_named():
