@@ -94,8 +94,9 @@ def test_a_pair_is_found_where_the_shortest_route_has_no_diverse_backup(
 def test_a_flow_leads_out_of_a_trap_when_the_budget_is_spent(monkeypatch):
     """With a choice of ends, the search has no pair of least total weight to start from."""
     monkeypatch.setattr("netavail.limits.PAIR_CANDIDATES", 1)
-    row = first(network(f"{TRAP} B-Z:1000", service(b="B; Z", protection="1+1")))
-    assert {row.working, row.backup} == {"A > C > B", "A > D > B"}
+    trap = "A-C:10 C-D:10 D-B:10 A-D:100 C-Z:100"
+    row = first(network(trap, service(b="B; Z", protection="1+1")))
+    assert {row.working, row.backup} == {"A > C > Z", "A > D > B"}
     assert "not proved" in row.note
 
 
