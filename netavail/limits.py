@@ -574,7 +574,7 @@ PLAN_CHART_POINTS = _limit(
 )
 PLANT_CHART_WORK = _limit(
     _REPORTS,
-    3_000_000,
+    2_000_000,
     "The same in a study with splices, times the size of one evaluation",
     "So that the chart takes less time than the search",
 )

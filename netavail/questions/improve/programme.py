@@ -64,10 +64,12 @@ def propose_design(goal: Goal, effects: Effects, design: Design) -> Design:
     is_allowed = np.concatenate(
         [np.ones(move_count, bool), rows.can_meet_target, np.ones(service_count, bool)]
     )
+    # In large plant the programme is large too, and branching takes seconds to gain little.
+    most_branches = int(max(1, min(limits.DESIGN_BRANCHES, designs.evaluations_left)))
     variables = solve_binary(
         objective,
         [_plan_constraints(designs, rows), within_budget],
-        most_branches=limits.DESIGN_BRANCHES,
+        most_branches=most_branches,
         relative_gap=_RELATIVE_GAP,
         is_allowed=is_allowed,
     )

@@ -28,6 +28,7 @@ from netavail.questions.improve.programme import propose_design
 
 _FEW_DESIGNS = 8  # Trying so few is quicker than any search.
 _PROPOSALS_PER_START = 3  # Each needs a new linear model, and later ones seldom gain anything.
+_EVALUATIONS_PER_PROPOSAL = 2  # An integer programme takes about as long as so many.
 
 
 class Search:
@@ -83,6 +84,7 @@ class Search:
                 return
             visited.add(design)
             proposal = propose_design(self._goal, self.model.effects_near(design), design)
+            self.designs.evaluations_left -= _EVALUATIONS_PER_PROPOSAL
             self._consider(proposal)
             design = self.greedy(proposal)
             self._consider(design)
@@ -112,6 +114,8 @@ class Search:
                 self._consider(plan.design)
                 plan, figures = self.best, designs.figures(self.best.design)
         self._consider(plan.design)
+        if self.best.design != plan.design:  # Together, the moves were not all needless.
+            self._consider(self.greedy(plan.design))
 
     def _prove(self, *, quick: bool) -> bool:
         """Try every design that could beat the best plan, if they are few. Return whether they are.
