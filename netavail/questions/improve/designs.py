@@ -27,7 +27,7 @@ from netavail.edits.costs import ChargeKind, held_gbps_km, spare_gbps_km
 from netavail.edits.draft import Edit, edited
 from netavail.edits.routes import has_new_parallel_link, rewrite_routes
 from netavail.edits.services import ChangeProtection
-from netavail.engine.structures.structure import Array, Probabilities, Progress
+from netavail.engine.structures.structure import Array, Composite, Probabilities, Progress
 from netavail.model.problem import InputError
 from netavail.model.rows.service import Service
 from netavail.protection.layering import with_lengths
@@ -42,6 +42,7 @@ _TOLERANCE = 1e-7  # The relative error of a design's figures. The final plan is
 # The work of one evaluation, in units of what one link adds for one choice.
 _WORK_PER_CHOICE = 5
 _WORK_PER_LINK = 20
+_WORK_PER_COMPOSITE = 200  # more for a choice over protected carriers, or to some of several ends
 
 
 class DesignFigures(NamedTuple):
@@ -65,6 +66,7 @@ class Designs:
         groups: The moves of each group. A design has at most one move of a group.
         prices: Of each move. In a study with no prices, every move and change of scheme costs 1.
         evaluation_work: The size of one evaluation, for the budgets in `limits`.
+        proof_work: The same with what layers add, for the budget of a proof.
         evaluations_left: How many more the search should make. Only fibre plant has a limit.
         analysis: A function that gives a design's analysis, with a row for each choice.
     """
@@ -104,6 +106,8 @@ class Designs:
             service.max_km and service.written_routes for service in self.study.services
         )
         today = self.analysis(NO_MOVES)
+        composite_count = sum(isinstance(each, Composite) for each in today.routed.structures)
+        self.proof_work = self.evaluation_work + _WORK_PER_COMPOSITE * composite_count
         self._service_gbps_km_today = self._gbps_km_by_choice(today)[self.present_choices]
         self._network_gbps_km_today = self._network_gbps_km(today)
 

@@ -124,7 +124,7 @@ class Search:
         """
         most_designs = _FEW_DESIGNS
         if not quick:
-            affordable_work = limits.PROOF_WORK // self.designs.evaluation_work
+            affordable_work = limits.PROOF_WORK // self.designs.proof_work
             most_designs = min(limits.PROVED_DESIGNS, affordable_work)
         # A plan that meets every target can be beaten only by one that is no dearer.
         price_ceilings = [self._goal.budget if self.best.misses else self.best.cost]
