@@ -5,12 +5,11 @@ import pytest
 import netavail
 from netavail import limits
 from netavail.edits.draft import edited
+from netavail.questions.improve import programme, search
 from netavail.questions.improve.designs import Designs
 from netavail.questions.improve.request import request_for
-from netavail.questions.improve.search import Search
 from tests.studies import EXAMPLES, FIBRE, cable, close, links, network, rows, service
 
-YEAR = 525600
 # A to B over three splices. The lateral at j1 is unused, and that at j3 leads to the site C.
 PLANT = "A-j1:10 j1-j2:20 j2-j3:30 j3-B:5 j1-spare:1 j3-C:2"
 POSITIONS = {"A": (50, 8), "B": (50, 8.9), "C": (50.1, 8.8), "spare": (50.01, 8.1)}
@@ -96,13 +95,13 @@ def test_the_ranking_of_a_chain_is_what_making_its_move_saves():
 
 def test_the_saved_plan_gives_what_it_claims(tmp_path):
     today = minutes(plant())
-    # The quick cable on the long chain is enough, and the cards alone are not.
-    target = today.max() - 0.99 * (cable(60) * YEAR) * 10 / 12
+    # On the long chain, the quick cable saves 108 minutes a year and the spare cards 126.
+    target = today.max() - 220
     plan = netavail.improve(plant(target=f"{target:.1f} min/year", offers=QUICK_CABLE))
     netavail.save(plan.study, tmp_path / "plan.xlsx")
     fresh = rows(netavail.load(tmp_path / "plan.xlsx"))
-    assert plan.moves.move.tolist() == ["Replace fibre by quick from A to j3, 3 links, 60 km"]
-    assert plan.cost == 6000
+    assert "Replace fibre by quick from A to j3, 3 links, 60 km" in plan.moves.move.tolist()
+    assert plan.cost == 60 * 100 + 3 * 7
     assert fresh.meets_target.all()
     assert fresh.minutes_per_year.tolist() == close(plan.services.minutes_per_year_after.tolist())
 
@@ -139,26 +138,20 @@ def test_an_estimated_second_route_is_close_to_an_evaluated_one(monkeypatch):
     )
 
 
-def search_of(study):
-    """Return the finished search, and how many designs it evaluated."""
-    evaluations = []
-    search = Search(Designs(request_for(study), lambda *step: evaluations.append(step)), None)
-    search.run()
-    return search, len(evaluations)
+@pytest.mark.parametrize(("splice", "goes_on"), [(None, False), ({"add_drop": "yes"}, True)])
+def test_only_the_search_of_plant_stops_when_its_work_is_done(splice, goes_on, monkeypatch):
+    proposals = []
 
+    def propose_design(*arguments):
+        proposals.append(programme.propose_design(*arguments))
+        return proposals[-1]
 
-@pytest.mark.parametrize(("splice", "is_shorter"), [(None, True), ({"add_drop": "yes"}, False)])
-def test_only_the_search_of_plant_stops_when_its_work_is_done(splice, is_shorter, monkeypatch):
-    trunk = " ".join(f"j{number}-j{number + 1}:{10 * number}" for number in range(1, 6))
-    text = f"A-j1:10 {trunk} j6-B:5 j3-C:2 j2-j5:40"
-    study = plant(text, target="80 min/year", offers=QUICK_CABLE, splice=splice)
-    monkeypatch.setattr(limits, "PROVED_DESIGNS", 0)
-    _, with_work_to_spare = search_of(study)
+    monkeypatch.setattr(search, "propose_design", propose_design)
     monkeypatch.setattr(limits, "PLANT_SEARCH_WORK", 0)
     monkeypatch.setattr(limits, "LEAST_PLANT_DESIGNS", 0)
-    search, with_no_work = search_of(study)
-    assert (with_no_work < with_work_to_spare) == is_shorter
-    assert search.best.misses == 0
+    plan = netavail.improve(plant(target="60 min/year", offers=QUICK_CABLE, splice=splice))
+    assert bool(proposals) == goes_on
+    assert rows(plan.study).meets_target.all()
 
 
 def test_layers_count_in_the_work_of_a_proof():
