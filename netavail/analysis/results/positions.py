@@ -12,8 +12,9 @@ from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from netavail.engine.structures.structure import Array
+from netavail.engine.structures.structure import Array, incidence
 from netavail.model.study import Study
 
 # Each ground node's neighbours. A dict with no values is a set that keeps its order.
@@ -25,7 +26,7 @@ _NUDGE = 0.02  # keeps a node with no coordinates off its neighbours
 _SETTLING_ROUNDS = 30
 _MAJORISATION_ROUNDS = 60
 _MOST_FOR_MAJORISATION = 1500  # nodes; it needs dense matrices of all pairs
-_SPRING_ROUNDS = 20
+_PIVOTS = 50  # More hardly change the picture.
 _GOLDEN_ANGLE = 2.4  # in radians; its multiples point in well-spread directions
 _TWIN_OFFSET = 0.05  # in hops
 
@@ -99,22 +100,41 @@ def _ground_layout(study: Study, neighbours: _Neighbours) -> Layout:
 
 def _schematic_points(neighbours: _Neighbours) -> Array:
     """Return points whose distances are close to the numbers of hops between their nodes."""
-    import networkx as nx  # These are slow to import.
-    from scipy.sparse.csgraph import shortest_path
+    from scipy.sparse.csgraph import shortest_path  # slow to import
 
-    graph: nx.Graph[str] = nx.Graph()
-    graph.add_nodes_from(neighbours)
-    for node, others in neighbours.items():
-        graph.add_edges_from((node, other) for other in others)
-    if len(graph) > _MOST_FOR_MAJORISATION:
-        point_of = nx.spring_layout(graph, seed=1, iterations=_SPRING_ROUNDS)
-        return np.array([point_of[node] for node in graph])
+    index_of = {node: index for index, node in enumerate(neighbours)}
+    neighbour_indices = [map(index_of.__getitem__, others) for others in neighbours.values()]
+    adjacency = incidence(neighbour_indices, len(neighbours))
+    if len(neighbours) > _MOST_FOR_MAJORISATION:
+        return _scaling_by_pivots(adjacency)
 
-    hops = shortest_path(nx.to_scipy_sparse_array(graph), unweighted=True)
+    hops = shortest_path(adjacency, unweighted=True)
     # Parts that no link joins are drawn a little further apart than any other nodes.
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
     points = _majorise_stress(_classical_scaling(hops), hops)
     return np.column_stack([points.real, points.imag])
+
+
+def _scaling_by_pivots(adjacency: csr_array) -> Array:
+    """Return points for a large graph, from the hops to a few nodes only (Brandes and Pich, 2006).
+
+    Each of those *pivots* is the node that is furthest from the pivots before it.
+    """
+    from scipy.sparse.csgraph import dijkstra  # slow to import
+
+    node_count = adjacency.shape[0]
+    hops = np.zeros((node_count, _PIVOTS))
+    to_nearest_pivot = np.full(node_count, np.inf)
+    for column in range(_PIVOTS):
+        pivot = int(to_nearest_pivot.argmax())
+        hops[:, column] = dijkstra(adjacency, indices=pivot, unweighted=True)
+        to_nearest_pivot = np.minimum(to_nearest_pivot, hops[:, column])
+    hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
+    centred = hops**2 - (hops**2).mean(axis=0)
+    centred -= centred.mean(axis=1, keepdims=True)
+    axes, strengths, _ = np.linalg.svd(centred, full_matrices=False)
+    # The root keeps a long, thin network from being drawn as a mere line.
+    return np.asarray(axes[:, :2] * np.sqrt(strengths[:2]))
 
 
 def _classical_scaling(hops: Array) -> Array:

@@ -18,13 +18,12 @@ from scipy.sparse import csr_array, vstack
 from netavail import limits
 from netavail.engine.frontier.allowance import isolation_probabilities
 from netavail.engine.frontier.solver import Frontier
+from netavail.engine.reduction.own_graph import own_graph
 from netavail.engine.reduction.pieces import Piece, split_into_pieces
 from netavail.engine.reduction.series_parallel import reduce_series_parallel
 from netavail.engine.reduction.skeleton import skeleton_between
 from netavail.engine.structures.structure import (
-    NO_ELEMENTS,
     Array,
-    Edge,
     ElementSet,
     Graph,
     Indices,
@@ -52,20 +51,7 @@ class _Cluster:
         self, whole: Graph, edge_indices: Sequence[int], pieces: Sequence[Piece], first_piece: int
     ) -> None:
         edges = [whole.edges[index] for index in sorted(edge_indices)]
-        vertices = sorted({vertex for edge in edges for vertex in (edge.a, edge.b)})
-        all_needs = [edge.needs for edge in edges] + [whole.passing[v] for v in vertices]
-        self.elements = np.array(sorted(NO_ELEMENTS.union(*all_needs)), dtype=int)
-        own_vertex = {vertex: index for index, vertex in enumerate(vertices)}
-        own_element = {element: index for index, element in enumerate(self.elements.tolist())}
-
-        def renumbered(needs: ElementSet) -> ElementSet:
-            return frozenset(own_element[element] for element in needs)
-
-        self.graph = Graph(
-            passing=[renumbered(whole.passing[vertex]) for vertex in vertices],
-            ending=[NO_ELEMENTS] * len(vertices),  # A piece's ends are counted in series with it.
-            edges=[Edge(own_vertex[e.a], own_vertex[e.b], renumbered(e.needs)) for e in edges],
-        )
+        self.graph, own_vertex, self.elements = own_graph(whole, edges)
         self.pieces = slice(first_piece, first_piece + len(pieces))
         self.ends = np.array([(own_vertex[p.entry], own_vertex[p.exit]) for p in pieces])
 
