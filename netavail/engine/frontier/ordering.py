@@ -107,9 +107,8 @@ def _best_order(neighbours: _Neighbours, listings: int) -> list[int]:
     orderings = sorted(_beam_search(masks, number[start], beam=1) for start in starts)
     beam = min(_WIDEST_BEAM, listings * orderings[0].cost // (_COST_PER_BEAM * len(vertices)))
     if beam > 1:
-        for greedy in orderings[:_ORDERS_REFINED]:
-            for start in (greedy.vertices[0], greedy.vertices[-1]):
-                orderings.append(_beam_search(masks, start, beam))
+        ends = {greedy.vertices[end] for greedy in orderings[:_ORDERS_REFINED] for end in (0, -1)}
+        orderings += [_beam_search(masks, start, beam) for start in ends]
     return [vertices[index] for index in min(orderings).vertices]
 
 

@@ -32,9 +32,8 @@ carry a derivative along.
 
 import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
-from operator import matmul
+from concurrent.futures import Executor, ThreadPoolExecutor
+from typing import TypeVar
 
 import numpy as np
 from scipy.sparse import csc_array
@@ -45,11 +44,14 @@ from netavail.engine.frontier.transitions import GROUPS, PAIRS, STATES, Transiti
 from netavail.engine.structures.series import DownAndUp
 from netavail.engine.structures.structure import Array, Progress
 
-WORKING_BYTES = 200e6  # of one batch of sources or pairs; a pass holds about three such arrays
+WORKING_BYTES = 200e6  # of one batch of pairs in a gradient, which holds about three such arrays
+_INSIDE_BYTES = 300e6  # of one batch of sources in a forward pass, which holds one such array
 _BLOCK_COLUMNS = 32  # a power of two; the rows that a step reads then stay in the cache
 _WORTH_WAITING = 100_000  # numbers in all blocks; a product of two sparse matrices takes as long
-_WORTH_THREADS = 60_000  # numbers in a block; starting threads takes as long as that many
+_WORTH_THREADS = 60_000  # numbers in a block; handing it to a thread takes as long as that many
 _MOST_CACHED = 1_500_000  # states whose transitions are kept between passes: about 300 MB
+
+_Result = TypeVar("_Result")
 
 
 class Passes:
@@ -59,13 +61,11 @@ class Passes:
         self._states = states
         self._progress = progress
         self._cached_transitions: dict[int, Transitions] = {}
-        # Each level's entries of phases 0 and 1, as a measure of memory and of work.
-        entry_counts = [
-            len(level.group_counts) + int(level.group_counts.sum(dtype=int))
-            for level in states.levels
-        ]
-        self._widest_level = max(entry_counts)
-        self.entry_count = sum(entry_counts)
+        groups_of_level = [int(level.group_counts.sum(dtype=int)) for level in states.levels]
+        self._most_groups = max(1, *groups_of_level)
+        # The entries of phases 0 and 1, as a measure of work.
+        state_count = sum(len(level.group_counts) for level in states.levels)
+        self.entry_count = state_count + sum(groups_of_level)
 
     def transitions(self, step: int) -> Transitions:
         """Return a step's transitions. They are kept for the next pass if memory allows."""
@@ -81,12 +81,15 @@ class Passes:
         never = self._backward(steps, target_steps)
         apart = np.zeros(len(source_steps), steps.down.dtype)
         all_sources = np.unique(source_steps)
-        batch_size = max(1, int(WORKING_BYTES / self._widest_level / steps.down.itemsize))
+        batch_size = max(1, int(_INSIDE_BYTES / self._most_groups / steps.down.itemsize))
         for start in range(0, len(all_sources), batch_size):
             sources = all_sources[start : start + batch_size]
             pairs = np.flatnonzero((source_steps >= sources[0]) & (source_steps <= sources[-1]))
             columns = np.searchsorted(sources, source_steps[pairs])
-            apart[pairs] = self._forward(steps, sources, columns, target_steps[pairs], never)
+            # The threads start only if they are given work.
+            with ThreadPoolExecutor(os.cpu_count()) as threads:
+                forward = _ForwardPass(sources.tolist(), steps.down.dtype, threads)
+                apart[pairs] = self._forward(steps, forward, columns, target_steps[pairs], never)
         return apart
 
     def _backward(self, steps: DownAndUp, target_steps: Array) -> dict[int, Array]:
@@ -106,20 +109,19 @@ class Passes:
     def _forward(
         self,
         steps: DownAndUp,
-        sources: Array,
+        forward: "_ForwardPass",
         columns: Array,
         target_steps: Array,
         never: dict[int, Array],
     ) -> Array:
-        """Return P(not joined) for the pairs of some `sources`, which are steps in rising order.
+        """Return P(not joined) for the pairs whose sources a `forward` pass has.
 
-        Pair i has the source sources[columns[i]], and its target opens at target_steps[i].
+        Pair i has the source in column columns[i], and its target opens at target_steps[i].
         """
         weights = np.column_stack(steps)
         apart = np.zeros(len(columns), weights.dtype)
         pairs_by_target = np.argsort(target_steps, kind="stable")
         first_pair = np.searchsorted(target_steps[pairs_by_target], np.arange(len(weights) + 1))
-        forward = _ForwardPass(sources.tolist(), weights.dtype)
         for step in range(int(target_steps.max()) + 1):
             self._progress("Calculating availability, part 2", step / len(weights))
             transitions = self.transitions(step)
@@ -133,14 +135,15 @@ class Passes:
 
 
 class _ForwardPass:
-    """The arrays `mass` and `inside` of a forward pass, for sources given by their steps.
+    """The arrays `mass` and `inside` of a forward pass, for sources given by their rising steps.
 
     Where `inside` is large, multiplying it at every step would be most of the cost. So the steps'
     sparse matrices are then multiplied together while they are *pending*, and applied once for each
     vertex.
     """
 
-    def __init__(self, sources: list[int], dtype: np.dtype) -> None:
+    def __init__(self, sources: list[int], dtype: np.dtype, threads: Executor) -> None:
+        self._threads = threads
         self._sources = sources
         self._opened = 0  # how many of the sources
         self._mass = np.array([1, 0, 0], dtype)  # the first state, PARTED and NOWHERE
@@ -177,7 +180,12 @@ class _ForwardPass:
         if self._pending is not None:
             # A matrix by rows is quicker, which repays converting it if `inside` is large.
             matrix = self._pending.tocsr() if self._is_large() else self._pending
-            self._inside = _map_on_all_cores(partial(matmul, matrix), self._inside)
+
+            def multiply(index: int) -> None:
+                # Each old block is freed at once, so that its memory serves the next new one.
+                self._inside[index] = matrix @ self._inside[index]
+
+            self._for_each_block(multiply)
             self._pending = None
         if self._new_column is not None:
             _append_column(self._inside, self._new_column, index=self._opened - 1)
@@ -185,7 +193,17 @@ class _ForwardPass:
 
     def apart_from_target(self, never: Array) -> Array:
         """Return P(each source so far is not joined to a target), from P(each group never is)."""
-        return np.concatenate(_map_on_all_cores(never.dot, self._inside))
+        return np.concatenate(self._for_each_block(lambda index: never.dot(self._inside[index])))
+
+    def _for_each_block(self, work: Callable[[int], _Result]) -> list[_Result]:
+        """Call a function with the index of each block, in threads if the blocks are large.
+
+        The blocks do not depend on the number of cores, so neither does any digit.
+        """
+        indices = range(len(self._inside))
+        if len(indices) < 2 or self._inside[0].size < _WORTH_THREADS:
+            return list(map(work, indices))
+        return list(self._threads.map(work, indices))
 
 
 def _append_column(blocks: list[Array], column: Array, index: int) -> None:
@@ -196,14 +214,3 @@ def _append_column(blocks: list[Array], column: Array, index: int) -> None:
     elif index_in_block == blocks[-1].shape[1]:
         blocks[-1] = np.hstack([blocks[-1], np.zeros_like(blocks[-1])])
     blocks[-1][:, index_in_block] = column
-
-
-def _map_on_all_cores(product: Callable[[Array], Array], blocks: list[Array]) -> list[Array]:
-    """Return the product with each block, in threads if the blocks are large.
-
-    The blocks do not depend on the number of cores, so neither does any digit.
-    """
-    if len(blocks) < 2 or blocks[0].size < _WORTH_THREADS:
-        return list(map(product, blocks))
-    with ThreadPoolExecutor(min(len(blocks), os.cpu_count() or 1)) as threads:
-        return list(threads.map(product, blocks))
