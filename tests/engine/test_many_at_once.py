@@ -216,3 +216,13 @@ def test_the_chosen_pair_is_the_best_diverse_one_on_a_grid_with_ducts(random):
         row = rows(study).loc["s"]
         assert row.unavailability == close(down(fixed) + (1 - down(fixed)) * min(diverse), 1e-8)
         assert "not proved" not in row.note
+
+
+def test_pending_steps_and_batches_of_sources_change_no_figure(monkeypatch):
+    study = uniform(nx.convert_node_labels_to_integers(nx.grid_2d_graph(4, 20)), 1e-3, node_q=1e-4)
+    step_by_step = netavail.matrix(study).pairs.unavailability
+    monkeypatch.setattr(passes, "_WORTH_WAITING", 0)
+    monkeypatch.setattr(passes, "_COLUMNS_PER_PENDING_STEP", 2)
+    assert np.allclose(netavail.matrix(study).pairs.unavailability, step_by_step, 1e-12, 0)
+    monkeypatch.setattr(passes, "_INSIDE_BYTES", 20_000)
+    assert np.allclose(netavail.matrix(study).pairs.unavailability, step_by_step, 1e-12, 0)

@@ -48,6 +48,8 @@ WORKING_BYTES = 200e6  # of one batch of pairs in a gradient, which holds about 
 _INSIDE_BYTES = 300e6  # of one batch of sources in a forward pass, which holds one such array
 _BLOCK_COLUMNS = 32  # a power of two; the rows that a step reads then stay in the cache
 _WORTH_WAITING = 100_000  # numbers in all blocks; a product of two sparse matrices takes as long
+_COLUMNS_PER_PENDING_STEP = 16
+_MOST_PENDING_STEPS = 8  # The product of more steps fills up, and saves nothing.
 _WORTH_THREADS = 60_000  # numbers in a block; handing it to a thread takes as long as that many
 _MOST_CACHED = 1_500_000  # states whose transitions are kept between passes: about 300 MB
 
@@ -119,81 +121,105 @@ class Passes:
         Pair i has the source in column columns[i], and its target opens at target_steps[i].
         """
         weights = np.column_stack(steps)
-        apart = np.zeros(len(columns), weights.dtype)
-        pairs_by_target = np.argsort(target_steps, kind="stable")
-        first_pair = np.searchsorted(target_steps[pairs_by_target], np.arange(len(weights) + 1))
-        for step in range(int(target_steps.max()) + 1):
+        targets = np.unique(target_steps)
+        is_target = set(targets.tolist())
+        for step in range(targets[-1] + 1):
             self._progress("Calculating availability, part 2", step / len(weights))
-            transitions = self.transitions(step)
-            if transitions.opens_a_vertex:
-                forward.apply_pending_steps()
-                pairs = pairs_by_target[first_pair[step] : first_pair[step + 1]]
-                if len(pairs):
-                    apart[pairs] = forward.apart_from_target(never[step])[columns[pairs]]
-            forward.take_step(step, transitions, weights[step])
-        return apart
+            if step in is_target:
+                forward.meet_target(never[step])
+            forward.take_step(step, self.transitions(step), weights[step])
+        return np.asarray(forward.finish()[np.searchsorted(targets, target_steps), columns])
 
 
 class _ForwardPass:
     """The arrays `mass` and `inside` of a forward pass, for sources given by their rising steps.
 
-    Where `inside` is large, multiplying it at every step would be most of the cost. So the steps'
-    sparse matrices are then multiplied together while they are *pending*, and applied once for each
-    vertex.
+    Where `inside` is large, multiplying it at every step would be most of the cost. So it is left
+    behind for some steps, whose sparse matrices are multiplied together while they are *pending*.
+    The sources that open meanwhile have *recent* columns, which follow every step. The targets
+    that open meanwhile wait, so that `inside` is read once for all of them.
     """
 
     def __init__(self, sources: list[int], dtype: np.dtype, threads: Executor) -> None:
-        self._threads = threads
         self._sources = sources
+        self._threads = threads
         self._opened = 0  # how many of the sources
         self._mass = np.array([1, 0, 0], dtype)  # the first state, PARTED and NOWHERE
         self._inside: list[Array] = []  # in blocks of columns, with a column for each source
         self._pending: csc_array | None = None
-        self._new_column: Array | None = None  # of a source that opened at a pending step
+        self._pending_count = 0  # of steps
+        self._recent_columns: list[Array] = []
+        self._apart: list[Array] = []  # a row for each target so far, with a column for each source
+        # For each waiting target: its row, and its `never` as it is before the pending steps.
+        self._waiting: list[tuple[Array, Array]] = []
 
     def take_step(self, step: int, transitions: Transitions, weights: Array) -> None:
         """Move on by a step whose `weights` are its probabilities of being down and up."""
         if self._opened:
-            self._add_pending(transitions.step_matrix(GROUPS, weights))
+            matrix = transitions.step_matrix(GROUPS, weights)
+            self._pending = matrix if self._pending is None else matrix @ self._pending
+            self._pending_count += 1
+            self._recent_columns = [matrix @ column for column in self._recent_columns]
         if self._opened < len(self._sources) and step == self._sources[self._opened]:
-            self._new_column = np.zeros(transitions.next_entry_count(GROUPS), weights.dtype)
-            self._new_column[transitions.targets_in_next_phase(STATES)] = self._mass[:PARTED]
+            column = np.zeros(transitions.next_entry_count(GROUPS), weights.dtype)
+            column[transitions.targets_in_next_phase(STATES)] = self._mass[:PARTED]
+            self._recent_columns.append(column)
             self._opened += 1
         if self._opened < len(self._sources):  # After the last has opened, the mass is of no use.
             self._mass = transitions.step_matrix(STATES, weights) @ self._mass
-        if not self._is_large():
-            self.apply_pending_steps()
+        if self._pending_count >= self._most_pending_steps() or not self._inside:
+            self._apply_pending_steps()
 
-    def _is_large(self) -> bool:
-        """Return whether `inside` takes much longer to multiply than a step's sparse matrix."""
-        is_wide = self._opened > _BLOCK_COLUMNS // 2
-        return is_wide and self._opened * len(self._inside[0]) > _WORTH_WAITING
+    def _most_pending_steps(self) -> int:
+        """Return for how many steps it pays to leave `inside` behind: more, the wider it is."""
+        if not self._inside or self._opened * len(self._inside[0]) < _WORTH_WAITING:
+            return 1
+        return min(1 + self._opened // _COLUMNS_PER_PENDING_STEP, _MOST_PENDING_STEPS)
 
-    def _add_pending(self, matrix: csc_array) -> None:
-        """Add a step's matrix to the product that `inside` has yet to be multiplied by."""
-        self._pending = matrix if self._pending is None else matrix @ self._pending
-        if self._new_column is not None:
-            self._new_column = matrix @ self._new_column
-
-    def apply_pending_steps(self) -> None:
-        """Bring `inside` up to date."""
+    def _apply_pending_steps(self) -> None:
+        """Bring `inside` up to date, and give it the recent columns."""
+        self._answer_waiting_targets()
         if self._pending is not None:
-            # A matrix by rows is quicker, which repays converting it if `inside` is large.
-            matrix = self._pending.tocsr() if self._is_large() else self._pending
+            self._for_each_block(self._multiply_block)
+        for index, column in enumerate(self._recent_columns, self._first_recent()):
+            _append_column(self._inside, column, index)
+        self._pending = None
+        self._pending_count = 0
+        self._recent_columns = []
 
-            def multiply(index: int) -> None:
-                # Each old block is freed at once, so that its memory serves the next new one.
-                self._inside[index] = matrix @ self._inside[index]
+    def _multiply_block(self, index: int) -> None:
+        """Apply the pending steps to one block. Its old memory can then serve the next block."""
+        assert self._pending is not None
+        self._inside[index] = self._pending @ self._inside[index]
 
-            self._for_each_block(multiply)
-            self._pending = None
-        if self._new_column is not None:
-            _append_column(self._inside, self._new_column, index=self._opened - 1)
-            self._new_column = None
+    def meet_target(self, never: Array) -> None:
+        """Take in a target that opens at the next step, by P(each group never joins it)."""
+        row = np.zeros(len(self._sources), never.dtype)
+        for index, column in enumerate(self._recent_columns, self._first_recent()):
+            row[index] = never.dot(column)
+        self._apart.append(row)
+        self._waiting.append((row, never if self._pending is None else self._pending.T @ never))
 
-    def apart_from_target(self, never: Array) -> Array:
-        """Return P(each source so far is not joined to a target), from P(each group never is)."""
-        return np.concatenate(self._for_each_block(lambda index: never.dot(self._inside[index])))
+    def _first_recent(self) -> int:
+        """Return the index of the first source that has no column in `inside` yet."""
+        return self._opened - len(self._recent_columns)
+
+    def _answer_waiting_targets(self) -> None:
+        """Fill in the waiting targets' rows for the sources that are in `inside`."""
+        if not self._waiting:
+            return
+        rows, nevers = zip(*self._waiting, strict=True)
+        never = np.array(nevers)
+        apart = np.hstack(self._for_each_block(lambda index: never @ self._inside[index]))
+        earlier = slice(self._first_recent())  # The last block may have spare columns.
+        for row, values in zip(rows, apart, strict=True):
+            row[earlier] = values[earlier]
+        self._waiting = []
+
+    def finish(self) -> Array:
+        """Return P(not joined), with a row for each target and a column for each earlier source."""
+        self._answer_waiting_targets()
+        return np.array(self._apart)
 
     def _for_each_block(self, work: Callable[[int], _Result]) -> list[_Result]:
         """Call a function with the index of each block, in threads if the blocks are large.
