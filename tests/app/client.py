@@ -11,36 +11,53 @@ POLL_S = 0.02
 
 
 def request(address, path, method="GET", body=None, **headers):
-    """A path that starts with / is taken as it is; any other follows the token."""
+    """Send a request to the app, and return the status and the text of its response."""
     status, content = request_bytes(address, path, method, body, **headers)
     return status, content.decode()
 
 
 def request_bytes(address, path, method="GET", body=None, **headers):
-    parts = urlsplit(address)
-    connection = http.client.HTTPConnection(parts.hostname, parts.port, timeout=60)
-    connection.request(method, path if path.startswith("/") else parts.path + path, body, headers)
+    """Send a request to the app, and return the status and the bytes of its response.
+
+    The app's address ends with its secret token. A path that starts with / is sent as it is, and
+    any other path is put after the token.
+    """
+    url = urlsplit(address)
+    if not path.startswith("/"):
+        path = url.path + path
+    connection = http.client.HTTPConnection(url.hostname, url.port, timeout=60)
+    connection.request(method, path, body, headers)
     response = connection.getresponse()
-    answer = response.status, response.read()
+    content = response.read()
     connection.close()
-    return answer
+    return response.status, content
+
+
+def request_json(address, path, method="GET", body=None):
+    """Send a request to the app, and return the JSON of its response, parsed."""
+    _, text = request(address, path, method, body)
+    return json.loads(text)
 
 
 def done(address, action, **fields):
-    """The job that does an action, once it has ended."""
-    job = json.loads(request(address, f"do/{action}", "POST", json.dumps(fields))[1])
+    """Start an action, wait until its job has ended, and return the job."""
+    job = request_json(address, f"do/{action}", "POST", json.dumps(fields))
     while job["state"] == "running":
         time.sleep(POLL_S)
-        job = json.loads(request(address, f"jobs/{job['number']}")[1])
+        job = request_json(address, f"jobs/{job['number']}")
     return job
 
 
 class Cell(NamedTuple):
+    """A cell of a table on the page."""
+
     text: str
     value: float | None  # the number behind the text, by which the column is sorted
 
 
 class _TableReader(HTMLParser):
+    """Collects the rows of Cells in `tables`, under the id of the section that they are in."""
+
     def __init__(self):
         super().__init__()
         self.tables = {}
@@ -70,7 +87,7 @@ class _TableReader(HTMLParser):
 
 
 def tables_in(html):
-    """The rows of cells of each table, by the id of its section. Headings are left out."""
+    """Return the rows of Cells of each table, by the id of its section, without the headings."""
     reader = _TableReader()
     reader.feed(html)
     return reader.tables
@@ -84,7 +101,7 @@ class App:
         self._uploads = 0
 
     def do(self, action, **fields):
-        """The result of an action that must succeed."""
+        """Do an action that must succeed, and return its result."""
         job = done(self.address, action, **fields)
         assert job["state"] == "done", job["problems"]
         return job["result"]
@@ -92,19 +109,24 @@ class App:
     def open(self, path):
         """Drop a workbook on the page, or all the files of a folder."""
         self._uploads += 1
-        for file in sorted(path.iterdir()) if path.is_dir() else [path]:
+        files = sorted(path.iterdir()) if path.is_dir() else [path]
+        for file in files:
             query = urlencode({"batch": self._uploads, "name": file.name})
-            keys = json.loads(request(self.address, f"upload?{query}", "PUT", file.read_bytes())[1])
-        self.do("open", file=keys["folder" if path.is_dir() else "key"])
-        assert not self.view()["broken"], self.view()["problems"]
+            upload = request_json(self.address, f"upload?{query}", "PUT", file.read_bytes())
+        self.do("open", file=upload["folder"] if path.is_dir() else upload["key"])
+        view = self.view()
+        assert not view["broken"], view["problems"]
 
     def view(self):
-        return json.loads(request(self.address, "view")[1])
+        """Return all that the page is given to show."""
+        return request_json(self.address, "view")
 
     def tables(self):
-        """Every table that the page shows."""
-        return tables_in("".join(part for part in self.view().values() if isinstance(part, str)))
+        """Return every table that the page shows, as `tables_in` does."""
+        html_parts = [part for part in self.view().values() if isinstance(part, str)]
+        return tables_in("".join(html_parts))
 
     def fetch(self, offer):
-        """The content of a file that an action has made."""
-        return request_bytes(self.address, offer["file"])[1]
+        """Download the file that an action offers as its result, and return its bytes."""
+        _, content = request_bytes(self.address, offer["file"])
+        return content

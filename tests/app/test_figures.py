@@ -2,6 +2,7 @@
 
 import json
 import re
+from typing import NamedTuple
 
 import pytest
 
@@ -11,41 +12,57 @@ from tests.studies import EXAMPLES, close
 BACKBONE = EXAMPLES / "backbone.xlsx"
 STUDIES = ["backbone.xlsx", "capacity", "layers", "multipoint"]
 VERDICTS = {True: "yes", False: "✖ MISSED"}
-SHOWN_SPOTS = 15
+SHOWN_SPOTS = 15  # The page lists only this many weak spots of each kind.
 LINK_ON_MAP = re.compile(r'class="(link [^"]*)"[^>]*data-link="(\d+)"[^>]*><title>([^<]*)')
 
 
+class DrawnLink(NamedTuple):
+    """A link on the map, as LINK_ON_MAP finds it."""
+
+    css_classes: str
+    number: str
+    title: str
+
+
 def shown(row):
-    """The cells of a row: numbers in full, and anything else as its text."""
+    """Return the cells of a row: numbers in full, and anything else as its text."""
     return [cell.text if cell.value is None else cell.value for cell in row]
 
 
 def expected_cells(values):
+    """Return what matches these values: a text exactly, and a number closely."""
     return [value if isinstance(value, str) else close(value) for value in values]
 
 
 def assert_rows(table, records, columns):
-    """The table shows these columns of these records, in their order."""
+    """Assert that the table shows these columns of these records, in their order."""
     assert len(table) == len(records) > 0
     for row, record in zip(table, records, strict=True):
         assert shown(row) == expected_cells(record[column] for column in columns)
 
 
 def one_line(text):
+    """Return a text with single spaces in place of its line breaks and indents."""
     return " ".join(text.split())
 
 
+def is_table(field):
+    """Return whether a field of an answer in JSON is a list of records, and not empty."""
+    return isinstance(field, list) and bool(field) and isinstance(field[0], dict)
+
+
 @pytest.mark.parametrize("name", STUDIES)
-def test_the_services_and_the_lead_sentence(app, answer_of, command, name):
+def test_the_services_and_the_lead_sentence_are_those_of_run(app, answer_of, command, name):
     app.open(EXAMPLES / name)
     services = answer_of("run", EXAMPLES / name)["services"]
     table = app.tables()["services"]
     assert_rows([row[:3] for row in table], services, ["service", "protection", "minutes_per_year"])
-    assert one_line(app.view()["lead"]) in one_line(command("run", EXAMPLES / name)[1])
+    _, printed, _ = command("run", EXAMPLES / name)
+    assert one_line(app.view()["lead"]) in one_line(printed)
     assert app.view()["missed"] == any(service["meets_target"] is False for service in services)
 
 
-def test_targets_and_verdicts(app, answer_of):
+def test_the_targets_and_verdicts_are_those_of_run(app, answer_of):
     app.open(BACKBONE)
     services = answer_of("run", BACKBONE)["services"]
     tables = app.tables()
@@ -58,7 +75,7 @@ def test_targets_and_verdicts(app, answer_of):
 
 
 @pytest.mark.parametrize("name", ["backbone.xlsx", "capacity"])
-def test_the_weak_spots(app, answer_of, name):
+def test_the_weak_spots_are_the_first_ones_of_explain(app, answer_of, name):
     app.open(EXAMPLES / name)
     tables = app.tables()
     spots = answer_of("explain", EXAMPLES / name)
@@ -71,7 +88,7 @@ def test_the_weak_spots(app, answer_of, name):
     assert_rows(causes, spots["causes"][:SHOWN_SPOTS], ["kind", "minutes_per_year", "share"])
 
 
-def test_the_shortages(app, answer_of):
+def test_the_shortages_are_the_first_ones_of_explain(app, answer_of):
     app.open(EXAMPLES / "capacity")
     shortages = answer_of("explain", EXAMPLES / "capacity")["shortages"][:SHOWN_SPOTS]
     columns = ["failure", "full_link", "services", "minutes_per_year"]
@@ -79,7 +96,7 @@ def test_the_shortages(app, answer_of):
 
 
 @pytest.mark.parametrize("name", ["capacity", "ecmp"])
-def test_the_loads(app, answer_of, name):
+def test_the_loads_are_those_of_capacity_with_the_fullest_link_first(app, answer_of, name):
     app.open(EXAMPLES / name)
     links = answer_of("capacity", EXAMPLES / name)["links"]
     for link in links:
@@ -89,22 +106,27 @@ def test_the_loads(app, answer_of, name):
     assert_rows(app.tables()["loads"], links, columns)
 
 
-def test_the_down_time_of_each_link_on_the_map(app, answer_of):
+def test_the_map_gives_each_link_the_down_time_that_explain_gives(app, answer_of):
     app.open(BACKBONE)
     view = app.view()
+    link_names = view["choices"]["link"]
     elements = answer_of("explain", BACKBONE)["elements"]
-    minutes = {element["element"]: element["minutes_per_year"] for element in elements}
-    drawn = LINK_ON_MAP.findall(view["map"])
-    assert len(drawn) == len(view["choices"]["link"])
-    for _, number, title in drawn:
-        link = view["choices"]["link"][int(number)]
-        name, figure = re.fullmatch(r"(.*): (\S+) min/year", title).groups()
-        decimals = len(figure.partition(".")[2])
-        assert name == link
-        assert figure == f"{minutes[f'link {link}']:,.{decimals}f}"
-    by_down_time = sorted(drawn, key=lambda link: minutes[f"link {link[2].split(':')[0]}"])
-    styles = [style for style, _, _ in by_down_time]
-    assert styles == sorted(styles) and styles[0] != styles[-1], "worse links look worse"
+    minutes_by_element = {element["element"]: element["minutes_per_year"] for element in elements}
+
+    def minutes_of(link):
+        return minutes_by_element[f"link {link_names[int(link.number)]}"]
+
+    drawn_links = [DrawnLink(*groups) for groups in LINK_ON_MAP.findall(view["map"])]
+    assert len(drawn_links) == len(link_names)
+    for link in drawn_links:
+        name, figure = re.fullmatch(r"(.*): (\S+) min/year", link.title).groups()
+        _, _, decimals = figure.partition(".")
+        assert name == link_names[int(link.number)]
+        assert figure == f"{minutes_of(link):,.{len(decimals)}f}"
+
+    styles = [link.css_classes for link in sorted(drawn_links, key=minutes_of)]
+    assert styles == sorted(styles), "a worse link never looks better"
+    assert styles[0] != styles[-1], "the worst link looks worse than the best"
 
 
 def test_the_warnings_of_a_run_are_shown(app, answer_of, folder):
@@ -141,34 +163,37 @@ def test_the_warnings_of_a_run_are_shown(app, answer_of, folder):
     ],
     ids=lambda value: "-".join(value.values()) if isinstance(value, dict) else "",
 )
-def test_a_tool_gives_the_commands_answer(
+def test_a_tool_gives_the_same_tables_as_its_command(
     app, answer_of, command, tmp_path, name, fields, arguments
 ):
+    command_name, *options = arguments
+    command_line = [command_name, EXAMPLES / name, *options]
     app.open(EXAMPLES / name)
     page = app.fetch(app.do("tool", **fields)).decode()
+
     download = json.loads(app.fetch(app.do("report", of="tool", ending=".json")))
-    expected = answer_of(arguments[0], EXAMPLES / name, *arguments[1:])
-    tables = [key for key, part in expected.items() if is_table(part)]
-    assert tables
-    for key in tables:
-        assert download[key] == expected[key]
-    in_the_app = tables_in(page)
-    command(arguments[0], EXAMPLES / name, *arguments[1:], "-o", tmp_path / "answer.html")
+    expected = answer_of(*command_line)
+    table_names = [key for key, field in expected.items() if is_table(field)]
+    assert table_names
+    for table_name in table_names:
+        assert download[table_name] == expected[table_name]
+
+    command(*command_line, "-o", tmp_path / "answer.html")
     from_the_command = tables_in((tmp_path / "answer.html").read_text(encoding="utf-8"))
-    for page_tables in (in_the_app, from_the_command):
-        page_tables.pop("about")  # the files' places, and the time
+    in_the_app = tables_in(page)
+    # This table has the paths of the files and the time, which differ.
+    del from_the_command["about"]
+    del in_the_app["about"]
     assert in_the_app == from_the_command
 
 
-def is_table(part):
-    return isinstance(part, list) and bool(part) and isinstance(part[0], dict)
-
-
-@pytest.mark.parametrize("customer", [[], ["Bank"]])
-def test_a_report_is_the_commands(app, command, tmp_path, customer):
+@pytest.mark.parametrize(
+    ("fields", "options"),
+    [({}, []), ({"customer": "Bank"}, ["--customer", "Bank"])],
+    ids=["all services", "one customer"],
+)
+def test_a_downloaded_report_is_the_file_that_run_writes(app, command, tmp_path, fields, options):
     app.open(BACKBONE)
-    fields = {"customer": customer[0]} if customer else {}
     download = app.fetch(app.do("report", ending=".csv", **fields))
-    options = ["--customer", *customer] if customer else []
     command("run", BACKBONE, *options, "-o", tmp_path / "report.csv")
     assert download == (tmp_path / "report.csv").read_bytes()

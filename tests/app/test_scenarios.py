@@ -36,11 +36,20 @@ FILES = {
         f"setting,value\ncost_per_gbps_km,{COST_PER_GBPS_KM}\ncost_per_km,{COST_PER_KM}\n"
     ),
 }
+# The services plain and paired pay for the routes that they hold. The link C-D has a capacity,
+# which is paid for in full.
 HELD_GBPS_KM = 10 * 100 + 10 * (150 + 100 + 120) + 40 * 80
-NETWORK_COST = 4 * CARD_PRICE + 450 * COST_PER_KM + HELD_GBPS_KM * COST_PER_GBPS_KM
+CABLE_KM = 100 + 120 + 150 + 80
+NETWORK_COST = 4 * CARD_PRICE + CABLE_KM * COST_PER_KM + HELD_GBPS_KM * COST_PER_GBPS_KM
+
+# The last two columns of the table of steps.
+STEP_COST = -2
+TOTAL_COST = -1
 
 
 class Change(NamedTuple):
+    """One change to the study, made in two ways, with its cost if that is known."""
+
     typed: dict[str, str]  # into the app's form
     in_files: tuple[str, str, str]  # the same change: the sheet, its old text and its new text
     cost: float | None
@@ -50,32 +59,32 @@ CHANGES = {
     "protect": Change(
         {"kind": "service", "service": "plain", "protection": "1+1"},
         ("services", "plain,A,B,none", "plain,A,B,1+1"),
-        10 * (150 + 120) * COST_PER_GBPS_KM,
+        10 * (150 + 120) * COST_PER_GBPS_KM,  # the new backup route, A > C > B
     ),
     "unprotect": Change(
         {"kind": "service", "service": "paired", "protection": "none"},
         ("services", "paired,A,C,1+1", "paired,A,C,none"),
-        -10 * (100 + 120) * COST_PER_GBPS_KM,
+        -10 * (100 + 120) * COST_PER_GBPS_KM,  # the old backup route, A > B > C
     ),
     "separate": Change(
         {"kind": "separate", "risk": "duct"},
         ("risks", "duct,A-B; A-C,5,fibre,9000", "one,A-B,5,fibre,\nother,A-C,5,fibre,"),
-        9000,
+        9000,  # the risk's separation_cost
     ),
     "duplicate": Change(
         {"kind": "duplicate", "bom": "station", "item": "card"},
         ("boms", "station,card,1,", "station,card,1,1+1"),
-        4 * CARD_PRICE,
+        4 * CARD_PRICE,  # a second card at each node
     ),
     "lengthen": Change(
         {"kind": "length", "link": "C-D", "value": "200"},
         ("links", "C,D,80", "C,D,200"),
-        120 * (COST_PER_KM + 40 * COST_PER_GBPS_KM),
+        (200 - 80) * (COST_PER_KM + 40 * COST_PER_GBPS_KM),
     ),
     "widen": Change(
         {"kind": "capacity", "link": "C-D", "value": "100"},
         ("links", "80,fibre,40", "80,fibre,100"),
-        60 * 80 * COST_PER_GBPS_KM,
+        (100 - 40) * 80 * COST_PER_GBPS_KM,
     ),
     "fewer cuts, at a given cost": Change(
         {"kind": "rate", "item": "fibre", "value": "0.1", "cost": "1234"},
@@ -94,7 +103,7 @@ CHANGES = {
 
 
 def write_study(folder, *changes):
-    """The study as a folder of CSV files, with the changes of these names made in its text."""
+    """Write the study as CSV files, with the named changes in its text. Return the folder."""
     texts = dict(FILES)
     for name in changes:
         sheet, old, new = CHANGES[name].in_files
@@ -108,13 +117,14 @@ def write_study(folder, *changes):
 
 @pytest.fixture
 def opened(app, tmp_path):
+    """Give the app, with the unchanged study open."""
     app.open(write_study(tmp_path / "study"))
     return app
 
 
 @pytest.fixture
 def run_with(answer_of, tmp_path):
-    """The services that `run` gives, with the changes of these names made in the files."""
+    """Give a function that makes the named changes in the files, and returns `run`'s services."""
 
     def run(*changes):
         return answer_of("run", write_study(tmp_path / "changed", *changes))["services"]
@@ -122,72 +132,84 @@ def run_with(answer_of, tmp_path):
     return run
 
 
-def make(app, *changes):
+def make_changes(app, *changes):
+    """Make the named changes in the app, one after another."""
     for name in changes:
         app.do("change", **CHANGES[name].typed)
 
 
 def minutes(services):
+    """Return the down time of each service of an answer in JSON, in minutes a year."""
     return [service["minutes_per_year"] for service in services]
 
 
-def missed(services):
+def count_missed(services):
+    """Count the services that miss their target."""
     return sum(service["meets_target"] is False for service in services)
 
 
 def minutes_shown(app):
+    """Return the down time that the page shows for each service, in minutes a year."""
     return [row[2].value for row in app.tables()["services"]]
 
 
 def money(cost):
+    """Return a cost as the page writes it."""
     return "not known" if cost is None else f"{cost:,.0f}"
 
 
 @pytest.mark.parametrize("name", CHANGES)
 def test_a_change_has_the_figures_of_the_changed_files_and_its_cost(opened, run_with, name):
-    make(opened, name)
+    make_changes(opened, name)
     assert minutes_shown(opened) == close(minutes(run_with(name)))
     cost = CHANGES[name].cost
     before, after = opened.tables()["steps"]
-    assert before[-1].text == money(NETWORK_COST)
-    assert after[-2].text == money(cost)
-    assert after[-1].text == money(None if cost is None else NETWORK_COST + cost)
+    assert before[TOTAL_COST].text == money(NETWORK_COST)
+    assert after[STEP_COST].text == money(cost)
+    assert after[TOTAL_COST].text == money(None if cost is None else NETWORK_COST + cost)
 
 
 def test_each_step_has_the_totals_of_the_changes_so_far(opened, run_with):
     names = ["separate", "protect", "duplicate"]
-    make(opened, *names)
-    for count, row in enumerate(opened.tables()["steps"]):
-        services = run_with(*names[:count])
-        assert row[1].value == close(sum(minutes(services)))
-        assert row[2].value == missed(services)
-        spent = sum(CHANGES[name].cost for name in names[:count])
-        assert row[-1].text == money(NETWORK_COST + spent)
-    assert count == len(names)
-    assert missed(run_with()) > missed(services)
+    make_changes(opened, *names)
+    steps = opened.tables()["steps"]
+    assert len(steps) == 1 + len(names)  # The first row is the unchanged study.
+    for changes_made, row in enumerate(steps):
+        names_so_far = names[:changes_made]
+        services = run_with(*names_so_far)
+        _, all_minutes, targets_missed, *_ = row
+        assert all_minutes.value == close(sum(minutes(services)))
+        assert targets_missed.value == count_missed(services)
+        spent = sum(CHANGES[name].cost for name in names_so_far)
+        assert row[TOTAL_COST].text == money(NETWORK_COST + spent)
+    assert count_missed(run_with()) > count_missed(run_with(*names))
 
 
 def test_the_services_that_change_are_listed_before_and_after(opened, run_with):
-    make(opened, "protect", "lengthen")
+    make_changes(opened, "protect", "lengthen")
     listed = {row[0].text: row[1:] for row in opened.tables()["effects"]}
     assert list(listed) == ["plain", "spur"]
     for before, after in zip(run_with(), run_with("protect", "lengthen"), strict=True):
-        if row := listed.get(before["service"]):
-            assert [row[0].value, row[1].value] == close(minutes([before, after]))
-            assert row[2].text == ("yes" if after["meets_target"] else "MISSED")
+        if before["service"] not in listed:
+            continue
+        minutes_before, minutes_after, verdict, *_ = listed[before["service"]]
+        assert minutes_before.value == close(before["minutes_per_year"])
+        assert minutes_after.value == close(after["minutes_per_year"])
+        assert verdict.text == ("yes" if after["meets_target"] else "MISSED")
 
 
-def test_scenarios_side_by_side(opened, run_with):
+def test_each_scenario_has_a_column_with_its_cost_and_its_figures(opened, run_with):
     scenarios = [[], ["separate", "protect"], ["lengthen"]]
     for names in scenarios[1:]:
         opened.do("choose", place=0)
-        make(opened, *names)
+        make_changes(opened, *names)
+    # The first column has the labels of the rows.
     _, *columns = zip(*opened.tables()["scenarios"], strict=True)
     for names, column in zip(scenarios, columns, strict=True):
         services = run_with(*names)
         _, added_cost, targets_missed, all_services, *by_service = (cell.text for cell in column)
         assert added_cost == money(sum(CHANGES[name].cost for name in names))
-        assert targets_missed == str(missed(services))
+        assert targets_missed == str(count_missed(services))
         assert all_services == f"{sum(minutes(services)):,.2f}"
         for text, service in zip(by_service, services, strict=True):
             assert text.split()[0] == f"{service['minutes_per_year']:,.2f}"
@@ -195,15 +217,18 @@ def test_scenarios_side_by_side(opened, run_with):
 
 
 def test_one_unknown_cost_makes_the_sum_unknown(opened):
-    make(opened, "better cards, at no known cost", "separate")
+    make_changes(opened, "better cards, at no known cost", "separate")
     tables = opened.tables()
-    assert [cell.text for cell in tables["steps"][-1][-2:]] == ["9,000", "not known"]
-    assert tables["scenarios"][1][-1].text == "not known"
+    last_step = tables["steps"][-1]
+    assert last_step[STEP_COST].text == "9,000"
+    assert last_step[TOTAL_COST].text == "not known"
+    added_costs = tables["scenarios"][1]
+    assert added_costs[-1].text == "not known"
 
 
 def test_undo_takes_back_one_step_at_a_time(opened, run_with):
     names = ["separate", "protect", "duplicate"]
-    make(opened, *names)
+    make_changes(opened, *names)
     while names:
         opened.do("undo")
         names.pop()
@@ -215,7 +240,7 @@ def test_undo_takes_back_one_step_at_a_time(opened, run_with):
 def test_choosing_and_discarding_leave_the_other_scenarios_alone(opened, run_with):
     for name in ("protect", "lengthen", "duplicate"):
         opened.do("choose", place=0)
-        make(opened, name)
+        make_changes(opened, name)
     opened.do("choose", place=2)
     assert minutes_shown(opened) == close(minutes(run_with("lengthen")))
     opened.do("discard")
@@ -225,7 +250,7 @@ def test_choosing_and_discarding_leave_the_other_scenarios_alone(opened, run_wit
 
 
 def test_a_scenario_is_saved_and_reported_with_its_changes(opened, run_with, answer_of, tmp_path):
-    make(opened, "separate", "protect")
+    make_changes(opened, "separate", "protect")
     expected = minutes(run_with("separate", "protect"))
     assert opened.view()["unsaved"]
     saved = tmp_path / "saved.xlsx"
@@ -235,26 +260,30 @@ def test_a_scenario_is_saved_and_reported_with_its_changes(opened, run_with, ans
     report = json.loads(opened.fetch(opened.do("report", ending=".json")))
     assert minutes(report["services"]) == close(expected)
     assert report["draft"], "it is not the network as it is"
-    make(opened, "duplicate")
+    make_changes(opened, "duplicate")
     assert opened.view()["unsaved"]
 
 
 def test_a_tool_works_on_the_scenario_that_is_shown(opened, answer_of, tmp_path):
-    make(opened, "protect")
+    make_changes(opened, "protect")
     opened.do("tool", tool="sla")
-    found = json.loads(opened.fetch(opened.do("report", of="tool", ending=".json")))
+    answer = json.loads(opened.fetch(opened.do("report", of="tool", ending=".json")))
     expected = answer_of("sla", write_study(tmp_path / "changed", "protect"))
-    assert minutes(found["services"]) == close(minutes(expected["services"]))
-    assert found["draft"]
+    assert minutes(answer["services"]) == close(minutes(expected["services"]))
+    assert answer["draft"]
 
 
 @pytest.mark.parametrize("budget", ["", "10000"])
-def test_a_plan_is_taken_over_with_the_figures_of_improve(opened, answer_of, tmp_path, budget):
-    plan = answer_of("improve", tmp_path / "study", *(["--budget", budget] if budget else []))
+def test_an_applied_plan_has_the_figures_and_the_cost_of_improve(
+    opened, answer_of, tmp_path, budget
+):
+    options = ["--budget", budget] if budget else []
+    plan = answer_of("improve", tmp_path / "study", *options)
     opened.do("tool", tool="improve", budget=budget)
     opened.do("take")
     after = [service["minutes_per_year_after"] for service in plan["services"]]
     assert minutes_shown(opened) == close(after)
     cost = sum(move["cost"] for move in plan["moves"])
     assert cost > 0
-    assert opened.tables()["steps"][-1][-2].text == money(cost)
+    last_step = opened.tables()["steps"][-1]
+    assert last_step[STEP_COST].text == money(cost)

@@ -1,3 +1,5 @@
+"""What all commands share: formats, exit statuses, errors, --strict and interruption."""
+
 import csv
 import json
 import shutil
@@ -17,7 +19,7 @@ from tests.studies import EXAMPLES, close, edit, network, rows, service
 
 RINGS = EXAMPLES / "two-rings"
 LAYERS = EXAMPLES / "ip-over-optical"
-FIELDS = (
+FIELDS_OF_RUN = (
     "service from to protection unavailability availability minutes_per_year outages_per_year "
     "mean_outage_h method error_bound meets_target note"
 ).split()
@@ -61,48 +63,58 @@ COMMANDS = [
     ("capacity", EXAMPLES / "ecmp"),
 ]
 # A command that is not listed above is tried on the backbone, with no options.
+_LISTED_NAMES = {name for name, *_ in COMMANDS}
 COMMANDS += [
     (question.command.name, EXAMPLES / "backbone.xlsx")
     for question in QUESTIONS
-    if question.command and question.command.name not in {name for name, *_ in COMMANDS}
+    if question.command and question.command.name not in _LISTED_NAMES
 ]
+SUCCESS = 0
+STOPPED = 1
+BAD_INPUT = 2
 
 
 def report_flag(command_name):
-    """Where -o saves a new study, the report has a flag of its own."""
+    """Return the flag that writes a command's report. It is --report where -o saves a new study."""
     parameters = get_command(app).commands[command_name].params
-    return "--report" if any("--report" in option.opts for option in parameters) else "-o"
+    has_report_flag = any("--report" in parameter.opts for parameter in parameters)
+    return "--report" if has_report_flag else "-o"
 
 
 @pytest.mark.parametrize("arguments", COMMANDS, ids=lambda arguments: arguments[0])
-def test_every_command_in_every_format(command, tmp_path, arguments):
+def test_every_command_prints_and_writes_its_answer_in_every_format(command, tmp_path, arguments):
     flag = report_flag(arguments[0])
     printed = {}
+    # Each run tries one printed format and one kind of file, so four runs cover them all.
     for form, ending in (("table", "xlsx"), ("csv", "html"), ("json", "csv"), ("table", "json")):
-        status, printed[form], _ = command(
-            *arguments, "--format", form, flag, tmp_path / f"out.{ending}"
-        )
-        assert status == 0
-    assert json.loads(printed["json"]) == json.loads((tmp_path / "out.json").read_text()) | {
-        "format": 1
-    }
+        status, out, _ = command(*arguments, "--format", form, flag, tmp_path / f"out.{ending}")
+        assert status == SUCCESS
+        printed[form] = out
+
+    written_json = json.loads((tmp_path / "out.json").read_text())
+    assert json.loads(printed["json"]) == written_json | {"format": 1}
     assert printed["csv"] == (tmp_path / "out.csv").read_text(encoding="utf-8-sig")
     assert "About" in openpyxl.load_workbook(tmp_path / "out.xlsx").sheetnames
-    assert "nan" not in printed["table"].split() and "---" in printed["table"]
+    assert "nan" not in printed["table"].split()
+    assert "---" in printed["table"]  # the rule under a table's headings
 
 
-def test_the_fields_of_run(command, two_rings):
-    data = json.loads(command("run", RINGS, "--format", "json")[1])
-    table = list(csv.DictReader(command("run", RINGS, "--format", "csv")[1].splitlines()))
-    assert (data["format"], data["warnings"]) == (1, [])
-    assert list(data["services"][0])[:13] == list(table[0])[:13] == FIELDS
-    assert data["services"][0]["meets_target"] is None
-    exact = rows(two_rings).unavailability.tolist()
-    assert (
-        [row["unavailability"] for row in data["services"]]
-        == [float(row["unavailability"]) for row in table]
-        == exact
-    )
+def test_run_gives_the_same_fields_and_every_digit_in_json_and_csv(command, two_rings):
+    _, json_text, _ = command("run", RINGS, "--format", "json")
+    answer = json.loads(json_text)
+    assert answer["format"] == 1
+    assert answer["warnings"] == []
+    json_rows = answer["services"]
+    assert json_rows[0]["meets_target"] is None  # The service has no target.
+
+    _, csv_text, _ = command("run", RINGS, "--format", "csv")
+    csv_rows = list(csv.DictReader(csv_text.splitlines()))
+    from_python = rows(two_rings).unavailability.tolist()
+    for table in (json_rows, csv_rows):
+        fields = list(table[0])
+        assert fields[: len(FIELDS_OF_RUN)] == FIELDS_OF_RUN
+    assert [row["unavailability"] for row in json_rows] == from_python
+    assert [float(row["unavailability"]) for row in csv_rows] == from_python
 
 
 @pytest.mark.parametrize(
@@ -122,15 +134,19 @@ def test_the_fields_of_run(command, two_rings):
         (("timeline", RINGS, "span", "--interval", "9:3"), "end after"),
     ],
 )
-def test_bad_usage(command, arguments, words):
+def test_bad_usage_gets_an_error_and_no_output(command, arguments, words):
     status, out, err = command(*arguments)
-    assert (status, out) == (2, "") and words in err
+    assert status == BAD_INPUT
+    assert out == ""
+    assert words in err
 
 
 def test_check_lists_warnings_and_computes_nothing(command, folder):
     edit(folder / "services.csv", "max_hops", "max_hopps")
     status, out, err = command("check", folder)
-    assert status == 0 and "warnings: 1" in out and "max_hopps" in err
+    assert status == SUCCESS
+    assert "warnings: 1" in out
+    assert "max_hopps" in err
 
 
 @pytest.mark.parametrize(
@@ -138,96 +154,126 @@ def test_check_lists_warnings_and_computes_nothing(command, folder):
     [[], [service(b="D", protection="mesh", target="99 %")]],
     ids=["no service", "no route"],
 )
-def test_studies_with_nothing_to_compute(command, tmp_path, services):
-    netavail.save(network("A-B:1 C-D:1", *services), tmp_path / "study")
+def test_a_study_with_nothing_to_compute_still_gets_its_reports(command, tmp_path, services):
+    study = tmp_path / "study"
+    netavail.save(network("A-B:1 C-D:1", *services), study)
     for name in ("run", "explain", "matrix", "compare", "sla", "simulate"):
         for ending in ("xlsx", "html"):
-            assert command(name, tmp_path / "study", "-o", tmp_path / f"out.{ending}")[0] == 0
-    down = [
-        row["unavailability"]
-        for row in json.loads(command("run", tmp_path / "study", "--format", "json")[1])["services"]
-    ]
-    assert down == close([1] * len(services))
+            status, _, _ = command(name, study, "-o", tmp_path / f"out.{ending}")
+            assert status == SUCCESS
+
+    _, out, _ = command("run", study, "--format", "json")
+    unavailabilities = [row["unavailability"] for row in json.loads(out)["services"]]
+    assert unavailabilities == close([1] * len(services))  # A service with no route is always down.
 
 
 def test_help_does_not_import_pandas():
-    result = subprocess.run(
+    process = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "netavail", "--help"],
         capture_output=True,
         text=True,
         check=True,
     )
-    assert (
-        "simulate" in result.stdout and "typer" in result.stderr and "pandas" not in result.stderr
-    )
+    assert "simulate" in process.stdout
+    imported_modules = process.stderr
+    assert "typer" in imported_modules
+    assert "pandas" not in imported_modules
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_a_long_run_shows_progress_and_stops_cleanly(tmp_path):
-    arguments = [
-        "simulate",
-        RINGS,
-        "--years",
-        "10000000",
-        "--workers",
-        "2",
-        "-o",
-        tmp_path / "out.xlsx",
-    ]
+    options = ["--years", "10000000", "--workers", "2", "-o", tmp_path / "out.xlsx"]
     with subprocess.Popen(
-        [sys.executable, "-m", "netavail", *arguments],
+        [sys.executable, "-m", "netavail", "simulate", RINGS, *options],
         stderr=subprocess.PIPE,
         text=True,
+        # If the tests run in the background, the child would inherit an ignored Ctrl-C.
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         assert process.stderr.readline().startswith("Simulating")
         process.send_signal(signal.SIGINT)
-        rest = process.stderr.read()
-    assert process.returncode == 1 and "Stopped" in rest and "Traceback" not in rest
+        last_words = process.stderr.read()
+    assert process.returncode == STOPPED
+    assert "Stopped" in last_words
+    assert "Traceback" not in last_words
     assert not list(tmp_path.iterdir())
+
+
+def with_a_warning(arguments, folder):
+    """Return a command's arguments, changed so that its input gives a warning.
+
+    A study's folder gets a table that is not read, and a KML file a link that is not followed. Any
+    other command gets a catalog with a column that is not read. The new files go into `folder`.
+    """
+    copies = {}
+    for argument in arguments:
+        if isinstance(argument, Path) and argument.is_dir():
+            copies[argument] = shutil.copytree(argument, folder / argument.name)
+            (copies[argument] / "more.csv").write_text("Cooling (h)\n5\n")
+    if ROUTES in arguments:
+        linked_routes = ROUTES.read_text().replace("<Folder>", "<NetworkLink/><Folder>")
+        copies[ROUTES] = folder / "linked.kml"
+        copies[ROUTES].write_text(linked_routes)
+    if copies:
+        return [copies.get(argument, argument) for argument in arguments]
+    catalog = folder / "own.csv"
+    catalog.write_text("item,fit,mdt_h,Cooling (h)\nx,1,1,5\n")
+    return [*arguments, "--catalog", catalog]
 
 
 @pytest.mark.parametrize("arguments", COMMANDS, ids=lambda arguments: arguments[0])
 def test_strict_makes_a_warning_stop_the_command(command, tmp_path, arguments):
-    copies = {}
-    for path in (each for each in arguments if isinstance(each, Path) and each.is_dir()):
-        copies[path] = shutil.copytree(path, tmp_path / path.name)
-        (copies[path] / "more.csv").write_text("Cooling (h)\n5\n")
-    if ROUTES in arguments:
-        linked = ROUTES.read_text().replace("<Folder>", "<NetworkLink/><Folder>")
-        copies[ROUTES] = tmp_path / "linked.kml"
-        copies[ROUTES].write_text(linked)
-    if not copies:
-        arguments = (*arguments, "--catalog", tmp_path / "own.csv")
-        (tmp_path / "own.csv").write_text("item,fit,mdt_h,Cooling (h)\nx,1,1,5\n")
-    arguments = [copies.get(each, each) for each in arguments]
-    report = (report_flag(arguments[0]), tmp_path / "out.json")
-    status, out, err = command(*arguments, *report, "--strict")
-    assert (status, out) == (2, "") and "warning: " in err
-    assert not (tmp_path / "out.json").exists()
+    arguments = with_a_warning(arguments, tmp_path)
+    report = tmp_path / "out.json"
+    status, out, err = command(*arguments, report_flag(arguments[0]), report, "--strict")
+    assert status == BAD_INPUT
+    assert out == ""
+    assert "warning: " in err
+    assert not report.exists()
 
 
 def test_strict_lets_a_clean_study_through(command):
-    assert command("run", RINGS, "--strict")[::2] == (0, "")
+    status, _, err = command("run", RINGS, "--strict")
+    assert status == SUCCESS
+    assert err == ""
 
 
-def test_a_timeline_of_the_start_alone(command):
+def test_a_timeline_of_time_zero_alone_shows_the_service_up(command):
     status, out, _ = command("timeline", RINGS, "span", "--times", "0", "--format", "json")
-    assert (status, json.loads(out)["times"][0]["availability"]) == (0, 1)
+    assert status == SUCCESS
+    assert json.loads(out)["times"][0]["availability"] == 1
 
 
-@pytest.mark.parametrize("odd", ["\ud800", "\ufffe", "\uffff", "\u202e", "\u2066"])
-def test_odd_characters_break_no_file_and_reach_no_terminal(command, tmp_path, odd):
-    nodes = [{"id": n, "name": f"N{odd}{n}"} for n in range(2)]
-    graph = {"nodes": nodes, "links": [{"source": 0, "target": 1, "km": 5}]}
-    (tmp_path / "graph.json").write_text(json.dumps(graph))
+@pytest.mark.parametrize(
+    "character",
+    [
+        pytest.param("\ud800", id="lone surrogate"),
+        pytest.param("\ufffe", id="noncharacter FFFE"),
+        pytest.param("\uffff", id="noncharacter FFFF"),
+        pytest.param("\u202e", id="right-to-left override"),
+        pytest.param("\u2066", id="left-to-right isolate"),
+    ],
+)
+def test_odd_characters_break_no_file_and_reach_no_terminal(command, tmp_path, character):
+    nodes = [{"id": number, "name": f"N{character}{number}"} for number in range(2)]
+    links = [{"source": 0, "target": 1, "km": 5}]
+    graph = tmp_path / "graph.json"
+    graph.write_text(json.dumps({"nodes": nodes, "links": links}))
     # A file's name can hold a surrogate only as a byte that is no UTF-8.
-    stem = "s" + odd.replace("\ud800", "\udc80")
-    runs = [("import", tmp_path / "graph.json", "-o", tmp_path / n) for n in (stem, f"{stem}.xlsx")]
-    runs += [("run", tmp_path / stem, "-o", tmp_path / f"r.{e}") for e in ("xlsx", "html", "csv")]
-    runs += [("check", tmp_path / f"{stem}.xlsx"), ("explain", tmp_path / stem, f"no{odd}")]
-    results = [command(*arguments) for arguments in runs]
-    assert [status for status, *_ in results] == [0] * 6 + [2]
-    assert not any(odd in out + err for _, out, err in results)
-    for name in (f"{stem}.xlsx", "r.xlsx"):
-        assert openpyxl.load_workbook(tmp_path / name).sheetnames
+    stem = "s" + character.replace("\ud800", "\udc80")
+    study_folder = tmp_path / stem
+    workbook = tmp_path / f"{stem}.xlsx"
+    for arguments, expected_status in (
+        (("import", graph, "-o", study_folder), SUCCESS),
+        (("import", graph, "-o", workbook), SUCCESS),
+        (("run", study_folder, "-o", tmp_path / "report.xlsx"), SUCCESS),
+        (("run", study_folder, "-o", tmp_path / "report.html"), SUCCESS),
+        (("run", study_folder, "-o", tmp_path / "report.csv"), SUCCESS),
+        (("check", workbook), SUCCESS),
+        (("explain", study_folder, f"no{character}"), BAD_INPUT),
+    ):
+        status, out, err = command(*arguments)
+        assert status == expected_status
+        assert character not in out + err
+    for path in (workbook, tmp_path / "report.xlsx"):
+        assert openpyxl.load_workbook(path).sheetnames
