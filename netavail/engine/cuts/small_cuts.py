@@ -97,7 +97,7 @@ class _Candidates:
         for source, target in zip(self._sources.tolist(), self._targets.tolist(), strict=True):
             points = single_points_on_the_way(self._graph, source, target)
             separating.append([candidate_of[point] for point in points if point in candidate_of])
-        return csr_array(incidence(separating, len(self.elements)), dtype=bool)
+        return csr_array(incidence(separating, len(self.elements)).astype(bool))
 
     def double_cuts(self, pairs: Array, single_cuts: csr_array) -> list[csr_array]:
         """Return which pairs separate each connection, while neither candidate does so alone.
