@@ -64,7 +64,7 @@ def _backward(
         for phase, next_phase, pairs, columns, next_columns in cohorts[step]:
             after = _select(values[next_phase], next_columns)
             if phase == next_phase:
-                if_down, if_up = (after[targets] for targets in transitions.targets(phase))
+                if_down, if_up = after.take(transitions.targets(phase), axis=0)
                 effects[step, phase] = if_down - if_up
                 before = down[step, pairs] * if_down + up[step, pairs] * if_up
             else:  # A terminal's own step is taken as up.

@@ -20,7 +20,8 @@ _WIDEST_BEAM = 24
 # each so much of the best greedy order's mean cost for a vertex.
 _COST_PER_BEAM = 4000
 # Passing over the states for so many terminals takes about as long as listing the states.
-_TERMINALS_PER_LISTING = 150
+_TERMINALS_PER_LISTING = 250
+_MOST_LISTINGS = 3  # A beam that is wider still seldom finds a better order.
 
 
 class _Ordering(NamedTuple):
@@ -57,7 +58,7 @@ def vertex_order(graph: Graph, terminals: Iterable[int]) -> list[int]:
     for vertex, neighbours in core.items():
         components.setdefault(graph.component[vertex], {})[vertex] = neighbours
 
-    listings = 1 + len(terminal_set) // _TERMINALS_PER_LISTING
+    listings = min(1 + len(terminal_set) // _TERMINALS_PER_LISTING, _MOST_LISTINGS)
     stack = [vertex for part in components.values() for vertex in _best_order(part, listings)]
     stack.reverse()
     order = []

@@ -51,7 +51,7 @@ _WORTH_WAITING = 100_000  # numbers in all blocks; a product of two sparse matri
 _COLUMNS_PER_PENDING_STEP = 16
 _MOST_PENDING_STEPS = 8  # The product of more steps fills up, and saves nothing.
 _WORTH_THREADS = 60_000  # numbers in a block; handing it to a thread takes as long as that many
-_MOST_CACHED = 1_500_000  # states whose transitions are kept between passes: about 300 MB
+_MOST_CACHED = 1_500_000  # states whose transitions are kept between passes: about 150 MB
 
 _Result = TypeVar("_Result")
 
@@ -63,6 +63,7 @@ class Passes:
         self._states = states
         self._progress = progress
         self._cached_transitions: dict[int, Transitions] = {}
+        self._latest_step = 0  # the one whose transitions were last asked for
         groups_of_level = [int(level.group_counts.sum(dtype=int)) for level in states.levels]
         self._most_groups = max(1, *groups_of_level)
         # The entries of phases 0 and 1, as a measure of work.
@@ -71,6 +72,9 @@ class Passes:
 
     def transitions(self, step: int) -> Transitions:
         """Return a step's transitions. They are kept for the next pass if memory allows."""
+        if self._latest_step in self._cached_transitions:
+            self._cached_transitions[self._latest_step].keep_only_results()
+        self._latest_step = step
         if step in self._cached_transitions:
             return self._cached_transitions[step]
         transitions = Transitions(self._states.levels[step], self._states.group_counts[step + 1])
@@ -105,7 +109,7 @@ class Passes:
             transitions = self.transitions(step)
             if step in targets:
                 never[step] = with_final_entries(apart[transitions.targets_in_next_phase(GROUPS)])
-            apart = weights[step].dot(apart[transitions.branches(PAIRS)])
+            apart = weights[step].dot(apart.take(transitions.branches(PAIRS)))
         return never
 
     def _forward(

@@ -29,7 +29,7 @@ PAIRS = 2
 
 Matrix = Any  # a NumPy array if it is small, and otherwise a sparse one
 _DENSE_BELOW = 4000  # cells; a sparse matrix costs more than that to set up
-_KEPT_BELOW = 5000  # entries; a larger matrix takes more to fill than to set up, so it is not kept
+_SMALL_LEVEL = 1500  # entries; in a larger level, memory matters more than the cost of each call
 # The two ranks of each pair of groups, in the order (1, 0), (2, 0), (2, 1), (3, 0) and so on.
 _HIGHER_RANK, _LOWER_RANK = np.tril_indices(limits.OPEN_NODES + 2, -1)
 
@@ -41,17 +41,23 @@ def _pair_counts(group_counts: Array) -> Array:
 def _sparse_matrix(targets: Array, row_count: int) -> csc_array:
     """Return the matrix that has a 1 in each column for each row of `targets`."""
     branch_count, column_count = targets.shape
-    rows = targets.T.astype(np.int32, order="C").ravel()
+    rows = np.empty(targets.size, np.int32)
+    for branch, its_targets in enumerate(targets):
+        rows[branch::branch_count] = its_targets
     rows[rows < 0] += row_count  # PARTED and NOWHERE count from the end, which SciPy forbids.
     column_starts = np.arange(0, len(rows) + 1, branch_count, dtype=np.int32)
     return csc_array((np.ones(len(rows)), rows, column_starts), shape=(row_count, column_count))
 
 
-class Transitions:
-    """The transitions of one step, from its level and the group counts of the next level."""
+def _index_type(entry_count: int) -> type:
+    """Return the type for kept indices: the quickest in a small level, and else a shorter one."""
+    return np.intp if entry_count < _SMALL_LEVEL else np.int32
+
+
+class _TargetFinder:
+    """Works out where one step takes the entries. Its arrays are larger than its results."""
 
     def __init__(self, level: Level, next_group_counts: Array) -> None:
-        self.opens_a_vertex = level.opened_rank is not None
         self._level = level
         self._child_if_down = level.if_down.astype(np.intp)
         self._child_if_up = level.if_up.astype(np.intp)
@@ -61,20 +67,10 @@ class Transitions:
         self._next_group_counts = np.append(next_counts, 0)  # The last is that of DROPPED.
         self._next_first_group = first_entries(next_counts)
         self._next_first_pair = first_entries(_pair_counts(next_counts))
-        self._next_entry_counts = {
-            STATES: len(next_counts),
-            GROUPS: int(self._next_first_group[-1]),
-            PAIRS: int(self._next_first_pair[-1]),
-        }
 
         # These have an entry for each group. A step that is down changes no rank.
         self._state, self._rank = locate_entries(self._group_counts)
         self._rank_if_up = self._ranks_after_working_step()
-
-        # These are kept by phase, since a small mesh is passed over hundreds of times.
-        self._branches: dict[int, Array] = {}
-        self._targets_in_next_phase: dict[int, Array] = {}
-        self._unweighted_matrices: dict[int, csc_array] = {}
 
     def _ranks_after_working_step(self) -> Array:
         """Return each group's rank after the step, if the step's elements are up."""
@@ -89,69 +85,7 @@ class Transitions:
             return np.asarray(rank + moves_back)
         return rank
 
-    def branches(self, phase: int) -> Array:
-        """Return where each entry goes: one row if the step's elements are down, one if up.
-
-        The last two columns are those of PARTED and NOWHERE, which stay what they are.
-        """
-        if phase not in self._branches:
-            if_down, if_up = self._find_targets(phase)
-            branches = np.empty((2, len(if_down) + 2), np.intp)
-            branches[0, :PARTED] = if_down
-            branches[1, :PARTED] = if_up
-            branches[:, PARTED:] = (PARTED, NOWHERE)
-            self._branches[phase] = branches
-        return self._branches[phase]
-
-    def targets(self, phase: int) -> Array:
-        """Return the `branches` without PARTED and NOWHERE."""
-        return self.branches(phase)[:, :PARTED]
-
-    def targets_in_next_phase(self, phase: int) -> Array:
-        """Return where each entry goes if the vertex that opens is a terminal, and is up."""
-        if phase not in self._targets_in_next_phase:
-            assert self._level.opened_rank is not None
-            child = self._child_if_up
-            opened_rank = self._level.opened_rank.astype(np.intp)
-            if phase == STATES:
-                targets = self._group_entries(child, opened_rank)
-            else:
-                state = self._state
-                targets = self._pair_entries(child[state], self._rank_if_up, opened_rank[state])
-            self._targets_in_next_phase[phase] = targets
-        return self._targets_in_next_phase[phase]
-
-    def next_entry_count(self, phase: int) -> int:
-        """Return the number of entries after the step, with PARTED and NOWHERE."""
-        return self._next_entry_counts[phase] + 2
-
-    def step_matrix(self, phase: int, weights: Array) -> csc_array:
-        """Return the matrix that carries all entries over the step, with PARTED and NOWHERE.
-
-        `weights` has the probabilities that the step's elements are down and up.
-        """
-        unweighted = self._unweighted_matrices.get(phase)
-        if unweighted is None:
-            unweighted = _sparse_matrix(self.branches(phase), self.next_entry_count(phase))
-            if unweighted.shape[1] < _KEPT_BELOW:
-                self._unweighted_matrices[phase] = unweighted
-        values = np.empty(len(unweighted.data), weights.dtype)
-        values[0::2] = weights[0]
-        values[1::2] = weights[1]
-        matrix = copy(unweighted)  # It shares the indices, which need no second check.
-        matrix.data = values
-        return matrix
-
-    def matrix(self, phase: int, targets: Array) -> Matrix:
-        """Return the matrix that carries entries to their `targets`, entries of the given phase."""
-        row_count = self.next_entry_count(phase)
-        if row_count * len(targets) >= _DENSE_BELOW:
-            return _sparse_matrix(targets[np.newaxis], row_count)
-        dense = np.zeros((row_count, len(targets)))
-        dense[targets, np.arange(len(targets))] = 1
-        return dense
-
-    def _find_targets(self, phase: int) -> tuple[Array, Array]:
+    def targets(self, phase: int) -> tuple[Array, Array]:
         """Return where each entry goes if the step's elements are down, and if they are up."""
         if phase == STATES:
             return self._child_if_down, self._child_if_up
@@ -164,11 +98,20 @@ class Transitions:
         lower = first_group + _LOWER_RANK[pair]
         higher = first_group + _HIGHER_RANK[pair]
 
-        def targets(child: Array, rank: Array) -> Array:
+        def pair_targets(child: Array, rank: Array) -> Array:
             return self._pair_entries(child[state], rank[lower], rank[higher])
 
-        if_down = targets(self._child_if_down, self._rank)
-        return if_down, targets(self._child_if_up, self._rank_if_up)
+        if_down = pair_targets(self._child_if_down, self._rank)
+        return if_down, pair_targets(self._child_if_up, self._rank_if_up)
+
+    def targets_in_next_phase(self, phase: int) -> Array:
+        """Return where each entry goes if the vertex that opens is a terminal, and is up."""
+        assert self._level.opened_rank is not None
+        child = self._child_if_up
+        opened_rank = self._level.opened_rank.astype(np.intp)
+        if phase == STATES:
+            return self._group_entries(child, opened_rank)
+        return self._pair_entries(child[self._state], self._rank_if_up, opened_rank[self._state])
 
     def _group_entries(self, child: Array, rank: Array) -> Array:
         """Return the next level's entries for these groups. A rank past the last has closed."""
@@ -185,3 +128,88 @@ class Transitions:
         entries = np.where(higher < self._next_group_counts[child], entries, PARTED)
         entries[(child == DROPPED) | (rank == other_rank)] = NOWHERE
         return entries
+
+
+class Transitions:
+    """The transitions of one step, from its level and the group counts of the next level.
+
+    Results are kept by phase, since a mesh may be passed over hundreds of times.
+    """
+
+    def __init__(self, level: Level, next_group_counts: Array) -> None:
+        self._level = level
+        self._next_group_counts = next_group_counts
+        next_counts = next_group_counts.astype(np.intp)
+        self._next_entry_counts = {
+            STATES: len(next_counts),
+            GROUPS: int(next_counts.sum()),
+            PAIRS: int(_pair_counts(next_counts).sum()),
+        }
+        self._branches: dict[int, Array] = {}
+        self._targets_in_next_phase: dict[int, Array] = {}
+        self._unweighted_matrices: dict[int, csc_array] = {}
+        self._finder: _TargetFinder | None = None
+
+    def _target_finder(self) -> _TargetFinder:
+        if self._finder is None:
+            self._finder = _TargetFinder(self._level, self._next_group_counts)
+        return self._finder
+
+    def keep_only_results(self) -> None:
+        """Free the arrays from which the results were worked out. They come back if needed."""
+        self._finder = None
+
+    def branches(self, phase: int) -> Array:
+        """Return where each entry goes: one row if the step's elements are down, one if up.
+
+        The last two columns are those of PARTED and NOWHERE, which stay what they are.
+        """
+        if phase not in self._branches:
+            if_down, if_up = self._target_finder().targets(phase)
+            branches: Array = np.empty((2, len(if_down) + 2), _index_type(len(if_down)))
+            branches[0, :PARTED] = if_down
+            branches[1, :PARTED] = if_up
+            branches[:, PARTED:] = (PARTED, NOWHERE)
+            self._branches[phase] = branches
+        return self._branches[phase]
+
+    def targets(self, phase: int) -> Array:
+        """Return the `branches` without PARTED and NOWHERE."""
+        return self.branches(phase)[:, :PARTED]
+
+    def targets_in_next_phase(self, phase: int) -> Array:
+        """Return where each entry goes if the vertex that opens is a terminal, and is up."""
+        if phase not in self._targets_in_next_phase:
+            targets = self._target_finder().targets_in_next_phase(phase)
+            self._targets_in_next_phase[phase] = targets.astype(_index_type(len(targets)))
+        return self._targets_in_next_phase[phase]
+
+    def next_entry_count(self, phase: int) -> int:
+        """Return the number of entries after the step, with PARTED and NOWHERE."""
+        return self._next_entry_counts[phase] + 2
+
+    def step_matrix(self, phase: int, weights: Array) -> csc_array:
+        """Return the matrix that carries all entries over the step, with PARTED and NOWHERE.
+
+        `weights` has the probabilities that the step's elements are down and up.
+        """
+        unweighted = self._unweighted_matrices.get(phase)
+        if unweighted is None:
+            unweighted = _sparse_matrix(self.branches(phase), self.next_entry_count(phase))
+            if unweighted.shape[1] < _SMALL_LEVEL:
+                self._unweighted_matrices[phase] = unweighted
+        values = np.empty(len(unweighted.data), weights.dtype)
+        values[0::2] = weights[0]
+        values[1::2] = weights[1]
+        matrix = copy(unweighted)  # It shares the indices, which need no second check.
+        matrix.data = values
+        return matrix
+
+    def matrix(self, phase: int, targets: Array) -> Matrix:
+        """Return the matrix that carries entries to their `targets`, entries of the given phase."""
+        row_count = self.next_entry_count(phase)
+        if row_count * len(targets) >= _DENSE_BELOW:
+            return _sparse_matrix(targets[np.newaxis], row_count)
+        dense = np.zeros((row_count, len(targets)))
+        dense[targets, np.arange(len(targets))] = 1
+        return dense
