@@ -4,6 +4,8 @@ A *carrier* is the service of a lower layer that a link rides on, such as the wa
 IP link. The link's column carried_by names that service, or gives a route in its place.
 
 These edits have no price: `costs.capacity_charges` finds what they add, in every layer.
+
+A `Draft` is the changeable copy of a study's rows that edits are applied to.
 """
 
 from collections.abc import Mapping
@@ -70,5 +72,8 @@ def _describe_change(name: str, old_gbps: float | None, new_gbps: float | None) 
 
 
 def with_capacities(study: Study, gbps_by_link: Mapping[str, float]) -> Study:
-    """Return the study with these capacities. Links that are not named stay as they are."""
+    """Return the study with these capacities. Links that are not named stay as they are.
+
+    Benchmarks and tests use it to put limits on a network's links.
+    """
     return edited(study, (SetCapacity(link, gbps) for link, gbps in gbps_by_link.items()))

@@ -9,6 +9,9 @@ Capacity is counted in Gb/s x km, in every layer, and costs the setting `cost_pe
 
 A *carrier* is the service of a lower layer that a link rides on. Where a link's carried_by gives a
 route and not a service, its `route_carrier` is a service that stands for that route.
+
+A *candidate* is a link that could be built. A *restored* service is given a new route after a
+failure. A `RoutedNetwork` is a study with its services' routes.
 """
 
 from collections import defaultdict
@@ -57,7 +60,10 @@ class NetworkCost(NamedTuple):
 
 
 def held_gbps_km(routed: RoutedNetwork, service: Service) -> float:
-    """Return what a service holds on all links, limited or not. It is 0 with no bandwidth."""
+    """Return what a service holds on all links, limited or not. It is 0 with no bandwidth.
+
+    The search of `improve` prices each way to protect a service by it.
+    """
     if not service.bandwidth_gbps:
         return 0.0
     return service.bandwidth_gbps * _km_held(routed, service, except_links=frozenset())
@@ -109,7 +115,7 @@ def whole_cost(edit: Edit, before: RoutedNetwork, after: RoutedNetwork) -> float
 
     A purchase costs what it does in a plan of `improve`: the capacity that it frees is not
     refunded, and capacity counts as free if it has no price. An edit that buys nothing, such as
-    giving up protection, shows what it saves.
+    giving up protection, shows what it saves. The app shows this cost for each change.
     """
     price = edit.price(before.study)
     if price is None:
@@ -127,6 +133,7 @@ def network_cost(routed: RoutedNetwork) -> NetworkCost:
     """Add up the equipment, the cable and the capacity of a whole study.
 
     The setting cost_per_km, if it is given, takes the place of the cables' prices in the catalog.
+    The app uses the total to compare scenarios.
     """
     study = routed.study
     settings = study.settings
@@ -194,6 +201,7 @@ def _km_held(routed: RoutedNetwork, service: Service, except_links: Set[str]) ->
 
 
 def _spare_gbps_by_link(routed: RoutedNetwork) -> dict[str, float]:
+    """Return the spare capacity that the shared backups need on each link."""
     return spare_capacity(routed.network, CapacitySharing(routed).claims, routed.can_fail)
 
 

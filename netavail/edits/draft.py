@@ -79,6 +79,7 @@ class Draft:
         self.links = dict(study.link)
         self.risks = dict(study.risk)
         self.services = dict(study.service)
+        # The services that links ride on, as they were before other schemes were tried for them.
         self.kept_carriers = {carrier.service: carrier for carrier in study.kept_carriers}
         self.offers = list(study.offers)
         self.candidates = {link.link: link for link in study.candidates}
@@ -133,6 +134,7 @@ class Draft:
             offers=tuple(self.offers),
             candidates=tuple(self.candidates.values()),
         )
+        # A route written as "A > B" must name its links once a second link joins A and B.
         study = with_routes_rewritten(original, study)
         has_copied_boms = len(study.boms) != len(original.boms)
         if not has_copied_boms:

@@ -4,6 +4,10 @@ An *item* is a row of the catalog. A BOM (bill of materials) has *lines*, each w
 one item and its redundancy. A *part* is such a line, or a length of cable, at one *element*: a
 node, link, risk or service. MDT is the mean down time of an item after a failure. A *chain* is a
 run of links with no branch.
+
+A line's *group* is its working units with their spares, and its quantity counts such groups. An
+*offer* is a row that quotes a replacement or a shorter MDT for an item. A `Draft` is the changeable
+copy of a study's rows that edits are applied to.
 """
 
 from collections.abc import Iterable
@@ -235,5 +239,8 @@ class ChangeItem(Edit):
 
 
 def with_items(study: Study, items: Iterable[Item]) -> Study:
-    """Return the study with these items in place of the catalog's items of the same names."""
+    """Return the study with these items in place of the catalog's items of the same names.
+
+    `sweep` and `sensitivity` use it to try other failure rates and times.
+    """
     return edited(study, map(ChangeItem, items))

@@ -7,6 +7,8 @@ under the carrier, and so on down.
 
 A study's *sizes* are one array in Gb/s: the capacity of each link, which is infinite if the link
 is unlimited, and then the bandwidth of each carrier in `Study.carrier_bandwidth`.
+
+A *circuit* is a service that reserves its bandwidth on its routes, which IP traffic does not.
 """
 
 from collections import defaultdict
@@ -98,6 +100,7 @@ def raise_to_fit(study: Study, *, original: Study | None = None) -> FittedStudy:
     while study.has_capacities:  # It may have none left once a small carrier is raised.
         sizes = sizes_of(study)
         held_gbps = _held_gbps_by_link(study)
+        # A carrier needs the sum of what is held on its links, less the tolerated overload.
         needed_sizes = np.append(held_gbps, by_carrier(study, held_gbps) - tolerated_gbps)
         is_too_small = needed_sizes > sizes * SLACK  # SLACK allows for round-off.
         if not is_too_small.any():

@@ -2,6 +2,9 @@
 
 A *candidate* is a link that could be built. A link with a `carried_by` rides on a lower layer,
 and so has no cable of its own.
+
+A *chain* is a run of links with no branch. A *BOM* (bill of materials) lists a link's equipment. A
+`Draft` is the changeable copy of a study's rows that edits are applied to.
 """
 
 from dataclasses import dataclass, fields, replace
@@ -46,6 +49,7 @@ class BuildLink(Edit):
         link = replace(Link(**link_columns), ring=None)
         draft.candidates.pop(link.link, None)
         draft.links[link.link] = link
+        # If the link has a node's name, risks must now say that they mean the node.
         mark_node_members(draft, link.link)
         add_to_areas(draft, link)
 
@@ -92,7 +96,8 @@ def _building_price(study: Study, link: Link) -> float | None:
     """Return the price of a link's cable and of the equipment in its BOM.
 
     The cable is priced at the setting cost_per_km, or else from the catalog. The result is None if
-    neither gives a price, and for a link that rides on a lower layer.
+    neither gives a price, and for a link that rides on a lower layer. Equipment that has no price
+    counts as 0.
     """
     if link.carried_by:
         return None

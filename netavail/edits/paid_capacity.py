@@ -5,6 +5,8 @@ the service is charged only for a few routes. A cost that leaves out links which
 would make restoration look too cheap.
 
 A *row* is the index of a service in `Analysis.services`. Targets are unavailabilities.
+
+A *restored* service is given a new route after a failure. An *unlimited* link has no capacity_gbps.
 """
 
 from collections.abc import Sequence
@@ -50,6 +52,7 @@ def _targets_met_by_restoration(analysis: Analysis, rows: Sequence[int]) -> dict
 
     A service that competes for limited capacity is left out: its figure assumes no free room.
     """
+    # The allocator shares out limited capacity. It is None if no service competes for any.
     allocator = analysis.sharing.allocator
     competing_rows = set(allocator.rows if allocator else ())
     targets_by_row: dict[int, float] = {}

@@ -3,6 +3,8 @@
 A *risk* is a shared risk group (SRLG): its *members* are links and nodes that fail together. What
 fails is a shared length of cable, or the equipment in the risk's BOM. A risk that has an *area*,
 such as a flood plain, has as members whatever lies in that area.
+
+A `Draft` is the changeable copy of a study's rows that edits are applied to.
 """
 
 from collections.abc import Iterable
@@ -42,7 +44,10 @@ class SeparateRisk(Edit):
 
 @dataclass(frozen=True)
 class AddRisk(Edit):
-    """List a risk that the network already has."""
+    """List a risk that the network already has.
+
+    `diversity` makes this edit for a shared stretch of route that no risk covers yet.
+    """
 
     risk: Risk
 
@@ -61,7 +66,10 @@ class AddRisk(Edit):
 
 @dataclass(frozen=True)
 class SetSharedLength(Edit):
-    """Correct the km that a risk's links share."""
+    """Correct the km that a risk's links share.
+
+    `diversity` shortens a risk with it, so that each shared stretch is listed only once.
+    """
 
     risk: str
     km: float

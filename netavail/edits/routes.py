@@ -3,6 +3,9 @@
 A service's *given* routes are the texts in its columns working, backup, backup_2 and so on. A route
 may be written by its nodes, as "A > B", only while one link joins those nodes. Once an edit builds
 a second link between them, the route has to be written by its links.
+
+A link's `carried_by` may be a route in a lower layer. Its `route_carrier` is then a service that
+stands for that route.
 """
 
 from collections.abc import Sequence

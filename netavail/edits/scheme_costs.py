@@ -9,6 +9,10 @@ its bandwidth. Capacity that several services draw on is divided among them:
 
 A *row* is the index of a service in the analysis. A service that needs several ends has a *leg* to
 each of them.
+
+A *restored* service is given a new route after a failure. Its *standing* routes are those on which
+it holds capacity while nothing has failed. A *circuit* is a service that reserves its bandwidth on
+its routes, which IP traffic does not.
 """
 
 from collections import Counter, defaultdict

@@ -1,4 +1,8 @@
-"""The protection schemes that a question is asked to try, and which services try them together."""
+"""The protection schemes that a question is asked to try, and which services try them together.
+
+A *layer* is a level of the network, such as fibre, wavelengths or IP. Its links ride on services of
+the layers below. A *restoring* scheme finds a new route after a failure.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -15,7 +19,8 @@ from netavail.model.topology.layers import Layers
 def read_scheme_names(texts: Sequence[str]) -> list[str]:
     """Return the standard name of each scheme that the user has typed, each once.
 
-    A text may name several schemes, with commas between them, in any known spelling.
+    A text may name several schemes, with commas between them, in any known spelling. Raise an
+    InputError if a scheme is unknown, or if none is named.
     """
     spellings = []
     for text in as_list(texts):

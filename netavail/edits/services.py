@@ -3,6 +3,9 @@
 A service's *given* routes are written in its row; netavail chooses the others. A service that
 needs several ends has a *leg* to each end, with routes of its own. A *carrier* is a service that
 links of a higher layer ride on.
+
+Under the scheme `shared`, backups reserve nothing of their own, and draw on common *spare*
+capacity. A `Draft` is the changeable copy of a study's rows that edits are applied to.
 """
 
 from collections.abc import Sequence
@@ -80,6 +83,8 @@ def with_scheme(study: Study, scheme: str, services: Sequence[Service]) -> Study
     Under `shared`, the other services of their layer change too if they have a bandwidth, since
     they compete for the spare capacity. Links stay on their carriers as those were, so that each
     service shows the effect of its own scheme.
+
+    Raise an InputError if the scheme is `shared` and one of `services` has no bandwidth.
     """
     if SCHEMES[scheme].shares_spare:
         _require_bandwidths(services)
@@ -111,6 +116,7 @@ def _competitors_for_spare(study: Study, services: Sequence[Service]) -> list[Se
 def with_routes_pinned(study: Study, routed: RoutedNetwork | None = None) -> Study:
     """Return the study with every chosen route written down, so that no edit changes it.
 
+    `sensitivity` and `diversity` use it to compare figures on the same routes.
     `routed` is the study's routed network, if the caller has one. It saves choosing routes again.
     """
     if routed is None or tuple(routed.services) != study.services:

@@ -7,6 +7,9 @@ asks more of the layer below.
 
 A *carrier* is the service of a lower layer that links ride on. Capacity is counted in Gb/s x km,
 over all layers together, and so is the budget.
+
+A service is *short* of capacity while it has a route, but no room on it. A *circuit* is a service
+that reserves its bandwidth on its routes, which IP traffic does not.
 """
 
 from math import inf
@@ -50,6 +53,7 @@ def _size_in_rounds(
     round_budget_gbps_km = budget_gbps_km
     for round_number in range(limits.SIZING_ROUNDS + count_lower_layers(study)):
         services = [study.service[name] for name in service_names]
+        # Without `must_fit`, a link that is too small with nothing failed is no error.
         analysis = Analysis(study, services, options, must_fit=False)
         if analysis.sharing.allocator is None:  # None of the services can be short of capacity.
             break
@@ -81,6 +85,7 @@ def count_lower_layers(study: Study) -> int:
 def _may_miss_a_target(analysis: Analysis) -> bool:
     """Return whether some service may be short of capacity for longer than its target allows."""
     outcome = analysis.outcome
+    # This is the part of the error bound that is due to limited capacity.
     shortage_bound = outcome.error_bound - analysis.solvers.unlimited.bound
     return bool((outcome.short + shortage_bound > allowed_shortage(analysis)).any())
 

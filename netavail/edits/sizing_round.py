@@ -8,6 +8,7 @@ Terms:
   probability of those states, and its *excess* is the shortage beyond what its target allows.
 - A state *needs* the sizes that would carry all traffic in it. To *cover* the state is to raise
   the sizes to those.
+- The *allocator* reroutes the services in a state, and shares out the capacity among them.
 
 The method is the greedy heuristic for weighted set cover. Again and again, it covers the state
 that removes most excess for the Gb/s x km that it adds. More room also changes the routes in other
@@ -67,6 +68,7 @@ def allowed_shortage(analysis: Analysis) -> Array:
     targets = np.array(
         [inf if service.target is None else service.target for service in analysis.services]
     )
+    # `short` is the part of the unavailability in which a route is up, but has no room.
     with_unlimited_capacity = outcome.unavailability - outcome.short
     margin = targets - with_unlimited_capacity - analysis.solvers.unlimited.bound
     return np.asarray(np.where(margin > 0, margin, targets))
@@ -137,7 +139,10 @@ class SizingRound:
         return float(added_gbps @ self._km_per_gbps[self._is_limited])
 
     def find_sizes(self) -> Array:
-        """Return sizes that meet the targets in this round's states, as far as the budget goes."""
+        """Return sizes that meet the targets in this round's states, as far as the budget goes.
+
+        The round keeps them, so that `spent_gbps_km` then tells what they add.
+        """
         all_states = np.arange(len(self._states.probability))
         state_count = _FIRST_STATE_COUNT
         blocked = self._cover(all_states[:state_count])

@@ -51,6 +51,9 @@ class Block:
     ) -> "Block":
         """Make one unit that is down for `mdt_h` hours at a time. Give its `fit` or its `mtbf_h`.
 
+        A FIT is one failure in 10^9 hours. Raise an InputError unless just one of the two is given,
+        or if a figure is out of range.
+
         >>> round(netavail.Block.unit(fit=5000, mdt_h=4).minutes_per_year, 2)
         10.51
         """
@@ -74,6 +77,8 @@ class Block:
     @classmethod
     def k_of_n(cls, k: int, *blocks: "Block") -> "Block":
         """Make a group that is up while at least `k` of the `blocks` are.
+
+        Raise an InputError unless `k` is from 1 to the number of blocks.
 
         >>> fan = netavail.Block.unit(mtbf_h=90, mdt_h=10)
         >>> round(netavail.Block.k_of_n(2, fan, fan, fan).availability, 3)

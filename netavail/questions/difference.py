@@ -92,6 +92,7 @@ def difference(
     warnings = [*warnings_of(old_analysis), *warnings_of(new_analysis)]
     scopes = [Scope.from_analysis(old_analysis), Scope.from_analysis(new_analysis)]
     studies_note = message("planning.before_and_after", before=before.name, after=after.name)
+    # `slower_switching` gives notes on the services whose switchovers now take longer.
     return Difference(
         table,
         changes,
@@ -123,6 +124,7 @@ def _changed_rows(sheet: str, old_rows: _RowsByName, new_rows: _RowsByName) -> I
 
 
 def _changed_cells(sheet: str, row: str, old_cells: _Cells, new_cells: _Cells) -> Iterator[_Change]:
+    """Yield a change for each cell of one row whose text differs."""
     for column in old_cells | new_cells:
         old_text = old_cells.get(column, "")
         new_text = new_cells.get(column, "")

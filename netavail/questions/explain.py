@@ -7,6 +7,11 @@ of paths. A set of blocks travels as a bit mask, and is shown as "B1 B3".
 A *carrier* is a lower layer's service that a link rides on.
 
 With U an unavailability, the *hazard* is -ln(1 - U), which adds up in series.
+
+An *element* is a node, link, risk or service's own equipment: something that fails as a whole. A
+*chain* is a run of links with no branch. An `Importance` tells how much each element and cut set
+adds to the down time of some services. *First order* is the vendors' approximation, in which
+unavailabilities in series just add up.
 """
 
 from collections.abc import Iterator, Sequence

@@ -3,6 +3,9 @@
 An input is *uncertain* if the catalog gives a low or a high estimate of it. The services are
 analysed with all such inputs at their optimistic ends, with all at their pessimistic ends, and with
 one input at a time at each end, as for a tornado diagram. The routes stay the same throughout.
+
+A *case* is one set of estimates that is analysed. The *nominal* figures are those with the
+catalog's own values.
 """
 
 from collections.abc import Iterator, Sequence

@@ -3,6 +3,9 @@
 A *carried* link rides on a service of a lower layer, its *carrier*, as an IP link does on a
 wavelength. Routers cannot see the lower layer. They are told of it by *shared risk link groups*
 (SRLGs): each lower link, node or risk gets a number, and each carried link lists its numbers.
+
+An *element* is a node, link, risk or service's own equipment: something that fails as a whole. The
+network knows each by a number of its own, which is not its SRLG's.
 """
 
 from collections import defaultdict
@@ -43,6 +46,8 @@ class _LinkGroups(NamedTuple):
 
 def shared_risks(study: Study) -> SharedRisks:
     """List the shared risk link groups (SRLGs) of the links that ride on carriers.
+
+    Raise an InputError if no link does.
 
     Args:
         study: From `load`, `from_frames` or `from_graph`.

@@ -5,6 +5,9 @@ A service level agreement (SLA) adds up down time over a *period*: a month, a qu
 its charges the customer gets back for a period whose availability is below some level.
 
 In the code, targets and tiers' levels are unavailabilities, so a tier applies above its level.
+
+A tier's level is its `below`. A service's *safe target* is the best one that it misses in no more
+than the share `risk` of periods. A *row* is a service's index in the analysis.
 """
 
 from collections import defaultdict

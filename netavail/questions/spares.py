@@ -4,6 +4,10 @@ Each failure takes a spare, and a new one is ordered at once: the base-stock pol
 arrives after the *lead time*. By Palm's theorem, the number on order then has a Poisson
 distribution whose mean is the failures in one lead time. The *fill rate* is the share of failures
 that find a spare in stock.
+
+An *item* is a type of equipment in the catalog. Its `total_rate` counts all its failures, whether
+they affect traffic or not. A *FIT* is one failure in 10^9 hours. The answer is a *draft* if some
+item's figures are marked as assumed.
 """
 
 from dataclasses import dataclass

@@ -5,6 +5,9 @@ links.length_km, to give every link one length; or as links.scale, to multiply a
 *point* of the sweep is one value of the input, under one scheme.
 
 A `Scope` is the part of a study that an answer rests on.
+
+A *scheme* is a way to protect a service, such as 1+1. A *carried* link rides on a service of a
+lower layer, its *carrier*.
 """
 
 import re
@@ -149,7 +152,10 @@ def sweep(
 
 
 def read_range(text: str, *, log: bool = False) -> SweepRange:
-    """Read ITEM.COLUMN=FROM:TO:STEPS. The values are evenly spaced, or with `log` in one ratio."""
+    """Read ITEM.COLUMN=FROM:TO:STEPS. The values are evenly spaced, or with `log` in one ratio.
+
+    This is the command line's form of a sweep. Raise an InputError if it is not a valid range.
+    """
     match = _RANGE.fullmatch(text)
     if match is None:
         raise input_error(message("planning.unreadable_range", text=text))
@@ -205,6 +211,7 @@ def _evaluate_point(
 
 
 def _added_capacity_warning(varied: str, point: _Point, fitted: FittedStudy) -> str:
+    """Say what capacity was added so that the routes at one point fit."""
     added = fitted.describe_additions()
     if point.scheme is None:
         return message(
@@ -270,7 +277,10 @@ def _scaled_link(link: Link, factor: float) -> Link:
 
 
 def _varied_item(study: Study, varied: str, value: float) -> Item:
-    """Return the item that ITEM.COLUMN names, with this value in that column."""
+    """Return the item that ITEM.COLUMN names, with this value in that column.
+
+    Raise an InputError if no such item is in use, or the column cannot be varied to this value.
+    """
     typed_name, _, column = varied.rpartition(".")
     items = {item.item: item for item in items_in_use(study)}
     name = Names(items).find(typed_name)

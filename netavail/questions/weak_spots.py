@@ -1,4 +1,9 @@
-"""Where do the minutes of the whole network go?"""
+"""Where do the minutes of the whole network go?
+
+An *element* is a node, link, risk or service's own equipment: something that fails as a whole. A
+*cut set* is a set of elements whose failure together takes a service down. An `Importance` tells
+how much each element and cut set adds to the down time of some services.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

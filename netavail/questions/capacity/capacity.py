@@ -3,6 +3,9 @@
 A *sizing* is a rule for how much capacity is enough: for every single failure, for every double
 failure, or for the services' targets. A *carrier* is a service of a lower layer that links ride on;
 its bandwidth is sized along with the links' capacities.
+
+`Loads` has the links' loads with nothing failed (`intact`) and at worst after one failure
+(`single`). *Sizes* are one array in Gb/s: each link's capacity, and then each carrier's bandwidth.
 """
 
 from dataclasses import dataclass, field
@@ -93,6 +96,7 @@ def capacity(
     """
     options = Options(seed=seed, workers=Workers(workers, scheduler))
     _check_request(study, size_for)
+    # None takes all services. Links that are too small are no error here: sizing mends them.
     as_given = Analysis(study, None, options, must_fit=False)
     loads = Loads(as_given)
     studies = {sizing: _sized_study(loads, sizing) for sizing in _sizings_to_make(loads, size_for)}
@@ -212,6 +216,7 @@ def _link_table(
 
 
 def _carrier_table(study: Study, sized_study: Study) -> pd.DataFrame:
+    """Return a row for each carrier, with its bandwidth before and after the sizing."""
     return pd.DataFrame(
         {
             "service": pd.Series(list(study.carrier_bandwidth), dtype=str),
@@ -256,6 +261,7 @@ def _overload_warnings(analysis: Analysis) -> list[str]:
 
 
 def _missed_target_warnings(services: pd.DataFrame, size_for: str) -> list[str]:
+    """Warn of the services that miss their targets in the sized study."""
     missed = services.loc[services["meets_target"].eq(False), "service"].tolist()
     if not missed:
         return []

@@ -6,6 +6,9 @@ they would with unlimited capacity. A link's *load* is the Gb/s in its busier di
 *Sizes* are one array in Gb/s: a capacity for each link, and then a bandwidth for each *carrier*,
 which is a service of a lower layer that links ride on. A state can need more than its load, since
 IP traffic may fill only a share of a link, and a split carrier may have lost some of its routes.
+
+An *element* is a node, link, risk or service's own equipment: something that fails as a whole. The
+*allocator* reroutes the services in a state, and adds up their traffic.
 """
 
 from collections.abc import Iterator
@@ -56,6 +59,7 @@ class Loads:
 
     def __init__(self, analysis: Analysis) -> None:
         self.analysis = analysis
+        # `everywhere` follows the traffic on unlimited links too.
         self._allocator = analysis.sharing.allocator_for(everywhere=True)
         self._elements = analysis.routed.network.elements
         # The elements whose failure can move traffic. A service's own equipment only ends it.
@@ -86,7 +90,10 @@ class Loads:
         return str(self._elements[self._failures[state - 1]])
 
     def sizes_for_double_failures(self) -> Array:
-        """Return the sizes that carry all traffic after any one or two failures."""
+        """Return the sizes that carry all traffic after any one or two failures.
+
+        Raise an InputError if there are too many pairs of failures to try.
+        """
         if self._pair_count > limits.DOUBLE_FAILURES:
             raise input_error(message("capacity.too_many_pairs", most=limits.DOUBLE_FAILURES))
         worst_of_pairs = self._worst_case(self._double_failures())

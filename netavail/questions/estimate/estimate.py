@@ -3,6 +3,10 @@
 An item's *facts* are how much of it was in service, and when it was observed. The log gives them in
 columns, or the user gives them for all items at once. Functions add what they find wrong to the
 list `problems`, so that all of it is reported in one run.
+
+The *log* lists outages, and an *item* is a type of equipment or cable. A *FIT* is one failure in
+10^9 hours, and *MDT* is the mean down time. A row's `origin` is its place in the file; its
+`refused_cells` already have an error.
 """
 
 from collections import defaultdict
@@ -60,7 +64,9 @@ def estimate_items(
     """Estimate the figures of each item in a log, as `estimate` describes.
 
     `installed` has a study's units or km of each item, for the items of which the log does not say.
-    `problems` are those of reading the log.
+    `problems` are those of reading the log, and `sources` are the files that were read.
+
+    Raise an InputError for a confidence out of range, for any error in the log, or if it is empty.
     """
     if not 0.5 <= confidence < 1:
         raise input_error(message("estimate.bad_confidence"))
@@ -96,7 +102,10 @@ def estimate_items(
 def _rows_by_item(
     log: Sequence[LogRow], catalog_names: Names, problems: list[Problem]
 ) -> dict[str, list[LogRow]]:
-    """Group the rows by item. Names are spelt as in the catalog, or else as they first come."""
+    """Group the rows by item. Names are spelt as in the catalog, or else as they first come.
+
+    A row that names no item is left out, with an error in `problems`.
+    """
     rows_by_item = defaultdict(list)
     first_spelling: dict[str, str] = {}
     for row in log:
@@ -113,7 +122,10 @@ def _rows_by_item(
 def _facts_of(
     rows: Sequence[LogRow], default_facts: Mapping[str, Any], problems: list[Problem]
 ) -> dict[str, Any]:
-    """Return one item's facts. What any of its rows says comes before the defaults."""
+    """Return one item's facts. What any of its rows says comes before the defaults.
+
+    Rows that disagree add an error to `problems`; an overruled default amount adds a warning.
+    """
     facts: dict[str, Any] = {}
     for row in rows:
         for name in (*_AMOUNT_FACTS, *_PERIOD_FACTS):

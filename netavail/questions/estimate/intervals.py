@@ -3,6 +3,8 @@
 Failures are counted over a fixed time, so the limits of the rate are those of a Poisson mean
 (chi-squared). The limits of the mean down time are those of a gamma sum. Availability depends on
 the ratio of the two, which has an F distribution.
+
+A *FIT* is one failure in 10^9 hours. A `tail` is the probability beyond each of the two limits.
 """
 
 from math import inf, nan
@@ -62,6 +64,7 @@ def _failure_rate(failures: int, up_h: float, confidence: float) -> _Interval:
 
 
 def _mean_down_h(failures: int, down_h: float, tail: float) -> _Interval:
+    """Return the mean hours down for each failure, with its limits."""
     return _Interval(
         estimate=down_h / failures,
         low=down_h / float(gammaincinv(failures, 1 - tail)),

@@ -2,6 +2,9 @@
 
 A row of the log is a *ticket*. Its times are dates or plain numbers of hours, and both become hours
 on one scale here. Functions add what they find wrong to the list `problems`.
+
+An *item* is a type of equipment or cable, and a *unit* is one installed piece of it. The *window*
+is the period of observation. An `_UnclearError` ends up in `problems`, as an error at its cell.
 """
 
 from collections import defaultdict
@@ -62,7 +65,10 @@ def _in_hours(moment: datetime | float) -> float:
 
 
 def _joined(day: Moment | None, moment: Moment | None, column: str) -> datetime | float | None:
-    """Return a moment that a log may give as a date in one column and a time of day in another."""
+    """Return a moment that a log may give as a date in one column and a time of day in another.
+
+    Raise an `_UnclearError` at `column` for a time of day that has no date.
+    """
     if isinstance(day, datetime):
         if isinstance(moment, time):
             return datetime.combine(day, moment)
@@ -102,7 +108,8 @@ def _length_between(start: float, end: float, typed_h: float | None) -> float:
 def _outage_of(row: LogRow, window: Window | None, problems: list[Problem]) -> Outage | None:
     """Return a ticket's outage, from any two of its start, its end and its duration.
 
-    Return None for a row with no times, which only names an item, and for a ticket of no length.
+    Return None for a row with no times, which only names an item, and for a ticket of no length,
+    which gets a warning. Raise an `_UnclearError` if the times are unusable or outside the window.
     """
     start, end = _start_and_end(row)
     length = row.duration_h
@@ -128,7 +135,8 @@ def _open_outage(
 ) -> Outage:
     """Return the outage of a ticket with no length. It lasts until the observation ends.
 
-    That is so only if the log has a column for the end, and this ticket leaves it empty.
+    That is so only if the log has a column for the end, and this ticket leaves it empty. It then
+    gets a warning. Otherwise, or with no start or no window, raise an `_UnclearError`.
     """
     if start is None:
         raise _UnclearError("start", message("estimate.length_is_unknown"))
@@ -142,7 +150,10 @@ def _open_outage(
 def read_outages(
     rows: Sequence[LogRow], window: Window | None, problems: list[Problem]
 ) -> list[Outage]:
-    """Return the outages of all tickets that can be read."""
+    """Return the outages of all tickets that can be read.
+
+    Each of the others adds an error to `problems`.
+    """
     outages = []
     for row in rows:
         try:
@@ -156,7 +167,10 @@ def read_outages(
 
 
 def _merge_overlapping(outages: list[Outage], problems: list[Problem]) -> list[Outage]:
-    """Return the failures of one unit. It cannot fail while it is down, so overlaps are merged."""
+    """Return the failures of one unit. It cannot fail while it is down, so overlaps are merged.
+
+    Each ticket that is merged into an earlier one gets a warning.
+    """
     failures = [outage for outage in outages if outage.start is None]
     with_start = [(outage.start, outage) for outage in outages if outage.start is not None]
     failure_start = -inf
@@ -225,13 +239,18 @@ def observation_of(
 
 
 def _hours_within(outage: Outage, window: Window | None) -> float:
+    """Return the hours of an outage, less any that come after the end of the window."""
     if window is None or outage.start is None:
         return outage.length
     return min(outage.length, window.end - outage.start)
 
 
 def _period(rows: Sequence[LogRow], facts: Mapping[str, Any]) -> tuple[Window | None, float | None]:
-    """Return the period of observation and its length in hours, as far as each is known."""
+    """Return the period of observation and its length in hours, as far as each is known.
+
+    Raise an `_UnclearError` if the period has a time with no date or contradicts observed_h, or if
+    dates are mixed with plain hours.
+    """
     first = facts.get("observed_from")
     last = facts.get("observed_to")
     hours = facts.get("observed_h")

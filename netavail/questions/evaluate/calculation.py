@@ -8,6 +8,11 @@ the paths, or to first order over the minimal cut sets.
 A *row* is a service's index in the analysis, and a *number* is an element's index.
 
 With U an unavailability, the *hazard* is -ln(1 - U), which adds up in series.
+
+An *element* is a node, link, risk or service's own equipment: something that fails as a whole. Its
+*parts* are its cables and the lines of its bill of materials. A *cut set* is a set of elements
+whose failure together takes the service down. *First order* is the vendors' approximation, in which
+unavailabilities in series just add up.
 """
 
 from collections import defaultdict
@@ -78,7 +83,10 @@ class _Layout(NamedTuple):
 
 
 def calculation_of(analysis: Analysis, row: int) -> Calculation:
-    """Lay out one service's calculation, with a formula if that is small enough."""
+    """Lay out one service's calculation, with a formula if that is small enough.
+
+    The full report shows it, so that a reader can check the figure by hand.
+    """
     expansion = _small_expansion(analysis, row)
     if expansion is None:
         layout = _layout_without_formula(analysis, row)

@@ -2,6 +2,10 @@
 
 The answer is for the planner, or for one customer. A customer's answer names no link, no route and
 no service of anyone else.
+
+An answer is a *draft* if it rests on figures that are marked as assumed. A *split* service spreads
+its bandwidth over several routes, and its *level* is how many of them are up. A *carried* link
+rides on a service of a lower layer.
 """
 
 from collections.abc import Sequence

@@ -3,6 +3,11 @@
 It takes longer than the table itself, so it is calculated only when such a report is saved. A *row*
 is a service's index in the analysis, and so in the table. A *breach* is missing the target in one
 period, which can happen though the long-run mean meets it.
+
+The *weak spots* are the elements and cut sets that cause most down time; an `Importance` works them
+out. The *workings* are the figures behind a workbook's formulas. The *frontier method* is the
+solver for meshes. *First order* is the vendors' approximation, in which unavailabilities in series
+just add up.
 """
 
 from collections.abc import Sequence
@@ -71,6 +76,7 @@ def full_report(
 
     study = analysis.study
     rows = _rows_for_weak_spots(analysis, detailed_rows, worst_first)
+    # `coarse` settles for about three digits, which is enough to rank weak spots.
     importance = Importance(analysis, rows, coarse=True)
     return replace(
         report,
@@ -128,7 +134,10 @@ def _breach_probabilities(
 def _detailed_rows(
     analysis: Analysis, details: int | Sequence[str], worst_first: list[int]
 ) -> list[int]:
-    """Return the rows that get a calculation table: so many of the worst, or those named."""
+    """Return the rows that get a calculation table: so many of the worst, or those named.
+
+    Raise an InputError for an unknown name or a negative number.
+    """
     if not isinstance(details, int):
         names = {analysis.study.service_named(name).service for name in as_list(details)}
         return [row for row, service in enumerate(analysis.services) if service.service in names]

@@ -2,6 +2,9 @@
 
 A *carried* link rides on a service of a lower layer, its *carrier*, as an IP link does on a
 wavelength.
+
+An *element* is a node, link, risk or service's own equipment: something that fails as a whole. The
+*allocator* reroutes the services round those that are down, and adds up their traffic.
 """
 
 from collections.abc import Iterator
@@ -41,6 +44,7 @@ def _affected_links(study: Study, down: ElementSet) -> Iterator[tuple[str, str]]
     graph = routed.network.graph
     for link, carrier in study.carrier.items():
         edge = graph.edges[routed.network.edge_index[link]]
+        # `needs` has the link's own elements, and `passing` those needed to pass through a node.
         needed_elements = edge.needs | graph.passing[edge.a] | graph.passing[edge.b]
         carrier_is_down = impacts[row_of[carrier]] in (Impact.LOST, Impact.CONGESTED)
         if carrier_is_down or not down.isdisjoint(needed_elements):
@@ -53,7 +57,8 @@ def link_loads(analysis: Analysis) -> pd.DataFrame:
     """Return each link's load as it would be with room for all, the fullest link first.
 
     The columns are `link`, `capacity_gbps`, `load_gbps` and the utilisation, `share`. An unlimited
-    link has no capacity and no share. The table is empty if no link has a capacity.
+    link has no capacity and no share. The table is empty if no link has a capacity. The app shows
+    it, also while some elements are down.
     """
     study = analysis.study
     if not study.has_capacities:

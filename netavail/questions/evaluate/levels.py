@@ -35,6 +35,7 @@ def level_table(analysis: Analysis) -> pd.DataFrame:
     variants_by_service = []
     for service, routing in zip(analysis.services, analysis.routed.routings, strict=True):
         if service.scheme.spreads_bandwidth:
+            # A service that needs several ends has a leg, with its own routes, to each of them.
             route_count = max(len(routes) for _, routes in service.legs(routing.routes))
             variants = [replace(service, routes_needed=k) for k in range(1, route_count + 1)]
             if variants:

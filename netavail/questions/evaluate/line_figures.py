@@ -5,6 +5,10 @@ A line has a quantity of *groups* in series. A group is one *unit*, or several w
 
 With U the unavailability, the *hazard* is -ln(1 - U), which adds up in series. To first order, as
 in vendors' tables, U is λ·MDT and adds up itself.
+
+MDT is the mean down time. The *measure* is the setting that says which time counts as down. A line
+with a *battery* rides through the first `ride_through_h` of each outage. A *site* is a line that
+recurs along a link, such as an amplifier.
 """
 
 from collections.abc import Sequence

@@ -1,6 +1,10 @@
 """Why a service misses its target, and what kind of change would help.
 
 This is quick advice for a report's first page. The question `improve` finds a whole plan.
+
+An *element* is a node, link, risk or service's own equipment: something that fails as a whole. A
+*chain* is a run of links with no branch. A *bridge* is a link that no route can go round. An
+`Importance` tells how much each element and cut set adds to the down time of some services.
 """
 
 from typing import NamedTuple
@@ -42,6 +46,7 @@ def miss_of(importance: Importance, index: int) -> Miss:
         return Miss(row, cause, MINUTES_PER_YEAR, message("misses.give_a_route"))
 
     other_cause = _largest_other_cause(analysis, row)
+    # This gives the costliest element or chain with its figures, or nothing if none matters.
     members = weak_members(importance, [index], importance.chains_in_cuts(index), count=1)
     if other_cause.minutes > unavailability * MINUTES_PER_YEAR / 2 or not members:
         return other_cause

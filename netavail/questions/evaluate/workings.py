@@ -9,6 +9,11 @@ number depends on the link's length, so they count with the link, and not in the
 
 With U an unavailability, the *hazard* is -ln(1 - U), which adds up in series. A *piece* is one line
 of a bill of material (BOM), or one length of cable.
+
+An *element* is a node, link, risk or service's own equipment: something that fails as a whole. An
+*assembly* is a piece that is made of several items, such as a BOM within a BOM. A *calculation* is
+one service's table with its formula. An `Importance` tells how much each element and cut set adds
+to the down time of some services.
 """
 
 from collections.abc import Iterator, Sequence
@@ -73,9 +78,7 @@ class BomFigures(NamedTuple):
 class Workings:
     """A workbook's figures. Each dict is in the study's order, and has only what is in use."""
 
-    unit_unavailability: dict[
-        str, float
-    ]  # the unavailability of one piece, or one km, of each item
+    unit_unavailability: dict[str, float]  # of one piece, or one km, of each item
     boms: dict[str, BomFigures]
     elements: dict[Element, ElementFigures]  # those in the calculations, and all risks
     calculations: list[Calculation]

@@ -6,6 +6,9 @@
   in `Designs.choices`, where each service's choices stand together, the present one first.
 - A *carrier* is a service that links ride on. Its scheme bears on other services, so a change to
   it is a move and not a choice.
+- Moves of one *group* exclude each other, such as two replacements of one card.
+- A design is *possible* if the study is still valid with its moves.
+- *Fibre plant* is a study drawn with its splices, and not only from site to site.
 
 Once the network is fixed and capacity is taken as unlimited, services choose independently of one
 another. So one evaluation of all the choices together settles the best for each service.
@@ -62,7 +65,7 @@ class Designs:
     Attributes:
         services: The services to improve, and then the bystanders.
         service_of: For each choice, the index of its service.
-        present_choices: For each service, the choice that leaves it is.
+        present_choices: For each service, the choice that leaves it as it is.
         groups: The moves of each group. A design has at most one move of a group.
         prices: Of each move. In a study with no prices, every move and change of scheme costs 1.
         evaluation_work: The size of one evaluation, for the budgets in `limits`.
@@ -131,7 +134,10 @@ class Designs:
         return int(self.present_choices[self.service_of[choice]])
 
     def choices_by_service(self) -> csr_array:
-        """Return a matrix with a row for each service, which has a 1 for each of its choices."""
+        """Return a matrix with a row for each service, which has a 1 for each of its choices.
+
+        The integer programmes use it to take just one choice for each service.
+        """
         count = len(self.choices)
         return csr_array((np.ones(count), (self.service_of, np.arange(count))))
 
@@ -160,6 +166,7 @@ class Designs:
         if not self._can_break_max_km:
             return True
         try:
+            # This works out the lengths of carried links, and raises if a route is then too long.
             with_lengths(edited(self.study, self.edits(design)))
         except InputError:
             return False
@@ -196,7 +203,10 @@ class Designs:
         )
 
     def _analyse(self, design: Design) -> Analysis:
-        """Make a design's moves, and analyse all the choices on it with unlimited capacity."""
+        """Make a design's moves, and analyse all the choices on it with unlimited capacity.
+
+        Each call uses up one of `evaluations_left`.
+        """
         self.evaluations_left -= 1
         study = edited(self.study, self.edits(design)).without_capacities()
         must_rewrite_routes = has_new_parallel_link(self.study, study)

@@ -13,6 +13,10 @@ But a *bypass*, a new link round some links that have no way round them today, c
 takes nearly all their down time from each choice that is free to use it.
 
 An element's *hazard* is -ln(availability). The hazards of its parts add up.
+
+A design is *possible* if the study is still valid with its moves. *Today* is the design with no
+moves. A *part* is one line of equipment, or one cable, of an *element*: a node, link, risk or
+service. A *chain* is a run of links with no branch.
 """
 
 from collections.abc import Mapping, Sequence
@@ -100,7 +104,11 @@ class LinearModel:
         return Effects(unavailability, costs)
 
     def strongest_design(self) -> Design:
-        """Return the strongest move of every group, as far as those are possible together."""
+        """Return the strongest move of every group, as far as those are possible together.
+
+        This is "everything built". It shows which targets can be reached at all, and is one of the
+        points from which the search starts.
+        """
         designs = self._designs
         strongest_moves = (self._strongest_move(group) for group in designs.groups.values())
         everything = frozenset(move for move in strongest_moves if move is not None)

@@ -3,6 +3,9 @@
 A *move* is an edit to the network that is on offer, and a *design* is a set of moves. A *choice* is
 one way to protect one service: a scheme with its routes. A *plan* is a design with one choice for
 each service. A choice's *excess* is its unavailability beyond its service's target, or 0.
+
+A service's *present* choice leaves it as it is. A *bystander* is another customer's service, which
+is not improved but whose target counts.
 """
 
 from math import inf

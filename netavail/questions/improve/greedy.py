@@ -6,6 +6,10 @@ another choice. *Excess* is unavailability beyond a target, summed over the serv
 
 Steps are taken on the linear model of `effects.py`, which drifts from the truth as the design
 changes. So the design is evaluated exactly after each pass, and the next pass starts from there.
+
+Moves of one *group* exclude each other, such as two replacements of one card. A service's *present*
+choice leaves it as it is. A *bystander* is another customer's service, which is not improved but
+whose target counts. A *pass* is a run of steps on one linear model.
 """
 
 from math import inf

@@ -4,6 +4,11 @@ A *move* is an upgrade that is on offer, such as a spare card or a new link. The
 that are made, with the changes of scheme and the capacity that go with them.
 
 A `Scope` is the part of a study that an answer rests on.
+
+A *settled* plan has been carried out on the whole study, and its `outcome` has the real figures. A
+*step* is a row of the plan's table. A *chain* is a run of links that only splices separate. A
+*bypass* is a new link round *bridges*, the links that no route can go round. An *assembly* is a
+line of a bill of materials that is made of several items.
 """
 
 from collections.abc import Sequence

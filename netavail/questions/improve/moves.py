@@ -6,6 +6,11 @@ A *move* is an edit with its price. A *part* is one BOM line, or one length of c
 (see `plant.py`). A move on the parts of links is made on a whole chain.
 
 A *choice* is one way to protect one service: a scheme with its routes.
+
+A *BOM* is a bill of materials. An *offer* is a row that quotes a replacement or a shorter mean down
+time (mdt) for an item. A link or node is *usable* if some service's route could run over it; a
+`Plant` lists those. To *separate* a risk is to make its members fail independently. A *bridge* is a
+link that no route can go round.
 """
 
 from collections import Counter, defaultdict

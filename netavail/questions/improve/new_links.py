@@ -7,6 +7,10 @@ From site to site, links are offered between near neighbours. Fibre plant has to
 try, and most of its down time is on *bridges*, the links that no route can go round. So there each
 bridge that a service crosses gets one *bypass*: a link between near neighbours that closes a ring,
 or else a second route beside the bridge's whole *chain* (see `plant.py`).
+
+*Fibre plant* is a study drawn with its splices. A `Plant` is the part of a network that its
+services can use. A *BOM* (bill of materials) lists a link's equipment. A *stretch* is the part of a
+link that has one type of cable.
 """
 
 from collections import Counter
@@ -63,7 +67,10 @@ class NewLink(NamedTuple):
 
 
 def offered_links(study: Study) -> list[NewLink]:
-    """Return the links to try besides the study's own candidates."""
+    """Return the links to try besides the study's own candidates.
+
+    Raise an InputError if fewer than two sites have a position, or if cost_per_km is not set.
+    """
     positions = _positions_of_sites(study)
     if len(positions) < 2 or study.settings.cost_per_km is None:
         raise input_error(message("improve.new_links_need_coordinates"), file=study.name)
@@ -132,6 +139,7 @@ class _Candidates:
                 claim_unused_name(f"{node}-{neighbour}", self._taken_names),
                 node,
                 neighbour,
+                # A cable is longer than the air distance, by the usual allowance for detours.
                 max(_LEAST_KM, round(cable_km_from_air(distance_km), 1)),
                 *self._materials_between(node, neighbour, self._land_materials),
                 length_source="ASSUMED from the air distance",

@@ -6,6 +6,11 @@ cost that `improve` reports comes from here instead.
 When one customer's services are improved, those of the *other* customers keep their routes, and
 each of their targets that is met today is *guarded*: it must stay met. A *carrier* is a service
 that links ride on.
+
+A *plan* is a set of edits; its *moves* are those to the network, such as a new link. A *purchase*
+raises the capacity of a link or a carrier. A *charge* is added capacity, in Gb/s x km, that has to
+be paid for. A *circuit* is a service that reserves its bandwidth on its routes, which IP traffic
+does not.
 """
 
 from collections.abc import Sequence
@@ -80,6 +85,7 @@ class Planner:
             study = self._with_others_on_their_routes(edited(study, edits))
         if not study.has_capacities:
             return self._assess(study, study, price)
+        # This raises links and carriers to what circuits hold while nothing has failed.
         fitted = raise_to_fit(study, original=self.request.study).study
         sized = self._buy_for_targets(fitted, self._names_to_improve, price)
         outcome = self._assess(study, sized, price)

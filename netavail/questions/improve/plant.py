@@ -7,6 +7,9 @@ separate. It ends at sites, and at the branch points of the usable links. In a s
 splices, each usable link is a chain by itself.
 
 A *bridge* is a link that no route can go round. A *candidate* is a link that could be built.
+
+A *lateral* is a side branch of cable. A *move* is an upgrade that `improve` may make. A *carrier*
+is a service that links ride on.
 """
 
 from collections import Counter
@@ -58,6 +61,7 @@ class Plant:
         self.service_ends = {end for pair in self._end_pairs for end in pair}
 
         vertex_pairs = [(self._vertex_of[a], self._vertex_of[b]) for a, b in self._end_pairs]
+        # The skeleton keeps only the edges that a route between some pair could use, as walks.
         usable = skeleton_between(self._graph, vertex_pairs)
         edges = [edge for walk in usable.chains for edge in walk.edges]
         vertices = {vertex for walk in usable.chains for vertex in walk.vertices}
@@ -66,6 +70,7 @@ class Plant:
 
         chain_ends = {node for node in self.nodes if not is_splice(study, node)}
         chain_ends.update(self.service_ends, *(link.ends for link in candidates))
+        # Those edges are joined anew, into walks that also stop at each of `chain_ends`.
         walks = Skeleton(self._graph, edges, [self._vertex_of[end] for end in chain_ends]).chains
         self.chains = [self._chain(walk) for walk in walks if walk.edges[0] < len(study.links)]
 
@@ -89,6 +94,7 @@ class Plant:
 
     def bridges_between(self, first_node: str, second_node: str) -> list[str] | None:
         """Return the bridges on the way between two nodes, or None if no route joins them."""
+        # A block is a bridge or a mesh. All routes between two nodes cross the same blocks.
         tree = block_tree(self._graph)
         crossings = tree.crossings(self._vertex_of[first_node], self._vertex_of[second_node])
         if crossings is None:

@@ -16,6 +16,9 @@ above is worst[c]. That is the "big M" which lets its row bind only if the choic
 
 The objective is the cost, with each z dearer than all moves and choices together. So the programme
 meets as many targets as it can, and then as cheaply as it can.
+
+The *linear model* takes the effects of moves as adding up. Moves of one *group* exclude each other,
+such as two replacements of one card.
 """
 
 from math import inf

@@ -1,6 +1,8 @@
 """What `improve` is asked for: whose services, and with which moves and schemes.
 
 A *move* is an edit to the network that is on offer, with its price (see `moves.py`).
+
+A *carrier* is a service that links ride on. A scheme's `strength` ranks how well it protects.
 """
 
 from collections.abc import Sequence
@@ -58,7 +60,10 @@ def request_for(
     schemes: Sequence[str] = (),
     new_links: bool = False,
 ) -> Request:
-    """Check the arguments of `improve`, and collect the moves that can be made and priced."""
+    """Check the arguments of `improve`, and collect the moves that can be made and priced.
+
+    Raise an InputError if there is no service to improve, or if an argument cannot be used.
+    """
     services = select_services(study, customer)
     if not services:
         raise input_error(message("improve.no_services"), file=study.name)
@@ -76,6 +81,7 @@ def request_for(
     for move in offered_moves + carrier_moves(study, allowed_schemes):
         if is_priced and move.price is None:
             continue
+        # A new link cannot be shorter than the km that it would share in areas of risk.
         if builds_too_short_a_link(study, move):
             warnings.append(message("improve.link_too_short", move=move.description))
         else:
@@ -84,6 +90,7 @@ def request_for(
 
 
 def _check_budget(budget: float | None, *, is_priced: bool) -> None:
+    """Refuse a budget in a study with no prices, and one that is negative or not finite."""
     if budget is None:
         return
     if not is_priced:

@@ -2,6 +2,10 @@
 
 The study has no map of the coasts here. So a new link is taken to cross the sea if today's
 shortest route between its ends does.
+
+A *plan* is the upgrades that `improve` makes; `before` and `after` are the study without and with
+them. A *candidate* is a link that could be built. A *BOM* (bill of materials) lists a link's
+equipment.
 """
 
 import re
@@ -46,7 +50,10 @@ def is_at_sea(study: Study, link: Link) -> bool:
 
 
 class SeaCrossings:
-    """Finds the sea links on today's shortest routes in one study."""
+    """Finds the sea links on today's shortest routes in one study.
+
+    That tells whether a new link between two nodes would need sea cable.
+    """
 
     def __init__(self, study: Study) -> None:
         self._sea_links = {link.link for link in study.links if is_at_sea(study, link)}

@@ -13,6 +13,10 @@ moves that help only together are seen. Last, if few enough designs could beat t
 of them are tried, which proves that plan best.
 
 In fibre plant one evaluation takes long, and the search stops when its evaluations are used up.
+
+*Fibre plant* is a study drawn with its splices, and not only from site to site. Moves of one
+*group* exclude each other, such as two replacements of one card. To *repair* a design is to add
+greedy steps for the targets that it misses. A plan's *misses* count those targets.
 """
 
 from collections.abc import Iterator
@@ -121,6 +125,8 @@ class Search:
         """Try every design that could beat the best plan, if they are few. Return whether they are.
 
         A `quick` proof comes before the search, and is made only for a handful of designs.
+
+        The best of them is kept in `best`.
         """
         most_designs = _FEW_DESIGNS
         if not quick:

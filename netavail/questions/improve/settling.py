@@ -11,6 +11,9 @@ customers. So its plan can fail when it is carried out, in two ways:
 A *move* is an edit to the network that is on offer, and a *design* is a set of moves. A *choice* is
 one way to protect one service: a scheme with its routes. A *plan* is a design with a choice for
 each service.
+
+A *carrier* is a service that links ride on. *Misses* count the targets that are not met. A
+service's *present* choice leaves it as it is.
 """
 
 from typing import NamedTuple
@@ -39,7 +42,10 @@ class SettledPlan(NamedTuple):
 
 
 def settle_plan(planner: Planner) -> SettledPlan:
-    """Find a plan that keeps to the budget and breaks no target of another customer."""
+    """Find a plan that keeps to the budget and breaks no target of another customer.
+
+    If no search gives one, the plan has no moves, and at most buys capacity.
+    """
     request = planner.request
     # Shared services compete for spare capacity, so the search must always know their routes.
     bystanders = {

@@ -3,6 +3,10 @@
 A *move* is an edit to the network that is on offer, and a *design* is a set of moves. A *choice* is
 one way to protect one service: a scheme with its routes. A *step* is one row of either table: a
 move, a service's change to another choice, or capacity. A *charge* is capacity that the plan adds.
+
+A service's *present* choice leaves it as it is. A *bystander* is another customer's service, which
+is not improved but whose target counts. A *purchase* raises the capacity of a link, or of a service
+that links ride on. A *settled* plan has been carried out on the whole study.
 """
 
 from collections.abc import Iterator
@@ -186,6 +190,7 @@ def _steps_taken(settled: SettledPlan) -> list[_Step]:
 
 
 def _best_value_first(steps: list[_Step]) -> list[_Step]:
+    """Sort steps by the minutes that they save for their cost, the most first."""
     return sorted(steps, key=lambda step: -step.minutes_saved / max(step.cost, TINY_COST))
 
 

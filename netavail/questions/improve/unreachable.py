@@ -3,6 +3,9 @@
 A *move* is an edit to the network that is on offer, and a *design* is a set of moves. A *choice* is
 one way to protect one service: a scheme with its routes. The *strongest* design has everything
 built. A *row* is the index of a service, or of a choice, in an analysis.
+
+A *settled* plan is the final one, carried out on the whole study. Its *vetoing* services are those
+of other customers whose targets ruled out another plan.
 """
 
 from collections import defaultdict
@@ -71,6 +74,7 @@ def unreachable_targets(
 def _obstacle(settled: SettledPlan, service: str) -> str | None:
     """Say why the plan misses a target that the moves could reach. None if that is not known."""
     row = list(settled.outcome.study.service).index(service)
+    # `short` is the share of time in which the service has a route, but no room on it.
     if settled.outcome.analysis.outcome.short[row] > 0:
         return message("improve.reason_no_room")
     if settled.vetoing_services:

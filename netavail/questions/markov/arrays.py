@@ -1,6 +1,8 @@
 """Checking the states and transitions of a Markov chain, and turning them into arrays.
 
 A continuous chain has rates per hour. A discrete chain has probabilities per step.
+
+A row's `origin` is its place in the file; its `refused_cells` already have an error.
 """
 
 from collections import defaultdict
@@ -37,7 +39,8 @@ def chain_arrays(
 ) -> ChainArrays:
     """Check a chain and return its arrays.
 
-    `problems` are those of reading its file. They are raised together with those found here.
+    `problems` are those of reading its file. They are raised together with those found here,
+    as an InputError, if any is an error. With no start given, the chain starts in its first state.
     """
     is_discrete = any(transition.probability is not None for transition in transitions)
     readable = [transition for transition in transitions if not transition.origin.refused_cells]
@@ -75,7 +78,10 @@ def _rate_matrix(states: Sequence[State], transitions: Sequence[Transition]) -> 
 
 
 def _check_states(states: Sequence[State]) -> Iterator[Problem]:
-    """Yield errors for states that are repeated or are neither up nor down, and a bad start."""
+    """Yield errors for states that are repeated or are neither up nor down, and a bad start.
+
+    Too many states, or none, is the only error if it applies.
+    """
     if not 1 <= len(states) <= limits.CHAIN_STATES:
         yield Problem(message("markov.state_count", limit=limits.CHAIN_STATES))
         return
@@ -101,7 +107,10 @@ def _has_clear_status(state: State) -> bool:
 def _check_transitions(
     states: Sequence[State], transitions: Sequence[Transition], *, is_discrete: bool
 ) -> Iterator[Problem]:
-    """Yield errors for transitions with unknown states, with unusable values, or given twice."""
+    """Yield errors for transitions with unknown states, with unusable values, or given twice.
+
+    In a discrete chain, also check the sum of the probabilities from each state.
+    """
     names = dict.fromkeys(state.state for state in states)
     column = "probability" if is_discrete else "rate_per_h"
     pairs_seen = set()
@@ -128,6 +137,7 @@ def _check_transitions(
 
 
 def _check_ends(transition: Transition, names: Mapping[str, None]) -> Iterator[Problem]:
+    """Yield an error for each end of a transition that is no known state."""
     for column, name in (("from", transition.source), ("to", transition.target)):
         if name not in names:
             suggestion = did_you_mean(name, filter(None, names))

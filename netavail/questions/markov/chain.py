@@ -68,6 +68,7 @@ class Chain:
 
         A unit fails at `rate` and is repaired at `repair_rate`, both per hour. Spares fail at
         `standby_rate`, by default as the others do. `crews` repairs go on at once; by default all.
+        Raise an InputError if a count is out of range or a rate is negative.
 
         >>> pair = netavail.Chain.k_of_n(1, 2, 0.1, 0.2, crews=1)
         >>> netavail.markov(pair).summary.availability.round(6).tolist()
@@ -113,6 +114,9 @@ class Chain:
 
         With `freeze`, nothing more fails while it is down.
         A failure is any transition that leads further from its chain's start.
+
+        Raise an InputError unless there are chains, each continuous and with one state to start in,
+        or if they have too many joint states.
 
         >>> unit = netavail.Chain.k_of_n(1, 1, 0.1, 0.2)
         >>> both = netavail.Chain.series(unit, unit)

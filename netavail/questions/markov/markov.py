@@ -1,6 +1,9 @@
 """What does a Markov chain do, in the long run and over time?
 
 Times are hours for a continuous chain, and steps for a discrete one.
+
+The *mttf* is the mean time to the first down state, and the *reliability* is the chance of having
+reached none so far.
 """
 
 from collections.abc import Sequence
@@ -51,7 +54,10 @@ def solve_chain(
     interval: tuple[float, float] | None,
     sources: Sequence[Source] = (),
 ) -> ChainResult:
-    """Solve a checked chain, as `markov` describes. `sources` are the files that it came from."""
+    """Solve a checked chain, as `markov` describes. `sources` are the files that it came from.
+
+    Raise an InputError if the chain is too large or has several steady states, or for bad times.
+    """
     _refuse_several_steady_states(chain)
     try:
         summary, states = _long_run(chain)
@@ -145,11 +151,15 @@ def _default_times(chain: ChainArrays) -> list[float]:
 def _over_time(
     chain: ChainArrays, times: Sequence[float], interval: tuple[float, float] | None
 ) -> _OverTime:
-    """Follow the chain from its start to each of the times, and to both ends of the interval."""
+    """Follow the chain from its start to each of the times, and to both ends of the interval.
+
+    Raise an InputError for a time that is out of range, or is no whole step of a discrete chain.
+    """
     all_times = checked_times(times, interval)  # The ends of the interval come last.
     asked = slice(len(times))
     if chain.is_discrete and (all_times % 1).any():
         raise input_error(message("markov.whole_steps"))
+    # Its `occupancy` is the mean time spent in each state, from 0 up to each time.
     solution = transient(chain.rates, chain.start, all_times, discrete=chain.is_discrete)
     reliability, reliability_is_exact = survival(
         chain.rates, ~chain.is_down, chain.start, all_times[asked], discrete=chain.is_discrete

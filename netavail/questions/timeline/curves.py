@@ -2,6 +2,10 @@
 
 The analysis has just that service, in row 0. At each time, the elements' own figures at that time
 go through the same solver as those of the steady state. Times are in hours.
+
+An *element* is a node, link, risk or service's own equipment: something that fails as a whole. Its
+`q` is its chance of being down. *At rest* means with nothing failed. A *group* is a unit with its
+spares. A *battery* rides through the first `ride_through_h` of an outage.
 """
 
 from typing import NamedTuple
@@ -59,6 +63,7 @@ def _figures_at(analysis: Analysis, times: Array) -> Array:
         analysis.options.progress("Following the service", index / len(times))
         key = q.tobytes()
         if key not in known:
+            # The slope, as each element's q grows at its frequency, is the service's frequency.
             result = analysis.solvers.solution.evaluate(q, element_frequency[index])
             known[key] = (result.unavailability[0], result.slope[0])
         figures[index] = known[key]

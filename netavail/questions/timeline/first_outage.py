@@ -6,6 +6,10 @@ the service is down. A group in a single point of failure needs no down states: 
 ends the passage, which keeps the joint chain small. Rates are per hour.
 
 A *piece* is one line of a bill of material (BOM), or one length of cable.
+
+An *element* is a node, link, risk or service's own equipment: something that fails as a whole. A
+*path* is a minimal set of elements that keeps the service up, and a *single point of failure* lies
+on every path.
 """
 
 from collections.abc import Sequence
@@ -79,7 +83,11 @@ def _chains_of(analysis: Analysis, paths: Sequence[ElementSet]) -> tuple[list[_G
 def _chains_of_piece(
     analysis: Analysis, element: int, piece: Piece, *, is_single_point: bool
 ) -> tuple[list[_GroupChain], float]:
-    """Do for one BOM line what `_chains_of` does for the service."""
+    """Do for one BOM line what `_chains_of` does for the service.
+
+    Raise `_NoSmallChainError` for a nested BOM, a battery, failures that stay hidden until a test,
+    too many copies, or shared (m:n) spares outside a single point of failure.
+    """
     if isinstance(piece, Assembly) or piece.line.ride_through_h:
         raise _NoSmallChainError
     group, copies = group_of(piece, analysis.equipment.measure)

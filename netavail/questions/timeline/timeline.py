@@ -1,4 +1,8 @@
-"""How does a service fare over time, from a fresh start?"""
+"""How does a service fare over time, from a fresh start?
+
+At a *fresh start* all equipment is up. A service is *down at rest* if it has no route, or no room,
+even then. Its *reliability* is the chance of no outage so far, if nothing is repaired.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -105,6 +109,7 @@ def _summary(analysis: Analysis) -> dict[str, Any]:
     equipment = analysis.equipment
     steady = analysis.solvers.solution.evaluate(equipment.unavailability, equipment.frequency)
     availability = 1 - float(steady.unavailability[0])
+    # The slope of the unavailability, along the elements' frequencies, is the outage frequency.
     outages_per_h = float(steady.slope[0])
     mean_up_h = availability / outages_per_h if outages_per_h > 0 else np.inf
     exact_h = 0.0 if is_down_at_rest(analysis) else exact_first_outage_h(analysis)
