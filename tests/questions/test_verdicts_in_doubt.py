@@ -16,6 +16,8 @@ from tests.truncated import (
     MINUTES_PER_YEAR,
     REPAIR_H,
     Truncation,
+    mesh_with_a_spur,
+    to_any_end,
     with_target,
 )
 
@@ -30,7 +32,11 @@ ROUGH_FIGURE_IDS = (
 @pytest.fixture(scope="module")
 def study_in_doubt():
     """Return a study whose target lies halfway between the truncated and the exact figure."""
-    case = CASES["two ends"]()
+    network = mesh_with_a_spur()
+    for link in network.links.keys() - {"DE"}:  # so that the states which are dropped matter
+        rate, repair_h = network.failing["link", link]
+        network.failing["link", link] = (3 * rate, repair_h)
+    case = to_any_end(network, s="E")
     figure = FEW_STATES.services(case.study).unavailability["s"]
     assert figure < 0.999 * case.exact["s"]
     study = with_target(case.study, (figure + case.exact["s"]) / 2)

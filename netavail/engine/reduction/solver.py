@@ -34,6 +34,8 @@ from netavail.engine.structures.structure import (
 )
 
 _NUMBERS_IN_BATCH = 4_000_000  # rows times elements in the dense arrays of a gradient
+# However few its states, the steps for one edge take as long as visiting so many entries.
+_ENTRIES_PER_EDGE = 50_000
 
 
 class _Cluster:
@@ -152,12 +154,13 @@ class ReducingSolver:
 
     @property
     def gradient_cost(self) -> int:
-        """The number of frontier entries that `gradient` visits, as a measure of its time."""
+        """The time that `gradient` takes, as a number of frontier entries to visit."""
         rows_of_piece = self._pieces_of_row.sum(axis=0)
-        return sum(
-            cluster.frontier.entry_count * int(rows_of_piece[cluster.pieces].sum())
-            for cluster in self._clusters
-        )
+        cost = int(self._series.nnz)
+        for cluster in self._clusters:
+            cost += cluster.frontier.entry_count * int(rows_of_piece[cluster.pieces].sum())
+            cost += _ENTRIES_PER_EDGE * len(cluster.graph.edges)
+        return cost
 
     def keep(self, rows: Indices) -> None:
         """Forget all connections but those that have these indices."""
