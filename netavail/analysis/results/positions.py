@@ -127,7 +127,7 @@ def _scaling_by_pivots(adjacency: csr_array) -> Array:
     to_nearest_pivot = np.full(node_count, np.inf)
     for column in range(_PIVOTS):
         pivot = int(to_nearest_pivot.argmax())
-        hops[:, column] = dijkstra(adjacency, indices=pivot, unweighted=True)
+        (hops[:, column],) = dijkstra(adjacency, indices=[pivot], unweighted=True)
         to_nearest_pivot = np.minimum(to_nearest_pivot, hops[:, column])
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
     centred = hops**2 - (hops**2).mean(axis=0)

@@ -158,7 +158,8 @@ def _rows_for_weak_spots(
     cheap_rows = rows_given_by_small_cuts(analysis, worst_first[: limits.WEIGHED_SERVICES])
     work = 0
     for row in worst_first:
-        if analysis.solvers.unlimited.methods[row] == "frontier" and row not in cheap_rows:
+        needs_passes = analysis.solvers.unlimited.methods[row] == "frontier"
+        if needs_passes and analysis.solvers.gradient_is_slow and row not in cheap_rows:
             work += len(analysis.study.links)
         if len(chosen) >= limits.WEIGHED_SERVICES or work > limits.WEIGHING_WORK:
             break
