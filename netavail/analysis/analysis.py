@@ -1,6 +1,9 @@
 """The results for some services of a study, with the network and the solvers behind them.
 
 A service's *row* is its index in `Analysis.services`, and so in every list and array of results.
+
+A *question* is a public function such as `evaluate`. An *element* is a node, link, risk or
+service's own equipment that can fail.
 """
 
 from collections.abc import Sequence

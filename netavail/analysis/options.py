@@ -1,4 +1,9 @@
-"""How an analysis is to be done: by which method, how exactly, and with what out of service."""
+"""How an analysis is to be done: by which method, how exactly, and with what out of service.
+
+The *frontier method* solves a mesh link by link, and keeps the states of the nodes between the
+links that are done and the rest. A *cut set* is a set of elements whose joint outage takes a
+service down.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

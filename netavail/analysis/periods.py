@@ -14,12 +14,8 @@ from netavail.model.notation.units import PERIOD_HOURS
 from netavail.model.problem import input_error
 from netavail.model.rows.service import Service
 
-PERCENTILES = (
-    50,
-    90,
-    95,
-    99,
-)  # of the down time in a period, in the tables of `sla` and `simulate`
+# Of the down time in a period, in the tables of `sla` and `simulate`.
+PERCENTILES = (50, 90, 95, 99)
 
 
 def period_hours(period: str) -> float:
@@ -31,7 +27,10 @@ def period_hours(period: str) -> float:
 
 
 def target_periods(services: Sequence[Service], period: str | None) -> list[str]:
-    """Return the period in which each service's target is judged: `period`, or else its own."""
+    """Return the period in which each service's target is judged: `period`, or else its own.
+
+    An unknown `period` raises an InputError.
+    """
     if period is not None:
         period_hours(period)  # refuses an unknown one
     return [period or service.target_period for service in services]
@@ -51,6 +50,8 @@ def common_period(periods: Sequence[str], requested: str | None) -> str:
 
 def checked_times(times: Sequence[float], interval: tuple[float, float] | None) -> Array:
     """Return the times that are asked for, followed by the two ends of the interval, in hours.
+
+    `timeline` and `markov` calculate their figures at these times.
 
     Raises:
         InputError: There are too many times, one is out of range, or the interval is empty.

@@ -1,4 +1,10 @@
-"""What the page can ask for. Each action is done as a job, with the fields of a form."""
+"""What the page can ask for. Each action is done as a job, with the fields of a form.
+
+An action does the slow work and returns a `Commit`: a quick function that changes the app's state,
+and that is not called if the job is cancelled. A *scenario* is the study with some changes that are
+tried on it, in one *step* for each change. A *tool* is a question that the page can ask, such as
+`improve`, and its *plan* is the changed study that it proposes.
+"""
 
 import shutil
 from collections.abc import Callable
@@ -36,6 +42,7 @@ class _ToolResult(NamedTuple):
 
 
 def _optional_number(fields: FormFields, name: str) -> float | None:
+    """Return a field's number, or None if it is empty. Raise an InputError for other text."""
     text = fields.get(name, "").strip()
     try:
         return float(text) if text else None
@@ -44,7 +51,10 @@ def _optional_number(fields: FormFields, name: str) -> float | None:
 
 
 def _run_tool(tool: str, study: netavail.Study, fields: FormFields) -> Answer:
-    """Ask the question of one of the page's tools, with the options of its form."""
+    """Ask the question of one of the page's tools, with the options of its form.
+
+    An unknown tool raises an InputError.
+    """
     tools: dict[str, Callable[[], Answer]] = {
         "compare": lambda: netavail.compare(
             study, schemes=fields.get("schemes") or "none,1+1,restoration"
@@ -100,6 +110,7 @@ class Actions:
         return partial(self._by_name[action], fields)
 
     def _uploaded(self, key: str) -> Path:
+        """Return the file that was uploaded under this key, or raise an InputError."""
         if key not in self.uploads:
             raise input_error(message("app.upload_is_gone"))
         return self.uploads[key]
@@ -110,6 +121,7 @@ class Actions:
         return {"file": f"files/{len(self.downloads) - 1}", "name": path.name, **further_results}
 
     def _open_example(self, _: FormFields) -> Commit:
+        """Open a copy of the example study that comes with netavail."""
         copy = self._workspace.new_folder() / "backbone.xlsx"
         shutil.copy(_EXAMPLE, copy)
         return self._workspace.open(copy)
@@ -118,6 +130,7 @@ class Actions:
         """Make a study from an uploaded file, and open it."""
         source = self._uploaded(fields["file"])
         study_path = self._workspace.new_folder() / f"{source.stem}.xlsx"
+        # An upload may be somebody else's, so it may name no file outside these folders.
         with reading_within(self._workspace.folder, STARTER_CATALOGS):
             notes = netavail.import_network(
                 source,
@@ -145,6 +158,7 @@ class Actions:
         study = origin.last.study
         answer = _run_tool(tool, study, fields)
         path = self._workspace.new_folder() / f"{tool}.html"
+        # The answer about a changed scenario is marked as a draft.
         netavail.save(origin.marked_as_planned(answer), path)
         has_plan = getattr(answer, "study", study) != study
 
@@ -155,7 +169,10 @@ class Actions:
         return commit
 
     def _apply_plan(self, _: FormFields) -> Commit:
-        """Make a scenario of the study that the last tool has proposed."""
+        """Make a scenario of the study that the last tool has proposed.
+
+        Raise an InputError if it has proposed none.
+        """
         if not self._tool_result or not hasattr(self._tool_result.answer, "study"):
             raise input_error(message("app.no_plan"))
         tool, plan, origin = self._tool_result
@@ -167,7 +184,10 @@ class Actions:
         return apply_plan("The plan of improve", cost=plan.cost)
 
     def _make_report(self, fields: FormFields) -> Commit:
-        """Offer a report of the last tool, of one customer's services, or of all services."""
+        """Offer a report of the last tool, of one customer's services, or of all services.
+
+        The field `ending` chooses the format, and an unknown one raises an InputError.
+        """
         scenario = self._workspace.state.scenario
         ending = fields["ending"]
         if ending not in REPORT_ENDINGS:
@@ -197,23 +217,30 @@ class Actions:
         return partial(self._offer_download, path, warnings=list(answer.warnings))
 
     def _write_report(self, answer: Answer, name: str, ending: str, **options: Any) -> Path:
+        """Save an answer in a new folder, under a name that is fit for a file; return its path."""
         path = self._workspace.new_folder() / (safe_name(name, LONGEST_FILE_STEM, set()) + ending)
         netavail.save(answer, path, **options)
         return path
 
     def _file_stem(self, scenario: Scenario) -> str:
+        """Return the start of a download's name: the study's, and a changed scenario's."""
         path = self._workspace.state.path
         stem = path.stem if path else "study"
         return f"{stem} - {scenario.name}" if scenario.has_changes else stem
 
     def _save_study(self, _: FormFields) -> Commit:
-        """Offer the study of the scenario in view as a workbook."""
+        """Offer the study of the scenario in view as a workbook.
+
+        If it names a route file or a logo, it is a zip file with those too. The scenario then
+        counts as saved.
+        """
         scenario = self._workspace.state.scenario
         folder = self._workspace.new_folder()
         path = save_portable(scenario.last.study, folder, self._file_stem(scenario))
 
         def commit() -> dict[str, Any]:
             scenario.is_saved = True
+            # This makes the page fetch the state again.
             self._workspace.version += 1
             return self._offer_download(path)
 

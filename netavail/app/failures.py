@@ -1,4 +1,8 @@
-"""The Failures tab: the answer of `run --down`, for the services that notice."""
+"""The Failures tab: the answer of `run --down`, for the services that notice.
+
+A service's *impact* is the worst that happens to it, such as lost, congested or unprotected. A
+*carried* link rides on a lower layer's service.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -17,7 +21,11 @@ _SEVERITY_RANK = {impact.word: impact.value for impact in Impact}
 
 
 def failure_view(before: Evaluation, down: Sequence[str]) -> dict[str, Any]:
-    """Return what the page shows while some elements, named as link:A-B, are down."""
+    """Return what the page shows while some elements, named as link:A-B, are down.
+
+    That is a summary, the tables as HTML, and the end nodes of the lost services, for the map.
+    `before` is the result with nothing down.
+    """
     study = before.basis.study
     assert study
     failed = netavail.evaluate(study, down=down)
@@ -41,7 +49,10 @@ def failure_view(before: Evaluation, down: Sequence[str]) -> dict[str, Any]:
 
 
 def _summary(services: pd.DataFrame) -> str:
-    """Return one line that counts the services by impact, such as "2 lost; 3 rerouted"."""
+    """Return one line that counts the services by impact, such as "2 lost; 3 rerouted".
+
+    The line also counts the targets that are missed meanwhile.
+    """
     noticed = [impact.word for impact in Impact if impact is not Impact.NONE]
     counts = {word: services["impact"].eq(word).sum() for word in noticed}
     counts["rerouted"] = services["rerouted"].sum()

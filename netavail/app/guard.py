@@ -1,4 +1,7 @@
-"""Who may talk to the app: only its own page, on this computer, with the token."""
+"""Who may talk to the app: only its own page, on this computer, with the token.
+
+The *token* is a random secret, made at each start, in the address that netavail prints.
+"""
 
 from hmac import compare_digest
 from http import HTTPStatus

@@ -1,4 +1,7 @@
-"""Calculations that go on while the page shows their progress, and that can be cancelled."""
+"""Calculations that go on while the page shows their progress, and that can be cancelled.
+
+A job's *stage* is the label that the page shows for what it is doing, such as "Reading the study".
+"""
 
 import threading
 from collections.abc import Callable
@@ -67,7 +70,10 @@ class Jobs:
         return next((job for job in jobs if job.state is JobState.RUNNING), None)
 
     def start(self, stage: str, work: Work) -> Job | None:
-        """Start work in a thread and return its job, or return None if another job is running."""
+        """Start work in a thread and return its job, or return None if another job is running.
+
+        The job is kept for the page to ask about, and the oldest of too many is forgotten.
+        """
         with self.lock:
             if self.running:
                 return None
@@ -85,7 +91,11 @@ class Jobs:
                 job.state = JobState.CANCELLED
 
     def _run(self, job: Job, work: Work) -> None:
-        """Do the work, and commit it unless the job was cancelled meanwhile."""
+        """Do the work, and commit it unless the job was cancelled meanwhile.
+
+        An exception makes the job fail, and becomes its problems.
+        """
+        # All calculations in this thread now report their progress to the job.
         watcher.set(job.advance)
         try:
             commit = work()

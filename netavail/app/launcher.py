@@ -1,4 +1,8 @@
-"""Starting the app on this computer alone, and ending it."""
+"""Starting the app on this computer alone, and ending it.
+
+The *token* is a secret in the app's address, without which the `Guard` refuses a request. A
+*scenario* is a set of changes that the planner tries on the study.
+"""
 
 import errno
 import os
@@ -26,7 +30,10 @@ _TOKEN_BYTES = 24
 
 
 def _listen_on(port: int) -> socket.socket:
-    """Return a socket that only this computer can reach. Port 0 is any free port."""
+    """Return a socket that only this computer can reach. Port 0 is any free port.
+
+    A port that is taken or cannot be used raises an InputError.
+    """
     try:
         return socket.create_server(("127.0.0.1", port))
     except (OSError, OverflowError) as error:
@@ -45,6 +52,8 @@ def serve(
     """Serve the app until it is told to quit. `announce` is called with its address.
 
     With no console, nobody could stop the app once its page is closed, so it then ends by itself.
+
+    It raises an InputError if the study does not exist, or the port cannot be used.
     """
     if study and not study.exists():
         raise input_error(message("app.no_such_path"), file=str(study))
@@ -91,6 +100,7 @@ def _stop_when_forgotten(server: Server, stop: Callable[[], None]) -> None:
 
 def launch() -> None:
     """Start `netavail-app`, which has no console. A workbook can be dropped on its icon."""
+    # This keeps NumPy's linear algebra to one thread, unless the user has chosen otherwise.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     study = Path(sys.argv[1]) if len(sys.argv) > 1 else None
     try:

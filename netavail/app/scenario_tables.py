@@ -1,4 +1,8 @@
-"""The tables that show what the changes of a scenario do, and what they cost."""
+"""The tables that show what the changes of a scenario do, and what they cost.
+
+A *scenario* is a list of *steps*. The first is the study as it is, and each further step is the
+study after one more change, with its results.
+"""
 
 from collections.abc import Sequence
 
@@ -68,6 +72,7 @@ def side_by_side_table(scenarios: Sequence[Scenario]) -> ResultTable:
 
 
 def _totals(scenario: Scenario) -> dict[str, str]:
+    """Return the cells at the head of a scenario's column, by the labels of their rows."""
     return {
         "Changes": "; ".join(step.description for step in scenario.steps[1:]),
         "Added cost": _money(scenario.added_cost()),
@@ -77,6 +82,7 @@ def _totals(scenario: Scenario) -> dict[str, str]:
 
 
 def _minutes_by_service(scenario: Scenario) -> dict[str, str]:
+    """Return each service's minutes a year as text, with a mark if it misses its target."""
     texts = {}
     for row in scenario.last.result.services.itertuples():
         text = format_value("amount", row.minutes_per_year, {})

@@ -1,4 +1,8 @@
-"""A scenario: a study, and the changes that are tried on it step by step."""
+"""A scenario: a study, and the changes that are tried on it step by step.
+
+A *tool* is a question that the page can ask, such as `improve`, and its *plan* is the changed study
+that it proposes. A *draft* is an answer whose figures are not fit for a contract.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -48,7 +52,11 @@ class Step:
         return int(self.result.services["meets_target"].eq(False).sum())
 
     def after_change(self, change: FormFields, path: Path) -> "Step":
-        """Return the step that a typed change leads to. Its study is written to `path`."""
+        """Return the step that a typed change leads to. Its study is written to `path`.
+
+        A change that is not valid raises an InputError. The step costs what the planner typed, or
+        else the price of the change and of the capacity that follows from it.
+        """
         try:
             applied = apply_change(self.study, change, path)
             step = Step(applied.study, applied.description, change)
@@ -73,6 +81,7 @@ class Step:
         step = Step(study, description)
         step.cost = cost
         if cost is None and _have_same_equipment(self.study, study):
+            # Capacity that the plan frees is taken off the cost.
             step.cost = capacity_cost(self.routed, step.routed, credit_freed=True)
         return step
 
@@ -106,7 +115,11 @@ class Scenario:
         return len(self.steps) > 1
 
     def marked_as_planned(self, answer: AnyAnswer) -> AnyAnswer:
-        """Mark an answer as a draft, so that it cannot pass for one about the network as built."""
+        """Mark an answer as a draft, so that it cannot pass for one about the network as built.
+
+        It also gets the scenario's name, and an assumption that the changes are only planned. With
+        no changes in the scenario, the answer stays as it is.
+        """
         if not self.has_changes or not answer.basis.study:
             return answer
         study = replace(answer.basis.study, name=f"{self.steps[0].study.name}, {self.name}")

@@ -1,4 +1,8 @@
-"""The app's addresses, and what each of them answers."""
+"""The app's addresses, and what each of them answers.
+
+The *workspace* holds the open study. An *action* is something that the page asks for, and it runs
+in the background as a *job*. The *token* is the secret that `guard.py` checks.
+"""
 
 import os
 import time
@@ -31,10 +35,12 @@ _LONGEST_FILE_ENDING = 20
 
 
 def _refusal(status: HTTPStatus, *problems: Problem) -> Response:
+    """Return an error response, with the problems for the page to show."""
     return JSONResponse({"problems": problems_view(problems)}, status)
 
 
 def _job_view(job: Job) -> dict[str, Any]:
+    """Return a job's progress and result, under the names that the page's script reads."""
     return {
         "number": job.number,
         "state": job.state,
@@ -107,11 +113,13 @@ class Server:
         return JSONResponse({"version": self.workspace.version, "job": job_view})
 
     def _view(self, _: Request) -> Response:
+        """Answer with all that the page shows. The page asks when the version has changed."""
         with self.workspace.jobs.lock:  # No job may commit while the view is being made.
             view = workspace_view(self.workspace)
         return JSONResponse(view)
 
     def _job(self, request: Request) -> Response:
+        """Answer with a job's progress or result, unless the job is too old to be kept."""
         job = self.workspace.jobs.by_number.get(request.path_params["number"])
         if job is None:
             return _refusal(HTTPStatus.NOT_FOUND, Problem(message("app.job_is_gone")))
@@ -128,7 +136,10 @@ class Server:
         return FileResponse(path, headers=headers, filename=name)
 
     async def _start_action(self, request: Request) -> Response:
-        """Start an action as a job. Only cancel and quit are done at once."""
+        """Start an action as a job. Only cancel and quit are done at once.
+
+        A malformed or unknown request is refused, and so is any while another job is running.
+        """
         action = request.path_params["action"]
         if action in ("cancel", "quit"):
             self.workspace.jobs.cancel()
@@ -148,6 +159,8 @@ class Server:
         """Take one file, and return the keys by which the page can name it and its folder.
 
         Files of one batch share a folder, so that a study finds its catalog and its routes.
+
+        A file that is too large is refused.
         """
         batch = request.query_params.get("batch", "")
         name = _safe_file_name(request.query_params.get("name", ""))

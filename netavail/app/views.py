@@ -1,4 +1,9 @@
-"""What the page shows, as pieces of the HTML report and as plain data."""
+"""What the page shows, as pieces of the HTML report and as plain data.
+
+A *scenario* is the study with some changes that are tried on it, in one *step* for each change. A
+step has its study and its results. A *weak spot* is an element, a cause or a cut set that costs
+much down time. A *BOM line* is one row of a bill of material.
+"""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -68,6 +73,7 @@ def workspace_view(workspace: Workspace) -> dict[str, Any]:
     view: dict[str, Any] = {
         "version": workspace.version,
         "file": state.path.name if state.path else None,
+        # It was dropped on the page or made by the app, so the app has only its own copy.
         "dropped": bool(state.path and state.path.is_relative_to(workspace.folder)),
         "broken": state.has_errors,
         "problems": problems_view(state.problems),
@@ -87,6 +93,7 @@ def workspace_view(workspace: Workspace) -> dict[str, Any]:
 
 
 def _saved_changes_html(changes: SavedChanges) -> str:
+    """Return the tables of the cells and the services that the workbook's last save changed."""
     cells = ResultTable("cells", "What the last save changed", changes.cells)
     services = ResultTable("changed", "Services that it changed", changes.services, CHANGE_COLUMNS)
     return tables_html([cells, services])
@@ -98,6 +105,7 @@ def _results_view(step: Step) -> dict[str, Any]:
     report = step.report
     assert report.map
     document = document_of(step.result)
+    # The overview is the report's first page: missed targets, causes and assumptions.
     overview = overview_of(document, report)
     # The study's own warnings are shown with their cells, among the problems.
     warnings = [warning for warning in document.warnings if warning not in study.warnings]
@@ -171,5 +179,6 @@ def _cards(study: Study) -> list[tuple[str, str, str]]:
         item = study.item.get(line.item)
         is_card = item is not None and item.can_duplicate and not item.per_km
         if is_card and line.bom in study.boms_in_use and line.group.units == 1:
+            # `with_spares` makes the line 1+1.
             cards[line.bom, line.item] = f"{line.units()}; then {with_spares(line).units()}"
     return [(bom, item, units) for (bom, item), units in cards.items()]

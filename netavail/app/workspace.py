@@ -1,4 +1,10 @@
-"""What the app has open: a file that it follows, its last good result, and the scenarios."""
+"""What the app has open: a file that it follows, its last good result, and the scenarios.
+
+To *follow* a file is to read it again whenever it is saved. A *scenario* is the study with some
+changes that are tried on it, in one *step* for each change. A *tool* is a question that the page
+can ask, such as `improve`, and its *plan* is the changed study that it proposes. A scenario is
+*stale* if it rests on an earlier state of the file.
+"""
 
 from collections.abc import Sequence
 from contextlib import nullcontext
@@ -51,7 +57,7 @@ class State:
 
     @property
     def scenario(self) -> Scenario:
-        """The scenario in view."""
+        """The scenario in view. With no study open, it raises an InputError."""
         if not self.scenarios:
             raise input_error(message("app.no_study"))
         return self.scenarios[self.current]
@@ -133,7 +139,10 @@ class Workspace:
             self.jobs.start("Reading the saved file", lambda: self._reload(path))
 
     def _reload(self, path: Path) -> Commit:
-        """Read the saved file, and make each scenario's changes again on what it now holds."""
+        """Read the saved file, and make each scenario's changes again on what it now holds.
+
+        If the file cannot be used, the last good result stays in view, with the new problems.
+        """
         state = self.state
         if not state.scenarios:
             return self.open(path, state.import_notes)
@@ -169,6 +178,7 @@ class Workspace:
         return Scenario(scenario.name, steps)
 
     def _new_path(self, name: str) -> Path:
+        """Return a path in a new folder, for the workbook of a scenario's changed study."""
         return self.new_folder() / f"{name}.xlsx"
 
     def _unused_scenario_name(self) -> str:
@@ -193,7 +203,10 @@ class Workspace:
     def apply_plan(
         self, origin: Scenario, study: Study, description: str, cost: float | None
     ) -> Commit:
-        """Add a scenario for the `study` that a tool has made from the scenario `origin`."""
+        """Add a scenario for the `study` that a tool has made from the scenario `origin`.
+
+        It is marked as stale if the file has been read again since the tool ran.
+        """
         state = self.state
         name = self._unused_scenario_name()
         path = self._new_path(name)
@@ -215,7 +228,7 @@ class Workspace:
         return self._commit(self.state.with_scenario(shortened, self.state.current))
 
     def discard(self) -> Commit:
-        """Discard the scenario in view."""
+        """Discard the scenario in view, and show the study. The study itself is refused."""
         state = self.state
         if state.current == 0:
             raise input_error(message("app.study_is_no_scenario"))
@@ -223,13 +236,14 @@ class Workspace:
         return self._commit(replace(state, scenarios=others, current=0))
 
     def choose(self, index: int) -> Commit:
-        """Bring another scenario into view."""
+        """Bring another scenario into view. An unknown index raises an InputError."""
         if not 0 <= index < len(self.state.scenarios):
             raise input_error(message("app.unknown_scenario"))
         return self._commit(replace(self.state, current=index))
 
 
 def _marked_as_stale(scenario: Scenario, reason: str) -> Scenario:
+    """Return the scenario with a remark that it rests on an earlier state of the file."""
     remark = message("app.stale_scenario", scenario=scenario.name, reason=reason)
     return replace(scenario, remark=remark)
 

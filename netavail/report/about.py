@@ -1,4 +1,8 @@
-"""A report's account of itself: what made it, from which input, and on which assumptions."""
+"""A report's account of itself: what made it, from which input, and on which assumptions.
+
+A `Document` is all that the report shows, and is either for the planner or for one customer. A
+*draft* is an answer whose figures are not fit for a contract.
+"""
 
 from datetime import datetime
 from pathlib import Path
@@ -43,6 +47,7 @@ def statements_about(document: Document) -> list[Statement]:
 
 
 def _inputs(document: Document) -> list[Statement]:
+    """Name each input file with its hash. A customer gets only the start of one hash."""
     sources = document.answer.basis.sources
     if document.customer and sources:
         return [Statement("Input reference", document.input_reference)]

@@ -5,6 +5,8 @@ is a set of blocks that keeps the service up. The paths are split, again and aga
 are in parallel or in series (series-parallel decomposition).
 
 Lengths are in units of one block with the room around it. x runs to the right, and y downwards.
+
+A *stage* is a group of blocks that is in series with all the others, so every path crosses it.
 """
 
 from collections.abc import Sequence

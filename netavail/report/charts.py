@@ -46,6 +46,7 @@ def bar_charts(
     if not columns:
         return []
     frame = frame.assign(is_flagged=frame[verdict].eq(False) if verdict else False)
+    # As a label, the title can later be translated.
     heading = label(title)
     if len(frame) > limits.CHART_BARS:
         heading = message(
@@ -112,6 +113,7 @@ def cause_charts(causes: pd.DataFrame, study: Study | None) -> list[Chart]:
     """Return the chart of the down time by cause, in a list that is empty if there is no cause."""
     return bar_charts(
         "Down time by cause",
+        # This names the catalog's items by their descriptions, and not by their ids.
         in_plain_words(causes, study),
         category="cause",
         series={"Down time": "minutes_per_year"},

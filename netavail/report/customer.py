@@ -1,4 +1,10 @@
-"""A customer's table, with the columns and in the language that the planner has chosen."""
+"""A customer's table, with the columns and in the language that the planner has chosen.
+
+The `report` has the table of services with each one's chance of a *breach*: of more down time in a
+period than its target allows. The *verdict* says whether targets are met. The *lead* is the answer
+in a few sentences, above the tables. A *draft* is an answer whose figures are not fit for a
+contract.
+"""
 
 from __future__ import annotations
 
@@ -27,6 +33,8 @@ def customer_document(
 
     `columns` and `language` are as the planner typed them, and the study's settings stand in where
     they are empty. No chart, note or sentence gives away a figure whose column is left out.
+
+    An unknown column or language raises an InputError.
     """
     shown_columns = (
         chosen_columns(columns or document.settings.customer_columns) or CUSTOMER_COLUMNS
@@ -80,6 +88,7 @@ def _service_notes(services: pd.DataFrame) -> list[str]:
 
 
 def _translated(chart: Chart, audience: Audience) -> Chart:
+    """Return the chart with its title and its labels in the reader's language."""
     return chart._replace(title=worded_for(chart.title, audience), audience=audience)
 
 

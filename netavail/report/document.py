@@ -1,4 +1,8 @@
-"""What a report says, before it is put into any format: its tables, charts and map."""
+"""What a report says, before it is put into any format: its tables, charts and map.
+
+An *answer* is the result of a question such as `evaluate`. A *message* is a text of netavail's own
+that keeps its id, so that it can be translated. The *planner* is the user who made the study.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace

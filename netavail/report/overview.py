@@ -1,4 +1,8 @@
-"""The first page of `run`'s report: which targets are missed, why, and what to doubt."""
+"""The first page of `run`'s report: which targets are missed, why, and what to doubt.
+
+A *miss* is a service that misses its target, with its main cause. A *chain* is a run of links that
+follow each other and act as one. The *lead* is the answer in a few sentences, above the tables.
+"""
 
 from __future__ import annotations
 
@@ -57,6 +61,7 @@ def overview_of(document: Document, report: FullReport) -> Overview:
 
 
 def _is_routine(assumption: str) -> bool:
+    """Return whether an assumption is marked as too usual for the first page."""
     return isinstance(assumption, Message) and assumption.is_routine
 
 

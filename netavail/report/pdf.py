@@ -1,4 +1,9 @@
-"""A customer's table as PDF, on one page if it fits. Lengths are in points, 72 to the inch."""
+"""A customer's table as PDF, on one page if it fits. Lengths are in points, 72 to the inch.
+
+A *grid* is a table's cells as text. A *flowable* is ReportLab's word for a paragraph, a table or a
+space. The *lead* is the answer in a few sentences, above the tables. A *draft* is an answer whose
+figures are not fit for a contract.
+"""
 
 import io
 from html import escape
@@ -69,7 +74,10 @@ class _ColumnLayout(NamedTuple):
 
 
 def as_pdf(document: Document) -> bytes:
-    """Return the PDF in the largest type at which it has one page, or else in the largest type."""
+    """Return the PDF in the largest type at which it has one page, or else in the largest type.
+
+    It raises an InputError if no installed font has all the document's letters.
+    """
     grids = [_grid_of(table, document) for table in document.tables]
     font = _register_font(document, grids)
     is_long = len(grids[0]) >= _LONG_TABLE_ROWS
@@ -108,6 +116,7 @@ def _register_font(document: Document, grids: list[_Grid]) -> Font:
     texts += [document.worded(note) for note in document.tables[0].notes]
     for grid in grids:
         texts += [cell.text for row in grid for cell in row]
+    # Control characters are printed as spaces, so they need no letter of the font.
     font = font_for(escape_for_terminal("".join(texts)))
     if font is None:
         raise input_error(message("report.no_font"))

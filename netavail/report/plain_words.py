@@ -57,6 +57,7 @@ def _with_described_causes(causes: pd.DataFrame, study: Study) -> pd.DataFrame:
 
 
 def _with_targets_as_typed(frame: pd.DataFrame, study: Study) -> pd.DataFrame:
+    """Make each target that was typed as a down time read as one, such as 4 h/month."""
     targets = []
     for name, availability in zip(frame["service"], frame["target_availability"], strict=True):
         service = study.service.get(name)

@@ -2,6 +2,9 @@
 
 The writer of a format is imported only when that format is asked for, since their libraries are
 slow to import.
+
+A `Document` is what an answer shows, in no format yet. The *planner* is the user who made the
+study, and sees everything. A *customer* sees only a table of their own services.
 """
 
 from __future__ import annotations
@@ -60,6 +63,7 @@ def render(
 
 
 def _for_programs(document: Document, ending: str) -> bytes:
+    """Return the document as CSV, JSON, KML or GeoJSON."""
     if ending == ".csv":
         # Without the byte order mark, Excel would not read the file as UTF-8.
         return valid_unicode(as_csv(document)).encode("utf-8-sig")
@@ -71,6 +75,7 @@ def _for_programs(document: Document, ending: str) -> bytes:
 
 
 def _for_customer(document: Document, ending: str) -> bytes:
+    """Return a customer's table as PDF or Excel, or else as HTML."""
     if ending == ".pdf":
         from netavail.report.pdf import as_pdf
 
@@ -85,6 +90,7 @@ def _for_customer(document: Document, ending: str) -> bytes:
 
 
 def _for_planner(document: Document, report: FullReport | None, ending: str) -> bytes:
+    """Return the planner's report as Excel, or else as HTML. With a `report`, it is in full."""
     if ending == ".xlsx":
         from netavail.report.excel.reports import answer_workbook, full_workbook
 

@@ -1,4 +1,8 @@
-"""The summary of `run`'s report: the table of services, with its verdict and its notes."""
+"""The summary of `run`'s report: the table of services, with its verdict and its notes.
+
+The *verdict* says how many services miss their target. A *breach* is more down time in one period
+than the target allows.
+"""
 
 from __future__ import annotations
 

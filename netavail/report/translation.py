@@ -2,6 +2,9 @@
 
 Only netavail's own words are translated. A name that the user typed stays as it is, even if it
 happens to be a word such as "ring".
+
+An `Audience` is a reader: a language, and whether they use the app. A field's *kind* says how its
+values are written, as `fields.py` lists.
 """
 
 from functools import lru_cache

@@ -5,6 +5,9 @@ names nothing in the study, so a customer may read it. A `question` is a name in
 `netavail.registry`, such as "evaluate". A `Scope` is the part of a study that an answer rests on.
 
 A *BOM line* is one row of a bill of material (BOM). `scope.lines` are BOM lines.
+
+A *scheme* is a protection scheme, such as 1+1. A *carrier* is a lower layer's service that a link
+rides on. A *draft* is an answer whose figures are not fit for a contract.
 """
 
 from collections import defaultdict
@@ -174,6 +177,7 @@ def _equipment_assumptions(question: str, scope: Scope) -> Iterator[str]:
         yield message("assumptions.full_batteries")
     if rests_on_exponential_outages(study, scope.lines):
         yield message("assumptions.exponential_outages_behind_battery")
+    # An outside supply that is listed as its own spare counts as two that fail independently.
     if any(repeated_supplies(study, line) for line in scope.lines):
         yield message("assumptions.independent_supplies")
     has_other_repairs = any(item.repair_distribution != "exponential" for item in modelled_items)

@@ -5,6 +5,8 @@ lasted that long. The line, and all lines of the BOMs within it, are *behind* th
 
 Only the outages that outlast the battery count, so their mean length says little. With a mean of
 2 h and a battery of 8 h, lognormal outages (sigma 1.5) cost 13 times what exponential ones do.
+
+A *BOM line* is one row of a bill of material. Its `choices` are the items or BOMs that it names.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -21,7 +23,10 @@ _SHORT_RIDE_THROUGH = 0.05
 
 
 def rests_on_exponential_outages(study: Study, lines: Iterable[BomLine]) -> bool:
-    """Return whether the battery of one of these lines bridges outages of exponential length."""
+    """Return whether the battery of one of these lines bridges outages of exponential length.
+
+    An answer then states that distribution among its assumptions.
+    """
     items = (item for line in lines for item in _items_behind(study, line))
     return any(item.repair_distribution == "exponential" for item in items)
 

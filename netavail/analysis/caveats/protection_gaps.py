@@ -133,6 +133,7 @@ def _carrier_length(overrun: Overrun) -> str:
     carrier = overrun.carrier
     working_km = overrun.carrier_working_km
     longest = overrun.carrier_route
+    # `is_bound` means that its km are only an upper bound on the longest route.
     if not longest.is_bound:
         return message(
             "analysis.carrier_longest_route",

@@ -106,10 +106,12 @@ def _elements_that_matter(analysis: Analysis) -> list[Element]:
     usable: list[ElementSet] = []
     for structure in analysis.state.structures:
         usable.extend(element_sets(structure))
+    # This replaces each carried link by all the elements that its carrier could use.
     numbers = network.all_under(usable)
 
     carriers = _carriers_of(analysis.study, (network.elements[number] for number in numbers))
     if any(service.scheme.shares_spare for service in (*analysis.services, *carriers)):
+        # A claim is one shared service's call on spare capacity, with the elements of its routes.
         claims = analysis.sharing.claims
         routes = [claim.working for claim in claims] + [claim.backup for claim in claims]
         numbers |= network.all_under(routes)

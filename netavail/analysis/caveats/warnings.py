@@ -1,4 +1,8 @@
-"""The doubts about an analysis that every answer passes on. Each warning is a message."""
+"""The doubts about an analysis that every answer passes on. Each warning is a message.
+
+*At rest* means with nothing failed. A *carrier* is a lower layer's service that a link rides on. A
+*part* is an item of the catalog within an element, with the BOM line that lists it.
+"""
 
 import numpy as np
 
@@ -12,7 +16,10 @@ from netavail.model.rows.bom_line import BomLine
 
 
 def warnings_of(analysis: Analysis) -> list[str]:
-    """Return the study's own warnings, and those that only routing and solving can find."""
+    """Return the study's own warnings, and those that only routing and solving can find.
+
+    It raises an InputError if an error bound is so wide that its figure is of no use.
+    """
     warnings = list(analysis.study.warnings)
     if not analysis.services:
         return [*warnings, message("analysis.no_services")]
@@ -20,6 +27,7 @@ def warnings_of(analysis: Analysis) -> list[str]:
     warnings += _congested_at_rest(analysis)
     warnings += _without_route(analysis)
     if analysis.study.has_capacities:
+        # These are the carriers with less bandwidth than the circuits on their links hold.
         overloads = carrier_overloads(analysis.study, analysis.sharing.held)
         warnings += [problem.as_message() for problem in overloads]
     warnings += routing_warnings(analysis)

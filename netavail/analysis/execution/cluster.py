@@ -38,7 +38,10 @@ def map_on_cluster(
 
 
 def _connect(address: str) -> Any:
-    """Return a Dask client for the scheduler at this address."""
+    """Return a Dask client for the scheduler at this address.
+
+    Raise an InputError if Dask is not installed, or the scheduler does not answer.
+    """
     import asyncio
 
     try:
@@ -72,7 +75,10 @@ async def _check_handshake(address: str) -> None:
 
 
 def _wait_for(client: Any, address: str, future: Any) -> Any:
-    """Return a future's result, however long it takes, unless the cluster stays without workers."""
+    """Return a future's result, however long it takes, unless the cluster stays without workers.
+
+    In that case, raise an InputError.
+    """
     workers_last_seen = time.monotonic()
     while True:
         try:

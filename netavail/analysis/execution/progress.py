@@ -2,6 +2,9 @@
 
 It is set for the current context, so that it need not be handed down through every call. A program
 gives it to a public function as `progress`. The command line and the app set it for a whole job.
+
+The callback gets the *stage*, a label such as "Finding weak spots", and the share of it that is
+done.
 """
 
 from collections.abc import Callable

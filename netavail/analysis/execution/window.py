@@ -15,6 +15,8 @@ def results_in_order(
 ) -> Iterator[Result]:
     """Yield each task's result, in the order of the tasks.
 
+    Threads, processes and the cluster all use it, each with its own `submit` and `wait_for`.
+
     Args:
         submit: Starts a task, and returns its future.
         wait_for: Waits for a future, and returns its result.

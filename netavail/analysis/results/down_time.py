@@ -11,6 +11,8 @@ being down now and for so long more, and `ending` is minus its derivative. An ar
 the one and then the other, each by knot and by service.
 
 A *row* is a service's index in the analysis, and a *column* its index among the rows asked about.
+
+A *fatal* job takes a service down by itself. `q` is each element's chance of being down.
 """
 
 from collections import defaultdict
@@ -111,6 +113,7 @@ class _DownTimes:
         for index, time_h in enumerate(times_h):
             q = q_by_time[index]
             added_to_q = work_hazard_by_time[index] * (1 - q)
+            # This gives the unavailability at `q`, and its slope in the direction `added_to_q`.
             by_failures, by_all_work = self._failures.solution.evaluate(q, added_to_q)
             in_fatal_job = np.array([_chance_of_staying_in(jobs, time_h) for jobs in fatal_jobs])
             rest = by_all_work - in_fatal_job * (1 - by_failures)
@@ -142,6 +145,7 @@ class _DownTimes:
         if items_taken_as_exponential:
             items = first_few(sorted(items_taken_as_exponential))
             warnings.append(message("sla.overlaps_as_exponential", items=items))
+        # Bursts are counted for only so many slowly repaired elements, and there may be more.
         if len(self._failures.further_outages) == limits.SLOW_ELEMENTS:
             warnings.append(message("sla.bursts_left_out", most=limits.SLOW_ELEMENTS))
         return warnings

@@ -9,6 +9,9 @@ With U a service's unavailability and q an element's, there are three measures:
 
 A *row* is a service's index in the analysis. An `Importance` covers some of those rows, and an
 *index* says which of them is meant. Each matrix is by index and by element.
+
+A *chain* is a run of links that act as one for some services, and a *module* is any group of
+elements that does. The *small cuts* are the cut sets of one and two elements.
 """
 
 from collections.abc import Sequence

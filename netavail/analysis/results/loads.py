@@ -3,6 +3,9 @@
 States travel as a sparse matrix `failed`, with a row for each state and a 1 in the column of each
 element that is down. A *carrier* is a lower layer's service that links ride on. All loads are in
 Gb/s.
+
+An `Allocator` reroutes all traffic in a state. A *circuit* reserves its bandwidth along its route,
+and IP traffic does not. A *split* carrier spreads its bandwidth over several routes.
 """
 
 from collections.abc import Iterator
@@ -40,6 +43,7 @@ def demand_in(
     allocator: Allocator, failed: csr_array, options: Options, stage: str
 ) -> Iterator[Demand]:
     """Yield the demand of some states, batch by batch and in order. `stage` labels the progress."""
+    # This builds the allocator's arrays, and compiles its code if so many states pay for that.
     allocator.prepare_for(failed.shape[0])
     tasks = split_into_tasks(allocator, failed)
     job = partial(_demand_of_batch, allocator)
@@ -65,11 +69,15 @@ def _demand_of_batch(allocator: Allocator, failed: csr_array) -> Demand:
     if study.carrier_bandwidth:
         # A carrier's bandwidth is dealt out before any circuit has released its route.
         on_carriers = np.maximum(by_carrier(study, needed), by_carrier(study, allocator.held))
+        # `allocation.share` is the share of each carrier's routes that are up, or 1 if it is down.
         needed = np.hstack([needed, on_carriers / allocation.share])
     return Demand(circuits + ip_traffic, needed)
 
 
 def rounded_up_to_mbps(gbps: Array) -> Array:
-    """Round up to a whole Mb/s. A value that only round-off puts above one is not raised."""
+    """Round up to a whole Mb/s. A value that only round-off puts above one is not raised.
+
+    It turns a load into the capacity that a link is said to need.
+    """
     mbps = np.ceil(gbps * (1 - _ROUND_OFF) * _MBPS_PER_GBPS)
     return np.asarray(mbps / _MBPS_PER_GBPS + 0.0)  # Adding 0 turns a -0.0 into 0.0.

@@ -23,6 +23,7 @@ def lost_tb_per_year(analysis: Analysis) -> Array:
 
 def _carried_while_congested(analysis: Analysis) -> Array:
     """Return the share of each service's yearly traffic that arrives while it counts as down."""
+    # The shortage has the failure states in which some service has a route, but no room on it.
     shortage = analysis.solvers.shortage
     has_ip_services = any(service.scheme.routes_by_metric for service in analysis.services)
     if shortage is None or not has_ip_services:

@@ -21,6 +21,9 @@ Cost: one evaluation of all services for each knot (about 40), and as many again
 concerned, for each slow element.
 
 A *row* is a service's index in the analysis, and a *column* its index among the rows asked about.
+
+A *part* is an item of the catalog within an element, with the BOM line that lists it. Its *delay*,
+or ride-through, is the hours of an outage that a battery bridges.
 """
 
 from collections import defaultdict

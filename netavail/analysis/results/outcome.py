@@ -84,10 +84,14 @@ class _Hits(NamedTuple):
 
 
 def outcome_of(state: FailureState, solvers: Solvers, equipment: Equipment) -> Outcome:
-    """Evaluate the solvers at the equipment's figures."""
+    """Evaluate the solvers at the equipment's figures.
+
+    Return each service's down time by cause, with its frequencies and its error bound.
+    """
     solution = solvers.solution
     failures, frequency = solution.evaluate_by_method(equipment.unavailability, equipment.frequency)
     failures = failures.clip(0, 1)
+    # The factor makes the bound hold with planned work too.
     bound = solution.bound * solvers.bound_factor
 
     planned = np.zeros_like(failures)
@@ -141,6 +145,7 @@ def _lack_of_capacity(state: FailureState, solvers: Solvers, equipment: Equipmen
     """Return what the lack of room adds, during failures and during planned work together."""
     if not (solvers.shortage or state.routed.study.has_capacities):
         return AddedDownTime(np.zeros(len(state.structures)), np.zeros(len(state.structures)))
+    # This solver has only the down time that limits of capacity add.
     solver = solvers.solution.added_since(solvers.unlimited)
     unavailability, frequency = solver.evaluate(equipment.unavailability, equipment.frequency)
     if equipment.planned.any():

@@ -5,6 +5,9 @@ cycles has two or three such jobs, never five. Taking jobs as random would overs
 
 A *row* is a service's index in the analysis. An element is *fatal* to a service if its outage alone
 takes the service down.
+
+A *carrier* is a lower layer's service that a link rides on. A *part* is an item of the catalog
+within an element, with the BOM line that lists it.
 """
 
 from collections import defaultdict
@@ -68,6 +71,7 @@ class Schedule:
         # The short ones come first, since a sum of very many values is rounded coarsely.
         total = total_of_jobs([*switchovers.scheduled, *fatal_jobs], self._period_h)
         for length_h, expected_count in switchovers.random_count_by_length.items():
+            # This adds a Poisson number of switchovers of this length.
             total = total.with_interruptions(expected_count, length_h)
         return total
 
@@ -85,6 +89,7 @@ class Schedule:
     def _congesting_elements(self) -> list[ElementSet]:
         """By row, the elements whose outage alone leaves a service a route, but no room on it."""
         solvers = self._analysis.solvers
+        # This solver has only the down time that limits of capacity add.
         lack_of_room = solvers.solution.added_since(solvers.unlimited)
         # With nothing else out, the gradient is 1 for such an element and 0 for any other.
         gradient = lack_of_room.gradient(np.zeros(len(self._equipment.elements))).tocoo()
@@ -102,6 +107,7 @@ class Schedule:
         for part in self._equipment.parts[element]:
             redundancy = part.line.group
             job = part.planned_work(self._equipment.measure)
+            # A part is `protected` if the assembly around it has a spare or an alternative.
             if job is None or redundancy.spares or part.protected:
                 continue
             interval_h, duration_h = job

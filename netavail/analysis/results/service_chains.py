@@ -53,12 +53,14 @@ class ChainFinder:
         return ServiceChains(self._analysis.equipment, chains)
 
     def _chains_in(self, module: tuple[int, ...]) -> list[NumberedChain]:
+        """Return the chains among a module's elements, each with its unavailability."""
         equipment = self._analysis.equipment
         number_of = {equipment.elements[number]: number for number in module}
         chains = []
         for member in with_chains(self._analysis.study, list(number_of)):
             if isinstance(member, Chain):
                 numbers = [number_of[element] for element in member.elements]
+                # A hazard is -ln(1 - unavailability), which adds up in series.
                 hazard = float(equipment.hazard[numbers].sum())
                 unavailability = hazard if equipment.first_order else -expm1(-hazard)
                 chains.append(NumberedChain(member, min(numbers), numbers, unavailability))

@@ -2,6 +2,9 @@
 
 A `row` is a service's index in the analysis, and so in the table. The docstring of `evaluate` lists
 the columns. A service's `note` is a message, so that a report can translate it.
+
+A service's *verdict* is whether it meets its target. Its *impact* is what planned work does to it,
+such as lost or unprotected. *Planned work* here means the elements that the user has named as down.
 """
 
 from typing import Any, NamedTuple
@@ -136,6 +139,7 @@ def _written_routes(analysis: Analysis, row: int) -> _WrittenRoutes:
     """Write out a service's routes. One that needs several ends has a working route to each."""
     working = []
     backups = []
+    # There is a leg for each end if the service needs several, and otherwise only one.
     for _, routes_to_end in analysis.services[row].legs(analysis.routed.routings[row].routes):
         written = [write_route(analysis.study, route) for route in routes_to_end]
         working += written[:1]

@@ -3,6 +3,9 @@
 A *chain* is a run of links that act as one for all of the services, and a *member* is a chain or an
 element that is in no chain (see `service_chains.py`). The services are given by their `indices` in
 an `Importance`, and their figures are summed.
+
+An `Importance` has each element's part in each service's down time. A member's *number* is that of
+its element, or of the lowest element of its chain.
 """
 
 from collections import defaultdict
@@ -55,7 +58,10 @@ class CostlyCut(NamedTuple):
 def main_weak_spots(
     importance: Importance, index: int, count: int
 ) -> tuple[list[WeakMember], list[CostlyCut]]:
-    """Return one service's `count` costliest members, and as many of its costliest cut sets."""
+    """Return one service's `count` costliest members, and as many of its costliest cut sets.
+
+    The HTML report shows them among the details of that service.
+    """
     chains = importance.chains_in_cuts(index)
     members = weak_members(importance, [index], chains, count)
     return members, costliest_cuts(importance, [index], chains, count)

@@ -5,6 +5,9 @@ services. Each table has its largest entry first. The docstring of `weak_spots` 
 
 With U an unavailability, the *hazard* is -ln(1 - U), which adds up in series. A *chain* is a run of
 links that act as one for all of the services (see `service_chains.py`).
+
+An `Importance` has each element's part in each service's down time. A *risk* is a shared risk
+group, such as a duct that several links lie in.
 """
 
 from collections import defaultdict
@@ -124,6 +127,7 @@ def cut_set_table(importance: Importance, indices: Sequence[int]) -> pd.DataFram
     records = [(cut.name, len(cut.members), cut.services, cut.minutes_per_year) for cut in cuts]
     table = pd.DataFrame(records, columns=["cut_set", "order", "services", "minutes_per_year"])
     if analysis.study.carrier:
+        # It names the links whose lower layer has no route while these elements are down.
         links_lost = analysis.state.active_routes.carried_links_lost
         table["links_lost"] = ["; ".join(links_lost(frozenset(cut.numbers))) for cut in cuts]
     return table

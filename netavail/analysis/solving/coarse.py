@@ -40,6 +40,7 @@ def coarse_solution(
     cheap_solution.add(
         range(len(cheap_in_order)), cut_solver.keep([index_of_row[row] for row in cheap_in_order])
     )
+    # Cut sets know nothing of capacity, so the time with a route but no room is added.
     add_shortage(cheap_solution, cheap_in_order, solvers.shortage)
 
     solution = Solution(len(rows))
@@ -53,7 +54,10 @@ def coarse_solution(
 def rows_given_by_small_cuts(
     analysis: Analysis, rows: Sequence[int], staying_down: Probabilities | None = None
 ) -> set[int]:
-    """Return those of the rows whose down time the small cuts give within the tolerance."""
+    """Return those of the rows whose down time the small cuts give within the tolerance.
+
+    These services are cheap to solve again, so a report can afford more of them.
+    """
     if analysis.solvers.small_cuts is None:
         return set()
     cut_solver, index_of_row = analysis.solvers.small_cuts

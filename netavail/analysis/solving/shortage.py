@@ -11,6 +11,10 @@ confidence interval. Its figure is the interval's lower end, and its error bound
 
 A *row* is a service's index among the allocator's services. `q` is each element's probability of
 being out. A matrix `failed` has a row for each state, as `state_list.py` describes.
+
+The *allocator* reroutes all traffic in a state. The *budget* is the most states that may be listed.
+The *allowance* is the probability that the list may leave out. A service is *cut off* while it has
+no route at all.
 """
 
 from collections.abc import Callable, Sequence
@@ -289,6 +293,7 @@ def add_shortage(solution: Solution, rows: Sequence[int], shortage: Shortage | N
     if not indices:
         return
     short_rows = [rows[index] for index in indices]
+    # This adds the solver's down time and its error bound to those that the services have.
     solution.amend(indices, shortage.solver.keep(short_rows), shortage.bound[short_rows])
     for index, row in zip(indices, short_rows, strict=True):
         if shortage.is_sampled[row]:

@@ -9,6 +9,9 @@ built in three steps, each of which adds states in which a service is down:
 3. It finds no room when all traffic is rerouted. That is the `Shortage`.
 
 A *row* is a service's index in the routed network.
+
+A service's *structure* says which elements must be up for it. A `Connection` is a structure that
+any path in a graph satisfies. A *gradient* is the derivative of the unavailabilities by each q.
 """
 
 from collections import Counter
@@ -112,6 +115,9 @@ class Solvers:
 
         The solvers drop the states that are unlikely at the `q` that they are made for. Nothing is
         sampled here, so the bounds are rigorous.
+
+        `timeline` needs this for the reliability without repair, where q grows far beyond the
+        usual.
         """
         rows = self._all_rows if rows is None else rows
         solution = self._solve_unlimited(rows, q, tolerance)
@@ -180,6 +186,8 @@ class Solvers:
         # The states that are left out must stay within the tolerance of the best of the services.
         unavailability = solution.evaluate(q).unavailability[list(index_of_name.values())]
         allowance = tolerance * unavailability.min()
+        # Each contention is a group of services that compete for the same spare capacity, with a
+        # solver for the chance that each is refused.
         contentions = backup_contention(claims, spare, q, self._state.down, allowance)
         for competitors, solver, bound in contentions:
             asked_about = [index for index, name in enumerate(competitors) if name in index_of_name]

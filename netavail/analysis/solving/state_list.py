@@ -6,6 +6,8 @@ allocator's services could use. `by_element` widens it to all elements of the ne
 
 An `Allocator` reroutes all traffic in a state, and says which services are *blocked*: they have a
 route, but no room on it.
+
+A *carrier* is a lower layer's service that a link rides on.
 """
 
 from functools import partial
@@ -76,6 +78,7 @@ class StateList:
 
     def chances(self, failed: csr_array) -> Probabilities:
         """Return the probability of each state."""
+        # Only the probabilities are wanted, so the third argument, the events, is a placeholder.
         state_chances, _, _ = StateSums(self.members, failed, failed).probabilities_of(
             failed, self._q
         )
@@ -98,6 +101,7 @@ class StateList:
             stage: The label under which progress is reported.
             bandwidth: Each carrier's, in Gb/s, if it is to be more than the study gives it.
         """
+        # This builds the allocator's arrays, and compiles its code if so many states pay for that.
         self.allocator.prepare_for(failed.shape[0])
         tasks = split_into_tasks(self.allocator, self.by_element(failed))
         job = partial(self.allocator.allocate, capacity=capacity, bandwidth=bandwidth)

@@ -1,4 +1,9 @@
-"""How the answer of `capacity` is shown: what each link carries, and what it needs."""
+"""How the answer of `capacity` is shown: what each link carries, and what it needs.
+
+A *sizing* is a rule for the capacity that links need: enough for any single failure, for any double
+failure, or for the services' targets. A link's *worst* load is its highest after a single failure.
+A *carrier* is a lower layer's service that a link rides on.
+"""
 
 from __future__ import annotations
 
@@ -74,6 +79,7 @@ def _load_map(answer: Capacity) -> LinkMap:
 
 
 def _tooltips(links: pd.DataFrame) -> list[str]:
+    """Return the text that the map shows for each link: its loads, its need and its capacity."""
     tooltips = []
     for link in links.itertuples():
         text = f"load {link.load_gbps:,g} Gb/s, at worst {link.worst_gbps:,g}"

@@ -1,4 +1,8 @@
-"""How the answer of `difference` is shown: the services of two studies, side by side."""
+"""How the answer of `difference` is shown: the services of two studies, side by side.
+
+*Before* is the first study and *after* the second. `improve` shows its plan with the same table and
+chart.
+"""
 
 from __future__ import annotations
 

@@ -1,6 +1,10 @@
 """How the answer of `diversity` is shown: where routes that should be apart run together.
 
 A shared stretch is a length over which two or more links lie in one trench or duct.
+
+A *crossing* is a point where two links cross. A *gap* is a part of a protected service's route on
+which one cut takes it down. Columns that end in `_after` count the stretches as shared risks. The
+*lead* is the answer in a few sentences, above the tables.
 """
 
 from __future__ import annotations
@@ -82,6 +86,7 @@ def _lead(answer: Diversity) -> list[str]:
     lead: list[str] = []
     if len(answer.stretches):
         km = answer.stretches["km"].sum()
+        # `new_km` is the length that no shared risk of the study covers yet.
         unlisted_km = answer.stretches["new_km"].sum()
         lead.append(message("report.links_run_together", km=km, unlisted_km=unlisted_km))
     # In this table, only a service with a gap in its protection has a note.

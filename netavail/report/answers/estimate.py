@@ -1,4 +1,7 @@
-"""How the answer of `estimate` is shown: failure rates and repair times from field data."""
+"""How the answer of `estimate` is shown: failure rates and repair times from field data.
+
+A *FIT* is one failure in 1E9 hours. The *catalog* has the rates that studies use for the items.
+"""
 
 from __future__ import annotations
 

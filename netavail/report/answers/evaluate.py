@@ -1,4 +1,10 @@
-"""How the answer of `evaluate` is shown: the down time of each service, against its target."""
+"""How the answer of `evaluate` is shown: the down time of each service, against its target.
+
+The *levels* of a service that is split over several routes are the shares of its bandwidth that are
+left with so many routes up. *The work* is planned work, for which the user has named some elements
+as down; its table has the links that a lower layer then loses or reroutes. The *lead* is the answer
+in a few sentences, above the tables.
+"""
 
 from __future__ import annotations
 

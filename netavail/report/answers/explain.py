@@ -1,4 +1,9 @@
-"""How the answer of `explain` is shown: the calculation of one service, and its weak spots."""
+"""How the answer of `explain` is shown: the calculation of one service, and its weak spots.
+
+A *block* is a set of elements that lie on the same paths, and a *minimal path* is a set of blocks
+that just keeps the service up. The *terms* add up to its unavailability. *Carriers* are the lower
+layers' services that its links ride on. The *main table* is the one that CSV holds.
+"""
 
 from __future__ import annotations
 

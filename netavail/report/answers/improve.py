@@ -1,4 +1,7 @@
-"""How the answer of `improve` is shown: a plan of upgrades, and what it does to the services."""
+"""How the answer of `improve` is shown: a plan of upgrades, and what it does to the services.
+
+A *move* is one upgrade of the plan. The *ranking* has each upgrade as if it were the only one.
+"""
 
 from __future__ import annotations
 
@@ -29,6 +32,7 @@ def _progress_charts(answer: Improvement) -> list[Chart]:
 
     The x axis is the cost so far, or the number of upgrades if the plan's cost is not known.
     """
+    # A move after which the total was not calculated gets no point.
     evaluated = answer.moves.dropna(subset="minutes_per_year_after")
     if evaluated.empty:
         return []

@@ -1,4 +1,7 @@
-"""How the answer of `markov` is shown: a chain in its steady state, and over time."""
+"""How the answer of `markov` is shown: a chain in its steady state, and over time.
+
+The *chain* is a Markov chain that the user has given. The *main table* is the one that CSV holds.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""How the answer of `overlap` is shown: where the routes of two files run together."""
+"""How the answer of `overlap` is shown: where the routes of two files run together.
+
+A *shared stretch* is a length over which the two routes lie within `within_m` metres of each other.
+A `Shape` is a line on the map. The *lead* is the answer in a few sentences, above the tables.
+"""
 
 from __future__ import annotations
 

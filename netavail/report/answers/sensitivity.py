@@ -1,4 +1,8 @@
-"""How the answer of `sensitivity` is shown: how far each uncertain input moves the down time."""
+"""How the answer of `sensitivity` is shown: how far each uncertain input moves the down time.
+
+An input's *swing* is the change in down time from its optimistic to its pessimistic value. A
+*tornado chart* has a bar to either side of 0 for each input.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""How the answer of `shared_risks` is shown: the shared risk groups (SRLGs) of carried links."""
+"""How the answer of `shared_risks` is shown: the shared risk groups (SRLGs) of carried links.
+
+A *carried link* rides on a lower layer's service. A *group* is the carried links that one element
+under them can hit together. `run`'s report shows the two tables too.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""How the answer of `simulate` is shown: simulated down times, with their confidence limits."""
+"""How the answer of `simulate` is shown: simulated down times, with their confidence limits.
+
+A *cycle* is one time of being up with its outage. A *period* is the time over which a contract adds
+up down time, such as a month.
+"""
 
 from __future__ import annotations
 

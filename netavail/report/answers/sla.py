@@ -1,4 +1,8 @@
-"""How the answer of `sla` is shown: the risk that a contract is breached in one period."""
+"""How the answer of `sla` is shown: the risk that a contract is breached in one period.
+
+A *period* is a month, a quarter or a year. A *breach* is more down time in it than the target
+allows.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""How the answer of `timeline` is shown: one service over time, from a start with all up."""
+"""How the answer of `timeline` is shown: one service over time, from a start with all up.
+
+*Reliability* is the chance of no outage so far. The *main table* is the one that CSV holds.
+"""
 
 from __future__ import annotations
 

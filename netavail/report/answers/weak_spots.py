@@ -1,4 +1,10 @@
-"""How the answer of `weak_spots` is shown: what causes the down time of the services."""
+"""How the answer of `weak_spots` is shown: what causes the down time of the services.
+
+An *element* is a node, link, risk or service's own equipment that can fail. A *chain* is a run of
+links that follow each other and act as one. A *cause* is an item of the catalog, a risk, or a
+reason such as planned work. A table's `for_people` replaces its rows in every format but CSV and
+JSON. `explain` and `run`'s report show these tables too.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""A workbook whose sheets all have the same head, footer and page setup, and its sheet About."""
+"""A workbook whose sheets all have the same head, footer and page setup, and its sheet About.
+
+A `Document` is all that the report shows. Its *byline* says who made it, for whom and when. A
+*draft* is an answer whose figures are not fit for a contract. A cell's *looks* are names of styles
+from `styles.py`.
+"""
 
 import io
 from collections.abc import Sequence
@@ -60,7 +65,11 @@ class Workbook:
         return safe_name(wanted, _LONGEST_SHEET_NAME, self._taken_names)
 
     def add_sheet(self, name: str, title: str, subtitle: str = "") -> Sheet:
-        """Add a sheet with a title, and under that a subtitle or else the document's byline."""
+        """Add a sheet with a title, and under that a subtitle or else the document's byline.
+
+        The sheet also gets its page setup and its footer. A draft is marked in the title and on
+        each printed page.
+        """
         document = self.document
         worksheet = self.xlsx.add_worksheet(name)
         worksheet.hide_gridlines(_HIDE_ON_SCREEN_AND_PAPER)
@@ -91,7 +100,10 @@ class Workbook:
         return f"&L&8 {heading.replace('&', '&&')}&R&8{self.document.label('Page &P of &N')}"
 
     def literal_format(self, text: str) -> str | None:
-        """Return a number format that shows any number as this text, or None if formats run out."""
+        """Return a number format that shows any number as this text, or None if formats run out.
+
+        A target can so read "4 h/month" while its cell still holds the availability.
+        """
         if text not in self._literal_texts and len(self._literal_texts) >= _MOST_LITERAL_FORMATS:
             return None
         self._literal_texts.add(text)
@@ -132,6 +144,7 @@ class Workbook:
         return self._stream.getvalue()
 
     def _fill_about_sheet(self, about: Sheet) -> None:
+        """Write the account, with a warning of the cells whose formulas were too long for Excel."""
         statements = statements_about(self.document)
         fixed_cells = [cell for sheet in self.sheets for cell in sheet.cells_without_formula]
         if fixed_cells:

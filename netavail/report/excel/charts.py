@@ -1,4 +1,8 @@
-"""The sheet of charts. They are Excel's own, and draw on numbers that stand to their right."""
+"""The sheet of charts. They are Excel's own, and draw on numbers that stand to their right.
+
+A category is *flagged* if something is wrong with it, such as a missed target. *Level* means
+horizontal. A *dot plot* has dots in place of bars, and a *tornado* has bars to both sides of 0.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple

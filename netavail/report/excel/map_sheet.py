@@ -1,4 +1,7 @@
-"""A map in a workbook, as a picture."""
+"""A map in a workbook, as a picture.
+
+A `Scene` is all that a map shows. Its picture is drawn `OVERSAMPLING` times too large, to be sharp.
+"""
 
 import io
 

@@ -1,4 +1,8 @@
-"""The first sheet of `run`'s workbook. Each step takes its first row, and returns the next free."""
+"""The first sheet of `run`'s workbook. Each step takes its first row, and returns the next free.
+
+The *lead* is the answer in a few sentences. The `Overview` has the missed targets, the main causes,
+the warnings and the assumptions. A `Scene` is all that a map shows.
+"""
 
 from rich.cells import cell_len
 

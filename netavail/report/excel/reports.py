@@ -1,4 +1,9 @@
-"""Whole workbooks: which sheets each has, and in which order."""
+"""Whole workbooks: which sheets each has, and in which order.
+
+A `Document` has an answer's tables and charts, and a `FullReport` has what `run` shows beyond them.
+A *calculation table* is the sheet that works out one service's figures in formulas, whose values
+are the report's `workings`. A *chain* is a run of links that follow each other and act as one.
+"""
 
 from __future__ import annotations
 
@@ -98,6 +103,7 @@ def full_workbook(document: Document, report: FullReport) -> bytes:
     for calculation in calculations:
         result = {str(name): value for name, value in report.services.iloc[calculation.row].items()}
         write_service_sheet(book, sheet_names[calculation.row], inputs, calculation, result)
+    # Sums that were too long for one formula get a sheet of their parts.
     inputs.sums.write_subtotals(book)
     return book.close()
 

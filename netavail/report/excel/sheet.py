@@ -105,7 +105,10 @@ class Sheet:
     def write_formula(
         self, row: int, column: int, formula: Formula, number_format: str = "", looks: str = "cell"
     ) -> None:
-        """Write a formula with its value, or only the value if the formula is too long."""
+        """Write a formula with its value, or only the value if the formula is too long.
+
+        Such a cell is noted in `cells_without_formula`, so that the workbook can warn of it.
+        """
         looks = f"{looks} right"
         text, value = formula
         if len(text) >= _LONGEST_FORMULA:

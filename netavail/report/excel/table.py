@@ -1,4 +1,8 @@
-"""A table as a sheet of its own. Widths are in characters."""
+"""A table as a sheet of its own. Widths are in characters.
+
+A column's `Field` is its heading and the *kind* that says how its values are written. The *lead* is
+the answer in a few sentences, above the tables.
+"""
 
 import textwrap
 from collections.abc import Mapping, Sequence
@@ -148,6 +152,8 @@ class _TableWriter:
         """Write a number with a format that shows it as the other kinds of report do."""
         value = values[column.name]
         kind = column.field.kind
+        # Such a target reads as it was typed, such as 4 h/month, but its cell holds the
+        # availability.
         if isinstance(value, TargetAsTime):
             text = cell_text(column.name, kind, values, self._audience)
             literal_format = self._book.literal_format(text)

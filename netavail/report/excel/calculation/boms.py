@@ -5,6 +5,9 @@ unit with its spares, such as 1+1), and from there to its quantity of groups in 
 *ride-through*, such as a battery, an outage counts only after its first hours. A FIT is one failure
 in 1E9 hours of being up. MDT is the mean down time in hours. With U an unavailability, the *hazard*
 is -ln(1 - U), which adds up in series.
+
+`Inputs` has the figures (`workings`), the row of each item, BOM and element on its sheet, and the
+`arithmetic`, which writes formulas for the exact or the first-order method.
 """
 
 from __future__ import annotations
@@ -145,14 +148,16 @@ class _LineWriter:
         notes: list[str] = []
         if line.every_km:
             notes.append(message("report_excel.line_repeats", km=line.every_km))
+        # Sites are lines that repeat every so many km along a link, such as amplifiers.
         holds_sites = any(inner.every_km for inner in boms.lines_reached(boms.inner_boms(line)))
+        # A plain line is only so many copies of another BOM in series.
         if holds_sites and boms.is_plain(line):
             notes.append(message("report_excel.sites_added"))
         elif holds_sites:
             notes.append(message("report_excel.sites_added_as_figure"))
         if line.ride_through_h:
             notes.append(message("report_excel.ride_through", hours=line.ride_through_h))
-        if self._figures.polynomial is None:
+        if self._figures.polynomial is None:  # A repair model gives its figures, and no formula.
             notes.append(message("report_excel.from_repair_model"))
         return notes
 

@@ -1,4 +1,9 @@
-"""The sheet Catalog, where formulas begin: each item's failure rate and mean down time (MDT)."""
+"""The sheet Catalog, where formulas begin: each item's failure rate and mean down time (MDT).
+
+An *item* is a kind of equipment or cable. A FIT is one failure in 1E9 hours of being up. `Inputs`
+has the figures (`workings`), the row of each item, BOM and element on its sheet, and the
+`arithmetic`, which writes formulas for the exact or the first-order method.
+"""
 
 from typing import NamedTuple
 
@@ -55,7 +60,11 @@ def _write_texts(sheet: Sheet, row: int, item: Item) -> None:
 
 
 def _write_rates(sheet: Sheet, row: int, item: Item) -> None:
-    """Write the rate in the unit in which it was given, if that is a rate's, and what follows."""
+    """Write the rate in the unit in which it was given, if that is a rate's, and what follows.
+
+    What follows is the FIT, the MTBF, and the total FIT, which also counts the failures that do not
+    affect traffic.
+    """
     fit = item.rate / FIT
     if item.rate_column in _RATE_UNITS and item.rate:
         given_rate = getattr(item, item.rate_column)

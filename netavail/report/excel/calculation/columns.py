@@ -1,6 +1,10 @@
 """The columns of the sheets Catalog, BOMs and Elements. Each class has the name of its sheet.
 
 Formulas name these columns, so that `Catalog.FIT.reference(7)` gives "Catalog!E7".
+
+A *BOM* is a bill of material, and an *element* is a link, a node or a risk. A FIT is one failure in
+1E9 hours of being up. MDT is the mean down time. The *hazard* is -ln(1 - unavailability), which
+adds up in series.
 """
 
 from enum import IntEnum

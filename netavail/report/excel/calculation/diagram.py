@@ -1,4 +1,9 @@
-"""A calculation table's block diagram, drawn with Excel's text boxes. Lengths are in pixels."""
+"""A calculation table's block diagram, drawn with Excel's text boxes. Lengths are in pixels.
+
+A *calculation table* is the sheet that works out one service's figures. A *block* is a set of
+elements in series, and is one of the calculation's `columns`. A *common* block lies on every path
+of the service.
+"""
 
 from __future__ import annotations
 
@@ -116,6 +121,7 @@ class _Drawing:
             )
 
     def _x(self, slots: float) -> float:
+        """Return the pixels from the sheet's left edge to a position in the layout."""
         return _END_WIDTH + self._slot_width * slots
 
     def _draw_box(self, box: _Box, text: str, **looks: dict[str, Any]) -> None:

@@ -6,6 +6,11 @@ in the risk's row, and are taken off the link's.
 
 A FIT is one failure in 1E9 hours of being up. With U an unavailability, the *hazard* is -ln(1 - U),
 which adds up in series.
+
+A *calculation table* is the sheet that works out one service's figures. `Inputs` has the figures
+(`workings`), the row of each item, BOM and element on its sheet, and the `arithmetic`, which writes
+formulas for the exact or the first-order method. An `Addend` is one formula of a sum, with its
+value.
 """
 
 from math import isclose

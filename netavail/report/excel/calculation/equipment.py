@@ -3,6 +3,10 @@
 A *block* is a set of elements that lie on the same paths of the service, and so are in series. A
 FIT is one failure in 1E9 hours of being up. MDT is the mean down time in hours. With U an
 unavailability, the *hazard* is -ln(1 - U), which adds up in series.
+
+A *calculation table* is the sheet that works out one service's figures. A *part* is an item within
+an element, with the BOM line that lists it. `table.inputs` has the figures, and the rows of the
+sheets that the formulas draw on.
 """
 
 from __future__ import annotations
@@ -152,6 +156,7 @@ def _cable_km(inputs: Inputs, block: ElementColumn, cable: Item) -> Formula:
             if part.item.item == cable.item:
                 lengths.append(Addend(Elements.UNSHARED_LENGTH.reference(row), part.quantity))
     parts = block.parts_by_item[cable.item]
+    # A link's own cable has a line that belongs to no BOM.
     km_in_boms = sum(part.quantity for part in parts if part.line.bom)
     if km_in_boms:
         lengths.append(Addend(repr(km_in_boms), km_in_boms))

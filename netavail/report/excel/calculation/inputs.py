@@ -1,6 +1,9 @@
 """What all calculating sheets share: the figures, and the row in which each thing stands.
 
 The rows are settled before any sheet is written, since a formula may name a later row.
+
+`Workings` has the value of every formula. A *BOM* is a bill of material, and an *element* is a
+link, a node or a risk.
 """
 
 from __future__ import annotations
@@ -31,9 +34,8 @@ class Inputs:
             item: row for row, item in enumerate(workings.unit_unavailability, FIRST_DATA_ROW)
         }
         # On the sheet BOMs:
-        self._line_row_by_id: dict[
-            int, int
-        ] = {}  # Two lines may be equal, and still have two rows.
+        # Lines go by their id(), since two may be equal and still have two rows.
+        self._line_row_by_id: dict[int, int] = {}
         self.bom_total_row: dict[str, int] = {}
         self.bom_row_count = self._assign_bom_rows()
         # On the sheet Elements:

@@ -2,6 +2,10 @@
 
 Throughout, `result` is the service's row of the summary, by the names of its output fields. A
 *block* is a set of elements that lie on the same paths of the service, and so are in series.
+
+The *terms* are the rows that add up to the unavailability from failures; a service with too many
+paths has none. A *chain* is a run of links that follow each other and act as one. A FIT is one
+failure in 1E9 hours of being up.
 """
 
 from __future__ import annotations
@@ -51,6 +55,7 @@ def write_service_sheet(
     sheet.freeze_header()
     sheet.write_link(LEAD_ROW, "Back to the summary", Destination(SUMMARY_TITLE))
 
+    # This writes the rows of equipment, and returns the formula of their total FIT.
     installed_fit = write_items(table)
     block_rows = write_block_figures(table)
     ends = (result["from"], result["to"])

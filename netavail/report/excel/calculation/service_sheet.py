@@ -2,6 +2,8 @@
 
 A *block* is a set of elements that lie on the same paths of the service, and so are in series. Each
 block has a column of the sheet, to the right of five columns for names and results.
+
+`looks` are names of styles from `excel/styles.py`, such as "cell total".
 """
 
 from __future__ import annotations

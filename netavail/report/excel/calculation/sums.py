@@ -37,7 +37,10 @@ class Sums:
         self._subtotals: list[Addend] = []
 
     def formula(self, addends: Sequence[Addend]) -> str:
-        """Return a formula for the sum of the addends, which is "0" if there are none."""
+        """Return a formula for the sum of the addends, which is "0" if there are none.
+
+        The parts of a long sum are kept for `write_subtotals`, and the formula names their cells.
+        """
         if len(addends) > _MOST_SPELT_OUT:
             addends = _with_ranges(addends)
         spelt_out = "+".join(addend.formula for addend in addends) or "0"
@@ -91,6 +94,7 @@ def _with_ranges(addends: Sequence[Addend]) -> list[Addend]:
 
 
 def _sum_of_run(run: list[_CellAddend]) -> Addend:
+    """Return one addend for cells that stand one under another."""
     first = run[0]
     first_cell = f"{first.column}{first.row}"
     if len(run) == 1:

@@ -7,6 +7,9 @@ first-order method, a term is a minimal cut set, whose blocks are in parallel, a
 A *block* is a set of elements that lie on the same paths of the service, and so are in series. A
 FIT is one failure in 1E9 hours of being up. With U an unavailability, the *hazard* is -ln(1 - U),
 which adds up in series.
+
+A *calculation table* is the sheet that works out one service's figures. `block_rows` are the rows
+above the terms that hold the blocks' figures.
 """
 
 from __future__ import annotations
