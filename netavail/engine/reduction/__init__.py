@@ -8,5 +8,5 @@ what does not need the general methods, and none of them changes an answer:
     series_parallel   merge parallel edges too, for the probabilities
 
 Route searches and cut sets work on a skeleton. `solver` uses all three steps, and then solves each
-mesh that is left by the frontier method.
+mesh that is left by the frontier method. `all_pairs` does the same for a whole matrix.
 """
