@@ -106,7 +106,7 @@ class _CaseSearch:
 
     def _exact_open_risk(self) -> float:
         """Sum the risks of the open cases anew. A heap entry starts with minus its risk."""
-        return -fsum([case[0] for case in self._heap])
+        return fsum([-case[0] for case in self._heap])
 
     def _take_up_riskiest_case(self) -> None:
         """Note the riskiest open case as an outage, put it back with less risk, or split it."""
