@@ -1,4 +1,9 @@
-"""What if: from the fields that a planner types to an edit, checked as a file's cells are."""
+"""What if: from the fields that a planner types to an edit, checked as a file's cells are.
+
+The app's what-if form uses this. An *edit* is one change that can be applied to a study. A
+*candidate* is a link that the study lists as one that could be built, and a BOM is a bill of
+material. A field that cannot be used raises an InputError.
+"""
 
 import dataclasses
 from collections.abc import Callable, Mapping
@@ -102,6 +107,7 @@ def _protection(form: _Form) -> Edit:
 
 
 def _length(form: _Form) -> Edit:
+    """Set a link's length in km."""
     link = form.row("link", form.study.link)
     return SetLength(link.link, form.number("value", Link, "length_km"))
 
@@ -121,6 +127,7 @@ def _rate(form: _Form) -> Edit:
 
 
 def _duplicate(form: _Form) -> Edit:
+    """Make an item redundant in a BOM, which must have a line of that item."""
     bom = form.required_text("bom")
     item = form.required_text("item")
     if not any(line.item == item for line in form.study.bom.get(bom, ())):
@@ -155,6 +162,7 @@ def _matching_candidate(study: Study, ends: set[str], km: float, cable: str) -> 
 
 
 def _unused_link_name(study: Study, a: str, b: str) -> str:
+    """Name a new link after its ends, with a number if a link or candidate has that name."""
     taken = {link.link for link in study.links + study.candidates}
     if f"{a}-{b}" not in taken:
         return f"{a}-{b}"
@@ -163,6 +171,7 @@ def _unused_link_name(study: Study, a: str, b: str) -> str:
 
 
 def _separate(form: _Form) -> Edit:
+    """Separate the members of a shared risk, so that it no longer takes them down together."""
     return SeparateRisk(form.row("risk", form.study.risk).risk)
 
 
@@ -188,6 +197,7 @@ def apply_change(study: Study, fields: FormFields, path: Path) -> AppliedChange:
     form = _Form(study, fields)
     edit = _EDITS[kind](form)
     typed_cost = form.value("cost", Candidate, "cost")
+    # The sheets to write: those of the edited study, and any that the planner keeps beside them.
     pages = pages_with_own_sheets(edited(study, [edit]), file_settings_for_copy(study, path))
     # Nobody sees this file, so it needs none of the help that a planner's columns get.
     save_pages([page._replace(columns={}) for page in pages], path, overwrite=True)

@@ -14,8 +14,11 @@ def save_portable(study: Study, folder: Path, name: str) -> Path:
     """Write a study into a folder, and return the one file that holds all of it.
 
     That is a workbook. If the study names a route file or a logo, it is a zip file with those too.
+
+    The app offers this file as a download.
     """
     workbook = folder / f"{name}.xlsx"
+    # The logo and the route file, where the study has them, by the names of their settings.
     file_of_setting = {
         setting: folder / file
         for setting, file in file_settings_for_copy(study, workbook).items()
@@ -24,6 +27,7 @@ def save_portable(study: Study, folder: Path, name: str) -> Path:
     # In the zip file they lie beside the workbook, which therefore names them with no folder.
     file_names: dict[str, str | None] = dict.fromkeys(_FILE_SETTINGS)
     file_names |= {setting: file.name for setting, file in file_of_setting.items()}
+    # The "own sheets" are those that the planner keeps in the workbook and netavail does not read.
     save_pages(pages_with_own_sheets(study, file_names), workbook, overwrite=False)
     if not file_of_setting:
         return workbook

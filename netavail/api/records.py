@@ -94,6 +94,7 @@ def estimate(
         "observed_to": observed_to,
         "observed_h": observed_h,
     }
+    # The study's units or km of each item, and the given facts, stand in where the log is silent.
     installed = installed_quantities(study) if study else {}
     defaults = log_defaults(given_facts, dates)
     sources = [*sources, *catalog_study.sources]

@@ -58,12 +58,14 @@ def overlap(
 
 
 def _read_routes(path: Path, folders: Sequence[str]) -> Drawing:
+    """Read these folders of a route file, and warn of unbuilt lines. No line is an InputError."""
     drawing = require_lines(select_features(read_drawing(path), folders))
     drawing.warnings += warnings_of_unbuilt_lines(drawing)
     return drawing
 
 
 def _title(path: Path, folders: Sequence[str]) -> str:
+    """Return the name by which the answer calls one side: its file, and any chosen folders."""
     return f"{path.name} ({', '.join(folders)})" if folders else path.name
 
 

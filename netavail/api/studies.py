@@ -196,12 +196,14 @@ def save(
     from netavail.questions.evaluate.evaluate import Evaluation
     from netavail.report.render import render
 
+    # This refuses an unknown ending, and a path that would overwrite an input or a planner's data.
     check_report_output(path, (source.path for source in what.basis.sources))
     ending = path.suffix.lower()
     is_for_people = ending in (".xlsx", ".html", ".pdf")
     needs_customer = ending == ".pdf" or columns or language
     if needs_customer and not (what.basis.customer and is_for_people):
         raise input_error(message("commands.customer_format_without_customer"), file=str(path))
+    # A workbook or page of `evaluate` shows more than the answer holds, which is calculated now.
     full = None
     if isinstance(what, Evaluation) and is_for_people:
         from netavail.questions.evaluate.full_report import full_report

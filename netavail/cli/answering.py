@@ -57,6 +57,7 @@ def deliver(ask: Callable[[], AnyAnswer], delivery: Delivery, **report_options: 
 
 
 def _printed_text(answer: "Answer", delivery: Delivery) -> str:
+    """Return an answer as it is printed: as CSV, as JSON or as plain tables."""
     from netavail.report.render import document_of
     from netavail.report.text import as_csv, as_json, as_text
 
@@ -81,6 +82,9 @@ def deliver_with_new_study(
     """Deliver an answer that has a new `study`, and save that study as `output`.
 
     An `output` such as plan.html cannot be a study, so it is taken as the name of the report.
+
+    `ask` is given the study that is loaded from `path`. An `output` that may not be written, or
+    that is also the report, raises an InputError before anything is calculated.
     """
     from netavail.formats.study.overwriting import REPORT_ENDINGS, check_study_output
 

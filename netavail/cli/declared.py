@@ -32,6 +32,7 @@ def declared_command(question_name: str, command: Command) -> Callable[..., None
         force: bool = False,
         **further_options: Any,
     ) -> None:
+        """Ask the question. `output` is the new study if it makes one, and else the report."""
         ask = partial(getattr(netavail, question_name), **_keywords(further_options))
         if command.new_study:
             delivery = Delivery(report, printed_format, strict)
@@ -73,6 +74,7 @@ def _parameters(command: Command) -> list[Parameter]:
 
 
 def _output_parameters(command: Command) -> list[Parameter]:
+    """Return -o for the report; or, if a study is made, -o for that, --report and --force."""
     if not command.new_study:
         return [_parameter("output", options.Output, default=None)]
     help_text = f"{command.new_study}: a .xlsx file, or with no ending a folder of CSV files."
@@ -85,6 +87,7 @@ def _output_parameters(command: Command) -> list[Parameter]:
 
 
 def _declared_parameter(option: str | OwnOption) -> Parameter:
+    """Return the parameter of a shared option, which is given by name, or of a command's own."""
     if isinstance(option, str):
         shared_option = SHARED_OPTIONS[option]
         return _parameter(option, shared_option.annotation, shared_option.default)

@@ -43,6 +43,7 @@ def _add_commands() -> None:
         command = question.command
         if command is None:
             continue
+        # A command that needs more than one call is written by hand; the others are generated.
         if command.is_written_out:
             function = getattr(questions, command.name)
         else:
@@ -54,6 +55,7 @@ _add_commands()
 
 
 def _print_version(is_asked_for: bool) -> None:  # noqa: FBT001 - Typer passes it by position
+    """Print the version and exit, if --version was given."""
     if is_asked_for:
         print(f"netavail {__version__}")
         raise typer.Exit
@@ -123,5 +125,6 @@ def _termination_as_interrupt() -> Iterator[None]:
 
 
 def _fail(text: str) -> NoReturn:
+    """Print a text to standard error, and exit with status 1."""
     console.print_remark(text)
     sys.exit(1)

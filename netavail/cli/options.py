@@ -1,4 +1,7 @@
-"""The arguments and options that several commands share, and how their text is read."""
+"""The arguments and options that several commands share, and how their text is read.
+
+The functions that read a text raise an InputError if it does not have the form that they expect.
+"""
 
 import re
 from collections.abc import Callable

@@ -1,4 +1,7 @@
-"""Showing how far a long run has come, and how long it has left."""
+"""Showing how far a long run has come, and how long it has left.
+
+A *stage* is a named part of a calculation, which reports the share of it that is done, from 0 to 1.
+"""
 
 import sys
 import time
@@ -89,12 +92,14 @@ class _Display:
             self._bar.stop()
 
     def _draw_bar(self, text: str, share_done: float) -> None:
+        """Update the bar, which is started on first use."""
         if self._bar is None:
             self._bar = _started_bar()
         self._bar.update(self._bar.task_ids[0], description=text, completed=share_done)
 
 
 def _started_bar() -> "Progress":
+    """Start a bar of one task on standard error. It vanishes when it is stopped."""
     from rich.console import Console  # slow to import
     from rich.progress import Progress
 
@@ -111,6 +116,7 @@ def showing_progress() -> Iterator[None]:
     from netavail.analysis.execution.progress import watcher  # slow to import
 
     display = _Display()
+    # Calculations report their progress to whichever callback this context variable holds.
     token = watcher.set(display.advance)
     try:
         yield

@@ -1,6 +1,7 @@
 """The commands that do more than ask one question about one study.
 
-Each is declared in `registry.py`, which also has its line of help.
+Each is declared in `registry.py`, which also has its line of help. `deliver` calls the question,
+prints its answer and writes its report. Options that do not go together raise an InputError.
 """
 
 from collections.abc import Callable
@@ -105,7 +106,11 @@ def _write_file_for_each_customer(
     delivery: Delivery,
     report_options: dict[str, Any],
 ) -> None:
-    """Print the answer for all services, and write "REPORT - CUSTOMER" for each customer."""
+    """Print the answer for all services, and write "REPORT - CUSTOMER" for each customer.
+
+    It warns of services that have no customer. With no report or no customer, it raises an
+    InputError.
+    """
     report = delivery.report
     customers = dict.fromkeys(service.customer for service in study.services if service.customer)
     if report is None or not customers:

@@ -124,6 +124,7 @@ def check_study(
             from netavail.analysis.analysis import Analysis  # slow to import
 
             # Only routing shows whether the circuits fit, and how long a carried link is.
+            # Making an analysis routes the study, and raises an InputError if that fails.
             Analysis(loaded_study, services=())
     except InputError as error:
         console.print_problems(error.problems)

@@ -11,6 +11,9 @@ with an entry for each time.
 
 Behind a battery with a ride-through of T hours, an outage counts only once its parts have all been
 down for T hours. So the ride-through is handed down to the parts as their *delay*.
+
+A *repair model*, such as a cold standby or few crews, makes the units of a group depend on each
+other. `first_order` asks for the convention of vendors' tables, U = λ·MDT.
 """
 
 from collections.abc import Callable

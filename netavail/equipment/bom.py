@@ -9,6 +9,9 @@ is a lone unit, or units with spares.
 convention of vendors' tables, U = λ·MDT. `figures.py` explains hazard, rate and frequency.
 
 A BOM line's *choices* are the names in its item cell: one, or several in parallel as in A | B.
+
+*Planned work* is recurring maintenance *jobs*, each of which takes one unit out. A part's *delay*
+is the time for which batteries bridge its outage.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
@@ -126,7 +129,10 @@ def _contents_of(
 def series_figures(
     pieces: Sequence[Piece], measure: str, *, first_order: bool = False
 ) -> AdditiveFigures:
-    """Return the long-run figures of some pieces in series."""
+    """Return the long-run figures of some pieces in series.
+
+    `evaluate` uses it for the figures of each line of equipment in its report.
+    """
     return in_series(piece_figures(piece, measure, first_order=first_order) for piece in pieces)
 
 
@@ -257,6 +263,8 @@ def hazard_by_item(
 
     An assembly's hazard goes to its choices in equal parts, since all must fail. Within a choice,
     it goes to the items in proportion to their own hazards.
+
+    The tables of weak spots, and `improve`, use it to say which items cause the down time.
     """
     for piece in pieces:
         piece_hazard = piece_figures(piece, measure, first_order=first_order).hazard
@@ -274,5 +282,8 @@ def hazard_by_item(
 
 
 def total_price(parts: Sequence[Part]) -> float:
-    """Return the price of some parts, spare units included. An item with no price counts as 0."""
+    """Return the price of some parts, spare units included. An item with no price counts as 0.
+
+    It is the equipment's part of the cost of a protection scheme or of a new link.
+    """
     return sum((part.item.price or 0) * part.quantity * part.line.group.units for part in parts)

@@ -11,6 +11,8 @@ The *first-order* convention of vendors' tables takes U = λ·MDT and adds it up
 then hold the same numbers.
 
 Each field is a number, or an array with an entry for each time or element that is asked about.
+
+*Planned work* is recurring maintenance jobs. λ is a failure rate, and MDT the mean down time.
 """
 
 from collections.abc import Iterable

@@ -12,6 +12,9 @@ There are three methods:
 - A lone unit whose failures stay *hidden* until a periodic test is averaged over a test cycle.
 
 Rates and frequencies are per hour.
+
+A BOM is a bill of material, and MDT the mean down time of a failure. `first_order` asks for the
+convention of vendors' tables, in which a unit's unavailability is λ·MDT.
 """
 
 from dataclasses import dataclass, replace

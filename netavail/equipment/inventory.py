@@ -8,6 +8,8 @@ def installed_units(study: Study) -> dict[str, Units]:
     """Count the units, or the km, of each item that is in use, by the item's name.
 
     A node's terminal equipment counts only if some service ends at that node.
+
+    `spares` sizes the stock from these counts, and `estimate` takes them as the units observed.
     """
     service_ends: set[str] = set()
     for service in study.all_services.values():

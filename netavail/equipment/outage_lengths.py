@@ -5,6 +5,9 @@ hours more, and `ending(t)` is minus its derivative. So `lasting(0)` is the unav
 `ending(0)` the outages an hour, and `ending(t) / ending(0)` the share of outages longer than t.
 
 A repair time is exponential, fixed or lognormal, as its item says. Below, (y)₊ is max(y, 0).
+
+A *group* is the like units of one line of a bill of material: those needed, and their spares. Its
+`steady` figures are its long-run unavailability and outages an hour.
 """
 
 from typing import NamedTuple

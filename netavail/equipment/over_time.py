@@ -7,6 +7,8 @@ A *part* is a BOM line of one item, and consists of like *groups* of units. Its 
 ride-through of the batteries in front of it: it counts as down only once it has been so that long.
 
 A *piece* is one line of a bill of material (BOM), or one length of cable.
+
+*Planned work* is recurring maintenance. With U an unavailability, the *hazard* is -ln(1 - U).
 """
 
 from functools import cache
@@ -36,6 +38,8 @@ def transient_figures(equipment: Equipment, times_h: Array, *, repair: bool) -> 
 
     Without `repair`, the unavailability is the chance of having failed by then. Planned work is
     left out.
+
+    The question `timeline` makes its curves from these.
     """
 
     def part_figures(part: Part, delay_h: float) -> AdditiveFigures:
@@ -56,7 +60,10 @@ def transient_figures(equipment: Equipment, times_h: Array, *, repair: bool) -> 
 
 
 def staying_down(equipment: Equipment, times_h: Array) -> Survival:
-    """Return each element's chance of being failed now and for each time more, and its decline."""
+    """Return each element's chance of being failed now and for each time more, and its decline.
+
+    The lengths of a service's outages are worked out from these two curves.
+    """
     figures = _staying_out(equipment, times_h).as_outages()
     return Survival(lasting=figures.unavailability, ending=figures.frequency)
 

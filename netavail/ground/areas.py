@@ -38,6 +38,8 @@ def link_is_in(regions: Sequence[Region], study: Study, link: Link) -> bool:
     """Return whether a link touches one of the regions that take links down.
 
     A link that the study's geometry has no line for is taken to run straight between its ends.
+
+    It tells whether a link that an edit adds falls under a risk that is given as an area.
     """
     positions = [study.position(end) for end in (link.a, link.b)]
     known_ends = [(longitude, latitude) for latitude, longitude in filter(None, positions)]

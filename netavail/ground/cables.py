@@ -80,6 +80,7 @@ class Cables:
         """Return the cable of which a km is down for most of the time. Ties go by name."""
 
         def down_share_per_km(cable: str) -> float:
+            """Return a km's cut rate times its down time, which is about its unavailability."""
             item = self._study.item[cable]
             return item.rate * item.down_h(self._study.settings.measure)
 

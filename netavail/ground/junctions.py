@@ -109,6 +109,8 @@ class Mesh:
         lines, chain_of_line = _lines_of(self.chains)
         legs = Legs(lines)
         chain_ends = [(chain.a, chain.b) for chain in self.chains]
+        # The snapper only decides which nodes unite and where chains are cut; `apply_joins` does
+        # it.
         snapper = Snapper(
             np.array(self.node_points), self.site_count, chain_ends, legs, chain_of_line, within_m
         )
@@ -172,6 +174,7 @@ class Mesh:
         self.chains = merged_chains
 
     def _is_through_node(self, node: int, chain_indices: list[int]) -> bool:
+        """Return whether a node is no site, and has just two chains, of the same kind."""
         if node < self.site_count or len(chain_indices) != 2:
             return False
         first, second = chain_indices
@@ -287,7 +290,10 @@ class Mesh:
         return to_degrees(np.array(self.node_points))
 
     def courses(self) -> list[list[Piece]]:
-        """Return each chain's pieces, drawn on over the gaps that were closed, node to node."""
+        """Return each chain's pieces, drawn on over the gaps that were closed, node to node.
+
+        These are the lines that the importer saves as the drawn route of each link.
+        """
         nodes = self.node_degrees()[:, None]  # Each is a line of one point.
         return [list(_course(chain, nodes[chain.a], nodes[chain.b])) for chain in self.chains]
 

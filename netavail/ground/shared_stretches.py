@@ -5,6 +5,9 @@ trench that has one kind of cable. A *risk* with a `shared_km` is the study's ow
 links share so many km. Links that share a trench which no risk lists would count as independent,
 and that overstates availability. So each stretch that is not listed in full gets a new risk for the
 rest.
+
+A link's *typed* length is that in the study's row, and its *drawn* length is that of its line on
+the map.
 """
 
 from collections.abc import Sequence

@@ -84,7 +84,10 @@ class Trenches:
         self.km = dict(zip(lines, lengths_km, strict=True))
 
     def schematic(self) -> list[str]:
-        """Return the links that are drawn mostly in long straight steps, as no real route is."""
+        """Return the links that are drawn mostly in long straight steps, as no real route is.
+
+        `diversity` warns of them, since such a drawing cannot show a shared trench.
+        """
         is_in_long_step = self._legs.step_length_m > _SCHEMATIC_STEP_M
         straight_lengths_m = np.where(is_in_long_step, self._legs.leg_lengths_m, 0.0)
         straight_m = np.bincount(self._link_of_leg, straight_lengths_m)
@@ -218,6 +221,7 @@ class Trenches:
 
 
 def _link_of_change(change: tuple[float, int, int]) -> int:
+    """Return the link on which a change lies. A change is a position, that link and another."""
     _, link, _ = change
     return link
 
@@ -249,6 +253,7 @@ def _match_companies(
 
 
 def _metres_of(parts_by_company: _PartsByCompany) -> _MetresByCompany:
+    """Return the total length of a link's parts with each company."""
     return {
         company: sum(end - start for start, end in parts)
         for company, parts in parts_by_company.items()
@@ -256,6 +261,7 @@ def _metres_of(parts_by_company: _PartsByCompany) -> _MetresByCompany:
 
 
 def _largest_company_first(view: tuple[int, _Company]) -> tuple[int, int, list[int]]:
+    """Return the sort key of a link and one of its companies. Ties go by the links' indices."""
     link, company = view
     return -len(company), link, sorted(company)
 

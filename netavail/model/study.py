@@ -8,6 +8,9 @@ The checks use these look-ups on a study that is not valid yet. There a refused 
 name may refer to nothing.
 
 A *piece* is one line of a bill of material (BOM), or one length of cable.
+
+A *risk* is something shared, such as a duct, that takes several links or nodes down at once. A
+*candidate* is a link that could be built. The *format* is the version of the study's file layout.
 """
 
 from collections import defaultdict
@@ -163,7 +166,11 @@ class Study:
 
     @property
     def kind_of_name(self) -> dict[str, str]:
-        """What each name, in folded case, is the name of, in words such as "a BOM"."""
+        """What each name, in folded case, is the name of, in words such as "a BOM".
+
+        The reader uses it to warn of cells that it did not read, but that name something of the
+        study.
+        """
         link_ends = [end for link in self.links for end in link.ends]
         names_by_kind: dict[str, Iterable[str]] = {
             "an item": self.item,
@@ -312,7 +319,10 @@ class Study:
         return bool(self.limited_links)
 
     def without_capacities(self) -> "Study":
-        """Return the study with no limit on any link, neither its own nor its carrier's."""
+        """Return the study with no limit on any link, neither its own nor its carrier's.
+
+        It serves what is worked out as if there were always room, such as `matrix`.
+        """
         rows = self.links + self.candidates
         if all(link.capacity_gbps is None and not link.carried_by for link in rows):
             return self

@@ -4,6 +4,9 @@ Each scheme is tried on one layer of the network at a time, over the lower layer
 a service costs under a scheme is worked out in `edits/scheme_costs.py`.
 
 A `Scope` is the part of a study that an answer rests on.
+
+A *layer* is a level of the network, such as fibre or IP. A *restored* service is rerouted over any
+links after a failure. A *row* is a service's index in an analysis, or a row of a table.
 """
 
 from collections.abc import Sequence
@@ -122,6 +125,7 @@ def compare(
         table,
         _choice_table(table),
         notes=_notes(study),
+        # This gives the fields that all answers share, such as warnings and assumptions.
         **collect_caveats("compare", scopes, warnings, Basis(study)),
     )
 
@@ -131,9 +135,12 @@ def _try_scheme(study: Study, scheme: str, services: Sequence[Service], options:
 
     A restored service whose target needs more than its best backup is charged for more routes.
     """
+    # `fitted` has the study with capacities raised as far as the scheme needs, and what was added.
     fitted = raise_to_fit(with_scheme(study, scheme, services), original=study)
     changed_services = [fitted.study.service[service.service] for service in services]
     analysis = Analysis(fitted.study, changed_services, options)
+    # These miss their target on working route and best backup alone, so they pay for the routes
+    # round any two cuts.
     double_cut_rows = rows_needing_unpaid_links(analysis, range(len(services)), double_cuts=False)
     figures = service_table(analysis)[_SERVICE_COLUMNS]
     notes = list(figures["note"])

@@ -1,4 +1,8 @@
-"""Checks on assemblies: lines of a bill of material (BOM) that name another BOM, or A | B."""
+"""Checks on assemblies: lines of a bill of material (BOM) that name another BOM, or A | B.
+
+A | B is two *choices* in parallel. A *repair model*, such as a cold standby or few crews, makes the
+units of a line depend on one another; a line without one is `independent`.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,7 @@
-"""Checks on bills of material (BOMs) and their lines."""
+"""Checks on bills of material (BOMs) and their lines.
+
+A row's `origin` makes a problem at one of its cells; its `refused_cells` have an error already.
+"""
 
 from collections.abc import Iterator
 

@@ -1,6 +1,9 @@
 """Checks on capacities and bandwidths. Whether circuits fit is known only once they are routed.
 
 A *carrier* is a service of a lower layer on which links ride. They share its bandwidth.
+
+A *circuit* is a service that reserves its bandwidth on its routes. *Layers* count up from the links
+that have no carrier. A row with `origin.refused_cells` has an error already.
 """
 
 from collections.abc import Iterator

@@ -2,6 +2,8 @@
 
 A *carrier* is a service of a lower layer on which a link rides, such as the wavelength under an IP
 link. A node's *site* is another node at which it stands, such as the building of a router.
+
+A *candidate* is a link that could be built. A row with `origin.refused_cells` has an error already.
 """
 
 from collections.abc import Iterator

@@ -2,6 +2,10 @@
 
 MDT is the mean down time of a failure, MTBF the mean time between failures, and a BOM a bill of
 material.
+
+FIT is failures in 10^9 hours. An *offer* is an upgrade that `improve` may buy, and a *credit tier*
+is what a contract pays back at some availability. The *measure* is the setting that says which down
+time counts. A row with `origin.refused_cells` has an error already.
 """
 
 from collections.abc import Iterable, Iterator

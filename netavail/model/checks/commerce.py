@@ -2,6 +2,9 @@
 
 A tier's bounds are kept as unavailabilities. So a tier runs from `below` up to the greater number
 `down_to`, and sorting by `below` puts the mildest tier first.
+
+An *offer* is an upgrade of an item that `improve` may buy. A *credit tier* is the share of the
+charge that a contract pays back for a period whose availability is in some range.
 """
 
 from collections import defaultdict

@@ -1,4 +1,9 @@
-"""Checks on links: their ends, their cables and their lengths. A BOM is a bill of material."""
+"""Checks on links: their ends, their cables and their lengths. A BOM is a bill of material.
+
+A *candidate* is a link that could be built. A *carrier* is a service of a lower layer on which a
+link rides. A *stretch* is a length of one kind of cable, and a *site* is a node at which another
+stands. A row with `origin.refused_cells` has an error already.
+"""
 
 from collections.abc import Iterator
 

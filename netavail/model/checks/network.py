@@ -1,4 +1,9 @@
-"""Runs the checks on the network, and has those on its nodes, rings and risks."""
+"""Runs the checks on the network, and has those on its nodes, rings and risks.
+
+A *risk* is something shared, such as a duct, whose failure takes all its *members* down. Its
+shared_km is a part of each member link's length. A row with `origin.refused_cells` has an error
+already.
+"""
 
 from collections import Counter
 from collections.abc import Iterator

@@ -1,4 +1,8 @@
-"""Warnings for inputs with which the model is known to overstate availability."""
+"""Warnings for inputs with which the model is known to overstate availability.
+
+A *risk* is something shared, such as a duct, that takes several links down at once. A *stretch* is
+a link's length of one kind of cable, and its `own_km` is what no risk shares of it.
+"""
 
 from collections.abc import Iterator
 from itertools import pairwise
@@ -24,6 +28,7 @@ def check_optimism(study: Study) -> Iterator[Problem]:
     for link in (*links, *candidates):
         for stretch in study.stretches_of(link):
             yield from _check_overlapping_cuts(study, link, stretch)
+    # Crews limit repairs only within a redundant group, not among single units in series.
     for line in study.boms:
         if line.crews and line.group.units == 1 and line.crews < (line.quantity or 0):
             warning = message("equipment_checks.crews_without_group", item=line.item)

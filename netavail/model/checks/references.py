@@ -2,6 +2,9 @@
 
 Afterwards each such cell has the exact name that the planner meant. A cell whose name is unknown
 has an error, and its column is among the row's `origin.refused_cells`. A BOM is a bill of material.
+
+A *draft* is a study's rows as they were read, before any check. A *carrier* is a service of a lower
+layer on which a link rides.
 """
 
 import re
@@ -155,6 +158,7 @@ class _Resolver:
             edit.values["in_parallel"] = tuple(names) if len(names) > 1 else ()
 
     def _item_or_bom(self, text: str) -> str | None:
+        """Return the exact name of the item, or else the BOM, that a text means, if any."""
         return self._names_on["Catalog"].find(text) or self._names_on["BOMs"].find(text)
 
     def _resolve_stretches(self, link: Link, text: str, edit: _Edit) -> None:

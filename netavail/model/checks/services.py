@@ -1,4 +1,10 @@
-"""Checks on services, and on the routes that are written for them."""
+"""Checks on services, and on the routes that are written for them.
+
+A service runs from its `source` to its *ends*, `targets`. Its `target` is the unavailability that
+it may have. A *leg* is its part to one end if it needs several, and else the whole service. A
+*carrier* is a service on which a link rides. A row with `origin.refused_cells` has an error
+already.
+"""
 
 from collections.abc import Iterator
 

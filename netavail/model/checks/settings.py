@@ -1,4 +1,8 @@
-"""Checks on the settings that shape a customer's table."""
+"""Checks on the settings that shape a customer's table.
+
+That table is the report which a planner sends to one customer. Format 1 is the first version of the
+study format, which did not have these settings.
+"""
 
 from collections.abc import Iterator
 

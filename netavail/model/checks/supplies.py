@@ -1,4 +1,7 @@
-"""Warnings where one outside supply, such as the mains, counts as several that fail apart."""
+"""Warnings where one outside supply, such as the mains, counts as several that fail apart.
+
+A node's *site* is another node at which it stands, such as the building of a router.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator

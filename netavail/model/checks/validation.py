@@ -1,4 +1,8 @@
-"""From a draft, which is a study's rows as they were read, to a valid study."""
+"""From a draft, which is a study's rows as they were read, to a valid study.
+
+A *carrier* is a service of a lower layer on which a link rides. *Services in bulk* are those that a
+row with * in from or to stands for.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -52,6 +56,7 @@ def _completed(draft: Study, problems: list[Problem]) -> Study:
     study = with_carriers(replace(study, services=tuple(services)), problems)
     if study.carrier:
         study = within_layers(study, services_as_listed)
+    # The format becomes the oldest version of the study format that can hold all that is in use.
     return replace(study, settings=replace(study.settings, format=study.format_needed))
 
 

@@ -1,4 +1,8 @@
-"""Services whose from or to is *, which stands for every node at which a service can end."""
+"""Services whose from or to is *, which stands for every node at which a service can end.
+
+A *layer* is a level of the network, such as fibre or IP, whose links ride on services of the layers
+below.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace

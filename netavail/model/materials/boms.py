@@ -2,6 +2,9 @@
 
 A line's *choices* are the names in its item cell: usually one, or several written as A | B. Each
 is a catalog item or another BOM. A *piece* is a part or an assembly, as `parts.py` explains.
+
+A *repair model*, such as a cold standby or few crews, makes the units of a line depend on one
+another; a line without one is `independent`.
 """
 
 from collections.abc import Iterable, Mapping, Sequence

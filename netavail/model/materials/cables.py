@@ -5,6 +5,9 @@ the risk, so a link's own parts are only what no risk takes.
 
 Unless a cable's item has maintenance_km, each kind of cable on a link has one planned job in an
 interval, whatever its length. That job is shared out by length between the link and its risks.
+
+A *risk* is something shared, such as a duct, that takes several links down at once. A *stretch* is
+a link's length of one kind of cable. *Work* is planned maintenance jobs.
 """
 
 from collections.abc import Mapping, Sequence
@@ -61,6 +64,7 @@ class Cables:
         return [self._part(cable, shared_km, share_of_work) for cable in risk.cables]
 
     def _part(self, cable: str, km: float, share_of_work: float) -> Part:
+        """Return a length of cable as a part, with a made-up line since it is in no bill."""
         return Part(self._items[cable], BomLine("", cable, km), km, share_of_work)
 
     def _risks_of(self, link: Link) -> Sequence[Risk]:

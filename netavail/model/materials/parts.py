@@ -3,6 +3,9 @@
 A *part* is a line of a bill of material (BOM) that names one catalog item. An *assembly* is a line
 that protects a whole BOM, or that puts several choices in parallel, as in A | B. A *piece* is
 either of the two. An element is up while all of its pieces are.
+
+An *element* is what fails as a whole, such as a link. `measure` is the study's setting that says
+which down time counts. *Planned work* is recurring maintenance jobs.
 """
 
 from collections.abc import Iterable, Iterator, Sequence

@@ -51,7 +51,10 @@ class RouteError(ValueError):
 
 
 def given_routes(study: NamedNetwork, service: Service) -> list[Route]:
-    """Return the routes that are written in a service's row, the working route first."""
+    """Return the routes that are written in a service's row, the working route first.
+
+    It raises RouteError if one of them cannot be read.
+    """
     return [read_route(study, service, text) for _, text in service.written_routes]
 
 

@@ -2,6 +2,8 @@
 
 A *stretch* is a length of one kind of cable. One stretch may have no length, and then takes the
 rest of the link.
+
+A *risk* is something, such as a duct, that shares some km of a link with other links.
 """
 
 import re
@@ -85,6 +87,7 @@ def write_stretches(stretches: Sequence[Stretch]) -> str:
 
 
 def _write_stretch(stretch: Stretch) -> str:
+    """Write one stretch as its cable, followed by its km if it has a length."""
     if stretch.km is None:
         return stretch.cable
     number = f"{stretch.km:.12f}".rstrip("0").rstrip(".")

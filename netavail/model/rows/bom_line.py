@@ -2,6 +2,9 @@
 
 A BOM is up while all of its lines are. A line is `quantity` *groups* in series. A group is a single
 *unit* of the line's item, or with a redundancy several units of which some are spare.
+
+A *repair model* is a Markov chain for a group whose units depend on one another, as with a cold
+standby or few crews.
 """
 
 from dataclasses import dataclass, field

@@ -3,6 +3,9 @@
 An item is counted in pieces or, if it is a cable, in km. Its rate and its price are those of one
 piece or one km. MDT is the mean down time of a failure. A *measure* is the setting that says which
 down time counts: operational, achieved, inherent or unplanned.
+
+A *draft* is a report that is marked as resting on assumed figures. A column's `use` says in which
+questions it counts.
 """
 
 from dataclasses import dataclass, replace

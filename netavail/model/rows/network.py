@@ -2,6 +2,9 @@
 
 A BOM is a bill of material. A risk is a shared risk group (SRLG): something that takes several
 links or nodes down at once, such as a common duct or a power feed.
+
+A *stretch* is a link's length of one kind of cable. A column's `use` says in which questions it
+counts.
 """
 
 from dataclasses import dataclass, field

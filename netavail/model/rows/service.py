@@ -2,6 +2,9 @@
 
 A service starts at one node, its `source`, and has one or more *ends*, its `targets`. Do not
 confuse those with `target`, which is the availability that it is to reach.
+
+A *split* service spreads its bandwidth over its routes. A column's `use` says in which questions it
+counts.
 """
 
 from collections.abc import Sequence

@@ -33,6 +33,8 @@ def chosen_columns(texts: Sequence[str]) -> tuple[str, ...]:
 
     Each text lists names, with commas or semicolons. `no NAME` or `-NAME` takes a column out; if
     no column is asked for, all the others stay. With no choice at all, the result is empty.
+
+    An unknown name raises an InputError.
     """
     shown = []
     hidden = set()

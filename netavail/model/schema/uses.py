@@ -21,6 +21,7 @@ def all_but(*questions: str) -> tuple[str, ...]:
 
 
 def _any_scheme(scheme: Scheme) -> bool:
+    """Accept every protection scheme. It is the default of the tests in `Use`."""
     return True
 
 

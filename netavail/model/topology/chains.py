@@ -4,6 +4,9 @@ Real fibre plant has a node at every splice and lateral, so a list of its links 
 The caller says which links belong together, such as those of one route. A *run* is as many of them
 as follow each other without a branch. A long run is a chain. A shorter run is split at its
 add/drop sites, which a planner knows by name, and each part of more than two links is a chain.
+
+An *element* is what fails as a whole, such as a link or a node's equipment. An *add/drop site* is a
+node at which a service can end.
 """
 
 from collections import defaultdict

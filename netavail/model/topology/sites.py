@@ -13,6 +13,8 @@ def placing_sites(draft: Study, placed: Container[str]) -> dict[str, str]:
     """Return, for each node that has no position of its own, the nearest site under it with one.
 
     `placed` has the nodes that have a position. A node with no such site is left out.
+
+    The reader uses it to put such a node on the map, and in the area of a risk, where its site is.
     """
     if not any(node.site for node in draft.nodes):
         return {}

@@ -3,6 +3,9 @@
 A *stretch* is a length along which the drawn lines of several links run together. Each stretch
 that the study's shared risks do not list yet becomes a new risk, and the services are analysed
 with and without those risks.
+
+A *shared risk* is something, such as a duct, whose failure takes several links down at once. The
+`Survey` knows where the drawn lines run together or cross; it has no `trenches` if none is drawn.
 """
 
 from collections.abc import Sequence
@@ -175,12 +178,14 @@ def _impact_of(study: Study, services: Sequence[Service], risk_edits: Sequence[E
     on_same_routes = edited(with_routes_pinned(study, before.routed), risk_edits)
     pinned_services = [on_same_routes.service[service.service] for service in services]
     after = Analysis(on_same_routes, pinned_services)
+    # This only asks whether the new routes would need more capacity; the raised study is not used.
     fitted = raise_to_fit(with_risks, original=study)
     if fitted.added_gbps:
         warning = message("diversity.new_routes_do_not_fit", capacity=fitted.describe_additions())
         return _Impact(on_same_routes, Analyses(before, after, after), [warning])
     rerouted = Analysis(with_risks, services)
     # Through layers or capacity, a service's figure also depends on the routes of the others.
+    # `claims` are those of shared backups on spare capacity.
     are_independent = not (study.carrier or study.has_capacities or after.sharing.claims)
     if are_independent and _routes(rerouted) == _routes(after):
         rerouted = after  # The figures are the same, so they are calculated only once.
@@ -188,6 +193,7 @@ def _impact_of(study: Study, services: Sequence[Service], risk_edits: Sequence[E
 
 
 def _routes(analysis: Analysis) -> list[tuple[Route, ...]]:
+    """Return the routes of each service, for telling whether two analyses route alike."""
     return [routing.routes for routing in analysis.routed.routings]
 
 

@@ -3,6 +3,9 @@
 All lines of a file are treated like the line of one link, named "first" or "second". A *run* is a
 piece of one file's lines that lies side by side with the other's, within some distance. A line is
 an array of points, each a longitude and a latitude.
+
+A *stretch* is a run of the first file, as the answer lists it. A *schematic* file is drawn mostly
+in long straight steps, as no real route is.
 """
 
 from collections.abc import Sequence
@@ -59,7 +62,10 @@ class Overlap(Answer):
 
 
 def overlap_of(drawings: list[Drawing], titles: list[str], within_m: float, cable: Item) -> Overlap:
-    """Compare two drawings. `cable` gives the cut rate and repair time of a shared trench."""
+    """Compare two drawings. `cable` gives the cut rate and repair time of a shared trench.
+
+    `titles` name the two sides. A `within_m` that is out of range raises an InputError.
+    """
     check_distance(within_m)
     first_lines, second_lines = (_distinct_lines(drawing) for drawing in drawings)
     first_title, second_title = titles

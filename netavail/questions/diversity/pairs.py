@@ -2,6 +2,8 @@
 
 A *row* is the index of a service in the analysis. A *footprint* is all the nodes, links and risks
 that a service's routes use, down to the cables.
+
+The `Survey` finds what two footprints share, as the cells of a table's row.
 """
 
 from collections import defaultdict
@@ -97,6 +99,7 @@ def _compare(
     common_ends = sorted(first.end_sites & second.end_sites)
     shared = survey.compare(first.footprint, second.footprint, common_ends).cells
     common_points = sorted(first.single_points & second.single_points)
+    # `out_probability` is each element's chance of being out, by failure or by planned work.
     all_common_points_up = np.prod(1 - analysis.routed.out_probability[common_points])
     return {
         "customer": first.service.customer,

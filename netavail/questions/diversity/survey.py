@@ -52,6 +52,8 @@ def footprint_of(analysis: Analysis, routes: Iterable[Route]) -> Footprint:
     network = analysis.routed.network
     elements: set[Element] = set()
     for route in routes:
+        # The elements between the route's ends. A link that rides on a lower layer's service brings
+        # in what that service runs over.
         indices = analysis.state.active_routes.down_to_cables(network.stretch_needs(route))
         elements.update(network.elements[index] for index in indices)
         elements.update(Element("node", node) for node in route.nodes)
@@ -200,4 +202,5 @@ def _stretch_km_by_column(trenches: Trenches, within_m: float) -> dict[str, _Amo
 
 
 def _length_m(route: Sequence[Legs]) -> float:
+    """Return the drawn length of some links, given the straight segments of each."""
     return float(sum(segments.leg_lengths_m.sum() for segments in route))

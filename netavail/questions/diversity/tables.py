@@ -2,6 +2,10 @@
 
 A *stretch* is a length along which several links run together, perhaps in one trench. A *row* is
 the index of a service in an analysis.
+
+A *crossing* is a place where two lines cross or touch without running together. A *risk* is the
+study's statement that some links fail together. The `Survey` knows the stretches and crossings, and
+compares *footprints*: all the nodes, links and risks that some routes use.
 """
 
 from collections import defaultdict

@@ -2,6 +2,11 @@
 
 A workbook's map is a picture of the whole network. A web page's can also show one service, or what
 one failure does. A *row* is a service's index in the analysis.
+
+An `Importance` says how much down time each element (a link, node or risk) causes some of the
+services. A *weak spot* is an element, or a *chain* of links in a row, that causes much of it. A
+*cut set* is elements whose joint failure takes a service down. A `Calculation` is a service's
+figure, laid out term by term.
 """
 
 from collections.abc import Sequence
@@ -59,6 +64,7 @@ def network_map(importance: Importance, *, for_a_page: bool) -> NetworkMap:
     link_numbers = [number_of[Element("link", name)] for name in analysis.study.link]
     minutes_by_service_and_link = importance.minutes_caused[:, link_numbers].toarray()
     details = {}
+    # The importance covers only some rows, and `index` is a row's place among them.
     for index, row in enumerate(importance.rows):
         if row < rows_shown:
             weak_spots, cut_sets = main_weak_spots(importance, index, _WEAK_SPOTS_SHOWN)
