@@ -2,6 +2,10 @@
 
 Elements (nodes, links, risks) are numbered as in `Network`. A carrier is the server-layer service
 that a link rides on, and a gate is the element that stands for a protected carrier.
+
+A *leg* is a service to one of the ends that it needs. *Stages* are in series. Each is up while one
+of its *alternatives*, a set of elements, is all up. A *connection* is up while a path joins its
+source to one of its targets.
 """
 
 from collections.abc import Sequence
@@ -87,7 +91,10 @@ class ActiveRoutes:
         return surviving.needs(path) if path else None
 
     def carried_links_lost(self, failed: ElementSet) -> list[str]:
-        """Return the carried links that have no route if these elements are down too."""
+        """Return the carried links that have no route if these elements are down too.
+
+        The table of cut sets lists them, to show what each cut set does to the layers above it.
+        """
         down = bit_mask(failed | self._down)
         gates = self._network.gates
         lost_links = []

@@ -3,6 +3,9 @@
 A claim is the spare capacity that a `shared` service asks for on its backup while its working route
 is down. An allocator finds who gets room in given failure states. A carrier is the server-layer
 service that a link rides on, and a gate is the element that stands for a protected carrier.
+
+A service is blocked where it is down only for lack of capacity. Shared services *stand apart* if
+the module `shared_backups` works out their refusals, in place of the allocator.
 """
 
 from collections.abc import Sequence

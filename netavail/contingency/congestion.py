@@ -1,6 +1,9 @@
 """Which services have a route, but no room on it, in each of some failure states.
 
 A state is the set of the numbers of the elements that are down.
+
+The allocator shares out the links' capacity in each state. It calls a congested service *blocked*,
+and gives its index among the services as a *row*.
 """
 
 from collections.abc import Sequence
@@ -56,6 +59,7 @@ class Congestion:
         """Return the elements whose failure may change who finds room.
 
         Equipment that a node needs only to end or to pass traffic counts if it can fail at all.
+        Only these need be tried in a search for the failures that congest a service.
         """
         if self._allocator is None:
             return []

@@ -2,6 +2,11 @@
 
 Elements (nodes, links, risks) are numbered as in `Network`. A carrier is the server-layer service
 that a link rides on, and a gate is the element that stands for a protected carrier.
+
+If any of these elements is down, the service's impact is at least "less protected". A row is a
+service's index. A *structure* says what must be up, in one of three forms. *Stages* are in series.
+Each is up while one of its *alternatives*, a set of elements, is all up. A *connection* is up while
+a path joins its source to one of its targets. A *composite* is up while enough of its parts are.
 """
 
 from netavail.engine.paths.blocks_crossed import blocks_crossed

@@ -99,7 +99,7 @@ def status_in(state: FailureState, row: int) -> str:
     """Return lost, unprotected or protected: how a service stands, whatever it had before.
 
     It is lost if it is down for any reason. It is unprotected if a whole route of it consists of
-    single points of failure.
+    single points of failure. This is the `status` column of the table of services.
     """
     in_use = state.elements_in_use[row]
     if in_use is None or row in state.full_links:

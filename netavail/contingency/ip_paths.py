@@ -1,4 +1,9 @@
-"""The shortest paths by IGP metric, over all of which an IP service spreads its traffic."""
+"""The shortest paths by IGP metric, over all of which an IP service spreads its traffic.
+
+A *connection* has a service's graph, its source and its ends (targets). An *element* is a thing
+that fails as a whole, such as a link or a node. `series` holds those that every path needs, and
+`ending` and `passing` those that a path needs to end at a vertex or to pass it.
+"""
 
 from math import inf
 

@@ -117,6 +117,7 @@ def spare_shares(
     """Return the Gb/s x km of spare capacity that falls to each shared service.
 
     Each link's spare capacity is divided among the backups over it, in proportion to bandwidth.
+    This is what a shared backup is charged where the costs of schemes are compared.
     """
     spare_gbps = spare_capacity(network, claims, failing)
     claimed_gbps = _claimed_gbps(claims)

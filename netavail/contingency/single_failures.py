@@ -6,6 +6,8 @@ network, and gives it new single points if it is in a minimal cut set of two ele
 
 A "row" is a service's index. A congesting point is an element whose failure alone would leave a
 service a route, but no room.
+
+A single point is an element whose failure alone would leave a service no route.
 """
 
 from collections.abc import Collection, Iterable, Sequence
@@ -39,7 +41,11 @@ class SingleFailures(NamedTuple):
 
 
 def single_failures(state: FailureState, service_count: int) -> SingleFailures:
-    """Fail each link, node and risk in turn, beside what is down, for the first services."""
+    """Fail each link, node and risk in turn, beside what is down, for the first services.
+
+    Only the first `service_count` are judged. The report's map shows the result for a failure that
+    the reader chooses.
+    """
     elements = state.routed.network.elements
     is_tried = np.array([element.kind in ("link", "node", "risk") for element in elements], bool)
     failed = np.flatnonzero(is_tried).tolist()

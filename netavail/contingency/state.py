@@ -2,6 +2,9 @@
 
 Elements (nodes, links, risks) are numbered as in `Network`. A carrier is the server-layer service
 that a link rides on, and a gate is the element that stands for a protected carrier.
+
+A service's structure says what must be up for it. A service is congested if it has a route, but no
+room on it.
 """
 
 from functools import cached_property

@@ -5,6 +5,15 @@ Each method is a small class that holds the structure in the form that the metho
 whole structure.
 
 A *star* is a source that must reach a given number of its ends.
+
+A *structure* says what must be up, in one of three forms. *Stages* are in series. Each is up while
+one of its *alternatives*, a set of elements, is all up. A *connection* is up while a path joins its
+source to one of its targets. A *composite* is up while enough of its parts are. A *formula*
+combines stages by clauses of the kind "k of these are up".
+
+The *frontier method* sweeps a graph edge by edge, and follows how the vertices at the front are
+joined. *Factoring* splits the states into cases, by which elements are down. A *plain* graph has no
+gate and no *tangled* element, which is one that is on both a vertex and an edge.
 """
 
 from dataclasses import replace

@@ -2,6 +2,9 @@
 
 Each structure is a *row* of the results. `q` is each element's probability of being down, and a
 *slope* is the derivative as q moves along a `direction`.
+
+A *structure* says what must be up for something to work, and a *solver* gives the probabilities
+that some structures are down. A row's *terms* are those of inclusion-exclusion over its paths.
 """
 
 from collections.abc import Sequence
@@ -47,7 +50,10 @@ class Solution:
         return duplicate
 
     def added_since(self, original: "Solution") -> "Solution":
-        """Return what has been added to this solution since it was copied from the original."""
+        """Return what has been added to this solution since it was copied from the original.
+
+        If the original takes capacity as unlimited, this is what the lack of capacity adds.
+        """
         added = Solution(len(self.bound))
         for rows, solver in self._parts[len(original._parts) :]:  # noqa: SLF001
             added.add(rows.tolist(), solver)
@@ -61,7 +67,8 @@ class Solution:
         """Add a further cause of being down to some rows, with its own error bound.
 
         The solver is a sum over listed states, so the rows' inclusion-exclusion terms no longer
-        give their whole figure, and are dropped.
+        give their whole figure, and are dropped. The rows' method is renamed to "states", unless it
+        is first-order.
         """
         self.add(rows, solver)
         self.bound[rows] += bound

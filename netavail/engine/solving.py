@@ -8,6 +8,15 @@ A structure's *row* is its index. `q` is each element's probability of being dow
 several targets is *multi-homed*, and its targets are its *homes*.
 
 A *star* is a source that must reach a given number of its ends.
+
+A *structure* says what must be up, in one of three forms. *Stages* are in series. Each is up while
+one of its *alternatives*, a set of elements, is all up. A *connection* is up while a path joins its
+source to one of its targets. A *composite* is up while enough of its parts are.
+
+The *frontier method* sweeps a graph edge by edge. Its *states* are the ways in which the vertices
+at the front can be joined. A *distant tie* is an element on several edges that do not all meet at
+one vertex. A *skeleton* is a graph without the parts that no path between the ends can use, and
+with each chain of edges as one edge.
 """
 
 from collections import defaultdict
@@ -190,7 +199,10 @@ class _SolutionBuilder:
                 self._rows_to_factor.append(row)
 
     def finish(self) -> Solution:
-        """Solve the batches, and return the solution. Cases come last: the others add to them."""
+        """Solve the batches, and return the solution. Cases come last: the others add to them.
+
+        Raises `BeyondMethod` if a batch of connections is too large.
+        """
         if self._diagram_rows:
             self._solution.add(self._diagram_rows, self._diagrams)
         self._solve_rare_homes()
@@ -354,6 +366,7 @@ def _on_one_skeleton(connections: Sequence[Connection]) -> list[Connection]:
 
 
 def _star_on(skeleton: Skeleton, star: Star) -> Star:
+    """Return a star with its source and its ends numbered as in the skeleton."""
     ends = frozenset(skeleton.vertex_index[end] for end in star.ends)
     return star._replace(source=skeleton.vertex_index[star.source], ends=ends)
 

@@ -3,6 +3,10 @@
 A service that needs several ends has a leg to each; any other is its own only leg. Elements (nodes,
 links, risks) are numbered as in `Network`, where a gate is the element that stands for a protected
 carrier of a lower layer.
+
+A carrier is the service that a link rides on. A stretch is a part of a route that has its own ways
+round. A corridor is the graph cut down to what a leg can use, with each chain of links as one edge.
+A single point is an element that every route needs.
 """
 
 from collections import defaultdict
@@ -75,7 +79,8 @@ def _reserve_for_leg(
 def restoration_routes(router: Router, service: Service, *, double_cuts: bool) -> list[Route]:
     """Return a restored service's working route and its best backup.
 
-    With `double_cuts`, add the routes that it takes after two cuts.
+    With `double_cuts`, add the routes that it takes after two cuts. These are the routes whose
+    capacity the service pays for.
     """
     routes = router.routing(service, with_backup=True).routes
     if not double_cuts:

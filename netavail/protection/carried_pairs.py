@@ -10,6 +10,10 @@ chance of being down while the working route is. Working routes are tried in ord
 Overlap never makes a pair better (Harris's inequality). So a pair whose better route is down with
 chance p is down with at least p * p, and the search stops, with proof, where that is no better
 than the best pair so far.
+
+U is the element's unavailability. An element is unavoidable if every route needs it, and a pair is
+diverse if it shares no others. A connection has the graph, the ends and the limits of the service's
+routes.
 """
 
 from itertools import islice
@@ -67,7 +71,10 @@ class CarriedPairSearch:
         return RouteChoice(self._best_pair, tried_all and overlap.is_exact(compared))
 
     def _try_routes_by_weight(self) -> bool:
-        """Try working routes in turn. Return whether all that could be the best were tried."""
+        """Try working routes in turn. Return whether all that could be the best were tried.
+
+        The best pair so far is replaced whenever a better one is found.
+        """
         paths = self._finder.paths_by_weight(self._connection, limits.PAIR_SEARCH_STEPS)
         try:
             for path in islice(paths, limits.CARRIED_PAIR_CANDIDATES):

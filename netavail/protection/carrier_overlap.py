@@ -11,6 +11,8 @@ such as its working route and its backup. Each alternative is a set of elements,
 down while each alternative has an element down. A plain element is a stage with one alternative.
 
 A *module* is a group of elements that acts as one: it is down while any of them is.
+
+An element is something that fails as a whole, and U is its unavailability.
 """
 
 from collections import defaultdict

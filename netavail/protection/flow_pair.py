@@ -4,6 +4,10 @@ Each vertex is split into an entry and an exit, joined by an arc. Every arc take
 own weight, and a second unit at a penalty above any path's weight. So the paths share a node or a
 link only where they must. Shared risks and limits on length are not seen. NetworkX's network
 simplex finds the flow.
+
+The search for pairs falls back on this where its own candidates run out. A *connection* asks for a
+path from a source to one of its targets, within any *limits* on length and hops. The *finder* has
+the weights of the graph's edges and vertices.
 """
 
 from collections import defaultdict

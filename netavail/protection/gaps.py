@@ -8,6 +8,10 @@ down, and with room on every link.
 Elements are numbered as in `Network`. A carrier is the server-layer service that a carried link
 rides on, and a gate is the element that stands for a protected carrier. A service that needs
 several ends has a leg to each of them; any other service is its own only leg.
+
+A *structure* says what must be up, in one of three forms. *Stages* are in series. Each is up while
+one of its *alternatives*, a set of elements, is all up. A *connection* is up while a path joins its
+source to one of its targets. A *composite* is up while enough of its parts are.
 """
 
 from collections import Counter

@@ -5,6 +5,11 @@ healing works, so that a link in a ring, or with a parallel link, weighs next to
 optimistic: a shared risk may cut the way round too, or the way round may be too long. So each path
 is judged by the protection that it really gets, and further paths are tried while their optimistic
 estimate still beats the first.
+
+To *heal* is to take traffic round a failure locally: the other way round a ring, or over a parallel
+link. A *connection* asks for a path from a source to one of its targets, within any *limits* on
+length and hops. *Stages* are in series. Each is up while one of its *alternatives*, a set of
+elements, is all up.
 """
 
 from collections.abc import Sequence
@@ -36,6 +41,7 @@ def healed_weights(network: Network, scheme: Scheme, weights: Sequence[float]) -
     link_weights = {link: weights[network.link_element(link)] for link in network.edge_index}
     for link, carrier in network.carried.items():
         link_weights[link] += sum(weights[element] for element in carrier.needs)
+    # The scheme returns only the links that it can heal, each with its lower weight.
     healed_links = scheme.link_weights(network.study, link_weights)
     healed = list(weights)
     graph = network.graph

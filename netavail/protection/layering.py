@@ -5,6 +5,10 @@ The link is as long as its carrier's working route, and needs every element that
 down by itself. A protected carrier also gets a gate: an artificial element that stands for all the
 other ways in which the carrier can be down. Route searches see the gate as one more element, whose
 weight is about its chance of being down.
+
+An element's weight is -ln(1 - U), where U is its unavailability. A *structure* says what must be up
+for a service. It may be a tuple of stages. *Stages* are in series. Each is up while one of its
+*alternatives*, a set of elements, is all up.
 """
 
 from collections import defaultdict
@@ -39,6 +43,7 @@ def build_network(study: Study) -> BuiltNetwork:
     """Route all carriers, from the lowest layer up.
 
     The router's network holds a copy of the study, with the length of each carried link filled in.
+    Raises an InputError if a given route then exceeds its max_km.
     """
     carried: dict[str, CarrierRouting] = {}
     for links in _carried_links_by_layer(study):
@@ -51,7 +56,11 @@ def build_network(study: Study) -> BuiltNetwork:
 
 
 def with_lengths(study: Study) -> Study:
-    """Return the study with each carried link as long as its carrier's working route."""
+    """Return the study with each carried link as long as its carrier's working route.
+
+    It serves callers that need only the lengths, such as the count of installed equipment. Raises
+    an InputError as `build_network` does.
+    """
     if not study.carrier:
         return study
     return build_network(study).router.network.study
@@ -164,5 +173,6 @@ def _check_given_routes(study: Study) -> None:
     problems = []
     for service in study.services:
         if service.max_km and service.written_routes:
+            # The empty set says that no link has an error of its own that would excuse a route.
             problems += list(check_service(study, service, set()))
     raise_errors(problems)

@@ -9,6 +9,9 @@ A longest path is too hard to find in general. So routes are listed while they a
 otherwise their length is bounded.
 
 A *leg* is a service, or if it needs several ends, its part to one end.
+
+A *stretch* is a part of the working route that has its own ways round. A *connection* asks for a
+path from a source to one of its targets, within any *limits* on length and hops.
 """
 
 from collections.abc import Iterable, Sequence

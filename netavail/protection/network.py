@@ -9,6 +9,10 @@ A carried link rides on a carrier: a service of a lower layer, such as the wavel
 link. It needs every element that takes its carrier down by itself. If the carrier is protected, it
 also needs the carrier's gate: an artificial element that is up while the carrier is. Gates are
 numbered after the real elements, from the lowest layer up.
+
+A *structure* says what must be up, in one of three forms. *Stages* are in series. Each is up while
+one of its *alternatives*, a set of elements, is all up. A *connection* is up while a path joins its
+source to one of its targets. A *composite* is up while enough of its parts are.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -147,7 +151,11 @@ class Network:
         return message("allocation.link_is_full", link=self.study.links[link].link)
 
     def all_under(self, sets: Iterable[ElementSet]) -> ElementSet:
-        """Return the elements of these sets, with all that its carrier could use for each gate."""
+        """Return the elements of these sets, with all that its carrier could use for each gate.
+
+        The result has no gates, so it is all the real elements whose failure can matter to the
+        sets.
+        """
         elements = set[int]().union(*set(sets))
         # From the top layer down, since a carrier may bring in the gates of lower carriers.
         for gate in sorted(self.gates, reverse=True):

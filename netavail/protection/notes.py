@@ -1,4 +1,9 @@
-"""The notes that tell a planner where a service's routes fall short."""
+"""The notes that tell a planner where a service's routes fall short.
+
+A connection has the graph, the ends, and the limits on length and hops of a service's routes. An
+element is something that fails as a whole, and routes are diverse if they share none between their
+ends. A carrier is the server-layer service that a link rides on.
+"""
 
 from collections.abc import Mapping, Sequence
 from math import inf

@@ -9,6 +9,10 @@ the chance
 
 If there are too many paths to list, paths that keep away from a few good ones are added, and the
 result is not proved best.
+
+U is an element's unavailability. An element is unavoidable if every path needs it, and a pair is
+diverse if it shares no others. A *connection* asks for a path from a source to one of its targets,
+within any *limits* on length and hops.
 """
 
 from collections.abc import Callable, Sequence

@@ -3,6 +3,10 @@
 The searches themselves are in `pairs`, which also says what the best pair is. They run in the
 connection's *corridor*: the blocks that it crosses, with each chain of links as one edge (see
 `engine/paths/corridor.py`). The paths that are returned are those of the whole graph.
+
+A *connection* asks for a path from a source to one of its targets, within any *limits* on length
+and hops. A *block* is a bridge, or a mesh that no single vertex can split. A pair is *diverse* if
+it shares only what all paths need. A corridor with no `skeleton` is the whole graph.
 """
 
 from collections.abc import Sequence

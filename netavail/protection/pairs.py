@@ -13,6 +13,11 @@ often as two paths that weigh w and max(w, S - w), and `DisjointPaths` raises S 
 that strays from its own two paths. Candidates are taken in the order of that bound, and the search
 stops, with proof, where the bound is no better than the best pair so far. With limits on length or
 hops, or with several targets, S is not known: candidates are then taken in order of weight.
+
+A *connection* asks for a path from a source to one of its targets, within any *limits* on length
+and hops. A *skeleton* is a graph without the parts that no path between the ends can use, and with
+each chain of edges as one edge. A *tangled* element is on a vertex and on an edge too. U is an
+element's unavailability.
 """
 
 from collections.abc import Iterator, Sequence

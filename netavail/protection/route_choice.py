@@ -2,6 +2,9 @@
 
 A result `is_proved_best` unless a budget ended the search while a better one was still possible.
 A `Walk` is a path in the engine's numbers, and a `Route` is a path in the study's names.
+
+A *connection* asks for a path from a source to one of its targets, within any *limits* on length
+and hops. An element is something that fails as a whole, and U is its unavailability.
 """
 
 from collections.abc import Iterable, Sequence

@@ -1,4 +1,8 @@
-"""A study's network with every service routed, and nothing failed."""
+"""A study's network with every service routed, and nothing failed.
+
+A carrier is the server-layer service that a carried link rides on. An element is something that
+fails as a whole, such as a node, a link or a shared risk.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property

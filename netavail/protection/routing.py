@@ -12,6 +12,9 @@ own. The router hands each kind of choice to its own search:
     routes to some of several ends          some_ends
 
 A *carrier* is a service of a lower layer that links ride on.
+
+A *connection* asks for a path from a source to one of its targets, within any *limits* on length
+and hops.
 """
 
 from collections import Counter, defaultdict
@@ -89,6 +92,7 @@ class Router:
         self._forget_searches()
 
     def _forget_searches(self) -> None:
+        """Start with empty caches, since what they hold is true of only one set of weights."""
         self._finders: dict[tuple[Graph, str], PathFinder] = {}  # by graph and kind of weight
         self._pair_choosers: dict[PathFinder, PairChooser] = {}
         # These two are keyed by all that decides a choice, so similar services share one search.
@@ -96,12 +100,16 @@ class Router:
         self._choices_by_end: dict[Hashable, ChoiceByEnd | None] = {}
 
     def with_prices(self, prices: Sequence[float]) -> "Router":
-        """Return a router in which each element's weight is multiplied by its price."""
+        """Return a router in which each element's weight is multiplied by its price.
+
+        `some_ends` uses high prices to steer one end's routes off what too many other ends use.
+        """
         priced = copy(self)
         priced._scale_weights(prices)  # noqa: SLF001
         return priced
 
     def _scale_weights(self, prices: Sequence[float]) -> None:
+        """Multiply the weights by the prices, and from now on count all outages as failures."""
         self.weights = list(map(mul, self.weights, prices))
         self.failure_hazards = self.weights
         self._has_planned_work = False
@@ -246,6 +254,7 @@ class Router:
     def _best_path(self, service: Service, connection: Connection) -> Walk | None:
         """Return the path on which a service with one route is most available; None if none."""
         scheme = service.scheme
+        # Only a scheme that heals parts of its one route, `ring` or `span`, has `link_weights`.
         if scheme.link_weights is None:
             return self._most_available_path(connection)
         key = (connection.graph, scheme.name)

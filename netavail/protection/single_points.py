@@ -2,6 +2,9 @@
 
 A structure says what must be up for a service. It is a `Connection` (any path will do), a
 `Composite` (enough of its parts), or a tuple of stages in series, each with its alternatives.
+
+A *tangled* element is on a vertex and on an edge too. The cuts of the graph do not show what it
+takes down, so it needs a search.
 """
 
 from netavail.engine.cuts.single_cuts import plain_single_points
@@ -38,6 +41,7 @@ class SinglePointFinder:
         graph = connection.graph
         if connection.limited:
             finder = self._router.finder(graph)
+            # No pair is sought: this only finds what every path within the limits needs.
             return PairSearch(finder, self._router.weights, connection).unavoidable(in_use)
         plain = plain_single_points(connection)
         in_doubt = (in_use & graph.tangled) - plain

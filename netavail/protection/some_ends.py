@@ -12,6 +12,10 @@ no effect.
 
 A leg is the service to one of the ends alone. Elements (nodes, links, risks) are numbered as in
 `Network`. An element's weight is -ln(1 - U), and a price is a factor on that weight.
+
+U is the element's unavailability. A pair is a working route and its backup. A carrier is the
+server-layer service that a link rides on, and a gate is the element that stands for a protected
+carrier.
 """
 
 from collections import Counter

@@ -55,7 +55,10 @@ def whole_structure(network: Network, service: Service, routes: Sequence[Route])
 
 
 def structure_of(network: Network, service: Service, routes: Sequence[Route]) -> Structure:
-    """Return a service's structure in its own layer, where a protected carrier is only a gate."""
+    """Return a service's structure in its own layer, where a protected carrier is only a gate.
+
+    Raises an InputError if a ring service has too many routes within its limits to list.
+    """
     if service.ends_required == 1:
         return _structure_to_one_end(network, service, routes)
     legs = [

@@ -7,6 +7,11 @@ them are down, and what bandwidth the others have.
 
 A leg is a service to one of the ends that it needs, and it is refused where it finds no room. A
 gate is the element that stands for a protected carrier. A "row" is an index into `services`.
+
+A claim is the spare capacity that a shared backup asks for. The *kernel* is the code that restores
+circuits and routes IP traffic, on arrays alone. A service's structure says what must be up for it.
+The real world has the study's capacities, and the ideal one has no limits. A shortfall is a carrier
+at a bandwidth that is too small for what its links hold.
 """
 
 from collections.abc import Sequence
@@ -227,7 +232,10 @@ class Allocator:
         return any(layer.gates or layer.claims or layer.carriers for layer in self._plan.layers)
 
     def link_capacities(self, failed: csr_array) -> Array:
-        """Return, by state and link, its capacity or its carrier's bandwidth, whichever is less."""
+        """Return, by state and link, its capacity or its carrier's bandwidth, whichever is less.
+
+        A link's utilisation in a failure state is its load divided by this.
+        """
         study = self.network.study
         state_count = failed.shape[0]
         capacity_gbps = np.tile(capacities(study), (state_count, 1))
@@ -306,6 +314,7 @@ class Allocator:
     def _outages(
         self, service: Service, batch: StateBatch, *, can_be_blocked: bool
     ) -> ServiceOutages:
+        """Return the states in which a service is down, in the real world and in the ideal one."""
         competes = self._plan.competes(service)
         return service_outages(
             self.router, service, batch, competes=competes, can_be_blocked=can_be_blocked

@@ -4,6 +4,9 @@ The fields are explained in `arrays`. An element's weight is -ln(1 - U), here sc
 weights add up to 1. A demand is a restored circuit or an IP flow, to one end that a service needs.
 
 A *leg* is a service, or if it needs several ends, its part to one end.
+
+An element is something that fails as a whole, and U is its unavailability. A carrier is the
+server-layer service whose bandwidth some edges share.
 """
 
 from collections import Counter, defaultdict

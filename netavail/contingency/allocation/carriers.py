@@ -10,6 +10,8 @@ capacity for shared backups gets what is left. So the outcome depends only on th
 bandwidth, and is worked out once for all the failure states in which that is the same.
 
 A *leg* is a service, or if it needs several ends, its part to one end.
+
+The *kernel* is the code that restores circuits, on arrays alone. Its edges are the links.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -96,7 +98,8 @@ class Carriers:
     def at_risk(self, carrier: int, least_share: float) -> list[Holding]:
         """Return the holdings that may be displaced while a carrier keeps that share of its Gb/s.
 
-        A holding is safe if it fits together with all that come before it.
+        A holding is safe if it fits together with all that come before it. The allocation plan asks
+        this to learn which services a carrier can ever be too small for.
         """
         least_gbps = self.bandwidth[carrier] * least_share * SLACK
         holdings = self._holdings[carrier]

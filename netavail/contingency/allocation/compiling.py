@@ -2,6 +2,8 @@
 
 The kernel's functions stay plain Python, so that small jobs run at once. Each function that an
 entry point calls must be marked with one of the two decorators here, to be compiled along.
+
+The *kernel* is the code that restores circuits and routes IP traffic, on arrays alone.
 """
 
 from collections.abc import Callable, Sequence

@@ -6,6 +6,8 @@ get their room in turn: by priority, and then by their row in the study.
 
 A leg is a service to one of the ends that it needs. A carrier is the server-layer service that some
 links ride on, and whose bandwidth they share.
+
+A claim is the spare capacity that one `shared` backup asks for while its working route is down.
 """
 
 from collections import Counter
@@ -116,7 +118,10 @@ def held_by_link(holdings: Sequence[Holding], spare_gbps: dict[str, float]) -> A
 
 
 def by_carrier(study: Study, by_link: Array) -> Array:
-    """Add up the last axis over the links of each carrier in `Study.carrier_bandwidth`."""
+    """Add up the last axis over the links of each carrier in `Study.carrier_bandwidth`.
+
+    It turns the loads of links into those of their carriers, to compare with their bandwidths.
+    """
     row_of_link = {link: row for row, link in enumerate(study.link)}
     totals = np.zeros((*by_link.shape[:-1], len(study.carrier_bandwidth)))
     for index, carrier in enumerate(study.carrier_bandwidth):

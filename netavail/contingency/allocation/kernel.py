@@ -6,6 +6,9 @@ route, but no room on it. A carrier is a server-layer service whose bandwidth so
 
 The same code runs as plain Python if the work is small, and compiled by Numba otherwise. It loops
 where NumPy would take an expression, since that halves the time to compile it.
+
+A detour is a circuit's best route round one of its edges, which is worked out beforehand. To
+displace a circuit is to take away what it holds on an edge whose carrier is too small.
 """
 
 from collections.abc import Callable
@@ -107,6 +110,7 @@ def allocate(
 
     Its columns are the state, the demand, a full edge (or TOO_LONG), and the traffic lost in parts
     of ALL_LOST. Flows are numbered after the circuits. The last three arguments are working memory.
+    It also takes what the layer uses off `batch.carrier_gbps`, and fills in `batch.loads_gbps`.
     """
     circuit_count = len(layer.circuits.source)
     demand_count = circuit_count + len(layer.flows.source)
@@ -214,7 +218,11 @@ def _send_flows(
     full_edge: Indices,
     lost: Indices,
 ) -> None:
-    """Send the IP traffic in one state, and fill in `full_edge` and `lost` for blocked flows."""
+    """Send the IP traffic in one state, and fill in `full_edge` and `lost` for blocked flows.
+
+    The traffic is also taken off the batch's carriers, and entered in its loads if those are
+    wanted.
+    """
     graph = layer.graph
     flows = layer.flows
     down_route_bits = _down_route_bits(flows, batch.failed, state_index)

@@ -7,6 +7,10 @@ element that stands for it in the layer above. A leg is a service to one of the 
 
 A service that does not compete can still be blocked, by riding on a carrier that does. Layer 0 is
 the fibre, and a service belongs to the layer of the links that it runs over.
+
+A service is blocked where it is down only for lack of capacity, and displaced where its carrier has
+no room for what it holds on a link. A claim is the spare capacity that a shared backup asks for. A
+service's structure says what must be up for it.
 """
 
 from collections import defaultdict
@@ -111,6 +115,7 @@ class AllocationPlan:
 
     def _add_gates(self) -> None:
         # Gates are numbered from the lowest layer up, so each finds those below it settled.
+        """Add each gate to its carrier's layer, and note those whose carriers can be blocked."""
         for gate, carrier in sorted(self._network.carrier_at.items()):
             self._layer_of(carrier).gates.append(gate)
             if self.can_be_blocked(carrier):
@@ -134,6 +139,7 @@ class AllocationPlan:
         return self.competes(service) and not self._rides_on_blockable_carrier(service)
 
     def _rides_on_blockable_carrier(self, service: Service) -> bool:
+        """Return whether a service may use a carrier that can be down for lack of capacity."""
         if not self.blockable_elements:
             return False
         structure = structure_of(self._network, service, self._router.routing(service).routes)

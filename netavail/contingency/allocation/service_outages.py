@@ -4,6 +4,9 @@ It is followed in two worlds: the real one, and the ideal one of unlimited capac
 states is an integer with a bit for each state. A leg is a service to one of the ends that it needs.
 In the real world a leg is also down where it is refused room on a new route, or displaced from its
 own route by a carrier (a server-layer service) that is too small.
+
+A service is blocked where it is down in the real world alone. It competes if it can itself be
+refused or displaced, and does not merely ride on a carrier that can.
 """
 
 import numpy as np

@@ -7,6 +7,8 @@ world but up in the ideal one. A "bit set" of states is an integer with a bit fo
 A carrier is the server-layer service that some links ride on. A protected one has a gate, the
 element that stands for it in the layer above. A leg is a service to one of the ends that it needs.
 It is displaced from a link if the link's carrier is too small for what the leg holds there.
+
+The *kernel* is the code that restores circuits and routes IP traffic, on arrays alone.
 """
 
 from collections import defaultdict
@@ -135,13 +137,19 @@ class StateBatch:
         return lost_gbps
 
     def has_shortage(self) -> bool:
-        """Return whether any leg is displaced or refused in any state."""
+        """Return whether any leg is displaced or refused in any state.
+
+        If none is, nothing is blocked, and the allocator need not look at the other services.
+        """
         if self.displaced:
             return True
         return any(len(refusals.states) for refusals in self.refusals.values())
 
     def down_in_real_world(self) -> csr_array:
-        """Return a matrix of what is down, by state and element, with the gates as last columns."""
+        """Return a matrix of what is down, by state and element, with the gates as last columns.
+
+        This is the form in which the kernel reads the states.
+        """
         down = self._failed
         element_count = down.shape[1]
         if self._blocked_links:

@@ -16,6 +16,9 @@ costs the square of the number of points.
 
 Down time that has only certain values (planned jobs, short interruptions) is kept off the lattice
 and added exactly. Down time that equals the allowance is no breach.
+
+The *allowance* is the down time that an SLA permits, and a *breach* is more than that. A *knot* is
+a time at which an outage's curves are given. A quantile's *risk* is the probability of passing it.
 """
 
 from collections.abc import Sequence
@@ -133,7 +136,8 @@ class DiscreteDownTime(NamedTuple):
     def with_interruptions(self, mean: float, each_h: float) -> "DiscreteDownTime":
         """Return this down time plus a Poisson number of interruptions of `each_h` hours.
 
-        `mean` is the number of them to expect.
+        `mean` is the number of them to expect. They are the switchovers that random failures set
+        off.
         """
         if not mean or not each_h:
             return self
@@ -274,7 +278,8 @@ class DownTimeDistribution:
     def confirmed_quantile(self, quantile: float, risk: float) -> float:
         """Return a quantile, raised until `exceeds` confirms that its risk is not passed.
 
-        The two use different lattices, and so may disagree in the last digits.
+        The two use different lattices, and so may disagree in the last digits. The safe target of
+        an SLA is taken from this, so that it keeps to its risk.
         """
         relative_rise = 1e-4
         while quantile and self.exceeds(quantile) > risk:

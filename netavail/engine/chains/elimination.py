@@ -157,7 +157,8 @@ def passage_times(rates: csr_array, exits: Array) -> Array:
     """Return the mean time from each state until the chain is left. Raises TooLarge.
 
     `exits` is each state's rate of leaving the chain. The time is infinite from a state that may
-    never leave, and also where it is too large for a float.
+    never leave, and also where it is too large for a float. Over a chain's up states, with the
+    rates of failure as exits, this is the mean time to failure.
     """
     mean_times = np.full(len(exits), np.inf)
     is_trapped = ~_can_reach(rates, exits > 0)

@@ -257,7 +257,8 @@ def survival(
     """Return the probability of having stayed among the `up` states until each of the `times`.
 
     The second result says whether that is exact, as in `Transient`. The other states are made
-    absorbing: once the chain is down, it stays down.
+    absorbing: once the chain is down, it stays down. The first result is the chain's reliability.
+    Raises TooLarge where `transient` does.
     """
     absorbing_rates = csr_array(rates.multiply(up[:, np.newaxis]))
     if len(start) > _MOST_DENSE_STATES and start[up].any():

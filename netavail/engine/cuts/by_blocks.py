@@ -6,6 +6,12 @@ once for each entry and exit, and serve all connections that cross it that way.
 
 Cut sets come in *families*, which take any one element from each of some *modules*. So a chain of
 200 links is one module, and not a reason for 200 times as many cut sets.
+
+A *connection* is up while a path joins its source to one of its targets. A *block* is a bridge, or
+a mesh that no single vertex can split. A *crossing* is a block with the vertices at which the paths
+enter and leave it. A *skeleton* is a graph without the parts that no path between the ends can use,
+and with each chain of edges as one edge. A cut set's *order* is its number of elements, and a
+module is a group of elements that acts as one.
 """
 
 from collections.abc import Sequence

@@ -6,6 +6,10 @@ structure up, so every cut set holds an element of every path.
 Where the paths are few, they are listed, and Berge's algorithm for the minimal transversals of a
 hypergraph gives all cut sets. Otherwise `CutSearch` finds the cut sets of low order. Both take a
 structure as a whole: `by_blocks.py` first splits it, and is the way in for services.
+
+A *structure* says what must be up, in one of three forms. *Stages* are in series. Each is up while
+one of its *alternatives*, a set of elements, is all up. A *connection* is up while a path joins its
+source to one of its targets. A *composite* is up while enough of its parts are.
 """
 
 from collections import defaultdict

@@ -11,6 +11,10 @@ A structure's *row* is its index among the structures, and a *path* is a set of 
 it up.
 
 A *gate* is an element that stands for a whole structure.
+
+A *structure* says what must be up, in one of three forms. *Stages* are in series. Each is up while
+one of its *alternatives*, a set of elements, is all up. A *connection* is up while a path joins its
+source to one of its targets. A *composite* is up while enough of its parts are.
 """
 
 from collections.abc import Mapping, Sequence

@@ -13,6 +13,9 @@ to see which groups have both an odd and an even member.
 
 An element's *basis* is some subsets of its edges with independent labels, from which the labels of
 all its subsets can be made. A *large* element has too long a basis for all subsets to be listed.
+
+A *connection* is up while a path joins its source to one of its targets. A *double cut* is a
+minimal cut set of two elements.
 """
 
 from collections import defaultdict

@@ -5,6 +5,9 @@ their elements' q, the probability of being down. This counts twice the states i
 are down. It is here because vendors calculate so, and their figures must be reproducible.
 
 A *module* is a group of elements that acts as one: it is down while any of them is.
+
+A *slope* is the derivative as q moves along a `direction`. A *Solver* gives such figures for
+several structures, each as one row.
 """
 
 from collections.abc import Sequence

@@ -2,6 +2,9 @@
 
 The search for cut sets needs thousands of such paths, and none of them need be the best. So this is
 Dijkstra's algorithm on plain counts, with none of the preparations of a `PathFinder`.
+
+A *connection* asks for a path from a source to one of its targets, within any *limits* on length
+and hops. An edge or a vertex *needs* elements, which are the things that fail.
 """
 
 from heapq import heappop, heappush
@@ -18,7 +21,10 @@ class LeastUsedPaths:
         self._vertex_uses = [0] * connection.graph.vertex_count
 
     def next_path(self, banned: ElementSet) -> Walk | None:
-        """Return a path that needs no `banned` element, or None if there is none."""
+        """Return a path that needs no `banned` element, or None if there is none.
+
+        Its edges and vertices are counted as used, so that later paths shun them.
+        """
         walk = self._search(banned)
         if walk is not None:
             for edge in walk.edges:
@@ -28,6 +34,7 @@ class LeastUsedPaths:
         return walk
 
     def _search(self, banned: ElementSet) -> Walk | None:
+        """Return the least used path that needs no banned element; of equals, the fewest hops."""
         connection = self._connection
         graph = connection.graph
         source = connection.source

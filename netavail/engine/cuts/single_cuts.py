@@ -11,6 +11,9 @@ An element on a vertex separates the two if that is a cut vertex between them, w
 blocks show.
 
 Cost: one pass over the graph, and then the length of that path for each pair.
+
+A *connection* is up while a path joins its source to one of its targets. A *block* is a bridge, or
+a mesh that no single vertex can split.
 """
 
 from collections import defaultdict

@@ -11,6 +11,12 @@ worked out. Chance can add a pair to try, but never hide one.
 
 Cost: the components of the graph once for each such pair, and then a look at the two ends of each
 connection. The cut sets of one element come from `single_cuts.py`.
+
+Weak spots are taken from these cut sets where the exact derivatives would be too slow. A
+*connection* is up while a path joins its source to one of its targets. A *skeleton* is a graph
+without the parts that no path between the ends can use, and with each chain of edges as one edge.
+`q` is each element's probability of being down. A *slope* is the derivative as q moves along a
+`direction`.
 """
 
 from collections import defaultdict

@@ -2,6 +2,8 @@
 
 A *block* is a bridge, or a mesh that no single vertex can split (see `reduction/blocks.py`). All
 simple paths between two vertices cross the same blocks, and use no edge of any other.
+
+A *connection* is up while a path joins its source to one of its targets.
 """
 
 from collections.abc import Iterable, Sequence
@@ -23,7 +25,10 @@ def blocks_crossed(connection: Connection) -> frozenset[int]:
 
 
 def costs_within(graph: Graph, blocks: Iterable[int], costs: Sequence[Any]) -> list[Any]:
-    """Return the `costs` of the edges of some blocks, and an infinite cost for all other edges."""
+    """Return the `costs` of the edges of some blocks, and an infinite cost for all other edges.
+
+    A search with these costs keeps to the blocks, and so enters no dead end.
+    """
     edges_of_block = block_tree(graph).edges_of_block
     within: list[Any] = [inf] * len(costs)
     for block in blocks:

@@ -8,6 +8,11 @@ A corridor for *diverse pairs*, whose two paths share only what all paths need, 
 Inside a mesh only one of the two paths can pass a vertex. So of parallel ways to that vertex, the
 pair uses one at most. A way is *dominated*, and left out, if a parallel one is lighter and has no
 further shared element. That makes new chains, and those may be parallel in turn.
+
+A *connection* asks for a path from a source to one of its targets, within any *limits* on length
+and hops. A *block* is a bridge, or a mesh that no single vertex can split. A *crossing* is a block
+with the vertices at which the paths enter and leave it. A *finder* searches one graph for its
+lightest paths.
 """
 
 from collections import defaultdict

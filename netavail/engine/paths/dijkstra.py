@@ -2,6 +2,9 @@
 
 The other searches use such costs to look ahead: as the heuristic of A*, or to give up a path that
 can no longer keep within a limit.
+
+A *connection* asks for a path from a source to one of its targets, within any *limits* on length
+and hops.
 """
 
 from collections.abc import Sequence

@@ -19,6 +19,10 @@ are the reduced costs of the optimal flow. By duality, a pair that has the path 
 much as the optimal flow plus the excess along P.
 
 Cost: one tree for each target, which is kept; then one search, which stays near the first path.
+
+A *connection* asks for a path from a source to a target. An edge or a vertex *needs* elements,
+which are the things that fail. A *shared* element is on several edges. The *finder* has the graph
+and its integer weights.
 """
 
 from collections import defaultdict

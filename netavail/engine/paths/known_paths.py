@@ -5,6 +5,10 @@ of enough of its parts. A method that asks for nothing but path sets works on an
 
 A *gate* is an element that stands for a whole structure. It is *expanded* by putting a path set of
 that structure in its place. Sets of elements are bit masks here.
+
+A *structure* says what must be up, in one of three forms. *Stages* are in series. Each is up while
+one of its *alternatives*, a set of elements, is all up. A *connection* is up while a path joins its
+source to one of its targets. A *composite* is up while enough of its parts are.
 """
 
 from collections import defaultdict

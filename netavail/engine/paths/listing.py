@@ -1,6 +1,9 @@
 """Listing all simple paths of a connection, by depth-first search, if they are few enough.
 
 A *block* is a bridge, or a mesh that no single vertex can split (see `reduction/blocks.py`).
+
+A *connection* asks for a path from a source to one of its targets, within any *limits* on length
+and hops. An edge or a vertex *needs* elements, which are the things that fail.
 """
 
 from collections.abc import Iterator

@@ -10,6 +10,10 @@ The heuristic is the least weight to a target without the shared elements, which
 It is infinite outside the blocks that the connection crosses, so no search enters a dead end.
 Weights are exact integers (see `weights.py`), so ties always fall the same way: to the shorter
 path, then to the one with fewer edges, and last by the names of the edges.
+
+A *connection* asks for a path from a source to one of its targets, within any *limits* on length
+and hops. An edge or a vertex *needs* elements, which are the things that fail. A *block* is a
+bridge, or a mesh that no single vertex can split.
 """
 
 from collections import defaultdict

@@ -57,7 +57,8 @@ def spanning_forest(arcs: Arcs) -> list[Branch]:
 def breadth_first_order(neighbours: Mapping[int, set[int]], starts: Sequence[int]) -> list[int]:
     """Return the vertices by their distance in hops from the nearest start, the starts first.
 
-    The neighbours of a vertex are taken in rising order, so that the result is always the same.
+    The neighbours of a vertex are taken in rising order, so that the result is always the same. The
+    frontier method uses it to find far-flung vertices from which to start a sweep.
     """
     order = list(starts)
     seen = set(starts)
@@ -71,7 +72,8 @@ def breadth_first_order(neighbours: Mapping[int, set[int]], starts: Sequence[int
 def can_reach(arcs: Arcs, start: int, targets: Collection[int], avoided: Collection[int]) -> bool:
     """Return whether a path leads from `start` to another vertex that is a target.
 
-    The path may neither pass nor end at an `avoided` vertex.
+    The path may neither pass nor end at an `avoided` vertex. The listing of paths asks this to keep
+    out of dead ends.
     """
     seen = {start}
     queue = [start]

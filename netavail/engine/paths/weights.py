@@ -41,7 +41,10 @@ def _tie_breaker(edge: Edge) -> int:
 
 
 def max_weight_of_length(length: float) -> float:
-    """Return the most that a path of this length weighs, as a float, if no element has weight."""
+    """Return the most that a path of this length weighs, as a float, if no element has weight.
+
+    A search by length alone can stop at this weight, since all further paths are too long.
+    """
     return (length * _LENGTH_STEPS + 1) * (1 << _LENGTH_SHIFT) * WEIGHT_UNIT
 
 
@@ -85,7 +88,10 @@ class WeightedGraph:
         ]
 
     def tie_breaker_of(self, walk: Walk) -> int:
-        """Return the three lower fields of a path's weight."""
+        """Return the three lower fields of a path's weight.
+
+        An edge that stands for this path in a smaller graph takes them over.
+        """
         return sum(map(self._tie_breakers.__getitem__, walk.edges))
 
     def _weigh(self, elements: ElementSet) -> int:
@@ -112,7 +118,8 @@ class WeightedGraph:
         """Return weights of the edges whose sum along a path is never above the path's weight.
 
         Each shared element is spread over the most edges of it that a path can have: two if they
-        all meet at one vertex, and otherwise all of them.
+        all meet at one vertex, and otherwise all of them. The search for disjoint paths needs
+        these, since it can only add weights edge by edge.
         """
         graph = self.graph
         edge_weights = list(self.edge_weights)

@@ -3,6 +3,10 @@
 A *state* is a set of elements that are down, and the states of a batch are numbered from 0. A set
 of states is a *bit set*: an integer with a bit for each state. So one AND or OR does the work for
 the whole batch.
+
+A *structure* says what must be up, in one of three forms. *Stages* are in series. Each is up while
+one of its *alternatives*, a set of elements, is all up. A *connection* is up while a path joins its
+source to one of its targets. A *composite* is up while enough of its parts are.
 """
 
 from collections.abc import Iterable, Mapping

@@ -3,6 +3,10 @@
 A composite is up while enough of its parts are. A *gate* is an element that stands for a whole
 structure, and is up while that structure is. Few methods can take either directly. A decision
 diagram takes a formula, and the frontier method a graph with no gates.
+
+*Stages* are in series. Each is up while one of its *alternatives*, a set of elements, is all up. A
+*connection* is up while a path joins its source to one of its targets. A *formula* combines stages
+by clauses of the kind "k of these are up".
 """
 
 from collections.abc import Iterator, Mapping

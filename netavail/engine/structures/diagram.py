@@ -13,6 +13,10 @@ A structure's *shape* is its stages, with each alternative written as a bit mask
 Structures of one shape (every disjoint pair, say) share a diagram and are evaluated together.
 
 With q the probability of being down, the *hazard* is -ln(1 - q), which adds up in series.
+
+A *listed* structure is given as stages. *Stages* are in series. Each is up while one of its
+*alternatives*, a set of elements, is all up. A *formula* combines the stages otherwise, by clauses
+of the kind "k of these are up". A *slope* is the derivative as q moves along a `direction`.
 """
 
 from collections import defaultdict

@@ -7,6 +7,9 @@ The list grows module by module. It starts with the state in which nothing is do
 every state so far gets a *child* in which that module is down too, if the child's probability over
 the modules so far reaches a threshold. What the unborn children would have had is left out. It is
 known exactly, so it bounds the error, and it can be sampled.
+
+An *event* is a set of states, such as those in which a service finds no room. A *slope* is the
+derivative as q moves along a `direction`. The *hazard* is -ln(1 - q).
 """
 
 from collections.abc import Sequence

@@ -9,6 +9,11 @@ exact integers. The cost can double with each path.
 
 With q the probability of being down, the *hazard* is -ln(1 - q), which adds up in series. A
 *module* is a group of elements that acts as one: it is down while any of them is.
+
+A *structure* says what must be up, in one of three forms. *Stages* are in series. Each is up while
+one of its *alternatives*, a set of elements, is all up. A *connection* is up while a path joins its
+source to one of its targets. A *composite* is up while enough of its parts are. A *slope* is the
+derivative as q moves along a `direction`.
 """
 
 from collections import Counter

@@ -71,7 +71,10 @@ def split_off_slope(probabilities: Array) -> ValueAndSlope:
 
 
 def without_perfect(values: Array, perfect: csr_array | None, row: int) -> Array:
-    """Return the elements' q or hazards, with 0 for those that this row of `perfect` marks."""
+    """Return the elements' q or hazards, with 0 for those that this row of `perfect` marks.
+
+    A *perfect* element is one that a gradient takes as never failing.
+    """
     if perfect is None:
         return values
     return np.asarray(values * (1 - perfect[[row]].toarray()[0]))

@@ -1,6 +1,8 @@
 """Pieces of the HTML report for any page: tables, the map, styles and scripts.
 
 The app builds its page from these, so that it looks like the report.
+
+The app is netavail's interactive page in a browser. A scene is a map that is laid out in pixels.
 """
 
 from collections.abc import Iterable, Sequence

@@ -7,6 +7,10 @@ are a year's, and already formatted as text.
 A *chain* is a run of links that is shown as one line, which the reader can open. A *member* of a
 weak spot or a cut set is a chain or an element. Many services have the same ones, so each is
 written once and known by its index.
+
+A *weak spot* is a member with the down time that it causes, and a *cut set* is some members that
+take a service down if all fail. A *block* is one box of a service's reliability block diagram. An
+*impact* is what a failure does to a service, such as "lost" or "unprotected".
 """
 
 from __future__ import annotations
@@ -160,6 +164,7 @@ class _Viewer:
         return {"name": column.heading, "minutes": minutes} | self._contents(column.elements)
 
     def _index_of_member(self, member: Element | Chain) -> int:
+        """Return a member's index. A new member gets the next one, and `members` will yield it."""
         return self._member_index.setdefault(member, len(self._member_index))
 
     def members(self) -> Iterator[_View]:

@@ -1,4 +1,10 @@
-"""Whole pages. Each function chooses what goes into the parts of `templates/page.html`."""
+"""Whole pages. Each function chooses what goes into the parts of `templates/page.html`.
+
+A *document* is a command's answer as tables, charts and notes, whatever the file format. Its *lead*
+is the text under the heading. The *account* at the page's end says how the figures were made. A
+*scene* is a map that is laid out in pixels. A *weak spot* is a part of the network, with the down
+time that it causes.
+"""
 
 from __future__ import annotations
 

@@ -2,6 +2,10 @@
 
 Lengths are in pixels from the top left. Every text goes through `escape`, since the names of
 categories and series are the user's.
+
+A *category* is one named row of a bar chart. It is *flagged*, with a cross, if something is wrong
+with it, such as a missed target. A *tornado* has a category's bars on one line, to the left and the
+right of 0. A *dot plot* has dots in place of bars, for a logarithmic axis.
 """
 
 from collections.abc import Iterable, Iterator
@@ -233,6 +237,7 @@ class _BarPlotter:
 
 
 def _category_label(name: str, baseline: float, *, is_flagged: bool) -> str:
+    """Return a category's name as SVG, cut short if it is long, and crossed if it is flagged."""
     if len(name) > _LONGEST_CATEGORY:
         name = name[: _LONGEST_CATEGORY - 2] + "…"
     right = _BARS_LEFT - _LABEL_GAP

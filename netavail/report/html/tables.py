@@ -2,6 +2,9 @@
 
 A wide table gets smaller type. If it is still too wide, it goes on in further tables, each of which
 repeats the first column, since that names the rows.
+
+The *audience* is who reads the page, which decides its language and wording. A *field* is a
+column's heading, with the kind of value that says how its cells are written.
 """
 
 from collections.abc import Sequence
@@ -87,6 +90,7 @@ def page_tables(
 
 
 def _cells(row: Row, fields: dict[str, Field], audience: Audience) -> list[PageCell]:
+    """Return a row's cells: each as text for the audience, with its number to sort by."""
     cells = []
     for name, field in fields.items():
         value = row[name]

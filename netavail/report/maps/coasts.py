@@ -3,6 +3,9 @@
 That file has two sets of lines, `land` and `borders`. Each is an array of two rows, longitude and
 latitude, with all points in turn, each as its distance from the point before in `STEP_DEGREES`.
 The arrays `land_sizes` and `borders_sizes` say how many points each line has.
+
+The *flat map* is a projection in degrees of latitude, on which longitudes are counted from a
+meridian and squeezed by `longitude_scale`. The *frame* is the part of it that a picture shows.
 """
 
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,9 @@
-"""A document as KML or GeoJSON, to be seen over a street map."""
+"""A document as KML or GeoJSON, to be seen over a street map.
+
+A *document* is a command's answer, whatever the file format. A *shape* is a link, node, service or
+stretch of cable as lines or points on the Earth. Its *facts* are its results by field name, and its
+*layer* is the group of shapes that are drawn alike.
+"""
 
 import json
 from collections import defaultdict
@@ -55,7 +60,10 @@ def _remarks(document: Document, omissions: list[str]) -> list[str]:
 
 
 def as_geojson(document: Document) -> bytes:
-    """Return a GeoJSON file with a feature for each shape."""
+    """Return a GeoJSON file with a feature for each shape.
+
+    Raises an InputError if nothing has a position.
+    """
     shapes, omissions = mapped_report(document)
     content = {
         "type": "FeatureCollection",
@@ -95,7 +103,8 @@ def _geometry(shape: Shape) -> dict[str, Any]:
 def as_kml(document: Document) -> bytes:
     """Return a KML file with a folder for each layer.
 
-    Google Earth reads descriptions and values as HTML, so their text is escaped as HTML too.
+    Google Earth reads descriptions and values as HTML, so their text is escaped as HTML too. Raises
+    an InputError if nothing has a position.
     """
     shapes, omissions = mapped_report(document)
     shapes_by_layer = defaultdict(list)

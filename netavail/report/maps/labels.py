@@ -1,4 +1,7 @@
-"""From which zoom on the name of each node is shown, so that no two names overlap."""
+"""From which zoom on the name of each node is shown, so that no two names overlap.
+
+A *minor* node is one at which no service can end, and the others are *major*.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence

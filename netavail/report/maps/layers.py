@@ -12,6 +12,9 @@ SECOND_ROUTE = "Second"
 
 
 def layer_kind(layer: str) -> str:
-    """Return a layer's name without the name of a file: "Second: leased.kml" gives "Second"."""
+    """Return a layer's name without the name of a file: "Second: leased.kml" gives "Second".
+
+    A layer's style is looked up by this, whichever file it shows.
+    """
     kind, _, _ = layer.partition(":")
     return kind

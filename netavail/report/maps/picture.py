@@ -2,6 +2,9 @@
 
 Lengths are in the scene's pixels. The picture has `OVERSAMPLING` times as many, and Excel shows it
 smaller again, which makes its lines smooth.
+
+A *scene* is a map that is laid out in pixels. Its *marks* are the links, the stretches where cables
+run together, and the crossings of cables.
 """
 
 from __future__ import annotations

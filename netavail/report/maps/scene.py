@@ -2,6 +2,10 @@
 
 There are two maps. A link map shades each link of a study by some figure. A route map shows where
 cables lie, and where they run together or cross.
+
+A *document* is a command's answer, and a *shape* is something in it as lines or points on the
+Earth. A *layer* is a group of shapes that are drawn alike. The *flat map* is the Earth's
+projection, and the *frame* fits that into the picture.
 """
 
 from collections import Counter

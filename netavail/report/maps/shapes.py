@@ -1,4 +1,9 @@
-"""A report as shapes on the Earth: the study's links, nodes and services, with their results."""
+"""A report as shapes on the Earth: the study's links, nodes and services, with their results.
+
+A *shape* is one of those as lines or points. A table row's *subject* is the link, node or service
+that it is about, and a subject's *facts* are the values of its rows, by field name. The shapes are
+what the KML and GeoJSON files hold.
+"""
 
 from __future__ import annotations
 
@@ -59,6 +64,7 @@ def mapped_report(document: Document) -> MappedReport:
     located = [shape for shape in shapes if shape.lines or shape.points]
     if not located:
         problem = message("report.nothing_to_map")
+        # The `statement` is the message without its remedy, which applies only to a study.
         raise input_error(problem if study else problem.statement)
     omissions: list[str] = []
     if unmapped_titles:
