@@ -189,3 +189,15 @@ def test_every_pair_of_a_matrix_is_the_enumerators(drawn):
     for a, b, figure in pairs[["from", "to", "unavailability"]].to_numpy():
         routes = network.routes(a, [b], over=in_service)
         assert figure == close(network.unavailability(network.is_down(routes)))
+
+
+@given(plants(most_failing=8))
+def test_services_to_one_hub_are_the_enumerators(drawn):
+    network, random = drawn
+    hub, *others = random.sample(network.nodes, len(network.nodes))
+    ends = [(node, hub) for node in others[:6]]
+    analysis = Analysis(network.study(*restored_between(ends)))
+    is_down = [network.is_down(network.routes(a, [b])) for a, b in ends]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("netavail.engine.frontier.passes._SOURCES_OF_A_HUB", 1)
+        check_solver(network, analysis, analysis.solvers.solution, is_down)

@@ -49,6 +49,7 @@ _INSIDE_BYTES = 300e6  # of one batch of sources in a forward pass, which holds 
 _BLOCK_COLUMNS = 32  # a power of two; the rows that a step reads then stay in the cache
 _WORTH_WAITING = 100_000  # numbers in all blocks; a product of two sparse matrices takes as long
 _COLUMNS_PER_PENDING_STEP = 16
+_SOURCES_OF_A_HUB = 16  # So many columns of a forward pass cost more than a pass of its own.
 _MOST_PENDING_STEPS = 8  # The product of more steps fills up, and saves nothing.
 _WORTH_THREADS = 60_000  # numbers in a block; handing it to a thread takes as long as that many
 _MOST_CACHED = 1_500_000  # states whose transitions are kept between passes: about 150 MB
@@ -86,11 +87,16 @@ class Passes:
         """Return, for each pair, the probability that it is not joined, given that both are up."""
         never = self._backward(steps, target_steps)
         apart = np.zeros(len(source_steps), steps.down.dtype)
-        all_sources = np.unique(source_steps)
+        is_to_hub = _pairs_to_a_hub(source_steps, target_steps)
+        if is_to_hub.any():
+            hub = int(target_steps[is_to_hub][0])
+            apart[is_to_hub] = self._back_from_hub(steps, source_steps[is_to_hub], hub, never[hub])
+        all_sources = np.unique(source_steps[~is_to_hub])
         batch_size = max(1, int(_INSIDE_BYTES / self._most_groups / steps.down.itemsize))
         for start in range(0, len(all_sources), batch_size):
             sources = all_sources[start : start + batch_size]
-            pairs = np.flatnonzero((source_steps >= sources[0]) & (source_steps <= sources[-1]))
+            is_in_batch = (source_steps >= sources[0]) & (source_steps <= sources[-1])
+            pairs = np.flatnonzero(is_in_batch & ~is_to_hub)
             columns = np.searchsorted(sources, source_steps[pairs])
             # The threads start only if they are given work.
             with ThreadPoolExecutor(os.cpu_count()) as threads:
@@ -111,6 +117,31 @@ class Passes:
                 never[step] = with_final_entries(apart[transitions.targets_in_next_phase(GROUPS)])
             apart = weights[step].dot(apart.take(transitions.branches(PAIRS)))
         return never
+
+    def _back_from_hub(
+        self, steps: DownAndUp, source_steps: Array, hub_step: int, never: Array
+    ) -> Array:
+        """Return P(not joined) for many sources and one target, the hub, with its `never`.
+
+        A forward pass would need a column for each source. Here `never` is carried back from the
+        hub instead, in one column, and meets each source's `mass` where that source opens.
+        """
+        weights = np.column_stack(steps)
+        sources = set(source_steps.tolist())
+        mass_at = {}
+        mass = np.array([1, 0, 0], weights.dtype)  # the first state, PARTED and NOWHERE
+        for step in range(max(sources) + 1):
+            if step in sources:
+                mass_at[step] = mass[:PARTED]
+            mass = self.transitions(step).step_matrix(STATES, weights[step]) @ mass
+        apart_of_source = {}
+        for step in reversed(range(min(sources), hub_step)):
+            transitions = self.transitions(step)
+            if step in sources:
+                never_if_source = never[transitions.targets_in_next_phase(STATES)]
+                apart_of_source[step] = mass_at[step].dot(never_if_source)
+            never = weights[step].dot(never.take(transitions.branches(GROUPS)))
+        return np.array([apart_of_source[step] for step in source_steps.tolist()])
 
     def _forward(
         self,
@@ -133,6 +164,16 @@ class Passes:
                 forward.meet_target(never[step])
             forward.take_step(step, self.transitions(step), weights[step])
         return np.asarray(forward.finish()[np.searchsorted(targets, target_steps), columns])
+
+
+def _pairs_to_a_hub(source_steps: Array, target_steps: Array) -> Array:
+    """Return which pairs end at the commonest target, if many sources have no other target."""
+    is_to_hub = target_steps == np.bincount(target_steps).argmax()
+    if is_to_hub.sum() >= _SOURCES_OF_A_HUB:
+        only_to_hub = np.setdiff1d(source_steps[is_to_hub], source_steps[~is_to_hub])
+        if len(only_to_hub) >= _SOURCES_OF_A_HUB:
+            return np.asarray(is_to_hub)
+    return np.zeros(len(target_steps), bool)
 
 
 class _ForwardPass:
