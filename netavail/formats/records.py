@@ -71,6 +71,7 @@ def read_chain(path: Path, decimal: str | None = None) -> ChainFile:
     states = [row for row in rows if isinstance(row, State)]
     transitions = [row for row in rows if isinstance(row, Transition)]
     state_names = (state.state.casefold() for state in states if state.state)
+    # Report the cells that were not read, with a warning where they hold a state's name.
     ledger.close(dict.fromkeys(state_names, message("tables.a_state")))
     sources = [source for source in book.sources if ledger.is_used(source.path)]
     return ChainFile(states, transitions, ledger.problems, sources)
@@ -94,6 +95,7 @@ def read_log(path: Path, dates: str | None, decimal: str | None, items: Sequence
         ledger = Ledger(trial)
         tables = _find_log_tables(book, path, ledger)
         rows = _read_rows(tables, decimal, dates or _proved_date_order(tables))
+        # Report the cells that were not read, with a warning where they hold an item's name.
         ledger.close(dict.fromkeys(map(str.casefold, items), message("tables.an_item")))
         return LogFile(rows, ledger.problems, book.sources)
 
@@ -111,7 +113,8 @@ def read_log(path: Path, dates: str | None, decimal: str | None, items: Sequence
 def log_defaults(given: Mapping[str, Any], dates: str | None) -> dict[str, Any]:
     """Return options that hold for a whole log, such as observed_from, read as its cells would be.
 
-    `given` has their values by the names of the log's columns. `dates` is the order of dates.
+    `given` has their values by the names of the log's columns. `dates` is the order of dates. A
+    value that cannot be read raises an InputError.
     """
     context = CellContext(mark=".", dates=dates or "")
     defaults = {}

@@ -63,7 +63,8 @@ def _is_data_file(name: str, endings: tuple[str, ...]) -> bool:
 def read_book(path: Path, code_page: str | None = None) -> Book:
     """Read all sheets of a workbook, a CSV file or a folder.
 
-    `code_page` is the encoding of CSV files that are not in Unicode, such as cp1250.
+    `code_page` is the encoding of CSV files that are not in Unicode, such as cp1250. A file that
+    cannot be read raises an InputError, unless it is one of a folder's files.
     """
     if path.is_dir():
         return _read_folder(path, code_page)
@@ -73,6 +74,7 @@ def read_book(path: Path, code_page: str | None = None) -> Book:
 
 
 def _read_folder(folder: Path, code_page: str | None) -> Book:
+    """Return the grids of a folder's CSV files. A half-written folder raises an InputError."""
     check_not_half_written(folder)
     book = Book(grids=[], sources=[])
     for file in files_in(folder):

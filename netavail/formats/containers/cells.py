@@ -107,7 +107,10 @@ class Grid:
     cell_count: int = 0
 
     def add(self, row: int, cells: Iterable[tuple[int, Cell]]) -> None:
-        """Add pairs of column and cell to a row. Blank cells are dropped."""
+        """Add pairs of column and cell to a row. Blank cells are dropped.
+
+        Raise an InputError if they take the grid past a limit.
+        """
         filled = {column: cell for column, cell in cells if not is_blank(cell)}
         if not filled:
             return
@@ -139,7 +142,8 @@ class Grid:
         """The rows as a reader sees them: a merged cell's value is in each cell that it covers.
 
         A file holds that value only in the top left cell. A banner stays one cell, so that it is
-        not taken for a row of data. Rows and columns that are wholly empty stay empty.
+        not taken for a row of data. Rows and columns that are wholly empty stay empty. Merges that
+        cover too many cells raise an InputError.
         """
         shown_rows = dict(self.rows)
         filled_rows = list(self.rows)
@@ -158,7 +162,10 @@ class Grid:
         return shown_rows
 
     def cells_hidden_by_merges(self) -> list[CellIndex]:
-        """Return the cells that hold another value than the merged cell that is shown over them."""
+        """Return the cells that hold another value than the merged cell that is shown over them.
+
+        Nobody sees those values, so they are not read, and get a warning.
+        """
         hidden_cells: list[CellIndex] = []
         for row, shown_cells in self.shown_rows.items():
             stored_cells = self.rows[row]

@@ -54,7 +54,8 @@ class DecodedText(NamedTuple):
 def decode(data: bytes, file: str, code_page: str | None = None) -> DecodedText:
     """Return the text of a file in UTF-8, UTF-16 or UTF-32, or failing those in a code page.
 
-    Without a `code_page`, such a file is read as Windows-1252, with a warning.
+    Without a `code_page`, such a file is read as Windows-1252, with a warning. Raise an InputError
+    if the file is not valid in its encoding, or is no text.
     """
     encoding = _unicode_encoding_of(data)
     try:
@@ -99,7 +100,10 @@ def _decode_code_page(data: bytes, file: str, code_page: str | None) -> DecodedT
 
 
 def read_delimited(data: bytes, path: Path, code_page: str | None = None) -> Grid:
-    """Return the grid of a CSV file. Its cells are text; numbers are read later, by column."""
+    """Return the grid of a CSV file. Its cells are text; numbers are read later, by column.
+
+    A file that is not valid CSV raises an InputError.
+    """
     file = str(path)
     text, problems = decode(data, file, code_page)
     delimiter_line = _DELIMITER_LINE.match(text)
@@ -140,6 +144,7 @@ def _guess_delimiter(text: str) -> str:
 
     def headers_and_cells(line: str, delimiter: str) -> tuple[int, int]:
         record = next(_records(line[:_DELIMITER_SAMPLE_CHARACTERS_PER_LINE], delimiter), [])
+        # A known header is a title that means a column in some table of netavail's.
         return sum(map(is_known_header, record)), len(record)
 
     def best_line_score(delimiter: str) -> tuple[int, int]:

@@ -108,15 +108,15 @@ def check_writable(path: Path) -> None:
 
 
 def write_file(path: Path, content: bytes) -> None:
-    """Write one file whole, or raise a WriteError and leave it was."""
+    """Write one file whole, or raise a WriteError and leave it as it was."""
     write_files({path: content})
 
 
 def write_files(files: Mapping[Path, bytes]) -> None:
     """Write several files, and put none in place until all their drafts are written.
 
-    They are put in place in the order given. So give first the file that Excel is likeliest to
-    hold open: if it cannot be replaced, nothing has changed.
+    They are put in place in the order given. So give first the file that Excel is likeliest to hold
+    open: if it cannot be replaced, nothing has changed. A failure raises a WriteError.
     """
     for path in files:
         check_writable(path)

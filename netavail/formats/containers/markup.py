@@ -31,7 +31,10 @@ def without_namespace(name: str) -> str:
 
 
 def read_xml(data: bytes, file: str) -> Element:
-    """Return the root of an XML document, with namespaces taken off all tags and attributes."""
+    """Return the root of an XML document, with namespaces taken off all tags and attributes.
+
+    Raise an InputError if it is damaged, declares entities, or is past a limit.
+    """
     tags_per_element = 2  # at most: <a> and </a>
     if data.count(b"<") > tags_per_element * limits.MARKUP_ITEMS:
         raise limit_error(file, "XML elements", limits.MARKUP_ITEMS)
@@ -80,7 +83,10 @@ def _parse_events(
 
 
 def read_json(text: str, file: str) -> Any:
-    """Return the value of a JSON file, or a list of values if the file has one on each line."""
+    """Return the value of a JSON file, or a list of values if the file has one on each line.
+
+    Raise an InputError if it is damaged, or is past a limit.
+    """
     if text.count(",") > limits.MARKUP_ITEMS:
         raise limit_error(file, "values", limits.MARKUP_ITEMS)
     _check_json_nesting(text, file)

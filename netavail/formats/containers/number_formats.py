@@ -5,6 +5,8 @@ cell, such as `0.00%`, `[h]:mm` or `0" km"`, tells them apart. A code has up to 
 separated by semicolons, and a section may begin with a condition such as `[>1000]` that says for
 which values it is used. A *literal* is text in a code that is shown as it stands, often a unit. The
 syntax is that of ECMA-376, part 1, 18.8.31.
+
+A `Shown` is a float that also carries the unit, or the scaling, that its format adds.
 """
 
 import operator

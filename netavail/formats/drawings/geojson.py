@@ -2,6 +2,10 @@
 
 A *shape* is a GeoJSON geometry object, whose coordinates have the longitude first. In a `Feature`,
 lines and polygons keep that order, while a point is a position and has its latitude first.
+
+A *drawing* is the content of a route file, and a *feature* is one named thing in it, with
+attributes and with lines, points or polygons. Features lie in *folders*, by which the planner can
+choose a part of the file.
 """
 
 import json
@@ -104,7 +108,10 @@ def _line_of(points: Sequence[Sequence[float]]) -> Line:
 
 
 def geojson_of(features: Sequence[Feature]) -> bytes:
-    """Return a GeoJSON file of named lines and polygons, with one feature on each line of text."""
+    """Return a GeoJSON file of named lines and polygons, with one feature on each line of text.
+
+    An import saves its links' routes in this form, for the study's setting `geometry`.
+    """
     body = ",\n".join(_feature_as_json(feature) for feature in features)
     return f'{{"type":"FeatureCollection","features":[\n{body}\n]}}\n'.encode()
 

@@ -2,6 +2,9 @@
 
 Nothing that a file points to is fetched, and its HTML is only read as text. The elements' tags
 come without their namespaces. A *line* is an array with rows of longitude and latitude.
+
+A *drawing* is the content of a route file, and a *feature* is one named thing in it, with
+attributes and with lines, points or polygons.
 """
 
 import re
@@ -87,7 +90,10 @@ def read_kml(
 
 
 def _read_folder(folder: Element, drawing: Drawing, folders: tuple[str, ...]) -> None:
-    """Add the placemarks in a folder and in all folders within it. `folders` is the path so far."""
+    """Add the placemarks in a folder and in all folders within it. `folders` is the path so far.
+
+    A placemark whose coordinates cannot be read raises an InputError.
+    """
     for child in folder:
         name = " ".join((child.findtext("name") or "").split())
         if child.tag in ("Document", "Folder"):

@@ -4,6 +4,8 @@ Lines and the rings of polygons are arrays with rows of x and y, which become lo
 latitude. A feature's points are the other way round: y and x, or latitude and longitude.
 
 A wrong projection gives lengths that are wrong but plausible, so every sign of one is an error.
+
+A *feature* is one named thing in the file, with lines, points or polygons.
 """
 
 from collections.abc import Sequence
@@ -36,7 +38,8 @@ def all_points(features: Sequence[Feature]) -> Line:
 def to_degrees(features: Sequence[Feature], projection: str, file: str) -> None:
     """Convert the features, in place, from the projection that their file declares.
 
-    `projection` is a name such as EPSG:25832, or the text of a .prj file.
+    `projection` is a name such as EPSG:25832, or the text of a .prj file. Raise an InputError if it
+    is unknown, or if the coordinates do not fit it.
     """
     import pyproj  # slow to import
 

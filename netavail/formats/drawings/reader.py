@@ -55,7 +55,10 @@ def is_drawing(data: bytes, file: str) -> bool:
 
 
 def read_drawing(path: Path) -> Drawing:
-    """Read a route file. The result is in degrees, and has no line or polygon without extent."""
+    """Read a route file. The result is in degrees, and has no line or polygon without extent.
+
+    Raise an InputError if the file is damaged, is no route file, or is past a limit.
+    """
     data = read_bytes(path)
     file = str(path)
     drawing = Drawing(file, format="", sha256=sha256(data).hexdigest())
@@ -133,7 +136,8 @@ def _read_text_file(data: bytes, drawing: Drawing) -> None:
 def _read_archive(archive: ZipFile, drawing: Drawing) -> None:
     """Fill a drawing from all route files in a zip file.
 
-    Each file counts as a folder of its name, except in the usual KMZ with a single KML document.
+    Each file counts as a folder of its name, except in the usual KMZ with a single KML document. An
+    archive within the archive is not read, and gets a warning.
     """
     members = _members_of(archive, drawing.file)
     kml_names = {path.name for path in members if path.suffix.lower() == ".kml"}
@@ -185,7 +189,8 @@ def select_features(drawing: Drawing, folders: Sequence[str]) -> Drawing:
     """Return a drawing with only the chosen features, or the whole drawing if none is chosen.
 
     Each entry of `folders` is a folder's name or path, a placemark's name, or an attribute such as
-    OWNER=Zayo. All points stay unless some are chosen, since sites mostly have their own folder.
+    OWNER=Zayo. All points stay unless some are chosen, since sites mostly have their own folder. An
+    entry that matches no feature raises an InputError.
     """
     wanted_labels = {name.strip().casefold() for name in folders}
     if not wanted_labels:

@@ -2,6 +2,10 @@
 
 The part .shp has the shapes, .dbf their attributes, .prj their projection, and .cpg the encoding
 of the attributes. Only the first is needed.
+
+A *drawing* is the content of a route file, and a *feature* is one named thing in it, with
+attributes and with lines, points or polygons. Features lie in *folders*, by which the planner can
+choose a part of the file.
 """
 
 import codecs
@@ -25,7 +29,8 @@ logging.getLogger("shapefile").setLevel(logging.ERROR)
 def read_shapefile(name: str, parts: Mapping[str, bytes], drawing: Drawing) -> None:
     """Add a shapefile's features to a drawing, in degrees, and in a folder of the file's name.
 
-    `parts` are the contents of its files, by their endings.
+    `parts` are the contents of its files, by their endings. A missing .prj or .dbf part gets a
+    warning. Damage or a wrong projection raises an InputError.
     """
     try:
         features = _features_in(name, parts)

@@ -13,6 +13,9 @@ with the lower rank is read.
     ON_TRIAL, ...   a word of the vocabulary
     PADDED          a known spelling with harmless words round it: "Total route length"
     GUESSED         a known spelling with unknown words round it, which gets a warning
+
+A column that is read *on trial* is set aside, with a warning, if the file is valid only without it.
+A column *yields to* another if its name is also a spelling of that other column.
 """
 
 import re

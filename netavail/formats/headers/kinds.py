@@ -3,6 +3,9 @@
 A *kind* is what a table lists: links, services, outages and so on. A *title* is the text of a
 header cell, and its *key* is that text without case, accents and punctuation. The *vocabulary*
 holds the words of other languages and tools for netavail's sheets and columns.
+
+A *caption* is a lone text just above a header. A *row type* is a dataclass, such as Link, whose
+fields declare a table's columns.
 """
 
 import re

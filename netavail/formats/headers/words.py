@@ -57,5 +57,8 @@ def _start_of_trailing_unit(tokens: list[str]) -> int | None:
 
 
 def names_a_unit(title: str) -> bool:
-    """Return whether a title, known or not, names a unit of time, length, rate or share."""
+    """Return whether a title, known or not, names a unit of time, length, rate or share.
+
+    Numbers under such a title are measures, so leaving them unread deserves a warning.
+    """
     return any(map(is_unit, split_title(title).units)) or "%" in title

@@ -4,6 +4,10 @@ Each format's reader, in `tools`, returns a `Topology`: the file's network in a 
 notes on what was assumed, merged or dropped. A file that is a study already is only converted.
 
 A *grid* is the cells of one worksheet or CSV file.
+
+A *route file* is KML, GeoJSON or a shapefile with *bare lines*: cable routes that name no nodes.
+OFDS is the Open Fibre Data Standard. A *wide* list of BOMs (bills of materials) has a column for
+each BOM.
 """
 
 import re
@@ -69,6 +73,8 @@ def import_file(
 
     The first note says what was read, and the others what was assumed, merged or dropped.
     `catalogs` are needed only for a file that is a study already, and has its catalog elsewhere.
+    Drawn routes and areas are saved as a GeoJSON file with the study. A wrong option, an unreadable
+    file or an `output` that may not be replaced raises an InputError.
     """
     inputs = [path, options.sites] if options.sites else [path]
     check_study_output(output, overwrite=overwrite, inputs=inputs)

@@ -6,6 +6,9 @@ a site by its *key*, which is the file's own id for it. A *position* is a latitu
 
 Whatever an import assumes, merges or drops is told in a *note*. A note that may apply many times is
 *tallied*: it is told once, with a count and the first few names.
+
+A *route file* is KML, GeoJSON or a shapefile, whose *bare lines* are cable routes that name no
+nodes.
 """
 
 from collections import defaultdict
@@ -182,6 +185,8 @@ class Topology:
 
     def number(self, value: Any, what: str, unit: str = "", into: str = "") -> float | None:
         """Return a value from the file as a number, or None if it is empty.
+
+        A value that is no finite number, or whose unit does not fit, raises an InputError.
 
         Args:
             value: A number, or a text such as "80" or "50 mi".

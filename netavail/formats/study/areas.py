@@ -4,6 +4,9 @@ Among a risk's members, an `Area` is a text such as "within 5 km of Bonn" or "no
 A `Region` is that area on the ground: a circle, or the polygons of that name in the study's
 geometry file, whose content is the *drawing*. A link is in a region if its line touches the region
 or one of its ends lies in it. A *position* has its latitude first, and a *line* its longitudes.
+
+A *draft* is a study that has not been checked yet. A node's *site* is the node that houses it. A
+row's `origin` is its place in the file, at which its problems are reported.
 """
 
 import re

@@ -7,6 +7,9 @@ above its lines, as the title of the table, or as the name of the worksheet.
 refer to. Rows and columns are counted from 0.
 
 A *region* is the part of a sheet that one table takes: its header, and the rows under it.
+
+A *grid* is the cells of one worksheet or CSV file. The *ledger* accounts for each cell as read or
+not read, and collects the problems.
 """
 
 import re
@@ -92,6 +95,7 @@ def fill_in_bom_names(table: Table[BomLine], used_names: Collection[str]) -> Non
             line[bom_column] = bom.name
             bom = _CurrentBom(bom.name, bom.named_at, last_row=row_index)
             if bom.named_at:
+                # The title or heading has named a line, so it is not to be reported as unread.
                 table.ledger.read(table.grid, [bom.named_at])
     if any(ADDED_COLUMN in line for line in lines.values()):
         table.headers[ADDED_COLUMN] = Header(_BOM_COLUMN, unit="", rank=0)

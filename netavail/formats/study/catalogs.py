@@ -4,6 +4,9 @@ A *catalog* lists items with their failure rates, and may have BOMs too. A *star
 that comes with netavail, and is named by a word such as `cables` in place of a path.
 
 A *grid* is the cells of one worksheet or CSV file.
+
+A *BOM* is a bill of materials. The *ledger* accounts for each cell as read or not read, and
+collects the problems.
 """
 
 from collections.abc import Iterable
@@ -49,7 +52,7 @@ def locate_catalog(name: str | Path, folder: Path, origin: Origin) -> Path:
     """Return the path of a catalog that is named relative to `folder`, or of a starter catalog.
 
     The planner's own file wins over a starter catalog of the same name. `origin` is the cell that
-    names the catalog, at which an error is reported.
+    names the catalog, at which an InputError is raised if there is no such catalog.
     """
     path = folder / str(name).replace("\\", "/")
     check_allowed(path)
@@ -96,7 +99,7 @@ def with_catalogs(study: Study, paths: Iterable[Path], ledger: Ledger) -> Study:
     """Return the study with those items and BOMs of the catalog files that it lacks.
 
     Where a name is defined twice, the study wins over a catalog, and the earlier catalog over the
-    later.
+    later. The files join the study's sources. One that cannot be read raises an InputError.
     """
     studys_item_names = {name.casefold() for name in study.item if name}
     for path in dict.fromkeys(paths):
@@ -140,6 +143,8 @@ def _new_items(
 def with_checked_catalogs(study: Study, names: Iterable[str | Path]) -> Study:
     """Return a study, which may be empty, with further catalogs added and their items checked.
 
+    This gives an outage log the items to be compared with, even where there is no study.
+
     Raises:
         InputError: A catalog is missing, or has errors.
     """
@@ -152,8 +157,10 @@ def with_checked_catalogs(study: Study, names: Iterable[str | Path]) -> Study:
             extended = with_catalogs(study, paths, ledger)
         except InputError as error:
             ledger.problems += error.problems
+        # Report the cells that were not read, with a warning where they hold a known name.
         ledger.close(extended.kind_of_name)
         problems = [*study.problems, *ledger.problems, *check_items(extended.catalog)]
         return replace(extended, problems=raise_errors(problems))
 
+    # `read_tentatively` reads again without doubtful columns, if only those give errors.
     return read_tentatively(read)

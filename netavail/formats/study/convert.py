@@ -7,6 +7,9 @@ A copy has no merged cells and no formats, and its decimal mark is the point. Wh
 said is therefore spelt out in the cells, so that the copy is read as the same study.
 
 A *region* is the part of a sheet that one table takes: its header, and the rows under it.
+
+A column's *help* is the comment that a workbook shows on its header. A *starter catalog* comes with
+netavail, and is named by a word in place of a path. A *BOM* is a bill of materials.
 """
 
 from collections.abc import Sequence
@@ -67,7 +70,10 @@ def _settings_for_copy(study: Study, path: Path, output: Path) -> dict[str, Valu
 
 
 def _copy_of(grid: Grid, sheets: Sheets, new_settings: dict[str, Value]) -> Page:
-    """Return the page for one grid. If it holds one plain table, its columns get their help."""
+    """Return the page for one grid. If it holds one plain table, its columns get their help.
+
+    A hidden grid with no table gets a # in front of its name.
+    """
     tables = sheets.tables_on(grid)
     if not tables:
         # The copy cannot be hidden, so a # must keep it from being read.

@@ -25,7 +25,8 @@ def study_of_frames(
     """Return the checked study that some tables and settings describe.
 
     `tables` are by the names of their sheets. Each is anything that `pandas.DataFrame` accepts, or
-    None for a sheet that the study lacks. File names count from the current folder.
+    None for a sheet that the study lacks. File names count from the current folder. A study with
+    errors raises an InputError.
     """
     grids = [_grid_of(name, table) for name, table in tables.items() if table is not None]
     settings_table = pd.DataFrame(settings.items(), columns=["setting", "value"], dtype=object)
@@ -61,7 +62,8 @@ def graph_tables(graph: Any) -> dict[str, list[dict[str, Any]]]:
     """Return the rows of the tables "nodes" and "links" for an undirected NetworkX graph.
 
     Attributes become columns. An edge with no attribute `link` is named after its ends: A-B, and
-    A-B (2) for a parallel edge.
+    A-B (2) for a parallel edge. They are what `study_of_frames` needs to make a study of it. A
+    directed graph raises a TypeError.
     """
     if graph.is_directed():
         raise TypeError("A link carries both directions: pass an undirected graph.")

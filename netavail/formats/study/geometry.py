@@ -6,6 +6,9 @@ line ends that lie farthest apart. Node names are in lower case wherever they ar
 
 Lines never change a link's length. They show where links share a duct and which links cross an
 area, so each line is checked against its link, and a doubtful line gets a warning.
+
+A *draft* is a study that has not been checked yet. A *candidate* is a link that could be built. A
+node's *site* is the node that houses it. A *feature* is one named thing in the drawing.
 """
 
 from collections import defaultdict
@@ -59,7 +62,8 @@ class _Measures(NamedTuple):
 def with_geometry(draft: Study, drawing: Drawing, problems: list[Problem]) -> Study:
     """Return the unchecked study with its links' lines, and positions for the nodes at their ends.
 
-    Warnings are appended to `problems`.
+    Warnings are appended to `problems`. A line that is far from its link's ends is left out. The
+    route file joins the study's sources.
     """
     links = _links_on_the_ground(draft)
     positions, site_of = _known_positions(draft, drawing)
@@ -136,7 +140,10 @@ def _warning_about(drawing: Drawing, text: str, remedy: str = "") -> Problem:
 
 
 def _unmatched_lines_warning(drawing: Drawing, matched: MatchedLines) -> Problem:
-    """Return the warning that some of the drawing's lines belong to no link."""
+    """Return the warning that some of the drawing's lines belong to no link.
+
+    If no line has found a link, the remedy adds that the coordinates may be swapped.
+    """
     lines = [line for feature in matched.unmatched for line in feature.lines]
     warning = message(
         "study_geometry.unmatched_lines",

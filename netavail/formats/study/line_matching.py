@@ -141,7 +141,8 @@ def tips_of(lines: Sequence[Line]) -> Line:
     """Return the two line ends that lie farthest apart, as rows of longitude and latitude.
 
     Two sweeps find them: the end that is farthest from the first end, and the end that is farthest
-    from that. This is enough for the parts of one route.
+    from that. This is enough for the parts of one route. The tips show at which nodes a route ends,
+    whatever the order and direction of its parts.
     """
     ends = np.concatenate([line[[0, -1]] for line in lines])
     points = to_cartesian(ends)

@@ -3,6 +3,8 @@
 There are three rules. No input of the running command is ever written over. A study replaces
 another study only if the planner says so. A report replaces an older report freely, but never a
 file that holds a planner's data, which is told by looking into the file.
+
+A *grid* is the cells of one worksheet or CSV file, and a *region* is one table on it.
 """
 
 import os

@@ -106,6 +106,7 @@ def page_of(
 
 
 def _own_cells_of(row: Row) -> dict[_OwnColumn, Value]:
+    """Return a row's filled cells in the planner's own columns."""
     return {
         _OwnColumn(title, occurrence): value
         for title, occurrence, value in row.origin.unknown_cells

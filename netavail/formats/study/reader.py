@@ -6,6 +6,10 @@ draft gets what its settings name (catalogs, geometry and a logo), and is then v
 
 Problems are gathered in the *ledger*, which also accounts for every cell that was not read. They
 are raised together at the end, so that the planner can correct them all after one run.
+
+The planner's *own sheets* are the worksheets and remarks that netavail does not read. The study
+carries them, so that saving it loses nothing. An *account* says what became of one grid's cells. A
+*catalog* lists items with their failure rates. A row's `origin` is its place in the file.
 """
 
 from collections.abc import Sequence
@@ -86,6 +90,7 @@ def read_study_in_book(
         return StudyWithSheets(_valid_study(sheets, book, path, catalogs), sheets)
 
     try:
+        # Each attempt tells `read` which doubtful columns and tables to leave out.
         study, sheets = read_tentatively(read)
     except InputError as error:
         raise InputError(*group_problems(error.problems), accounts=error.accounts) from None
@@ -106,6 +111,8 @@ def _valid_study(sheets: Sheets, book: Book, path: Path, catalogs: Sequence[str 
     draft = _with_logo(draft, folder_of_study(path), ledger.problems)
     if book.sources and path.is_dir():
         ledger.problems += _warnings_of_unread_workbooks(path, draft)
+    # Report the cells that were not read, with a warning where they hold one of the study's names,
+    # such as a node's. This also makes the accounts.
     ledger.close(draft.kind_of_name)
     accounts = tuple(ledger.accounts)
     if not is_complete:
@@ -131,6 +138,7 @@ def _read_draft(
     """Return the unchecked study with its catalogs, and whether it is complete enough to check.
 
     It is not complete if a sheet or a catalog cannot be read, or if it has no links or no items.
+    The reason is then among the ledger's problems.
     """
     ledger = sheets.ledger
     rows = read_rows(sheets)
@@ -206,7 +214,10 @@ def _allowed_path(folder: Path, name: str) -> Path:
 
 
 def _with_logo(draft: Study, folder: Path, problems: list[Problem]) -> Study:
-    """Return the study with the picture that its setting `logo` names, or append an error."""
+    """Return the study with the picture that its setting `logo` names, or append an error.
+
+    The picture's file is added to the study's sources.
+    """
     if not draft.settings.logo:
         return draft
     path = _allowed_path(folder, draft.settings.logo)

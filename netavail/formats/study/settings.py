@@ -4,6 +4,9 @@ A setting is declared as a column of the class `Settings`. So its name is looked
 header is, with its other spellings and its unit. Rows and columns are counted from 0.
 
 A *grid* is the cells of one worksheet or CSV file.
+
+The *ledger* accounts for each cell as read or not read, and collects the problems. A *remark* is a
+cell of the planner's own, which a saved study keeps on its sheet Remarks.
 """
 
 from collections.abc import Iterator, Sequence
@@ -46,7 +49,10 @@ class _UnknownSetting(NamedTuple):
 
 
 def known_settings(table: Table[SettingRow]) -> list[KnownSetting]:
-    """Return the settings that are filled in, without entering anything in the ledger."""
+    """Return the settings that are filled in, without entering anything in the ledger.
+
+    This is for looking at settings, such as `decimal`, before the study is read.
+    """
     return [row for row in _filled_rows(table) if isinstance(row, KnownSetting)]
 
 
@@ -116,6 +122,7 @@ class _SettingsReader:
         table.enter()
         if not table.has("setting", "value"):
             _report_missing_columns(table)
+        # This leaves out, with an error, a CSV row that has more cells than its header.
         usable_rows = dict(table.checked_rows())
         for setting in _filled_rows(table):
             if setting.row_index not in usable_rows:
@@ -135,7 +142,7 @@ class _SettingsReader:
             self.refused_names.add(column.name)
             return
         self.addresses[column.name] = address(setting.row_index, setting.column_index)
-        # A misfit is a unit in the setting's name that is not of the right kind.
+        # If the unit in the setting's name is of the wrong kind, the cell must give its own.
         unit = _UNIT_FROM_CELL if setting.header.has_wrong_unit else setting.header.unit
         try:
             value = read_value(setting.cell, column, CellContext(unit, self._decimal_mark))

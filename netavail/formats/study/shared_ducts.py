@@ -2,6 +2,9 @@
 
 One dig cuts every cable in a duct. Unless a row of Risks says so, the links count as cut
 independently, and a protected service over both of them looks far better than it is.
+
+A *stretch* is a length of duct, or *trench*, that the same links share. It is *unlisted* as far as
+the study's risks do not cover it.
 """
 
 from typing import NamedTuple
@@ -56,6 +59,7 @@ def _unlisted_stretches(study: Study) -> list[_UnlistedStretch]:
         return []
     unlisted = []
     for stretch in find_shared_stretches(study, trenches, width_m).stretches:
+        # This is the risk that would cover what the study's own risks leave of the stretch.
         missing_risk = stretch.new_risk
         if missing_risk is None or missing_risk.shared_km is None:
             continue

@@ -10,6 +10,10 @@ There are three steps:
 1. A grid that bears a sheet's own name, such as Links, is that sheet.
 2. The regions on all other grids are accepted by their headers, unless something speaks against it.
 3. What is left of those other grids is passed over.
+
+A *catalog file* is a catalog that is kept apart from its study. A *BOM* is a bill of materials. A
+*wide* table has a column for each BOM. The ledger's `trial` has an *objection* to a doubtful region
+if this attempt to read the study is to do without it.
 """
 
 from collections.abc import Collection, Sequence
@@ -66,7 +70,10 @@ class _SheetFinder:
         self._grid_with_rows: dict[str, Grid] = {}
 
     def take_by_name(self, grid: Grid) -> bool:
-        """Take a grid as the sheet whose name it bears. Return False if it is no such sheet."""
+        """Take a grid as the sheet whose name it bears. Return False if it is no such sheet.
+
+        A second grid with the same sheet's name gets an error, and is not read.
+        """
         kind = kind_named(grid.name, vocabulary=False)
         if kind is None or kind.name not in self._wanted_sheets:
             return False
@@ -89,7 +96,10 @@ class _SheetFinder:
         return True
 
     def _check_file(self, grid: Grid, kind: Kind) -> None:
-        """Report a sheet's file that cannot be read, or a CSV file with nothing in it."""
+        """Report a sheet's file that cannot be read, or a CSV file with nothing in it.
+
+        The first is an error, and marks the sheet as unreadable. The second is a warning.
+        """
         if _errors_of(grid):
             self._ledger.problems += grid.problems
             self.sheets.unreadable.add(kind.name)
@@ -115,7 +125,10 @@ class _SheetFinder:
                 self._accept(region)
 
     def _accept(self, region: Region) -> None:
-        """Make a region a table of the sheet of its kind."""
+        """Make a region a table of the sheet of its kind.
+
+        A wide table of BOMs also gets its columns marked, and is listed in `wide_boms`.
+        """
         table: Table[Any] = Table(region, region.kind.row_type, self._ledger)
         self.sheets.tables[region.kind.name].append(table)
         if region.kind.name == "BOMs" and is_wide(table):
@@ -198,7 +211,8 @@ class _SheetFinder:
     def _reason_against_boms(self, region: Region) -> str:
         """Return why a region adds no BOM to the study, or "" if it does.
 
-        It may repeat a BOM of another grid, or be a parts list that no node or link uses.
+        It may repeat a BOM of another grid, or be a parts list that no node or link uses. An unused
+        list's names are given to the ledger.
         """
         table = _unrecorded_table(region)
         used_names = self.sheets.used_bom_names()
@@ -227,7 +241,10 @@ class _SheetFinder:
             self._ledger.report(region.grid, None, warning, severity="warning")
 
     def _pass_over_region(self, region: Region, reason: str) -> None:
-        """Enter a region in the ledger as not read. With a reason, that gives a warning."""
+        """Enter a region in the ledger as not read. With a reason, that gives a warning.
+
+        Its cells go to the sheet Remarks when the study is saved.
+        """
         addresses = list(region.header_lines.title_cells)
         for row_index, cells in region.rows:
             addresses += [(row_index, column_index) for column_index in cells]

@@ -3,6 +3,9 @@
 A *table* is a header with the rows under it, and a *sheet*, such as Links, may have several. Some
 things in a table can be told only from the other tables: which BOM a line belongs to, whether a
 lone name is a node or a heading, and which decimal mark is in use. They are settled here.
+
+A *BOM* is a bill of materials. A *wide* table has a row for each item and a column for each BOM.
+The *ledger* accounts for each cell as read or not read, and collects the problems.
 """
 
 import re
@@ -41,7 +44,7 @@ class StudyRows(NamedTuple):
 
 
 def read_rows(sheets: Sheets, fallback_decimal: str | None = None) -> StudyRows:
-    """Read every sheet. Problems go to the ledger, and are not raised.
+    """Read every sheet. Problems go to the ledger; only a later format raises an InputError.
 
     `fallback_decimal` is "point" or "comma". It applies to a table whose decimal mark is settled
     neither by the setting `decimal` nor by any number.
@@ -75,7 +78,8 @@ def _read_sheet(
 ) -> tuple[Any, ...] | None:
     """Return the rows of all of a sheet's tables, or None if one of them cannot be read.
 
-    Every table is read even so, in order that all problems are reported in one run.
+    Every table is read even so, in order that all problems are reported in one run. Each table's
+    decimal mark is recorded in `sheets`, for converting the study.
     """
     rows: list[Any] = []
     is_readable = sheet_name not in sheets.unreadable
@@ -92,7 +96,10 @@ def _read_sheet(
 
 
 def _read_settings(sheets: Sheets, stated_mark: str) -> Settings:
-    """Return the study's settings, which are all defaults if it has no such sheet."""
+    """Return the study's settings, which are all defaults if it has no such sheet.
+
+    Their decimal mark is recorded in `sheets`. A study of a later format raises an InputError.
+    """
     tables = sheets.tables_of("Settings")
     if not tables:
         return Settings()
@@ -132,7 +139,10 @@ def _take_items_from_wide_boms(sheets: Sheets) -> None:
 
 
 def _name_bom_lines(sheets: Sheets) -> None:
-    """Give each line its BOM's name. A wide table needs none, since its headers are the names."""
+    """Give each line its BOM's name. A wide table needs none, since its headers are the names.
+
+    An item that two tables list in the same BOM gets a warning.
+    """
     used_names = sheets.used_bom_names()
     tables = [table for table in sheets.tables_of("BOMs") if table not in sheets.wide_boms]
     for table in tables:

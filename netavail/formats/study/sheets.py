@@ -5,6 +5,8 @@ with the rows under it, and a grid may hold several. A *sheet* is one of the par
 has, such as Links or Catalog; its rows may come from several tables.
 
 `sheet_finder.py` fills a `Sheets`, and `sheet_reader.py` turns it into the study's rows.
+
+A *BOM* is a bill of materials.
 """
 
 from collections import defaultdict
@@ -71,7 +73,10 @@ class Sheets:
         return ""
 
     def texts_in(self, is_wanted: ColumnTest) -> set[str]:
-        """Return the text, in lower case, of every cell in the wanted columns and settings."""
+        """Return the text, in lower case, of every cell in the wanted columns and settings.
+
+        This shows which names the study refers to, before its rows are read.
+        """
         texts = texts_in_columns(self.all_tables(), is_wanted)
         for setting in self.settings():
             if is_wanted(setting.header.column):

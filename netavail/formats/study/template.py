@@ -1,4 +1,7 @@
-"""The study that `netavail new` writes: a small working example, with every column ready."""
+"""The study that `netavail new` writes: a small working example, with every column ready.
+
+A *page* is the cells of one worksheet or CSV file.
+"""
 
 from netavail.formats.study.pages import Page, pages_of
 from netavail.model.notation.target import Target

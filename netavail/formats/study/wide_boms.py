@@ -6,6 +6,10 @@
 
 Each filled cell under a BOM's name is a quantity, and becomes one `BomLine`. The other columns,
 here `item` and `redundancy`, apply to every line of their row. Rows and columns are counted from 0.
+
+A *title* is the text of a header cell, and a *header* is the column that it is taken to mean. Its
+*rank* says how sure that is: lower is surer, and from `ON_TRIAL` on the title is no declared
+spelling. The *ledger* accounts for each cell as read or not read, and collects the problems.
 """
 
 from dataclasses import replace
@@ -39,7 +43,10 @@ def is_wide(table: Table[BomLine]) -> bool:
 
 
 def mark_bom_columns(table: Table[BomLine]) -> None:
-    """Give the header `quantity` to every column of a wide table whose title is a BOM's name."""
+    """Give the header `quantity` to every column of a wide table whose title is a BOM's name.
+
+    Other columns, apart from the items, stay read only if their title is the column's own name.
+    """
     item_column = table.index_of_column("item")
     # Other spellings do not count here: "Protection" may well be the name of a BOM.
     table.headers = {
@@ -65,7 +72,7 @@ def _may_name_a_bom(title: str) -> bool:
 
 def read_wide_table(table: Table[BomLine], decimal_mark: str) -> list[BomLine]:
     """Return a line for each quantity in a wide table. Problems go to the table's ledger."""
-    table.enter()
+    table.enter()  # records each of its cells in the ledger, as read or as passed over
     reader = _WideTableReader(table, decimal_mark)
     reader.report_duplicate_boms()
     lines = []
@@ -125,7 +132,10 @@ class _WideTableReader:
         row_values: dict[str, Any],
         cell_values: dict[str, Any],
     ) -> BomLine:
-        """Return one BOM's line, from the values of its own cell and those of its whole row."""
+        """Return one BOM's line, from the values of its own cell and those of its whole row.
+
+        If the two contradict each other, that is reported, and the cell's value is taken.
+        """
         table = self._table
         if any(row_values.get(name, value) != value for name, value in cell_values.items()):
             table.report(row_index, bom_column, message("study_files.quantity_contradicts_row"))
@@ -138,7 +148,10 @@ class _WideTableReader:
         return BomLine(table.titles[bom_column], **(row_values | cell_values), origin=origin)
 
     def _value(self, row_index: int, cells: Cells, column_index: int) -> Any:
-        """Return a cell's value, or None if it is empty or wrong. A wrong cell is reported."""
+        """Return a cell's value, or None if it is empty or wrong. A wrong cell is reported.
+
+        So is an empty cell in the column of items.
+        """
         table = self._table
         try:
             value = table.value(row_index, cells, column_index, self._context)

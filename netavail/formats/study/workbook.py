@@ -3,6 +3,8 @@
 Each known column gets its help as a comment on its header, and a drop-down list if it has choices.
 Columns of text are formatted as text, so that Excel does not turn 1:4 into a time of day. Rows and
 columns are counted from 0. `sheet` is always a worksheet of XlsxWriter, which has no type hints.
+
+A *page* is the cells of one worksheet, with the declarations of its known columns.
 """
 
 import io

@@ -5,6 +5,9 @@ path with no ending is a folder. A study is written whole or not at all.
 
 A *grid* is the cells of one worksheet or CSV file. A *region* is the part of a sheet that one table
 takes: its header, and the rows under it.
+
+The planner's *own* columns and sheets are those that netavail does not read, but keeps. A *BOM* is
+a bill of materials.
 """
 
 import codecs
@@ -35,7 +38,10 @@ _FILE_NAME_CHARACTERS = 60  # leaves room for the folder within Windows' 260 for
 
 
 def save_study(study: Study, path: Path, *, overwrite: bool) -> None:
-    """Save a study with the planner's own columns and sheets. Its inputs are never replaced."""
+    """Save a study with the planner's own columns and sheets. Its inputs are never replaced.
+
+    An existing study is replaced only with `overwrite`; otherwise that is an InputError.
+    """
     pages = pages_with_own_sheets(study, file_settings_for_copy(study, path))
     save_pages(pages, path, overwrite=overwrite, inputs=[source.path for source in study.sources])
 
@@ -105,6 +111,8 @@ def save_pages(
     routes: bytes = b"",
 ) -> None:
     """Write pages as a workbook or a folder of CSV files.
+
+    It raises an InputError if `path` has a wrong ending, or may not be replaced.
 
     Args:
         pages: The worksheets or files, in their order.

@@ -5,6 +5,10 @@ Each problem is reported to the ledger. `row` and `column` are indices on the sh
 
 A *grid* is the cells of one worksheet or CSV file. A *region* is the part of a sheet that one table
 takes: its header, and the rows under it.
+
+The *ledger* accounts for each cell as read or not read, and collects the problems. A *title* is the
+text of a header cell, and a *header* is what it is taken to mean. Its *rank* is `GUESSED` if the
+title has unknown words round a known spelling.
 """
 
 from collections.abc import Iterator
@@ -70,6 +74,7 @@ def _header_errors(table: TableLayout) -> Iterator[tuple[int, Message]]:
 
 
 def _wrong_unit_error(title: str, header: Header) -> Message:
+    """Return the error for a title whose unit does not fit its column, or that should have none."""
     declared = header.column
     if not declared.unit:
         return message("tables.header_needs_no_unit", title=title, column=declared.name)

@@ -67,7 +67,10 @@ def is_number(cell: Cell) -> bool:
 
 
 def is_protection(cell: Cell) -> bool:
-    """Return whether a cell names a scheme that protects, or a redundancy such as 2+1."""
+    """Return whether a cell names a scheme that protects, or a redundancy such as 2+1.
+
+    In a column that is not read, such a cell is a clue that protection was meant to count.
+    """
     text = text_of(cell)
     scheme = find_scheme(text)
     if scheme and SCHEMES[scheme].switches:
@@ -138,6 +141,7 @@ def remedy_for_unknown_title(title: str, row_type: type[Row]) -> Message | None:
         if sheet.row_type is row_type:
             continue
         header = read_header(title, sheet.row_type)
+        # A rank below PADDED is a known spelling, with no other words round it.
         if header and header.rank < PADDED and header.column.name in _OFTEN_MISPLACED_COLUMNS:
             return message("tables.belongs_on_other_sheet", sheet=sheet.name)
     return None
@@ -179,7 +183,10 @@ def _most_similar_column(title: str, row_type: type[Row]) -> Column | None:
 
 
 def meant_sheet(name: str) -> str:
-    """Return the sheet whose name an unknown name resembles or contains, or "" if there is none."""
+    """Return the sheet whose name an unknown name resembles or contains, or "" if there is none.
+
+    It is suggested in the warning that a worksheet is not read.
+    """
     key = normalise_name(name)
     similar_spelling = closest_name(key, SHEET_SPELLINGS, cutoff=_SHEET_SIMILARITY)
     if similar_spelling:

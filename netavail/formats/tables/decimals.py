@@ -62,7 +62,10 @@ def _marks_proved_by(table: Table[Any]) -> set[str]:
 
 
 def _warn_of_assumed_point(table: Table[Any], ambiguous: PlacedCell) -> None:
-    """Say how the first ambiguous number is read, given that the point is the decimal mark."""
+    """Say how the first ambiguous number is read, given that the point is the decimal mark.
+
+    That is a warning at its cell, since only the file's delimiter suggests the point.
+    """
     row, column, cell = ambiguous
     text = text_of(cell)
     if "." in text:

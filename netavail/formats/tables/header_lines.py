@@ -8,6 +8,9 @@ All lines of one column are joined into one *title*, such as "Length (km)". Rows
 counted from 0, and titles are kept by column.
 
 A *grid* is the cells of one worksheet or CSV file.
+
+A table's *kind* is what it lists, such as links. A *plain* header is a known spelling with no other
+words round it.
 """
 
 import re

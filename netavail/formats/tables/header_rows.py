@@ -6,6 +6,9 @@ they would go on with as data, if they turn out to be no header. Rows and column
 0, and a row's cells are kept by column.
 
 A *grid* is the cells of one worksheet or CSV file.
+
+A `Header` is the column that a title is taken to mean. Its *rank* is `GUESSED` if the title has
+unknown words round a known spelling. A kind's *needs* are the columns that its header must have.
 """
 
 import re

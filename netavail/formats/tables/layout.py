@@ -7,6 +7,8 @@ its name and kind.
 
 A *grid* is the cells of one worksheet or CSV file. A doubtful column or table is read *on trial*:
 it is set aside, with a warning, if the file is valid only without it.
+
+A *ditto mark* is a cell that says "the same as above". A *BOM* is a bill of materials.
 """
 
 from collections.abc import Iterator
@@ -76,7 +78,8 @@ class TableLayout:
         """Of several headers for one name, keep those of the best rank that pass their trial.
 
         Headers of equal rank are all kept, and their values must then agree. The members of a risk
-        may stand in any number of columns.
+        may stand in any number of columns. A column that fails its trial, or a plainly named column
+        of numbers that is outranked, gets an entry in `doubts`.
         """
         best_column_of: dict[str, int] = {}
         for column in sorted(self.headers, key=lambda column: self.headers[column].rank):
@@ -145,7 +148,10 @@ class TableLayout:
 
     @cached_property
     def unknown_titles(self) -> tuple[str, ...]:
-        """The titles of the columns that are not read."""
+        """The titles of the columns that are not read.
+
+        An error about a missing column quotes them, since one may be that column misspelt.
+        """
         titles = (self.titles.get(column) for column in self.unread_columns)
         return tuple(title for title in titles if title)
 
@@ -158,7 +164,10 @@ class TableLayout:
         ]
 
     def numeric_cells(self) -> Iterator[PlacedCell]:
-        """Yield the filled cells in the columns of numbers and dates, row by row."""
+        """Yield the filled cells in the columns of numbers and dates, row by row.
+
+        They are searched for the decimal mark, the order of dates and the currencies in use.
+        """
         columns = self.numeric_columns()
         for row, cells in self.region.rows:
             for column in columns:

@@ -10,6 +10,10 @@ A *grid* is one sheet or CSV file, and a cell's *index* is its row and column, c
 
 A doubtful column or table is read *on trial*: it is set aside, with a warning, if the file is valid
 only without it.
+
+The planner's *own* content is what netavail does not read, but keeps when it saves the study. A
+*rule* is one reason to pass cells over, held as a `Passed`. A grid's *account* says what became of
+its cells, and is printed by the command `check`.
 """
 
 from collections import defaultdict
@@ -161,7 +165,10 @@ class Ledger:
         ]
 
     def is_used(self, file: str) -> bool:
-        """Return whether a table was read from a file, or from a file that is zipped in it."""
+        """Return whether a table was read from a file, or from a file that is zipped in it.
+
+        Only such files are listed as the sources of a result.
+        """
         used_grids = (grid for grid, entries in self._entries.items() if entries.tables)
         return any(Path(grid.file).is_relative_to(file) for grid in used_grids)
 
@@ -186,7 +193,10 @@ class Ledger:
             self.accounts.append(self._close_sheet(grid, all_names))
 
     def _close_sheet(self, grid: Grid, kind_of_name: Mapping[str, str]) -> CellAccount:
-        """Judge a sheet's unread cells, each under the first rule that has it, and count them."""
+        """Judge a sheet's unread cells, each under the first rule that has it, and count them.
+
+        Each rule's cells get their warning or note, and are kept if they are remarks.
+        """
         entries = self._entries[grid]
         unexplained = _unread_cells(grid, entries)
         read_count = grid.cell_count - len(unexplained)

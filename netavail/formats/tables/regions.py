@@ -9,6 +9,10 @@ Rows and columns are counted from 0, and a row's cells are kept by column. A *ru
 cells between two empty columns.
 
 A *grid* is the cells of one worksheet or CSV file.
+
+A *title* is the text of a header cell, and a *caption* is a lone text just above a header. A title
+is *plainly spelt* if it is a known spelling with no other words round it; its rank is then below
+`PADDED`.
 """
 
 from collections.abc import Sequence
@@ -251,7 +255,10 @@ class _RegionFinder:
         return False
 
     def _begin_region(self, row: int, cells: Cells, kind: Kind) -> None:
-        """Open a region whose header begins with these cells, and end the regions above them."""
+        """Open a region whose header begins with these cells, and end the regions above them.
+
+        A region beside it stays open, but gives up the cell that is the new region's caption.
+        """
         head = header_lines(self._grid, row, cells, kind)
         caption = self._recogniser.caption_above(row, cells)
         region = Region(self._grid, kind, row, head, caption=caption, is_first=not self._regions)

@@ -9,6 +9,9 @@ Cells and headers are kept by the sheet's column, from 0.
 
 A *grid* is the cells of one worksheet or CSV file. A *region* is the part of a sheet that one table
 takes: its header, and the rows under it.
+
+A *banner* is a row of one cell that is merged across columns. An *item* is a row of the catalog. A
+*BOM* is a bill of materials.
 """
 
 import re

@@ -7,6 +7,10 @@ the sheet, from 0, whereas `header.column` is the declaration of a column, with 
 unit.
 
 A *grid* is the cells of one worksheet or CSV file.
+
+A cell's *context* is the unit, decimal mark and order of dates with which it is read. A row's
+*origin* is its place in the file. A doubtful table is read *on trial*: it is set aside, with a
+warning, if the file is valid only without it.
 """
 
 from collections import Counter
@@ -92,7 +96,10 @@ class Table(TableLayout, Generic[RowType]):
         ]
 
     def enter(self) -> None:
-        """Enter each of the region's cells in the ledger, as read or as passed over."""
+        """Enter each of the region's cells in the ledger, as read or as passed over.
+
+        The problems that came up when its file was opened are added to the ledger too.
+        """
         self.ledger.problems += self.grid.problems
         read_columns = {*self.headers, *self.unit_columns.values()}
         indices = [
@@ -129,7 +136,10 @@ class Table(TableLayout, Generic[RowType]):
         return name
 
     def checked_rows(self) -> Iterator[IndexedRow]:
-        """Yield the rows of data, and report those that are hidden, crossed out or too wide."""
+        """Yield the rows of data, and report those that are hidden, crossed out or too wide.
+
+        A row that is too wide, with more cells than its CSV header, is not yielded.
+        """
         return checks.checked_rows(self, self.ledger)
 
     def origin(self, row: int, cells: Cells, letters: dict[str, str]) -> Origin:
@@ -161,7 +171,8 @@ class Table(TableLayout, Generic[RowType]):
     def value(self, row: int, cells: Cells, column: int, context: CellContext) -> Any:
         """Return the value in one column of a row, or None if it is empty. Raise a CellError.
 
-        The context's own unit is not used: the unit is that of the header or the column of units.
+        The context's own unit is not used: the unit is that of the header or the column of units. A
+        number that its format shows scaled, as in thousands, gets a warning.
         """
         cell = cells.get(column)
         if cell is None:
@@ -240,7 +251,10 @@ class Table(TableLayout, Generic[RowType]):
             raise CellError(message("tables.value_missing", column=declared.name))
 
     def _unpack_quantity(self, fields: _Fields, origin: Origin) -> None:
-        """Spread a quantity such as 2 x (1+1) over the fields of its BOM line that it gives."""
+        """Spread a quantity such as 2 x (1+1) over the fields of its BOM line that it gives.
+
+        It is an error if another column has given one of those fields a different value.
+        """
         quantity: Quantity = fields.pop("quantity")
         for name, value in quantity._asdict().items():
             if value is not None and fields.setdefault(name, value) != value:

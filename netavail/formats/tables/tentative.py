@@ -66,7 +66,11 @@ class TentativeReading:
         self._refuses_all = refuses_all
 
     def objection(self, part: TentativePart) -> str:
-        """Return why this attempt leaves a part out, or "" if the part is to be read."""
+        """Return why this attempt leaves a part out, or "" if the part is to be read.
+
+        A part that is not set aside is recorded in `tried_parts`, so that an error can be blamed on
+        it.
+        """
         error = self.set_aside.get(part)
         if error is None:
             self.tried_parts.append(part)

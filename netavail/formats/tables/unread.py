@@ -8,6 +8,10 @@ A *title* is the text of a header cell, and a *caption* is a lone text just abov
 and `column` are indices on the sheet, from 0, whereas `header.column` is a column's declaration.
 
 A *region* is the part of a sheet that one table takes: its header, and the rows under it.
+
+The *ledger* accounts for each cell of a file, and reports what was not read. Such a sign is a
+*clue*: a node's name, for example. A *rule* is why a row is no data: it is a total, a heading or a
+remark. A `quiet` entry gets no note, and a `remark` entry is kept when the study is saved.
 """
 
 import re

@@ -4,6 +4,9 @@ Each column is declared with a *kind*, such as "name", "number" or "target". `re
 what all kinds have in common, and hands the cell to the reader for its kind. The readers of words
 are here; `measures`, `shares` and `groups` have the others. A reader takes a filled cell, its
 column and its context, and raises a CellError if the cell cannot be read.
+
+A cell's *context* is what its table says about reading it: the unit, the decimal mark and the order
+of dates.
 """
 
 import re

@@ -63,6 +63,7 @@ def read_duration_h(text: str, *, column_is_in_hours: bool) -> float | None:
 
 
 def _clock_duration_h(clock: re.Match[str], *, column_is_in_hours: bool) -> float:
+    """Return the hours in a match such as 4:30, or raise a CellError if it may be minutes."""
     days = clock["days"] or clock["dotted_days"]
     if not (days or clock["seconds"] or column_is_in_hours):
         raise CellError(message("values.hours_or_minutes", text=clock[0]))

@@ -3,6 +3,9 @@
 A *scheme* protects a service by a second route. A *redundancy* protects a part by spare units of
 the same part. A *quantity* says how many of a part a line of a bill of materials (BOM) has. Each
 reader takes a filled cell, its column and its context, and raises a CellError if it cannot be read.
+
+A cell's *context* is what its table says about reading it: the unit, the decimal mark and the order
+of dates.
 """
 
 import re

@@ -65,7 +65,10 @@ class _Digits(NamedTuple):
 
 
 def mark_named(name: str | None) -> str:
-    """Return the decimal mark for the word point or comma, and "" for None."""
+    """Return the decimal mark for the word point or comma, and "" for None.
+
+    Any other word raises an InputError.
+    """
     if name is None:
         return ""
     if name not in MARKS:

@@ -4,6 +4,9 @@ A share may be written as a fraction, 0.9999, or as a percentage, 99.99 %. It st
 long as possible, because 1 - 0.99999 in floats would lose the last digits of the unavailability.
 Each reader takes a filled cell, its column and its context, and raises a CellError for a cell that
 is wrong or could mean two things.
+
+A cell's *context* is what its table says about reading it: the unit, the decimal mark and the order
+of dates.
 """
 
 import re
@@ -33,6 +36,7 @@ def read_probability(cell: Cell, column: Column, context: CellContext) -> float:
     """Return a share from 0 to 1. A bare number is a fraction, unless the header says %."""
     number = read_number(cell, below_1000=True)
     unit = number.unit or context.unit
+    # A credit is a share of a charge that is paid back. A bare 1 could be 1 % or all of it.
     if column.name == "credit" and number.value == 1 and not unit:
         raise CellError(message("values.one_percent_or_all"))
     return checked_range(float(_as_fraction(number, unit)), column)

@@ -3,6 +3,10 @@
 It is the first of these that can be had: the length that the file states, the length of the span's
 *course* (its drawn way on the ground), an estimate from the air distance between its ends, and the
 planner's default length. An estimate is marked in `length_source`, which makes a report a draft.
+
+The *topology* is the network as the imported file has it: *sites* become nodes, and *spans* become
+links. Its *notes* tell the planner what the import assumed or dropped; `tally` counts one more case
+of a note.
 """
 
 from netavail.formats.importers.building.courses import course_km
@@ -52,7 +56,10 @@ def _hint_at_unread_lengths(topology: Topology) -> str:
 
 
 def _check_stated_length(topology: Topology, span: Span) -> None:
-    """Refuse a negative length, and discard a length that the span's own course contradicts."""
+    """Refuse a negative length, and discard a length that the span's own course contradicts.
+
+    The first raises an InputError. The second leaves a note, and the length is then estimated.
+    """
     if not span.km:
         return
     if span.km < 0:

@@ -3,6 +3,10 @@
 A *span* is a connection between two sites as the file lists it. Nothing may look like a second
 route that is none, since that would overstate availability. So whatever carries no traffic is
 dropped, and two spans that are one cable on the ground become one link.
+
+The *topology* is the network as the file has it, and `tally` counts one more case of a note on its
+import. A *key* is the file's id for a site or a span. A span's *course* is its drawn way on the
+ground. A *stub* is a site with one neighbour.
 """
 
 from collections import defaultdict
@@ -25,7 +29,10 @@ class MergedSpan(NamedTuple):
 
 
 def drop_unusable(topology: Topology) -> None:
-    """Take out of the topology the spans and sites that carry no traffic of this network."""
+    """Take out of the topology the spans and sites that carry no traffic of this network.
+
+    A span that ends at a proposed site stays, and becomes proposed too.
+    """
     spans = [span for span in topology.spans if _check_span(topology, span)]
     neighbours: dict[str, set[str]] = defaultdict(set)
     for span in spans:
@@ -67,7 +74,10 @@ def _check_span(topology: Topology, span: Span) -> bool:
 
 
 def merge_spans(topology: Topology) -> list[MergedSpan]:
-    """Return the links: two directions are one link, and so are spans that have one course."""
+    """Return the links: two directions are one link, and so are spans that have one course.
+
+    Built links that remain parallel get a note, since they will count as separate routes.
+    """
     links = []
     links_between: dict[frozenset[str], list[MergedSpan]] = defaultdict(list)
     for link in _merge_directions(topology):
@@ -93,7 +103,10 @@ def _twin_among(links: list[MergedSpan], span: Span) -> MergedSpan | None:
 
 
 def _absorb_twin(kept: MergedSpan, twin: MergedSpan) -> None:
-    """Make one link stand for another in its cable too: the longer length, and both capacities."""
+    """Make one link stand for another in its cable too: the longer length, and both capacities.
+
+    It takes over the twin's keys, and is built if either of them is.
+    """
     kept.keys.extend(twin.keys)
     spans = (kept.span, twin.span)
     lengths_km = [span.km or 0 for span in spans]
@@ -107,7 +120,8 @@ def _absorb_twin(kept: MergedSpan, twin: MergedSpan) -> None:
 def _merge_directions(topology: Topology) -> list[MergedSpan]:
     """Return copies of the spans, with each pair of opposite one-way spans made into one.
 
-    Of several spans in the opposite direction, a span is paired with the nearest in length.
+    Of several spans in the opposite direction, a span is paired with the nearest in length. A
+    one-way span with no opposite gets a note, and its amplifiers are doubled for the way back.
     """
     links = []
     unpaired: dict[tuple[str, str, str], list[MergedSpan]] = defaultdict(
@@ -133,7 +147,10 @@ def _merge_directions(topology: Topology) -> list[MergedSpan]:
 
 
 def _add_way_back(topology: Topology, link: MergedSpan, way_back: Span) -> None:
-    """Merge the opposite direction into a link: the longer length, and the smaller capacity."""
+    """Merge the opposite direction into a link: the longer length, and the smaller capacity.
+
+    The amplifiers of the two directions are added up.
+    """
     span = link.span
     link.keys.append(way_back.key)
     topology.tally(message("import_tallies.merged_directions"))

@@ -2,6 +2,10 @@
 
 A *piece* is a connected component of the built spans, given as the keys of its sites. A *gap* is
 the air distance between two sites of different pieces.
+
+The *topology* is the network as the imported file has it: *sites* become nodes, and *spans* become
+links. Its *notes* tell the planner what the import assumed or dropped; `tally` counts one more case
+of a note.
 """
 
 from collections.abc import Iterator

@@ -2,6 +2,10 @@
 
 A *position* is a latitude and a longitude, and sites are known by the file's *keys* for them.
 Positions matter because a link with no stated length gets one from the distance between its ends.
+
+The *topology* is the network as the imported file has it: *sites* become nodes, and *spans* become
+links. Its *notes* tell the planner what the import assumed or dropped; `tally` counts one more case
+of a note.
 """
 
 from math import atan2, degrees, hypot

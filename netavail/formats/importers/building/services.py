@@ -1,7 +1,12 @@
 """The services of an imported study: the file's demands, or assumed services if it has none.
 
 A demand refers to sites by the file's *keys*, while the graph and the services use the study's
-names of nodes. A service is restored, unless the file holds it to one route.
+names of nodes. A service is *restored*, that is rerouted after a failure, unless the file holds it
+to one route.
+
+The *topology* is the network as the imported file has it: *sites* become nodes, and *spans* become
+links. Its *notes* tell the planner what the import assumed or dropped; `tally` counts one more case
+of a note.
 """
 
 from collections.abc import Mapping, Sequence
@@ -119,7 +124,11 @@ def _route_of(
 def _with_route(
     topology: Topology, service: Service, route: list[str] | None, *, is_strict: bool
 ) -> Service:
-    """Return the service with its working route, if it has one. A strict service is unprotected."""
+    """Return the service with its working route, if it has one. A strict service is unprotected.
+
+    Strict means that the file allows it no other route. A route that could not be followed gets a
+    note.
+    """
     if is_strict:
         service = replace(service, protection=_UNPROTECTED)
     if route is None:

@@ -5,6 +5,9 @@ items from the *starter* catalogs, which come with netavail, and all of that is 
 
 A topology's *sites* become nodes and its *spans* links; both are known by the file's *keys*. A
 span's *course* is its drawn way on the ground.
+
+A *BOM* is a bill of materials. A *candidate* is a link that could be built. The topology's *notes*
+tell the planner what was assumed or dropped; `tally` counts one more case of a note.
 """
 
 from collections.abc import Iterable
@@ -72,7 +75,10 @@ class _DrawnLink(NamedTuple):
 
 
 def starter_study(topology: Topology, options: ImportOptions) -> Study:
-    """Return a valid study of the topology's network. Each step adds to the topology's notes."""
+    """Return a valid study of the topology's network. Each step adds to the topology's notes.
+
+    Raise an InputError if no span is in service, a length cannot be had, or the study is not valid.
+    """
     convert_to_gbps(topology, options)
     drop_unusable(topology)
     links = merge_spans(topology)

@@ -1,4 +1,9 @@
-"""Converting an imported file's demand values and capacities to Gb/s, where their unit is known."""
+"""Converting an imported file's demand values and capacities to Gb/s, where their unit is known.
+
+The *topology* is the network as the imported file has it: *sites* become nodes, and *spans* become
+links. Its *notes* tell the planner what the import assumed or dropped; `tally` counts one more case
+of a note.
+"""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -16,7 +21,8 @@ _SET_ASIDE_TITLE = "# capacity_gbps"  # A column whose title begins with # is ke
 def convert_to_gbps(topology: Topology, options: ImportOptions) -> None:
     """Convert the spans' capacities and the demands' traffic, or leave them out with a note.
 
-    A capacity of 0 means that none is installed yet, and becomes None.
+    A capacity of 0 means that none is installed yet, and becomes None. The demands, which are the
+    file's traffic between two sites, become one for each pair of sites.
     """
     capacity_factor = None
     if any(span.capacity for span in topology.spans):

@@ -67,7 +67,11 @@ class FixedTables:
     def _records_under_header(
         self, grid: Grid, fields: dict[int, str], key_field: str
     ) -> list[Record]:
-        """Return a grid's rows, and enter them in the ledger. `fields` are by column index."""
+        """Return a grid's rows, and enter them in the ledger. `fields` are by column index.
+
+        Remarks and repeats of the header are skipped. A row with no key field is left out, with a
+        warning.
+        """
         header_row = self._header_rows[grid]
         header_places = [(header_row, column_index) for column_index in fields]
         self._ledger.read(grid, header_places, ", ".join(fields.values()))
@@ -108,6 +112,7 @@ class FixedTables:
     def _warn_if_hidden_or_struck(
         self, grid: Grid, row_index: int, places: list[CellIndex]
     ) -> None:
+        """Warn of a row that is read although it is hidden or crossed out."""
         if row_index in grid.hidden_rows or grid.struck.intersection(places):
             warning = message("import_formats.hidden_row")
             self._ledger.report(grid, places[0], warning, severity="warning")
@@ -132,6 +137,7 @@ class FixedTables:
             # The ledger gives each cell to the first entry that has it.
             self._ledger.pass_over(grid, Passed(other_columns, expected_places, (), quiet=True))
             self._ledger.pass_over(grid, Passed(message("import_formats.no_header"), places, ()))
+        # Report the cells that were not read. No names are given to search them for.
         self._ledger.close({})
         problems = raise_errors(group_problems(self._ledger.problems))
         return [problem.as_message() for problem in problems]

@@ -3,6 +3,11 @@
 GNPy lists *elements* (ROADMs, transceivers, fibres, amplifiers and splices), each with a *uid*, and
 one-way connections between them. A ROADM becomes a site. A *chain* is the elements on a way from
 one site to the next, and becomes a one-way span.
+
+The *topology* is the network as the imported file has it: *sites* become nodes, and *spans* become
+links. Its *notes* tell the planner what the import assumed or dropped; `tally` counts one more case
+of a note. Its `number` and `position` read the file's values, and raise an InputError for one that
+is no number.
 """
 
 import re

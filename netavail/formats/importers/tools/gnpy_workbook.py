@@ -4,6 +4,11 @@ A row of Links is a span in both directions, with a set of columns each for "eas
 row of Eqpt has the amplifiers at one site towards one neighbour. A site's key is its city's name.
 
 A *grid* is the cells of one worksheet or CSV file.
+
+The *topology* is the network as the imported file has it: *sites* become nodes, and *spans* become
+links. Its *notes* tell the planner what the import assumed or dropped; `tally` counts one more case
+of a note. Its `number` and `position` read the file's values, and raise an InputError for one that
+is no number.
 """
 
 from collections import Counter, defaultdict
@@ -48,6 +53,7 @@ def read_workbook(grids: list[Grid], file: str) -> Topology:
     _add_sites(topology, _records(tables, "nodes"))
     _count_amplifiers(topology, _records(tables, "eqpt"))
     topology.demands += [_demand_of(topology, row) for row in _records(tables, "service")]
+    # Note what was not read, except the expected columns of optics. A wrong cell raises here.
     topology.notes += tables.close(message("import_formats.optical_design"))
     return topology
 
@@ -65,7 +71,10 @@ def _records(tables: FixedTables, sheet_name: str) -> list[Record]:
 
 
 def _add_spans(topology: Topology, rows: list[Record]) -> None:
-    """Add a span for each row of Links, and note the cable ids that several spans have."""
+    """Add a span for each row of Links, and note the cable ids that several spans have.
+
+    Where east and west differ in length, the longer counts, with a note.
+    """
     spans_by_cable_id = defaultdict(list)
     for row in rows:
         start = row.text("nodea")
@@ -131,7 +140,10 @@ def _count_amplifiers(topology: Topology, rows: list[Record]) -> None:
 
 
 def _demand_of(topology: Topology, row: Record) -> Demand:
-    """Return a row of Service as a demand. Its path is a list such as "roadm A | B | C"."""
+    """Return a row of Service as a demand. Its path is a list such as "roadm A | B | C".
+
+    A demand becomes a service. A wish to be disjoint from another is not kept, and gets a note.
+    """
     name = row.text("routeid")
     gbps = topology.number(row.cell("pathbandwidth"), f"Service {name}")
     if row.cells("routing:disjointfrom"):

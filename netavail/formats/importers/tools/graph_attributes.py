@@ -3,6 +3,11 @@
 GraphML, GML and node-link JSON give each node and edge *attributes* with any names. This module
 knows the names that are in common use, those of the Internet Topology Zoo among them. *Plain*
 attributes have their names in lower case, without spaces and punctuation.
+
+The *topology* is the network as the imported file has it: *sites* become nodes, and *spans* become
+links. Its *notes* tell the planner what the import assumed or dropped; `tally` counts one more case
+of a note. Its `number` and `position` read the file's values, and raise an InputError for one that
+is no number.
 """
 
 import re
@@ -35,7 +40,10 @@ def is_yes(value: Any) -> bool:
 def add_graph(
     topology: Topology, nodes: Iterable[Attributes], edges: Iterable[Attributes], *, directed: bool
 ) -> None:
-    """Add a site for each node and a span for each edge. An edge may overrule `directed`."""
+    """Add a site for each node and a span for each edge. An edge may overrule `directed`.
+
+    An edge that is marked as virtual is dropped, with a note.
+    """
     for attributes in nodes:
         node = _plain(attributes)
         topology.add_site(node["id"], _site_of(topology, node))
@@ -110,7 +118,8 @@ def _header_for(attribute_name: str, column_name: str) -> Header | None:
 def _length_km(topology: Topology, attributes: Attributes, edge_label: str) -> float | None:
     """Return an edge's length, from the attribute that would head the lengths in a table, or None.
 
-    Of several such attributes, one whose name gives its unit is preferred.
+    Of several such attributes, one whose name gives its unit is preferred. The edge's other numeric
+    attributes are recorded in the topology's `unread_numbers`.
     """
     filled = {name: value for name, value in attributes.items() if value not in (None, "")}
     headers = {name: header for name in filled if (header := _header_for(name, "length_km"))}

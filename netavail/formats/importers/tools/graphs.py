@@ -2,6 +2,11 @@
 
 Each gives its nodes and edges as dictionaries of *attributes*, whose meaning is worked out in
 `graph_attributes.py`. A node has an `id`, and an edge a `source` and a `target`.
+
+The *topology* is the network as the imported file has it: *sites* become nodes, and *spans* become
+links. Its *notes* tell the planner what the import assumed or dropped; `tally` counts one more case
+of a note. Its `number` and `position` read the file's values, and raise an InputError for one that
+is no number.
 """
 
 import html
@@ -109,6 +114,7 @@ def _parse_gml(text: str, file: str) -> _GmlList:
     """Return GML's outermost list. GML is a sequence of keys, each with a value or a [list].
 
     NetworkX's parser is not used, since it refuses the Topology Zoo's repeated edges and labels.
+    Unmatched brackets, or a file past the limits, raise an InputError.
     """
     open_lists: list[_GmlList] = [[]]
     key = None  # a key that waits for its value
@@ -135,6 +141,7 @@ def _parse_gml(text: str, file: str) -> _GmlList:
 
 
 def _check_gml_size(file: str, depth: int, value_count: float) -> None:
+    """Raise an InputError if the file is nested too deeply, or has too many values."""
     if depth > limits.NESTING:
         raise limit_error(file, "levels of nesting", limits.NESTING)
     if value_count > limits.MARKUP_ITEMS:

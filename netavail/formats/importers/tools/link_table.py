@@ -3,6 +3,10 @@
 The tables are found and read as a study's are. A *grid* is a worksheet or CSV file, a *region* is
 a header on it with the rows under it, and the *ledger* accounts for every cell that is not read.
 A site's key is its name in lower case.
+
+The *topology* is the network as the imported file has it: *sites* become nodes, and *spans* become
+links. Its *notes* tell the planner what the import assumed or dropped; `tally` counts one more case
+of a note.
 """
 
 from dataclasses import dataclass
@@ -58,7 +62,10 @@ _IMPORTED_COLUMNS = {
 
 
 def read_link_table(grids: list[Grid], file: str, decimal: str | None) -> Topology:
-    """Return the network in the grids' tables. `decimal` is "point", "comma" or not known."""
+    """Return the network in the grids' tables. `decimal` is "point", "comma" or not known.
+
+    Raise an InputError if there is no table of links, or if a cell is wrong.
+    """
     regions = _regions_to_read(grids, file)
 
     def read(attempt: TentativeReading) -> Topology:
@@ -82,6 +89,7 @@ def read_link_table(grids: list[Grid], file: str, decimal: str | None) -> Topolo
             _note_unused_columns(topology, table)
         return topology
 
+    # `read_tentatively` reads again without doubtful columns, if only those give errors.
     return read_tentatively(read)
 
 
@@ -105,11 +113,15 @@ def _close_ledger(
             ledger.problems += grid.problems
         ledger.pass_sheet(grid, remedy=message("import_formats.copy_sheet"))
     ends = [end for link in links for end in (link.a, link.b) if end]
+    # An unread cell that holds a node's name gets a warning, since it was probably meant to count.
     ledger.close({end.casefold(): "a node" for end in ends})
 
 
 def _regions_to_read(grids: list[Grid], file: str) -> list[Region]:
-    """Return the regions of links, which must all be on one grid, followed by those of nodes."""
+    """Return the regions of links, which must all be on one grid, followed by those of nodes.
+
+    Raise an InputError if no grid has links, or if several have.
+    """
     regions = []
     for grid in grids:
         if not grid.name.startswith("#"):

@@ -2,6 +2,11 @@
 
 A design may have several layers, such as IP over WDM, and only the lowest is taken, as the fibre.
 Its links are one-way. The format has changed over the years, so many things have two names here.
+
+The *topology* is the network as the imported file has it: *sites* become nodes, and *spans* become
+links. Its *notes* tell the planner what the import assumed or dropped; `tally` counts one more case
+of a note. Its `number` and `position` read the file's values, and raise an InputError for one that
+is no number.
 """
 
 from xml.etree.ElementTree import Element

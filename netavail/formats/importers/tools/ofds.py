@@ -5,6 +5,11 @@ shape of the JSON form, in which a node or a span is a *record* of fields. Ids a
 within a network, so a site's key is "NETWORK/ID".
 
 A *grid* is the cells of one worksheet or CSV file.
+
+The *topology* is the network as the imported file has it: *sites* become nodes, and *spans* become
+links. Its *notes* tell the planner what the import assumed or dropped; `tally` counts one more case
+of a note. Its `number` and `position` read the file's values, and raise an InputError for one that
+is no number.
 """
 
 import re
@@ -89,6 +94,7 @@ def read_tables(grids: list[Grid], file: str) -> Topology:
         _add_node(topology, network, node)
     for network, span in _table_rows(tables, "spans"):
         _add_span(topology, network, span)
+    # Note what was not read, except the expected columns on ownership. A wrong cell raises here.
     topology.notes += tables.close(message("import_formats.ownership_details"))
     return topology
 
@@ -116,7 +122,10 @@ def _table_rows(tables: FixedTables, kind: str) -> list[_TableRow]:
 
 
 def _add_node(topology: Topology, network: str, node: _Record) -> str:
-    """Add a node as a site, unless it is there already, and return the site's key."""
+    """Add a node as a site, unless it is there already, and return the site's key.
+
+    The node's status may mark the site as retired or proposed.
+    """
     key = f"{network}/{node['id']}"
     name = str(node.get("name") or node["id"])
     points = [point for line in _lines_in(node.get("location")) for point in line]
@@ -156,7 +165,8 @@ def _add_span(topology: Topology, network: str, record: _Record) -> None:
 def _key_of_end(topology: Topology, network: str, end: Any) -> str:
     """Return the key of a span's end, which is a node's id or, in GeoJSON, the whole node.
 
-    An id that no node has is returned as it is, for the note on dropping the span.
+    An id that no node has is returned as it is, for the note on dropping the span. A whole node is
+    also added as a site.
     """
     if isinstance(end, dict) and "id" in end:
         return _add_node(topology, network, end)

@@ -3,6 +3,9 @@
 A *feature* is one named thing in a route file. It may say these things in an attribute meant for
 them, such as PLACEMENT=Aerial, or only *in passing*: in its name, or in the name of its folder.
 Texts are compared *plain*, which is in lower case and with spaces for underscores.
+
+A *drawing* is all the features of one route file. The *starter catalog* comes with netavail, and
+has the failure rates of common kinds of cable.
 """
 
 import re

@@ -1,8 +1,14 @@
 """Joining the loose lines of a route file into a network, and keeping what its sites need.
 
-The work is done on a `Mesh`. Its *nodes* are numbers, of which the first `mesh.sites` are the
-sites, in their order. A *chain* is a run of line pieces from one node to another, and later becomes
-a link. To *snap* a line's end is to join it to a node or a line that it only comes near.
+The work is done on a `Mesh`. Its *nodes* are numbers, of which the first `mesh.site_count` are
+the sites, in their order. A *chain* is a run of line pieces from one node to another, and later
+becomes a link. To *snap* a line's end is to join it to a node or a line that it only comes near.
+
+The *topology* is the network as the imported file has it: *sites* become nodes, and *spans* become
+links. Its *notes* tell the planner what the import assumed or dropped; `tally` counts one more case
+of a note.
+
+*Twins* are chains between the same nodes that are really one cable.
 """
 
 from collections.abc import Sequence
@@ -65,8 +71,9 @@ def _remove_artefacts(mesh: Mesh, reach_m: float, topology: Topology) -> None:
     for _ in range(_CLEANING_ROUNDS):
         repeated_m += mesh.merge_twins(one_cable_m, artefact_m)
         mesh.merge_chains()
-        mesh.contract(reach_m)
+        mesh.contract(reach_m)  # A chain so short shrinks to one node, unless it joins two sites.
     mesh.merge_chains()
+    # A chain that ends where it starts is dropped if it is so short, and otherwise cut in three.
     mesh.open_rings(artefact_m)
     if repeated_m >= _LEAST_NOTED_REPEAT_M:
         note = message("route_files.twins_merged", km=repeated_m / 1000, within_m=one_cable_m)
@@ -86,7 +93,7 @@ def keep_ways_between_sites(mesh: Mesh, sites: Sequence[Site], topology: Topolog
             topology.notes.append(message("route_files.points_are_no_sites"))
         mesh.site_count = 0
         mesh.merge_chains()
-        mesh.open_rings(0)
+        mesh.open_rings(0)  # Each ring is cut in three, since a link needs two ends.
         return False
     for site in sorted(set(range(mesh.site_count)) - useful_nodes):
         topology.tally(_why_site_is_dropped(site, mesh, graph), sites[site].name)

@@ -1,10 +1,17 @@
 """Making a network from a route file, which has bare lines and no nodes or links.
 
 The lines are put into a `Mesh` and joined there. Its *nodes* are numbers, of which the first
-`mesh.sites` are the sites; each becomes a site of the topology, with its number as its key. Its
-*chains* run from node to node, and become spans. A chain consists of *pieces*, each cut from the
-drawn line whose index is the piece's `source`. Lines have the longitude first, and positions the
-latitude.
+`mesh.site_count` are the sites; each becomes a site of the topology, with its number as its key.
+Its *chains* run from node to node, and become spans. A chain consists of *pieces*, each cut from
+the drawn line whose index is the piece's `source`. Lines have the longitude first, and positions
+the latitude.
+
+The *topology* is the network as the imported file has it: *sites* become nodes, and *spans* become
+links. Its *notes* tell the planner what the import assumed or dropped; `tally` counts one more case
+of a note.
+
+A *drawing* is the file's content, and a *feature* is one named thing in it. A *switch* is a site at
+which services can end, unlike a *splice*.
 """
 
 import re
@@ -62,6 +69,8 @@ def read_routes(
     features_are_spans: bool = False,
 ) -> Topology:
     """Return the network that a route file's lines make.
+
+    Raise an InputError if all lines are retired, or if they connect no two of the listed sites.
 
     Args:
         drawing: The file's content.
@@ -135,7 +144,10 @@ def _mesh_of(
     *,
     features_are_spans: bool,
 ) -> Mesh:
-    """Return a mesh of the lines, not yet joined, in which what is drawn twice is there once."""
+    """Return a mesh of the lines, not yet joined, in which what is drawn twice is there once.
+
+    Notes give the km drawn and repeated, and the lines' folders and owners if there are several.
+    """
     lines = [drawn.line for drawn in drawn_lines]
     distinct_parts, sources = without_repeats(lines)
     lengths_km = (Legs(lines).line_lengths_m / 1000).tolist()

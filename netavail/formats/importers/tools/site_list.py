@@ -2,6 +2,9 @@
 
 A *grid* is the cells of one worksheet or CSV file. A *region* is the part of a sheet that one table
 takes: its header, and the rows under it.
+
+A *route file*, such as KML, has cable routes drawn on a map. Its *sites* are where services can
+end. The *ledger* accounts for each cell as read or not read, and collects the problems.
 """
 
 from pathlib import Path
@@ -42,6 +45,7 @@ def read_site_list(path: Path, decimal: str | None) -> SiteList:
         drawing = read_drawing(path)
         return SiteList(sites_at_points(drawing), drawing.warnings)
     grids = read_book(path).grids
+    # `read_tentatively` reads again without doubtful columns, if only those give errors.
     return read_tentatively(lambda attempt: _read_tables(grids, Ledger(attempt), path, decimal))
 
 

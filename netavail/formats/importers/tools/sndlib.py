@@ -1,6 +1,10 @@
 """Reading SNDlib networks, in their native text format and in XML.
 
 The files give the longitude first, and no lengths. A node's name is also its key.
+
+The *topology* is the network as the imported file has it: *sites* become nodes, and *spans* become
+links. Its `number` and `position` read the file's values, and raise an InputError for one that is
+no number.
 """
 
 import re
@@ -20,7 +24,10 @@ _UNITS = {"MBITPERSEC": "Mbps", "GBITPERSEC": "Gbps", "KBITPERSEC": "kbps"}
 
 
 def read_native(text: str, file: str) -> Topology:
-    """Return the network in a native file, from its sections NODES, LINKS and DEMANDS."""
+    """Return the network in a native file, from its sections NODES, LINKS and DEMANDS.
+
+    Raise an InputError for a line that cannot be read, or a section that is not closed.
+    """
     topology = Topology(file, "SNDlib")
     section = ""  # empty outside those three
     for line_number, whole_line in enumerate(text.splitlines(), start=1):
