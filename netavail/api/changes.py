@@ -95,6 +95,8 @@ def _protection(form: _Form) -> Edit:
     """Give a service another scheme. Routes that are left empty are chosen by netavail."""
     service = form.row("service", form.study.service)
     scheme = scheme_named(form.required_text("protection"))
+    # `more_backups` are the routes after the second, for which the form has no fields.
+    # `routes_needed`, how many routes must be up, counts only if the bandwidth is spread over them.
     changed_service = replace(
         service,
         protection=scheme.name,
@@ -122,6 +124,8 @@ def _capacity(form: _Form) -> Edit:
 def _rate(form: _Form) -> Edit:
     """Set an item's failure rate, in the column that it has. Its total_fit no longer holds."""
     item = form.row("item", form.study.item)
+    # `rate_column` is the one in use among fit, mtbf_h and the like. total_fit counts all failures,
+    # also those that affect no traffic.
     rate = form.number("value", Item, item.rate_column)
     return ChangeItem(replace(item.with_value(item.rate_column, rate), total_fit=None))
 
@@ -213,6 +217,7 @@ def apply_change(study: Study, fields: FormFields, path: Path) -> AppliedChange:
 
 def _new_link_in_words(study: Study, link: Link) -> str:
     """Say what is assumed of the link, since each assumption is on the optimistic side."""
+    # No risk names a new link, so any risk on it is an area that it runs through.
     areas = [risk.risk for risk in study.risks_on.get(Element("link", link.link), ())]
     words = [f"New link {link.link}", f"{link.km:g} km"]
     if areas:

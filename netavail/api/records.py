@@ -42,6 +42,7 @@ def markov(
     [4875.0]
     """
     if isinstance(chain, Chain):
+        # `arrays` is the chain's states and transitions in the numeric form that the solver takes.
         return solve_chain(chain.arrays, times, interval)
     states, transitions, problems, sources = read_chain(Path(chain), decimal)
     return solve_chain(chain_arrays(states, transitions, problems), times, interval, sources)

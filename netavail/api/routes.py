@@ -71,5 +71,6 @@ def _title(path: Path, folders: Sequence[str]) -> str:
 
 def _default_cable() -> Item:
     """Return the starter catalog's cable that an import would give these routes."""
+    # The ledger would collect problems in cells. It is not read, since netavail ships this file.
     cables, *_ = read_catalog(STARTER_CATALOGS / "cables.csv", Settings(), Ledger())
     return next(cable for cable in cables if cable.item == DEFAULT_CABLE)

@@ -200,6 +200,7 @@ def save(
     check_report_output(path, (source.path for source in what.basis.sources))
     ending = path.suffix.lower()
     is_for_people = ending in (".xlsx", ".html", ".pdf")
+    # `basis.customer` is set if the answer was made for one customer.
     needs_customer = ending == ".pdf" or columns or language
     if needs_customer and not (what.basis.customer and is_for_people):
         raise input_error(message("commands.customer_format_without_customer"), file=str(path))

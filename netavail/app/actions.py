@@ -160,6 +160,7 @@ class Actions:
         path = self._workspace.new_folder() / f"{tool}.html"
         # The answer about a changed scenario is marked as a draft.
         netavail.save(origin.marked_as_planned(answer), path)
+        # Only a tool that proposes changes has a `study` in its answer.
         has_plan = getattr(answer, "study", study) != study
 
         def commit() -> dict[str, Any]:
@@ -177,6 +178,7 @@ class Actions:
             raise input_error(message("app.no_plan"))
         tool, plan, origin = self._tool_result
         apply_plan = partial(self._workspace.apply_plan, origin, plan.study)
+        # With a cost of None, the step is priced by its capacity. Listing risks buys nothing.
         if tool == "capacity":
             return apply_plan("Capacity as sized", cost=None)
         if tool == "diversity":

@@ -33,6 +33,7 @@ def failure_view(before: Evaluation, down: Sequence[str]) -> dict[str, Any]:
     is_down = services["status"] == "lost"
     table = services[["service", "protection", "impact", "rerouted"]].assign(
         minutes_per_year_before=before.services["minutes_per_year"],
+        # A lost service is down all the time, so its cell is left blank.
         minutes_per_year=services["minutes_per_year"].where(~is_down),
         meets_target=services["meets_target"],
     )
@@ -40,6 +41,7 @@ def failure_view(before: Evaluation, down: Sequence[str]) -> dict[str, Any]:
     table = table.sort_values("impact", key=lambda words: words.map(_SEVERITY_RANK), kind="stable")
     tables = [
         ResultTable("fates", "Services", table, notes=[message("app.down_time_while_failed")]),
+        # `failed.links` has the carried links that are lost or rerouted.
         ResultTable("carried", "Carried links", failed.links),
         ResultTable("loads-now", "Loads, if there were room for all", link_loads(failed.analysis)),
     ]
@@ -59,5 +61,6 @@ def _summary(services: pd.DataFrame) -> str:
     counts_in_words = "; ".join(f"{count} {word}" for word, count in counts.items() if count)
     if not counts_in_words:
         return "No service notices"
+    # `eq(False)` leaves out the services with no verdict, such as those with no target.
     targets_missed = services["meets_target"].eq(False).sum()
     return f"{counts_in_words}. Targets missed while it lasts: {targets_missed}"

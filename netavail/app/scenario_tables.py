@@ -29,6 +29,7 @@ def _money(cost: float | None) -> str:
 
 def step_table(scenario: Scenario) -> ResultTable:
     """Return a row for the study as it is, and a row with the totals after each change."""
+    # This is the price of the whole unchanged network, or None if nothing in it has a price.
     first_cost = scenario.steps[0].network_cost.cost
     rows = []
     for index, step in enumerate(scenario.steps):
@@ -46,6 +47,7 @@ def step_table(scenario: Scenario) -> ResultTable:
             }
         )
     notes = [message("app.down_time_is_summed")]
+    # These are the names of what the network's cost leaves out for lack of a price.
     unpriced = scenario.last.network_cost.unpriced
     if unpriced:
         notes.append(message("app.unpriced", names=first_few(unpriced, most=6)))
@@ -86,5 +88,6 @@ def _minutes_by_service(scenario: Scenario) -> dict[str, str]:
     texts = {}
     for row in scenario.last.result.services.itertuples():
         text = format_value("amount", row.minutes_per_year, {})
+        # "is False" leaves a service with no target unmarked.
         texts[str(row.service)] = f"{text} {MISSED}" if row.meets_target is False else text
     return texts

@@ -26,6 +26,10 @@ class Step:
 
     Attributes:
         change: The fields that the planner typed. It is None for a tool's plan.
+        result: The answer of `evaluate`.
+        report: What the page shows beyond that answer, such as the map and the weak spots.
+        routed: The study with the routes of its services, from which costs are worked out.
+        network_cost: The price of the whole network, and what that leaves out.
         cost: What the change costs, or None if that is not known.
     """
 
@@ -120,6 +124,7 @@ class Scenario:
         It also gets the scenario's name, and an assumption that the changes are only planned. With
         no changes in the scenario, the answer stays as it is.
         """
+        # `basis.study` is the study that the answer was worked out from, if there was one.
         if not self.has_changes or not answer.basis.study:
             return answer
         study = replace(answer.basis.study, name=f"{self.steps[0].study.name}, {self.name}")

@@ -29,7 +29,7 @@ from netavail.report.html.fragments import shared_file
 
 _STATIC_FOLDER = Path(__file__).with_name("static")
 _MEDIA_TYPES = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}
-# A report's own scripts run, but as those of a stranger: they can ask nothing of the app.
+# A report's scripts run in a sandbox with another origin than the app's, which the guard refuses.
 _REPORT_POLICY = "sandbox allow-scripts; frame-ancestors 'self'"
 _LONGEST_FILE_ENDING = 20
 
@@ -128,6 +128,7 @@ class Server:
     def _download(self, request: Request) -> Response:
         """Serve a file that an action has made: to be saved, or with ?show to be shown."""
         number = request.path_params["number"]
+        # The number is from the address, so it may be of no file that was made.
         if number >= len(self._actions.downloads):
             return Response(status_code=HTTPStatus.NOT_FOUND)
         path = self._actions.downloads[number]

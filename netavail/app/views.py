@@ -103,6 +103,7 @@ def _results_view(step: Step) -> dict[str, Any]:
     """Return the results of one study: its answer, its map, its services and its weak spots."""
     study = step.study
     report = step.report
+    # Only a customer's report lacks a map, and a step's report is the planner's.
     assert report.map
     document = document_of(step.result)
     # The overview is the report's first page: missed targets, causes and assumptions.
@@ -114,16 +115,19 @@ def _results_view(step: Step) -> dict[str, Any]:
     service_table = ResultTable("services", "Services", services, _SERVICE_COLUMNS)
     link_index = {name: index for index, name in enumerate(study.link)}
     return {
+        # The report's opening sentences, after a warning if the figures are not fit for a contract.
         "lead": " ".join(filter(None, [document.draft_mark, document.lead_text])),
-        "missed": overview.missed,
+        "missed": overview.missed,  # whether any service misses its target
         "doubts": _in_app_words([*warnings, *overview.assumptions]),
         "map": map_html(scene),
         "services": tables_html([service_table], pickable=True),
         "spots": tables_html(_weak_spot_tab(step, overview)),
+        # For each service, its routes as the indices of their links, to highlight on the map.
         "routes": [
             [[link_index[link] for link in route.links] for route in service_routes]
             for service_routes in report.map.routes
         ],
+        # The links of each risk, which the map marks when that risk is failed.
         "members": study.links_of_risks,
         "choices": _form_choices(study),
     }
@@ -131,8 +135,10 @@ def _results_view(step: Step) -> dict[str, Any]:
 
 def _weak_spot_tab(step: Step, overview: Overview) -> list[ResultTable]:
     """Return the tables of the missed targets, the weak spots and the loads."""
+    # Only a customer's report lacks weak spots, and a step's report is the planner's.
     assert step.report.weak_spots
     tables = []
+    # `misses` are the services furthest over their targets. Their table is the overview's first.
     if step.report.misses:
         missed_targets, _ = overview.tables[0]
         tables.append(missed_targets._replace(brief_columns=_MISSED_TARGET_COLUMNS, notes=()))
@@ -160,6 +166,7 @@ def _form_choices(study: Study) -> dict[str, Any]:
         "bom": sorted({link.bom for link in study.links if link.bom}),
         "card": _cards(study),
         "customer": list(dict.fromkeys(filter(None, customers))),
+        # The present values for each kind of change, in the order of the lists above.
         "now": {
             "service": [
                 (service.protection, service.working or "", service.backup or "")
@@ -177,6 +184,8 @@ def _cards(study: Study) -> list[tuple[str, str, str]]:
     cards = {}
     for line in study.boms:
         item = study.item.get(line.item)
+        # A card is a piece of equipment that the catalog allows to be made 1+1. A line that names
+        # another BOM has no item, and one whose `group` has several units has spares already.
         is_card = item is not None and item.can_duplicate and not item.per_km
         if is_card and line.bom in study.boms_in_use and line.group.units == 1:
             # `with_spares` makes the line 1+1.

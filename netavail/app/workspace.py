@@ -95,7 +95,7 @@ class Workspace:
         return folder
 
     def _commit(self, state: State, stamps: list[FileStamp] | None = None) -> Commit:
-        """Return the step that makes `state` the app's, with the `stamps` of a file just opened."""
+        """Return a `Commit` that makes `state` the app's, with the `stamps` of a file just read."""
 
         def commit() -> None:
             self.state = state
@@ -151,6 +151,8 @@ class Workspace:
             difference = netavail.difference(state.scenarios[0].last.study, first_step.study)
         except Exception as error:  # noqa: BLE001 - the last good result stays in view
             return self._commit(replace(state, problems=problems_in(error), has_errors=True))
+        # `difference` has the services' down times before and after, and in `changes` the edited
+        # cells.
         changed_services = difference.services[difference.services["minutes_saved"].ne(0)]
         replayed = [self._replay(scenario, first_step) for scenario in state.scenarios[1:]]
         new_state = replace(
@@ -169,6 +171,8 @@ class Workspace:
         """
         steps = [first_step]
         for step in scenario.steps[1:]:
+            # A step with no typed change is a tool's plan, which fits only the study it was made
+            # for.
             if not step.change:
                 return _marked_as_stale(scenario, message("app.plan_is_for_one_study"))
             try:

@@ -59,6 +59,7 @@ def _in_circle(centre: Position, radius_m: float, points: Array, legs: Legs) -> 
     latitude, longitude = centre
     centre_point = to_cartesian(np.array([longitude, latitude]))
     # Distances are measured straight through space, so the radius is turned into its chord.
+    # At an angle of pi, the circle already covers the whole earth.
     angle = min(radius_m / MEAN_RADIUS_M, np.pi)
     chord_m = 2 * MEAN_RADIUS_M * np.sin(angle / 2)
     has_point = norm(to_cartesian(points) - centre_point) <= chord_m

@@ -44,6 +44,7 @@ class Cables:
         unchanging_cables = [link.cables[0] for link in links if len(link.cables) == 1]
         changing_links = [link.link for link in links if len(link.cables) > 1]
         layouts = [layout for name in changing_links for layout in self._layouts(name)]
+        # No link changes its cable along the way, so the trench stays in one part.
         if not layouts:
             return [(trench, self._worst(unchanging_cables))]
         legs = Legs(trench.lines)

@@ -67,6 +67,7 @@ def plane_at(centre: Array) -> Array:
     `points @ plane` is the orthographic map round that point. It is true to scale at the centre and
     lengthens no distance anywhere, so what is near on the ground is near on the map.
     """
+    # The earth's centre, which is the sum of no points, has no "up". Any direction will do then.
     up = centre / np.linalg.norm(centre) if centre.any() else np.array([0.0, 0.0, 1.0])
     # Any axis would do that is not parallel to `up`; the least parallel is the most precise.
     least_parallel_axis = np.eye(3)[np.abs(up).argmin()]
@@ -83,6 +84,7 @@ def stereographic(points: Array, centre: Array) -> Array:
     """
     radius_m = np.linalg.norm(centre)
     height_above_antipode_m = radius_m + points @ centre / radius_m
-    scale = 2 * radius_m / np.maximum(height_above_antipode_m, 1.0)  # The antipode is at infinity.
+    # The point opposite the centre maps to infinity, so the divisor is kept at 1 m or more.
+    scale = 2 * radius_m / np.maximum(height_above_antipode_m, 1.0)
     flat_points: Array = points @ plane_at(centre) * scale[:, None]
     return flat_points

@@ -109,8 +109,7 @@ class Mesh:
         lines, chain_of_line = _lines_of(self.chains)
         legs = Legs(lines)
         chain_ends = [(chain.a, chain.b) for chain in self.chains]
-        # The snapper only decides which nodes unite and where chains are cut; `apply_joins` does
-        # it.
+        # The snapper decides which nodes unite and where chains are cut. `apply_joins` acts on it.
         snapper = Snapper(
             np.array(self.node_points), self.site_count, chain_ends, legs, chain_of_line, within_m
         )
@@ -153,6 +152,7 @@ class Mesh:
         """Put the node of each cut exactly where it joins, and count those that are T-junctions."""
         for cut in cuts:
             node = min(groups.subset(cut.node))
+            # A site on a chain does not count as a T-junction.
             if node >= self.site_count:
                 self.tee_count += 1
             self.node_points[node] = legs.points_at(np.array([cut.position]))[0]
@@ -166,7 +166,8 @@ class Mesh:
         lasting_nodes = [node for node in chains_at if node not in through_nodes]
         merged_chains = []
         used: set[int] = set()
-        # What is left after the lasting nodes are bare rings, each of which keeps one node.
+        # Chains are followed from the lasting nodes first. Any that are then unused form rings of
+        # through nodes alone, and each such ring keeps the node at which it is entered.
         for start in (*lasting_nodes, *chains_at):
             for index in chains_at[start]:
                 if index not in used:
@@ -226,6 +227,7 @@ class Mesh:
         for chain, length_m in zip(self.chains, lengths_m, strict=True):
             a = new_number.get(chain.a, chain.a)
             b = new_number.get(chain.b, chain.b)
+            # A loop of at most SHORT_WAY times the distance is only a leftover of joining.
             if a != b or length_m > SHORT_WAY * within_m:
                 kept_chains.append(chain._replace(a=a, b=b))
         self.chains = kept_chains
@@ -249,7 +251,8 @@ class Mesh:
         def is_twin(index: int, longer: int) -> bool:
             if lengths_m[longer] < short_m:
                 return True
-            # All but a short part must be near, and that must be most of the longer chain too.
+            # All but `short_m` of this chain must be near the longer one, and the near part must
+            # be more than half as long as the longer chain.
             least_near_m = max(lengths_m[index] - short_m, lengths_m[longer] / 2)
             return near_m.get((index, longer), 0.0) > least_near_m
 

@@ -172,9 +172,9 @@ def chord_lengths_m(lines: Sequence[Line]) -> Array:
     if not lines:
         return np.empty(0)
     points = to_cartesian(np.concatenate(lines))
-    chords_m = np.r_[0.0, norm(np.diff(points, axis=0))]  # Each ends at its point.
+    chords_m = np.r_[0.0, norm(np.diff(points, axis=0))]  # Chord i ends at point i.
     first_points = np.cumsum([0, *map(len, lines[:-1])])
-    chords_m[first_points] = 0.0  # These come from the line before.
+    chords_m[first_points] = 0.0  # These would join a line to the one before it.
     return np.add.reduceat(chords_m, first_points)
 
 

@@ -139,6 +139,7 @@ class LegIndex:
         offset = rows_of(legs.start, moving) - rows_of(self._legs.start, fixed)
         tube = _through_tube(offset, direction, axis, axis_length_m, within_m)
         is_aligned = abs(dot(direction, axis)) > cos(radians(_ALIGNED_DEGREES))
+        # Entering at inf makes the passage empty.
         along_tube = Passage(np.where(is_aligned, tube.enters, np.inf), tube.leaves)
         enters, leaves = tube
         for offset_from_end in (offset, offset - axis * axis_length_m[:, None]):
@@ -150,6 +151,7 @@ class LegIndex:
 
 def through_ball(offset: Array, direction: Array, radius: float) -> Passage:
     """Return, row by row, the t between which offset + t * direction is within a radius of 0."""
+    # The floor avoids a division by zero where a direction has no length.
     squared_speed = np.maximum(dot(direction, direction), _LEAST_COSINE**2)
     t_nearest = -dot(offset, direction) / squared_speed
     nearest_point = offset + direction * t_nearest[:, None]

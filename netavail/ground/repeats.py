@@ -37,6 +37,7 @@ def without_repeats(lines: Sequence[Line], within_m: float = _SAME_LINE_M) -> Un
     starts = np.sort(np.r_[legs.line_start, repeats.ends])
     ends = np.sort(np.r_[repeats.starts, legs.line_end])
     sources = legs.line_at(starts)
+    # Slivers left by rounding are dropped, but a very short line that is no repeat stays.
     is_kept = ends - starts > np.minimum(_SAME_LINE_M, legs.line_lengths_m[sources] / 2)
     return UniqueParts(legs.parts(starts[is_kept], ends[is_kept]), sources[is_kept])
 
@@ -47,6 +48,7 @@ def _find_repeats(legs: Legs, within_m: float) -> Intervals:
     def is_earlier(leg: Indices, other_leg: Indices) -> Flags:
         return other_leg < leg
 
+    # It does not matter which line a part repeats, so all get one key and can merge.
     same_key = np.zeros(len(legs), np.intp)
     overlaps = LegIndex(legs).parts_near(legs, within_m, same_key, is_earlier).alongside
     # At a corner, a copy is out of line with its original for a few times their distance.

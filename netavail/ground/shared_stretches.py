@@ -85,6 +85,7 @@ def _measure_stretches(study: Study, trenches: Trenches, within_m: float) -> lis
     cables = Cables(study)
     stretches = []
     for trench in trenches.stretches(within_m):
+        # `trenches.km` has the drawn length of each link.
         typed_per_drawn = (study.link[link].km / trenches.km[link] for link in trench.links)
         scale = min(1, *typed_per_drawn)
         for part, cable in cables.split(trench):
@@ -167,6 +168,7 @@ class _RiskAccount:
         risks = dict.fromkeys(risk for link in links for risk in self._risks_on_link[link])
         for risk in risks:
             risk_links = self._links_of_risk[risk]
+            # A risk on a single link describes no shared trench, so it keeps its km.
             if len(risk_links) < 2 or not risk_links < set(links):
                 continue
             still_wanted_km = wanted_km - max(freed_km[link] for link in risk_links)

@@ -166,6 +166,7 @@ class Snapper:
             from_a_m = position - chain_origins[line]
             from_b_m = self._chain_lengths_m[chain] - from_a_m
             ways_m = short_ways_m_from(group_of[node])
+            # An end of the chain to which no short way leads counts as infinitely far.
             by_a_m = ways_m.get(group_of[a], np.inf) + from_a_m
             by_b_m = ways_m.get(group_of[b], np.inf) + from_b_m
             if min(by_a_m, by_b_m) >= self._short_way_m:

@@ -29,7 +29,8 @@ from netavail.model.geometry.drawing import Line
 DISTANCES_M = (10.0, 50.0, 100.0, 500.0)
 SHORTEST_STRETCH_M = 20.0  # Less is within the precision of any drawing.
 _NEGLIGIBLE_M = 1
-# In multiples of the distance. Even lines that cross at only 10 degrees are near for just 11.5.
+# The longest near part that a mere crossing makes, in multiples of the distance that counts as
+# near. Even lines that cross at only 10 degrees are near for just 11.5 times that distance.
 _LONGEST_CROSSING = 12
 _SCHEMATIC_STEP_M = 5000.0  # No road or railway is straight for so long, most of the way.
 
@@ -130,6 +131,7 @@ class Trenches:
     def meetings(self, within_m: float) -> list[Meeting]:
         """Return the places at which two links cross or touch, each once."""
         parts = self._contacts(within_m).meetings
+        # Each meeting is found from both links. That on the link with the lower index is kept.
         parts = parts.where(self._links_of(parts) < parts.keys)
         lines = self._legs.line_at(parts.starts)
         from_line_start_m = parts.starts - self._legs.line_start[lines]
@@ -178,6 +180,7 @@ class Trenches:
         near, alongside = self._index.parts_near(
             self._legs, within_m, self._link_of_leg, are_of_different_links
         )
+        # A near part with nothing side by side keeps inf and -inf, so its run has a length of -inf.
         run_starts = np.full(len(near.keys), np.inf)
         run_ends = np.full(len(near.keys), -np.inf)
         containing_part = near.indices_containing(alongside)
@@ -242,6 +245,7 @@ def _match_companies(
     for link, company in sorted(views, key=_largest_company_first):
         while unmatched_m[link][company] > _NEGLIGIBLE_M:
             matched = _matching_views(link, company, unmatched_m)
+            # No other link has length left to match, and one link alone is no trench.
             if len(matched) < 2:
                 break
             shared_m = min(unmatched_m[member][view] for member, view in matched.items())

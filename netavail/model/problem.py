@@ -143,6 +143,7 @@ def _group_key(problem: Problem) -> Hashable:
 
 def _general_remedy(problem: Problem) -> str:
     """Return a problem's remedy without the suggested name, which differs from cell to cell."""
+    # The suggestion may be a sentence of the remedy, or a value filled into one of its sentences.
     remedy = without(problem.remedy, "common.did_you_mean")
     for part in parts_of(remedy):
         for value in part.values.values():

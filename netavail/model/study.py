@@ -108,6 +108,7 @@ class Study:
     def format_needed(self) -> int:
         """The oldest study format that has every column, scheme and notation in use."""
         formats = {2 if self._uses_notation_of_format_2() else 1}
+        # The `since` of a scheme or a column is the first format that has it.
         formats.update(service.scheme.since for service in self.services)
         for sheet in (*SHEETS, SETTINGS):
             rows = [self.settings] if sheet is SETTINGS else getattr(self, sheet.attribute)
@@ -257,6 +258,7 @@ class Study:
     @cached_property
     def carrier(self) -> dict[str, Service]:
         """The service that carries each link, by the link's name, for the links that have one."""
+        # A link's `route_carrier` is the service that a route written in carried_by stands for.
         named_carriers = self.service | {service.service: service for service in self.kept_carriers}
         carriers = {}
         for link in self.links:
@@ -340,6 +342,7 @@ class Study:
         """Return the node, then the site at which it stands, then that site's site, and so on."""
         sites = [node]
         site = self.node[node].site
+        # The walk also stops at an unknown site or a loop, which the checks report.
         while site and site in self.node and site not in sites:
             sites.append(site)
             site = self.node[site].site
@@ -361,6 +364,7 @@ class Study:
     def flat_map(self) -> FlatMap:
         """The map projection that is centred on the nodes."""
         positions = [position for position in map(self.own_position, self.node) if position]
+        # If no node has a position, any centre will do.
         return FlatMap.around(positions or [(0, 0)])
 
     # Elements, and what they consist of

@@ -49,6 +49,7 @@ def _check_sizes(
         inner_counts = [line_count[inner] for inner in inner_boms[bom]]
         depth[bom] = 1 + max((depth[inner] for inner in inner_boms[bom]), default=0)
         line_count[bom] = len(study.bom[bom]) + sum(inner_counts)
+        # The limits are on nesting, so a BOM with no BOM in it passes.
         if not inner_counts:
             continue
         if depth[bom] == limits.BOM_DEPTH + 1:
@@ -68,6 +69,7 @@ def check_assembly(study: Study, line: BomLine) -> Iterator[Problem]:
     for name in line.choices:
         if name in study.item and study.item[name].per_km:
             yield error("item", message("equipment_checks.cable_as_choice", item=name))
+    # every_km repeats a line at intervals along a link, and only one level may do so.
     if line.every_km and any(inner.every_km for inner in inner_lines):
         yield error("every_km", message("equipment_checks.spacing_twice", bom=line.item))
     if line.independent:
@@ -80,6 +82,7 @@ def check_assembly(study: Study, line: BomLine) -> Iterator[Problem]:
 
 def _is_unprotected(line: BomLine) -> bool:
     """Return whether a line is single units in series, with no spare, battery or repair model."""
+    # `group` is the line's redundancy, such as 1+1. `ride_through_h` is how long a battery lasts.
     has_spare = line.group.units > 1 or bool(line.in_parallel)
     return line.independent and not has_spare and not line.ride_through_h
 

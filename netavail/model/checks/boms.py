@@ -35,6 +35,7 @@ def _check_unit(line: BomLine, item: Item) -> Iterator[Problem]:
     if line.quantity != int(line.quantity):
         text = message("equipment_checks.part_of_a_piece", quantity=line.quantity, item=item.item)
         yield error("quantity", text)
+    # `in_km` says that the quantity was written as a length, such as "5 km".
     if line.in_km and not item.origin.refused_cells:
         yield error("quantity", message("equipment_checks.piece_in_km", item=item.item))
 
@@ -43,6 +44,8 @@ def _check_spares(line: BomLine) -> Iterator[Problem]:
     """Check the columns that describe spare units."""
     error = line.origin.error
     has_standby_rate = line.standby_fit is not None
+    # `coverage` is the chance that a switchover works, and `common_cause` is the share of failures
+    # that take working and spare units down together.
     differs_from_default = {
         "standby": line.standby in ("warm", "cold"),
         "standby_fit": has_standby_rate,
@@ -68,6 +71,7 @@ def _check_periodic_test(line: BomLine) -> Iterator[Problem]:
         if getattr(line, column) and line.test_interval_h is None:
             yield error(column, message("equipment_checks.needs_test", column=column))
     for column in ("left_disabled", "fail_on_demand"):
+        # Both are chances that the unit does not work, so at 1 it never would.
         if getattr(line, column) == 1:
             yield error(column, message("equipment_checks.never_works", column=column))
     if line.test_interval_h and line.test_duration_h >= line.test_interval_h:
@@ -84,6 +88,7 @@ def check_unused_boms(study: Study) -> Iterator[Problem]:
         return
     names_in_use = sorted(study.boms_in_use)
     for bom, lines in study.bom.items():
+        # The name is None for lines whose cell in the column bom has an error.
         if bom is None or bom in study.boms_in_use:
             continue
         is_from_catalog = lines[0].is_from_catalog
@@ -96,6 +101,7 @@ def check_unused_boms(study: Study) -> Iterator[Problem]:
 
 def check_spacing(study: Study) -> Iterator[Problem]:
     """Check that only links have BOMs with every_km, since nothing else has a length to fill."""
+    # every_km repeats a line's quantity at intervals along a link, as for amplifiers.
     with_spaced_line = {line.bom for line in study.boms if line.every_km}
     if not with_spaced_line:
         return

@@ -33,6 +33,7 @@ def _check_missing_bandwidths(study: Study) -> Iterator[Problem]:
     """
     layers = Layers(study)
     with_capacity = frozenset(link.link for link in study.links if link.capacity_gbps is not None)
+    # `links_on_carrier` has only the named carriers that have a bandwidth.
     on_carriers = frozenset[str]().union(*study.links_on_carrier.values())
     services = study.all_services.values()
     # Above this layer no service has a bandwidth, so there the study does not ask about room.
@@ -41,7 +42,7 @@ def _check_missing_bandwidths(study: Study) -> Iterator[Problem]:
     )
     uncounted_by_link: dict[str, list[Service]] = {}
     for service in services:
-        # A shared service with no bandwidth has an error of its own.
+        # A service with a shared backup and no bandwidth gets its error in `services.py`.
         if service.bandwidth_gbps or service.origin.refused_cells or service.scheme.shares_spare:
             continue
         link = layers.usable_link(service, with_capacity)

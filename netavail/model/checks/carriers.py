@@ -83,7 +83,7 @@ def check_layers(study: Study) -> Iterator[Problem]:
         link = all_built.link[name]
         if (
             layers.link_layer(name) == limits.LAYERS + 1
-        ):  # The links above it would only repeat this.
+        ):  # Only the first layer past the limit is reported, not those above it.
             error = message("checks.too_many_layers", link=name, limit=limits.LAYERS)
             yield link.origin.error("carried_by", error)
         if not link.origin.refused_cells and not carrier.origin.refused_cells:
@@ -125,6 +125,7 @@ def _check_carrier_reaches_ends(study: Study, link: Link, carrier: Service) -> I
         carrier_sites.update(study.sites_under(end))
     for end in link.ends:
         sites = study.sites_under(end)
+        # `sites_under` lists the node itself, then its site, that site's site, and so on.
         has_site = len(sites) > 1
         if has_site and carrier_sites.isdisjoint(sites):
             warning = message(

@@ -69,6 +69,7 @@ def _check_items_in_use(study: Study) -> Iterator[Problem]:
             yield item.origin.warning("item", warning)
     measure = study.settings.measure
     for item in used_items:
+        # With no separate repair_h, the time for travel and spares cannot be taken out of the MDT.
         if measure in MEASURES_WITHOUT_LOGISTICS and not item.repair_h:
             warning = message("equipment_checks.logistics_counted", measure=measure, item=item.item)
             yield item.origin.warning("mdt_h", warning)
@@ -125,10 +126,12 @@ def _rates_before_rounding(item: Item, column: str) -> tuple[float, float]:
     """Return the least and the greatest rate an hour that could be written as a column's figure."""
     value = getattr(item, column)
     margin = 0.0
+    # A rate of 0 and an infinite MTBF both mean "never fails", and are taken as exact.
     if value and not isinf(value):
         digits = Decimal(f"{value:.12g}").normalize()
         last_nonzero_place = int(digits.as_tuple().exponent)  # as a power of ten
-        # Trailing zeros may be rounding, but two digits count: 1000 does not stand for 500.
+        # Trailing zeros may come from rounding, but the first two digits are taken as significant.
+        # So 1000 stands for 950 to 1050, and not for 500 to 1500.
         second_place = max(0, digits.adjusted() - 1)
         margin = 0.5 * 10.0 ** min(last_nonzero_place, second_place)
         margin += value * _YEAR_LENGTH_MARGIN
@@ -163,6 +166,7 @@ def _check_paired_columns(item: Item) -> Iterator[Problem]:
             "maintenance_duration_h" if item.maintenance_duration_h else "maintenance_interval_h"
         )
         yield error(column, message("equipment_checks.half_planned_work", item=item.item))
+    # maintenance_km is the length of cable that has one planned job in each interval.
     if item.maintenance_km and not (item.per_km and item.maintenance_interval_h):
         yield error("maintenance_km", message("equipment_checks.km_without_work", item=item.item))
     if (item.repair_distribution == "lognormal") != (item.repair_sigma is not None):
@@ -176,6 +180,7 @@ def _check_estimates(item: Item) -> Iterator[Problem]:
     rate_column = item.rate_column
     yield from _check_enclosed(item, "rate_low", getattr(item, rate_column), "rate_high")
     yield from _check_enclosed(item, "mdt_low_h", item.whole_mdt_h, "mdt_high_h")
+    # An MTBF or an availability of 0 would be an infinite failure rate.
     if item.rate_low == 0 and rate_column not in ("fit", "cuts_per_100km_year"):
         yield error("rate_low", message("equipment_checks.estimate_is_zero", column=rate_column))
     if rate_column == "availability" and (item.rate_high or 0) > 1:
@@ -215,6 +220,7 @@ def _check_plausible(item: Item) -> Iterator[Problem]:
     doubt = _doubt_about_rate(item)
     if doubt:
         yield warning(item.rate_column, doubt)
+    # `total_rate` counts all failures, and `rate` only those of them that affect traffic.
     if item.total_rate < item.rate * _LEAST_SHARE_OF_RATE_IN_TOTAL:
         yield warning("total_fit", message("equipment_checks.total_below_rate", item=item.item))
 

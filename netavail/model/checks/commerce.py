@@ -30,6 +30,7 @@ def check_offer(study: Study, offer: Offer) -> Iterator[Problem]:
         yield error("replacement", message("equipment_checks.replacement_of_other_unit"))
     elif offer.replacement and offer.cost is not None:
         yield error("cost", message("equipment_checks.replacement_with_cost"))
+    # `whole_mdt_h` includes logistics. It is 0 if the item lacks an MDT, which has its own error.
     elif offer.mdt_h and offer.mdt_h >= item.whole_mdt_h > 0:
         warning = message(
             "equipment_checks.offer_no_quicker", item=item.item, mdt_h=item.whole_mdt_h
@@ -53,6 +54,7 @@ def _check_one_period(tiers: list[CreditTier]) -> Iterator[Problem]:
     """Warn once if one customer's tiers are written for different periods."""
     first = tiers[0]
     for tier in tiers:
+        # A bound's `period` is that in which it was written: month for 4 h/month, or else None.
         if tier.below.period != first.below.period:
             warning = message("checks.tiers_in_two_periods", row=first.origin.row)
             yield tier.origin.warning("below", warning)
@@ -62,6 +64,7 @@ def _check_one_period(tiers: list[CreditTier]) -> Iterator[Problem]:
 def _check_sequence(tiers: list[CreditTier]) -> Iterator[Problem]:
     """Report the overlaps and the gaps among one customer's tiers, which come mildest first."""
     for tier, next_tier in pairwise(tiers):
+        # A tier with no `down_to` ends where the next begins.
         if next_tier.below == tier.below or next_tier.below < (tier.down_to or 0):
             error = message("checks.tiers_overlap", row=tier.origin.row)
             yield next_tier.origin.error("below", error)

@@ -34,6 +34,7 @@ def check_link(study: Study, link: Link) -> Iterator[Problem]:
     yield from check_cable(study, link)
     yield from _check_fibre_between_sites(study, link)
     if link.length_km is None:
+        # A BOM line with every_km is repeated along the link, so its count needs the length.
         if any(line.every_km for line in study.all_boms.lines_reached([link.bom])):
             yield origin.error("length_km", message("checks.spacing_needs_length", link=link.link))
         return
@@ -47,6 +48,7 @@ def check_cable(study: Study, row: Link | Risk) -> Iterator[Problem]:
     error = row.origin.error
     length_column = "length_km" if isinstance(row, Link) else "shared_km"
     length_km = getattr(row, length_column)
+    # `no_cable` says that the planner wrote "none" as the cable.
     is_meant_to_have_none = isinstance(row, Link) and row.no_cable
     not_cables = [study.item[name] for name in row.cables if not study.item[name].per_km]
     if not_cables:
@@ -116,8 +118,10 @@ def _check_fibre_between_sites(study: Study, link: Link) -> Iterator[Problem]:
     That is often a router link whose carried_by was forgotten. A link with neither cable nor BOM
     has another warning.
     """
+    # `no_cable` says that the planner wrote "none" as the cable, and so means it.
     if link.km or link.no_cable or not link.bom:
         return
+    # The last of `sites_under` is the outermost site, or the node itself if it has no site.
     site_a = study.sites_under(link.a)[-1]
     site_b = study.sites_under(link.b)[-1]
     if site_a == site_b:
@@ -143,6 +147,6 @@ def check_reversed_links(study: Study) -> Iterator[Problem]:
     links = {(link.a, link.b, link.length_km): link for link in study.links if link.length_km}
     for (a, b, km), link in links.items():
         reverse = links.get((b, a, km))
-        if reverse and a and b and a > b:  # The order makes it one warning for the pair.
+        if reverse and a and b and a > b:  # With a > b, a pair is reported only once.
             warning = message("checks.reversed_link", link=link.link, other=reverse.link)
             yield link.origin.warning("link", warning)

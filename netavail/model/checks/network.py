@@ -136,6 +136,7 @@ def _check_misspelt_ends(study: Study) -> Iterator[Problem]:
     There a misspelt end of a link makes a new node, and no error. Names with digits are passed
     over, since numbered nodes are all alike.
     """
+    # Nodes that were made from the ends of links have no row number.
     has_nodes_sheet = any(node.origin.row for node in study.nodes)
     degrees = Counter(end for link in study.links for end in link.ends)
     if has_nodes_sheet or len(degrees) >= limits.NODES_COMPARED_FOR_TYPOS:

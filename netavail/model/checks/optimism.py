@@ -76,6 +76,7 @@ def _check_overlapping_cuts(
     unavailability of x / (1 + x). Cuts that come and are repaired independently give 1 - exp(-x).
     """
     item = study.item[stretch.cable]
+    # An item that is no cable, or lacks a rate or a down time, has an error from another check.
     if not item.per_km or not item.has_figures:
         return
     x = item.rate * stretch.own_km * item.down_h(study.settings.measure)

@@ -133,7 +133,10 @@ class _Resolver:
             self._refuse_unknown(row, column.name, text, column.refers_to, edit)
 
     def _fill_in_default(self, row: Row, column: Column, edit: _Edit) -> None:
-        """Fill an empty cell from its setting, if it has one. An error there holds here too."""
+        """Fill an empty cell from its setting, if it has one.
+
+        If the setting has an error, the cell counts as refused too.
+        """
         setting = DEFAULTS.get(type(row), {}).get(column.name)
         if setting and takes_default(row, column.name):
             edit.values[column.attribute] = getattr(self.settings, setting)
@@ -202,6 +205,7 @@ class _Resolver:
         for entry in self._links_and_nodes.split(";".join(risk.members), ";"):
             members += self._members_in(entry)
         edit.values["members"] = tuple(members)
+        # `area` is set if a member was typed as a region. It has its own copy of the members.
         if risk.area:
             edit.values["area"] = risk.area._replace(members=tuple(members))
 
@@ -216,6 +220,7 @@ class _Resolver:
         readings = [
             names
             for names in possible_splits(entry, self._links_and_nodes)
+            # A reading with more names than this was also split at a hyphen or a space.
             if len(names) <= separator_count + 1
         ]
         return readings[0] if len(readings) == 1 else [entry]

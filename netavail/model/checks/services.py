@@ -34,6 +34,7 @@ def check_service(study: Study, service: Service, doubtful: set[str]) -> Iterato
     yield from _check_add_drop(study, service)
     yield from _check_target(service)
     lacks_bandwidth = not service.bandwidth_gbps and not service.origin.refused_cells
+    # Services with shared backups compete for spare capacity, so each needs a bandwidth.
     if service.scheme.shares_spare and lacks_bandwidth:
         yield error("bandwidth_gbps", message("checks.shared_without_bandwidth"))
     if service.written_routes and not service.working:
@@ -50,6 +51,7 @@ def _check_add_drop(study: Study, service: Service) -> Iterator[Problem]:
     """Check that a service can end at each of its nodes."""
     for column, nodes in (("from", (service.source,)), ("to", service.targets)):
         for node in nodes:
+            # `add_drop` is false at a site where no service can end, such as an amplifier hut.
             if node in study.node and not study.node[node].add_drop:
                 yield service.origin.error(column, message("checks.no_add_drop", node=node))
 
@@ -66,6 +68,8 @@ def _check_target(service: Service) -> Iterator[Problem]:
         yield warning("target", text)
     if target.period is None:
         return
+    # `period_h` is the period as written, such as a week. `period` is the nearest of month, quarter
+    # and year, and `service.period` is that of the contract.
     if target.period_h != PERIOD_HOURS[target.period]:
         yield warning("target", message("checks.target_in_odd_period", period=target.period))
     elif service.period not in (None, target.period):
@@ -89,9 +93,11 @@ def _check_routes(study: Study, service: Service, doubtful: set[str]) -> Iterato
         if objection:
             yield error(column, objection)
         routes.append(route)
+    # While a route cannot be read, the count of routes would mislead.
     if len(routes) < len(written_routes):
         return
     fewest_written = min(len(leg.routes) for leg in service.legs(routes))
+    # `routes_chosen` is how many routes netavail chooses for a service that gives none.
     route_count = max(fewest_written, service.scheme.routes_chosen)
     if service.routes_required > route_count:
         text = message("checks.too_few_routes", needed=service.routes_required, given=route_count)
@@ -107,6 +113,7 @@ def _objection_to_route(
         earlier_routes = [other for other in earlier_routes if other.nodes[-1] == route.nodes[-1]]
     if len(earlier_routes) == scheme.most_routes:
         return message("checks.route_not_used", scheme=scheme.name)
+    # A service that spreads its bandwidth over its routes may send two shares the same way.
     if route in earlier_routes and not scheme.spreads_bandwidth:
         return message("checks.route_given_twice")
     km = study.route_km(route)

@@ -27,6 +27,7 @@ def expand_wildcards(study: Study, service: Service, problems: list[Problem]) ->
     if not (from_all or to_all) or service.origin.refused_cells or "*" in study.node:
         return [service]
     nodes = [node.node for node in study.nodes if node.add_drop]
+    # `ends_needed` is how many of its ends a service must reach: a number, or "all".
     if to_all and service.ends_needed != 1:
         return _multipoint_services(service, nodes)
     if service.written_routes:
@@ -73,6 +74,8 @@ def within_layers(study: Study, as_listed: Mapping[str, Service]) -> Study:
     services = []
     for service in study.services:
         row = as_listed.get(service.service)
+        # An expanded service has a new name, and so no row, unless it is a row's one multipoint
+        # service.
         is_from_wildcard = row is None or row.targets == ("*",)
         if is_from_wildcard:
             layer = layers.node_layer(service.source)

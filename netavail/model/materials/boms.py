@@ -63,7 +63,8 @@ class Boms:
             return False
         if line.quantity == 1 and not line.every_km:
             return True
-        # Two copies of a cable are two units, but twice its length would be one.
+        # Flattening multiplies quantities. That would turn two cables, which fail and are repaired
+        # apart, into a single cable of twice the length.
         return not any(item.per_km for item in self.items_reached(line.item))
 
     def pieces(self, bom: str | None, length_km: float = 0.0) -> list[Piece]:
@@ -85,6 +86,7 @@ class Boms:
             return Assembly(line, quantity, choices)
         # The checks allow a repair model only on a line with a single choice.
         merged_item = as_one_item(line.item, list(parts_in(choices[0])), self.measure)
+        # The assembly's own line keeps the battery time, `ride_through_h`, so this copy has none.
         lumped = Part(merged_item, replace(line, ride_through_h=None), quantity=1)
         return Assembly(line, quantity, choices, lumped)
 

@@ -48,6 +48,7 @@ class Cables:
         for stretch in self.stretches_of(link):
             taken_km = sum(km for risk, km in stretch.shared.items() if risk in risks_with_work)
             kept_km = max(0.0, stretch.km - taken_km)
+            # "or 1" avoids a division by zero on a link of no length.
             share_of_work = kept_km / (self._km_of_cable(link, stretch.cable) or 1)
             parts.append(self._part(stretch.cable, stretch.own_km, share_of_work))
         return parts
@@ -60,6 +61,7 @@ class Cables:
         shared_km = risk.shared_km or 0.0
         lengths_km = (self._km_of_cable(link, risk.cable) for link in member_links)
         shortest_km = min(lengths_km, default=shared_km)
+        # "or 1" avoids a division by zero on a link of no length.
         share_of_work = min(1.0, shared_km / (shortest_km or 1))
         return [self._part(cable, shared_km, share_of_work) for cable in risk.cables]
 

@@ -30,7 +30,8 @@ class Part(NamedTuple):
         share_of_link_work: This cable's share of the planned jobs that come once an interval
             on a link.
         protected: Whether it is in an assembly that has a spare or an alternative.
-        ride_through_h: The ride-through of its own line, plus those of the assemblies round it.
+        ride_through_h: The hours that batteries bridge: on its own line, plus on the assemblies
+            round it.
         in_spare_copies: How much of the quantity is in the spares of those assemblies.
 
     The last three are filled in only by `parts_in`.
@@ -60,6 +61,7 @@ class Part(NamedTuple):
         if work is None or not self.quantity:
             return None
         # How many jobs this part has, in the time in which the catalog's item has one.
+        # If the item has maintenance_km, its interval holds for that length of cable.
         reference_km = self.item.maintenance_km
         job_factor = self.quantity / reference_km if reference_km else self.share_of_link_work
         if not job_factor:
@@ -104,6 +106,7 @@ def _parts_in_assembly(assembly: Assembly) -> Iterator[Part]:
     """Yield the parts of all copies of an assembly. Only its first choice counts as working."""
     line = assembly.line
     group = line.group
+    # `group` is the line's redundancy. It is `shared` if it is written as 1:3, not as 3+1.
     is_protected = len(assembly.choices) > 1 or group.spares > 0 or group.shared
     for index, choice in enumerate(assembly.choices):
         working_copies = line.units(assembly.quantity).working if index == 0 else 0
@@ -147,6 +150,7 @@ def _merged_planned_work(parts: Sequence[Part], measure: str) -> PlannedWork | N
     for part in parts:
         work = part.planned_work(measure)
         if work:
+            # A cable's `work` is already that of its whole length.
             unit_count = 1 if part.item.per_km else part.quantity
             jobs_per_h += unit_count / work.cycle_h
             share_of_time += unit_count * work.duration_h / work.cycle_h

@@ -50,6 +50,7 @@ def repeated_supplies(study: Study, line: BomLine) -> list[str]:
 
     A BOM line does so by its redundancy, or by having the same supply in several choices of A | B.
     """
+    # A line with a `common_cause` already says that its units can fail together.
     has_independent_spares = line.group.spares > 0 and not line.common_cause
     if not has_independent_spares and not line.in_parallel:
         return []

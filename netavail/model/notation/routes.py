@@ -103,6 +103,7 @@ def read_free_route(study: NamedNetwork, text: str) -> Route:
     errors = []
     for start, end in _possible_ends(study, text):
         try:
+            # The nameless service only tells `read_route` which ends to try.
             return read_route(study, Service("", start, (end,)), text)
         except RouteError as error:
             errors.append(error)

@@ -76,6 +76,7 @@ def _read_number(number: str, decimal: str | None) -> float:
         whole_number = re.sub("[.,]", "", number)
         if decimal is None:
             raise ValueError(message("notation.ambiguous_mark", number=number, whole=whole_number))
+        # A mark that is not the decimal mark separates thousands.
         if _DECIMAL_MARKS[decimal] not in number:
             return float(whole_number)
     return float(number.replace(",", "."))

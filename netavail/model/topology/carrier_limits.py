@@ -40,6 +40,7 @@ def links_on_small_carriers(
         most_gbps_by_network[network] += _most_gbps_on_one_link(service, max_utilisation)
     limited_links: set[str] = set()
     for carrier, links in carried:
+        # A link's `spare_gbps` is set aside for shared backups, and takes room on the carrier too.
         most_gbps = sum(
             most_gbps_by_network[network_of.get(link.a)] + (link.spare_gbps or 0) for link in links
         )
@@ -56,7 +57,8 @@ def _most_routes(service: Service) -> int:
 def _most_gbps_on_one_link(service: Service, max_utilisation: float) -> float:
     """Return the most capacity that a service could need on one link, under any scheme.
 
-    All its routes to all its ends may cross that link. As IP traffic it needs headroom instead.
+    All its routes to all its ends may cross that link. As IP traffic it crosses only once, but
+    may fill only the share `max_utilisation` of the link.
     """
     end_count = len(service.targets) if service.ends_required > 1 else 1
     times_its_bandwidth = max(_most_routes(service), 1 / max_utilisation)

@@ -56,6 +56,7 @@ class Layers:
             layered_link = Layered("link", link.link)
             carrier = study.carrier.get(link.link)
             rests_on[layered_link] = [Layered("service", carrier.service)] if carrier else []
+            # An unknown end is in no network. The checks report it.
             if link.a in self.network:
                 links_in[self.network[link.a]].append(layered_link)
         carriers = {carrier.service: carrier for carrier in study.carrier.values()}
@@ -81,6 +82,8 @@ class Layers:
         """
         scheme = service.scheme
         legs = service.legs(given_routes(self.study, service))
+        # `routes_chosen` is how many routes the scheme needs; netavail chooses any that are
+        # missing.
         if scheme.restores or any(len(leg.routes) < scheme.routes_chosen for leg in legs):
             return None
         links = []
