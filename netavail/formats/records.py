@@ -155,6 +155,7 @@ def _find_log_tables(book: Book, path: Path, ledger: Ledger) -> list[Table[Any]]
     """Return a book's tables of outages. Raise an InputError if it has none that can be used."""
     tables = _find_tables(book, [OUTAGE_LOG], ledger)
     # A table whose times were all left out as doubtful would read as a log of no failures.
+    # A table's `doubts` are its columns that have a known header but are not read.
     has_lost_its_times = any(
         table.doubts and not any(map(table.has, _TIME_COLUMNS)) for table in tables
     )

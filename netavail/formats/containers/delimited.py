@@ -81,6 +81,7 @@ def _unicode_encoding_of(data: bytes) -> str:
             return encoding
     # In UTF-16, each Latin letter has a zero byte: after it if little-endian, else before it.
     sample = data[:_ENCODING_SAMPLE_BYTES]
+    # So about half of its bytes are zero, whereas UTF-8 text has none.
     if sample.count(0) <= len(sample) // 4:
         return "utf-8"
     zeros_before = sample[::2].count(0)

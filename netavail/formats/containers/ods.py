@@ -90,6 +90,7 @@ class _Styles:
         digits = None if number_style is None else number_style.find("number")
         if digits is None:
             return 1.0
+        # A factor of 0 would be a division by zero, and is taken as 1.
         return float(digits.get("display-factor", 1)) or 1.0
 
     def _number_style(self, style_name: str | None, value: float) -> Element | None:
@@ -157,6 +158,7 @@ class _SheetReader:
                 merge = CellRange(row, row + height - 1, column, column + width - 1)
                 self._grid.merged.append(merge)
             if _has_content(cell_element):
+                # A cell that is repeated past the limit on columns raises an InputError here.
                 self._grid.check_room(0, repeats)
                 for repeated_column in range(column, column + repeats):
                     yield repeated_column, cell_element

@@ -172,6 +172,7 @@ class _Workbook:
 
     def _fill(self, grid: Grid, sheet_xml: bytes) -> None:
         """Put a sheet's cells into its grid, and record what is merged and what is hidden."""
+        # This is before the first row, so that a first row with no number becomes row 0.
         row = -1
         for tag, element in stream_xml(sheet_xml, self._file, {"row", "mergeCell"}):
             if tag == "mergeCell":
@@ -190,6 +191,7 @@ class _Workbook:
     def _cells(self, row_element: Element, row: int, grid: Grid) -> Iterator[tuple[int, Cell]]:
         """Yield the column and value of each cell in a row, and record those struck through."""
         namespace = row_element.tag.removesuffix("row")
+        # A first cell with no address then falls in column 0.
         column = -1
         for element in row_element:
             letters = element.get("r", "").rstrip("0123456789")

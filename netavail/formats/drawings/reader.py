@@ -75,7 +75,8 @@ def read_drawing(path: Path) -> Drawing:
         raise limit_error(file, "points", limits.ROUTE_POINTS)
     for feature in drawing.features:
         _drop_empty_shapes(feature)
-    # Long legs are later cut into pieces of LONGEST_M, so length costs memory as points do.
+    # Lines are later cut into straight pieces of at most LONGEST_LEG_M. So a long line costs memory
+    # even if it has few points.
     if chord_lengths_m(drawing.lines).sum() > limits.ROUTE_POINTS * LONGEST_LEG_M:
         raise limit_error(file, "km of lines", limits.ROUTE_POINTS)
     return drawing

@@ -16,6 +16,10 @@ with the lower rank is read.
 
 A column that is read *on trial* is set aside, with a warning, if the file is valid only without it.
 A column *yields to* another if its name is also a spelling of that other column.
+
+`TEXT_KINDS` are the kinds of column that hold words, and not numbers or dates. `NEUTRAL_WORDS`
+leave a title's meaning as it is, as in "Measured length", and `MEANING_CHANGING_WORDS` do not, as
+in "Maximum length".
 """
 
 import re
@@ -200,9 +204,11 @@ def _numbered_header(title: str, row_type: type[Row]) -> Header | None:
     further_backup = _FURTHER_BACKUP.fullmatch(name)
     if row_type is Service and further_backup and int(further_backup[1]) > 1:
         backup = _column_named("backup", Service)
+        # It has no attribute, since a service has no field of its own for each further backup.
         numbered_backup = replace(backup, name=f"backup_{int(further_backup[1])}", attribute="")
         return Header(numbered_backup, unit="", rank=0)
     if row_type is Risk and _RISK_MEMBER.fullmatch(name):
+        # A title such as "Element 2" may be the planner's own, and so is read on trial.
         rank = 0 if name in ("members", "links") else ON_TRIAL
         return Header(_column_named("members", Risk), unit="", rank=rank)
     return None

@@ -80,6 +80,7 @@ def import_file(
     check_study_output(output, overwrite=overwrite, inputs=inputs)
     _check_options(options)
     topology = _read_topology(path, options, has_catalog=bool(catalogs))
+    # These are the distance for joining line ends, a list of sites, and the folders to read.
     has_route_options = options.snap_m is not None or options.sites or options.folders
     if has_route_options and not (topology and topology.is_from_bare_lines):
         raise input_error(message("importing.options_need_route_file"), file=str(path))

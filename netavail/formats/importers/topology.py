@@ -199,6 +199,7 @@ class Topology:
         number, stated_unit = _number_and_unit(value)
         unit = stated_unit or unit
         if unit:
+            # A unit that does not fit gives NaN, and so the error below.
             number *= conversion_factor(unit, into) or nan
         if not isfinite(number):
             shown = str(value)[:_VALUE_CHARACTERS_SHOWN]

@@ -55,6 +55,8 @@ class _NetworkMap:
             link for link in draft.links if link.link and link.a and link.b and not link.carried_by
         ]
         ends = [end for link in links for end in (link.a, link.b)]
+        # `draft.node` and `draft.link` hold the rows by name. `Names` finds a name as it was typed
+        # elsewhere.
         self.node_names = Names(draft.node or ends)  # A study need not have a sheet Nodes.
         self.link_names = Names(draft.link)
         self.positions = _node_positions(draft)
@@ -185,6 +187,8 @@ class _AreaResolver:
 
     def _region_of(self, area: Area, risk: Risk) -> Region | None:
         """Return where an area lies, or report that it cannot be found and return None."""
+        # An area with no radius is a polygon, and its `place` is that polygon's name. Otherwise
+        # `place` is the centre of a circle.
         if area.radius_km is None:
             return self._polygon_region(area, risk)
         centre = self._centre_at(area.place)

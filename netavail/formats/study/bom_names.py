@@ -98,6 +98,7 @@ def fill_in_bom_names(table: Table[BomLine], used_names: Collection[str]) -> Non
                 # The title or heading has named a line, so it is not to be reported as unread.
                 table.ledger.read(table.grid, [bom.named_at])
     if any(ADDED_COLUMN in line for line in lines.values()):
+        # The rank 0 marks a header as certain, so that it gets no warning.
         table.headers[ADDED_COLUMN] = Header(_BOM_COLUMN, unit="", rank=0)
 
 

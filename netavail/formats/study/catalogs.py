@@ -89,7 +89,8 @@ def read_catalog(path: Path, settings: Settings, ledger: Ledger) -> CatalogFile:
     if not sheets.tables_of("Catalog") and any(grid.rows for grid in book.grids):
         error = message("study_files.not_a_catalog", headers=ledger.unread_headers(book.grids))
         raise input_error(error, file=str(path))
-    # These BOMs are only on offer: the study need not use them, and does not save those it leaves.
+    # `on_offer` marks a BOM that the study need not use. If it is unused, it is left out when the
+    # study is saved.
     bom_lines = tuple(replace(line, on_offer=True) for line in rows.by_attribute["boms"])
     sources = [source for source in book.sources if ledger.is_used(source.path)]
     return CatalogFile(rows.by_attribute["catalog"], bom_lines, sources)

@@ -10,6 +10,11 @@ A *region* is the part of a sheet that one table takes: its header, and the rows
 
 A column's *help* is the comment that a workbook shows on its header. A *starter catalog* comes with
 netavail, and is named by a word in place of a path. A *BOM* is a bill of materials.
+
+`TEXT_KINDS` are the kinds of column that hold words, and not numbers or dates. `ADDED_COLUMN` is
+the index of a column of BOM names that the reader added, and that has no cells on the sheet. A
+table's `passed_rows` are its rows that are no data, and a grid's `total_rows` are those that the
+workbook marks as totals.
 """
 
 from collections.abc import Sequence
@@ -49,6 +54,7 @@ def convert_study(
     book = open_book(path)
     study, sheets = read_study_in_book(book, path, catalogs)
     new_settings = _settings_for_copy(study, path, output)
+    # A file that could not be read is an empty grid with problems, and is not copied.
     readable_grids = [grid for grid in book.grids if grid.rows or not grid.problems]
     pages = [_copy_of(grid, sheets, new_settings) for grid in readable_grids]
     save_pages(pages, output, overwrite=overwrite, inputs=[source.path for source in book.sources])

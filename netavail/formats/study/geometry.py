@@ -74,6 +74,7 @@ def with_geometry(draft: Study, drawing: Drawing, problems: list[Problem]) -> St
         problems.append(_unmatched_lines_warning(drawing, matched))
     lines_by_link = {}
     for name, (drawn_km, gaps_m) in _measure(links, matched.by_link, positions).items():
+        # If neither end has a position, there are no gaps, and the line is trusted.
         if min(gaps_m, default=0) > max(_FAR_M, _FAR_M_PER_KM * drawn_km):
             far_away = message("study_geometry.line_far_from_link", link=name)
             problems.append(_warning_about(drawing, far_away))

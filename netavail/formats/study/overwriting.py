@@ -141,6 +141,7 @@ def _planners_data_in(path: Path) -> Message | None:
 def _routes_in(path: Path) -> Message | None:
     """Return "a file of routes", unless a KML or GeoJSON file is empty or is netavail's map."""
     head = read_bytes(path)[:_MAP_HEAD_BYTES]
+    # REPORT_CATEGORY is the text with which netavail marks its own reports and maps.
     if head and REPORT_CATEGORY.encode() not in head:
         return message("study_files.a_route_file")
     return None
@@ -206,6 +207,7 @@ def _is_untouched_report(path: Path) -> bool:
 
 def _shows_results(grid: Grid) -> bool:
     """Return whether a grid is a CSV report, or the worksheet on which a report names netavail."""
+    # Only a CSV file has a delimiter.
     if grid.delimiter:
         first_row = next(iter(grid.rows.values()), {})
         return is_report(first_row.values())

@@ -3,6 +3,10 @@
 A *page* is what goes on one worksheet or into one CSV file. A *record* is one row of the study as
 the values of its cells, by the names of their columns. The planner's *own columns* are those that
 netavail does not read; each row has kept its cells of them, so that saving loses nothing.
+
+A row's `origin.unknown_cells` are its cells in own columns, and `origin.columns` names the columns
+that were read. A risk's `area` has its members as they were `typed`, such as "within 5 km of Bonn",
+and the `members` that were found there.
 """
 
 from collections.abc import Sequence
@@ -146,6 +150,7 @@ def _record_of(row: Row, settings: Settings) -> _Record:
     if isinstance(row, Risk) and row.area and row.area.members == row.members:
         record["members"] = "; ".join(row.area.typed)
     if isinstance(row, Service):
+        # These are the columns backup_2, backup_3 and so on, each with its route.
         record.update(row.more_backups)
     return record
 
@@ -157,6 +162,7 @@ def _leave_defaults_to_settings(record: _Record, row: Row, settings: Settings) -
     """
     for column_name, setting_name in DEFAULTS.get(type(row), {}).items():
         default = getattr(settings, setting_name)
+        # Some rows take no default, as a link on a lower layer takes no cable.
         if not default or not takes_default(row, column_name):
             continue
         if record[column_name] == default:
@@ -167,8 +173,10 @@ def _leave_defaults_to_settings(record: _Record, row: Row, settings: Settings) -
 
 def _is_meant_to_have_no_cable(link: Link) -> bool:
     """Return whether a link's empty cable must be written as "none", so as not to seem a slip."""
+    # A link that is `carried_by` a lower layer has no cable of its own in any case.
     if link.cable or link.carried_by:
         return False
+    # `no_cable` says that the planner wrote "none" for its cable.
     return bool(link.length_km or link.no_cable)
 
 

@@ -109,6 +109,7 @@ def _valid_study(sheets: Sheets, book: Book, path: Path, catalogs: Sequence[str 
     if is_complete and (draft.settings.geometry or _has_risk_area(draft)):
         draft = _with_geometry_and_areas(draft, folder_of_study(path), ledger.problems)
     draft = _with_logo(draft, folder_of_study(path), ledger.problems)
+    # `sources` are the files that were read. A study made from DataFrames has none.
     if book.sources and path.is_dir():
         ledger.problems += _warnings_of_unread_workbooks(path, draft)
     # Report the cells that were not read, with a warning where they hold one of the study's names,

@@ -72,6 +72,7 @@ def _filled_rows(table: Table[SettingRow]) -> Iterator[KnownSetting | _UnknownSe
         if header is None or header.rank >= ON_TRIAL:
             yield _UnknownSetting(row_index, value_column, name)
             continue
+        # For a setting that has a unit, a column of units overrules the unit in its name.
         if header.column.unit and unit_column is not None and unit_column in cells:
             header = header._replace(unit=text_of(cells[unit_column]), unit_is_assumed=False)
         yield KnownSetting(row_index, value_column, header, cells[value_column])

@@ -53,6 +53,7 @@ def _unlisted_stretches(study: Study) -> list[_UnlistedStretch]:
 
     There are none if the setting `trench_width_m` is 0, which turns the search off.
     """
+    # Lines that run within this distance of each other count as one trench.
     width_m = study.settings.trench_width_m
     trenches = trenches_of(study) if width_m else None
     if not trenches:

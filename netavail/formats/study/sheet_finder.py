@@ -74,6 +74,7 @@ class _SheetFinder:
 
         A second grid with the same sheet's name gets an error, and is not read.
         """
+        # Without the vocabulary, only netavail's own names count, and no other word for a sheet.
         kind = kind_named(grid.name, vocabulary=False)
         if kind is None or kind.name not in self._wanted_sheets:
             return False
@@ -103,6 +104,7 @@ class _SheetFinder:
         if _errors_of(grid):
             self._ledger.problems += grid.problems
             self.sheets.unreadable.add(kind.name)
+        # Only a CSV file has a delimiter.
         elif not grid.rows and grid.delimiter:
             self._ledger.report(grid, (0, 0), message("study_files.empty_file"), severity="warning")
 
@@ -249,7 +251,7 @@ class _SheetFinder:
         for row_index, cells in region.rows:
             addresses += [(row_index, column_index) for column_index in cells]
         description = message("study_files.table_under_row", row=region.top + 1)
-        suspects = None if reason else ()  # An empty tuple keeps the ledger from seeking a reason.
+        suspects = None if reason else ()  # the cells to search for clues; None is all
         passed = Passed(description, addresses, suspects, doubt=reason, remark=True)
         self._ledger.pass_over(region.grid, passed)
 
@@ -274,6 +276,7 @@ class _SheetFinder:
     def _pass_over_grid(self, grid: Grid, reasons: list[str]) -> None:
         """Enter a whole grid in the ledger as not read. `reasons` are why its regions are not."""
         similar_sheet = meant_sheet(grid.name)
+        # A `quiet` sheet gets no note. An `own` sheet is kept when the study is saved.
         if _is_for_people(grid):
             self._ledger.pass_sheet(grid, own=True, quiet=True)
         elif _holds_results(grid) or (self._is_catalog_file and kind_named(grid.name)):

@@ -6,6 +6,9 @@ lone name is a node or a heading, and which decimal mark is in use. They are set
 
 A *BOM* is a bill of materials. A *wide* table has a row for each item and a column for each BOM.
 The *ledger* accounts for each cell as read or not read, and collects the problems.
+
+`TEXT_KINDS` are the kinds of column that hold words, and not numbers or dates. A table's
+`passed_rows` are its rows that are no data, such as headings and totals.
 """
 
 import re
@@ -164,6 +167,7 @@ def _mark_headings_among_nodes(table: Table[Any], sheets: Sheets) -> None:
     }
     if not lone_names or len(lone_names) == len(rows):
         return
+    # `refers_to` is the sheet whose names a column holds.
     references = sheets.texts_in(
         lambda column: column.refers_to == "Nodes" or column.kind == "list"
     )

@@ -85,6 +85,7 @@ class Sheets:
 
     def used_bom_names(self) -> set[str]:
         """Return the names, in lower case, of the BOMs that any row or setting refers to."""
+        # `refers_to` is the sheet whose names a column holds.
         return self.texts_in(lambda column: column.refers_to == "BOMs")
 
 

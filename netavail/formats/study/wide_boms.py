@@ -56,6 +56,7 @@ def mark_bom_columns(table: Table[BomLine]) -> None:
     }
     for column_index, title in table.titles.items():
         if column_index not in table.headers and _may_name_a_bom(title):
+            # The rank 0 marks the header as certain.
             table.headers[column_index] = Header(_QUANTITY, unit="", rank=0)
 
 

@@ -5,6 +5,9 @@ Columns of text are formatted as text, so that Excel does not turn 1:4 into a ti
 columns are counted from 0. `sheet` is always a worksheet of XlsxWriter, which has no type hints.
 
 A *page* is the cells of one worksheet, with the declarations of its known columns.
+
+`TEXT_KINDS` are the kinds of column that hold words, and not numbers or dates. A column's
+`refers_to` is the sheet whose names it holds, if any.
 """
 
 import io

@@ -58,6 +58,7 @@ def _header_warning(table: TableLayout, column: int, header: Header) -> Message 
 def _has_bare_numbers(table: TableLayout, column: int) -> bool:
     """Return whether a column has a number with no unit, neither after it nor in its format."""
     filled = (cells[column] for _, cells in table.data_rows if column in cells)
+    # A `Shown` is a number whose format adds a unit or scales it.
     return any(not isinstance(cell, Shown) and text_of(cell)[-1:].isdigit() for cell in filled)
 
 
@@ -90,9 +91,10 @@ def checked_rows(table: TableLayout, ledger: Ledger) -> Iterator[IndexedRow]:
     """
     grid = table.grid
     first_texts = [text_of(first_cell(cells)) for _, cells in table.data_rows]
-    all_begin_like_remarks = all(
-        map(REMARK_START.match, first_texts)
-    )  # They are names, such as #1, #2.
+    # If every row begins like a remark, those are names, such as #1 and #2.
+    all_begin_like_remarks = all(map(REMARK_START.match, first_texts))
+    # `row_widths` counts the cells in each row of a CSV file, empty ones too. A workbook has none,
+    # so its rows are never too wide.
     header_width = grid.row_widths.get(table.region.top, 0)
     # Some programs end every row but the header with a delimiter.
     all_have_trailing_delimiter = all(

@@ -73,6 +73,7 @@ def is_protection(cell: Cell) -> bool:
     """
     text = text_of(cell)
     scheme = find_scheme(text)
+    # A scheme `switches` if it has a switch time, which an unprotected service has not.
     if scheme and SCHEMES[scheme].switches:
         return True
     return bool(_REDUNDANCY.fullmatch(text))
@@ -88,6 +89,7 @@ def clue_in(cell: Cell, kind_of_name: Mapping[str, str], *, under_unit: bool) ->
         return None
     if _TARGET.fullmatch(text) or (isinstance(cell, Percent) and _LOWEST_TARGET <= cell < 1):
         return message("tables.clue_target")
+    # A `Shown` is a number whose format adds a unit, or shows it in thousands.
     if (under_unit and is_number(cell)) or isinstance(cell, Shown):
         return message("tables.clue_number_under_unit")
     # One number may be the name of a node by chance; see `is_column_of_names`.
@@ -95,7 +97,7 @@ def clue_in(cell: Cell, kind_of_name: Mapping[str, str], *, under_unit: bool) ->
         return message("tables.clue_name", kind=kind_of_name[text.casefold()])
     if _is_number_with_unit(text):
         return message("tables.clue_number_with_unit")
-    if len(text) > 1 and is_unit(text) and not text.isupper():  # MI and NM are states.
+    if len(text) > 1 and is_unit(text) and not text.isupper():  # MI and NM may be US states.
         return message("tables.clue_unit")
     if is_protection(cell):
         return message("tables.clue_protection")
@@ -191,4 +193,5 @@ def meant_sheet(name: str) -> str:
     similar_spelling = closest_name(key, SHEET_SPELLINGS, cutoff=_SHEET_SIMILARITY)
     if similar_spelling:
         return SHEET_SPELLINGS[similar_spelling].name
+    # A sheet's `attribute` is its field of `Study`, such as "links".
     return next((sheet.name for sheet in SHEETS if sheet.attribute in key), "")

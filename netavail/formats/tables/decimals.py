@@ -28,7 +28,8 @@ def decimal_mark(table: Table[Any], others: Iterable[Table[Any]], stated: str = 
     grid = table.grid
     mark_by_delimiter = "." if grid.delimiter == "," else ""
     ambiguous = table.first_ambiguous_number()
-    # The search is slow, so it is made only if it matters. It may for a target: 1.500 min/year.
+    # The search for proof is slow, so it is made only if the mark matters. Targets are not among
+    # the numbers just searched, but one such as 1.500 min/year is ambiguous too.
     if not ambiguous and not table.has("target"):
         return stated or mark_by_delimiter
     tables = {table, *others}
@@ -54,6 +55,7 @@ def _marks_proved_by(table: Table[Any]) -> set[str]:
     in_large_columns = []
     in_small_columns = []
     for _, column, cell in table.numeric_cells():
+        # `may_be_thousands` says that the column allows numbers of 1000 or more.
         if table.headers[column].column.may_be_thousands:
             in_large_columns.append(cell)
         else:

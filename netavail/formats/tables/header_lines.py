@@ -11,6 +11,9 @@ A *grid* is the cells of one worksheet or CSV file.
 
 A table's *kind* is what it lists, such as links. A *plain* header is a known spelling with no other
 words round it.
+
+`TEXT_KINDS` are the kinds of column that hold words, and not numbers or dates. A grid's
+`shown_rows` are its rows with each merged cell's value in all the cells that it covers.
 """
 
 import re
@@ -118,7 +121,8 @@ def _with_second_line(title: str, text_below: str) -> str:
     both_lines = f"{title} {text_below}".strip()
     if is_plain_header(both_lines):
         return both_lines
-    # Under "Site", A is an end and not a year. FIT is a whole header by itself.
+    # Two units are exceptions. Under "Site", A names an end of a link, and is not the symbol for a
+    # year. FIT is a whole header by itself.
     if is_unit(_bare_unit(text_below)) and text_below not in ("A", "FIT"):
         return _with_unit(title, text_below)
     for candidate in (both_lines, text_below, title):

@@ -9,6 +9,9 @@ A *grid* is the cells of one worksheet or CSV file.
 
 A `Header` is the column that a title is taken to mean. Its *rank* is `GUESSED` if the title has
 unknown words round a known spelling. A kind's *needs* are the columns that its header must have.
+
+`TEXT_KINDS` are the kinds of column that hold words, and not numbers or dates. A grid's
+`shown_rows` are its rows with each merged cell's value in all the cells that it covers.
 """
 
 import re
@@ -68,6 +71,7 @@ class HeaderRecogniser:
 
     def kind_headed_by(self, row: int, cells: Cells, above: TableAbove | None) -> Kind | None:
         """Return the kind of table that some cells of a row head, or None if they head none."""
+        # A header has at least two titles.
         if len(cells) < 2 or (above and has_values_under(above, cells)):
             return None
         caption = self.caption_above(row, cells)
@@ -111,6 +115,7 @@ class HeaderRecogniser:
         titles = header_lines(self._grid, row, cells, kind=None).titles
         scores = {}
         for kind in self._kinds:
+            # Headers alone do not tell such a kind from another, as with Candidates and Links.
             if kind.by_name_only and kind not in preferred:
                 continue
             headers = headers_of(titles, kind.row_type)

@@ -9,6 +9,10 @@ A *grid* is the cells of one worksheet or CSV file. A doubtful column or table i
 it is set aside, with a warning, if the file is valid only without it.
 
 A *ditto mark* is a cell that says "the same as above". A *BOM* is a bill of materials.
+
+`TEXT_KINDS` are the kinds of column that hold words, and not numbers or dates. A column
+`may_be_thousands` if it allows numbers of 1000 or more. From the rank `ON_TRIAL` on, a title is
+none of the declared spellings of its column.
 """
 
 from collections.abc import Iterator
@@ -189,8 +193,10 @@ def _is_on_trial(header: Header, title: str) -> bool:
     study may have been written: an older study may have its own "Carried by", but hardly its own
     "carried_by".
     """
+    # `since` is the first study format that has the column.
     is_newer_column = header.column.since > 1
     is_loosely_spelt = title.strip() != header.column.name
     if is_newer_column and is_loosely_spelt:
         return True
+    # `on_trial` marks a name that an older file may use for a column of its own.
     return header.rank >= ON_TRIAL or header.column.on_trial

@@ -280,6 +280,7 @@ def _capitalised(phrase: str) -> str:
 
 def _with_addresses(what: str, indices: list[CellIndex]) -> Message:
     """Return a description of some cells with their addresses after it, as in (B2:B9, D4)."""
+    # The limit keeps the account of a long table short.
     addresses = [address(*index) for index in indices[: limits.ACCOUNTED_CELLS]]
     return message("tables.account_cells", what=what, cells=cell_ranges(addresses))
 

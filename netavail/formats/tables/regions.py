@@ -13,6 +13,8 @@ A *grid* is the cells of one worksheet or CSV file.
 A *title* is the text of a header cell, and a *caption* is a lone text just above a header. A title
 is *plainly spelt* if it is a known spelling with no other words round it; its rank is then below
 `PADDED`.
+
+A grid's `shown_rows` are its rows with each merged cell's value in all the cells that it covers.
 """
 
 from collections.abc import Sequence
@@ -171,13 +173,14 @@ class _RegionFinder:
             if row == self._forced_header_row and self._expected:
                 self._begin_region(row, cells, self._expected)
                 continue
+            # So near to the latest header, a row may be a further line of it, such as its units.
             if self._regions and row <= self._regions[-1].top + MOST_FURTHER_LINES:
                 cells = self._without_header_cells(row, cells)
             is_near_top = filled_rows_above < limits.HEADER_SEARCH_ROWS
             if len(cells) > 1 and (is_near_top or self._may_hold_header(row, cells)):
                 cells = self._begin_regions_at_headers(row, cells)
             self._hand_to_open_regions(row, cells)
-        # A header with nothing under it but another header is a title.
+        # A row that reads as a header, but has only another header under it, is no table.
         return [region for region in self._regions if region.rows or not region.has_table_below]
 
     def _without_header_cells(self, row: int, cells: Cells) -> Cells:
@@ -273,6 +276,7 @@ class _RegionFinder:
                 neighbour.release(caption.index_of_cell)
             if neighbour.column_span.start < region.column_span.start:
                 region.has_table_to_left = True
+        # `column_numbers` are the cells of a header row that only numbers the columns: 1, 2, 3.
         self._header_cells.update(head.title_cells, head.column_numbers)
         self._regions.append(region)
         self._open_regions = sorted([*neighbours, region], key=_first_column)
@@ -308,6 +312,7 @@ def _heads_own_table(run: Cells, kind: Kind, left_cells: Cells, left_kind: Kind)
     left_column_names = column_names_among(left_cells, left_kind)
     as_further_columns = headers_among(run, left_kind)
     for column, header in headers_among(run, kind).items():
+        # Any table may have a column "name" or "id", so those show no new table.
         if not header.column.required or key_of(text_of(run[column])) in ("name", "id"):
             continue
         further_column = as_further_columns.get(column)

@@ -80,6 +80,7 @@ class RowRules:
         """Return TOTAL_ROW, HEADING_ROW or REMARK_ROW for a row, or None if the row is data."""
         row, cells = self._region.rows[position]
         grid = self._region.grid
+        # `total_rows` are the rows that the workbook itself marks as totals.
         if row in grid.total_rows or self._is_total(position):
             return TOTAL_ROW
         if len(cells) > 1:
@@ -113,6 +114,7 @@ class RowRules:
             return True
         if is_name and self._headers[column].column.name == "bom":
             return False  # A BOM's name often stands alone, as the heading of its lines.
+        # A heading stands at the left of its table, so a text further right is data.
         is_right_of_first_header = column > min(self._headers, default=0)
         return is_right_of_first_header or self._resembles_other_names(column, text)
 

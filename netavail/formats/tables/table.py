@@ -11,6 +11,10 @@ A *grid* is the cells of one worksheet or CSV file.
 A cell's *context* is the unit, decimal mark and order of dates with which it is read. A row's
 *origin* is its place in the file. A doubtful table is read *on trial*: it is set aside, with a
 warning, if the file is valid only without it.
+
+A `Shown` is a number whose format adds a unit or scales it. `UNIT_NEEDED` stands in place of a unit
+where each cell must name its own. A header's `unit_is_assumed` if its title names no unit, so that
+the column's usual unit is a guess.
 """
 
 from collections import Counter
@@ -87,6 +91,7 @@ class Table(TableLayout, Generic[RowType]):
             return None
         letters: dict[str, str] = {}
         for column, header in self.headers.items():
+            # The column -1 holds a value that has no cell on the sheet, and so has no letter.
             if column >= 0:
                 letters.setdefault(header.column.name, column_letters(column))
         context = CellContext(mark=mark, dates=dates)
@@ -177,6 +182,8 @@ class Table(TableLayout, Generic[RowType]):
         cell = cells.get(column)
         if cell is None:
             return None
+        # `scaled_text` is what the sheet shows if the format divides the stored number, and
+        # `scaling` is the warning about that.
         if isinstance(cell, Shown) and cell.scaled_text:
             self.report(row, column, cell.scaling, severity="warning")
         header = self.headers[column]

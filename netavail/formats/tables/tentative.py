@@ -60,6 +60,7 @@ class TentativeReading:
         tried_parts: The other parts that the readers have asked about.
     """
 
+    # With `refuses_all`, every part is left out, to see whether the file is valid without them.
     def __init__(self, set_aside: _ErrorOfPart | None = None, *, refuses_all: bool = False) -> None:
         self.set_aside = set_aside or {}
         self.tried_parts: list[TentativePart] = []

@@ -53,6 +53,7 @@ def _are_units_of(header: Header, texts: list[str]) -> bool:
     """
 
     def fits(text: str) -> bool:
+        # A quantity in a bill of materials may be in pieces, which are no unit of measure.
         if header.column.kind == "quantity" and text.casefold().rstrip(".") in _UNITS_OF_COUNT:
             return True
         return fits_column(text, header.column)

@@ -12,6 +12,9 @@ A *region* is the part of a sheet that one table takes: its header, and the rows
 The *ledger* accounts for each cell of a file, and reports what was not read. Such a sign is a
 *clue*: a node's name, for example. A *rule* is why a row is no data: it is a total, a heading or a
 remark. A `quiet` entry gets no note, and a `remark` entry is kept when the study is saved.
+
+`TEXT_KINDS` are the kinds of column that hold words, and not numbers or dates. A region's `top` is
+the first row of its header, and `is_first` says that it is the first table on its sheet.
 """
 
 import re
@@ -50,12 +53,16 @@ _SAYS_PROTECTED = re.compile(r"\bprotect", re.IGNORECASE)  # but not "unprotecte
 
 
 def unread_cells_of(table: TableLayout) -> Iterator[Passed]:
-    """Yield the entries for all that a table does not read. A cell counts under the first."""
+    """Yield the entries for all that a table does not read.
+
+    A cell may be in several entries. The ledger takes the first of them, so their order matters.
+    """
     yield from _rows_passed_by_rules(table)
     yield _data_above_header(table)
     yield from _doubtful_caption(table)
     for column in table.unread_columns:
         yield _unread_column(table, column)
+    # These are the cells of a header row that only numbers the columns: 1, 2, 3.
     column_numbers = table.region.header_lines.column_numbers
     yield Passed(message("tables.column_numbers"), column_numbers, suspects=(), quiet=True)
     yield _rows_with_nothing_to_read(table)
@@ -75,6 +82,7 @@ def _rows_passed_by_rules(table: TableLayout) -> Iterator[Passed]:
     """Yield one entry for all of a table's totals, one for its headings and one for its remarks."""
     rows_of_rule: dict[str, list[IndexedRow]] = defaultdict(list)
     for row, cells in table.region.rows:
+        # `passed_rows` has the rule for each row that is no data.
         if row in table.passed_rows:
             rows_of_rule[table.passed_rows[row]].append((row, cells))
     for rule, rows in rows_of_rule.items():
@@ -188,6 +196,7 @@ def _unread_column(table: TableLayout, column: int) -> Passed:
         what = message("tables.unknown_column", title=title)
     else:
         what = message("tables.untitled_column", letter=column_letters(column))
+    # The members of a risk may stand in several columns, and this may be one more.
     if table.has("members"):
         remedy = message("tables.head_it_members")
     else:
@@ -214,6 +223,7 @@ def _doubt_column(
 ) -> None:
     """Give an unread column's entry the first doubt that applies. `texts` stand in these `rows`."""
     title = table.titles.get(column, "")
+    # `table.doubts` says why a column is left out although its title is understood.
     if column in table.doubts:
         passed.what = message("tables.known_column", title=title or column_letters(column))
         passed.doubt = table.doubts[column]
@@ -262,11 +272,13 @@ def _doubt_about_cells(
 def _is_outranked_date(table: TableLayout, title: str) -> bool:
     """Return whether a title is a known date that gave way to a better, as Closed to Resolved."""
     header = read_header(title, table.row_type)
+    # A rank below PADDED is a known spelling, with no other words round it.
     return header is not None and header.rank < PADDED and header.column.kind == "date"
 
 
 def _counts_rows(texts: list[str]) -> bool:
     """Return whether a column only numbers the rows, from 0 as pandas does or from 1."""
+    # A lone 0 or 1 may as well be a value.
     if len(texts) < 2:
         return False
     counting = [str(count) for count in range(len(texts) + 1)]
@@ -279,6 +291,7 @@ def _repeats_names(table: TableLayout, cells: Cells, column: int) -> bool:
     A node's city may be the node's name, and a link's description may be A-B. But A > B is a route.
     """
     text = text_of(cells[column]).casefold()
+    # The column -1, which holds a value that has no cell on the sheet, is left out.
     names = {
         text_of(cells.get(other)).casefold()
         for other, header in table.headers.items()

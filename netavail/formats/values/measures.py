@@ -3,6 +3,10 @@
 Each reader takes a filled cell, the declaration of its column and the cell's context. It returns
 the value in the column's own unit, or raises a CellError. A unit in the cell counts before a unit
 in the context, which comes from the header or from a column of units.
+
+A column allows numbers from `low` to `high`. It is `positive` if it refuses 0, and `infinite` if a
+cell may say "infinite", as an MTBF may. `below_1000` tells the reader of numbers that the mark in
+2.334 cannot separate thousands.
 """
 
 import re
@@ -29,7 +33,8 @@ from netavail.model.notation.units import (
 )
 from netavail.model.schema.columns import Column
 
-# No real figure is so small, and the product or the reciprocal of such numbers leaves a float.
+# No real figure is so small, and products or reciprocals of smaller numbers could fall outside the
+# range of a float.
 _SMALLEST_MAGNITUDE = 1e-30
 _WORDS_FOR_INFINITE = ("infinite", "infinity", "inf", "∞", "never")
 _WORDS_FOR_ALL = ("all", "every", "*", "alle", "tous", "toutes", "todos", "todas")

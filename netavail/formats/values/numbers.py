@@ -110,6 +110,7 @@ def number_or_none(cell: Cell, mark: str = "", *, below_1000: bool = False) -> N
     value = Decimal(f"{match['sign']}{digits.whole or 0}.{digits.fraction}e{exponent}")
     unit = (match["unit"] or "").strip()
     if ambiguous and not match["exponent"]:
+        # An ambiguous number proves no mark, however it was settled.
         return Number(value, unit)
     return Number(value, unit, digits.proved_mark)
 
@@ -121,6 +122,7 @@ def _stored_number(cell: float) -> Number | None:
     value = as_decimal(cell)
     if isinstance(cell, Percent):
         return Number(value * 100, "%")
+    # A `Shown` is a number whose format adds a unit or scales it.
     if isinstance(cell, Shown):
         return Number(value, cell.unit)
     return Number(value)

@@ -7,6 +7,9 @@ is wrong or could mean two things.
 
 A cell's *context* is what its table says about reading it: the unit, the decimal mark and the order
 of dates.
+
+`below_1000` tells the reader of numbers that the mark in 2.334 cannot separate thousands. A
+number's `unit` is what follows its digits in the cell itself.
 """
 
 import re

@@ -87,6 +87,8 @@ def _estimate_length(topology: Topology, span: Span, options: ImportOptions) -> 
         span.km = round(drawn_km, 3)
         topology.tally(message("import_tallies.measured_lengths"))
     elif distance_km is not None:
+        # This is the planner's km of cable for each km of air distance. Without it, ETSI's rule
+        # applies.
         factor = options.route_factor
         span.km = max(_LEAST_KM, round(cable_km_from_air(distance_km, factor), 1))
         span.length_source = "ASSUMED from the air distance"
@@ -100,5 +102,6 @@ def _estimate_length(topology: Topology, span: Span, options: ImportOptions) -> 
         span.length_source = "ASSUMED: the default length"
         topology.tally(message("import_tallies.default_lengths", km=span.km))
     elif any(topology.sites[end].kind == "external" for end in (span.a, span.b)):
+        # An external site belongs to another network, and the stub to it gets a token length.
         span.km = _LEAST_KM
         topology.tally(message("import_tallies.stub_lengths", km=_LEAST_KM))

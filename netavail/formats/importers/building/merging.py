@@ -46,6 +46,8 @@ def drop_unusable(topology: Topology) -> None:
         "external": message("import_tallies.external_nodes"),
     }
     for key, site in list(topology.sites.items()):
+        # An external site belongs to another network. A virtual site exists only in the model of
+        # the tool that wrote the file.
         if site.kind == "external" and len(neighbours[key]) == 1:
             # No route can pass through a stub, so it does no harm.
             topology.tally(message("import_tallies.external_stubs"), site.name)
@@ -124,9 +126,8 @@ def _merge_directions(topology: Topology) -> list[MergedSpan]:
     one-way span with no opposite gets a note, and its amplifiers are doubled for the way back.
     """
     links = []
-    unpaired: dict[tuple[str, str, str], list[MergedSpan]] = defaultdict(
-        list
-    )  # by from, to, status
+    # The one-way spans that still wait for their opposite, by start, end and status.
+    unpaired: dict[tuple[str, str, str], list[MergedSpan]] = defaultdict(list)
     for span in topology.spans:
         opposites = unpaired[span.b, span.a, span.status] if span.is_one_way else []
         if opposites:
@@ -158,6 +159,7 @@ def _add_way_back(topology: Topology, link: MergedSpan, way_back: Span) -> None:
         difference_km = abs(way_back.km - span.km)
         if difference_km > _NOTED_LENGTH_DIFFERENCE * way_back.km:
             topology.tally(message("import_tallies.directions_differ"))
+    # None means that the file states no amplifiers, so that they are assumed later.
     if span.amplifiers is not None or way_back.amplifiers is not None:
         # Each direction has its own amplifiers, and traffic needs both.
         span.amplifiers = _amplifier_count(span) + _amplifier_count(way_back)

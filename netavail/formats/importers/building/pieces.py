@@ -47,6 +47,7 @@ def join_pieces(topology: Topology, spans: list[Span], options: ImportOptions) -
         description = message(
             "importing.gap", a=topology.sites[gap.a].name, b=topology.sites[gap.b].name, km=gap.km
         )
+        # `route_factor` is the planner's km of cable for each km of air distance, if given.
         if options.join_within_km is not None and gap.km <= options.join_within_km:
             new_spans.append(
                 Span(gap.a, gap.b, round(cable_km_from_air(gap.km, options.route_factor), 3))
@@ -136,6 +137,7 @@ def _nearest_in_other_cluster(points: Array, clusters: Indices) -> tuple[Array, 
     The numbers of two clusters differ in some binary digit. So for each digit, the points that have
     a 1 there are sought among those that have a 0, and the other way round.
     """
+    # They begin at infinity, so that the first point that is found is nearer.
     distances = np.full(len(points), np.inf)
     nearest = np.zeros(len(points), np.intp)
     for digit in range(int(clusters.max()).bit_length()):

@@ -38,6 +38,7 @@ def drop_false_positions(topology: Topology, spans: list[Span]) -> None:
     if not positions:
         return
     are_degrees = topology.positions_are_degrees
+    # None means that the file's format leaves it open.
     if are_degrees is None:
         are_degrees = _lengths_bear_out_positions(topology, spans)
     are_in_range = all(abs(north) <= 90 and abs(east) <= 180 for north, east in positions)

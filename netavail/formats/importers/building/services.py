@@ -7,6 +7,8 @@ to one route.
 The *topology* is the network as the imported file has it: *sites* become nodes, and *spans* become
 links. Its *notes* tell the planner what the import assumed or dropped; `tally` counts one more case
 of a note.
+
+A node has `add_drop` if services can end there, unlike an amplifier site or a splice.
 """
 
 from collections.abc import Mapping, Sequence
@@ -57,6 +59,7 @@ def _services_of_demands(
         end = nodes_by_key[demand.b].node
         name = names.claim(demand.name or f"{start} - {end}")
         service = _restored_service(name, start, end, demand.gbps or None)
+        # `via` has the keys of the sites that the demand's route passes, in order.
         if demand.via:
             route = _route_of(demand, nodes_by_key, graph)
             service = _with_route(topology, service, route, is_strict=demand.is_strict)
@@ -82,6 +85,8 @@ def _usable_demands(topology: Topology, nodes_by_key: Mapping[str, Node]) -> lis
         pair = frozenset((demand.a, demand.b))
         if demand.a == demand.b or not pair <= terminals:
             topology.tally(unusable_note, demand.name)
+        # In most formats, a second demand with no bandwidth is only the way back. With
+        # `demands_are_services`, it is a service of its own.
         elif pair in seen_pairs and demand.gbps is None and not topology.demands_are_services:
             topology.tally(repeat_note)
         else:

@@ -71,6 +71,7 @@ class _DrawnLink(NamedTuple):
     @property
     def km_per_drawn_km(self) -> float:
         """The share of a drawn length that counts: below 1 if the link is shorter than drawn."""
+        # "or 1" avoids a division by zero for a link with no course.
         return min(1, self.link.km / (course_km(self.course) or 1))
 
 
@@ -89,6 +90,7 @@ def starter_study(topology: Topology, options: ImportOptions) -> Study:
     drop_false_positions(topology, spans)
     place_junctions(topology, spans)
     fill_in_lengths(topology, spans, options)
+    # These new spans are not in the file, and so have no keys.
     links += [MergedSpan(span, keys=[]) for span in join_pieces(topology, spans, options)]
     builder = _StudyBuilder(topology)
     builder.add_nodes()
@@ -185,6 +187,8 @@ class _StudyBuilder:
         members = [nodes[key].node for key in group.site_keys if key in nodes]
         # Both directions of a link may be listed, and the link is a member only once.
         members += dict.fromkeys(link_names[key] for key in group.span_keys if key in link_names)
+        # A group is either a length of shared cable, or has its own mean times to failure and to
+        # repair. What the file does not give is 0.
         if members and group.shared_km:
             name = self._names.claim(group.name)
             self._risks.append(Risk(name, tuple(members), group.shared_km, DEFAULT_CABLE))
@@ -199,6 +203,7 @@ class _StudyBuilder:
         A group of one link is the file's model of that link's cable, so the link gets no other.
         """
         name = self._names.claim(group.name)
+        # A study refuses any number above LARGEST_NUMBER.
         mtbf_h = min(group.mttf_h, LARGEST_NUMBER)
         item = Item(name, mtbf_h=mtbf_h, mdt_h=group.mttr_h, source="From the imported file")
         self._risk_items.append(item)
@@ -206,6 +211,7 @@ class _StudyBuilder:
         self._risks.append(Risk(name, tuple(members), bom=name))
         link = self._links.get(members[0])
         if len(members) == 1 and link and link.cable:
+            # `no_cable` says that the cable is left out on purpose.
             self._links[link.link] = replace(link, cable=None, no_cable=True)
             self._topology.tally(message("import_tallies.risk_group_as_cable"))
 
@@ -234,6 +240,7 @@ class _StudyBuilder:
                 unshared_km[name] -= km
             description = message("import_tallies.trench", links=" and ".join(members), km=km)
             self._topology.tally(message("import_tallies.shared_trenches"), description)
+            # A link's `stretches` are its kinds of cable, with the longest last.
             main_cable = links[0].stretches[-1].cable
             self._risks.append(Risk(self._names.claim("trench"), members, km, main_cable))
 
@@ -268,6 +275,8 @@ def _down_to_metres(km: float) -> float:
 
 def _cable_stretches(span: Span) -> tuple[Stretch, ...]:
     """Return a span's kinds of cable. The longest comes last, and takes the rest of the link."""
+    # `km_by_cable` has the km of each kind of cable, where None is the default cable. A stretch
+    # with `km=None` takes the rest of its link.
     if not span.km_by_cable:
         return (Stretch(text_of(span.cable) or DEFAULT_CABLE, km=None),)
     *minor_cables, main_cable = sorted(span.km_by_cable, key=span.km_by_cable.__getitem__)

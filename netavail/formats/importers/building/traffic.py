@@ -33,6 +33,8 @@ def convert_to_gbps(topology: Topology, options: ImportOptions) -> None:
             span.capacity *= capacity_factor
         else:
             span.capacity = None
+    # `traffic` is one-way and in the file's unit, whereas `gbps` is what a service carries in each
+    # direction.
     if any(demand.traffic for demand in topology.demands):
         what = message("importing.demand_values")
         traffic_factor = _gbps_per_unit(topology, topology.traffic_unit, options, what)

@@ -3,6 +3,10 @@
 A *grid* is one worksheet or CSV file, with rows and columns counted from 0. A *field* is the
 importer's name for a column that it reads, and the *key field* is the one that every row must
 have. As for a study, a *ledger* accounts for each cell, so that nothing is left out unseen.
+
+A grid's `shown_rows` are its rows with each merged cell's value in all the cells that it covers. A
+`Passed` entry is cells that are not read. Its third field is the cells to search for signs that
+they were meant to be read, so () means none.
 """
 
 from collections import defaultdict

@@ -50,6 +50,7 @@ def site_name_of(uid: str) -> str:
 def read_elements(content: dict[str, Any], file: str) -> Topology:
     """Return the network in parsed JSON that has the lists `elements` and `connections`."""
     # GNPy itself uses coordinates only for drawing.
+    # So with None they count as degrees only if the stated lengths bear them out.
     topology = Topology(file, "GNPy JSON", positions_are_degrees=None)
     network = _network_in(content, topology)
     for uid, element in network.elements.items():
@@ -142,6 +143,7 @@ def _chains(topology: Topology, network: _Network) -> Iterator[_Chain]:
         ]
         while stack:
             uid, passed = stack.pop()
+            # A step copies the way so far, so its cost grows with that way.
             steps += 1 + len(passed)
             if steps > limits.GNPY_SEARCH_STEPS or len(topology.spans) > limits.GNPY_SPANS:
                 raise input_error(message("import_formats.too_many_branches"), file=topology.file)

@@ -45,6 +45,8 @@ def is_gnpy_workbook(grids: list[Grid]) -> bool:
 def read_workbook(grids: list[Grid], file: str) -> Topology:
     """Return the network and the services in a GNPy workbook."""
     # GNPy itself uses coordinates only for drawing.
+    # So with None they count as degrees only if the stated lengths bear them out. With
+    # `demands_are_services`, two rows between the same sites stay two services.
     topology = Topology(
         file, "GNPy workbook", positions_are_degrees=None, demands_are_services=True
     )
@@ -127,6 +129,7 @@ def _count_amplifiers(topology: Topology, rows: list[Record]) -> None:
         if kinds.get(row.text("nodea")) == "switch":
             ends = frozenset((row.text("nodea"), row.text("nodez")))
             types = [text_of(cell).casefold() for cell in row.cells("amptype")]
+            # The type "fused" is a splice in place of an amplifier.
             stated_counts[ends] += len(types) - types.count("fused")
     for span in topology.spans:
         end_kinds = {kinds.get(span.a), kinds.get(span.b)}
@@ -136,6 +139,8 @@ def _count_amplifiers(topology: Topology, rows: list[Record]) -> None:
         span.amplifiers = stated_count
         # Where the file has amplifier sites, it has placed the line amplifiers itself.
         if "amplifier" not in end_kinds or (span.km or 0) > LONGEST_SPAN_KM:
+            # Each of the two directions has its own. GNPy adds amplifiers to any fibre that is
+            # longer than LONGEST_SPAN_KM.
             span.amplifiers += 2 * assumed_amplifiers(span.km)
 
 

@@ -8,6 +8,9 @@ The *topology* is the network as the imported file has it: *sites* become nodes,
 links. Its *notes* tell the planner what the import assumed or dropped; `tally` counts one more case
 of a note. Its `number` and `position` read the file's values, and raise an InputError for one that
 is no number.
+
+A `Header` is the column that a name would mean as a title in a table. A lower `rank` is a surer
+match, and `unit_is_assumed` says that the name gives no unit.
 """
 
 import re
@@ -131,6 +134,7 @@ def _length_km(topology: Topology, attributes: Attributes, edge_label: str) -> f
         return None
     length = filled[length_name]
     unit = _length_unit(headers[length_name], filled)
+    # A bare number with no unit anywhere is taken as km, with a note.
     if not unit and is_number(cell_of(length)):
         topology.tally(message("import_tallies.lengths_without_unit", attribute=length_name))
     return topology.number(length, f"The length of {edge_label}", unit or "km", into="km")

@@ -124,6 +124,7 @@ def _regions_to_read(grids: list[Grid], file: str) -> list[Region]:
     """
     regions = []
     for grid in grids:
+        # A # marks a sheet as the planner's own.
         if not grid.name.startswith("#"):
             regions += regions_of(grid, (_LINKS, _NODES))
     link_regions = _likeliest_links(
@@ -234,4 +235,5 @@ def _note_unused_columns(topology: Topology, table: Table[Any]) -> None:
     for column_index in table.unread_columns:
         column_cells = (cells.get(column_index) for _, cells in table.data_rows)
         if column_index in table.titles and any(map(is_number, column_cells)):
+            # If lengths are missing, a message names these columns as possibly holding them.
             topology.unread_numbers.append(table.titles[column_index])

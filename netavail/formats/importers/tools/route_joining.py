@@ -47,6 +47,8 @@ def join_lines(mesh: Mesh, snap_m: float, topology: Topology) -> None:
     distant_sites = [site for site in range(mesh.site_count) if site not in joined_nodes]
     mesh.join(distant_sites, max(snap_m, SITE_REACH_M), to_each_other=False)
     _remove_artefacts(mesh, reach_m, topology)
+    # `mesh.gaps_m` has the width of each gap that was closed, and `mesh.tee_count` is the number of
+    # T-junctions that were made.
     gaps_m = [gap_m for gap_m in mesh.gaps_m if gap_m > _LEAST_NOTED_GAP_M]
     note = message(
         "route_files.lines_joined",
@@ -107,6 +109,7 @@ def keep_ways_between_sites(mesh: Mesh, sites: Sequence[Site], topology: Topolog
 
 
 def _why_site_is_dropped(site: int, mesh: Mesh, graph: "nx.Graph[int]") -> Message:
+    # An absorbed site was joined into another site at the same place.
     if site in mesh.absorbed_sites:
         return message("import_tallies.sites_at_one_place")
     if site in graph:

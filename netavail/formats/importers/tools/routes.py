@@ -204,6 +204,7 @@ def _add_sites(
     chains_at_node = mesh.chains_at_nodes()
     line_ends = {node for node, chains in chains_at_node.items() if len(chains) == 1}
     switches = _assumed_switches(mesh, line_ends, features_are_spans=features_are_spans)
+    # These are each node's longitude and latitude, and not its number of chains.
     node_degrees = mesh.node_degrees().round(_DECIMALS).tolist()
     times_used: Counter[str] = Counter()
     for node in sorted(chains_at_node):
@@ -238,6 +239,7 @@ def _note_setback(topology: Topology, site: Site, mesh: Mesh, node: int) -> None
     """Note if a site is far from the node at which it has joined its route."""
     assert site.position
     site_point = to_cartesian(np.array(site.position[::-1]))
+    # Both are points in space, with x, y and z in metres.
     [setback_m] = norm(site_point - mesh.node_points[node])
     if setback_m > _NOTED_SETBACK_M:
         topology.tally(
@@ -247,6 +249,7 @@ def _note_setback(topology: Topology, site: Site, mesh: Mesh, node: int) -> None
 
 def _add_spans(topology: Topology, mesh: Mesh, drawn_lines: list[_DrawnLine]) -> None:
     """Add a span for each chain. It takes a line's name if it alone is made of just that line."""
+    # These are each chain's pieces, drawn on over the gaps that were closed.
     pieces_by_chain = mesh.courses()
     # All pieces are measured in one call, which is far quicker than a call for each chain.
     all_lines = [piece.line for pieces in pieces_by_chain for piece in pieces]
@@ -257,6 +260,7 @@ def _add_spans(topology: Topology, mesh: Mesh, drawn_lines: list[_DrawnLine]) ->
     chains_per_name = Counter(name for names in names_by_chain for name in names)
     for chain, pieces, names in zip(mesh.chains, pieces_by_chain, names_by_chain, strict=True):
         lengths_m = list(islice(remaining_lengths_m, len(pieces)))
+        # Rounding to metres must not leave a span with a length of 0.
         km = max(_SHORTEST_SPAN_KM, round(sum(lengths_m) / 1000, 3))
         span = Span(str(chain.a), str(chain.b), km, _own_name(names, chains_per_name))
         span.status = drawn_lines[chain.pieces[0].source].status
