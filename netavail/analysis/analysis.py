@@ -73,4 +73,5 @@ class Analysis:
 
         It maps each one's row to the index of a link that is too full.
         """
+        # The state has already placed all traffic, with only the planned work's elements down.
         return self.state.full_links

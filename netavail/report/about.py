@@ -48,6 +48,7 @@ def statements_about(document: Document) -> list[Statement]:
 
 def _inputs(document: Document) -> list[Statement]:
     """Name each input file with its hash. A customer gets only the start of one hash."""
+    # These are the files that the answer was worked out from.
     sources = document.answer.basis.sources
     if document.customer and sources:
         return [Statement("Input reference", document.input_reference)]

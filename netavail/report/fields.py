@@ -176,6 +176,7 @@ def _target_decimals(target: float) -> int:
     for decimals in range(1, too_many):
         if _in_percent(target, decimals, ROUND_FLOOR) == exact:
             return decimals
+    # A percentage has two of the nines before its decimal point.
     return max(1, too_many - 2)
 
 

@@ -78,6 +78,7 @@ def _missed_targets(report: FullReport, missed_count: int) -> NotedTable:
     services = report.services.iloc[[miss.row for miss in report.misses]]
     minutes = services["minutes_per_year"]
     allowed_minutes = services["target_minutes_per_year"]
+    # `miss.minutes` is the down time a year that the main cause brings.
     main_causes = [
         message("report.main_cause", cause=miss.cause, percent=100 * (miss.minutes / total))
         for miss, total in zip(report.misses, minutes, strict=True)
@@ -121,6 +122,7 @@ def _main_elements(weak_spots: WeakSpots) -> NotedTable:
             "share": elements["minutes_per_year"] / total_minutes,
         }
     )
+    # The first note says over which services the down time is summed.
     services_summed = weak_spots.notes[0]
     shares_explained = message("report.shares_of_total", minutes=format_minutes(total_minutes))
     table = ResultTable("main_places", "Where it happens", frame)

@@ -249,6 +249,7 @@ class _Typesetter:
         wanted_total = sum(wanted_widths)
         scale = min(1, _TEXT_WIDTH / least_total, max(_LEAST_SCALE, _TEXT_WIDTH / wanted_total))
         spare_width = max(0, _TEXT_WIDTH / scale - least_total)
+        # The 1 avoids dividing by 0 where no column wants more than its least width.
         granted_share = min(1, spare_width / (wanted_total - least_total or 1))
         widths = [
             scale * (least + granted_share * (wanted - least))

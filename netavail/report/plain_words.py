@@ -72,6 +72,8 @@ def _as_typed(availability: float, target: float | None) -> float:
     `target` is the unavailability that it allows. The study does not keep what was typed, so a
     target counts as a down time if that is a round number and its percentage is not.
     """
+    # `period_h` is the length of the period that was typed, if any, and `period` is the nearest of
+    # month, quarter and year.
     if not isinstance(target, Target) or not target.period_h or not target.period:
         return availability
     minutes = 60 * PERIOD_HOURS[target.period] * target

@@ -51,7 +51,7 @@ def summary_notes(document: Document, report: FullReport) -> list[str]:
         notes.append(message("report.switching_included"))
     if "short_minutes_per_year" in services:
         notes.append(message("report.shortage_included"))
-    if not document.customer:  # The caveats may name the network's equipment.
+    if not document.customer:  # The warnings about breaches may name the network's equipment.
         notes += report.breach_warnings
     if report.first_order:
         notes.append(message("report.first_order"))

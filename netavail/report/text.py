@@ -122,6 +122,7 @@ def _notes_and_assumptions(document: Document) -> list[str]:
     """Return the closing paragraphs. The planner knows the conventions; a customer may not."""
     assumptions = document.answer.assumptions
     if not document.customer:
+        # `CONVENTIONS` are the assumptions that every answer about a study states.
         assumptions = [text for text in assumptions if text not in CONVENTIONS]
     return [*document.answer.notes, *(f"Assumption: {text}" for text in assumptions)]
 

@@ -76,6 +76,7 @@ def collect_caveats(
         if scope.is_sampled:
             assumptions.append(message("assumptions.sampled"))
         assumptions += switch_times
+        # A scheme `switches` if it moves traffic to another route after a failure.
         if any(carrier.scheme.switches for carrier in scope.carriers):
             assumptions.append(message("assumptions.lower_layer_switches"))
         assumptions += _planned_work_assumptions(question, scope)
@@ -115,6 +116,7 @@ def _scheme_assumptions(question: str, scope: Scope) -> Iterator[str]:
     """Yield what each protection scheme assumes, which may depend on whether links can be full."""
     links = (row for row in scope.rows if isinstance(row, Link))
     # `matrix` has no bandwidths, and so takes all links as unlimited.
+    # `limited_links` also has the links that ride on a carrier that could be full.
     capacity_counts = question != "matrix" and any(
         link.capacity_gbps is not None or link.link in scope.study.limited_links for link in links
     )
@@ -158,6 +160,7 @@ def _planned_work_assumptions(question: str, scope: Scope) -> Iterator[str]:
     yield message("assumptions.one_job_at_a_time")
     if any(scheme.switches for scheme in scope.schemes):
         yield message("assumptions.job_causes_switchover")
+    # With no `maintenance_km`, a cable's jobs are counted per link, whatever its length.
     if any(item.per_km and not item.maintenance_km for item in maintained):
         yield message("assumptions.cable_jobs_per_link")
 
@@ -173,6 +176,7 @@ def _equipment_assumptions(question: str, scope: Scope) -> Iterator[str]:
     modelled_items = [study.item[name] for name in modelled_names if name in study.item]
     if any(name not in study.item for name in modelled_names):
         yield message("assumptions.assembly_as_one_unit")
+    # A line's `ride_through_h` is the hours of an outage that its battery bridges.
     if any(line.ride_through_h for line in scope.lines):
         yield message("assumptions.full_batteries")
     if rests_on_exponential_outages(study, scope.lines):
@@ -200,6 +204,7 @@ def _ignored_cells(question: str, scope: Scope) -> list[_IgnoredCell]:
     for row_type, rows in rows_by_sheet.items():
         for column in columns_of(row_type):
             use = column.use
+            # Some assumptions are not stated in a study whose links have a capacity.
             is_moot = use.moot_with_capacity and scope.study.has_capacities
             if not use.assumed_instead or is_moot:
                 continue
@@ -213,6 +218,7 @@ def _ignored_cells(question: str, scope: Scope) -> list[_IgnoredCell]:
 
 def _is_ignored(question: str, use: Use, schemes: Iterable[Scheme]) -> bool:
     """Return whether a column does not count for one of the schemes that it would bear on."""
+    # `optimistic_under` tells whether leaving the column out matters under a scheme at all.
     return any(
         use.optimistic_under(scheme) and not use.counts(question, scheme) for scheme in schemes
     )
@@ -226,6 +232,7 @@ def _schemes_affected(scope: Scope, row: Row) -> list[Scheme]:
 def _warning_if_optimistic(question: str, scope: Scope, cell: _IgnoredCell) -> list[str]:
     """Return a warning at an ignored cell if leaving it out can overstate availability."""
     use = cell.use
+    # `optimistic_in` lists the questions in which leaving it out overstates availability.
     if question not in use.optimistic_in:
         return []
     if not any(map(use.optimistic_under, _schemes_affected(scope, cell.row))):

@@ -41,6 +41,7 @@ def _no_distribution(study: Study, lines: Iterable[BomLine]) -> list[str]:
     first_line_of: dict[str, BomLine] = {}
     for line in lines:
         for item in _items_behind(study, line):
+            # The planner left the cell empty, so the default distribution stands in.
             if item.given_distribution is None:
                 first_line_of.setdefault(item.item, line)
     if not first_line_of:
@@ -58,6 +59,7 @@ def _distribution_not_counted(study: Study, lines: Iterable[BomLine]) -> Iterato
     whose outages have no long tail.
     """
     for line in lines:
+        # A line is `independent` if it needs no such repair model.
         if all(behind.independent for behind in _lines_behind(study, line)):
             continue
         if any(item.repair_distribution == "lognormal" for item in _items_behind(study, line)):

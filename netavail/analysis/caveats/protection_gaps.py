@@ -55,6 +55,7 @@ def _gap_sentence(analysis: Analysis, gap: Gap) -> str:
     Gaps are found with nothing down. Planned work may leave more km unprotected, so the sentence
     then says when its length holds.
     """
+    # `state.down` has the elements that are out for planned work.
     if analysis.state.down and gap.extent is Extent.PART and gap.km:
         # A few metres must not read as none.
         shown_km = round(gap.km, 1) if gap.km >= 1 else float(f"{gap.km:.2g}")
@@ -70,6 +71,7 @@ def _gap_cause(gap: Gap, service: Service) -> str:
         if has_limits:
             return message("notes.no_way_round_within_limits", elements=elements)
         return message("notes.no_way_round", elements=elements)
+    # Such a scheme seeks a new route after a failure. The others here protect single links.
     if service.scheme.restores:
         if has_limits:
             return message("notes.no_second_route_within_limits")
@@ -100,8 +102,10 @@ def _service_with_gap(service: Service, gap: Gap) -> str:
     """Return an entry for the warning's list: a service, and how much of it is unprotected."""
     name = service.service
     scheme = service.protection
+    # It has no second route of its own, but rides on protected carriers all the way.
     if gap.extent is Extent.OWN_LAYER:
         return message("analysis.gap_in_own_layer", service=name, scheme=scheme)
+    # A gap is `whole` if a cut anywhere on the working route takes the service down.
     if gap.whole and gap.km:
         return message(
             "analysis.gap_of_whole_length", service=name, scheme=scheme, length=gap.length

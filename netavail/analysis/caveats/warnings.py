@@ -44,6 +44,7 @@ def _rough_figures(analysis: Analysis) -> list[str]:
     targets = np.array([service.target for service in analysis.services], dtype=float)
     unavailability = analysis.outcome.unavailability
     is_sampled = np.array(analysis.solvers.solution.methods) == "sampled"
+    # Each check gets 0 for the services that the other one judges, so that they pass it.
     rigorous_bound = np.where(is_sampled, 0.0, analysis.outcome.error_bound)
     interval_width = np.where(is_sampled, analysis.outcome.error_bound, 0.0)
     tolerance = analysis.options.tolerance_or_default
@@ -89,6 +90,7 @@ def hidden_on_working_routes(analysis: Analysis) -> list[str]:
         return []
 
     lines_in_use: list[BomLine] = []
+    # Each entry has the elements that a service runs over, or is None if it has no usable route.
     for route in analysis.state.elements_in_use:
         lines_in_use += [
             tested_line_of[element] for element in route or () if element in tested_line_of

@@ -12,7 +12,8 @@ from contextvars import ContextVar
 from functools import wraps
 from typing import ParamSpec, TypeVar, cast
 
-# As in the engine, which is too slow to import for the commands that only read a study.
+# The engine has the same type. It is repeated here, since importing the engine would slow down
+# the commands that only read a study.
 Progress = Callable[[str, float], None]
 Parameters = ParamSpec("Parameters")
 Result = TypeVar("Result")

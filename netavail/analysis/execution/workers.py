@@ -97,6 +97,7 @@ def _map_in_processes(
     import multiprocessing  # These are slow to import.
     from concurrent.futures import ProcessPoolExecutor
 
+    # Child processes that the calling program already has must not be ended with the pool's.
     callers_children = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(processes, multiprocessing.get_context("spawn"), _ignore_interrupts)
     try:

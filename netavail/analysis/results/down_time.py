@@ -12,6 +12,7 @@ the one and then the other, each by knot and by service.
 
 A *row* is a service's index in the analysis, and a *column* its index among the rows asked about.
 
+A *burst* is a run of outages while one slowly repaired element, such as a sea cable, is down.
 A *fatal* job takes a service down by itself. `q` is each element's chance of being down.
 """
 
@@ -72,6 +73,7 @@ class _DownTimes:
         work_curves = self._curves_of_work_meeting_failures(fatal_jobs)
         for column, row in enumerate(self._rows):
             self._analysis.options.progress("Adding up down time", column / len(self._rows))
+            # Such a service has a route, but no room on it even with nothing failed.
             if row in self._analysis.congested_at_rest:
                 yield self._down_throughout()
                 continue
@@ -81,6 +83,7 @@ class _DownTimes:
                 [*bursts.get(column, ()), lone_outages],
                 self._period_h,
                 self._schedule.down_time(row, fatal_jobs[column]),
+                # The lengths of the outages whose repair always takes the same time.
                 self._failures.fixed_lengths_h,
             )
 
@@ -107,6 +110,7 @@ class _DownTimes:
     ) -> Array:
         """Return `lasting` by time and service: all that planned work adds, less the fatal jobs."""
         equipment = self._analysis.equipment
+        # By time and element: the chance of staying failed, and the like for planned jobs.
         q_by_time = staying_down(equipment, times_h).lasting
         work_hazard_by_time = staying_in_planned_work(equipment, times_h)
         lasting = np.zeros((len(times_h), len(self._rows)))
@@ -134,6 +138,8 @@ class _DownTimes:
     def warnings(self) -> list[str]:
         """Return the warnings about what these distributions simplify, and `simulate` does not."""
         warnings: list[str] = []
+        # A group with spares and a repair model (crews, standby and the like) is solved as a Markov
+        # chain, whose repairs are exponential whatever the item says.
         items_taken_as_exponential = {
             part.item.item
             for parts in self._analysis.equipment.parts
@@ -146,6 +152,7 @@ class _DownTimes:
             items = first_few(sorted(items_taken_as_exponential))
             warnings.append(message("sla.overlaps_as_exponential", items=items))
         # Bursts are counted for only so many slowly repaired elements, and there may be more.
+        # `further_outages` has an entry for each element that is counted.
         if len(self._failures.further_outages) == limits.SLOW_ELEMENTS:
             warnings.append(message("sla.bursts_left_out", most=limits.SLOW_ELEMENTS))
         return warnings
@@ -153,4 +160,5 @@ class _DownTimes:
 
 def _chance_of_staying_in(all_jobs: Iterable[Jobs], time_h: float) -> float:
     """Return the chance that one of these jobs is running now, and goes on for so long more."""
+    # Each of the `copies` takes `down_h` hours once in every `cycle_h` hours.
     return sum(jobs.copies * max(0, jobs.down_h - time_h) / jobs.cycle_h for jobs in all_jobs)

@@ -57,6 +57,8 @@ class Importance:
         self._equipment = analysis.equipment
         self._solution = _solution_for(analysis, self.rows, coarse=coarse)
         self._cut_order = analysis.options.cut_order
+        # Each service needs its own search, so in a large study only cut sets of up to two are
+        # sought.
         if coarse and len(rows) * len(analysis.study.links) > limits.TRIPLE_CUT_WORK:
             self._cut_order = min(2, self._cut_order)
         self._finder = CutSetFinder(analysis.routed.can_fail, self._cut_order)
@@ -82,6 +84,7 @@ class Importance:
     def minutes_saved(self) -> csr_array:
         """The minutes a year that go with an element's failures, its jobs and its switchovers."""
         equipment = self._equipment
+        # `planned` is the unavailability that planned jobs add to each element.
         saved = self.birnbaum.multiply(equipment.unavailability + equipment.planned)
         if equipment.planned.any():
             saved = saved + self._failures_meeting(equipment.planned, _PLANNED_WORK_STEP)
@@ -103,9 +106,11 @@ class Importance:
     def _switching_caused(self) -> csr_array:
         """Split each service's switching time among the elements whose outages it survives."""
         equipment = self._equipment
+        # For each service: the hours of a switchover, by the element whose outage sets it off.
         hours_by_service = [self.analysis.state.switchover_hours[row] for row in self.rows]
         switch_h = sparse_rows(hours_by_service, len(equipment.elements))
         survivable_switch_h = switch_h - switch_h.multiply(self.is_single_point)
+        # `rate` counts an element's failures, and `work_rate` its planned jobs.
         weights = csr_array(survivable_switch_h.multiply(equipment.rate + equipment.work_rate))
         scale = _ratio_or_zero(self.analysis.outcome.switching[self.rows], weights.sum(axis=1))
         return csr_array(diags_array(scale) @ weights)
@@ -149,6 +154,7 @@ class Importance:
     def is_down_at_rest(self) -> Flags:
         """By index, whether a service is down even when nothing has failed."""
         nothing_failed = np.zeros(len(self._equipment.elements))
+        # With nothing failed the figure is 0 or 1, but for round-off.
         return np.asarray(self._solution.evaluate(nothing_failed).unavailability > 0.5)
 
     @cached_property
@@ -205,4 +211,5 @@ def _solution_for(analysis: Analysis, rows: list[int], *, coarse: bool) -> Solut
 
 def _ratio_or_zero(numerator: Array, denominator: Array) -> Array:
     """Divide entry by entry, with 0 wherever the denominator is not positive."""
+    # Dividing by infinity gives that 0, with no warning from NumPy.
     return np.asarray(numerator / np.where(denominator > 0, denominator, np.inf))

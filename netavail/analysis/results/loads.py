@@ -53,6 +53,7 @@ def demand_in(
 def _demand_of_batch(allocator: Allocator, failed: csr_array) -> Demand:
     """Reroute in some states with room for all, and return what each link then carries."""
     study = allocator.network.study
+    # `held` has, by link, the Gb/s that circuits reserve while nothing has failed.
     link_count = len(allocator.held)
     unlimited_links = np.full(link_count, np.inf)
     unlimited_carriers = np.full(len(allocator.carriers.bandwidth), np.inf)
@@ -65,6 +66,7 @@ def _demand_of_batch(allocator: Allocator, failed: csr_array) -> Demand:
     ip_traffic = loads[:, 1]
 
     circuits = (allocator.held + circuit_change).clip(0)
+    # `max_utilisation` is the share of a link that IP traffic may fill.
     needed = circuits + ip_traffic / study.settings.max_utilisation
     if study.carrier_bandwidth:
         # A carrier's bandwidth is dealt out before any circuit has released its route.

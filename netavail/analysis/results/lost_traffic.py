@@ -25,11 +25,13 @@ def _carried_while_congested(analysis: Analysis) -> Array:
     """Return the share of each service's yearly traffic that arrives while it counts as down."""
     # The shortage has the failure states in which some service has a route, but no room on it.
     shortage = analysis.solvers.shortage
+    # Routing by the links' metrics is what marks an IP service.
     has_ip_services = any(service.scheme.routes_by_metric for service in analysis.services)
     if shortage is None or not has_ip_services:
         return np.zeros(len(analysis.services))
     equipment = analysis.equipment
-    # With one job at a time, planned work adds exactly the slope towards the jobs' own figures.
+    # The solver gives its value at the elements' unavailabilities, and its slope in the direction
+    # of their planned down times. Jobs are done one at a time, so that slope is what they add.
     during_failures, during_planned_work = shortage.still_carried().evaluate(
         equipment.unavailability, equipment.planned
     )

@@ -54,7 +54,7 @@ _NOTICEABLE_OUTAGES = 0.01  # Fewer further outages than this are no burst.
 _BACKUP_MARGIN = 3  # A backup is often longer than the route in use, and so fails more often.
 _CANDIDATES_PER_SLOW_ELEMENT = 4  # Many of the slowest elements turn out to bring no bursts.
 _DIFFERENCE_STEP_H = 1e-4  # far shorter than any repair, so that no q changes much
-_NEVER_DOWN = 1e-100
+_NEVER_DOWN = 1e-100  # A chance of still being down that is below this counts as 0.
 _SMALLEST = 1e-300  # keeps an element that never fails from dividing by 0
 
 
@@ -126,6 +126,7 @@ class OutageCurves:
 
     def _curves(self, solution: Solution, perfect: Sequence[int] = ()) -> Array:
         """Return the curves of a solution's services, as if the `perfect` elements never failed."""
+        # `bound` has an entry for each of the solution's services, and so gives their number.
         curves = np.zeros((2, len(self.knots_h), len(solution.bound)))
         can_fail = np.ones(len(self._equipment.elements))
         can_fail[list(perfect)] = 0
@@ -228,6 +229,7 @@ def _knots_h(equipment: Equipment, period_h: float, fixed_lengths_h: Sequence[fl
     for parts in equipment.parts:
         corners_h.update(part.line.test_duration_h - part.ride_through_h for part in parts)
     for item, delay_h in delayed_items:
+        # `repair_sigma` is the standard deviation of the logarithm of a lognormal repair time.
         if item.repair_sigma and item.repair_sigma < _NARROW_SIGMA:
             around_the_mean = np.exp(item.repair_sigma * _HALF_SIGMAS / 2)
             knots.append(item.down_h(measure) * around_the_mean - delay_h)

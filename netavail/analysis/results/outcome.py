@@ -32,7 +32,7 @@ from netavail.engine.structures.structure import (
 )
 from netavail.equipment.bom import Equipment
 
-_ALWAYS_DOWN = 1 - 1e-12
+_ALWAYS_DOWN = 1 - 1e-12  # An unavailability above this is 1, but for round-off.
 _DIFFERENCE_STEP = 1e-4  # as a share of the planned jobs' own figures
 # Where terms cancel, what is left below these shares of them is round-off.
 _PLANNED_ROUND_OFF = 1e-13
@@ -103,6 +103,7 @@ def outcome_of(state: FailureState, solvers: Solvers, equipment: Equipment) -> O
 
     # A service that has no room until some failure makes room goes down when that is repaired.
     # Its slope is then negative, and its size is the frequency.
+    # `full_links` has the rows of the services that have no room with nothing failed.
     is_congested_at_rest = np.isin(np.arange(len(failures)), list(state.full_links))
     frequency = np.where(is_congested_at_rest, np.abs(frequency), frequency.clip(0))
     frequency[failures > _ALWAYS_DOWN] = 0  # What is left is round-off.
@@ -143,6 +144,7 @@ def planned_effect(solver: Solver, equipment: Equipment) -> AddedDownTime:
 
 def _lack_of_capacity(state: FailureState, solvers: Solvers, equipment: Equipment) -> AddedDownTime:
     """Return what the lack of room adds, during failures and during planned work together."""
+    # `shortage` is None if rerouting always finds room. `unlimited` ignores all capacities.
     if not (solvers.shortage or state.routed.study.has_capacities):
         return AddedDownTime(np.zeros(len(state.structures)), np.zeros(len(state.structures)))
     # This solver has only the down time that limits of capacity add.
@@ -170,6 +172,7 @@ def _switching(
     if hits is None:
         return _Switching(*np.zeros((len(_Switching._fields), len(outage_frequency))))
 
+    # `gradient_cost` measures the work of finding ∂U/∂q for all services and elements.
     if solution.gradient_cost > limits.SWITCHING_WORK:
         # Finding the fatal hits would take too long. Each begins an outage, so they are no more
         # frequent than outages, and nearly every outage does begin with one.
@@ -188,6 +191,7 @@ def _switching(
 
     # A state that the solver has dropped may be fatal. It is entered by a hit at most as often as
     # its probability times the rate at which that hit is repaired.
+    # `out_probability` is each element's chance of being out, by failure or planned work.
     repair_rate = hits.element_rate / state.routed.out_probability.clip(_SMALLEST)
     maybe_fatal = np.minimum(hits.frequency, error_bound * (hits.is_hit @ repair_rate))
     doubt = maybe_fatal * hits.longest_switch_h
@@ -216,6 +220,7 @@ def _hits_on_routes(state: FailureState, equipment: Equipment) -> _Hits | None:
         for elements, hours_by_element in zip(state.elements_in_use, hours_by_service, strict=True)
     ]
     route = incidence(routes, element_count)
+    # A hazard is -ln(1 - q), which adds up along a route. To first order, a route is always up.
     route_is_up = 1.0 if equipment.first_order else np.exp(-(route @ equipment.hazard))
     element_rate = equipment.rate + equipment.work_rate
     longest_switch_h = [max(hours.values(), default=0.0) for hours in hours_by_service]

@@ -52,6 +52,7 @@ def node_positions(study: Study) -> Layout:
 
     # The other nodes at a site stand in a line to its north-east.
     point_of = dict(zip(neighbours, ground.points, strict=True))
+    # If all ground nodes lie on one spot, the drawing has no width, and any offset will do.
     offset = (_STACKING_OFFSET * _width(ground.points)) or 1.0
     stack_height: Counter[str] = Counter()
     for node, site in ground_of.items():
@@ -124,11 +125,13 @@ def _scaling_by_pivots(adjacency: csr_array) -> Array:
 
     node_count = adjacency.shape[0]
     hops = np.zeros((node_count, _PIVOTS))
+    # There is no pivot yet, so every node is infinitely far from one.
     to_nearest_pivot = np.full(node_count, np.inf)
     for column in range(_PIVOTS):
         pivot = int(to_nearest_pivot.argmax())
         (hops[:, column],) = dijkstra(adjacency, indices=[pivot], unweighted=True)
         to_nearest_pivot = np.minimum(to_nearest_pivot, hops[:, column])
+    # Parts that no link joins are drawn a little further apart than any other nodes.
     hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
     centred = hops**2 - (hops**2).mean(axis=0)
     centred -= centred.mean(axis=1, keepdims=True)

@@ -111,6 +111,7 @@ class Schedule:
             if job is None or redundancy.spares or part.protected:
                 continue
             interval_h, duration_h = job
+            # `ride_through_h` is the hours of an outage that a battery bridges.
             if duration_h <= part.ride_through_h:
                 continue
             # A service uses only one unit of an m:n group, and a length of cable is one unit.
@@ -120,11 +121,13 @@ class Schedule:
 
     def _switchovers(self, row: int) -> _Switchovers:
         """Split a service's switchovers into those that come on schedule and those at random."""
+        # The hours of a switchover, by the element whose outage sets it off.
         length_by_element = self._analysis.state.switchover_hours[row]
         expected_count = self._analysis.outcome.switchovers[row] * self._period_h
         lengths_h = set(length_by_element.values())
         if not expected_count or not any(lengths_h):
             return _Switchovers([], {})
+        # With one length and no planned work, there is nothing to split.
         if len(lengths_h) == 1 and not self.longest_job_h:
             return _Switchovers([], {lengths_h.pop(): expected_count})
 
@@ -136,6 +139,7 @@ class Schedule:
             element_jobs = list(self._jobs_on(element))
             if length_h:
                 scheduled += [jobs._replace(down_h=length_h) for jobs in element_jobs]
+            # Its failures and its planned jobs, an hour.
             rate = self._equipment.rate[element] + self._equipment.work_rate[element]
             scheduled_rate = sum(jobs.copies / jobs.cycle_h for jobs in element_jobs)
             random_rate_by_length[length_h] += max(0.0, rate - scheduled_rate)

@@ -83,6 +83,7 @@ def _standard_columns(analysis: Analysis, notes: list[Message]) -> dict[str, Any
     services = analysis.services
     outcome = analysis.outcome
     targets = np.array([service.target for service in services], dtype=float)
+    # A service with no outages has no mean outage, so it is divided by NaN and not by 0.
     frequency_if_any = np.where(outcome.frequency > 0, outcome.frequency, np.nan)
     error_bound = outcome.error_bound
     if analysis.equipment.first_order:  # an approximation, whose own error no bound covers
@@ -167,6 +168,8 @@ def _notes(analysis: Analysis, row: int, impact: Impact) -> list[str]:
     if row in analysis.congested_at_rest:
         reason = analysis.routed.network.blocking_reason(analysis.congested_at_rest[row])
         notes.append(message("notes.cannot_be_carried", reason=reason))
+    # It has one route and no backup that is set up beforehand, so restoration may leave a `backup`
+    # that the planner has written.
     is_only_restored = service.scheme.restores and service.scheme.routes_chosen == 1
     if is_only_restored and service.backup and service.ends_required == 1:
         notes.append(message("notes.restoration_not_confined"))
@@ -189,6 +192,8 @@ def _accuracy_notes(analysis: Analysis, row: int) -> list[str]:
     notes: list[str] = []
     unavailability = analysis.outcome.unavailability[row]
     first_order_cut_sets = analysis.solvers.solution.cut_sets
+    # Only the first-order method keeps cut sets. Their `order` is the size beyond which they were
+    # left out, or None if none was.
     if first_order_cut_sets and first_order_cut_sets[row].order is not None:
         notes.append(message("notes.cut_sets_left_out", order=first_order_cut_sets[row].order))
     has_route = bool(analysis.routed.routings[row].routes)

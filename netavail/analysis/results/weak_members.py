@@ -92,6 +92,7 @@ def weak_members(
 ) -> list[WeakMember]:
     """Return the members that make a difference, the costliest first: all, or `count` of them."""
     columns = element_figures(importance, indices)
+    # `chain_with` gives the chain's number for each element in a chain. The others keep their own.
     member_of = np.arange(len(columns["minutes_saved"]))
     member_of[list(chains.chain_with)] = list(chains.chain_with.values())
     numbers = np.unique(member_of[columns["minutes_saved"] != 0])
@@ -116,6 +117,7 @@ def _chain_figures(parts: dict[str, Array], unavailability: float, *, first_orde
     times the chance of that. So the elements' savings leave out the times when two are down.
     """
     q = parts["unavailability"]
+    # `LEAST_UP` is a tiny chance, which keeps a chain that is always down from dividing by 0.
     chain_up = max(1 - unavailability, LEAST_UP)
     rest_up = np.ones_like(q) if first_order else chain_up / (1 - q).clip(chain_up)
     just_one_down = q @ rest_up
@@ -157,6 +159,7 @@ def _likely_cuts(of_elements: CutSets, chains: ServiceChains, count: int) -> lis
     """
     cut_sets = chains.of_members(of_elements)
     q = {number: chains.unavailability(number) for number in cut_sets.elements}
+    # A cut is a tuple of groups of members, and stands for every choice of one from each group.
     singles = [
         LikelyCutSet(q[number], (number,))
         for cut in cut_sets.cuts

@@ -76,6 +76,7 @@ def _minutes_by_item_and_risk(
             minutes_by_cause[_Cause(element.name, "risk")] += minutes_by_element[number]
             continue
         minutes_per_hazard = minutes_by_element[number] / equipment.hazard[number]
+        # An element's `pieces` are what it consists of, in the form in which it is calculated.
         item_hazards = hazard_by_item(
             equipment.pieces[number], equipment.measure, first_order=equipment.first_order
         )
@@ -126,6 +127,7 @@ def cut_set_table(importance: Importance, indices: Sequence[int]) -> pd.DataFram
     cuts = costliest_cuts(importance, indices, importance.chains(indices), limits.LISTED_WEAK_SPOTS)
     records = [(cut.name, len(cut.members), cut.services, cut.minutes_per_year) for cut in cuts]
     table = pd.DataFrame(records, columns=["cut_set", "order", "services", "minutes_per_year"])
+    # The study has layers: some link rides on a lower layer's service.
     if analysis.study.carrier:
         # It names the links whose lower layer has no route while these elements are down.
         links_lost = analysis.state.active_routes.carried_links_lost
@@ -143,6 +145,7 @@ def shortage_table(importance: Importance, indices: Sequence[int]) -> pd.DataFra
     for cause in causes:
         failure = _joined_names(analysis, cause.elements) if cause.elements else "nothing"
         full_link = "none: past its limits"
+        # A negative index means that no link is full, but a path exceeds its max_km or max_hops.
         if cause.link >= 0:
             full_link = analysis.study.links[cause.link].link
         minutes = cause.probability * MINUTES_PER_YEAR
@@ -162,6 +165,7 @@ def table_notes(importance: Importance, indices: Sequence[int]) -> list[str]:
     ]
     if importance.chains(indices).chain_with:
         notes.append(message("weak_spots.chain"))
+    # An `order` is the size beyond which cut sets were not sought, or None if all were found.
     orders = [importance.cuts(index).order for index in indices]
     orders_reached = [order for order in orders if order is not None]
     if orders_reached:

@@ -69,6 +69,7 @@ def rows_given_by_small_cuts(
     failures, planned = cut_solver.evaluate(equipment.unavailability, equipment.planned)
     if analysis.solvers.shortage:
         # The lack of capacity is added to the small cuts as it is, so it is no error of theirs.
+        # `outcome.short` is the part of the down time with a route, but no room on it.
         cut_off = outcome.failures + outcome.planned - outcome.short
         error = np.abs(cut_off[covered] - failures - planned)
     else:

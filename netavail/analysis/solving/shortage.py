@@ -50,6 +50,7 @@ _INTERVAL_WIDTH = 0.2 / MINUTES_PER_YEAR
 _FIRST_BUDGET_SHARE = 1 / 16
 _LARGER_BUDGET_SHARES = (1 / 4, 1.0)
 _FIRST_SAMPLE = 4000  # states in the pilot sample, and the fewest in the final one
+# The two samples draw on separate streams of random numbers, so that they are independent.
 _PILOT_STREAM = 0
 _FINAL_STREAM = 1
 _SMALLEST = 1e-300  # keeps a probability that has underflowed from dividing by 0
@@ -163,6 +164,7 @@ class Shortage:
         expected_figure = (
             self._listed_unavailability + self._list.unlisted_probability * short_share
         )
+        # A target is an unavailability. A service with none gets 1, which narrows no interval.
         targets = np.array([service.target or 1 for service in self._services], float)
         # A strict target needs a narrower interval than the usual width, to be judged at all.
         least_width = np.minimum(_INTERVAL_WIDTH, _INTERVAL_SHARE * targets)
@@ -215,6 +217,7 @@ class Shortage:
 
     def still_carried(self) -> StateSums:
         """Return a solver for the share of its traffic that a service carries while it is short."""
+        # `lost` counts the lost traffic in whole parts, of which `ALL_LOST` make up all of it.
         return self._state_sums(lambda blocked: 1 - blocked.lost / ALL_LOST)
 
     def _state_sums(self, value_of: Callable[[Blocked], Array]) -> StateSums:
@@ -259,6 +262,7 @@ class Shortage:
         probabilities = chance[states] * service_counts
         causes = []
         for index in np.argsort(-probabilities, kind="stable")[:most].tolist():
+            # `members` turns the columns of a state into the numbers of the network's elements.
             by_element = failed[[int(states[index])]] @ self._states.members
             cause = ShortageCause(
                 elements=sorted(by_element.indices.tolist()),

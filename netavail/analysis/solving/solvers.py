@@ -87,6 +87,7 @@ class Solvers:
     @cached_property
     def shortage(self) -> Shortage | None:
         """The states in which services find no room; None if all always find some."""
+        # The allocator reroutes all traffic in a state. There is none if no service can be short.
         allocator = self._sharing.allocator
         if allocator is None:
             return None
@@ -124,7 +125,8 @@ class Solvers:
         self._add_refused_backups(solution, rows, q, tolerance)
         allocator = self._sharing.allocator
         if allocator is not None:
-            # The smallest of these figures decides how many states are listed. A 1 asks for none.
+            # The smallest of these figures decides how many states are listed. The services that
+            # are not asked about get 1, so that they do not lengthen the list.
             cut_off = np.ones(len(self._all_rows))
             cut_off[list(rows)] = solution.evaluate(q).unavailability
             down = self._state.down
@@ -181,9 +183,11 @@ class Solvers:
         }
         if not index_of_name or not self._sharing.shared_backups_stand_apart:
             return
+        # A claim is one shared service's call on spare capacity, with the elements of its routes.
         claims = self._sharing.claims
         spare = spare_capacity(self._routed.network, claims, self._routed.can_fail)
-        # The states that are left out must stay within the tolerance of the best of the services.
+        # The probability of the states that are left out may be at most the tolerance times the
+        # lowest unavailability among these services.
         unavailability = solution.evaluate(q).unavailability[list(index_of_name.values())]
         allowance = tolerance * unavailability.min()
         # Each contention is a group of services that compete for the same spare capacity, with a

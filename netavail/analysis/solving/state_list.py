@@ -26,7 +26,9 @@ from netavail.engine.structures.structure import Array, ElementSet, Probabilitie
 _ROUTES_IN_TASK = 100_000
 _FEWEST_STATES_IN_TASK = 100
 _MOST_STATES_IN_TASK = 20_000
-_STATES_PER_CANDIDATE = 4  # Even a small share of the budget gets so many, if the whole has them.
+# A list that may use only a share of `max_states` still gets so many states for each candidate,
+# as long as that is within `max_states`.
+_STATES_PER_CANDIDATE = 4
 
 
 class StateList:
@@ -55,6 +57,7 @@ class StateList:
             [element] for element in sorted(allocator.elements - down) if q[element]
         ]
         self.members = incidence(self._candidates, len(q))
+        # `REROUTES` is the most routes that may be sought, in all listed states together.
         affordable_states = limits.REROUTES / allocator.route_searches_per_state
         self.max_states = int(min(limits.FAILURE_STATES, affordable_states))
 
@@ -106,6 +109,7 @@ class StateList:
         tasks = split_into_tasks(self.allocator, self.by_element(failed))
         job = partial(self.allocator.allocate, capacity=capacity, bandwidth=bandwidth)
         allocations = self.options.workers.in_threads(job, tasks, stage, self.options.progress)
+        # An empty batch comes first, so that there is something to join even with no states.
         batches = [np.zeros((len(Blocked._fields), 0), np.int32)]
         first_state = 0
         for task, allocation in zip(tasks, allocations, strict=True):

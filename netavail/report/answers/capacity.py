@@ -68,12 +68,14 @@ def _load_map(answer: Capacity) -> LinkMap:
     else:
         title = "Capacity needed, Gb/s"
         values = links["needed_gbps"]
+        # A fifth of the largest need, to one digit. If nothing is needed, 1 keeps the limits apart.
         round_fifth_gbps = float(f"{values.max() / 5:.1g}") or 1.0
         shade_limits = [round_fifth_gbps * multiple for multiple in (1, 2, 3, 4)]
         limit_texts = [f"{limit:,g}" for limit in shade_limits]
     shades = np.searchsorted(shade_limits, values.to_numpy() * _JUST_BELOW).tolist()
     legend = [f"up to {text}" for text in limit_texts]
     legend.append(f"above {limit_texts[-1]}")
+    # Where to draw each node, and whether that comes from coordinates or is only a layout.
     positions, geographic = answer.positions
     return LinkMap(title, positions, geographic, shades, legend, _tooltips(links))
 

@@ -30,6 +30,7 @@ def _scheme_charts(answer: Comparison) -> list[Chart]:
     minutes_by_scheme = answer.services.pivot(
         index="service", columns="protection", values="minutes_per_year"
     )
+    # `choices` has one row for each service, with its target.
     services = answer.choices.join(minutes_by_scheme, on="service")
     series = {scheme: scheme for scheme in answer.services["protection"].unique()}
     series["Target"] = "target_minutes_per_year"

@@ -56,6 +56,7 @@ def _lead(answer: Overlap) -> list[str]:
         return [
             message("report.routes_apart", first=first, second=second, closest_m=answer.closest_m)
         ]
+    # `overlap` has a row for each of several distances, with the km that lie so near.
     km_by_distance = answer.overlap.set_index("within_m")["together_km"]
     together = message(
         "report.routes_together",

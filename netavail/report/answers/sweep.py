@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 def document(answer: SweepResult) -> Document:
     """Return a row for each value, service and scheme, and their chart."""
     table = ResultTable("points", "Sweep", answer.points)
+    # `varied` names the input that runs through its values.
     return Document(f"Sweep of {answer.varied}", answer, [table], _sweep_charts(answer))
 
 

@@ -52,6 +52,7 @@ class Workbook:
                 "company": shorten(
                     valid_unicode(document.settings.company or ""), _LONGEST_PROPERTY
                 ),
+                # This marks the file as a report that netavail has written.
                 "category": REPORT_CATEGORY,
             }
         )

@@ -160,6 +160,7 @@ def _bar_looks(chart: Chart, index: int, name: str) -> _Options:
         "gap": 60,
         "overlap": 100 if chart.kind == "tornado" else 0,
     }
+    # These are the series that a target judges, such as the down time.
     if name in JUDGED_SERIES and any(chart.flagged):
         looks["points"] = [_HATCHED if is_flagged else None for is_flagged in chart.flagged]
     return looks

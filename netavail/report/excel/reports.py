@@ -89,6 +89,7 @@ def full_workbook(document: Document, report: FullReport) -> bytes:
     write_table(book, routes, columns=_ROUTE_COLUMNS, title="Routes and methods")
     for table in document.tables[1:]:
         write_table(book, table)
+    # There are shared risks to list only if some link rides on a lower layer.
     if report.risks:
         write_table(book, carried_link_table(report.risks))
         write_table(book, shared_risk_table(report.risks))

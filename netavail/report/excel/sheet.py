@@ -156,6 +156,7 @@ class Sheet:
         if folded:
             self.worksheet.outline_settings(symbols_below=False)
         looks = f"{looks} wrap"
+        # Excel cannot merge a single cell, so a paragraph spans at least two columns.
         last_column = max(1, len(widths) - 1)
         self.worksheet.merge_range(row - 1, 0, row - 1, last_column, "", self._styles.get(looks))
         self.write(row, 0, text, looks)
@@ -235,6 +236,8 @@ class Sheet:
     def finish(self) -> None:
         """Take the empty column into the print area, now that the last row is known."""
         worksheet = self.worksheet
+        # `dim_colmax` and `dim_rowmax` are the last column and row written to, counted from 0. A
+        # sheet that has set its own print area keeps it.
         if self._filler_column is not None and not worksheet.print_area_range:
             last_column = max(self._filler_column, worksheet.dim_colmax)
             self.set_print_area(worksheet.dim_rowmax + 1, last_column)

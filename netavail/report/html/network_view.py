@@ -51,8 +51,11 @@ def network_view(study: Study, network: NetworkMap, results: pd.DataFrame) -> _V
         for risk, links in study.links_of_risks.items()
     ]
     caveats = []
+    # In a large network, it is not checked for every failure whether the routes that are left have
+    # room.
     if not network.failures.room_is_fully_judged:
         caveats.append(message("report.room_not_judged"))
+    # `network.services` has only the first services, as many as a page shows.
     if len(results) > len(network.services):
         caveats.append(message("report.first_services_tried", count=len(network.services)))
     services = list(viewer.services(network, results))
@@ -221,6 +224,7 @@ def _packed_impacts(network: NetworkMap) -> _View:
     for element, outcomes in zip(failures.failed, outcomes_by_failure, strict=True):
         index = index_by_outcomes.setdefault(outcomes.tobytes(), len(patterns))
         if index == len(patterns):
+            # No outcome is -1, so the first run starts at position 0.
             starts = np.flatnonzero(np.diff(outcomes, prepend=-1))
             patterns.append({"starts": starts.tolist(), "outcomes": outcomes[starts].tolist()})
         pattern_of[element.kind].append(index)

@@ -85,6 +85,7 @@ def full_page(document: Document, report: FullReport) -> bytes:
     overview = overview_of(document, report)
     overview_tables = [table._replace(notes=[note]) for table, note in overview.tables]
     further_tables = [*document.tables[1:], *_worst_weak_spots(document, report)]
+    # There are shared risks to list only if some link rides on a lower layer.
     if report.risks:
         further_tables.append(shared_risk_table(report.risks))
     further_tables.append(spares_table(report.spares))

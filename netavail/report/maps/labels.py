@@ -44,6 +44,7 @@ def least_zooms(
             page.add(_Label(xs[node], ys[node], widths[node]))
         candidates = by_importance if zoom >= _CLOSE_ZOOM else by_importance[:major_count]
         for node in candidates:
+            # The name is shown already.
             if zooms[node] <= zoom:
                 continue
             label = _Label(xs[node], ys[node], widths[node])

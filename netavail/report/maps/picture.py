@@ -55,6 +55,7 @@ class _Painter:
         font = font_for("".join([*names, *scene.legend])) or next(installed_fonts())
         self._font = ImageFont.truetype(font.regular, OVERSAMPLING * _FONT_SIZE_PX)
         size = (OVERSAMPLING * scene.width, OVERSAMPLING * (scene.height + LEGEND_HEIGHT_PX))
+        # Land is drawn on a background of sea. A map with no coasts is all land.
         self.image = Image.new("RGB", size, SEA_COLOUR if scene.land else LAND_COLOUR)
         self._pen = ImageDraw.Draw(self.image)
 

@@ -167,6 +167,7 @@ def link_scene(study: Study, link_map: LinkMap, tallest: int = _MOST_HEIGHT_PX) 
         Mark(
             link.link,
             link_map.tooltips[index],
+            # A carried link rides on a lower layer's service.
             layers.CARRIED_LINKS if link.carried_by else layers.LINKS,
             f"s{link_map.shades[index]}",
             lines_by_link[link.link],
@@ -209,6 +210,7 @@ def _direct_lines(
         start = node_pixels[parallel_links[0].a]
         end = node_pixels[parallel_links[0].b]
         along = end - start
+        # The 1 keeps two nodes on the same spot from dividing by 0.
         sideways = np.array([-along[1], along[0]]) / (np.hypot(*along) or 1)
         point_count = 2 if len(parallel_links) == 1 else _BOW_POINTS
         progress = np.linspace(0, 1, point_count)[:, None]
@@ -227,6 +229,7 @@ def _node_marks(study: Study, node_pixels: _NodePixels) -> list[NodeMark]:
         end_counts.update((service.source, *service.targets))
     names = list(node_pixels)
     positions = np.array(list(node_pixels.values())).reshape(-1, 2)
+    # `add_drop` says whether services can end at a node.
     is_minor = [not study.node[name].add_drop for name in names]
     by_importance = sorted(
         range(len(names)), key=lambda node: (is_minor[node], -end_counts[names[node]])

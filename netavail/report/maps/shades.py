@@ -19,6 +19,7 @@ class Shading(NamedTuple):
 
 def round_shades(values: Sequence[float]) -> Shading:
     """Shade values by the four numbers of the series 1, 3, 10, 30, ... just below the largest."""
+    # If all values are 0, then 1 stands in, since 0 has no logarithm.
     largest = max(values, default=0) or 1
     highest_power = floor(log10(largest))
     powers = range(highest_power - 3, highest_power + 1)

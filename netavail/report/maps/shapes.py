@@ -46,6 +46,7 @@ def mapped_report(document: Document) -> MappedReport:
     unmapped_titles = []
     drawn_layers = {shape.layer for shape in document.shapes}
     for table in document.tables:
+        # A table that has a layer of the same name is on the map already, as the document's shapes.
         if table.frame.empty or table.title in drawn_layers:
             continue
         if _can_be_mapped(table):
@@ -102,6 +103,7 @@ def _add_facts(table: ResultTable, facts: _Facts) -> None:
         kind = subject_field
         name = row.pop(subject_field)
         if subject_field == "element":
+            # An element is named by its kind and its name, as in "link A-B".
             kind, name = name.split(" ", 1)
         suffix = f" ({row.pop(variant_field)})" if has_variants else ""
         for field, value in row.items():

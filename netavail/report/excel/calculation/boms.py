@@ -61,6 +61,7 @@ def _write_total(sheet: Sheet, inputs: Inputs, name: str, bom: BomFigures) -> No
     ]
 
     def sum_of(column: BOMs) -> str:
+        # A BOM whose lines all repeat along a link has no range to add up.
         if not summed_rows:
             return "SUM(0)"
         return f"SUM({column.cell(summed_rows[0])}:{column.cell(summed_rows[-1])})"
@@ -180,6 +181,7 @@ class _LineWriter:
             # The mean down time is the unavailability over the frequency of failures.
             unavailability_cell = self._cell(BOMs.UNIT_UNAVAILABILITY)
             frequency = self._arithmetic.times_availability(unit_fit, unavailability_cell)
+            # A unit that never fails gets 1 h, since the group's formulas divide by the MDT.
             mdt = f"IF({unit_fit}>0,{unavailability_cell}*1E9/({frequency}),1)"
             mdt_format = "amount"
         self._sheet.write_formula(self._row, BOMs.UNIT_FIT, fit, ONE_DECIMAL)
@@ -215,6 +217,7 @@ class _LineWriter:
         A group with a repair model, such as shared crews, has no formulas, and gets plain numbers.
         """
         one_group = self._figures.one_group
+        # The `polynomial` has the terms of the group's formula, and is None with a repair model.
         if self._figures.polynomial is None:
             self._sheet.write(
                 self._row, BOMs.GROUP_UNAVAILABILITY, one_group.unavailability, "cell", "scientific"

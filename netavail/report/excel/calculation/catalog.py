@@ -66,6 +66,8 @@ def _write_rates(sheet: Sheet, row: int, item: Item) -> None:
     affect traffic.
     """
     fit = item.rate / FIT
+    # `rate_column` is the catalog's column that the rate was taken from. A rate of 0 is shown in
+    # FIT, since it has no MTBF.
     if item.rate_column in _RATE_UNITS and item.rate:
         given_rate = getattr(item, item.rate_column)
         unit = _RATE_UNITS[item.rate_column]

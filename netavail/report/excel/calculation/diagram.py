@@ -54,6 +54,7 @@ def write_diagram(
         return row
     labels = []
     for block in calculation.columns:
+        # `paths` is empty if the service has too many to list.
         if calculation.paths or block.is_common:
             minutes = format_minutes(block.figures.unavailability * MINUTES_PER_YEAR)
             labels.append(f"{escape_for_terminal(block.heading)}\n{minutes} min/year")

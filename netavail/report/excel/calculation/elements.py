@@ -107,6 +107,7 @@ class _ElementWriter:
         hazard = Addend(BOMs.HAZARD.reference(total_row), total.hazard)
         contributions = [_Contribution(fit, hazard)]
         length = Elements.LENGTH.reference(self._row)
+        # `copies` is how many times the element's BOM contains the repeating line.
         for line, copies, figures in self._figures.sites:
             # A site stands between each two spans. 1E-9 keeps a rounding error from adding a span.
             site_count = f"MAX(0,ROUNDUP({length}/{line.every_km!r}-1E-9,0)-1)"
@@ -175,6 +176,7 @@ class _ElementWriter:
             return []
         stretches = self._study.stretches_of(self._study.link[self._element.name])
         lengths = []
+        # `shared` has, by risk, the km of this stretch that lie in it.
         for risk, km in stretches[cable_index].shared.items():
             if isclose(km, self._study.risk[risk].shared_km or 0):
                 risk_row = self._inputs.element_row[Element("risk", risk)]

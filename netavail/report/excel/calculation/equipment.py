@@ -74,6 +74,7 @@ def write_items(table: ServiceSheet) -> str:
     table.add_header([*unit_headings, *block_headings, "Installed units", "Total FIT each"])
     units_column = FIRST_BLOCK_COLUMN + len(table.blocks)
     total_fit_column = units_column + 1
+    # By item: the units in all blocks, spares included. A cable has 0, and gets a blank cell.
     installed = table.calculation.installed
     first_row = table.row
     for name, catalog_row in table.inputs.item_row.items():

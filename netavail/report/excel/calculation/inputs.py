@@ -30,6 +30,7 @@ class Inputs:
         self.arithmetic = Arithmetic(first_order)
         self.sums = Sums()
         # On the sheet Catalog:
+        # `unit_unavailability` has an entry for each item in use, in the catalog's order.
         self.item_row = {
             item: row for row, item in enumerate(workings.unit_unavailability, FIRST_DATA_ROW)
         }

@@ -158,6 +158,7 @@ def _add_traffic_path_rate(
 
 def _add_installed_rate(table: ServiceSheet, installed_fit: str) -> None:
     """Write the FIT and the MTBF of all the equipment, which tell how often a unit is replaced."""
+    # This counts the failures of all units, spares included, whether or not they affect traffic.
     rate_per_h = table.calculation.installed_rate
     fit = Formula(installed_fit, rate_per_h / FIT)
     fit_cell = table.add_result("Total FIT of all the equipment above", fit, "integer")
@@ -179,6 +180,7 @@ def _add_verdict(table: ServiceSheet, result: Row, unavailability_cell: str) -> 
 def _write_main_cut_sets(table: ServiceSheet) -> None:
     """Write the cut sets that cause most down time, which stand in for the missing terms."""
     table.add_header(["Main cut sets", "", "", "", "min/year"])
+    # `calculation.row` is the service's index in the summary, and no row of this sheet.
     cut_sets = table.inputs.workings.main_cuts[table.calculation.row]
     for name, minutes in zip(cut_sets["cut_set"], cut_sets["minutes_per_year"], strict=True):
         table.sheet.write_paragraph(table.row, name, table.widths[:RESULT_COLUMN], "cell")

@@ -82,6 +82,8 @@ class AvailabilityCell:
     def __init__(
         self, unavailability_cell: str, unavailability: float, result: Row = NO_ROW
     ) -> None:
+        # An unavailability of 0 would get the format "100 %", which would stay after an input
+        # changes.
         row = {**result, "unavailability": unavailability or LEAST_UNAVAILABILITY}
         availability, decimals = percentage("availability", 1 - unavailability, row)
         last_place = decimals + 2  # as a fraction, and not as a percentage

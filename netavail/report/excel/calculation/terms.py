@@ -63,6 +63,7 @@ def write_terms(table: ServiceSheet, terms: list[Term], block_rows: BlockRows) -
     for number, term in enumerate(terms, 1):
         table.sheet.write(table.row, _COEFFICIENT_COLUMN, term.coefficient, "cell", _WITH_SIGN)
         for block in range(len(table.blocks)):
+            # `term.columns` has the indices of the term's blocks.
             mark = 1 if block in term.columns else None
             table.sheet.write(table.row, FIRST_BLOCK_COLUMN + block, mark)
         if first_order:
