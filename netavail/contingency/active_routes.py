@@ -6,6 +6,9 @@ that a link rides on, and a gate is the element that stands for a protected carr
 A *leg* is a service to one of the ends that it needs. *Stages* are in series. Each is up while one
 of its *alternatives*, a set of elements, is all up. A *connection* is up while a path joins its
 source to one of its targets.
+
+A scheme that `routes_by_metric` is IP routing, over the shortest paths by IGP metric. The scheme
+that `spreads_bandwidth` is `split`, which divides it over all its routes.
 """
 
 from collections.abc import Sequence
@@ -36,7 +39,7 @@ class ActiveRoutes:
         self._ip_paths = IpPaths(router.network.study)
         self._unusable = down | congested
         self._in_use_by_gate: dict[int, ElementSet] = {}
-        # Gates are numbered from the lowest layer up, so each finds those below it settled.
+        # Gates are numbered from the lowest layer up, so a carrier's lower gates are done first.
         for gate, carrier in sorted(self._network.carrier_at.items()):
             in_use = self.in_use(carrier, router.routing(carrier).routes)
             self._in_use_by_gate[gate] = in_use or _NOTHING
@@ -82,6 +85,7 @@ class ActiveRoutes:
         if not isinstance(surviving, Connection):
             # These are stages in series, and each takes its first alternative that is up.
             assert isinstance(surviving, tuple)
+            # A stage that has no alternative left is down.
             if not all(surviving):
                 return None
             return _NOTHING.union(*(alternatives[0] for alternatives in surviving))
@@ -98,6 +102,7 @@ class ActiveRoutes:
         down = bit_mask(failed | self._down)
         gates = self._network.gates
         lost_links = []
+        # `carrier.needs` has the single points of failure of the carrier, and its gate if any.
         for link, carrier in self._network.carried.items():
             in_series = ((carrier.needs,),)  # one stage with one alternative
             if (

@@ -60,6 +60,7 @@ class CapacitySharing:
         That is more exact, but it knows neither carriers nor services that need several ends.
         """
         study = self.routed.study
+        # Some link could be full, and some carrier has a bandwidth that its links share.
         if study.has_capacities and study.carrier_bandwidth:
             return False  # A carrier may have no room for their routes, or for their spare.
         if self.routed.network.gates:
@@ -95,4 +96,5 @@ class CapacitySharing:
         if not (study.has_capacities or limits_ip_paths or serves_claims):
             return None
         allocator = self.allocator_for(everywhere=False)
+        # `rows` are those of the services that can be blocked at all.
         return allocator if allocator.rows else None

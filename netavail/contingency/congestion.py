@@ -38,7 +38,8 @@ class Congestion:
         if self._allocator is None:
             return Blocked(*no_entries)
         element_count = len(self._routed.network.elements)
-        # Finding the detours costs about as much as all single failures, however few follow.
+        # The allocator first finds each circuit's way round each of its links. That is about as
+        # much work as one state for each element, even if only a few states are asked for.
         self._allocator.prepare_for(max(len(states), element_count))
         capacity_gbps = capacities(self._routed.study)
         batches = [no_entries]  # Each has a row for each field of `Blocked`.
@@ -83,8 +84,11 @@ def _allocator_for(sharing: CapacitySharing, services: Sequence[Service]) -> All
     """
     if not services:
         return None
+    # The solvers' allocator ignores the claims of shared backups on spare capacity if those are
+    # solved separately ("stand apart"), so it would miss their congestion.
     leaves_out_backups = sharing.claims and sharing.shared_backups_stand_apart
     if services is sharing.routed.services and not leaves_out_backups:
         return sharing.allocator
     allocator = sharing.allocator_of(services)
+    # `rows` are those of the services that can be blocked at all.
     return allocator if allocator.rows else None

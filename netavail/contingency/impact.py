@@ -77,6 +77,8 @@ def findings_in(state: FailureState) -> Findings:
     def any_down(elements: Iterable[int]) -> bool:
         return not state.down.isdisjoint(elements)
 
+    # `full_links` has the rows of the congested services. `state.intact` is the network with
+    # nothing down, and its `switchover_hours` are keyed by the elements that make a service switch.
     return Findings(
         has_no_route=for_each_service(state.is_cut_off),
         has_no_room=for_each_service(lambda row: row in state.full_links),

@@ -63,6 +63,7 @@ class IpPaths:
         if (graph, source) not in self._distances:
             free_vertices = [0.0] * len(graph.passing)
             distance = distances(graph, {source: 0.0}, self._metrics[graph], free_vertices)
+            # For the source itself, `distances` gives the cost of going out and back.
             distance[source] = 0.0
             self._distances[graph, source] = distance
         return self._distances[graph, source]

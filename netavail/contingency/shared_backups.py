@@ -10,6 +10,9 @@ being down.
 
 With q the probability of being down, the *hazard* is -ln(1 - q), which adds up in series. A
 *module* is a group of elements that acts as one: it is down while any of them is.
+
+SLACK is a factor just above 1, which allows for round-off. `states.failed` has a row for each
+listed state and a column for each module.
 """
 
 from collections import defaultdict
@@ -63,6 +66,7 @@ def claims_of(router: Router, services: Iterable[Service]) -> list[Claim]:
     """Return the claims of some shared services, in the order in which they are served."""
     network = router.network
     claims = []
+    # `claim_order` is the priority; services with none come last.
     for service in sorted(services, key=lambda service: service.claim_order):
         for leg, routes in service.legs(router.routing(service).routes):
             if len(routes) != 2:
@@ -215,6 +219,7 @@ def _claiming_states(
     backup_masks = module_masks[1::2]
     claiming = []
     for claim, working_mask, backup_mask in zip(claims, working_masks, backup_masks, strict=True):
+        # A working route that has an element in `down` is down in every state.
         is_claiming = np.full(states.failed.shape[0], not down.isdisjoint(claim.working))
         is_claiming[states_by_module[:, set_bits(working_mask)].indices] = True
         is_claiming[states_by_module[:, set_bits(backup_mask)].indices] = False

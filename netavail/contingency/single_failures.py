@@ -67,6 +67,7 @@ def single_failures(state: FailureState, service_count: int) -> SingleFailures:
     if room_is_fully_judged and state.congestion.is_possible:
         exposed |= _has_new_congesting_points(state, single_points)[failed]
     fallbacks = Fallbacks(state.routed)
+    # `switchover_hours` are keyed by the elements whose outage makes a service switch.
     findings = Findings(
         has_no_route=by_failure(single_points),
         has_no_room=state.congestion.table([state.down | {number} for number in failed]),
@@ -92,6 +93,7 @@ def single_failures(state: FailureState, service_count: int) -> SingleFailures:
 def _can_judge_double_failures(state: FailureState) -> bool:
     """Return whether allocating capacity after every double failure is within the budget."""
     pair_count = len(state.congestion.possible_causes()) ** 2 / 2
+    # Both sides count route searches. MAP_REROUTES is the most that the map may take.
     return pair_count * state.congestion.work_per_state <= limits.MAP_REROUTES
 
 

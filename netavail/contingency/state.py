@@ -49,7 +49,8 @@ class FailureState:
     def full_links(self) -> dict[int, int]:
         """For the row of each service that has a route but no room: a link that is too full."""
         if not self.down and self.sharing.allocator is None:
-            return {}  # nothing claims spare capacity while nothing has failed
+            # With no allocator only shared backups can lack room, and none is in use yet.
+            return {}
         blocked = self.congestion.blocked([self.down])
         return dict(zip(blocked.row.tolist(), blocked.link.tolist(), strict=True))
 
@@ -94,6 +95,7 @@ class FailureState:
         if self.elements_in_use[row] is not None or self.is_cut_off(row):
             return self.elements_in_use[row]
         # It has no room, so it has no active route. Search for one that ignores capacity.
+        # The 0 is an empty bit mask: `structures` already lack what is down.
         route_mask = KnownPaths().find(self.structures[row], 0)
         return frozenset(set_bits(route_mask or 0))
 

@@ -39,7 +39,7 @@ class Switchovers:
         self._fatal_to: dict[int, ElementSet] = {}
         self._survived_by: dict[int, SwitchHours] = {}
         network = routed.network
-        # Gates are numbered from the lowest layer up, so each finds those below it settled.
+        # Gates are numbered from the lowest layer up, so a carrier's lower gates are done first.
         for gate, carrier in sorted(network.carrier_at.items()):
             routes = routed.router.routing(carrier).routes
             surviving = network.without(whole_structure(network, carrier, routes), down)
@@ -60,6 +60,7 @@ class Switchovers:
         needs = self._active_routes.in_own_layer(service, routes) or frozenset()
         gates = needs.intersection(self._fatal_to)
         switch_hours: SwitchHours = {}
+        # Under a scheme that never switches, only the switchovers of the carriers are felt.
         if service.scheme.switches:
             felt_in_own_layer = (needs - gates).union(*(self._fatal_to[gate] for gate in gates))
             own_hours = self._routed.study.settings.switch_h(service.protection)

@@ -141,6 +141,7 @@ def network_cost(routed: RoutedNetwork) -> NetworkCost:
     unpriced = []
     for name, quantity in installed_quantities(study).items():
         item = study.item[name]
+        # An item `per_km` is a cable, which is priced below if cost_per_km is given.
         if item.per_km and settings.cost_per_km is not None:
             continue
         if item.price is None:
@@ -245,7 +246,7 @@ def _link_charges(before: RoutedNetwork, after: RoutedNetwork) -> list[Charge]:
     what the services held is paid for.
     """
     offered_gbps = {link.link: link.capacity_gbps or 0.0 for link in before.study.candidates}
-    held_gbps: dict[str, float] | None = None  # It needs all routes, so it is found only if used.
+    held_gbps: dict[str, float] | None = None  # Found only if used, as it routes everything.
     charges = []
     for link in after.study.links:
         if link.capacity_gbps is None:

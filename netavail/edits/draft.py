@@ -136,6 +136,7 @@ class Draft:
         )
         # A route written as "A > B" must name its links once a second link joins A and B.
         study = with_routes_rewritten(original, study)
+        # Only copying a BOM adds lines, and only then can a BOM have fallen out of use.
         has_copied_boms = len(study.boms) != len(original.boms)
         if not has_copied_boms:
             return study

@@ -8,6 +8,9 @@ run of links with no branch.
 A line's *group* is its working units with their spares, and its quantity counts such groups. An
 *offer* is a row that quotes a replacement or a shorter MDT for an item. A `Draft` is the changeable
 copy of a study's rows that edits are applied to.
+
+An item that is `per_km` is a cable. A link's *stretches* are its lengths of different cables, which
+it has in `several_cables` if there is more than one.
 """
 
 from collections.abc import Iterable
@@ -70,7 +73,7 @@ class ChangePart(Edit):
     def describe(self, study: Study) -> str:
         """Name the items and the element, and count the units if several are working."""
         description = f"{self.action} at {self.element}"
-        # These words alone would be taken for one working unit.
+        # Without a count, a reader would assume that there is one working unit.
         if not self.new.item.per_km and self.new.units.working != 1:
             return f"{description} ({self.new.units})"
         return description
@@ -226,6 +229,7 @@ class ChangeItem(Edit):
 
     def describe(self, study: Study) -> str:
         """Give the item's new failure rate, which is the only figure that the app changes."""
+        # This is the catalog column in which the item states how often it fails.
         column = self.item.rate_column
         return f"Set {column} of {self.item.item} to {getattr(self.item, column):g}"
 

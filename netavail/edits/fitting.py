@@ -97,7 +97,8 @@ def raise_to_fit(study: Study, *, original: Study | None = None) -> FittedStudy:
     tolerated_gbps = [overloads.get(carrier, 0.0) for carrier in study.carrier_bandwidth]
     names = [*study.link, *study.carrier_bandwidth]
     added_gbps: dict[str, float] = defaultdict(float)
-    while study.has_capacities:  # It may have none left once a small carrier is raised.
+    # `has_capacities` says that some link could be full. Raising a small carrier may end that.
+    while study.has_capacities:
         sizes = sizes_of(study)
         held_gbps = _held_gbps_by_link(study)
         # A carrier needs the sum of what is held on its links, less the tolerated overload.
@@ -114,6 +115,7 @@ def raise_to_fit(study: Study, *, original: Study | None = None) -> FittedStudy:
 
 def _held_gbps_by_link(study: Study) -> Array:
     """Route the study, and return what circuits hold on each link while nothing has failed."""
+    # No services are asked about, but `held` counts all those of the study.
     return CapacitySharing(RoutedNetwork(study, ())).held
 
 

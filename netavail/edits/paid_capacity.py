@@ -39,6 +39,7 @@ def rows_needing_unpaid_links(
     confined = Analysis(analysis.study, confined_services, analysis.options).outcome
     # The confined services have another scheme, so the switching time comes from the real ones.
     switching = analysis.outcome.switching[list(targets_by_row)]
+    # These are the three parts of unavailability: failures, planned work and switchovers.
     unavailabilities = confined.failures + confined.planned + switching
     return [
         row
@@ -54,6 +55,7 @@ def _targets_met_by_restoration(analysis: Analysis, rows: Sequence[int]) -> dict
     """
     # The allocator shares out limited capacity. It is None if no service competes for any.
     allocator = analysis.sharing.allocator
+    # Its `rows` are the services that can be short of capacity.
     competing_rows = set(allocator.rows if allocator else ())
     targets_by_row: dict[int, float] = {}
     for row in rows:

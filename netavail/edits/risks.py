@@ -31,7 +31,7 @@ class SeparateRisk(Edit):
         return study.risk[self.risk].separation_cost
 
     def apply(self, draft: Draft) -> None:
-        """Replace the risk by one copy for each member. So no member fails less often."""
+        """Replace the risk by a copy for each member, which then fails as often, but alone."""
         draft.write_changed_boms()  # The copies must have the risk's equipment as it is edited.
         risk = draft.risks.pop(self.risk)
         taken_names = set(draft.risks)
@@ -98,6 +98,7 @@ def mark_node_members(draft: Draft, new_link: str) -> None:
 
     The bare name could otherwise mean either of the two.
     """
+    # This is the name of the node that the link's name would also match, or None.
     node = draft.original.names["node"].find(new_link)
     if node is None:
         return

@@ -51,6 +51,7 @@ def scheme_cost_table(analysis: Analysis, *, double_cut_rows: Set[int]) -> pd.Da
         times_held = reservation.held  # by link, in multiples of the service's bandwidth
         if service.service in free_gbps_km:
             times_held = _without_backups_on_limited_links(analysis, row, times_held)
+        # With no bandwidth, NaN makes every figure of capacity unknown.
         gbps = service.bandwidth_gbps or np.nan
         gbps_km = gbps * sum(links[link].km * times for link, times in times_held.items())
         gbps_km += free_gbps_km.get(service.service, 0.0)
@@ -68,6 +69,7 @@ def scheme_cost_table(analysis: Analysis, *, double_cut_rows: Set[int]) -> pd.Da
 def _equipment_price_by_element(analysis: Analysis) -> list[float]:
     """Return the price of each node, link, risk and service, without its cables."""
     prices = []
+    # There is a list of parts for each element. An item that is `per_km` is a cable.
     for parts in analysis.equipment.parts:
         equipment_parts = [part for part in parts if not part.item.per_km]
         prices.append(total_price(equipment_parts))
@@ -99,6 +101,7 @@ def _shares_of_free_capacity(analysis: Analysis) -> dict[str, float]:
     study = analysis.study
     if not study.has_capacities:
         return {}
+    # `layers.network` says which connected network each node is in.
     layers = Layers(study)
     free_by_network: dict[str, float] = defaultdict(float)
     for link, held_gbps in zip(study.links, analysis.sharing.held.tolist(), strict=True):

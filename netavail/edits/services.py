@@ -68,6 +68,7 @@ def under_scheme(study: Study, service: Service, scheme: str) -> Service:
     """Return the service with another scheme, on as many of its given routes as that can use."""
     kept_routes: list[Route] = []
     for _, leg_routes in service.legs(given_routes(study, service)):
+        # `routes_used` is the most routes that the scheme takes to one end.
         kept_routes += leg_routes[: SCHEMES[scheme].routes_used]
     changed = replace(service, protection=scheme)
     if changed.scheme.spreads_bandwidth:
@@ -90,6 +91,7 @@ def with_scheme(study: Study, scheme: str, services: Sequence[Service]) -> Study
         _require_bandwidths(services)
         services = [*services, *_competitors_for_spare(study, services)]
     edits = [ChangeProtection(under_scheme(study, service, scheme)) for service in services]
+    # Links ride on `kept_carriers` in place of the changed services of the same names.
     return replace(edited(study, edits), kept_carriers=tuple(study.carrier.values()))
 
 

@@ -36,6 +36,7 @@ def sized_for_targets(
     have no capacity stay unlimited.
     """
     study = raise_to_fit(study, original=study).study
+    # An infinite budget means none. `study.carrier` is empty if no link rides on a carrier.
     if budget_gbps_km < inf and study.carrier:
         # A round takes all capacity under a carrier as still to be bought, though some may be
         # there. So it could stop at the budget, although the whole sizing is within it.
@@ -51,6 +52,7 @@ def _size_in_rounds(
     """Raise capacity round by round, until the targets are met or the rounds run out."""
     left_gbps_km = budget_gbps_km
     round_budget_gbps_km = budget_gbps_km
+    # Each lower layer gets one more round, since a raised carrier asks more of the layer below.
     for round_number in range(limits.SIZING_ROUNDS + count_lower_layers(study)):
         services = [study.service[name] for name in service_names]
         # Without `must_fit`, a link that is too small with nothing failed is no error.
@@ -87,6 +89,7 @@ def _may_miss_a_target(analysis: Analysis) -> bool:
     outcome = analysis.outcome
     # This is the part of the error bound that is due to limited capacity.
     shortage_bound = outcome.error_bound - analysis.solvers.unlimited.bound
+    # `short` is the part of the unavailability in which a route is up, but has no room.
     return bool((outcome.short + shortage_bound > allowed_shortage(analysis)).any())
 
 

@@ -18,6 +18,9 @@ targets allow.
 
 Rare states are sampled. The sample is drawn apart from that of `run`, which then checks the
 result: capacity that is fitted to a sample would look too good on that same sample.
+
+The *budget* is the Gb/s x km that a round may add. An entry of `Blocked` has a `state`, and the
+`row` (index) of the service that is blocked in it.
 """
 
 from dataclasses import replace
@@ -43,7 +46,9 @@ from netavail.protection.routing import Router
 # much again for the error bound of the analysis that checks the result.
 _UNLISTED_SHARE = 0.02
 _AIM_PER_ROUND = 0.9  # A later round follows a miss, so it aims lower by this factor.
-_SHARE_OF_STATE_BUDGET = 1 / 4  # Capacity is allocated in each state several times.
+# A round lists only this share of the usual number of states, since it allocates capacity in each
+# of them several times.
+_SHARE_OF_STATE_BUDGET = 1 / 4
 _FIRST_SAMPLE_NUMBER = 2  # `run` draws the samples 0 and 1 of a seed.
 _LEAST_SAMPLED_STATES = 500
 _FIRST_STATE_COUNT = 500  # So many of the likeliest states are covered first,
@@ -96,7 +101,9 @@ def _km_per_gbps(router: Router) -> Array:
     km_per_gbps = []
     for link in study.links:
         km = max(link.km, _LEAST_KM)
-        if link.route_carrier:  # It grows with the link. A named carrier has a size of its own.
+        # A route in carried_by grows with its link, so the link pays for it. A carrier that is a
+        # named service has a size of its own, which is added below.
+        if link.route_carrier:
             km += km_under(link.link)
         km_per_gbps.append(km)
     for carried_links in study.links_on_carrier.values():
@@ -130,6 +137,7 @@ class SizingRound:
         )
         unlimited_study = analysis.study.without_capacities()
         allowed = allowed_shortage(Analysis(unlimited_study, analysis.services, analysis.options))
+        # The strictest target decides. `initial=1` keeps that finite if no service has one.
         self._states = self._collect_states(_UNLISTED_SHARE * float(allowed.min(initial=1)))
         self._allowed_shortage = allowed * (1 - 2 * _UNLISTED_SHARE) * _AIM_PER_ROUND**round_number
 
@@ -275,7 +283,7 @@ class SizingRound:
         """Take back capacity that the targets do not need, which greedy covering can leave.
 
         `blocked` has the services that are blocked at the present sizes. Only the states that
-        would overflow a lowered link are allocated again. The work stops at a budget of routes.
+        would overflow a lowered link are allocated again. The route searches are limited.
         """
         route_searches = 0.0
         for index in self._raised_dearest_first():

@@ -70,6 +70,8 @@ def _reserve_for_leg(
     if leg.scheme.restores and double_cuts:
         used_routes = _with_routes_round_two_cuts(router, leg, used_routes)
         used_links = (link for route in used_routes for link in route.links)
+        # On a link that only those further routes use, the service holds just a share of its
+        # bandwidth: the setting restoration_share.
         held = dict.fromkeys(used_links, study.settings.restoration_share) | held
     at_ends = (network.end_needs(leg, route) for route in routes)
     between_ends = map(network.stretch_needs, used_routes)
@@ -137,6 +139,7 @@ def _distinct_cuts(
     Single points are left out, since no route leads round them. All cuts in one edge of the
     corridor, which may be a long chain, have the same ways round. So the first stands for them all.
     """
+    # By element: the edges of the corridor that need it.
     edges_with = corridor.connection.graph.edges_with
     cut_by_edges: dict[tuple[int, ...], int] = {}
     for link in route.links:

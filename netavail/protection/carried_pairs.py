@@ -68,6 +68,7 @@ class CarriedPairSearch:
             tried_all = self._try_routes_by_weight()
             self._best_pair = tuple(sorted(self._best_pair, key=self._chance_down))
         compared = frozenset[int]().union(*map(self._avoidable, initial_pair + self._best_pair))
+        # The overlap is not exact for a carrier that has too many routes to list.
         return RouteChoice(self._best_pair, tried_all and overlap.is_exact(compared))
 
     def _try_routes_by_weight(self) -> bool:
@@ -83,7 +84,7 @@ class CarriedPairSearch:
                     return True
                 self._try_as_working(working)
             return next(paths, None) is None
-        except TooLarge:
+        except TooLarge:  # The listing of paths has run out of steps.
             return False
 
     def _try_as_working(self, working: Route) -> None:

@@ -50,7 +50,7 @@ class CarrierOverlap:
         self._covariances: dict[int, dict[int, float]] = {}
         self._stages_of_gate: dict[int, Stages] = {}
         self._simplified_gates = set[int]()  # Their stages lack some of their alternatives.
-        # Gates are numbered from the lowest layer up, so each finds those below it expanded.
+        # Gates are numbered from the lowest layer up, so a carrier's lower gates are done first.
         for gate in sorted(self._carrier_of_gate):
             self._stages_of_gate[gate] = self._expand_stages(gate)
 
@@ -82,8 +82,10 @@ class CarrierOverlap:
         """
         carrier = self._carrier_of_gate[gate]
         if not isinstance(carrier.structure, tuple):
-            self._simplified_gates.add(gate)  # Its working route and best backup stand for all.
+            # Its routes are not listed as stages, so its working route and best backup stand in.
+            self._simplified_gates.add(gate)
         stages = []
+        # `ways` are the carrier's stages, without its single points of failure.
         for stage in carrier.ways:
             if not self._simplified_gates.isdisjoint(frozenset[int]().union(*stage)):
                 self._simplified_gates.add(gate)

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 _ENTRY = 0  # A node of the flow network is a vertex with one of these two, or the sink.
 _EXIT = 1
 _SINK = "sink"  # It follows every target.
-_NO_EDGE = -1
-_UNITS = 2
+_NO_EDGE = -1  # for an arc that is no link: one through a vertex, or to the sink
+_UNITS = 2  # one for each path
 # The two paths together weigh at most twice all edges and vertices, and the penalty is above that.
 _PENALTY_FACTOR = 4
 

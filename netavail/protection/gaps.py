@@ -12,6 +12,10 @@ several ends has a leg to each of them; any other service is its own only leg.
 A *structure* says what must be up, in one of three forms. *Stages* are in series. Each is up while
 one of its *alternatives*, a set of elements, is all up. A *connection* is up while a path joins its
 source to one of its targets. A *composite* is up while enough of its parts are.
+
+A scheme that `routes_by_metric` is IP routing, over the shortest paths by IGP metric. A service's
+`reach_km` is its max_km with a margin for round-off, or inf if it has none. A connection is
+`limited` if it has a limit on length or hops.
 """
 
 from collections import Counter
@@ -100,6 +104,8 @@ class GapFinder:
         Carriers need not be looked into: a carried link already needs every element that takes its
         carrier down by itself.
         """
+        # A `split` service that needs all its routes claims no protection, and nor does a scheme
+        # that never `switches`.
         needs_every_route = 1 < len(routes) <= service.routes_required
         if not service.scheme.switches or needs_every_route:
             return None

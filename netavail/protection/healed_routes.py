@@ -40,6 +40,7 @@ def healed_weights(network: Network, scheme: Scheme, weights: Sequence[float]) -
     assert scheme.link_weights is not None
     link_weights = {link: weights[network.link_element(link)] for link in network.edge_index}
     for link, carrier in network.carried.items():
+        # A link that rides on a lower layer also fails with all that it `needs` of its carrier.
         link_weights[link] += sum(weights[element] for element in carrier.needs)
     # The scheme returns only the links that it can heal, each with its lower weight.
     healed_links = scheme.link_weights(network.study, link_weights)
@@ -82,6 +83,7 @@ class HealedRouteSearch:
         best_unhealed = self._router.finder(self._connection.graph).shortest_path(self._connection)
         if best_unhealed:
             candidates.append(best_unhealed)
+        # If the listing of paths runs out of steps, the candidates so far must do.
         with suppress(TooLarge):
             paths = finder.paths_by_weight(self._connection, limits.PAIR_SEARCH_STEPS)
             hopeful = takewhile(lambda path: self._optimistic_unavailability(path) < to_beat, paths)

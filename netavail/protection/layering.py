@@ -82,6 +82,7 @@ def _build_over(study: Study, carried: Mapping[str, CarrierRouting]) -> BuiltNet
     equipment = Equipment(study)
     router = Router(
         Network(study, carried),
+        # A hazard is a weight: the first by failures, and the second by planned work.
         failure_hazards=equipment.hazard.tolist(),
         work_hazards=equipment.work_hazard.tolist(),
         failure_rates=equipment.rate.tolist(),

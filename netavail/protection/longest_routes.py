@@ -12,6 +12,10 @@ A *leg* is a service, or if it needs several ends, its part to one end.
 
 A *stretch* is a part of the working route that has its own ways round. A *connection* asks for a
 path from a source to one of its targets, within any *limits* on length and hops.
+
+A service's `reach_km` is its max_km with a margin for round-off, or inf if it has none. A scheme's
+alternatives are `WholeRoutes` from end to end, `ProtectedStretches`, or `AnyRoute`: any path over
+some links, or over all if those are None.
 """
 
 from collections.abc import Iterable, Sequence

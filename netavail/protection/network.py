@@ -13,6 +13,10 @@ numbered after the real elements, from the lowest layer up.
 A *structure* says what must be up, in one of three forms. *Stages* are in series. Each is up while
 one of its *alternatives*, a set of elements, is all up. A *connection* is up while a path joins its
 source to one of its targets. A *composite* is up while enough of its parts are.
+
+A graph's `passing` and `ending` have, by vertex, the elements that a path needs to pass through it
+and to end there. A scheme that `routes_by_metric` is IP routing, over the shortest paths by IGP
+metric. A service's `reach_km` is its max_km with a margin for round-off, or inf if it has none.
 """
 
 from collections.abc import Iterable, Mapping, Sequence

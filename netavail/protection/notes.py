@@ -65,7 +65,7 @@ def sharing_notes(
 def _named_briefly(study: Study, elements: Sequence[Element]) -> str:
     """List some elements, with each run of links and the nodes on it as one chain.
 
-    If that is still too long, the weightiest are named and the rest are counted.
+    If that is still too long, those with most km at stake are named and the rest are counted.
     """
     entries = with_chains(study, elements)
     chains = (entry for entry in entries if isinstance(entry, Chain))
@@ -77,7 +77,10 @@ def _named_briefly(study: Study, elements: Sequence[Element]) -> str:
 
 
 def _km_at_stake(study: Study, entry: Element | Chain) -> float:
-    """Return the length of a chain or a link. A risk or a carrier, which no map shows, is first."""
+    """Return the length of a chain or a link. It ranks what a note names.
+
+    A risk or a carrier gets inf and so is named first, since no map shows it. A node gets 0.
+    """
     if isinstance(entry, Chain):
         return entry.km
     if entry.kind == "link":

@@ -7,6 +7,9 @@ connection's *corridor*: the blocks that it crosses, with each chain of links as
 A *connection* asks for a path from a source to one of its targets, within any *limits* on length
 and hops. A *block* is a bridge, or a mesh that no single vertex can split. A pair is *diverse* if
 it shares only what all paths need. A corridor with no `skeleton` is the whole graph.
+
+A connection is `limited` if it has such a limit. A `FlowNetwork` is the graph as it is prepared for
+finding two disjoint paths.
 """
 
 from collections.abc import Sequence

@@ -64,14 +64,15 @@ class PairSearch:
         unavoidable = plain_single_points(self._whole)
         suspects = set(needs - unavoidable)
         if not self._connection.limited:
-            suspects &= self._whole.graph.tangled  # The cuts have settled all others.
+            suspects &= self._whole.graph.tangled  # `plain_single_points` has judged the others.
         if not suspects or self._path_avoiding(needs - unavoidable):
             return unavoidable
         while suspects:
             element = suspects.pop()
+            # Any path will do here, so the search ignores the weights.
             detour = self._finder.weightless.shortest_path(self._connection, frozenset({element}))
             if detour:
-                suspects &= self._needs(detour)  # The detour clears all that it avoids.
+                suspects &= self._needs(detour)  # What the detour avoids is not unavoidable.
             else:
                 unavoidable |= self._needed_with(element)
                 suspects -= unavoidable
@@ -138,7 +139,8 @@ class PairSearch:
         tried_all = self._try_all(candidates, unavoidable)
         if self._best_pair and (tried_all or suits_suurballe):
             return self._best_pair._replace(is_proved_best=tried_all)
-        # A least-cost flow gets out of traps that are too deep for the budget of the search.
+        # The search may have spent its steps on working paths that leave no diverse backup. A
+        # least-cost flow finds both paths at once, and so may still give a pair.
         flow_paths = self._flow_paths if suits_suurballe or not tried_all else []
         if len(flow_paths) == 2:
             self._keep_if_best(flow_paths[0], flow_paths[1], unavoidable)
@@ -177,7 +179,7 @@ class PairSearch:
             self._keep_if_best(path, backup, unavoidable)
 
     def _keep_if_best(self, first: Walk, second: Walk, unavoidable: ElementSet) -> None:
-        """Keep two paths if they are diverse and beat the best pair. The better path works."""
+        """Keep two paths if they are diverse and beat the best pair. The better one is working."""
         first_needs = self._needs(first) - unavoidable
         second_needs = self._needs(second) - unavoidable
         if not first_needs.isdisjoint(second_needs):
@@ -219,6 +221,7 @@ class PairSearch:
         as_float = self._finder.as_float
         (target,) = connection.targets
         at_ends = connection.graph.ending[connection.source] | connection.graph.ending[target]
+        # `series` is the service's own equipment, which is on no vertex or edge.
         unavoidable_between = unavoidable - at_ends - connection.series
         unavoidable_weight = sum(self._weights[element] for element in unavoidable_between)
 

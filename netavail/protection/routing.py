@@ -15,6 +15,10 @@ A *carrier* is a service of a lower layer that links ride on.
 
 A *connection* asks for a path from a source to one of its targets, within any *limits* on length
 and hops.
+
+A scheme that `routes_by_metric` is IP routing, over the shortest paths by IGP metric. A scheme's
+`routes_chosen` is how many routes are chosen for it: 1, or 2 with a backup. A connection is
+`limited` if it has a limit on length or hops.
 """
 
 from collections import Counter, defaultdict
@@ -47,7 +51,8 @@ from netavail.protection.some_ends import ChoiceByEnd, SomeEndsSearch
 # In a search by IGP metric, weights are scaled down so far that they only break ties.
 _TIE_BREAKING_SCALE = 1e-6
 _ROUND_OFF = 1e-9  # relative; the order of a sum must not decide between equal pairs
-_LEAST_SERVICES_AT_A_CENTRE = 4  # One search of the whole graph costs about so many small ones.
+# One search from a node to all others costs about as much as so many searches between two nodes.
+_LEAST_SERVICES_AT_A_CENTRE = 4
 
 
 class Routing(NamedTuple):
@@ -186,6 +191,8 @@ class Router:
             return Routing(given, sharing_notes(self.network, service, given))
         ends = (service.source, service.targets)
         reach = (service.max_km, service.max_hops)
+        # `link_weights` tells `ring` and `span`, which choose their routes by weights of their own,
+        # from the other schemes.
         key = (scheme.link_weights, scheme.routes_by_metric, needs_pair, given, ends, reach)
         if key not in self._routings:
             self._routings[key] = self._search_with_notes(service, given, needs_pair=needs_pair)

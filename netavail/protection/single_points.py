@@ -5,6 +5,9 @@ A structure says what must be up for a service. It is a `Connection` (any path w
 
 A *tangled* element is on a vertex and on an edge too. The cuts of the graph do not show what it
 takes down, so it needs a search.
+
+A connection is `limited` if it has a limit on length or hops. `plain_single_points` gives those
+that the cuts of the graph show.
 """
 
 from netavail.engine.cuts.single_cuts import plain_single_points

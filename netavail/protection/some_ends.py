@@ -15,7 +15,7 @@ A leg is the service to one of the ends alone. Elements (nodes, links, risks) ar
 
 U is the element's unavailability. A pair is a working route and its backup. A carrier is the
 server-layer service that a link rides on, and a gate is the element that stands for a protected
-carrier.
+carrier. A scheme's `routes_chosen` is how many routes each end gets: 1, or 2 for a pair.
 """
 
 from collections import Counter
@@ -282,6 +282,7 @@ class SomeEndsSearch:
         element_down = -np.expm1(-real_element_weights)
         if self._can_compare_exactly:
             solution = solve(structures, element_down, tolerance=_TOLERANCE)
+            # With its error `bound` added, no candidate gains from being solved less exactly.
             unavailability = solution.evaluate(element_down).unavailability + solution.bound
             good_enough = unavailability.min() * (1 + _ROUND_OFF)
         else:
@@ -301,6 +302,7 @@ class SomeEndsSearch:
             for end, routes in routes_by_end.items()
         ]
         carriers = self._network.carried.values()
+        # `ways` are a carrier's alternative routes, without its single points of failure.
         gates = {carrier.gate: carrier.ways for carrier in carriers if carrier.gate is not None}
         return Composite(self._service.ends_required, legs, gates)
 

@@ -10,6 +10,10 @@ three kinds of structure:
 A service that needs several ends has a leg to each. A gate is the element that stands for a
 protected carrier of a lower layer. A stretch is a part of the working route that has its own ways
 round, such as one hop of `span`, or the part within one ring.
+
+A scheme's alternatives are `WholeRoutes` from end to end, `ProtectedStretches`, or `AnyRoute`: any
+path over some links, or over all if those are None. A service's `routes_required` must be up at
+once, which is more than one only under `split`.
 """
 
 from collections.abc import Callable, Sequence
@@ -105,6 +109,7 @@ def _structure_of_stretches(
 
     Each stretch is a stage, unless the service's limits rule out some combinations of detours.
     """
+    # A joint is a node at which two stretches meet, so every alternative passes through it.
     joints = (network.vertex_index[routes[0].nodes[0]] for routes in stretches[1:])
     at_joints = (network.graph.passing[joint] for joint in joints)
     ends_and_joints = _in_series(network.end_needs(service, working).union(*at_joints))

@@ -12,6 +12,10 @@ A claim is the spare capacity that a shared backup asks for. The *kernel* is the
 circuits and routes IP traffic, on arrays alone. A service's structure says what must be up for it.
 The real world has the study's capacities, and the ideal one has no limits. A shortfall is a carrier
 at a bandwidth that is too small for what its links hold.
+
+A link's "row" is its index in the study. TOO_LONG stands in place of it where an IP path exceeds
+the service's max_km or max_hops. The scheme that `spreads_bandwidth` is `split`, which divides it
+over all its routes.
 """
 
 from collections.abc import Sequence
@@ -141,7 +145,7 @@ class Allocator:
 
     @cached_property
     def route_searches_per_state(self) -> float:
-        """An estimate of the cost of one failure state. It sets batch sizes and budgets."""
+        """An estimate of the cost of one failure state. It sets batch sizes and work limits."""
         link_count = len(self.network.edge_index)
         working_hops = 0
         ip_destinations = set[str]()
@@ -210,6 +214,7 @@ class Allocator:
         batch = StateBatch(
             self.network, failed, carrier_gbps, evaluates_structures=self._evaluates_structures
         )
+        # The empty table lets `concatenate` work if nothing is blocked.
         tables = [np.zeros((0, len(Blocked._fields)), int)]
         for index, layer in enumerate(self._plan.layers):
             refusals_by_leg = self._refuse_claims(layer.claims, batch)
@@ -250,16 +255,20 @@ class Allocator:
 
     def _refuse_claims(self, claims: Sequence[Claim], batch: StateBatch) -> dict[LegKey, Refusals]:
         """Serve shared backups in turn, and return where each finds too little spare capacity."""
-        taken_gbps: dict[str, Array] = {}  # by link and state, with what its carrier cannot hold
+        # By link and state: the spare capacity that is gone. It starts at the part that the link's
+        # carrier is too small to hold.
+        taken_gbps: dict[str, Array] = {}
         refusals_by_leg = {}
         for claim in claims:
             leg = LegKey(claim.service, claim.to)
             world = batch.real_world_of(leg)
+            # These are the states in which the working route is down and the backup is up.
             claiming = from_bit_set(world.any_down(claim.working) & ~world.any_down(claim.backup))
             full_links = np.full(len(claiming), NO_INDEX)
             for link in claim.links:
                 if link not in taken_gbps:
                     taken_gbps[link] = batch.spare_lost_gbps(link)
+                # SLACK is a factor just above 1, which allows for round-off.
                 is_full = taken_gbps[link][claiming] + claim.gbps > self._spare_gbps[link] * SLACK
                 full_links[is_full] = self.network.edge_index[link]
             fits = full_links == NO_INDEX
@@ -283,6 +292,7 @@ class Allocator:
             displacements=displacements_of(
                 batch.shortfalls, layer.circuits, self.network.edge_index, batch.count
             ),
+            # An empty array tells the kernel that the loads are not wanted.
             loads_gbps=np.zeros((0, 0, 0)) if loads_gbps is None else loads_gbps,
         )
         blocked = kernel_for(self._announced_searches).allocate(
@@ -297,9 +307,11 @@ class Allocator:
     def _settle_carriers(self, layer: LayerPlan, batch: StateBatch, carrier_gbps: Array) -> None:
         """Record where a layer's carriers are down or too small, for the layers above it."""
         for gate in layer.gates:
+            # `blockable_elements` can be down for lack of capacity alone.
             can_be_blocked = gate in self._plan.blockable_elements
             carrier = self.network.carrier_at[gate]
             batch.add_gate(gate, self._outages(carrier, batch, can_be_blocked=can_be_blocked))
+        # These links ride on unprotected carriers that a lower carrier may be too small for.
         for link in layer.ungated_links:
             outages = self._outages(self.network.study.carrier[link], batch, can_be_blocked=True)
             batch.add_ungated_link(self.network.link_element(link), outages)
@@ -321,7 +333,7 @@ class Allocator:
         )
 
     def _blocked_by_structure(self, row: int, batch: StateBatch) -> Indices:
-        """Return the `_blocked_table` of a service whose own refusals do not tell all."""
+        """Return the `_blocked_table` of a service for which blocked and refused may differ."""
         outages = self._outages(self.services[row], batch, can_be_blocked=True)
         states = from_bit_set(outages.blocked)
         refusals = Refusals(states, outages.full_links[states], outages.lost[states])
@@ -333,6 +345,7 @@ def _refusals_by_leg(blocked: Indices, legs: Sequence[Leg]) -> dict[LegKey, Refu
     _, demands, _, _ = blocked.T
     by_demand = blocked.take(np.argsort(demands, kind="stable"), axis=0)
     states, demands, full_links, lost = by_demand.T
+    # No index is -1, so the first line always starts a group.
     group_starts = np.flatnonzero(np.diff(demands, prepend=-1)).tolist()
     refusals_by_leg = {}
     for start, end in pairwise([*group_starts, len(demands)]):

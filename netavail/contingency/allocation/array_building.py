@@ -7,6 +7,10 @@ A *leg* is a service, or if it needs several ends, its part to one end.
 
 An element is something that fails as a whole, and U is its unavailability. A carrier is the
 server-layer service whose bandwidth some edges share.
+
+A graph's `passing` and `ending` have, by vertex, the elements that a path needs to pass through it
+and to end there. Its `shared` elements are those that several edges need. A service's `reach_km` is
+its max_km with a margin for round-off, or inf if it has none.
 """
 
 from collections import Counter, defaultdict
@@ -42,6 +46,7 @@ def graph_arrays(router: Router) -> GraphArrays:
     network = router.network
     graph = network.graph
     study = network.study
+    # The sum is 0 if nothing can fail, and is then not divided by.
     element_weight = np.array(router.weights) / (sum(router.weights) or 1)
     element_count = len(element_weight)
     shared_elements = [_shared_elements(network, edge, element_weight) for edge in graph.edges]
@@ -119,6 +124,7 @@ def demands_of(network: Network, graph: GraphArrays, legs: Sequence[Leg]) -> Dem
     """Return some circuits, or some flows, as arrays, in the order of their legs."""
     services = [leg.service for leg in legs]
     connections = [network.connection(service) for service in services]
+    # Each held route takes one bit of an integer, so only so many are followed.
     holding_legs = [Leg(leg.service, held_routes(*leg)[: limits.HELD_ROUTES]) for leg in legs]
     hits = _hits_by_element(network, holding_legs, connections)
     hits_in_order = [hits[element] for element in range(len(graph.element_weight))]
@@ -151,6 +157,7 @@ def _hits_by_element(
         for bit, route in enumerate(leg.routes):
             for element in network.needs(leg.service, route):
                 hits[element][demand] |= 1 << bit
+        # Every route needs these: the service's own equipment (`series`), and its source.
         for element in connection.series | connection.graph.ending[connection.source]:
             hits[element][demand] |= SOURCE_DOWN
     return hits

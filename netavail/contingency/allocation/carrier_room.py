@@ -5,6 +5,10 @@ It has no load of its own: its load is the sum over those edges, which are few. 
 too small for is displaced: it loses the capacity that it held on the edge.
 
 `down_route_bits` has, for each restored circuit, a bit for each of its routes that is down.
+
+`all_route_bits` has a bit for each route that the circuit holds. A shortfall is one carrier at a
+bandwidth that is too small, and each of its entries is the Gb/s that is displaced from one edge.
+SLACK is a factor just above 1, which allows for round-off.
 """
 
 from netavail.contingency.allocation.arrays import (

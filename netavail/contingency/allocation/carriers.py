@@ -11,7 +11,8 @@ bandwidth, and is worked out once for all the failure states in which that is th
 
 A *leg* is a service, or if it needs several ends, its part to one end.
 
-The *kernel* is the code that restores circuits, on arrays alone. Its edges are the links.
+The *kernel* is the code that restores circuits, on arrays alone. Its edges are the links. SLACK is
+a factor just above 1, which allows for round-off.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -45,7 +46,7 @@ class _Entry(NamedTuple):
 
     edge: int
     gbps: float
-    circuit: int = NO_INDEX
+    circuit: int = NO_INDEX  # unless a restored circuit of this layer held the Gb/s
     route_bits: int = 0
 
 
@@ -115,7 +116,7 @@ def displacements_of(
 ) -> Displacements:
     """Return the shortfalls as the kernel reads them, for a layer with these restored circuits."""
     circuit_of_leg = {}
-    if shortfalls:  # Most studies have none, and are spared this.
+    if shortfalls:  # Most studies have no shortfall, and do not need this lookup.
         circuit_of_leg = {leg_key(leg.service): circuit for circuit, leg in enumerate(circuits)}
     entries = []
     first_entry = [0]

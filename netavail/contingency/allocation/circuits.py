@@ -7,6 +7,10 @@ route. So most circuits that a state hits cost only a look along one route.
 
 A route is an array of arcs (edges with a direction), from the last to the first, and a number of
 hops. A carrier is the server-layer service whose bandwidth some edges share.
+
+A circuit's `held_edges` are those of the routes that it holds while nothing has failed, and its
+`all_route_bits` have a bit for each of those routes. SLACK is a factor just above 1, which allows
+for round-off.
 """
 
 import numpy as np
@@ -40,6 +44,7 @@ def find_detours(
         for position in positions_of(circuits.held_edges, circuit):
             edge = circuits.held_edges.values[position]
             state.is_cut[edge] = True
+            # A search for 0 Gb/s ignores capacity. It leaves its route in `scratch.route`.
             hops = find_route(graph, circuits, circuit, 0.0, state, scratch)
             state.is_cut[edge] = False
             for hop in range(hops):
@@ -117,6 +122,7 @@ def _copy_usable_detour(
             arc = detours.values[start + hop]
             route[hop] = arc
             head = graph.arc_head[arc]
+            # The first arc is the last hop, where traffic ends. It passes through the other heads.
             is_closed = state.no_terminal[head] if hop == 0 else state.no_transit[head]
             if is_closed or state.is_cut[graph.arc_edge[arc]]:
                 break

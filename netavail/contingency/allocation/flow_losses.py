@@ -7,6 +7,11 @@ multiply along a path, and add up over its paths.
 
 A flow is the traffic of one `ecmp` service, there and back. A carrier is the server-layer service
 whose bandwidth some edges share. A "row" is a destination's row in the `RoutingTables`.
+
+For each row, `nearest_first` lists the vertices by distance, from the destination itself, and ends
+at NO_INDEX. `next_hops` lists, in the same order of vertices, the arcs that begin a shortest path.
+A flow's limits are its max_km and max_hops. ALL_LOST is the integer that stands for all of its
+traffic.
 """
 
 from typing import NamedTuple
@@ -128,6 +133,7 @@ def find_congested_flows(
             source_row = tables.row_of[source]
             full_there = paths.full_edge[end_row, source]
             full_back = paths.full_edge[source_row, end]
+            # NO_INDEX is negative, so `max` picks a real edge if either direction has one.
             full_edge[flow] = max(full_there, full_back)
             if flows.has_limits and _is_too_long(flows, flow, end_row, paths):
                 full_edge[flow] = TOO_LONG

@@ -8,6 +8,10 @@ All traffic to one destination is pushed together, from the farthest vertex in, 
 over each vertex's next hops. So a destination costs a look or two at each arc, however many flows
 it has. Only a flow with several equally near ends is pushed by itself, from its source out. Each of
 those ends sends back as much as it gets.
+
+The routing tables have a row for each destination. In a row, `nearest_first` lists the vertices by
+distance, from the destination itself, and ends at NO_INDEX. `next_hops` lists, in the same order of
+vertices, the arcs that begin a shortest path.
 """
 
 import numpy as np
@@ -42,6 +46,7 @@ def offered_traffic(
             continue
         source = flows.source[flow]
         ends = equally_near_ends(flows, flow, tables, state.no_terminal)
+        # Each arc passes on all that it gets, since this is the traffic that is offered.
         all_passes = np.full(len(traffic_gbps), 1.0)
         on_arc, at_vertex = split_between_ends(graph, tables, state, source, ends, all_passes)
         for arc in range(len(traffic_gbps)):

@@ -8,6 +8,9 @@ A leg is a service to one of the ends that it needs. A carrier is the server-lay
 links ride on, and whose bandwidth they share.
 
 A claim is the spare capacity that one `shared` backup asks for while its working route is down.
+
+SLACK is a factor just above 1, which allows for round-off. A row's `origin` is its place in the
+study's file, which an error points to.
 """
 
 from collections import Counter
@@ -84,6 +87,7 @@ def _times_held(study: Study, leg: Leg) -> ByLink:
         routes = held_routes(leg.service, leg.routes)
         return Counter(link for route in routes for link in route.links)
     times_held = scheme.capacity_held(study, leg.routes)
+    # `study.carrier` has the carrier of each link that rides on one.
     if not study.carrier:
         return times_held
     # The order decides which link gets a carrier's last room. A span or a ring also holds links

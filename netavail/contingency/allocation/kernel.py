@@ -81,6 +81,7 @@ class Kernel(NamedTuple):
 
 def kernel_for(route_searches: float) -> Kernel:
     """Return the form of the kernel that is quicker for so much work. Both give the same digits."""
+    # Up to so many searches, plain Python is done before compiled code could be loaded.
     if route_searches > limits.PLAIN_REROUTES:
         return _compiled_kernel()
     return Kernel(prepare, allocate)
@@ -88,6 +89,7 @@ def kernel_for(route_searches: float) -> Kernel:
 
 @cache
 def _compiled_kernel() -> Kernel:
+    # These limits are compiled into the code, so a change to them must renew it.
     constants = f"{limits.WAYS_TO_A_NODE} {limits.HELD_ROUTES}"
     return Kernel(*compile_kernel([prepare, allocate], constants=constants))
 
@@ -120,6 +122,7 @@ def allocate(
         full_edge = np.full(demand_count, NO_INDEX)
         lost = np.full(demand_count, ALL_LOST)
         down_route_bits = _down_route_bits(layer.circuits, batch.failed, state_index)
+        # The array is empty if the study has no carrier with a bandwidth.
         if len(state.carrier_gbps):
             displace(batch.displacements, state_index, state, down_route_bits)
         if circuit_count:
@@ -155,6 +158,7 @@ def _enter_state(
         element = batch.failed.values[failed_position]
         for position in positions_of(graph.edges_cut, element):
             state.is_cut[graph.edges_cut.values[position]] = True
+        # These give the vertex, if any, at which the element stops traffic passing or ending.
         if graph.transit_closed[element] != NO_INDEX:
             state.no_transit[graph.transit_closed[element]] = True
         if graph.terminal_closed[element] != NO_INDEX:
@@ -166,6 +170,7 @@ def _down_route_bits(demands: Demands, failed: CsrLists, state_index: int) -> In
     """Return, by demand, a bit for each route that is down in a state, and one if its source is."""
     bits = np.zeros(len(demands.source), np.int64)
     for failed_position in positions_of(failed, state_index):
+        # `demands_hit` lists the demands that an element hits, and `route_bits_hit` their routes.
         for position in positions_of(demands.demands_hit, failed.values[failed_position]):
             bits[demands.demands_hit.values[position]] |= demands.route_bits_hit[position]
     return bits
@@ -231,6 +236,7 @@ def _send_flows(
     passing_share, is_overloaded = passing_shares(
         graph, traffic_gbps, state, layer.max_utilisation, batch.carrier_gbps[state_index]
     )
+    # A flow with a max_km or max_hops can be blocked by a long path, even with room.
     if is_overloaded or flows.has_limits:
         find_congested_flows(
             graph, flows, end_of_flow, tables, state, passing_share, full_edge, lost

@@ -3,6 +3,10 @@
 A flow is the IP traffic of one service. If it has several ends, it goes to the nearest one that is
 up, by IGP metric. Equally near ends share it hop by hop: each vertex splits the traffic equally
 over its arcs (edges with a direction) that begin a shortest path to any of them.
+
+`no_terminal` and `no_transit` flag the vertices at which a failure keeps traffic from ending, or
+from passing through. `tables.row_of` gives a destination's row in the tables. Distances that differ
+by no more than the factor SAME_DISTANCE are equal.
 """
 
 import numpy as np
@@ -107,6 +111,7 @@ def split_between_ends(
         distance = np.inf
         for end in ends:
             distance = min(distance, tables.distance[tables.row_of[end], vertex])
+        # There is nothing to split if no traffic comes here, or if this is one of the ends.
         if share_at_vertex[vertex] == 0 or distance == 0:
             continue
         next_hop_count = 0

@@ -11,6 +11,10 @@ the fibre, and a service belongs to the layer of the links that it runs over.
 A service is blocked where it is down only for lack of capacity, and displaced where its carrier has
 no room for what it holds on a link. A claim is the spare capacity that a shared backup asks for. A
 service's structure says what must be up for it.
+
+A scheme that `routes_by_metric` is IP routing, over the shortest paths by IGP metric. The scheme
+that `spreads_bandwidth` is `split`, which divides it over all its routes. A link is limited if it
+could be full.
 """
 
 from collections import defaultdict
@@ -107,15 +111,18 @@ class AllocationPlan:
         return min(1.0, carrier.routes_needed / max(route_counts, default=1))
 
     def _add_ungated_links(self) -> None:
-        """Add the links on displaceable carriers that have no gate. The links stand for those."""
+        """Add the links on unprotected carriers that can be displaced.
+
+        Such a carrier has no gate, so its links are themselves taken down where it is blocked.
+        """
         for link, carrier in self._study.carrier.items():
             if self._network.carried[link].gate is None and carrier.service in self._displaceable:
                 self._layer_of(carrier).ungated_links.append(link)
                 self.blockable_elements.add(self._network.link_element(link))
 
     def _add_gates(self) -> None:
-        # Gates are numbered from the lowest layer up, so each finds those below it settled.
         """Add each gate to its carrier's layer, and note those whose carriers can be blocked."""
+        # Gates are numbered from the lowest layer up, so a carrier's lower gates are done first.
         for gate, carrier in sorted(self._network.carrier_at.items()):
             self._layer_of(carrier).gates.append(gate)
             if self.can_be_blocked(carrier):
@@ -131,7 +138,10 @@ class AllocationPlan:
         return self.competes(service) or self._rides_on_blockable_carrier(service)
 
     def is_blocked_just_when_refused(self, service: Service) -> bool:
-        """Return whether a service's own refusals tell all, so that its structure is not needed."""
+        """Return whether a service is blocked in just the states in which it is refused room.
+
+        The allocator then need not evaluate its structure.
+        """
         if service.service in self._displaceable and not service.scheme.restores:
             return False
         if service.ends_required > 1:

@@ -12,6 +12,9 @@ on one carrier needs the carrier's room twice, so the earlier label must also ha
 from any carrier.
 
 An arc is an edge in one direction. A carrier is the server-layer service that some edges ride on.
+
+`no_terminal` and `no_transit` flag the vertices at which a failure keeps traffic from ending, or
+from passing through. SLACK is a factor just above 1, which allows for round-off.
 """
 
 from typing import NamedTuple
@@ -133,7 +136,8 @@ def _is_dominated(
 ) -> bool:
     """Return whether an earlier label at the same vertex is as good, whatever follows.
 
-    To keep to its budget, it also returns True if too many earlier labels are no longer.
+    To limit the work, it also returns True once WAYS_TO_A_NODE earlier labels of no greater length
+    have been compared, and more labels remain.
     """
     labels = scratch.labels
     sums = scratch.label_sums
@@ -173,6 +177,7 @@ def _extend(
     passes through its head, unless that is the circuit's only end.
     """
     labels = scratch.labels
+    # By vertex: a lower bound on the weight from there to the circuit's ends.
     heuristic = circuits.heuristic[circuits.heuristic_row[circuit]]
     has_one_end = len(positions_of(circuits.ends, circuit)) == 1
     added = 0
@@ -180,6 +185,7 @@ def _extend(
         edge = graph.arc_edge[arc]
         head = graph.arc_head[arc]
         km = scratch.label_sums[label, _KM] + graph.edge_km[edge]
+        # An arc can add two labels, and the working memory cannot grow.
         is_out_of_labels = label_count + added + 2 > len(labels)
         if state.is_cut[edge] or km > circuits.max_km[circuit] or is_out_of_labels:
             continue

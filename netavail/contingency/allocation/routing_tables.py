@@ -7,6 +7,9 @@ routing.
 
 A failure seldom changes a distance. So the intact network's distances are kept as long as each
 vertex still has a next hop, and only otherwise does Dijkstra's algorithm renew them.
+
+In a state, `is_cut` flags the edges that are down, and `no_transit` the vertices that traffic
+cannot pass through.
 """
 
 from typing import NamedTuple
@@ -51,6 +54,7 @@ def empty_tables(graph: GraphArrays, flows: Demands) -> RoutingTables:
         destination=destinations,
         row_of=row_of,
         distance=np.zeros((row_count, vertex_count)),
+        # These two have one more column, for the NO_INDEX that ends each list.
         nearest_first=np.full((row_count, vertex_count + 1), NO_INDEX),
         next_hops=np.full((row_count, len(graph.arc_head) + 1), NO_INDEX),
         next_hop_count=np.zeros((row_count, vertex_count), np.int64),

@@ -7,6 +7,9 @@ own route by a carrier (a server-layer service) that is too small.
 
 A service is blocked where it is down in the real world alone. It competes if it can itself be
 refused or displaced, and does not merely ride on a carrier that can.
+
+A scheme that `routes_by_metric` is IP routing, over the shortest paths by IGP metric. ALL_LOST is
+the integer that stands for all of a service's traffic.
 """
 
 import numpy as np
@@ -34,6 +37,7 @@ def service_outages(
     real_by_leg = []
     ideal_by_leg = []
     lost_by_leg = []
+    # By state, the link to blame. It starts as a full link that blocks any carrier at all.
     full_links = batch.full_link_under_any.copy()
     for leg in map(Leg._make, service.legs(router.routing(service).routes)):
         key = leg_key(leg.service)
@@ -46,7 +50,8 @@ def service_outages(
         refusals = batch.refusals.get(key) if competes else None
         if service.scheme.routes_by_metric:
             lost_by_leg.append(_traffic_lost(real, refusals, batch.count))
-        # A link that is nearer to the cause overwrites one that is further from it.
+        # The most direct cause is written last, and so is blamed: first a link under a carrier of
+        # the working route, then one that the leg is displaced from, then one that refuses it.
         _blame_carriers_of_working_route(network, leg, batch, full_links)
         if is_displaced:
             for link, states in batch.displaced[key].items():
@@ -73,6 +78,7 @@ def _blame_carriers_of_working_route(
     """Write into `full_links`, by state, the link that blocks a carrier of the working route."""
     if not leg.routes:
         return
+    # `full_link_under` has the gates and carried links whose carriers are blocked in some state.
     for element in network.needs(leg.service, leg.routes[0]) & batch.full_link_under.keys():
         blocking_links = batch.full_link_under[element]
         np.copyto(full_links, blocking_links, where=blocking_links != NO_INDEX)

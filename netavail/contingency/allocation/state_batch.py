@@ -9,6 +9,9 @@ element that stands for it in the layer above. A leg is a service to one of the 
 It is displaced from a link if the link's carrier is too small for what the leg holds there.
 
 The *kernel* is the code that restores circuits and routes IP traffic, on arrays alone.
+
+A world's `down_states` has, by element, the bit set of the states in which that is down. ALL_LOST
+stands for all of a service's traffic, and TOO_LONG for an IP path beyond its max_km or max_hops.
 """
 
 from collections import defaultdict
