@@ -14,6 +14,9 @@ combines stages by clauses of the kind "k of these are up".
 The *frontier method* sweeps a graph edge by edge, and follows how the vertices at the front are
 joined. *Factoring* splits the states into cases, by which elements are down. A *plain* graph has no
 gate and no *tangled* element, which is one that is on both a vertex and an edge.
+
+A connection is `limited` if its paths have a greatest length or number of hops. Its `series`
+elements are needed on any path. `graph.edges_with` has the elements that are on edges as its keys.
 """
 
 from dataclasses import replace
@@ -146,6 +149,7 @@ def _method_on_one_graph(
         return ByDiagram(NEVER_UP, with_terms=True)
     if len(parts) == 1:
         return ByFrontier(possible[0])
+    # A star's ends are single vertices, so no part may have a choice of targets.
     if any(len(part.targets) != 1 for part in possible):
         return None
     ends = frozenset(min(part.targets) for part in possible)

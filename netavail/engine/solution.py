@@ -74,6 +74,7 @@ class Solution:
         self.bound[rows] += bound
         for row in rows:
             self.terms.pop(row, None)
+            # Only a first-order solution keeps cut sets.
             self.methods[row] = "first-order" if self.cut_sets else "states"
 
     def evaluate(self, q: Array, direction: Array | None = None) -> ValueAndSlope:

@@ -17,6 +17,9 @@ The *frontier method* sweeps a graph edge by edge. Its *states* are the ways in 
 at the front can be joined. A *distant tie* is an element on several edges that do not all meet at
 one vertex. A *skeleton* is a graph without the parts that no path between the ends can use, and
 with each chain of edges as one edge.
+
+`graph.shared` has the elements that are on several edges, and `graph.hub` those of them whose edges
+all meet at one vertex. A connection's `series` elements are needed on any path.
 """
 
 from collections import defaultdict
@@ -144,6 +147,7 @@ def _solve_to_first_order(
         except TooLarge:
             raise BeyondMethod(row) from None
         # If the search ended before its first cut set, the sum would be a false 0.
+        # An `order` of None says that the search was complete.
         if not row_cut_sets.cuts and row_cut_sets.order is not None:
             raise BeyondMethod(row)
         solution.cut_sets.append(row_cut_sets)
@@ -199,7 +203,7 @@ class _SolutionBuilder:
                 self._rows_to_factor.append(row)
 
     def finish(self) -> Solution:
-        """Solve the batches, and return the solution. Cases come last: the others add to them.
+        """Solve the batches, and return the solution. Cases come last, as the fallback.
 
         Raises `BeyondMethod` if a batch of connections is too large.
         """
@@ -246,6 +250,7 @@ class _SolutionBuilder:
             if 1 < len(key.homes) <= _FEW_HOMES and len(connections) <= _FEW_CONNECTIONS:
                 rare_keys[key.graph].append(key)
         for keys in rare_keys.values():
+            # A single set of homes has no other to share states with.
             if len(keys) == 1:
                 continue
             connections = {}
@@ -291,7 +296,8 @@ class _SolutionBuilder:
 
         Return which of the rows have been entered so.
         """
-        # Cases may aim at only the coarse tolerance, so they must have ten times that to gain.
+        # Cases may aim at only the coarse tolerance. So they are tried only where the frontier's
+        # relative bound is over ten times as wide. `least_unavailability` stands in for the figure.
         acceptable_error = max(self._goal.tolerance, 10 * _COARSE_TOLERANCE)
         too_wide = np.flatnonzero(frontier.bound > acceptable_error * frontier.least_unavailability)
         is_factored = np.zeros(len(rows), bool)
@@ -373,6 +379,7 @@ def _star_on(skeleton: Skeleton, star: Star) -> Star:
 
 def _in_place_of_diagram(structure: Structure) -> Method:
     """Return the method for a structure whose decision diagram has proved too large."""
+    # Only stages are a tuple.
     if isinstance(structure, tuple):
         return ByFrontier(as_connection(structure))
     return ByFactoring()

@@ -13,6 +13,13 @@ All four work on the connection's skeleton, with its elements merged into module
 hundred links costs no more than one link.
 
 `q` is each element's probability of being down, and the `failing` elements are those with any.
+
+A *connection* is up while its `series` elements are, and a path joins its source to one of its
+targets. It has a `max_hops` of inf if its hops are not limited. A *skeleton* is a graph without the
+parts that no path between the ends can use, and with each chain of edges as one edge. A *module* is
+a group of elements that act as one. A *cut set* is a set of elements whose failure takes the
+connection down, and its *order* is its size. *Stages* are in series, and each is up while one of
+its *alternatives*, a set of elements, is all up.
 """
 
 from contextlib import suppress
@@ -54,7 +61,7 @@ class BoundedSolver(NamedTuple):
 
 
 def _element_order(graph: Graph) -> ElementOrder:
-    """Return the order in which the frontier method would decide the elements of a graph.
+    """Return the sequence in which the frontier method would decide the elements of a graph.
 
     It keeps neighbouring elements together, and so keeps a decision diagram small.
     """
@@ -62,6 +69,7 @@ def _element_order(graph: Graph) -> ElementOrder:
     order = {element: index for index, step in enumerate(steps) for element in step.needs}
     for index, step in enumerate(steps):
         if step.vertex is not None:
+            # What a vertex needs to end a path goes with that vertex's step.
             order |= dict.fromkeys(graph.ending[step.vertex], index)
     return order
 
@@ -108,6 +116,7 @@ def _solve_by_cut_sets(connection: Connection, q: Array, tolerance: float) -> Bo
         while upper - lower > tolerance * lower:
             search.deepen()
             from_cuts = _diagram_of(_cuts_as_stages(search.cuts, order), order, len(q))
+            # No larger cut set exists, so the diagram is exact.
             if search.complete:
                 return BoundedSolver(from_cuts, bound=0.0)
             lower = _unavailability(from_cuts, q)
@@ -119,10 +128,11 @@ def _solve_by_cut_sets(connection: Connection, q: Array, tolerance: float) -> Bo
 def _cuts_as_stages(cuts: list[int], order: ElementOrder) -> Stages:
     """Return a stage for each cut set, given as a bit mask, with its elements as alternatives.
 
-    The stages follow the order of the elements, so that the diagram stays small while it is built.
+    The stages follow the elements' sequence, so that the diagram stays small while it is built.
     """
 
     def positions(elements: list[int]) -> list[int]:
+        # An element that is in no step, such as one in series, comes first.
         return sorted(order.get(element, -1) for element in elements)
 
     in_order = sorted(map(set_bits, cuts), key=positions)

@@ -14,6 +14,9 @@ down for T hours. So the ride-through is handed down to the parts as their *dela
 
 A *repair model*, such as a cold standby or few crews, makes the units of a group depend on each
 other. `first_order` asks for the convention of vendors' tables, U = λ·MDT.
+
+A line's `group` is its redundancy: its `units`, of which some are `spares`. The *loss* with so many
+units failed, `down_probability`, is the chance that a service is then down.
 """
 
 from collections.abc import Callable
@@ -41,6 +44,7 @@ def compose(
     delay_h += piece.line.ride_through_h or 0.0
     if isinstance(piece, Part):
         return part_figures(piece, delay_h)
+    # `lumped` is the assembly merged into one part. It is set if the line has a repair model.
     if piece.lumped:  # A repair model needs units with one rate, so the assembly counts as a part.
         return part_figures(piece.lumped, delay_h).times(piece.quantity)
 

@@ -12,6 +12,10 @@ A BOM line's *choices* are the names in its item cell: one, or several in parall
 
 *Planned work* is recurring maintenance *jobs*, each of which takes one unit out. A part's *delay*
 is the time for which batteries bridge its outage.
+
+A line's `group` is its redundancy: its `units`, of which some are `spares`. That is `shared` if it
+is m:n, where a service uses only one working unit. A line is `independent` if each unit fails and
+is repaired by itself. MDT is the mean down time, `down_h`.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
@@ -102,9 +106,11 @@ def _contents_of(
 
     def figures_of(piece: Piece) -> AdditiveFigures:
         """Return a piece's figures. Thousands of links have the same parts from one BOM."""
+        # Only the parts from a named BOM are cached. A cable's line is in none.
         if not isinstance(piece, Part) or not piece.line.bom:
             return piece_figures(piece, measure, first_order=first_order)
-        # A line names its item. It is known by its identity, since it is slow to hash.
+        # The line fixes the item, so the key needs no item. It has the line's `id`, since a line
+        # is slow to hash.
         part_key = (id(piece.line), piece.quantity)
         if part_key not in figures_of_parts:
             figures_of_parts[part_key] = piece_figures(piece, measure, first_order=first_order)
@@ -113,7 +119,8 @@ def _contents_of(
     cache: dict[Hashable, _Contents] = {}
     contents = []
     for element in elements:
-        # A link or a risk has a length of its own. Any other element is no more than its BOM.
+        # A link or a risk has a length of its own, so it is cached by itself. Other elements are
+        # cached by the name of their BOM, which is all that their contents depend on.
         key: Hashable = element
         if element.kind not in ("link", "risk"):
             row, bom_column = study.row_and_bom_column(element)
@@ -237,6 +244,7 @@ def part_staying_down(
         _, duration_h = job
         job_curves = _job_survival(group, duration_h, times_h)
     curves = (*failure_curves, *job_curves)  # in the order of the figures' fields
+    # A curve that is 0 at time 0 stays 0, so `or 1` only avoids dividing by 0.
     scaled = (
         figure * curve[1:] / (curve[0] or 1) for figure, curve in zip(long_run, curves, strict=True)
     )

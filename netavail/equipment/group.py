@@ -15,6 +15,12 @@ Rates and frequencies are per hour.
 
 A BOM is a bill of material, and MDT the mean down time of a failure. `first_order` asks for the
 convention of vendors' tables, in which a unit's unavailability is λ·MDT.
+
+A line's `group` is its redundancy: the `needed` units and the `spares`, which together are its
+`units`. `down_probability` gives the loss with so many units failed. The line's `coverage` is the
+chance that a switchover works, `common_cause` the share of failures that take all units down, and
+`crews` how many repairs can go on at once; None means one for each unit. Its `waiting_rate` is the
+failure rate of a spare that stands by.
 """
 
 from dataclasses import dataclass, replace

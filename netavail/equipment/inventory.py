@@ -20,6 +20,7 @@ def installed_units(study: Study) -> dict[str, Units]:
         if element.kind == "terminal" and element.name not in service_ends:
             continue
         for part in study.parts(element):
-            name = part.item.item
+            name = part.item.item  # the item's name in the catalog
+            # `part.units` counts the part's working units and its installed spares.
             units_by_item[name] = units_by_item.get(name, Units()).plus(part.units)
     return units_by_item

@@ -8,6 +8,10 @@ A repair time is exponential, fixed or lognormal, as its item says. Below, (y)â‚
 
 A *group* is the like units of one line of a bill of material: those needed, and their spares. Its
 `steady` figures are its long-run unavailability and outages an hour.
+
+A group's `rate` is one unit's failure rate, and `down_h` the mean down time of a failure.
+`group.line` is its line of the bill, and `group.line.group` that line's redundancy: how many units
+are needed, and how many are spares.
 """
 
 from typing import NamedTuple
@@ -34,8 +38,10 @@ def outage_survival(group: Group, item: Item, times_h: Array) -> Survival:
     steady = solve(group, first_order=False)
     if not steady.unavailability or not steady.frequency:  # It is never down, or never changes.
         return Survival(np.full(len(times_h), steady.unavailability), 0 * times_h)
+    # A hidden group is a lone unit whose failures only a periodic test finds.
     if group.hidden:
         return _hidden_unit_survival(group, item, steady, times_h)
+    # Independent units each fail and are repaired by themselves, so they need no Markov chain.
     if group.line.independent:
         return _independent_units_survival(group, item, steady, times_h)
     return _repair_model_survival(group, item, steady, times_h)
@@ -68,6 +74,7 @@ def _repair_model_survival(
     An outage by a common cause or a failed switchover is one repair, and has its distribution. The
     other outages come from overlapping repairs, and are taken as exponential.
     """
+    # These outages are part of all outages, so they may exceed neither of the group's figures.
     single_frequency = min(
         single_repair_frequency(group), steady.frequency, steady.unavailability / group.down_h
     )
@@ -128,7 +135,7 @@ def _repair_survival(item: Item, x: Array) -> Survival:
         return Survival(np.exp(-x), np.exp(-x))
     if item.repair_distribution == "fixed":
         return Survival((1 - x).clip(0), (x < 1).astype(float))
-    sigma = item.repair_sigma or 1.0
+    sigma = item.repair_sigma or 1.0  # the standard deviation of the repair time's logarithm
     z = _lognormal_score(x, sigma)
     return Survival((ndtr(z + sigma) - x * ndtr(z)).clip(0), ndtr(z))
 

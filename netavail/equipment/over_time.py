@@ -9,6 +9,9 @@ ride-through of the batteries in front of it: it counts as down only once it has
 A *piece* is one line of a bill of material (BOM), or one length of cable.
 
 *Planned work* is recurring maintenance. With U an unavailability, the *hazard* is -ln(1 - U).
+
+`equipment.measure` is the study's setting that says which down time counts. A group's `rate` is one
+unit's failure rate, and `down_h` the mean down time of a failure.
 """
 
 from functools import cache
@@ -52,6 +55,7 @@ def transient_figures(equipment: Equipment, times_h: Array, *, repair: bool) -> 
             lasting, ending = outage_survival(group, part.item, np.array([0, delay_h]))
             unavailability = unavailability * lasting[1] / (lasting[0] or 1)
             frequency = frequency * ending[1] / (ending[0] or 1)
+        # No outage counts before the delay has passed once.
         frequency = np.where(times_h >= delay_h, frequency, 0.0)
         return OutageFigures(unavailability, frequency).as_additive().times(copies)
 
@@ -98,6 +102,7 @@ def _element_figures(
 
 def _after_fresh_start(group: Group, times_h: Array, *, repair: bool) -> TransientFigures:
     """Return one group's figures at each time, all its units having been up at time 0."""
+    # A hidden group is a lone unit whose failures only a periodic test finds.
     if group.hidden and repair:
         # Nothing says when its tests fall, so it has the mean of a test cycle at all times.
         steady = solve(group, first_order=False)
@@ -110,6 +115,7 @@ def _after_fresh_start(group: Group, times_h: Array, *, repair: bool) -> Transie
         settling_rate = group.rate + repair_rate
         unavailability = group.rate / (settling_rate or 1) * -np.expm1(-settling_rate * times_h)
         return TransientFigures(unavailability, group.rate * (1 - unavailability))
+    # A state's loss is the chance that a service is down in it. In state 0 all units work.
     rates, loss = group.chain(repair=repair)
     all_units_up = np.eye(len(loss))[0]
     probabilities = transient(rates, all_units_up, times_h).probabilities

@@ -48,7 +48,7 @@ _MOST_BURSTS_BY_RECURRENCE = 500  # With a higher mean, exp(-mean) is close to a
 _NEARLY_UNDERFLOWED = 1e-290
 # A tail is close enough to exponential if its rate of decay grows no more from knot to knot.
 _MOST_DECAY_GROWTH = 1.2
-# A quantile's range is narrowed 64 times over, 8 times: to about 14 digits.
+# A quantile's range is cut into 64 parts, of which one is kept. Eight rounds give about 14 digits.
 _PROBES = np.linspace(0, 1, 65)
 _NARROWINGS = 8
 _MOST_LATTICES = 60  # for one quantile; a guard, since a few are enough
@@ -300,6 +300,7 @@ class DownTimeDistribution:
 
     def _better_span_h(self, span_h: float, quantile_h: float) -> float | None:
         """Return the span of the next lattice to try, or None if this span suits the quantile."""
+        # A quantile at the very end may lie beyond the span. One near 0 is resolved too coarsely.
         if quantile_h == span_h and span_h < self.period_h:
             return min(self.period_h, 3 * span_h)
         if quantile_h < span_h / 8 and span_h > _SHORTEST_SPAN_H:
@@ -309,6 +310,7 @@ class DownTimeDistribution:
     def _tail_up_to(self, span_h: float) -> _Tail:
         """Return P(down time > x), for x from 0 to `span_h`."""
         lattice = self._lattice_up_to(span_h)
+        # With no bursts the structure is never down or always down, so the tail is flat.
         if self._burst_rate:
             at_middles = self._tail_of_failures(lattice)
         else:

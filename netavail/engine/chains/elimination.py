@@ -88,7 +88,7 @@ def _eliminate_block(front: Array, front_rates: Array, size: int, exits: Array) 
         outflow[k, later] += inflow[:k, k] @ outflow[:k, later]
         inflow[k, later] += outflow[:k, k] @ inflow[:k, later]
         leaving[k] = outflow[k, later].sum() + front_exits[k]
-        if leaving[k]:
+        if leaving[k]:  # It is 0 for the last state of a chain that has no exit.
             inflow[k, later] /= leaving[k]
         front_exits[later] += inflow[k, later] * front_exits[k]
     exits[front] = front_exits

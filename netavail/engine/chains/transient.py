@@ -261,6 +261,7 @@ def survival(
     Raises TooLarge where `transient` does.
     """
     absorbing_rates = csr_array(rates.multiply(up[:, np.newaxis]))
+    # A small chain, or one that is surely down at the start, needs no method of its own.
     if len(start) > _MOST_DENSE_STATES and start[up].any():
         chain = _uniformise(absorbing_rates, discrete=discrete)
         with suppress(TooLarge):

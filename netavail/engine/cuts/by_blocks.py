@@ -12,6 +12,11 @@ a mesh that no single vertex can split. A *crossing* is a block with the vertice
 enter and leave it. A *skeleton* is a graph without the parts that no path between the ends can use,
 and with each chain of edges as one edge. A cut set's *order* is its number of elements, and a
 module is a group of elements that acts as one.
+
+`graph.passing` has the elements that each vertex needs for a path to pass it, and `graph.ending`
+those for a path to end at it. A connection's `series` elements are needed on any path. A `CutSets`
+has the families as its `cuts`. Its `order` is how far they were sought, or None if none is left
+out.
 """
 
 from collections.abc import Sequence
@@ -59,6 +64,7 @@ class CutSetFinder:
 
         order = self._order
         found = self._across(structure, crossings, order)
+        # Go higher until there is a cut set, unless the search is complete or out of budget.
         while not found.cuts and found.order == order:
             order += 1
             found = self._across(structure, crossings, order)

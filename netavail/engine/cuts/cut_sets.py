@@ -243,6 +243,8 @@ class CutSearch:
             return
 
         candidates = min((path & ~spared for path in surviving), key=int.bit_count)
+        # This branch ends at the present order with elements that could still fail, so the search
+        # cannot be called complete.
         if candidates and failures_left <= 1:
             self._may_have_larger_cuts = True
         if failures_left == 0:

@@ -55,9 +55,10 @@ def in_double_cuts(
     trials = _DoubleFailureTrials(structures)
     for row, structure in enumerate(structures):
         path = paths[row]
+        # A path of nothing but single points survives every other failure.
         if path is None or path == single_points[row]:
             continue
-        if isinstance(structure, tuple):
+        if isinstance(structure, tuple):  # stages
             members[row] = _in_double_cuts_of_stages(structure, single_points[row])
         elif isinstance(structure, Connection) and _suits_edge_cuts(structure):
             if structure.graph not in edge_cuts:
@@ -107,7 +108,7 @@ class _DoubleFailureTrials:
         """
         for first in path - single_points:
             detour = self._known_paths.find(self._structures[row], 1 << first)
-            if detour is None:
+            if detour is None:  # It is fatal alone, so it is in no minimal pair.
                 continue
             for second in set_bits(detour):
                 if second not in single_points:

@@ -65,6 +65,7 @@ class EdgeCuts:
         forest = spanning_forest(graph.arcs)
         self._branch_at = {branch.vertex: branch for branch in forest}
         labels = cycle_labels(graph, forest, _LABEL_BITS)
+        # An element removes the edges that need it, or all edges at the vertex that needs it.
         removed_edges = dict(graph.edges_with)
         for element, vertex in graph.vertex_with.items():
             removed_edges[element] = graph.edges_at(vertex)

@@ -42,6 +42,7 @@ def _first_order_sum(cut_sets: CutSets, q: list[float], perfect: ElementSet) -> 
     """
     value = 0.0
     derivatives: dict[int, float] = {}
+    # Each family is a tuple of modules, and each module a tuple of elements.
     for family in cut_sets.cuts:
         module_sums = [
             sum(q[element] for element in module if element not in perfect) for module in family

@@ -5,6 +5,10 @@ Dijkstra's algorithm on plain counts, with none of the preparations of a `PathFi
 
 A *connection* asks for a path from a source to one of its targets, within any *limits* on length
 and hops. An edge or a vertex *needs* elements, which are the things that fail.
+
+`graph.passing` has the elements that each vertex needs for a path to pass it, and `graph.ending`
+those for a path to end at it. `edges_with` and `vertex_with` give the edges, and the vertex to
+pass, that need an element. A connection's `series` elements are needed on any path.
 """
 
 from heapq import heappop, heappush

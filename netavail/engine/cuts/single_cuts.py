@@ -14,6 +14,10 @@ Cost: one pass over the graph, and then the length of that path for each pair.
 
 A *connection* is up while a path joins its source to one of its targets. A *block* is a bridge, or
 a mesh that no single vertex can split.
+
+`graph.passing` has the elements that each vertex needs for a path to pass it, and `graph.ending`
+those for a path to end at it. `graph.edges_with` gives the edges that need each element. A
+connection's `series` elements are needed on any path.
 """
 
 from collections import defaultdict

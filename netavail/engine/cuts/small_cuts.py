@@ -17,6 +17,9 @@ Weak spots are taken from these cut sets where the exact derivatives would be to
 without the parts that no path between the ends can use, and with each chain of edges as one edge.
 `q` is each element's probability of being down. A *slope* is the derivative as q moves along a
 `direction`.
+
+`graph.edges_with` and `graph.vertex_with` give the edges, and the vertex to pass, that need an
+element.
 """
 
 from collections import defaultdict
@@ -51,7 +54,7 @@ _MOST_EDGES = 10  # A candidate with more has too many subsets, and is tried wit
 _LABEL_BITS = 60  # so many that a pair is hardly ever tried in vain
 _BATCH_SIZE = 1_000_000  # edges, or ends, that are looked at in one go: some tens of MB
 _NO_VERTEX = -1  # for a candidate that is on edges
-_LEAST_DIVISOR = 1e-300
+_LEAST_DIVISOR = 1e-300  # It avoids dividing by 0 for a cut set that is always down.
 
 
 class _Candidates:
@@ -251,6 +254,7 @@ class SmallCuts:
         for firsts in with_same_partners.values():
             elements = (element for first in firsts for element in self._module_of[first])
             merged |= dict.fromkeys(firsts, tuple(sorted(elements)))
+        # The filler of a cut set of one is not in `merged`, and so drops out.
         cuts = (tuple(sorted(merged[first] for first in pair if first in merged)) for pair in pairs)
         return CutSets(list(dict.fromkeys(cuts)), order=2)
 

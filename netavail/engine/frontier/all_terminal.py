@@ -9,6 +9,16 @@ and up with u[t]. With value[t][s] the probability of falling apart from state s
 No group needs a mark, as it does in `multipoint.py`, so the cost is one visit to each state.
 
 A *star* is a source that must reach a given number of its ends.
+
+A *step* of the sweep decides whether a vertex, an edge or some shared elements are up. A `Level`
+holds the states before a step: each one's number of groups, and the next state `if_down` and
+`if_up`, or DROPPED if that was too unlikely to keep. Its `joined_ranks` say which two groups an
+edge joins, the second being NO_GROUP where it joins none. A group *closes* when its last edge has
+been decided. PARTED stands for a graph that has fallen apart.
+
+`graph.passing` has the elements that each vertex needs for a path to pass it, and `graph.ending`
+those for a path to end at it. A star needs its `series` elements too. `q` is each element's
+probability of being down. A *slope* is the derivative as q moves along a `direction`.
 """
 
 import numpy as np
@@ -38,7 +48,10 @@ from netavail.engine.structures.structure import (
 
 
 def needs_every_vertex(graph: Graph, star: Star, failing: ElementSet) -> bool:
-    """Return whether a star needs its whole component, and each end can be passed if it is up."""
+    """Return whether a star needs its whole component, and each end can be passed if it is up.
+
+    Only such a star can be solved by `AllTerminal`. `failing` has the elements that can be down.
+    """
     only_to_pass = (graph.passing[end] - graph.ending[end] for end in star.ends)
     if not all(map(failing.isdisjoint, only_to_pass)):
         return False
@@ -120,6 +133,7 @@ class AllTerminal:
         for step, (if_down, if_up) in enumerate(self._targets):
             after = after_steps[step]
             by_step[step] = up[step] * mass @ (after[if_down] - after[if_up])
+            # The remainder turns the negative PARTED and DROPPED into the last two entries.
             mass_if_down = np.bincount(if_down % len(after), mass, len(after))
             mass_if_up = np.bincount(if_up % len(after), mass, len(after))
             mass = (down[step] * mass_if_down + up[step] * mass_if_up)[:PARTED]

@@ -1,6 +1,9 @@
 """How much probability the frontier method may drop, and still keep within a relative tolerance.
 
 The answers are not known yet when states are dropped, so cheap lower bounds stand in for them.
+
+A *state* is one way in which the failures so far leave the vertices joined. Unlikely ones are
+dropped to save work. An edge's `needs` are the elements whose failure takes it down.
 """
 
 import numpy as np
@@ -8,7 +11,7 @@ import numpy as np
 from netavail.engine.structures.series import in_series
 from netavail.engine.structures.structure import Array, Graph, Probabilities, incidence
 
-_LEAST_DIVISOR = 1e-300
+_LEAST_DIVISOR = 1e-300  # It avoids dividing by an error scale of 0.
 
 
 def isolation_probabilities(graph: Graph, q: Array) -> Probabilities:
@@ -26,5 +29,7 @@ def allowance_for(tolerance: float, least_answers: Array, error_scale: Array) ->
     """Return the probability that may be dropped, for the most demanding of several answers.
 
     An answer's error is at most its `error_scale` times the probability that is dropped.
+
+    `least_answers` has a lower bound on each answer.
     """
     return tolerance * float((least_answers / error_scale.clip(_LEAST_DIVISOR)).min())

@@ -3,6 +3,9 @@
 A state of the frontier method has some groups of joined vertices, each known by its *rank*. An
 *entry* is a state together with what a pass must remember about it, such as which group holds the
 source. A level's entries are numbered from 0, state by state, and two more come at the end.
+
+The sweep decides one vertex or edge at a time, and a *level* is all states before one such step.
+*Terminals* are the vertices to be joined. A rank of NO_GROUP means that no group is meant.
 """
 
 import numpy as np
@@ -29,7 +32,10 @@ def locate_entries(entry_counts: Array) -> tuple[Array, Array]:
 
 
 def with_final_entries(failure_probabilities: Array) -> Array:
-    """Return the entries' probabilities of failure, followed by 1 for PARTED and 0 for NOWHERE."""
+    """Return the entries' probabilities of failure, followed by 1 for PARTED and 0 for NOWHERE.
+
+    PARTED and NOWHERE are negative, so as indices they find these two last rows.
+    """
     entry_count, *columns = failure_probabilities.shape
     extended = np.empty((entry_count + 2, *columns), failure_probabilities.dtype)
     extended[:PARTED] = failure_probabilities

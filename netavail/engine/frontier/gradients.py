@@ -10,6 +10,11 @@ probability of the entry, and the derivative is the sum of mass times effect. Th
 have columns only for the pairs that are in it.
 
 It costs two passes over all entries for each pair, and the memory for all effects.
+
+A *step* decides whether a vertex, an edge or some shared elements are up. A *state* says how the
+vertices at the front of the sweep are then joined into groups. A terminal *opens* at its own step,
+which is given in `source_steps` or `target_steps`. STATES is phase 0, and PAIRS is phase 2.
+`transitions.targets` gives the entry to which a step leads each entry, if down and if up.
 """
 
 from collections import defaultdict
@@ -97,6 +102,7 @@ def _forward(
             else:
                 targets = transitions.targets_in_next_phase(phase)
                 after = transitions.matrix(next_phase, targets) @ before
+            # The last two rows are for pairs whose fate is settled. No later step affects them.
             parts[next_phase].append((next_columns, after[:PARTED]))
         masses = {phase: _side_by_side(parts[phase]) for phase in parts}
     return derivatives

@@ -16,6 +16,17 @@ group if it can end a path; if not, it may still be passed through.
 
 Cost: a state of g groups has about g ** (homes + 1) / homes! entries, each visited once for each
 connection. That beats a listing for each set of homes where few connections have the same set.
+
+A *step* of the sweep decides whether a vertex, an edge or some shared elements are up. A `Level`
+holds the states before a step: each one's number of groups, and the next state `if_down` and
+`if_up`, or DROPPED if that was too unlikely to keep. Its `opened_rank` is the rank of a vertex's
+new group. Its `joined_ranks` are those of the two groups that an edge joins, the second being
+NO_GROUP where it joins none.
+
+`graph.passing` has the elements that each vertex needs for a path to pass it, and `graph.ending`
+those for a path to end at it. Those are a vertex's two *roles*. A connection's `series` elements
+are needed on any path. A *slope* is the derivative as q moves along a `direction`. The entry PARTED
+stands for sure failure, and NOWHERE for success or a dropped state.
 """
 
 from collections.abc import Iterator, Sequence
@@ -142,6 +153,7 @@ class _Markings:
 
 def _code(source: Array, homes: Array) -> Array:
     """Return the two masks of a marking as one integer."""
+    # A state has fewer groups than this limit, so the two masks do not overlap.
     return np.asarray(source << limits.MULTI_HOMED_GROUPS | homes)
 
 
@@ -309,6 +321,7 @@ class MultiHomed:
                 next_mass[:, columns] = sum(
                     chance * moved for chance, moved in zip(chances, masses, strict=True)
                 )
+                # In these columns the vertex's derivatives are taken by role, below.
                 by_step[step, columns] = 0
                 fails = _Branches(*(_column_dots(moved, after[:, columns]) for moved in masses))
                 passable = np.exp(-_hazard_of(self._roles.passing_only, vertex, hazards, columns))
@@ -345,5 +358,6 @@ def _column_dots(left: Array, right: Array) -> Array:
 def _moved(mass: Array, targets: Array, next_entry_count: int) -> Array:
     """Return the mass of the next level's entries, if each entry's goes to its target."""
     count = len(targets)
+    # The remainder turns the negative PARTED and NOWHERE into the last two rows.
     arrays = np.ones(count), targets % next_entry_count, np.arange(count + 1, dtype=np.int32)
     return np.asarray(csc_array(arrays, shape=(next_entry_count, count)) @ mass)

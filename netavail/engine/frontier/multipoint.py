@@ -18,6 +18,16 @@ ends still to come are missed.
 
 Cost: a state of g groups has 2 ** g entries, each visited once for each star and each end that it
 may miss.
+
+A *step* of the sweep decides whether a vertex, an edge or some shared elements are up. A `Level`
+holds the states before a step: each one's number of groups, and the next state `if_down` and
+`if_up`, or DROPPED if that was too unlikely to keep. Its `opened_rank` is the rank of a vertex's
+new group. Its `joined_ranks` are those of the two groups that an edge joins, the second being
+NO_GROUP where it joins none.
+
+`graph.passing` has the elements that each vertex needs for a path to pass it, and `graph.ending`
+those for a path to end at it. Those are a vertex's two *roles*. A *slope* is the derivative as q
+moves along a `direction`.
 """
 
 from collections.abc import Sequence
@@ -117,6 +127,7 @@ def _targets(level: Level, next_group_counts: Array) -> list[Array]:
     low, high = (as_shifts(ranks[state]) for ranks in level.joined_ranks)
     if_up = entries(level.if_up, remove_rank(guess, high))
     sides_differ = ((guess >> low) & 1) != ((guess >> high) & 1)
+    # An edge may not join inside to outside. UNUSED_RANK marks one that joins nothing.
     if_up[sides_differ & (high != UNUSED_RANK)] = _WRONG_GUESS
     return [if_down, if_up]
 
@@ -212,9 +223,11 @@ class Multipoint:
             if max(sum(sizes), max(sizes) * most_columns) <= limits.MARKED_STATES:
                 break
             budget = states.size // 4
+            # Not even one state for each step is left.
             if budget < len(steps):
                 raise TooLarge
         self.bound = states.error_bound(error_scale)
+        # The entries that a gradient visits, by which callers judge whether it is affordable.
         self.gradient_cost = int(sum(sizes)) * sum(star.miss_counts for star in stars)
         self._targets = list(map(_targets, states.levels, states.group_counts[1:]))
 

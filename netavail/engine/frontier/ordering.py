@@ -3,6 +3,10 @@
 The frontier method takes the vertices one by one. A vertex is *open* once it has been taken, for as
 long as a neighbour has not. The number of states grows exponentially with the *width*, the number
 of open vertices. The best order is hard to find, so a beam search looks for a good one.
+
+The *states* are the ways in which the open vertices can be joined. *Terminals* are the vertices at
+which paths end. `graph.arcs` has each vertex's (edge, neighbour) pairs, and `graph.component` the
+label of its connected component.
 """
 
 from collections.abc import Iterable

@@ -28,6 +28,11 @@ step is taken as up, so this is given that both terminals are.
 Cost: the backward pass visits each pair of groups of each state once, for all targets together;
 the forward pass each group once for each source. With complex probabilities the imaginary parts
 carry a derivative along.
+
+A *state* says how the vertices at the front of the sweep are joined into groups. A vertex *opens*
+at the step that decides it, and a group *closes* once all its edges are decided. STATES, GROUPS and
+PAIRS name the three phases. `targets_in_next_phase` gives the entries that follow if the vertex
+that opens is a terminal.
 """
 
 import os
@@ -47,8 +52,10 @@ from netavail.engine.structures.structure import Array, Progress
 WORKING_BYTES = 200e6  # of one batch of pairs in a gradient, which holds about three such arrays
 _INSIDE_BYTES = 300e6  # of one batch of sources in a forward pass, which holds one such array
 _BLOCK_COLUMNS = 32  # a power of two; the rows that a step reads then stay in the cache
-_WORTH_WAITING = 100_000  # numbers in all blocks; a product of two sparse matrices takes as long
-_COLUMNS_PER_PENDING_STEP = 16
+# With fewer numbers in all blocks, a step is applied to them sooner than two sparse matrices are
+# multiplied, so no step is left pending.
+_WORTH_WAITING = 100_000
+_COLUMNS_PER_PENDING_STEP = 16  # One more step may be pending for each so many sources.
 _SOURCES_OF_A_HUB = 16  # So many columns of a forward pass cost more than a pass of its own.
 _MOST_PENDING_STEPS = 8  # The product of more steps fills up, and saves nothing.
 _WORTH_THREADS = 60_000  # numbers in a block; handing it to a thread takes as long as that many
@@ -73,6 +80,7 @@ class Passes:
 
     def transitions(self, step: int) -> Transitions:
         """Return a step's transitions. They are kept for the next pass if memory allows."""
+        # The pass has moved on, so the last step's working arrays are freed.
         if self._latest_step in self._cached_transitions:
             self._cached_transitions[self._latest_step].keep_only_results()
         self._latest_step = step

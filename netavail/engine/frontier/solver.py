@@ -3,6 +3,14 @@
 One listing of the graph's states serves all of them. The passes over the states give the
 probability that two ends are *apart*, that is, not joined. What the ends themselves need is in
 series with that. `q` is each element's probability of being down, and its *hazard* is -ln(1 - q).
+
+A *state* says how the vertices at the front of the sweep are joined. The least likely states are
+dropped, which causes the error bound. A *step* of the sweep decides one vertex, edge or set of
+shared elements. An *entry* is a state with a mark on the groups of joined vertices that hold the
+ends.
+
+`graph.passing` has the elements that each vertex needs for a path to pass it, and `graph.ending`
+those for a path to end at it. A *slope* is the derivative as q moves along a `direction`.
 """
 
 from dataclasses import replace
@@ -124,6 +132,8 @@ def with_one_target(graph: Graph, targets: frozenset[int]) -> Graph:
 
     Each edge into a target gets a twin into the new vertex. What a target needs to be passed moves
     on to its edges, where it may be shared with what the twins need.
+
+    So a connection to any of several targets can be solved as one between two vertices.
     """
 
     def moved_from(vertex: int) -> ElementSet:
@@ -144,7 +154,11 @@ def with_one_target(graph: Graph, targets: frozenset[int]) -> Graph:
 
 
 def as_connection(stages: Stages) -> Connection:
-    """Return stages as a connection along a chain, with a parallel edge for each alternative."""
+    """Return stages as a connection along a chain, with a parallel edge for each alternative.
+
+    *Stages* are in series, and each is up while one of its *alternatives*, a set of elements, is
+    all up. As a graph they can be solved by the frontier method.
+    """
     edges = [Edge(index, index + 1, needs) for index, stage in enumerate(stages) for needs in stage]
     vertex_needs = [NO_ELEMENTS] * (len(stages) + 1)
     return Connection(Graph(vertex_needs, vertex_needs, edges), 0, frozenset({len(stages)}))

@@ -13,6 +13,9 @@ bottom row. A group's *rank* is its place by label, so those that close first ar
 
 Each step doubles the states that it matters to, merges the equal ones by sorting, and drops the
 least likely. So the cost is that of sorting each level once: states times open vertices.
+
+A step has `ends` if it is an edge, a `vertex` if it is one, and neither if it is shared elements.
+An edge's `shared_steps` are the earlier steps of the shared elements that it needs.
 """
 
 from bisect import bisect
@@ -32,7 +35,7 @@ DROPPED = -1  # in place of a state
 _KEPT_ANYWAY = 128  # A level this small costs no more than an empty one.
 _EXACT_IN_A_FLOAT = 2**53
 _BOUND_MARGIN = 1 + 1e-9  # It keeps round-off from narrowing an error bound.
-_WIDEST_LEVEL_DIVISOR = 40  # A level with a fortieth of the budget fills the passes' memory.
+_WIDEST_LEVEL_DIVISOR = 40  # A level with over a fortieth of the budget takes too much memory.
 
 
 class Level(NamedTuple):
@@ -226,6 +229,7 @@ class States:
                 level._replace(if_down=renumbered[level.if_down], if_up=renumbered[level.if_up])
             )
             self.size += len(sweep.mass)
+            # A label is one byte, which limits the number of open vertices.
             if self.dropped > most_dropped or len(sweep.open_vertices) > limits.OPEN_NODES:
                 raise TooLarge
         # The states' numbers of groups before each step, and after the last, when none is open.
@@ -239,7 +243,8 @@ class States:
     def _may_drop(self, allowance: float) -> float:
         """Return the next level's even share of what is left of the allowance."""
         if self.dropped > allowance:
-            # Once the budget has forced a loss, it is no use being far finer elsewhere.
+            # The budget has already forced out more than the allowance. So the remaining levels
+            # may drop a share of that loss too, which saves states and widens the bound little.
             return self.dropped / self._step_count / 2
         return (allowance - self.dropped) / (self._step_count - len(self.levels))
 

@@ -3,6 +3,11 @@
 A vertex *opens* at its step, and its edges to earlier vertices follow. Elements that several edges
 share get a step of their own, before the first of those edges. So no element is in two steps, and
 the steps are independent.
+
+An *element* is a thing that fails. `graph.shared` has the elements that are on several edges.
+`graph.passing` has those that each vertex needs for a path to pass it, and `graph.arcs` each
+vertex's (edge, neighbour) pairs. A vertex *closes* at the step of its last edge. *Terminals* are
+the vertices at which paths end.
 """
 
 from collections.abc import Iterable, Sequence
@@ -37,7 +42,7 @@ def plan_steps(graph: Graph, terminals: Iterable[int]) -> list[Step]:
     step_of_module: dict[ElementSet, int] = {}
     steps = []
     for vertex in order:
-        if last_neighbour[vertex] < 0:
+        if last_neighbour[vertex] < 0:  # It has no edge to decide, and would never close.
             continue
         steps.append(Step(graph.passing[vertex], vertex))
         # The edges to the neighbours that close soonest come first.

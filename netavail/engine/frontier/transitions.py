@@ -10,6 +10,12 @@ phase has its own *entries*:
 
 Each phase has two more entries: PARTED, for terminals that can no longer join, and NOWHERE, for
 those that have joined or whose state was dropped.
+
+A *step* of the sweep decides whether a vertex, an edge or some shared elements are up. A `Level`
+holds the states before a step: each one's number of groups, and the next state `if_down` and
+`if_up`, or DROPPED if that was too unlikely to keep. Its `opened_rank` is the rank of a vertex's
+new group. Its `joined_ranks` are those of the two groups that an edge joins, the second being
+NO_GROUP where it joins none. The *targets* of a step are the entries to which it leads.
 """
 
 from copy import copy
@@ -35,6 +41,7 @@ _HIGHER_RANK, _LOWER_RANK = np.tril_indices(limits.OPEN_NODES + 2, -1)
 
 
 def _pair_counts(group_counts: Array) -> Array:
+    """Return how many pairs can be chosen from so many groups."""
     return np.asarray(group_counts * (group_counts - 1) >> 1)
 
 
@@ -151,6 +158,7 @@ class Transitions:
         self._finder: _TargetFinder | None = None
 
     def _target_finder(self) -> _TargetFinder:
+        """Return the finder, which is made anew if it has been freed."""
         if self._finder is None:
             self._finder = _TargetFinder(self._level, self._next_group_counts)
         return self._finder
@@ -206,7 +214,10 @@ class Transitions:
         return matrix
 
     def matrix(self, phase: int, targets: Array) -> Matrix:
-        """Return the matrix that carries entries to their `targets`, entries of the given phase."""
+        """Return the matrix that carries entries to their `targets`, entries of the given phase.
+
+        The gradient's forward pass uses it, since it weighs each pair's branches separately.
+        """
         row_count = self.next_entry_count(phase)
         if row_count * len(targets) >= _DENSE_BELOW:
             return _sparse_matrix(targets[np.newaxis], row_count)

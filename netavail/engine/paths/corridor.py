@@ -27,8 +27,8 @@ from netavail.engine.reduction.blocks import Crossing, block_tree
 from netavail.engine.reduction.skeleton import Skeleton
 from netavail.engine.structures.structure import Connection, ElementSet, Graph, Walk
 
-# A skeleton has at most three edges for each independent cycle. A graph with no more than this
-# would shrink too little to make up for the searches that its connections could no longer share.
+# A skeleton has at most three edges for each independent cycle, so a graph with no more than this
+# many would hardly shrink. It is searched whole, where its connections can share one finder.
 _EDGES_PER_CYCLE_IF_COMPACT = 4
 
 
@@ -80,6 +80,7 @@ def _is_compact(graph: Graph) -> bool:
 
 
 def _corridor_over(skeleton: Skeleton, finder: PathFinder, connection: Connection) -> Corridor:
+    """Return the corridor on a skeleton, with a finder that weighs paths as the whole one does."""
     tie_breakers = [finder.tie_breaker_of(chain) for chain in skeleton.chains]
     small_finder = PathFinder(skeleton.graph, finder.weights, tie_breakers)
     # A connection that counts its hops has a skeleton with no chains, so its limit holds there too.
@@ -149,4 +150,5 @@ class _UndominatedWays:
 
 
 def _dominates(way: _Way, other: _Way) -> bool:
+    """Return whether a way is no heavier than another, and has no further shared element."""
     return way.weight <= other.weight and way.shared <= other.shared

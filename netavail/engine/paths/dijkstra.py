@@ -57,6 +57,7 @@ class LimitCheck:
         # The least length, and the fewest hops, from each vertex to a target.
         self._length_to_go = distances(graph, targets, lengths, free_vertices)
         self.hops_to_go = distances(graph, targets, [1] * len(graph.edges), free_vertices)
+        # `distances` gives a target the cost of going on from it, but a path may end there.
         for target in connection.targets:
             self._length_to_go[target] = 0
             self.hops_to_go[target] = 0

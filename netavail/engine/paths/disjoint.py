@@ -127,7 +127,7 @@ class DisjointPaths:
         self._distances: dict[int, int] = {}
         first = self._first_path()
         second = self._second_path(self._residual_arcs(first))
-        if second:
+        if second:  # It is empty if no disjoint pair exists.
             self._pair_weight = 2 * self._to_target[self._start] + self._end_distance
             self.walks = self._two_walks(first, second)
 
@@ -295,6 +295,7 @@ class DisjointPaths:
             steps -= 1
             if steps < 0:
                 raise TooLarge
+            # A node that the second search did not settle counts as being as far as the end.
             potential = to_target[node] - distances.get(node, end_distance)
             for head, arc_weight, edge in self._arcs[node]:
                 if visited >> head & 1:

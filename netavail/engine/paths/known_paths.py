@@ -54,6 +54,7 @@ class KnownPaths:
         The result has no gate in it.
         """
         gates = structure.gates if isinstance(structure, Composite) else {}
+        # With no gates, `first_gate` is never read, so any default serves.
         return self._path_set(structure, _Query(down, gates, min(gates, default=0), {}))
 
     def single_points_among(self, structure: Structure, among: ElementSet) -> ElementSet:
@@ -154,6 +155,7 @@ class KnownPaths:
         """
         graph = connection.graph
         if graph not in self._finders:
+            # No element has weight, so the finder goes by length.
             self._finders[graph] = PathFinder(graph, defaultdict(float))
         finder = self._finders[graph]
         rounding = LENGTH_RESOLUTION * graph.vertex_count  # The finder rounds each edge's length.

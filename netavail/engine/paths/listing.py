@@ -27,6 +27,7 @@ def all_paths(connection: Connection, most: int) -> list[ElementSet]:
     """
     if has_more_paths(connection, most):
         raise TooLarge
+    # A connection can be moved to a `Skeleton` only if its hops are not limited.
     if connection.max_hops == inf:
         connection = _without_dead_ends(connection)
     if not connection.limited and _forward_path_count(connection) > most:
@@ -118,6 +119,7 @@ def _forward_path_count(connection: Connection) -> int:
     free_vertices = [0] * graph.vertex_count
     from_source = distances(graph, {connection.source: 0}, one_each, free_vertices)
     to_target = distances(graph, dict.fromkeys(connection.targets, 0), one_each, free_vertices)
+    # `distances` gives a start the cost of going out and back, where 0 is wanted.
     from_source[connection.source] = 0
     for target in connection.targets:
         to_target[target] = 0

@@ -14,6 +14,10 @@ path, then to the one with fewer edges, and last by the names of the edges.
 A *connection* asks for a path from a source to one of its targets, within any *limits* on length
 and hops. An edge or a vertex *needs* elements, which are the things that fail. A *block* is a
 bridge, or a mesh that no single vertex can split.
+
+`graph.passing` has the elements that each vertex needs for a path to pass it, and `graph.ending`
+those for a path to end at it. `graph.hub` has each shared element whose edges all meet at one
+vertex, with that vertex. A connection's `series` elements are needed on any path.
 """
 
 from collections import defaultdict
@@ -109,6 +113,7 @@ class PathFinder(WeightedGraph):
         if not banned.isdisjoint(connection.series | self.graph.ending[connection.source]):
             return None
         if connection.limited:
+            # The search gets no limit on its steps, since it drops dominated paths.
             return next(self._search_simple_paths(connection, banned, inf, only_best=True), None)
         goal = self._goal(connection)
         return self._search_without_limits(connection.source, goal, banned, useless / WEIGHT_UNIT)
@@ -122,6 +127,7 @@ class PathFinder(WeightedGraph):
             ending_weights = self._ending_weights(frozenset({centre}))
             heuristic = self.distances(ending_weights, self.edge_weights)
             self._goals_at_centres[centre] = _Goal(ending_weights, heuristic)
+        # No element is banned, and no weight is too high.
         return self._search_without_limits(source, self._goals_at_centres[centre], NO_ELEMENTS, inf)
 
     def paths_by_weight(self, connection: Connection, steps: int) -> Iterator[Walk]:
@@ -204,6 +210,7 @@ class PathFinder(WeightedGraph):
                 labels[vertex] = [(weight, met)]
             elif not met:  # It is no lighter than the first label, and has nothing to gain.
                 continue
+            # The vertex has as many labels as may be kept.
             elif len(labels[vertex]) == limits.WAYS_TO_A_NODE:
                 self.labels_given_up += 1
                 continue

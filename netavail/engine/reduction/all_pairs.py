@@ -10,6 +10,14 @@ So a whole table of *hazards*, -ln(1 - q), is a sum of one column and one row. N
 subtracted, and small probabilities keep their digits.
 
 `solver.py` does the same for fewer pairs, with an object for each, and gives derivatives too.
+
+*Terminals* are the vertices of the pairs. A *block* is a single edge, or a *mesh* that no one
+vertex can split. A *skeleton* is a graph without the parts that no path between the ends can use,
+and with each chain of edges as one edge. The *frontier method* solves a mesh by listing *states*,
+the ways in which failures leave its vertices joined.
+
+`graph.passing` has the elements that each vertex needs for a path to pass it, and `graph.ending`
+those for a path to end at it. `graph.shared` has the elements that are on several edges.
 """
 
 from collections import defaultdict
@@ -60,6 +68,8 @@ def solve_all_pairs(
 
     `pairs` has a row of two vertices for each pair, and `q` each element's probability of being
     down. The bounds aim at `tolerance` times the answers, within a `budget` of frontier states.
+
+    The question `matrix` gets its figures from this.
     """
     if not len(pairs):
         return PairFigures(np.zeros(0), np.zeros(0))
@@ -176,6 +186,7 @@ class _ClusterSolver:
         own = own_graph(self._graph, cluster.edges)
         ends = np.array([own.vertex_index[port] for port in cluster.ports])[port_pairs]
         q = -np.expm1(-self._hazards[own.elements])
+        # A lower bound on each pair's figure, against which the allowed error is measured.
         an_end_isolated = isolation_probabilities(own.graph, q)[ends].max(axis=1)
         share = len(cluster.edges) / self._edges_in_meshes
         frontier = Frontier(
@@ -195,6 +206,8 @@ class _PortTable:
     """A quantity that adds up along a path, between all ports of the clusters added so far.
 
     `of_passing` has what each vertex adds where a path passes from one cluster into the next.
+
+    `if_unjoined` is the quantity between two ports that no path joins.
     """
 
     def __init__(
@@ -210,7 +223,7 @@ class _PortTable:
     def add(self, ports: list[int], within: Array) -> None:
         """Add the next cluster, given the square table between its own `ports`."""
         rows = self._row_of_vertex[ports]
-        if len(rows) == 1:
+        if len(rows) == 1:  # Its top is its only port, so it adds no row.
             return
         top = rows[0]
         earlier = slice(rows[1])

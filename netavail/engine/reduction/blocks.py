@@ -14,7 +14,7 @@ from weakref import WeakKeyDictionary
 
 from netavail.engine.structures.structure import Graph
 
-_NONE = -1
+_NONE = -1  # for a root's parent block or edge, and for a vertex that is not yet discovered
 
 
 class Crossing(NamedTuple):
@@ -88,6 +88,7 @@ class BlockTree:
                         del open_edges[edges_before:]
 
     def _add_block(self, graph: Graph, edges: list[int], top: int) -> None:
+        """Enter a block, and make it the parent block of all its vertices but the top."""
         block = len(self.edges_of_block)
         self.edges_of_block.append(sorted(edges))
         self._top_of_block.append(top)
@@ -101,7 +102,7 @@ class BlockTree:
         return len(self.edges_of_block[block]) == 1
 
     def crossings(self, source: int, target: int) -> list[Crossing] | None:
-        """Return the blocks that every path from source to target crosses; None if there is none.
+        """Return the blocks that every path from source to target crosses; None if no path exists.
 
         Both ends climb towards the root, the deeper one first, until they meet.
         """

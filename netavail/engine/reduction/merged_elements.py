@@ -5,6 +5,10 @@ one element, which is down while any of its *members* is. Methods whose cost gro
 of elements on a path are given the modules in place of the elements.
 
 `q` is each element's probability of being down, and the `failing` elements are those with any.
+
+A *slope* is the derivative as q moves along a `direction`. A *connection* is up while its `series`
+elements are, and a path joins its source to one of its targets. `graph.passing` has the elements
+that each vertex needs for a path to pass it, and `graph.ending` those for a path to end at it.
 """
 
 from dataclasses import replace

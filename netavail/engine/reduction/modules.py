@@ -3,6 +3,12 @@
 A *place* is a set of elements that a structure needs all together: a listed alternative, a chain of
 a skeleton (see `skeleton.py`), or a vertex. Elements that are in just the same places are a
 *module*. They are in series, and it makes no difference which of them fails.
+
+A *structure* says what must be up. It is *stages* in series, each a list of alternative sets of
+elements; a *connection*, which needs its `series` elements and a path through a graph; or a
+*composite* of `parts`, whose `gates` are elements that stand for further structures. A *skeleton*
+is a graph without the parts that no path between the ends can use, and with each chain of edges as
+one edge. Its `passing` and `ending` are what each vertex needs to be passed, and to end a path.
 """
 
 from collections import defaultdict
@@ -23,6 +29,9 @@ def modules_of(structures: Iterable[Structure], failing: ElementSet) -> list[lis
     """Group the `failing` elements that act as one in all of the structures.
 
     Each module is sorted. An element is left out if it is plain that no structure needs it.
+
+    `failing` has the elements that can be down. The searches for cut sets try one element of each
+    module, and the results list a module as one chain.
     """
     places = dict.fromkeys(place & failing for place in _places(structures))
     return list(independent_modules(places).values())

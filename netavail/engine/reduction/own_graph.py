@@ -1,4 +1,8 @@
-"""Some edges of a graph as a graph of their own, so that a solver's arrays stay small."""
+"""Some edges of a graph as a graph of their own, so that a solver's arrays stay small.
+
+Edges and vertices *need* elements, which are the things that fail. `graph.passing` has the elements
+that each vertex needs for a path to pass it, and `graph.ending` those for a path to end at it.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple

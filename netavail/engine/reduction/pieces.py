@@ -7,6 +7,13 @@ where it enters to the vertex where it leaves.
 A shared element, such as a duct, can tie a mesh to another block of the same connection. Those two
 and all blocks between them then become one *cluster*, which is solved as a whole. A mesh with no
 such tie is a cluster by itself.
+
+A *connection* is up while a path joins its two ends. A *block* is one edge, a *bridge*, or a *mesh*
+that no single vertex can split. Blocks meet at *cut vertices*. A *crossing* is a block with the
+vertices at which the paths enter and leave it.
+
+`graph.passing` has the elements that each vertex needs for a path to pass it, and `graph.ending`
+those for a path to end at it. `graph.shared` has the elements that are on several edges.
 """
 
 from collections import defaultdict
@@ -79,6 +86,7 @@ class _Clusters:
 
         A bridge that has joined a cluster can make further ties count, so this is repeated.
         """
+        # With no shared element there is nothing to join.
         has_changed = any(self._shared_in_block)
         while has_changed:
             has_changed = False
@@ -113,6 +121,7 @@ class _Clusters:
 def _split_one(
     graph: Graph, clusters: _Clusters, pair: tuple[int, int], crossings: Sequence[Crossing]
 ) -> SplitConnection:
+    """Return one pair's elements in series, and a piece for each cluster that it crosses."""
     source, target = pair
     edges_of_block = block_tree(graph).edges_of_block
     in_series = [graph.ending[source], graph.ending[target]]

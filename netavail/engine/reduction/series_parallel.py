@@ -10,6 +10,10 @@ that is so. It stays among the needs of the merged edges.
 
 Modules are numbered after the elements. Arrays called `q` have the probability of being down, with
 a row for each element or module. They may have a column for each of several cases.
+
+An *element* is a thing that fails. An edge's `needs` are the elements that must be up for it, and
+`graph.passing` has those for passing each vertex. *Terminals* are the vertices at which paths end.
+A *hazard* is -ln(1 - q), which adds up in series.
 """
 
 from collections import Counter, defaultdict
@@ -142,6 +146,7 @@ class _Merger:
             waiting += self._remove_if_no_junction(vertex)
 
     def _add(self, edge: Edge) -> int:
+        """Enter an edge, count what it needs, and return its new key."""
         key = self._next_key
         self._next_key += 1
         self.edges[key] = edge
@@ -151,6 +156,7 @@ class _Merger:
         return key
 
     def _remove(self, key: int) -> Edge:
+        """Take an edge out, with its count of what it needs, and return it."""
         edge = self.edges.pop(key)
         del self._keys_at[edge.a][key]
         del self._keys_at[edge.b][key]

@@ -7,6 +7,11 @@ one edge, which needs the elements of all its edges and inner vertices.
 
 Elements keep their numbers, so a structure over the skeleton is the same function of the elements
 as over the whole graph. Only a count of hops is lost: see `Skeleton.chains`.
+
+An *element* is a thing that fails. A *block* is a bridge, or a mesh that no single vertex can
+split. A *connection* asks for a path from its source to one of its targets. `graph.passing` has the
+elements that each vertex needs for a path to pass it, and `graph.ending` those for a path to end at
+it.
 """
 
 from collections import defaultdict
@@ -66,6 +71,7 @@ class Skeleton:
         return Walk(tuple(vertices), tuple(edges))
 
     def _merged_edge(self, whole: Graph, chain: Walk) -> Edge:
+        """Return the one edge that stands for a chain, with all its needs and its whole length."""
         a = self.vertex_index[chain.vertices[0]]
         b = self.vertex_index[chain.vertices[-1]]
         edges = [whole.edges[index] for index in chain.edges]

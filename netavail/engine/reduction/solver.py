@@ -7,6 +7,12 @@ in it. So the work grows with the largest mesh, and not with the whole network.
 
 Things in series are added up as *hazards*, -ln(1 - q). Arrays of hazards have the elements first,
 and then the modules of `series_parallel.py`. A *row* is a connection's index.
+
+`q` is each element's probability of being down. A *slope* is the derivative as q moves along a
+`direction`. A *module* is parallel edges merged into one element. A *mesh* is a part that no single
+vertex can split. A *skeleton* is a graph without the parts that no path between the ends can use,
+and with each chain of edges as one edge. *Frontier states* are the ways in which failures leave the
+vertices at the front of a sweep joined, and an *entry* is such a state with the ends marked.
 """
 
 from collections import defaultdict
@@ -132,6 +138,7 @@ class ReducingSolver:
         # A connection's pieces get equal shares of its error. A piece keeps to its smallest share.
         rows, pieces = self._pieces_of_row.nonzero()
         share = self.least_unavailability[rows] / np.bincount(rows)[rows]
+        # Each piece is used by some connection, so the minimum replaces every inf.
         compared_with = np.full(piece_count, np.inf)
         np.minimum.at(compared_with, pieces, share)
 
@@ -163,7 +170,10 @@ class ReducingSolver:
         return cost
 
     def keep(self, rows: Indices) -> None:
-        """Forget all connections but those that have these indices."""
+        """Forget all connections but those that have these indices.
+
+        The caller drops those that another method has solved with a narrower bound.
+        """
         self._series = self._series[rows]
         self._pieces_of_row = self._pieces_of_row[rows]
         self.bound = self.bound[rows]

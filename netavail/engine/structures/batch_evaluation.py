@@ -7,6 +7,10 @@ the whole batch.
 A *structure* says what must be up, in one of three forms. *Stages* are in series. Each is up while
 one of its *alternatives*, a set of elements, is all up. A *connection* is up while a path joins its
 source to one of its targets. A *composite* is up while enough of its parts are.
+
+`graph.passing` has the elements that each vertex needs for a path to pass it, and `graph.ending`
+those for a path to end at it. A connection's `series` elements are needed on any path. It is
+`limited` if its paths have a greatest length or number of hops.
 """
 
 from collections.abc import Iterable, Mapping

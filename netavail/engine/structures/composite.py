@@ -7,6 +7,10 @@ diagram takes a formula, and the frontier method a graph with no gates.
 *Stages* are in series. Each is up while one of its *alternatives*, a set of elements, is all up. A
 *connection* is up while a path joins its source to one of its targets. A *formula* combines stages
 by clauses of the kind "k of these are up".
+
+`graph.passing` has the elements that each vertex needs for a path to pass it, and `graph.ending`
+those for a path to end at it. `graph.tangled` has the elements that are on both a vertex and an
+edge. A connection's `series` elements are needed on any path.
 """
 
 from collections.abc import Iterator, Mapping

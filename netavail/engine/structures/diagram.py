@@ -333,6 +333,7 @@ def _in_variable_order(modules: dict[int, list[int]], order: Mapping[int, int] |
         return sorted(modules, key=lambda membership: (membership & -membership, membership))
 
     def earliest_position(membership: int) -> int:
+        # An element that has no position comes first.
         return min(order.get(element, -1) for element in modules[membership])
 
     return sorted(modules, key=earliest_position)

@@ -19,6 +19,9 @@ an outage's down elements that is enough to cause it.
 Each split makes a case less likely by about one element's q, its probability of being down. So few
 levels are needed where failures are rare. The cost is about (elements on a path) ** (failures that
 matter) looks through the known paths. Sets of elements are bit masks here.
+
+A *structure* says which elements must be up for something to work. A *slope* is the derivative as q
+moves along a `direction`. To *take up* a case is to look at it; it has nothing to do with being up.
 """
 
 from collections import defaultdict
@@ -43,7 +46,8 @@ from netavail.engine.structures.structure import (
     set_bits,
 )
 
-# The risks are close to the true error, so the search aims at this share of what is allowed.
+# The bound is hardly above the true error, so a margin is kept: the search aims at this share of
+# the allowed error.
 _SHARE_OF_TOLERANCE = 0.5
 # A case goes back unsplit if a look at its paths leaves no more than this share of its risk.
 _PUT_BACK_BELOW = 0.5
@@ -81,6 +85,7 @@ class _CaseSearch:
         self._paths: list[int] = []
         self._cut_sets: dict[int, list[int]] = defaultdict(list)  # by their last element
         self._any_down_cache: dict[int, float] = {}
+        # The first case has nothing decided, so its probability and its risk are 1.
         self._heap: list[_OpenCase] = [(-1.0, 0, 0, 1.0, [], 0)]
         self._open_risk = 1.0  # a running sum over the heap
 
@@ -125,6 +130,7 @@ class _CaseSearch:
         shortest, *others = sorted([path & undecided for path in surviving], key=int.bit_count)
         groups = self._groups_on_path(shortest, others)
         any_outage = sum([self._any_down(elements) * rest_cut for elements, rest_cut in groups])
+        # `any_outage` bounds the probability that the structure is down, given this case.
         risk = probability * any_outage
         if risk < -minus_risk * _PUT_BACK_BELOW:
             self._open(risk, down, up, probability, surviving)
@@ -194,7 +200,10 @@ class _CaseSearch:
         return self._any_down_cache[elements]
 
     def _new_paths_avoiding(self, down: int) -> list[int]:
-        """Return a list of one new path that avoids these elements; empty if there is none."""
+        """Return a list of one new path that avoids these elements; empty if there is none.
+
+        It also keeps the new path, or the new cut set if the search finds no path.
+        """
         not_down = ~down
         for element in set_bits(down):
             for cut_set in self._cut_sets[element]:

@@ -88,6 +88,7 @@ def _failed_modules(listing: _Listing) -> csr_array:
     """
     module_count = len(listing.parents)
     parent = np.concatenate([[0], *listing.parents])
+    # State 0 was born at no module, which -1 stands for.
     born_at = np.repeat(np.arange(-1, module_count), [1, *map(len, listing.parents)])
     rows = [np.zeros(0, int)]
     columns = [np.zeros(0, int)]
@@ -115,6 +116,7 @@ class LikelyStates:
     ) -> None:
         self.members = incidence(modules, len(q))  # a row for each module, a column for an element
         self._modules = in_series(self.members, q)
+        # Listing takes a pass over the states for each module, so more modules get fewer states.
         affordable = limits.FAILURE_STATE_MODULES * limits.FAILURE_STATES / max(1, len(modules))
         self._listing = _list_enough(self._modules, allowance, min(most, affordable))
         self.unlisted_probability = float(
@@ -208,7 +210,7 @@ class StateSums:
         """Return each event's derivative by each q, with its `perfect` elements never down."""
         gradients = []
         for row, (start, end) in enumerate(pairwise(self.events.indptr)):
-            if start == end:
+            if start == end:  # The event has no state.
                 gradients.append(csr_array((1, len(q))))
                 continue
             row_q = without_perfect(q, perfect, row)
