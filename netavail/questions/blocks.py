@@ -64,6 +64,7 @@ class Block:
         elif mtbf_h:
             rate_per_h = 1 / mtbf_h
         else:
+            # An MTBF of 0 is refused by the check below.
             rate_per_h = inf
         if not (isfinite(rate_per_h) and rate_per_h >= 0 and 0 < mdt_h < inf):
             raise input_error(message("blocks.bad_unit"))

@@ -190,6 +190,7 @@ def _cheapest_rows(table: pd.DataFrame) -> pd.Index:
 
     Ties go to less capacity, then to fewer km, and then to the simpler scheme.
     """
+    # `SCHEMES` lists the simpler schemes first.
     complexity = table["protection"].map(list(SCHEMES).index)
     rounded = table.assign(complexity=complexity).round(_RANKING_DECIMALS)
     ranked = rounded.sort_values(["cost", "capacity_gbps_km", "route_km", "complexity"])

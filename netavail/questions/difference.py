@@ -154,6 +154,7 @@ def _cells(row: Row) -> _Cells:
         for column in columns_of(type(row))
     }
     if isinstance(row, Service):
+        # These are the columns backup_2, backup_3 and so on, each with its text.
         cells.update(row.more_backups)
     return cells
 

@@ -203,6 +203,7 @@ class _Expansion:
     def _element_names(self, mask: int) -> str:
         """Return the elements of some blocks, with commas between them. A chain is named once."""
         numbers = [number for block in set_bits(mask) for number in self._blocks[block]]
+        # `chain_with` gives an element in a chain that chain's number. Others keep their own.
         members = dict.fromkeys(self._chains.chain_with.get(number, number) for number in numbers)
         separator = "; " if self._chains.chain_with else ", "  # A chain's name has commas.
         return separator.join(str(self._chains.member(number)) for number in members)

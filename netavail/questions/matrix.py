@@ -70,6 +70,7 @@ def matrix(
     """
     options = Options(method, tolerance, down=down)
     scheme = scheme_named(protection)
+    # A shared backup depends on which other services compete for its spare capacity.
     if scheme.shares_spare:
         raise input_error(message("matrix.shared_protection"))
     pairs = _node_pairs(study)
@@ -88,7 +89,8 @@ def matrix(
     warnings += check_bounds(
         *figures, options.tolerance_or_default, lambda row: " - ".join(pair_names[row])
     )
-    # A link's own capacity_gbps gets its warning as a column that does not count.
+    # The pairs ignore capacity. If links have a capacity_gbps, the general warning of unused
+    # columns says so. This one is for a study in which only the carriers' bandwidths are limits.
     if study.has_capacities and all(link.capacity_gbps is None for link in study.links):
         warnings.append(message("matrix.carriers_unlimited"))
 
@@ -114,6 +116,7 @@ def _node_pairs(study: Study) -> Indices:
 
     Raise an InputError if there are more pairs than `limits.MATRIX_PAIRS`.
     """
+    # `add_drop` says that services can end at the node.
     ends = np.array([index for index, node in enumerate(study.nodes) if node.add_drop], dtype=int)
     if len(ends) * (len(ends) - 1) // 2 > limits.MATRIX_PAIRS:
         raise input_error(message("matrix.too_many_pairs", limit=limits.MATRIX_PAIRS))
@@ -133,6 +136,7 @@ def _without_services(study: Study) -> Study:
     competitors: tuple[Service, ...] = ()
     if study.carrier:
         competitors = tuple(service for service in study.services if service.scheme.shares_spare)
+    # `kept_carriers` go on carrying their links, though they are no longer among the services.
     return replace(study, services=competitors, kept_carriers=tuple(study.carrier.values()))
 
 

@@ -128,6 +128,7 @@ def _uncertain_inputs(item: Item) -> Iterator[_UncertainInput]:
     Where only one of the two estimates is given, the item's own figure is the other.
     """
     if item.rate_low is not None or item.rate_high is not None:
+        # This is the column in which the rate is given, such as fit or mtbf_h.
         column = item.rate_column
         nominal = getattr(item, column)
         values = [nominal if value is None else value for value in (item.rate_low, item.rate_high)]
@@ -136,6 +137,7 @@ def _uncertain_inputs(item: Item) -> Iterator[_UncertainInput]:
         yield _UncertainInput(
             _Estimate(item.item, column, best), _Estimate(item.item, column, worst)
         )
+    # `whole_mdt_h` is the item's own mean down time, logistics included.
     if item.mdt_low_h or item.mdt_high_h:
         yield _UncertainInput(
             _Estimate(item.item, "mdt_h", item.mdt_low_h or item.whole_mdt_h),

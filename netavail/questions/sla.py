@@ -194,6 +194,7 @@ def _mean_credit_share(tiers: Sequence[CreditTier], distribution: DownTimeDistri
 
     A tier ends at its `down_to`, or else where the next begins. The last has no end.
     """
+    # An unavailability of 1 cannot be exceeded, so it leaves the last tier open.
     next_levels = [*(tier.below for tier in tiers[1:]), 1.0]
     mean_share = 0.0
     for tier, next_level in zip(tiers, next_levels, strict=True):

@@ -270,6 +270,7 @@ def _with_lengths_scaled(study: Study, factor: float) -> Study:
 
 def _scaled_link(link: Link, factor: float) -> Link:
     """Return a longer or shorter link. A stretch with no km still takes the rest of its length."""
+    # `several_cables` has the link's stretches, if its cable is written as several.
     stretches = tuple(
         Stretch(cable, None if km is None else km * factor) for cable, km in link.several_cables
     )
@@ -307,4 +308,5 @@ def _column_can_hold(column: str, value: float) -> bool:
     if column == "availability":
         return 0 < value <= 1
     declaration = next(declared for declared in columns_of(Item) if declared.name == column)
+    # `positive` says that the column refuses 0.
     return value > 0 or not declaration.positive

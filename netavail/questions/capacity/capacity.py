@@ -36,7 +36,8 @@ from netavail.model.study import Study
 from netavail.questions.capacity.worst import Loads, Overloads
 
 _SIZINGS = ("single", "double", "targets")
-# A sizing that was not asked for may take this share of the budget of routes: a few seconds.
+# Sizings that were not asked for are made if they need less than this share of the route searches
+# that `limits.REROUTES` allows. That takes a few seconds.
 _SHARE_FOR_UNASKED_SIZINGS = 1 / 10
 _SERVICE_COLUMNS = (
     "service protection minutes_per_year cut_off_minutes_per_year short_minutes_per_year method "
@@ -234,6 +235,7 @@ def _sizing_table(study: Study, load_gbps: Array, needed_gbps: dict[str, Array])
     link_km = np.array([link.km for link in study.links])
     given_gbps = capacities(study)
     gbps_by_sizing = needed_gbps
+    # A link with no capacity given has an infinite one here.
     if (given_gbps < np.inf).all():
         gbps_by_sizing = {"as given": given_gbps, **needed_gbps}
     total_gbps_km = np.array([gbps @ link_km for gbps in gbps_by_sizing.values()])
@@ -255,6 +257,7 @@ def _overload_warnings(analysis: Analysis) -> list[str]:
     Other questions refuse such a link. Here it is only a warning, since the sizing mends it.
     """
     study = analysis.study
+    # This is what circuits and spare capacity hold on each link while nothing has failed.
     held_gbps = analysis.sharing.held
     problems = [*overload_errors(study, held_gbps), *carrier_overloads(study, held_gbps)]
     return [problem.as_message() for problem in problems]

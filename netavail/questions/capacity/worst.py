@@ -27,9 +27,11 @@ from netavail.messages import message
 from netavail.model.problem import input_error
 
 _ROUND_OFF = 1e-9  # Loads with a smaller relative difference are equal.
-_SHARE_OF_STATE_BUDGET = 1 / 16  # An overload takes few failures, so few states will do.
+# Of the most states that an analysis may list. An overload takes few failures, so few will do.
+_SHARE_OF_STATE_BUDGET = 1 / 16
 _NEGLIGIBLE_PROBABILITY = 1e-13  # States are listed until the rest are together this unlikely.
-_WORTH_SAMPLING = 1e-8  # If the budget leaves more than this, 0.005 min/year, the rest are sampled.
+# The unlisted states are sampled if they are together likelier than this, which is 0.005 min/year.
+_WORTH_SAMPLING = 1e-8
 
 
 class WorstCase(NamedTuple):
@@ -69,7 +71,8 @@ class Loads:
             if self._elements[element].kind != "service"
         ]
         self._pair_count = len(self._failures) * (len(self._failures) - 1) // 2
-        # Most questions go on to about so many states, for which compiled code may pay.
+        # About one state for each pair of failures is likely to follow. The allocator is told,
+        # so that it can decide whether compiling its code is worth the time.
         self._allocator.prepare_for(self._pair_count)
         nothing_failed = ()
         single_failures = [(element,) for element in self._failures]
@@ -107,6 +110,7 @@ class Loads:
         index_pairs = np.transpose(np.triu_indices(len(self._failures), 1))
         columns = np.array(self._failures, int)[index_pairs].ravel()
         row_starts = np.arange(0, len(columns) + 1, 2)
+        # `out_probability` has an entry for each element.
         shape = (self._pair_count, len(self.analysis.routed.out_probability))
         return csr_array((np.ones(len(columns)), columns, row_starts), shape=shape)
 
@@ -116,6 +120,7 @@ class Loads:
 
     def _worst_case(self, failed: csr_array) -> WorstCase:
         """Return the worst of some states. `failed` is a matrix of states by elements down."""
+        # `held` has an entry for each link, and `carriers.bandwidth` one for each carrier.
         link_count = len(self._allocator.held)
         worst_load = np.zeros(link_count)
         worst_state = np.zeros(link_count, int)
@@ -137,6 +142,7 @@ class Loads:
         link_count = len(study.links)
         sizes = sizes_of(study)
         carrier_index = self._carrier_index_by_link()
+        # A link or carrier with no limit has an infinite size.
         is_limited = np.minimum(sizes[:link_count], sizes[carrier_index]) < np.inf
         share_of_time = np.where(is_limited, 0.0, np.nan)
         if not study.has_capacities:
@@ -177,6 +183,7 @@ class Loads:
         if likeliest.unlisted_probability <= _WORTH_SAMPLING:
             return listed, None
         sample_size = likeliest.failed.shape[0]
+        # The 0 picks the first stream of random numbers; only one sample is drawn.
         sample = state_list.by_element(state_list.sample(likeliest, sample_size, 0))
         probability = np.full(sample_size, likeliest.unlisted_probability / sample_size)
         return listed, _WeightedStates(sample, probability)

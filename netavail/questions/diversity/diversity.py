@@ -160,6 +160,7 @@ def diversity(
 
 def _risk_edits(shared: SharedStretches) -> list[Edit]:
     """Return the edits that make the study's risks list every stretch exactly once."""
+    # `shortened` has the km that are left to each risk that gave some to a new risk.
     edits: list[Edit] = [SetSharedLength(risk, km) for risk, km in shared.shortened.items()]
     edits += [AddRisk(stretch.new_risk) for stretch in shared.stretches if stretch.new_risk]
     return edits
@@ -180,6 +181,7 @@ def _impact_of(study: Study, services: Sequence[Service], risk_edits: Sequence[E
     after = Analysis(on_same_routes, pinned_services)
     # This only asks whether the new routes would need more capacity; the raised study is not used.
     fitted = raise_to_fit(with_risks, original=study)
+    # `added_gbps` has the links and carriers that would have to be raised.
     if fitted.added_gbps:
         warning = message("diversity.new_routes_do_not_fit", capacity=fitted.describe_additions())
         return _Impact(on_same_routes, Analyses(before, after, after), [warning])
@@ -208,6 +210,7 @@ def _drawing_warnings(study: Study, survey: Survey) -> list[str]:
     if undrawn_links:
         names = first_few(undrawn_links, _MOST_NAMED)
         warnings.append(message("diversity.undrawn_links", links=names))
+    # A schematic line is drawn mostly in long straight steps, as no real route is.
     schematic_links = survey.trenches.schematic()
     if schematic_links:
         names = first_few(schematic_links, _MOST_NAMED)

@@ -72,6 +72,8 @@ def overlap_of(drawings: list[Drawing], titles: list[str], within_m: float, cabl
     trenches = Trenches({"first": first_lines, "second": second_lines})
     overlap = _overlap_table(trenches, within_m, cable)
     stretches = sorted(_runs(trenches, "first", within_m), key=lambda line: -_length_km([line]))
+    # `Legs` are the straight segments of lines. No ends are given, so the least gap is sought along
+    # their whole length.
     gap_m = closest_m([Legs(first_lines)], [Legs(second_lines)], (), radius_m=0) or 0.0
     assumption = message(
         "diversity.one_trench", cuts=cable.cuts_per_100km_year, repair_h=cable.mdt_h
@@ -121,6 +123,7 @@ def _overlap_table(trenches: Trenches, within_m: float, cable: Item) -> pd.DataF
     """Return a row for each standard distance, and for the distance that is asked for."""
     rows = []
     for distance_m in sorted({*DISTANCES_M, within_m}):
+        # These are the km of each side that lie within this distance of the other.
         first_near_km, second_near_km = trenches.near_km(distance_m)
         # One side may wind along the other. A common trench is no longer than the shorter side.
         together_km = min(_length_km(_runs(trenches, side, distance_m)) for side in _SIDES)
@@ -131,6 +134,7 @@ def _overlap_table(trenches: Trenches, within_m: float, cable: Item) -> pd.DataF
 
 def _minutes_per_year(cable: Item, km: float) -> float:
     """Return the down time of a length of cable, from U = MDT / (MTTF + MDT)."""
+    # The operational down time includes logistics as well as the repair.
     down_over_up_time = cable.rate * km * cable.down_h("operational")
     return down_over_up_time / (1 + down_over_up_time) * MINUTES_PER_YEAR
 

@@ -130,6 +130,7 @@ class Survey:
         """Return whether two drawn lines only meet where their links end at a common node."""
         first, second = (self._study.link[name] for name in meeting.links)
         have_common_node = not {first.a, first.b}.isdisjoint((second.a, second.b))
+        # `at_an_end` says that the place is at an end of one of the first link's lines.
         return meeting.at_an_end and have_common_node
 
     def compare(self, first: Footprint, second: Footprint, ends: Sequence[str]) -> Sharing:
@@ -137,6 +138,7 @@ class Survey:
 
         A link that both use counts with its whole length, at every distance.
         """
+        # A service with no route, or with no backup, has nothing to compare.
         if not first or not second:
             return Sharing({"shared_elements": ""}, set())
         shared_elements = first_few(self._shared_elements(first, second, ends), MOST_NAMED_ELEMENTS)

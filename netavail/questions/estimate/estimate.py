@@ -164,6 +164,7 @@ def _sample_of(
     observation = observation_of(
         rows, facts, problems, is_one_unit=in_service == 1 and not is_cable
     )
+    # With no catalog at all, an unknown item is nothing to warn of.
     if items and not item:
         suggestion = did_you_mean(name, items)
         unknown = message("estimate.not_in_catalog", item=name, suggestion=suggestion)
@@ -199,6 +200,7 @@ def _result_row(sample: _Sample, confidence: float) -> ResultRow:
     row["cuts_per_100km_year"] = cuts_per_100km_year if sample.is_cable else nan
     if item is None:
         return row | {"catalog_fit": nan, "catalog_mdt_h": nan, "catalog_agrees": None}
+    # `rate` is in failures an hour, and `whole_mdt_h` is the MDT with logistics.
     catalog_fit = item.rate / FIT
     return row | {
         "catalog_fit": catalog_fit,
@@ -219,6 +221,7 @@ def _updated_item(item: Item | None, result: ResultRow, confidence: float) -> It
         item = item.with_value("fit", float(result["fit_high"]))
         return replace(item, source=f"{source}; upper limit at {100 * confidence:g} %")
     if item is None:
+        # A new item cannot be made without a down time.
         if not result["mdt_h"]:
             return None
         item = Item(result["item"], unit=result["unit"], fit=0.0, mdt_h=1.0)  # replaced below

@@ -173,6 +173,7 @@ def _merge_overlapping(outages: list[Outage], problems: list[Problem]) -> list[O
     """
     failures = [outage for outage in outages if outage.start is None]
     with_start = [(outage.start, outage) for outage in outages if outage.start is not None]
+    # No failure is under way yet, so the first ticket always begins one.
     failure_start = -inf
     failure_end = -inf
     for start, outage in sorted(with_start, key=lambda pair: pair[0]):
@@ -206,6 +207,7 @@ def _failures(outages: list[Outage], problems: list[Problem], *, is_one_unit: bo
     for outage in outages:
         unit = "the only unit" if is_one_unit else outage.row.unit_id
         outages_by_unit[unit].append(outage)
+    # Tickets that name no unit are under None. Each counts as a failure of its own.
     failures = outages_by_unit.pop(None, [])
     _warn_of_repeats(failures, problems)
     for outages_of_unit in outages_by_unit.values():

@@ -94,6 +94,7 @@ def calculation_of(analysis: Analysis, row: int) -> Calculation:
         layout = _layout_with_formula(analysis, row, expansion)
     installed = _installed_units(layout.columns)
     catalog = analysis.study.item
+    # `total_rate` counts all of an item's failures, whether they affect traffic or not.
     installed_rate = sum(catalog[name].total_rate * units for name, units in installed.items())
     terms = layout.terms or []
     unavailability = sum(term.coefficient * term.unavailability for term in terms)
@@ -119,6 +120,7 @@ def _layout_without_formula(analysis: Analysis, row: int) -> _Layout:
     """Lay out only the single points of failure and the rest of the route in use."""
     equipment = analysis.equipment
     single_points = analysis.solvers.single_points(row)
+    # The entry is None for a service with no route.
     in_use = analysis.state.elements_in_use[row] or frozenset()
     rest = (in_use & analysis.routed.can_fail) - single_points
     columns = []
@@ -198,6 +200,7 @@ def _module_column(
     if paths_are_routes:
         return _column(equipment, f"Route {listed_paths}", numbers)
     elements = [equipment.elements[number] for number in numbers]
+    # A node's transit equipment is left out, to keep the heading short.
     named = [element for element in elements if element.kind != "transit"]
     names = [str(member) for member in with_chains(analysis.study, named)]
     if 1 <= len(names) <= _MOST_NAMED_IN_HEADING:

@@ -108,6 +108,7 @@ def evaluate(
 
 def _planned_work_notes(analysis: Analysis, *, for_customer: bool) -> tuple[str, ...]:
     """Return the note that elements are out of service, if any are. Only a planner learns which."""
+    # `state.down` has the numbers of the elements that the user took out of service.
     if not analysis.state.down:
         return ()
     if for_customer:

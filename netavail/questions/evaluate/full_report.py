@@ -126,6 +126,7 @@ def _breach_probabilities(
         analysis = Analysis(analysis.study, analysis.services, options)
     distributions = distributions_by_period(analysis, period_by_row.items(), warnings)
     for (row, _), distribution in distributions.items():
+        # A target is an unavailability. Each of these rows has one.
         allowed_h = (analysis.services[row].target or 0) * distribution.period_h
         probabilities[row] = distribution.exceeds(allowed_h)
     return probabilities
@@ -149,7 +150,7 @@ def _detailed_rows(
 def _rows_for_weak_spots(
     analysis: Analysis, detailed_rows: list[int], worst_first: list[int]
 ) -> list[int]:
-    """Return the rows whose weak spots are sought: the detailed ones, and the worst within budget.
+    """Return the rows whose weak spots are sought: the detailed ones, then the worst up to a limit.
 
     The costly services are those that need their own passes of the frontier method, because cut
     sets of one and two elements do not give their figures.
@@ -158,6 +159,8 @@ def _rows_for_weak_spots(
     cheap_rows = rows_given_by_small_cuts(analysis, worst_first[: limits.WEIGHED_SERVICES])
     work = 0
     for row in worst_first:
+        # `unlimited` is the solution with room for all, and `methods` has its solver by row.
+        # `gradient_is_slow` says that finding importances takes seconds, as on a large mesh.
         needs_passes = analysis.solvers.unlimited.methods[row] == "frontier"
         if needs_passes and analysis.solvers.gradient_is_slow and row not in cheap_rows:
             work += len(analysis.study.links)

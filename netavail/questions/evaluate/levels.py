@@ -45,6 +45,7 @@ def level_table(analysis: Analysis) -> pd.DataFrame:
     if variants_by_service:
         all_variants = [variant for _, variants in variants_by_service for variant in variants]
         outcome = Analysis(analysis.study, all_variants, analysis.options).outcome
+        # This is all the unavailability except that from switchovers.
         unavailabilities = iter((outcome.failures + outcome.planned).tolist())
         for service, variants in variants_by_service:
             levels += _levels_of(service, list(islice(unavailabilities, len(variants))))

@@ -74,6 +74,7 @@ def line_figures(study: Study, equipment: Equipment, line: BomLine) -> LineFigur
     is_cable = isinstance(whole_line, Part) and whole_line.item.per_km
     one_group = whole_line if is_cable else whole_line._replace(quantity=1)
 
+    # This is one unit of the line, without its redundancy, repair model and battery.
     bare_line = BomLine(line.bom, line.item, 1, in_parallel=line.in_parallel)
     if isinstance(one_group, Part):
         unit = figures_of_pieces(equipment, [one_group._replace(line=bare_line)])
@@ -84,6 +85,8 @@ def line_figures(study: Study, equipment: Equipment, line: BomLine) -> LineFigur
         unit_down_h = unit.unavailability / unit.frequency if unit.frequency else 1.0
 
     terms = _binomial_terms(line.group, first_order=equipment.first_order)
+    # `independent` says that each unit fails and is repaired by itself. Only then is the number of
+    # failed units binomial.
     has_formula = line.independent and len(terms) <= limits.FORMULA_GROUP_TERMS
     distribution = ""
     if line.ride_through_h:

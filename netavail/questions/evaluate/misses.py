@@ -54,6 +54,7 @@ def miss_of(importance: Importance, index: int) -> Miss:
     worst, figures = members[0]
     element = worst.elements[0] if isinstance(worst, Chain) else worst
     remedy: str
+    # `single_point_for` counts the services that its failure alone takes down: here 0 or 1.
     if figures.single_point_for:
         remedy = _remedy_for_single_point(analysis, analysis.services[row], element)
     elif element.kind == "risk":
@@ -82,6 +83,7 @@ def _remedy_for_single_point(analysis: Analysis, service: Service, element: Elem
     """Say what to do about an element whose failure alone takes a service down."""
     if _is_at_an_end(analysis.study, service, element):
         return _remedy_for_end_equipment(analysis.study, element)
+    # Every scheme but "none" switches over after a failure.
     is_protected = service.scheme.switches
     bridge = _longest_bridge(analysis, service)
     if bridge and is_protected:
@@ -107,6 +109,7 @@ def _remedy_for_end_equipment(study: Study, element: Element) -> str:
     lone_parts = [part for part in study.parts(element) if part.line.group.units == 1]
     if not lone_parts:
         return message("misses.repair_faster")
+    # `whole_mdt_h` is the mean down time, logistics included.
     worst = max(lone_parts, key=lambda part: part.quantity * part.item.rate * part.item.whole_mdt_h)
     return message("misses.duplicate_item", item=worst.item.name or worst.item.item)
 

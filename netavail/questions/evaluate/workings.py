@@ -131,6 +131,7 @@ def _unit_unavailability(analysis: Analysis, bom_names: Sequence[str]) -> dict[s
     in_use = {cable for row in study.links + study.risks for cable in row.cables}
     for bom in bom_names:
         for line in study.bom[bom]:
+            # `choices` are the names on the line: one, or several alternatives written as A | B.
             in_use.update(line.choices)
     return {
         name: line_figures(study, analysis.equipment, BomLine("", name, 1)).unit.unavailability

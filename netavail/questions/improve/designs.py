@@ -68,8 +68,8 @@ class Designs:
         present_choices: For each service, the choice that leaves it as it is.
         groups: The moves of each group. A design has at most one move of a group.
         prices: Of each move. In a study with no prices, every move and change of scheme costs 1.
-        evaluation_work: The size of one evaluation, for the budgets in `limits`.
-        proof_work: The same with what layers add, for the budget of a proof.
+        evaluation_work: The size of one evaluation, for the limits on work in `limits`.
+        proof_work: The same with what layers add, for the limit on trying every design.
         evaluations_left: How many more the search should make. Only fibre plant has a limit.
         analysis: A function that gives a design's analysis, with a row for each choice.
     """
@@ -101,14 +101,18 @@ class Designs:
         link_count = len(self.study.links)
         work_per_choice = _WORK_PER_CHOICE + link_count
         self.evaluation_work = len(self.choices) * work_per_choice + _WORK_PER_LINK * link_count
+        # There is no limit until a search sets one.
         self.evaluations_left = inf
         # An analysis is large, so only the last two are kept. Its figures are small, and all stay.
         self.analysis = lru_cache(maxsize=2)(self._analyse)
         self._figures: dict[Design, DesignFigures] = {}
+        # Only a route that the user wrote down can become too long, and only over a carrier.
         self._can_break_max_km = bool(self.study.carrier) and any(
             service.max_km and service.written_routes for service in self.study.services
         )
         today = self.analysis(NO_MOVES)
+        # A composite is the structure of a choice over protected carriers, or to some of several
+        # ends. It takes longer to solve.
         composite_count = sum(isinstance(each, Composite) for each in today.routed.structures)
         self.proof_work = self.evaluation_work + _WORK_PER_COMPOSITE * composite_count
         self._service_gbps_km_today = self._gbps_km_by_choice(today)[self.present_choices]
@@ -248,6 +252,7 @@ class Designs:
         for name in self._carriers:
             gbps_km["service", name] = held_gbps_km(routed, analysis.study.service[name])
         for link in analysis.study.links:
+            # `route_carrier` is the service that stands for a route written in carried_by.
             if link.route_carrier:
                 gbps_km["link", link.link] = held_gbps_km(routed, link.route_carrier)
         return gbps_km

@@ -40,7 +40,9 @@ from netavail.questions.improve.designs import NO_MOVES, Design, Designs
 
 TINY_COST = 1e-9  # It stands for a cost of 0 in a division, so that free moves rank by their gain.
 _IMPORTANCE_TOLERANCE = 1e-4  # This relative error will do, since importances are only a guide.
-_MODELS_PER_SEARCH = 12  # about; moves are evaluated anew only if that could be done for them all
+# A search builds about so many linear models. Near a new design, moves are evaluated again only if
+# enough evaluations are left to do that for so many models.
+_MODELS_PER_SEARCH = 12
 
 
 class Effects(NamedTuple):
@@ -147,6 +149,7 @@ class _Importances:
         birnbaum = analysis.solvers.solve(_IMPORTANCE_TOLERANCE).gradient(equipment.unavailability)
         # For each choice (row) and element (column): the importance times the availability.
         self._slopes = csr_array(birnbaum.multiply(equipment.availability)).tocsc()
+        # `work_hazard` is what planned work adds to the hazard of failures.
         self._hazards = equipment.hazard + equipment.work_hazard
         self._can_use_bypass = np.array(list(map(_can_use_bypass, analysis.services)))
 
@@ -195,6 +198,8 @@ class _Importances:
 def _can_use_bypass(service: Service) -> bool:
     """Return whether a service would be protected by a new link, with no change to its row."""
     scheme = service.scheme
+    # `routes_chosen` is how many routes netavail picks for a service that gives none. Restored
+    # services and IP services, which are routed by metric, can use any link.
     has_backup_chosen = scheme.routes_chosen > 1 and not service.backup
     return scheme.restores or scheme.routes_by_metric or has_backup_chosen
 
@@ -214,7 +219,7 @@ def _added_hazard(study: Study, change: ChangePart) -> float:
 
 
 def _most_promising_moves(designs: Designs) -> list[int]:
-    """Return the moves that are not on parts, as many as the budget of evaluations allows.
+    """Return the moves that are not on parts, as many as the limit on evaluations allows.
 
     New links come last, since they can be very many. Cheap links between weak nodes go first.
     Bypasses, whose effects can be estimated, are evaluated only if all moves can be.
@@ -230,6 +235,7 @@ def _most_promising_moves(designs: Designs) -> list[int]:
     def promise(move: int) -> float:
         edit = designs.moves[move].edit
         if not isinstance(edit, BuildLink):
+            # A move that builds no link ranks before all new links.
             return inf
         weakness_at_ends = weakness[edit.link.a] + weakness[edit.link.b]
         return float(weakness_at_ends / (designs.prices[move] or TINY_COST))

@@ -64,6 +64,7 @@ class Goal:
             [inf if service.target is None else service.target for service in designs.services]
         )
         is_to_improve = ~designs.is_bystander
+        # An infinite target stands for none: no unavailability exceeds it.
         if self.has_budget and np.isinf(self.targets[is_to_improve]).all():
             self.targets[is_to_improve] = 0  # With no target, all down time is worth removing.
 
@@ -107,6 +108,7 @@ class Goal:
         budget, the money goes where it meets most targets, and then where it removes most excess.
         """
         designs = self.designs
+        # A choice that misses its target gets an infinite cost, so that it sorts last.
         cost_if_on_target = np.where(excess > 0, inf, costs)
         by_service_then_cost = np.lexsort((cost_if_on_target, designs.service_of))
         # A service's choices begin where its present one stood, which also comes first in a tie.
@@ -122,6 +124,7 @@ class Goal:
         """
         present_choices = self.designs.present_choices
         # Excess and cost are scaled to at most 1, so all excess together weighs as much as a miss.
+        # `or 1` avoids dividing by 0 where there is no excess, or no cost.
         shortfall = np.where(excess > 0, 1.0, 0.0) + excess / (excess.sum() or 1)
         relative_cost = costs / (costs.max() or 1)
         objective = _MISS_WEIGHT * shortfall + _COST_WEIGHT * (relative_cost + _CHANGE_AS_COST)

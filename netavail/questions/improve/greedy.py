@@ -23,7 +23,7 @@ from netavail.questions.improve.effects import TINY_COST, Effects, LinearModel
 from netavail.questions.improve.goal import Goal
 
 _MOST_PASSES = 8  # The passes end as soon as one changes nothing; this only ends a cycle.
-_STEPS_PER_OPTION = 10  # Likewise: a pass takes at most so many steps for each move and choice.
+_STEPS_PER_OPTION = 10  # for each move and choice; this too only ends a cycle, within a pass
 _LEAST_GAIN = 1e-6  # A step that removes a smaller share of the excess removes only round-off.
 _NO_MOVE = -1
 
@@ -41,6 +41,7 @@ def greedy_design(goal: Goal, model: LinearModel, start: Design, strongest: Desi
         choices = designs.present_choices.copy()
         if design:
             choices = np.array(goal.best_plan(design).choices, dtype=int)
+        # `best_plan` gives no choices for a design that costs more than the budget.
         is_over_budget = len(choices) == 0
         if is_over_budget or (unavailability[choices] <= targets).all():
             break
@@ -89,6 +90,7 @@ class _Pass:
         self._choice_costs = figures.choice_costs
         # The network's capacity for the whole design differs from the sum over its single moves.
         capacity_costs = effects.costs - self._designs.prices
+        # The steps add up the single moves' costs, so the difference comes off the budget.
         correction = figures.network_cost - capacity_costs[list(design)].sum()
         self._budget = goal.budget - correction
 

@@ -114,6 +114,7 @@ def improve(
 
     warnings = [*warnings_of(after), *request.warnings]
     if study.settings.cost_per_gbps_km:
+        # These name restored services that meet their targets only over links they do not pay for.
         warnings += unpaid_capacity_warnings(after, all_services.index[is_asked_for].tolist())
     warnings += _harmed_customer_warnings(before, after, all_services[~is_asked_for])
     warnings += _given_up_target_warnings(services)

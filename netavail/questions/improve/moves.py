@@ -64,6 +64,7 @@ class Move:
 def named_carriers(study: Study) -> list[str]:
     """Return the services on which a link or a candidate rides, each once."""
     links = study.links + study.candidates
+    # A link with a `route_carrier` has a route in carried_by, and not a service's name.
     names = (link.carried_by for link in links if link.carried_by and not link.route_carrier)
     return list(dict.fromkeys(names))
 
@@ -126,6 +127,7 @@ def protection_choices(study: Study, service: Service, schemes: Sequence[str]) -
         variant = service if scheme is service.scheme else under_scheme(study, service, name)
         choices.append(variant)
         # Plain restoration is up while any route is, so its working route makes no difference.
+        # With no routes given, netavail chooses them: `routes_chosen` is how many.
         if not scheme.restores or scheme.routes_chosen > 1:
             choices.append(with_routes(study, variant, ()))
     return list(dict.fromkeys(choices))
@@ -133,6 +135,7 @@ def protection_choices(study: Study, service: Service, schemes: Sequence[str]) -
 
 def _is_no_weaker(scheme: Scheme, present: Scheme) -> bool:
     """Return whether a service may change to a scheme. Some schemes cannot be ranked at all."""
+    # `strength` ranks how well a scheme protects.
     if scheme.strength is None or present.strength is None:
         return False
     return scheme.strength >= present.strength
@@ -156,6 +159,7 @@ def builds_too_short_a_link(study: Study, move: Move) -> bool:
 def _repair_moves(study: Study) -> Iterator[Move]:
     """Yield a move for each offer that shortens an item's mean down time."""
     for offer in study.offers:
+        # `whole_mdt_h` is the item's present mean down time, logistics included.
         if offer.mdt_h and offer.mdt_h < study.item[offer.item].whole_mdt_h:
             yield Move.from_edit(study, ShortenRepair(offer), "mdt", group=("mdt", offer.item))
 
@@ -232,6 +236,7 @@ def _chain_moves(study: Study, chain: Chain) -> Iterator[Move]:
     like_parts: dict[tuple[str, ...], list[list[ChangePart]]] = defaultdict(list)
     for element in chain.elements:
         for upgrades in _upgrades_by_part(study, element):
+            # `action` says what is done but not where, such as "Replace old by new 1+1".
             like_parts[tuple(upgrade.action for upgrade in upgrades)].append(upgrades)
     for actions, upgrades_by_part in like_parts.items():
         for changes in zip(*upgrades_by_part, strict=True):
@@ -240,6 +245,7 @@ def _chain_moves(study: Study, chain: Chain) -> Iterator[Move]:
 
 
 def _kind_of(change: ChangePart) -> str:
+    # A change that keeps the item only adds a spare.
     return "1+1" if change.keeps_item else "replace"
 
 

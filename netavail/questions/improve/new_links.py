@@ -6,7 +6,8 @@ all others are *physical*.
 From site to site, links are offered between near neighbours. Fibre plant has too many of those to
 try, and most of its down time is on *bridges*, the links that no route can go round. So there each
 bridge that a service crosses gets one *bypass*: a link between near neighbours that closes a ring,
-or else a second route beside the bridge's whole *chain* (see `plant.py`).
+or else a second route beside the bridge's whole *chain*: the run of links, separated only by
+splices, that it is in. A *splice* is a node that only joins cables.
 
 *Fibre plant* is a study drawn with its splices. A `Plant` is the part of a network that its
 services can use. A *BOM* (bill of materials) lists a link's equipment. A *stretch* is the part of a
@@ -82,6 +83,8 @@ def offered_links(study: Study) -> list[NewLink]:
     bypasses = _ring_closers(study, plant, candidates.between_neighbours(in_use))
     bypassed = {bridge for bypass in bypasses for bridge in bypass.bridges}
     for chain in plant.chains:
+        # `services_on_bridge` counts the services that cross each bridge. A chain has no branch, so
+        # its first link speaks for all.
         is_bridge = chain.links[0] in plant.services_on_bridge
         is_physical = study.carrier.keys().isdisjoint(chain.links)
         if is_bridge and is_physical and bypassed.isdisjoint(chain.links):
@@ -100,6 +103,7 @@ def _ring_closers(study: Study, plant: Plant, candidates: Iterable[Candidate]) -
     closers = []
     for link in candidates:
         bridges = plant.bridges_between(link.a, link.b)
+        # None means that no route joins the two nodes today.
         if bridges is None:
             kept.append(NewLink(BuildLink(link)))
             continue
@@ -108,6 +112,7 @@ def _ring_closers(study: Study, plant: Plant, candidates: Iterable[Candidate]) -
             closers.append(NewLink(BuildLink(link), in_use))
 
     def worth(closer: NewLink) -> float:
+        # Each bridge's km count once for each service that crosses it.
         km = sum(study.link[name].km * plant.services_on_bridge[name] for name in closer.bridges)
         return km / closer.edit.link.km
 
@@ -184,6 +189,7 @@ def _positions_of_sites(study: Study) -> _Positions:
     cable_ends = {end for link in _physical_links(study) for end in (link.a, link.b)}
     positions = {}
     for node in study.nodes:
+        # Layer 0 is the lowest.
         is_physical = node.node in cable_ends or layers.node_layer(node.node) == 0
         position = study.position(node.node)
         if node.add_drop and is_physical and position:
@@ -223,9 +229,11 @@ def unsurveyed_route_warnings(before: Study, after: Study) -> list[str]:
     """Say what is assumed of the routes of the links that a plan builds. It is all optimistic."""
     built = built_links(before, after)
     warnings: list[str] = []
+    # `geometry.lines` has the drawn course of each link that has one.
     if built and before.geometry.lines:
         names = first_few(link.link for link in built)
         warnings.append(message("improve.no_shared_trench", links=names))
+    # A risk's `area` is a region on the map. Which links it hits depends on their courses.
     if not any(risk.area for risk in before.risks):
         return warnings
     straight_links = []

@@ -146,6 +146,7 @@ class Planner:
         if all(study.service[name].target is None for name in service_names):
             return study
         cost_per_gbps_km = study.settings.cost_per_gbps_km
+        # With no budget, or with free capacity, any amount can be bought.
         affordable_gbps_km = inf
         if self.request.budget is not None and cost_per_gbps_km:
             capacity_cost = self._cost_of(self._added_capacity(RoutedNetwork(study, ())))
@@ -159,6 +160,7 @@ class Planner:
         if not self.request.study.settings.cost_per_gbps_km:
             return []
         charges = capacity_charges(self.today.routed, after)
+        # A charge below 0 is capacity that is freed, and None is an amount that is not known.
         return [charge for charge in charges if charge.gbps_km is not None and charge.gbps_km > 0]
 
     def _cost_of(self, charges: Sequence[Charge]) -> float:

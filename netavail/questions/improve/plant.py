@@ -30,6 +30,7 @@ _KINDS_AT_NODE = ("node", "terminal", "transit")
 
 def is_splice(study: Study, node: str) -> bool:
     """Return whether a node only joins cables: it has no equipment, and no service ends there."""
+    # `add_drop` says that services can end at the node.
     if study.node[node].add_drop:
         return False
     return not any(study.pieces(Element(kind, node)) for kind in _KINDS_AT_NODE)
@@ -54,6 +55,7 @@ class Plant:
         self._vertex_of = {node: vertex for vertex, node in enumerate(study.node)}
         self._graph = self._graph_with(candidates)
         services = [*study.all_services.values()]
+        # `route_carrier` is the service that stands for a route written in carried_by.
         services += [link.route_carrier for link in candidates if link.route_carrier]
         self._end_pairs = [
             (service.source, target) for service in services for target in service.targets
@@ -72,6 +74,7 @@ class Plant:
         chain_ends.update(self.service_ends, *(link.ends for link in candidates))
         # Those edges are joined anew, into walks that also stop at each of `chain_ends`.
         walks = Skeleton(self._graph, edges, [self._vertex_of[end] for end in chain_ends]).chains
+        # The candidates' edges are numbered after the links', so this leaves them out.
         self.chains = [self._chain(walk) for walk in walks if walk.edges[0] < len(study.links)]
 
     def _graph_with(self, candidates: Sequence[Candidate]) -> Graph:

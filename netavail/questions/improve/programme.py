@@ -85,6 +85,7 @@ def _target_rows(goal: Goal, effects: Effects, design: Design) -> _TargetRows:
     """Put each choice's unavailability in units of its target, and drop the hopeless choices."""
     designs = goal.designs
     targets = goal.targets[designs.service_of]
+    # An infinite target stands for none. A target of 0 cannot serve as a unit.
     choices = np.flatnonzero((targets > 0) & (targets < inf))
     effect = effects.unavailability[choices] / targets[choices, np.newaxis]
     effect[np.abs(effect) < _NEGLIGIBLE_EFFECT] = 0
@@ -133,6 +134,7 @@ def _miss_weights(designs: Designs, rows: _TargetRows) -> Array:
     The target of a bystander, which is another customer's service, outweighs all others together.
     A service that cannot be helped counts 0: its fixed penalty would swamp the relative gap.
     """
+    # Each service's choices stand together, and begin at its entry in `present_choices`.
     can_be_helped = np.logical_or.reduceat(rows.can_meet_target, designs.present_choices)
     weights = np.where(designs.is_bystander, len(designs.services), 1)
     return np.where(can_be_helped, weights, 0)

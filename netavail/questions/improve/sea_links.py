@@ -27,9 +27,11 @@ _SHIP_REPAIR_H = 96  # A land cable is spliced within a day or two; a ship takes
 
 def _is_sea_cable(item: Item) -> bool:
     """Return whether an item is a cable that takes a ship's time to repair, or is named so."""
+    # Only cables are counted by the km.
     if not item.per_km:
         return False
     is_named_so = _SEA_WORDS.search(f"{item.item} {item.name or ''}") is not None
+    # `whole_mdt_h` is the mean down time, logistics included.
     return is_named_so or item.whole_mdt_h >= _SHIP_REPAIR_H
 
 
@@ -37,6 +39,7 @@ def sea_cable_of(study: Study, link: Link) -> str | None:
     """Return the first sea cable among a link's cables or in its BOM, or None for a land link."""
     item_names = list(link.cables)
     for line in study.all_boms.lines_reached([link.bom]):
+        # `choices` are the names on the line: one, or several alternatives written as A | B.
         item_names += line.choices
     for name in item_names:
         if name in study.item and _is_sea_cable(study.item[name]):

@@ -36,7 +36,7 @@ _EVALUATIONS_PER_PROPOSAL = 2  # An integer programme takes about as long as so 
 
 
 class Search:
-    """One search within a budget, which may be None.
+    """One search within a budget of money. With None, a plan may cost any amount.
 
     Attributes:
         best: The best plan so far. Before `run`, it has no moves.
@@ -45,7 +45,9 @@ class Search:
 
     def __init__(self, designs: Designs, budget: float | None) -> None:
         self.designs = designs
-        designs.evaluations_left = inf  # The moves' own evaluations have a budget of their own.
+        # Evaluations are not limited until `run` starts the search. The linear model below
+        # evaluates single moves, and keeps their number within a limit of its own.
+        designs.evaluations_left = inf
         self._goal = Goal(designs, budget)
         self.model = LinearModel(designs)
         self.strongest = self.model.strongest_design()
@@ -105,6 +107,7 @@ class Search:
         plan = self.best
         figures = designs.figures(plan.design)
         for move in sorted(plan.design, key=lambda move: -effects.costs[move]):
+            # A move's cost is its price plus the capacity that the network adds for it.
             capacity_cost = effects.costs[move] - designs.prices[move]
             estimate = figures._replace(
                 unavailability=figures.unavailability - effects.unavailability[:, move],
@@ -130,6 +133,7 @@ class Search:
         """
         most_designs = _FEW_DESIGNS
         if not quick:
+            # `proof_work` is the size of one evaluation, so this is a number of designs.
             affordable_work = limits.PROOF_WORK // self.designs.proof_work
             most_designs = min(limits.PROVED_DESIGNS, affordable_work)
         # A plan that meets every target can be beaten only by one that is no dearer.
@@ -159,6 +163,7 @@ class Search:
         The walk is depth first. A design grows only by moves of later groups, so none comes twice.
         """
         groups = list(self.designs.groups.values())
+        # Each entry is a design, its price, and the first group that it may still take a move from.
         stack = [(NO_MOVES, 0.0, 0)]
         while stack:
             design, price, first_open_group = stack.pop()

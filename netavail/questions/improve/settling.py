@@ -54,6 +54,7 @@ def settle_plan(planner: Planner) -> SettledPlan:
     vetoing_services: list[str] = []
     misses_today = planner.change_nothing().misses
     search_budget = request.budget
+    # None means that the designs must be prepared, as they must again for new bystanders.
     designs = None
     for _ in range(limits.PLAN_SEARCHES):
         if designs is None:

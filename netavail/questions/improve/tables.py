@@ -55,6 +55,7 @@ def ranking_table(search: Search) -> pd.DataFrame:
     steps = [*_steps_by_move(search), *distinct_choices.values()]
     useful_steps = [step for step in steps if step.minutes_saved > _LEAST_RANKED_MINUTES]
     table = _step_table(_best_value_first(useful_steps), is_priced=designs.is_priced)
+    # A free step has no such ratio, so its cell is left empty.
     table["minutes_saved_per_cost"] = table["minutes_saved"] / table["cost"].replace(0, np.nan)
     return table
 
@@ -150,6 +151,7 @@ class _UnlistedCharges:
     def remaining_steps(self) -> Iterator[_Step]:
         """Yield a step for each charge that is left, such as for a service that a move reroutes."""
         for charge in self._charges.values():
+            # This charge is for the spare capacity that all shared backups have in common.
             if charge.kind == "spare":
                 description = "Hold more spare capacity for shared backups"
             else:
@@ -176,6 +178,7 @@ def _plan_steps(study: Study, settled: SettledPlan) -> list[_Step]:
         else:
             cost = charges.take_cost("service", purchase.service)
         description = purchase.describe(outcome.study_before_purchases)
+        # What a purchase saves by itself is not worked out.
         purchases.append(_Step("capacity", description, cost, minutes_saved=np.nan))
     return [*_best_value_first(upgrades), *charges.remaining_steps(), *purchases]
 

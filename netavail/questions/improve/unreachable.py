@@ -84,10 +84,12 @@ def _obstacle(settled: SettledPlan, service: str) -> str | None:
 
 def _remaining_causes(analysis: Analysis, row: int) -> str:
     """Say what still takes a service down in the strongest design, the largest cause first."""
+    # None means that the service has no route even while nothing has failed.
     if analysis.state.elements_in_use[row] is None:
         return message("improve.reason_no_route")
     outcome = analysis.outcome
     single_points = _single_points_of_failure(analysis, row)
+    # `failures` is the unavailability from failures, without switching and planned work.
     multiple_minutes = outcome.failures[row] * MINUTES_PER_YEAR - single_points.minutes
     causes = [
         single_points,

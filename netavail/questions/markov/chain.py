@@ -160,6 +160,7 @@ class _Series:
         self.start: JointState = tuple(int(part.start.argmax()) for part in parts)
         self._parts = parts
         self._freeze = freeze
+        # In this format, `rows[i]` lists the states that state i leads to, and `data[i]` the rates.
         self._rate_lists = [part.rates.tolil() for part in parts]
         self._steps_from_start = [
             shortest_path(part.rates, unweighted=True, indices=start)

@@ -117,6 +117,7 @@ def _long_run(chain: ChainArrays) -> tuple[dict[str, float], pd.DataFrame]:
     unavailability = probabilities[chain.is_down].sum()
     frequency = float(probabilities @ failure_rates)
     can_start = chain.start > 0  # Other states may have an infinite time, and 0 × inf is NaN.
+    # A chain that never fails has no mean up or down time, so those are NaN.
     summary = {
         "unavailability": unavailability,
         "availability": availability,
@@ -126,6 +127,7 @@ def _long_run(chain: ChainArrays) -> tuple[dict[str, float], pd.DataFrame]:
         "mttf": chain.start[can_start] @ time_to_failure[can_start],
     }
     leaving = _leaving_rates(chain)
+    # A state that is never left has an infinite mean stay.
     states = pd.DataFrame(
         {
             "state": [state.state for state in chain.states],
@@ -166,6 +168,7 @@ def _over_time(
     )
     unavailability = solution.probabilities @ chain.is_down
     down_time = solution.occupancy @ chain.is_down  # from 0 up to each time
+    # At time 0 there is no span to average over, so the value at that moment stands in.
     mean_unavailability = np.divide(
         down_time, all_times, out=unavailability.copy(), where=all_times > 0
     )

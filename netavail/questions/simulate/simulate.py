@@ -140,6 +140,8 @@ def _simulator_for(analysis: Analysis, seed: int, periods: Sequence[str]) -> Sim
     period_h = [period_hours(period) for period in periods]
     simulator = Simulator(analysis.study, routes, route_ranking(router), seed, period_h)
     plant = simulator.plant
+    # `events_per_h` counts all failures, jobs and tests. The warm-up is simulated before time 0, to
+    # reach the steady state.
     if plant.events_per_h * (HOURS_PER_YEAR + plant.warm_up_h) > limits.EVENTS_IN_YEAR:
         raise input_error(message("simulate.too_many_events"))
     return simulator
@@ -147,6 +149,7 @@ def _simulator_for(analysis: Analysis, seed: int, periods: Sequence[str]) -> Sim
 
 def _simulation_warnings(simulator: Simulator, wanted_names: Collection[str]) -> Iterator[str]:
     """Yield the warnings that only the simulator's own view of the study can give."""
+    # These services are down while nothing has failed. Those that have a route lack capacity.
     down_at_rest = set(simulator.services.effect_of([]).rows_down)
     rows_without_room = sorted(down_at_rest - simulator.services.rows_without_route)
     names = [simulator.study.services[row].service for row in rows_without_room]
@@ -154,6 +157,8 @@ def _simulation_warnings(simulator: Simulator, wanted_names: Collection[str]) ->
     if names:
         yield message("simulate.no_room_at_rest", services=first_few(names))
     plant = simulator.plant
+    # `crew_load` is how many crews the cuts keep busy on average. With no number of crews set, no
+    # repair waits.
     if plant.cable_crews and plant.crew_load > _BUSY_CREWS * plant.cable_crews:
         yield message("simulate.crews_are_busy")
 

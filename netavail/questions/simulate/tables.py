@@ -66,6 +66,8 @@ class Tables:
         self._tail = tail
         self._services = simulator.study.services
         self._names = [service.service for service in self._services]
+        # For each service, the length of a long outage that it could have but that a short run may
+        # have missed. The upper limits allow for one such outage.
         self._long_outage_h = simulator.long_outage_h()
 
     def _unavailability_limits(self) -> _Limits:
@@ -75,11 +77,16 @@ class Tables:
         # which shows in the spread between the years.
         between_years = tally.yearly_squares - tally.down_h**2 / self._years
         variance = np.maximum(tally.outage_squares, between_years)
+        # This is the mean outage, weighted by length. Dividing by infinity makes it 0 for a service
+        # that was never down.
         typical_outage_h = tally.outage_squares / np.where(tally.down_h > 0, tally.down_h, np.inf)
+        # The upper limit allows for one unseen outage: a typical one, or the longest to expect.
         one_more_h = np.maximum(typical_outage_h, self._long_outage_h)
         hours = _gamma_limits(tally.down_h, variance, one_more_h, self._tail)
         low = hours.low / self._hours
         high = (hours.high / self._hours).clip(0, 1)
+        # A service with no route is down for certain. Rows past the study's services stand for
+        # routes written in carried_by, and are in no table.
         for row in self._simulator.services.rows_without_route:
             if row < len(self._services):
                 low[row] = 1
@@ -99,8 +106,10 @@ class Tables:
         """Return each service's mean down time and outages, with their limits."""
         tally = self._tally
         years = self._years
+        # With no outage seen the figure is left empty, since 0 would overstate the availability.
         unavailability = np.where(tally.down_h == 0, np.nan, tally.down_h / self._hours)
         limits = self._unavailability_limits()
+        # The variance is that of a Poisson count, or the spread between years if that is more.
         between_years = tally.yearly_outage_squares - tally.outages**2 / years
         outage_variance = np.maximum(tally.outages, between_years)
         outage_limits = _gamma_limits(tally.outages, outage_variance, 1.0, self._tail)
@@ -132,9 +141,12 @@ class Tables:
         """
         breaches = self._tally.breaches
         share = breaches / period_count
+        # These are sums over batches of successive periods: of breaches², of breaches × periods,
+        # and of periods².
         breach_squares, products, size_squares = self._tally.batch_sums.T
         variance = breach_squares - 2 * share * products + share**2 * size_squares
         independent_variance = breaches * (1 - share)
+        # This is how many periods in a row one long outage breaks.
         run_length = 1 + self._long_outage_h / self._simulator.period_h
         return np.asarray(
             ((variance + run_length**2) / (independent_variance + run_length)).clip(1)
@@ -170,6 +182,7 @@ class Tables:
         """Return the share of each service's up-and-down cycles above each availability."""
         cycle_counts = self._tally.cycle_counts
         cycles_seen = cycle_counts.sum(axis=1)
+        # The last bin is above the highest level, and has no column.
         up_to_level = cycle_counts.cumsum(axis=1)[:, :-1]
         share_above = 1 - up_to_level / np.where(cycles_seen, cycles_seen, np.nan)[:, None]
         columns: dict[str, Any] = {"service": self._names, "cycles": cycles_seen.astype(int)}
@@ -179,6 +192,7 @@ class Tables:
 
     def together(self) -> pd.DataFrame:
         """Return how often, and for how long, at least so many services are down at once."""
+        # Entry n is the time for which exactly n services were down.
         hours_with_exactly = self._tally.together_h
         hours_with_at_least = hours_with_exactly[::-1].cumsum()[::-1]
         counts_seen = np.flatnonzero(hours_with_exactly[1:]) + 1

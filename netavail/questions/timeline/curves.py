@@ -75,6 +75,7 @@ def _figures_at(analysis: Analysis, times: Array) -> Array:
 def _integrals_up_to(analysis: Analysis, times: Array) -> Array:
     """Return the integrals of `_figures_at` from 0 to each time, by Gauss-Legendre quadrature."""
     edges = _panel_edges(analysis, times)
+    # All the times are 0, so there is nothing to integrate.
     if len(edges) == 1:
         return np.zeros((len(times), 2))
     half_widths = np.diff(edges)[:, None] / 2
@@ -98,6 +99,7 @@ def _panel_edges(analysis: Analysis, times: Array) -> Array:
     for part in parts:
         group, _ = group_of(part, analysis.equipment.measure)
         settling_rates.append((group.rate + 1 / group.down_h) * group.line.group.units)
+    # 200 doublings reach past any time that can be asked for. Edges beyond the last are dropped.
     doubling_h = 2.0 ** np.arange(-2, 200) / max(settling_rates, default=1.0)
     delays_h = list({0.0, *(part.ride_through_h for part in parts)})
     edges = np.add.outer(delays_h, np.append(0, doubling_h)).ravel()

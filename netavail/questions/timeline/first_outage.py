@@ -50,8 +50,11 @@ def exact_first_outage_h(analysis: Analysis) -> float | None:
     """
     try:
         paths = minimal_paths(analysis.state.structures[0], analysis.routed.can_fail)
+        # A service with no path is down from the start.
         if not paths:
             return 0.0
+        # Shared backups compete for spare capacity. There is an `allocator` only if some service
+        # can be left without room.
         if analysis.services[0].scheme.shares_spare or analysis.sharing.allocator:
             return None
         chains, direct_rate = _chains_of(analysis, paths)
@@ -120,6 +123,7 @@ def _until_first_outage(element: int, rates: csr_array, chance_down: Array) -> _
     exit_rates = (rates_from_up * goes_down).sum(axis=1)
     rates_staying_up = (rates_from_up * (1 - goes_down))[:, can_be_up]
     is_reached = rates_staying_up.sum(axis=0) > 0
+    # The chain starts in state 0, even if no transition leads back to it.
     is_reached[0] = True
     return _GroupChain(
         element,

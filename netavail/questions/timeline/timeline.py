@@ -71,6 +71,7 @@ def timeline(
     all_times = checked_times(times, interval)  # The ends of the interval come last.
     asked = slice(len(times))
     curves = curves_with_repair(analysis, all_times)
+    # At time 0 there is no span to average over, so the value at that moment stands in.
     mean_unavailability = np.divide(
         curves.down_h, all_times, out=curves.unavailability.copy(), where=all_times > 0
     )
@@ -111,6 +112,7 @@ def _summary(analysis: Analysis) -> dict[str, Any]:
     availability = 1 - float(steady.unavailability[0])
     # The slope of the unavailability, along the elements' frequencies, is the outage frequency.
     outages_per_h = float(steady.slope[0])
+    # A service that never fails stays up for ever.
     mean_up_h = availability / outages_per_h if outages_per_h > 0 else np.inf
     exact_h = 0.0 if is_down_at_rest(analysis) else exact_first_outage_h(analysis)
     return {
@@ -128,6 +130,7 @@ def _notes(analysis: Analysis, *, first_outage_is_exact: bool) -> Iterator[str]:
         yield message("timeline.first_outage_is_approximate")
     if is_down_at_rest(analysis):
         yield message("timeline.starts_in_an_outage")
+    # `shortage` has the states in which a service has a route but no room, if there are any.
     elif analysis.solvers.shortage:
         yield message("timeline.reliability_is_upper_limit")
     parts = [part for element_parts in analysis.equipment.parts for part in element_parts]

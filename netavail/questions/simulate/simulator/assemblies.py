@@ -38,6 +38,7 @@ def group_is_down(random: Random, redundancy: Redundancy, failed: Array) -> Arra
     """
     if not redundancy.shared:
         return np.asarray(failed > redundancy.spares)
+    # `spares` is how many units the group can lose, and `needed` how many must work.
     without_unit = (failed - redundancy.spares).clip(0)  # the number of such services
     is_down = np.zeros(len(failed), bool)
     for index in np.flatnonzero(without_unit):

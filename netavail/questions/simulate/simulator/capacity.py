@@ -131,6 +131,7 @@ class RestorationSearch:
             if (rival.km <= path.km or not service.max_km)
             and (rival.hops <= path.hops or not service.max_hops)
         ]
+        # To bound the search, only so many paths are followed on from one node.
         if len(rivals) >= limits.WAYS_TO_A_NODE:
             return True
         shared_elements = path.elements & self._ranking.shared_elements
@@ -147,6 +148,7 @@ class RestorationSearch:
         hops = path.hops + 1
         for link, far_node, link_km in self._network.hops_at[path.nodes[-1]]:
             km = path.km + link_km
+            # `state.links` are the links that are down. `allows` checks max_km and max_hops.
             if far_node in path.nodes or link in self._state.links or not service.allows(km, hops):
                 continue
             if not self._room.fits(path.links, link, service.bandwidth_gbps or 0):
@@ -162,6 +164,8 @@ class RestorationSearch:
 
     def _uses_of(self, node: str) -> Iterator[tuple[bool, frozenset[int]]]:
         """Yield each possible use of a node: whether the route ends there, and what that needs."""
+        # `no_ending` and `no_passing` are the nodes at which failures keep a route from ending, and
+        # from passing through.
         if node in self._service.targets and node not in self._state.no_ending:
             yield True, self._ranking.elements_to_end[node]
         if node not in self._state.no_passing:

@@ -83,12 +83,14 @@ class Plant:
     @property
     def warm_up_h(self) -> float:
         """How long before time 0 a history begins."""
+        # The extra hour gives a warm-up even where nothing can fail.
         return _WARM_UP_DOWN_TIMES * self.longest_down_h + 1
 
     def _add_piece(self, piece: Piece, owner: int) -> None:
         """Add the groups or the assemblies of one BOM line."""
         if isinstance(piece, Assembly):
             self._add_assembly(piece, owner)
+        # `ride_through_h` is how long a battery bridges an outage.
         elif piece.line.ride_through_h:
             # A part behind a battery is simulated as an assembly that holds only that part.
             bare_part = piece._replace(line=replace(piece.line, ride_through_h=None), quantity=1)
@@ -144,6 +146,8 @@ class Plant:
             if not group.rate and not line.test_interval_h:
                 continue
             hours = group.down_h * _length_bias(group.item)
+            # `common_cause` is the share of failures that hit all units at once, and `coverage` the
+            # chance that a switchover works.
             if not line.common_cause and line.coverage >= 1:
                 # The outage ends with the first of the repairs that are under way.
                 hours /= 1 + line.group.spares
@@ -176,6 +180,7 @@ class Plant:
         for group in self._groups:
             if group.item.per_km and self.cable_crews:
                 cables_with_crews.append(group)
+            # `independent` says that each unit fails and is repaired by itself.
             elif group.line.independent:
                 independent_by_item[group.item].append(group)
             else:
@@ -193,6 +198,7 @@ class Plant:
         spans_of_owner = _spans_by_owner(outages)
 
         def take_spans(owner: int) -> Spans:
+            # The empty spans let an owner with no outages be joined like any other.
             none = Spans(np.zeros(0), np.zeros(0))
             starts, ends = zip(none, *spans_of_owner.pop(owner, ()), strict=True)
             return Spans(np.concatenate(starts), np.concatenate(ends))
@@ -328,6 +334,7 @@ def _outages_by_work(
         return []
     interval_h, duration_h = group.job
     redundancy = group.line.group
+    # In a shared (m:n) group, a service runs over just one of the working units.
     units_in_use = 1 if redundancy.shared else redundancy.needed
     outages = []
     for _ in range(units_in_use):

@@ -51,6 +51,7 @@ class Forwarding:
             if node in distances:
                 continue
             distances[node] = distance
+            # `no_passing` has the nodes that cannot forward, and `links` the links that are down.
             if node != goal and node in self._state.no_passing:
                 continue
             for link, far_node, _ in self._network.hops_at[node]:
@@ -113,6 +114,7 @@ class Forwarding:
         links_of_flow = {}
         too_long = set()
         for key, flow in flows.items():
+            # `no_ending` has the nodes at which failures keep traffic from ending.
             ends_up = [end for end in flow.targets if end not in self._state.no_ending]
             outward = self.spread(flow.source, ends_up)
             self._add_both_directions(gbps_on_arc, flow, outward)

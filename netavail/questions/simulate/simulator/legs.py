@@ -45,6 +45,8 @@ class Leg(NamedTuple):
     def source_is_up(self, state: Failures) -> bool:
         """Return whether its source node and the service's own equipment are up."""
         service = self.service
+        # `no_ending` has the nodes at which a route cannot begin or end, and `services` those
+        # services whose own equipment is down.
         return service.source not in state.no_ending and service.service not in state.services
 
     def gets_through(self, network: Adjacency, state: Failures) -> bool:
@@ -97,5 +99,6 @@ def split_into_legs(whole: Leg) -> list[Leg]:
             )
             for end in sorted(service.targets)
         ]
+    # A split service spreads over its routes, and is up while `routes_needed` of them are.
     fewest_routes = service.routes_needed if service.protection == "split" else 1
     return [leg for leg in legs if len(leg.routes) >= fewest_routes]

@@ -63,6 +63,7 @@ class Room:
     def carrier_crossings(self, links: Sequence[str]) -> Counter[str]:
         """Count how often a route crosses each limiting carrier that has several links."""
         crossings: Counter[str] = Counter()
+        # No carrier's bandwidth has been shared out yet, so none is limiting.
         if not self._bandwidth:
             return crossings
         for link in links:
@@ -73,6 +74,7 @@ class Room:
 
     def _free_on_link(self, link: str) -> float:
         capacity = self._study.link[link].capacity_gbps
+        # A link with no capacity given is unlimited.
         return inf if capacity is None else max(0.0, capacity * ROUND_OFF - self.load[link])
 
     def _free_on_carrier(self, carrier: str) -> float:

@@ -23,7 +23,9 @@ from netavail.questions.simulate.simulator.units import Array, Outages, Spans
 
 _EVENTS_IN_BLOCK = 200_000  # A block is held in memory at once.
 _MOST_YEARS_IN_BLOCK = 2000
-_ROUND_OFF_H = 1e-7  # in times of so many years. Down time that equals the target is no breach.
+# Times within a block of many years have about this round-off. It must not turn a down time that
+# equals the target into a breach.
+_ROUND_OFF_H = 1e-7
 _REPAIRS_IN_BATCH = 20  # so that few runs of breaches reach from one batch of periods into the next
 _FEWEST_BATCHES = 20  # in a block, so that their spread means something
 _UP, _SWITCHED, _DOWN = range(3)  # what a service is in one state
@@ -74,6 +76,7 @@ class Simulator:
     def blocks(self, years: int) -> list[Block]:
         """Split the years into blocks. That depends on the study alone, and not on the workers."""
         changes_in_year = 2 * self.plant.events_per_h * HOURS_PER_YEAR  # starts and ends
+        # `or 1` avoids dividing by 0 where nothing ever happens.
         years_that_fit = _EVENTS_IN_BLOCK / (changes_in_year or 1)
         size = int(np.clip(years_that_fit, 1, _MOST_YEARS_IN_BLOCK))
         first_years = range(0, years, size)
@@ -86,6 +89,7 @@ class Simulator:
         failed together, take the service down.
         """
         outage_h = np.zeros(len(self.study.services))
+        # This has, for each element that can fail, a typical length of its longest outages.
         repair_h_of_element = self.plant.long_repair_h()
         for least_h in sorted(set(repair_h_of_element.values())):
             slow = [element for element, hours in repair_h_of_element.items() if hours >= least_h]
@@ -121,6 +125,8 @@ class Simulator:
 
         Jobs are planned so that no two of them together take a service down.
         """
+        # A failure's owner is its element's number. Planned work has a negative number, which
+        # `work_owner` turns back into the element's.
         failed = [owner for owner in state if owner >= 0]
         worked_on = [work_owner(owner) for owner in state if owner < 0]
         effect = self.services.effect_of(failed)
@@ -136,6 +142,7 @@ class Simulator:
         hours = years * HOURS_PER_YEAR
         period_h = self.period_h[row]
         down_h = _down_h_by_period(outages, switchovers, hours, period_h)
+        # A target is an unavailability. The breaches of a service with none are not reported.
         allowed_h = (self.study.services[row].target or 0) * period_h
         is_breach = down_h > allowed_h + _ROUND_OFF_H
         tally.record_outages(row, outages, switchovers.lengths_h, hours)

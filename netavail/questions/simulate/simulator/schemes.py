@@ -113,6 +113,7 @@ def _reachable_within_limits(hops_at: HopsByNode, service: Service, state: Failu
             for link, far_node, link_km in hops_at[node]:
                 km = km_so_far + link_km
                 is_shorter = km < shortest_km.get(far_node, inf)
+                # `reach_km` is max_km with a margin for round-off, or infinite with no limit.
                 if is_shorter and km <= service.reach_km and link not in state.links:
                     shortest_km[far_node] = km
                     newly_improved[far_node] = km
@@ -219,6 +220,7 @@ def _path_exists(
     """Return whether any path within the service's limits is up, anywhere in the network."""
     if service.max_km or service.max_hops:
         reached = _reachable_within_limits(network.hops_at, service, state)
+    # Such a source joins no region: its neighbours do not reach one another through it.
     elif service.source in state.no_passing:
         reached = _reachable(network.hops_at, service.source, state)
     else:

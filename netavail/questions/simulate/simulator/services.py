@@ -81,6 +81,7 @@ class Services:
 
     def _add_legs(self, service: Service, routes: Sequence[Route], layers: Layers) -> None:
         row = self._row_of[service.service]
+        # `limited_link` finds a link with limited room that the service could meet.
         is_limited = bool(self._study.has_capacities and layers.limited_link(service))
         legs = split_into_legs(Leg(row, self._layer_of_row[row], service, routes, is_limited))
         self._legs_of_row[row] = range(len(self._legs), len(self._legs) + len(legs))
@@ -156,6 +157,7 @@ class Services:
         """Return what happens to the study's own services while some `elements` are down."""
         room = Room(self._study, self._held_gbps, self._spare_gbps) if self._room_matters else None
         outcome = self._settle([self.elements[index] for index in failed], room)
+        # Later rows stand for routes written in carried_by, and are not reported.
         service_count = len(self._study.services)
         return Effect(
             rows_down=[row for row in outcome.rows_down if row < service_count],
@@ -176,6 +178,7 @@ class Services:
             }
             if room:
                 own_states = dict.fromkeys(affected, state)
+                # `displaced` has the legs that lost room because a carrier has too little.
                 for number in self._in_layer(room.displaced, layer):
                     own_states[number] = self._state_seen_by(number, down, room)
                 lost |= self._legs_without_room(own_states, lost, layer, state, room)
@@ -272,6 +275,7 @@ class Services:
             own_state = self._state_seen_by(number, down, room)
             routes_up = sum(map(own_state.route_is_up, routes))
             shares.append(routes_up / len(routes) if routes_up >= service.routes_needed else 0.0)
+        # The worst legs are passed over, as many as the service can do without.
         return sorted(shares)[self._legs_to_spare[row]]
 
 

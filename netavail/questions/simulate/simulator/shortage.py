@@ -47,6 +47,8 @@ class Shortages:
 
         Legs that are `lost` already take none.
         """
+        # This is each link's spare capacity. A leg's `spare_links` are those of its backup that are
+        # not on its working route.
         spare = self._room.spare
         used: dict[str, float] = defaultdict(float)
         refused = set()
@@ -111,6 +113,7 @@ class Shortages:
 
 def _must_move(leg: Leg, own_state: Failures) -> bool:
     """Return whether a restored circuit gives up its routes. With unlimited links it need not."""
+    # `is_limited` says that the leg could meet a link or a carrier that is full.
     if not leg.is_limited or not leg.is_restored:
         return False
     held_routes = leg.routes[:1] if leg.service.protection == "restoration" else leg.routes

@@ -50,6 +50,7 @@ class Tally:
 
     def add(self, later: "Tally") -> None:
         """Add the next block of years, whose first cycle began with our last up time."""
+        # These are the services that had an outage in the later block.
         (rows,) = later.first_down_h.nonzero()
         up_h = later.first_up_h[rows] + self.last_up_h[rows]
         availability = up_h / (up_h + later.first_down_h[rows])
@@ -82,6 +83,7 @@ class Tally:
         up_h = (outages.start - up_since[:-1])[is_new]
         down_h = lengths[is_new]
         levels = np.searchsorted(CYCLE_LEVELS, up_h / (up_h + down_h))
+        # The first cycle began in the block before, so `add` counts it.
         self.cycle_counts[row] = np.bincount(levels[1:], minlength=len(CYCLE_LEVELS) + 1)
         if len(up_h):
             self.first_up_h[row] = up_h[0]

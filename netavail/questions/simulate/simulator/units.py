@@ -97,6 +97,7 @@ def draw_repairs(random: Random, item: Item, count: int) -> Array:
     """Draw down times with a mean of 1: fixed, lognormal or exponential, as the item says."""
     if item.repair_distribution == "fixed":
         return np.ones(count)
+    # Only a lognormal down time has a sigma. The first argument makes its mean 1.
     if item.repair_sigma:
         return random.lognormal(-(item.repair_sigma**2) / 2, item.repair_sigma, count)
     return random.standard_exponential(count)
@@ -197,6 +198,7 @@ def tested_unit_outages(
     cycle_h = interval_h + line.test_duration_h
     first_start = window.start - cycle_h * random.random()
     cycles = int((window.end - first_start) / cycle_h) + 1
+    # A unit with no failure rate lives for ever, and is down only by its tests.
     lives = random.standard_exponential(cycles) / item.rate if item.rate else np.full(cycles, inf)
     repair_h = np.where(lives < interval_h, down_h * draw_repairs(random, item, cycles), 0)
     cycle_edges = first_start + np.append(0, np.cumsum(cycle_h + repair_h))
@@ -221,6 +223,8 @@ class DependentGroup:
         self._item = item
         self._line = line
         self._down_h = down_h
+        # `waiting_rate` is the failure rate of a spare. `common_cause` is the share of failures
+        # that hit all units at once.
         self._standby_rate = line.waiting_rate(item.rate)
         self._common_cause_rate = line.common_cause * item.rate
         independent_share = 1 - line.common_cause
@@ -250,6 +254,7 @@ class DependentGroup:
     def _do_next_event(self) -> bool:
         """Move on to the next failure or end of a repair. Return False if none will ever come."""
         wearing = list(zip(self._lives_left, self._wear_rates, strict=False))
+        # An event that cannot happen is infinitely far off.
         until_failures = [life / rate if rate else inf for life, rate in wearing]
         until_common_cause = inf
         if self._common_cause_rate and self._lives_left:
@@ -302,6 +307,7 @@ class DependentGroup:
         if line.test_interval_h is None:
             return True
         since_test_h = self._random.random() * (line.test_interval_h + line.test_duration_h)
+        # A test may leave the spare disabled, and a good spare may still fail when called on.
         chance_after_test = (1 - line.left_disabled) * (1 - line.fail_on_demand)
         chance_now = chance_after_test * exp(-self._standby_rate * since_test_h)
         return bool(since_test_h < line.test_interval_h and self._random.random() < chance_now)
@@ -310,6 +316,7 @@ class DependentGroup:
         """Put each free crew to work on a failed unit."""
         units = self._line.group.units
         failed_units = units - len(self._lives_left)
+        # With no number of crews given, every unit has its own.
         while len(self._repair_ends) < min(failed_units, self._line.crews or units):
             heappush(self._repair_ends, self._now + self._draw_repair_h())
 
