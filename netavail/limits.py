@@ -299,6 +299,12 @@ DIAGRAM_OPERATIONS = _limit(
     "Operations to build one decision diagram",
     "About two seconds; then another method takes over",
 )
+PATHS_OF_A_GATE = _limit(
+    _BUDGETS,
+    8,
+    "Routes of one restored carrier that the frontier method lays out as links",
+    "With more, the services above it are split into cases",
+)
 GATE_EDGES = _limit(
     _BUDGETS,
     20_000,

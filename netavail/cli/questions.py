@@ -347,7 +347,7 @@ def estimate(
     printed_format: options.PrintedFormat = Format.TABLE,
     strict: options.Strict = False,
 ) -> None:
-    """Estimate catalog figures from an outage log, and write them as a catalog if asked."""
+    """Estimate failure rates and MDTs from an outage log, and write them as a catalog if asked."""
     from netavail.formats.study.writer import save_catalog  # slow to import
 
     ask = partial(

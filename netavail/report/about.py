@@ -63,7 +63,10 @@ def _about_study(study: Study) -> list[Statement]:
     statements = [Statement("Size", study.size)]
     for column in columns_of(Settings):
         value = getattr(study.settings, column.attribute)
-        if not value or column.name == "disclaimer":  # The disclaimer has its own place.
+        is_zero_in_place_of_default = value == 0 and column.default
+        if not (value or is_zero_in_place_of_default):
+            continue
+        if column.name == "disclaimer":  # It has its own place.
             continue
         text = "; ".join(value) if isinstance(value, tuple) else value
         statements.append(Statement("Setting", f"{column.name} = {text}"))

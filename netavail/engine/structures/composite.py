@@ -203,7 +203,7 @@ class _GateExpander:
         structure = self._gates[gate]
         if isinstance(structure, Composite | Connection):
             failing_or_gates = self._failing.union(self._gates)
-            return (tuple(minimal_paths(structure, failing_or_gates, limits.FORMULA_PATHS)),)
+            return (tuple(minimal_paths(structure, failing_or_gates, limits.PATHS_OF_A_GATE)),)
         return structure
 
 
