@@ -7,15 +7,14 @@ exit status is 1 if their answers disagree. This needs Linux and git.
 """
 
 import io
+import json
 import os
 import random
 import subprocess
 import sys
 import tarfile
 import tempfile
-import time
 from pathlib import Path
-from threading import Timer
 from typing import NamedTuple
 
 import networkx as nx
@@ -33,6 +32,7 @@ from benchmarks.networks import (
 )
 
 ROOT = Path(__file__).parent.parent
+STOPWATCH = Path(__file__).with_name("stopwatch.py")
 RELEASE = "fb0f661"  # the commit to compare with
 CAP_S = 300
 ROUND_OFF = 1e-9  # Unavailabilities with a smaller relative difference are equal.
@@ -178,22 +178,18 @@ def timed(source, study, command, folder):
     arguments = [sys.executable, "-m", "netavail", name, study, *options]
     # Python may keep its bytecode, as it would for an installed package.
     environment = os.environ | {"PYTHONPATH": str(source), "PYTHONDONTWRITEBYTECODE": ""}
-    with (
-        tempfile.TemporaryDirectory(dir=folder) as working_folder,
-        open(f"{working_folder}/out", "w+") as output,
-    ):
-        start = time.perf_counter()
-        process = subprocess.Popen(
-            arguments, cwd=working_folder, env=environment, stdout=output, stderr=subprocess.DEVNULL
+    with tempfile.TemporaryDirectory(dir=folder) as working_folder:
+        process = subprocess.run(
+            [sys.executable, STOPWATCH, str(CAP_S), *arguments],
+            cwd=working_folder,
+            env=environment,
+            capture_output=True,
+            check=True,
         )
-        timer = Timer(CAP_S, process.kill)
-        timer.start()
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        timer.cancel()
-        output.seek(0)
-        table = pd.read_csv(output) if status == 0 and prints_table else None
-    return Timed(seconds, usage.ru_maxrss / 1024, status == 0, table)
+    measured = json.loads(process.stderr)
+    is_done = measured["status"] == 0
+    table = pd.read_csv(io.BytesIO(process.stdout)) if is_done and prints_table else None
+    return Timed(measured["seconds"], measured["megabytes"], is_done, table)
 
 
 def disagreement(ours, theirs):
