@@ -3,10 +3,19 @@
 from dataclasses import replace
 from itertools import combinations, pairwise
 from math import expm1, fsum, log1p
+from random import Random
 
 from hypothesis import given, settings
 
-from netavail.engine.paths.corridor import corridor_for_diverse_pairs, corridor_of
+from netavail.engine.paths.corridor import (
+    _undominated_edges,
+    _UndominatedWays,
+    corridor_for_diverse_pairs,
+    corridor_of,
+)
+from netavail.engine.paths.search import PathFinder
+from netavail.engine.reduction.blocks import Crossing, block_tree
+from netavail.engine.structures.structure import Edge, Graph
 from netavail.protection.capacity import restoration_routes
 from netavail.protection.routed_network import RoutedNetwork
 from tests.enumerator import Network, plants
@@ -164,3 +173,28 @@ def test_a_long_note_names_the_risks_and_the_longest_links_and_counts_the_rest()
     assert note == (
         "The routes share risk duct, link L8, link L7, link L6, link L5, link L4 and 18 more."
     )
+
+
+def sparse_graph(random):
+    """Return a ring with a few chords, in which some edges share one of two risks."""
+    count = random.randint(3, 12)
+    pairs = [*pairwise(range(count)), (count - 1, 0)]
+    pairs += [random.sample(range(count), 2) for _ in range(random.randint(0, 5))]
+    risks = [[], [], [], [100], [101]]
+    edges = [
+        Edge(a, b, frozenset([count + index, *random.choice(risks)]))
+        for index, (a, b) in enumerate(pairs)
+    ]
+    vertex_needs = [frozenset({vertex}) for vertex in range(count)]
+    return Graph(vertex_needs, vertex_needs, edges)
+
+
+def test_a_mesh_pruned_once_leaves_the_edges_of_one_pruned_for_each_crossing():
+    random = Random(0)
+    for _ in range(300):
+        graph = sparse_graph(random)
+        finder = PathFinder(graph, [random.uniform(1e-6, 1e-3) for _ in range(102)])
+        (edges,) = block_tree(graph).edges_of_block
+        for ends in combinations(range(graph.vertex_count), 2):
+            pruned_for_these_ends = set(_UndominatedWays(finder, edges, ends).edges())
+            assert set(_undominated_edges(finder, Crossing(0, *ends))) == pruned_for_these_ends

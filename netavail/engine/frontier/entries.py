@@ -21,14 +21,14 @@ UNUSED_RANK = 40  # No mask has this bit, so it can stand for no group in a shif
 def first_entries(entry_counts: Array) -> Array:
     """Return the first entry of each state, and last the number of all entries."""
     starts = np.zeros(len(entry_counts) + 1, np.intp)
-    np.cumsum(entry_counts, out=starts[1:])
+    entry_counts.cumsum(out=starts[1:])
     return starts
 
 
 def locate_entries(entry_counts: Array) -> tuple[Array, Array]:
     """Return each entry's state, and its index among the entries of that state."""
     state = np.repeat(np.arange(len(entry_counts)), entry_counts)
-    return state, np.arange(len(state)) - first_entries(entry_counts)[state]
+    return state, np.arange(len(state)) - first_entries(entry_counts).take(state)
 
 
 def with_final_entries(failure_probabilities: Array) -> Array:

@@ -118,12 +118,16 @@ class Passes:
         targets = set(target_steps.tolist())
         never = {}
         apart = with_final_entries(np.zeros(0, weights.dtype))
+        last_target = max(targets)
         for step in reversed(range(min(targets), len(weights))):
             self._progress("Calculating availability, part 1", 1 - step / len(weights))
             transitions = self.transitions(step)
             if step in targets:
                 never[step] = with_final_entries(apart[transitions.targets_in_next_phase(GROUPS)])
             apart = weights[step].dot(apart.take(transitions.branches(PAIRS)))
+            if step <= last_target and step in self._cached_transitions:
+                # The next pass needs these, and they cost less while the working arrays are there.
+                transitions.branches(GROUPS)
         return never
 
     def _back_from_hub(

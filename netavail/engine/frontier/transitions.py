@@ -36,8 +36,21 @@ PAIRS = 2
 Matrix = Any  # a NumPy array if it is small, and otherwise a sparse one
 _DENSE_BELOW = 4000  # cells; a sparse matrix costs more than that to set up
 _SMALL_LEVEL = 1500  # entries; in a larger level, memory matters more than the cost of each call
+_RANKS = limits.OPEN_NODES + 2
+_JOINED = -1  # in place of the number of a pair whose two groups have become one
 # The two ranks of each pair of groups, in the order (1, 0), (2, 0), (2, 1), (3, 0) and so on.
-_HIGHER_RANK, _LOWER_RANK = np.tril_indices(limits.OPEN_NODES + 2, -1)
+_HIGHER_RANK, _LOWER_RANK = np.tril_indices(_RANKS, -1)
+
+
+def _pair_numbers() -> Array:
+    """Return the number of the pair that any two ranks make, in either order, or _JOINED."""
+    numbers = np.full((_RANKS, _RANKS), _JOINED)
+    numbers[_HIGHER_RANK, _LOWER_RANK] = np.arange(len(_HIGHER_RANK))
+    numbers[_LOWER_RANK, _HIGHER_RANK] = np.arange(len(_HIGHER_RANK))
+    return numbers
+
+
+_PAIR_NUMBERS = _pair_numbers().ravel()  # at rank * _RANKS + other rank
 
 
 def _pair_counts(group_counts: Array) -> Array:
@@ -51,7 +64,8 @@ def _sparse_matrix(targets: Array, row_count: int) -> csc_array:
     rows = np.empty(targets.size, np.int32)
     for branch, its_targets in enumerate(targets):
         rows[branch::branch_count] = its_targets
-    rows[rows < 0] += row_count  # PARTED and NOWHERE count from the end, which SciPy forbids.
+    # PARTED and NOWHERE count from the end, which SciPy forbids.
+    rows[(rows < 0).nonzero()] += row_count
     column_starts = np.arange(0, len(rows) + 1, branch_count, dtype=np.int32)
     return csc_array((np.ones(len(rows)), rows, column_starts), shape=(row_count, column_count))
 
@@ -59,6 +73,25 @@ def _sparse_matrix(targets: Array, row_count: int) -> csc_array:
 def _index_type(entry_count: int) -> type:
     """Return the type for kept indices: the quickest in a small level, and else a shorter one."""
     return np.intp if entry_count < _SMALL_LEVEL else np.int32
+
+
+class _NextEntries:
+    """The numbering of the next level's entries in one phase, from how many each state has."""
+
+    def __init__(self, counts: Array) -> None:
+        self._firsts = first_entries(counts)  # The last stands for DROPPED, which has no entries.
+        self._counts = np.append(counts, 0)
+
+    def of(self, child: Array, state: Array, number: Array) -> Array:
+        """Return the entry that has each `number` among those of the child of each `state`.
+
+        A number past the child's last is that of a group, or a pair with a group, that has closed.
+        """
+        entries = self._firsts.take(child).take(state)
+        entries += number
+        (closed,) = (number >= self._counts.take(child).take(state)).nonzero()
+        entries[closed] = np.where(child[state[closed]] == DROPPED, NOWHERE, PARTED)
+        return np.asarray(entries)
 
 
 class _TargetFinder:
@@ -71,9 +104,8 @@ class _TargetFinder:
         self._group_counts = level.group_counts.astype(np.intp)
 
         next_counts = next_group_counts.astype(np.intp)
-        self._next_group_counts = np.append(next_counts, 0)  # The last is that of DROPPED.
-        self._next_first_group = first_entries(next_counts)
-        self._next_first_pair = first_entries(_pair_counts(next_counts))
+        self._next_groups = _NextEntries(next_counts)
+        self._next_pairs = _NextEntries(_pair_counts(next_counts))
 
         # These have an entry for each group. A step that is down changes no rank.
         self._state, self._rank = locate_entries(self._group_counts)
@@ -84,56 +116,41 @@ class _TargetFinder:
         level = self._level
         rank = self._rank
         if level.joined_ranks is not None:
-            low, high = (ranks[self._state] for ranks in level.joined_ranks)
+            low, high = (ranks.take(self._state) for ranks in level.joined_ranks)
             moves_forward = rank > high
             return np.where(rank == high, low, rank - moves_forward)
         if level.opened_rank is not None:
-            moves_back = rank >= level.opened_rank[self._state]
+            moves_back = rank >= level.opened_rank.take(self._state)
             return np.asarray(rank + moves_back)
         return rank
 
     def targets(self, phase: int) -> tuple[Array, Array]:
-        """Return where each entry goes if the step's elements are down, and if they are up."""
-        if phase == STATES:
-            return self._child_if_down, self._child_if_up
+        """Return where each group or pair goes if the step's elements are down, and if up."""
         if phase == GROUPS:
-            if_down = self._group_entries(self._child_if_down[self._state], self._rank)
-            return if_down, self._group_entries(self._child_if_up[self._state], self._rank_if_up)
+            if_down = self._next_groups.of(self._child_if_down, self._state, self._rank)
+            return if_down, self._next_groups.of(self._child_if_up, self._state, self._rank_if_up)
 
         state, pair = locate_entries(_pair_counts(self._group_counts))
-        first_group = first_entries(self._group_counts)[state]
-        lower = first_group + _LOWER_RANK[pair]
-        higher = first_group + _HIGHER_RANK[pair]
-
-        def pair_targets(child: Array, rank: Array) -> Array:
-            return self._pair_entries(child[state], rank[lower], rank[higher])
-
-        if_down = pair_targets(self._child_if_down, self._rank)
-        return if_down, pair_targets(self._child_if_up, self._rank_if_up)
+        first_group = first_entries(self._group_counts).take(state)
+        lower = self._rank_if_up.take(first_group + _LOWER_RANK.take(pair))
+        higher = self._rank_if_up.take(first_group + _HIGHER_RANK.take(pair))
+        if_down = self._next_pairs.of(self._child_if_down, state, pair)
+        return if_down, self._pairs_if_up(state, lower, higher)
 
     def targets_in_next_phase(self, phase: int) -> Array:
         """Return where each entry goes if the vertex that opens is a terminal, and is up."""
         assert self._level.opened_rank is not None
-        child = self._child_if_up
         opened_rank = self._level.opened_rank.astype(np.intp)
         if phase == STATES:
-            return self._group_entries(child, opened_rank)
-        return self._pair_entries(child[self._state], self._rank_if_up, opened_rank[self._state])
+            states = np.arange(len(opened_rank))
+            return self._next_groups.of(self._child_if_up, states, opened_rank)
+        return self._pairs_if_up(self._state, self._rank_if_up, opened_rank[self._state])
 
-    def _group_entries(self, child: Array, rank: Array) -> Array:
-        """Return the next level's entries for these groups. A rank past the last has closed."""
-        is_open = rank < self._next_group_counts[child]
-        entries = np.where(is_open, self._next_first_group[child] + rank, PARTED)
-        entries[child == DROPPED] = NOWHERE
-        return entries
-
-    def _pair_entries(self, child: Array, rank: Array, other_rank: Array) -> Array:
-        """Return the next level's entries for these pairs of groups. Equal ranks have joined."""
-        higher = np.maximum(rank, other_rank)
-        lower = np.minimum(rank, other_rank)
-        entries = self._next_first_pair[child] + _pair_counts(higher) + lower
-        entries = np.where(higher < self._next_group_counts[child], entries, PARTED)
-        entries[(child == DROPPED) | (rank == other_rank)] = NOWHERE
+    def _pairs_if_up(self, state: Array, rank: Array, other_rank: Array) -> Array:
+        """Return the entries for pairs of ranks after a working step. Equal ranks have joined."""
+        pair = _PAIR_NUMBERS.take(rank * _RANKS + other_rank)
+        entries = self._next_pairs.of(self._child_if_up, state, pair)
+        entries[pair == _JOINED] = NOWHERE
         return entries
 
 
@@ -173,7 +190,10 @@ class Transitions:
         The last two columns are those of PARTED and NOWHERE, which stay what they are.
         """
         if phase not in self._branches:
-            if_down, if_up = self._target_finder().targets(phase)
+            if phase == STATES:
+                if_down, if_up = self._level.if_down, self._level.if_up
+            else:
+                if_down, if_up = self._target_finder().targets(phase)
             branches: Array = np.empty((2, len(if_down) + 2), _index_type(len(if_down)))
             branches[0, :PARTED] = if_down
             branches[1, :PARTED] = if_up

@@ -7,7 +7,10 @@ whole graph, so ties fall the same way.
 A corridor for *diverse pairs*, whose two paths share only what all paths need, is smaller still.
 Inside a mesh only one of the two paths can pass a vertex. So of parallel ways to that vertex, the
 pair uses one at most. A way is *dominated*, and left out, if a parallel one is lighter and has no
-further shared element. That makes new chains, and those may be parallel in turn.
+further shared element. That makes new chains, and those may be parallel in turn. A mesh is pruned
+in this way once, for all connections. A *bundle* is all its edges that have then been joined into,
+or dropped from, the ways between two vertices. Only the bundles that hold a connection's entry or
+exit are pruned again for that connection.
 
 A *connection* asks for a path from a source to one of its targets, within any *limits* on length
 and hops. A *block* is a bridge, or a mesh that no single vertex can split. A *crossing* is a block
@@ -16,10 +19,11 @@ lightest paths.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from math import inf
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from netavail.engine.paths.blocks_crossed import blocks_crossed
 from netavail.engine.paths.search import PathFinder
@@ -69,7 +73,7 @@ def corridor_for_diverse_pairs(finder: PathFinder, connection: Connection) -> Co
     (target,) = connection.targets
     edges: list[int] = []
     for crossing in block_tree(graph).crossings(connection.source, target) or ():
-        edges += _UndominatedWays(finder, crossing).edges()
+        edges += _undominated_edges(finder, crossing)
     return _corridor_over(Skeleton(graph, edges, (connection.source, target)), finder, connection)
 
 
@@ -82,7 +86,7 @@ def _is_compact(graph: Graph) -> bool:
 def _corridor_over(skeleton: Skeleton, finder: PathFinder, connection: Connection) -> Corridor:
     """Return the corridor on a skeleton, with a finder that weighs paths as the whole one does."""
     tie_breakers = [finder.tie_breaker_of(chain) for chain in skeleton.chains]
-    small_finder = PathFinder(skeleton.graph, finder.weights, tie_breakers)
+    small_finder = PathFinder(skeleton.graph, finder.weights, tie_breakers, whole=finder)
     # A connection that counts its hops has a skeleton with no chains, so its limit holds there too.
     small_connection = skeleton.connection(replace(connection, max_hops=inf))
     return Corridor(small_finder, replace(small_connection, max_hops=connection.max_hops), skeleton)
@@ -97,15 +101,28 @@ class _Way(NamedTuple):
 
 
 class _UndominatedWays:
-    """The ways through one block that a best diverse pair may take."""
+    """The ways over some edges of a block that a best diverse pair may take.
 
-    def __init__(self, finder: PathFinder, crossing: Crossing) -> None:
+    The pair enters and leaves the block at its `ends`. At the `joints`, these edges meet the rest
+    of the block. No way leads through a vertex of either kind.
+    """
+
+    def __init__(
+        self,
+        finder: PathFinder,
+        edges: Iterable[int],
+        ends: Collection[int] = (),
+        joints: Collection[int] = (),
+    ) -> None:
         graph = finder.graph
-        self._ends = {crossing.entry, crossing.exit}
+        self._ends = set(ends)
+        self._kept_vertices = {*ends, *joints}
         self._passing_weights = finder.passing_weights
+        # Each vertex at which two ways were made one, with their far ends, in the order of joining.
+        self.joins: list[tuple[int, int, int]] = []
         # The ways between two vertices. Both orders of the two lead to the same list.
         self._ways: dict[int, dict[int, list[_Way]]] = defaultdict(dict)
-        for index in block_tree(graph).edges_of_block[crossing.block]:
+        for index in edges:
             edge = graph.edges[index]
             way = _Way(finder.edge_weights[index], edge.needs & graph.shared, (index,))
             self._add(edge.a, edge.b, way)
@@ -127,7 +144,7 @@ class _UndominatedWays:
     def _join_ways_at(self, vertex: int) -> Iterable[int]:
         """If an inner vertex has just two ways, make them one. Return the vertices at its ends."""
         ways_by_neighbour = self._ways[vertex]
-        if len(ways_by_neighbour) != 2 or vertex in self._ends:
+        if len(ways_by_neighbour) != 2 or vertex in self._kept_vertices:
             return ()
         (a, ways_to_a), (b, ways_to_b) = ways_by_neighbour.items()
         if len(ways_to_a) > 1 or len(ways_to_b) > 1:
@@ -138,6 +155,7 @@ class _UndominatedWays:
         del self._ways[a][vertex], self._ways[b][vertex]
         weight = first.weight + self._passing_weights[vertex] + second.weight
         self._add(a, b, _Way(weight, first.shared | second.shared, first.edges + second.edges))
+        self.joins.append((vertex, a, b))
         return (a, b)
 
     def edges(self) -> Iterator[int]:
@@ -147,6 +165,59 @@ class _UndominatedWays:
                 if vertex < neighbour:
                     for way in ways:
                         yield from way.edges
+
+
+class _PrunedBlock:
+    """A block without its dominated ways, from which those of any crossing follow quickly.
+
+    A bundle is known by its two outer vertices.
+    """
+
+    def __init__(self, finder: PathFinder, block: int) -> None:
+        graph = finder.graph
+        edges = block_tree(graph).edges_of_block[block]
+        ways = _UndominatedWays(finder, edges)
+        self._undominated = frozenset(ways.edges())
+        self._bundle_around: dict[int, frozenset[int]] = {}  # by each inner vertex of a bundle
+        for vertex, a, b in reversed(ways.joins):
+            self._bundle_around[vertex] = self._bundle_between(a, b)
+        self._edges_of_bundle: dict[frozenset[int], list[int]] = defaultdict(list)
+        for index in edges:
+            edge = graph.edges[index]
+            self._edges_of_bundle[self._bundle_between(edge.a, edge.b)].append(index)
+
+    def _bundle_between(self, a: int, b: int) -> frozenset[int]:
+        """Return the bundle that has the ways between two vertices."""
+        return self._bundle_around.get(a) or self._bundle_around.get(b) or frozenset((a, b))
+
+    def edges_for(self, finder: PathFinder, crossing: Crossing) -> set[int]:
+        """Return the edges that a best diverse pair may take from the entry to the exit."""
+        ends = (crossing.entry, crossing.exit)
+        edges = set(self._undominated)
+        # The bundle around each end. If neither is inside a bundle, the one that joins them.
+        for bundle in {self._bundle_between(*ends), self._bundle_between(*reversed(ends))}:
+            joints = bundle if len(self._edges_of_bundle) > 1 else ()  # A lone bundle meets none.
+            its_edges = self._edges_of_bundle.get(bundle, ())
+            edges.difference_update(its_edges)
+            edges.update(_UndominatedWays(finder, its_edges, ends, joints).edges())
+        return edges
+
+
+_PRUNED_BLOCKS: WeakKeyDictionary[PathFinder, dict[int, _PrunedBlock]] = WeakKeyDictionary()
+
+
+def _undominated_edges(finder: PathFinder, crossing: Crossing) -> Iterable[int]:
+    """Return the edges of a block that a best diverse pair may take.
+
+    A mesh is pruned once, and kept for as long as the finder lives.
+    """
+    tree = block_tree(finder.graph)
+    if tree.is_bridge(crossing.block):
+        return tree.edges_of_block[crossing.block]
+    pruned = _PRUNED_BLOCKS.setdefault(finder, {})
+    if crossing.block not in pruned:
+        pruned[crossing.block] = _PrunedBlock(finder, crossing.block)
+    return pruned[crossing.block].edges_for(finder, crossing)
 
 
 def _dominates(way: _Way, other: _Way) -> bool:

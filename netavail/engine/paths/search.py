@@ -25,7 +25,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from heapq import heappop, heappush
 from itertools import count
-from math import inf
+from math import floor, inf
 from typing import Any, NamedTuple
 
 from netavail import limits
@@ -44,6 +44,7 @@ from netavail.engine.structures.structure import (
 # A new label is compared with only so many of the lightest at its vertex. If none of those
 # dominates it, the heavier ones seldom do.
 _LABELS_COMPARED = 4
+_ABOVE_ALL_WEIGHTS = 1 << 1000  # It is still below the `inf` of a vertex that leads nowhere.
 _ARRIVED = -1  # in place of a vertex, in the heap entry of a finished path
 
 # A partial path is a linked list, so that paths can share their beginnings: (its last vertex, the
@@ -57,14 +58,6 @@ class _Goal(NamedTuple):
 
     ending_weights: dict[int, int]  # the weight of ending at each target
     heuristic: list[Cost]  # the least weight from each vertex on; inf if no target can be reached
-
-
-class _Obstacles(NamedTuple):
-    """What some banned elements leave of a graph."""
-
-    ending_weights: dict[int, int]  # of the targets at which a path can still end
-    cut_edges: set[int]
-    impassable_vertices: set[int]
 
 
 def _walk_along(source: int, trail: _Trail) -> Walk:
@@ -86,11 +79,16 @@ class PathFinder(WeightedGraph):
     """
 
     def __init__(
-        self, graph: Graph, weights: ElementWeights, tie_breakers: Sequence[int] | None = None
+        self,
+        graph: Graph,
+        weights: ElementWeights,
+        tie_breakers: Sequence[int] | None = None,
+        whole: WeightedGraph | None = None,
     ) -> None:
-        super().__init__(graph, weights, tie_breakers)
+        super().__init__(graph, weights, tie_breakers, whole)
         self.labels_given_up = 0  # the labels that have been given up, in all searches so far
         self._hub_elements = frozenset(graph.hub)
+        self._edge_needs = [edge.needs for edge in graph.edges]
         self._goals: dict[tuple[int, frozenset[int]], _Goal] = {}  # by the source and the targets
         self._goals_at_centres: dict[int, _Goal] = {}
         # By the blocks crossed and the targets, so that all sources in one block share a heuristic.
@@ -156,21 +154,13 @@ class PathFinder(WeightedGraph):
             self._heuristics[blocks, targets] = self.distances(ending_weights, edge_weights)
         return _Goal(ending_weights, self._heuristics[blocks, targets])
 
-    def _obstacles(self, goal: _Goal, banned: ElementSet) -> _Obstacles:
-        """Return the targets that the banned elements leave, and what they block."""
-        graph = self.graph
-        ending_weights = {
+    def _usable_endings(self, goal: _Goal, banned: ElementSet) -> dict[int, int]:
+        """Return the weight of ending at each target that needs no banned element for that."""
+        return {
             target: weight
             for target, weight in goal.ending_weights.items()
-            if banned.isdisjoint(graph.ending[target])
+            if banned.isdisjoint(self.graph.ending[target])
         }
-        cut_edges = {edge for element in banned for edge in graph.edges_with.get(element, ())}
-        impassable = {
-            graph.vertex_with[element] for element in banned if element in graph.vertex_with
-        }
-        if len(goal.ending_weights) == 1:  # It is no use to pass through the only target.
-            impassable.update(goal.ending_weights)
-        return _Obstacles(ending_weights, cut_edges, impassable)
 
     # This loop is most of the time that route choice takes, so it is kept in one piece, and its
     # heap entries are plain tuples:
@@ -186,9 +176,15 @@ class PathFinder(WeightedGraph):
         edges all meet at one vertex, its *hub*, is remembered only while the path is at that hub.
         """
         heuristic = goal.heuristic
-        ending_weights, cut_edges, impassable = self._obstacles(goal, banned)
+        ending_weights = self._usable_endings(goal, banned)
         if not ending_weights:
             return None
+        may_pass_targets = len(goal.ending_weights) > 1  # It is no use to pass the only one.
+        # Estimates are integers, and are compared far sooner with an integer than with a float.
+        max_estimate = floor(max_weight) if max_weight < inf else _ABOVE_ALL_WEIGHTS
+        is_allowed = banned.isdisjoint
+        edge_needs = self._edge_needs
+        passing = self.graph.passing
         arcs = self.graph.arcs
         hub = self.graph.hub
         hub_elements = self._hub_elements
@@ -200,9 +196,7 @@ class PathFinder(WeightedGraph):
         tie = 0
         heap: list[tuple[Any, ...]] = [(0, tie, 0, source, NO_ELEMENTS, None)]
         while heap:
-            estimate, _, weight, vertex, met, trail = heappop(heap)
-            if estimate > max_weight:
-                break
+            _, _, weight, vertex, met, trail = heappop(heap)
             if vertex == _ARRIVED:
                 return _walk_along(source, trail)
 
@@ -220,10 +214,12 @@ class PathFinder(WeightedGraph):
                 labels[vertex].append((weight, met))
 
             for edge, neighbour in arcs[vertex]:
-                if edge in cut_edges:
+                shared = shared_on_edge[edge]
+                if neighbour in labels and not (met or shared or neighbour in ending_weights):
+                    continue  # A lighter path has been there, and this one has nothing to gain.
+                if not is_allowed(edge_needs[edge]):
                     continue
                 new_weight = weight + edge_weights[edge]
-                shared = shared_on_edge[edge]
                 if shared:
                     new_weight += self._weigh_newly_met(edge, met)
                     new_met = (met | shared) - hub_elements
@@ -234,20 +230,20 @@ class PathFinder(WeightedGraph):
                         new_met = new_met.union(at_their_hub)
                 else:
                     new_met = met - hub_elements if met else met
+                new_trail = (neighbour, edge, trail)
                 if neighbour in ending_weights:
-                    tie -= 1
                     total = new_weight + ending_weights[neighbour]
-                    heappush(heap, (total, tie, 0, _ARRIVED, NO_ELEMENTS, (neighbour, edge, trail)))
-                if (
-                    neighbour not in impassable
-                    and (new_met or neighbour not in labels)
-                    and heuristic[neighbour] < inf
-                ):
-                    tie -= 1
+                    if total <= max_estimate:
+                        tie -= 1
+                        heappush(heap, (total, tie, 0, _ARRIVED, NO_ELEMENTS, new_trail))
+                    if not may_pass_targets:
+                        continue
+                if (new_met or neighbour not in labels) and is_allowed(passing[neighbour]):
                     new_weight += passing_weights[neighbour]
                     estimate = new_weight + heuristic[neighbour]
-                    new_trail = (neighbour, edge, trail)
-                    heappush(heap, (estimate, tie, new_weight, neighbour, new_met, new_trail))
+                    if estimate <= max_estimate:
+                        tie -= 1
+                        heappush(heap, (estimate, tie, new_weight, neighbour, new_met, new_trail))
         return None
 
     def _is_dominated(

@@ -59,27 +59,45 @@ class _IntegerWeights(dict[int, int]):
         return self[element]
 
 
+class _SetWeights(dict[ElementSet, int]):
+    """The integer weight of each set of elements, which is summed when it is first asked for."""
+
+    def __init__(self, weights: ElementWeights) -> None:
+        self.by_element = _IntegerWeights(weights)
+
+    def __missing__(self, elements: ElementSet) -> int:
+        self[elements] = sum(map(self.by_element.__getitem__, elements))
+        return self[elements]
+
+
 class WeightedGraph:
     """A graph with the integer weights of its edges and vertices, from `weights` by element.
 
     `tie_breakers` are the three lower fields of each edge. They are given where the edges stand for
-    chains of another graph, and are to keep those chains' hops and names.
+    chains of another graph, and are to keep those chains' hops and names. If that `whole` graph is
+    given too, it must have the same `weights`. All graphs cut from it then share its `sums`.
     """
 
     def __init__(
-        self, graph: Graph, weights: ElementWeights, tie_breakers: Sequence[int] | None = None
+        self,
+        graph: Graph,
+        weights: ElementWeights,
+        tie_breakers: Sequence[int] | None = None,
+        whole: "WeightedGraph | None" = None,
     ) -> None:
         self.graph = graph
         self.weights = weights
-        self._integer_weights = _IntegerWeights(weights)
+        self.sums: _SetWeights = whole.sums if whole else _SetWeights(weights)
+        self._integer_weights = self.sums.by_element
+        weigh = self.sums.__getitem__ if whole else self._weigh
         self._tie_breakers = tie_breakers or list(map(_tie_breaker, graph.edges))
         # Each edge's weight, without its shared elements: those weigh only when first met.
         self.edge_weights = [
-            self._weigh(edge.needs - graph.shared) + tie_breaker
+            weigh(edge.needs - graph.shared if graph.shared else edge.needs) + tie_breaker
             for edge, tie_breaker in zip(graph.edges, self._tie_breakers, strict=True)
         ]
         # The weight of passing through each vertex.
-        self.passing_weights = [self._weigh(needs) for needs in graph.passing]
+        self.passing_weights = list(map(weigh, graph.passing))
         # Each edge's shared elements that have any weight, and their weight together.
         shared = frozenset(element for element in graph.shared if weights[element])
         self._shared_on_edge = [edge.needs & shared or NO_ELEMENTS for edge in graph.edges]

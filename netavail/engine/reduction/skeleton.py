@@ -18,9 +18,22 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from math import fsum, inf
+from weakref import WeakKeyDictionary
 
 from netavail.engine.reduction.blocks import block_tree
-from netavail.engine.structures.structure import NO_ELEMENTS, Connection, Edge, Graph, Walk
+from netavail.engine.structures.structure import (
+    NO_ELEMENTS,
+    Connection,
+    Edge,
+    ElementSet,
+    Graph,
+    Walk,
+)
+
+# The skeletons of one graph have most of their chains in common. So what a chain needs, its length
+# and its name are kept for as long as the graph lives.
+_MergedChains = dict[Walk, tuple[ElementSet, float, str]]
+_MERGED_CHAINS: WeakKeyDictionary[Graph, _MergedChains] = WeakKeyDictionary()
 
 
 class Skeleton:
@@ -51,10 +64,11 @@ class Skeleton:
                     last_edges.add(chain.edges[-1])
                     self.chains.append(chain)
         self.chains.sort(key=lambda chain: min(chain.edges))
+        merged = _MERGED_CHAINS.setdefault(whole, {})
         self.graph = Graph(
             passing=[whole.passing[vertex] for vertex in self.vertices],
             ending=[whole.ending[vertex] for vertex in self.vertices],
-            edges=[self._merged_edge(whole, chain) for chain in self.chains],
+            edges=[self._merged_edge(whole, chain, merged) for chain in self.chains],
         )
 
     def _follow_chain(
@@ -70,19 +84,15 @@ class Skeleton:
             edges.append(edge)
         return Walk(tuple(vertices), tuple(edges))
 
-    def _merged_edge(self, whole: Graph, chain: Walk) -> Edge:
+    def _merged_edge(self, whole: Graph, chain: Walk, merged: _MergedChains) -> Edge:
         """Return the one edge that stands for a chain, with all its needs and its whole length."""
         a = self.vertex_index[chain.vertices[0]]
         b = self.vertex_index[chain.vertices[-1]]
-        edges = [whole.edges[index] for index in chain.edges]
-        if len(edges) == 1:
-            return Edge(a, b, edges[0].needs, edges[0].length, edges[0].name)
-        needs = NO_ELEMENTS.union(
-            *(edge.needs for edge in edges),
-            *(whole.passing[vertex] for vertex in chain.vertices[1:-1]),
-        )
-        length = fsum(edge.length for edge in edges)
-        return Edge(a, b, needs, length, name=min(edge.name for edge in edges))
+        whole_chain = merged.get(chain)
+        if whole_chain is None:
+            whole_chain = merged[chain] = _needs_length_and_name(whole, chain)
+        needs, length, name = whole_chain
+        return Edge(a, b, needs, length, name)
 
     def connection(self, connection: Connection) -> Connection:
         """Return the same connection over the skeleton, which must have its ends as terminals.
@@ -107,6 +117,18 @@ class Skeleton:
             vertices += chain.vertices[::step][1:]
             edges += chain.edges[::step]
         return Walk(tuple(vertices), tuple(edges))
+
+
+def _needs_length_and_name(whole: Graph, chain: Walk) -> tuple[ElementSet, float, str]:
+    """Return all that a chain needs, its whole length, and the first of its edges' names."""
+    edges = [whole.edges[index] for index in chain.edges]
+    if len(edges) == 1:
+        return edges[0].needs, edges[0].length, edges[0].name
+    needs = NO_ELEMENTS.union(
+        *(edge.needs for edge in edges),
+        *(whole.passing[vertex] for vertex in chain.vertices[1:-1]),
+    )
+    return needs, fsum(edge.length for edge in edges), min(edge.name for edge in edges)
 
 
 def skeleton_between(graph: Graph, pairs: Iterable[tuple[int, int]]) -> Skeleton:
