@@ -8,22 +8,19 @@ of a leg form a *capsule*: a tube with a ball at each end. A straight leg meets 
 interval, and meets a ball or a tube at the roots of a quadratic. So the cost is that of the pairs.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from math import cos, radians
 from typing import NamedTuple
 
 import numpy as np
 
-from netavail.ground.bundles import Bundles
+from netavail.ground.bundles import Bundles, PairFilter
 from netavail.ground.ellipsoid import Array, Flags, Indices, dot, plane_at, rows_of
 from netavail.ground.legs import Legs
 
 _ALIGNED_DEGREES = 10  # Legs at a wider angle cross or part; they do not run together.
 _TOUCHING_M = 0.5  # Intervals that come so near are one.
 _LEAST_COSINE = 1e-12  # stands in for 0 as a divisor, where two legs are at right angles
-
-# Given the indices of the two legs of each pair, it says which pairs count.
-PairFilter = Callable[[Indices, Indices], Flags]
 
 
 class Intervals(NamedTuple):
@@ -94,28 +91,41 @@ class LegIndex:
         self._bundles = Bundles(legs.start @ self._plane, legs.end @ self._plane, legs.line_index)
 
     def candidate_pairs(
-        self, starts: Array, ends: Array, lines: Indices, within_m: float
+        self,
+        starts: Array,
+        ends: Array,
+        lines: Indices,
+        within_m: float,
+        line_filter: PairFilter | None = None,
     ) -> Iterator[tuple[Indices, Indices]]:
         """Yield, in batches, the pairs of a segment and an indexed leg that may be so near.
 
         `lines` has the line of each segment, in rising order. A batch is two arrays of equal
         length: rows of `starts` and `ends`, and indices of legs. No near pair is missed, because
-        the flat map lengthens no distance.
+        the flat map lengthens no distance. `line_filter` is as in `parts_near`.
         """
         segments = Bundles(starts @ self._plane, ends @ self._plane, lines, margin=within_m)
-        return segments.overlapping_pairs(self._bundles)
+        return segments.overlapping_pairs(self._bundles, line_filter)
 
     def parts_near(
-        self, legs: Legs, within_m: float, keys: Indices, pair_filter: PairFilter | None = None
+        self,
+        legs: Legs,
+        within_m: float,
+        keys: Indices,
+        pair_filter: PairFilter | None = None,
+        *,
+        line_filter: PairFilter | None = None,
     ) -> Nearness:
         """Return the parts of `legs`, on their own tape, that are near the indexed legs.
 
         `keys` has a key for each indexed leg; a part gets the key of the leg that it is near to.
         `pair_filter` is given indices into `legs` and into the indexed legs, in that order.
+        So is `line_filter`, which is quicker, but must say the same for all legs of two lines.
         """
         near_batches = []
         alongside_batches = []
-        for moving, fixed in self.candidate_pairs(legs.start, legs.end, legs.line_index, within_m):
+        batches = self.candidate_pairs(legs.start, legs.end, legs.line_index, within_m, line_filter)
+        for moving, fixed in batches:
             if pair_filter:
                 is_wanted = pair_filter(moving, fixed)
                 moving = moving[is_wanted]

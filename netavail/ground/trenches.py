@@ -178,7 +178,7 @@ class Trenches:
             return is_different
 
         near, alongside = self._index.parts_near(
-            self._legs, within_m, self._link_of_leg, are_of_different_links
+            self._legs, within_m, self._link_of_leg, line_filter=are_of_different_links
         )
         # A near part with nothing side by side keeps inf and -inf, so its run has a length of -inf.
         run_starts = np.full(len(near.keys), np.inf)

@@ -27,3 +27,20 @@ def test_exactly_the_overlapping_boxes_are_paired(count, margin):
     pairs = [pair for batch in batches for pair in np.column_stack(batch).tolist()]
     assert sorted(pairs) == np.argwhere(overlaps.all(axis=2)).tolist()
     assert bool(pairs) == bool(count)
+
+
+def test_a_line_filter_drops_exactly_the_pairs_of_the_lines_that_it_refuses():
+    starts, ends, lines = random_lines(np.random.default_rng(1), 4000)
+    bundles = Bundles(starts, ends, lines, margin=2)
+
+    def are_of_different_lines(segments, others):
+        return lines[segments] != lines[others]
+
+    def pairs(line_filter):
+        batches = bundles.overlapping_pairs(bundles, line_filter)
+        return np.concatenate([np.column_stack(batch) for batch in batches])
+
+    all_pairs = pairs(None)
+    wanted = all_pairs[are_of_different_lines(*all_pairs.T)]
+    assert 0 < len(wanted) < len(all_pairs)
+    assert pairs(are_of_different_lines).tolist() == wanted.tolist()

@@ -35,7 +35,7 @@ _ENCODING_SAMPLE_BYTES = 400
 _DELIMITER_SAMPLE_CHARACTERS = 100_000
 _DELIMITER_SAMPLE_CHARACTERS_PER_LINE = 20_000
 
-_CONTROL_CHARACTER = re.compile("[\x00-\x08]")  # No text file has one.
+_CONTROL_CHARACTERS = "\x00\x01\x02\x03\x04\x05\x06\x07\x08"  # No text file has one.
 _DELIMITER_LINE = re.compile(r'"?sep=([,;|\t])"?[,;\t]*(\r\n|\r|\n)')  # Excel's first line, sep=;
 # What an English or a German Excel saves for a formula that failed, or for too narrow a column.
 _ERROR_CODE = re.compile(
@@ -69,7 +69,7 @@ def decode(data: bytes, file: str, code_page: str | None = None) -> DecodedText:
             raise input_error(problem, file=file) from None
         text, problems = _decode_code_page(data, file, code_page)
     text = text.lstrip("\ufeff").rstrip("\x1a")  # a byte-order mark, and DOS's end-of-file mark
-    if _CONTROL_CHARACTER.search(text):
+    if any(character in text for character in _CONTROL_CHARACTERS):
         raise input_error(message("files.not_text"), file=file)
     return DecodedText(text, problems)
 
