@@ -28,6 +28,7 @@ from netavail.engine.structures.structure import Array, Probabilities
 from netavail.equipment.assembly import compose
 from netavail.equipment.figures import AdditiveFigures, OutageFigures, in_series
 from netavail.equipment.group import Group, SteadyState, solve
+from netavail.equipment.inventory import contents_key
 from netavail.equipment.outage_lengths import Survival, outage_survival
 from netavail.model.materials.parts import Part, Piece, parts_in
 from netavail.model.rows.catalog import Item
@@ -119,12 +120,7 @@ def _contents_of(
     cache: dict[Hashable, _Contents] = {}
     contents = []
     for element in elements:
-        # A link or a risk has a length of its own, so it is cached by itself. Other elements are
-        # cached by the name of their BOM, which is all that their contents depend on.
-        key: Hashable = element
-        if element.kind not in ("link", "risk"):
-            row, bom_column = study.row_and_bom_column(element)
-            key = getattr(row, bom_column)
+        key = contents_key(study, element)
         if key not in cache:
             pieces = study.pieces(element)
             figures = in_series(map(figures_of, pieces))

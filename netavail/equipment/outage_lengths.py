@@ -17,7 +17,6 @@ are needed, and how many are spares.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from netavail.engine.structures.structure import Array
 from netavail.equipment.group import Group, SteadyState, single_repair_frequency, solve
@@ -137,7 +136,14 @@ def _repair_survival(item: Item, x: Array) -> Survival:
         return Survival((1 - x).clip(0), (x < 1).astype(float))
     sigma = item.repair_sigma or 1.0  # the standard deviation of the repair time's logarithm
     z = _lognormal_score(x, sigma)
-    return Survival((ndtr(z + sigma) - x * ndtr(z)).clip(0), ndtr(z))
+    return Survival((_normal_cdf(z + sigma) - x * _normal_cdf(z)).clip(0), _normal_cdf(z))
+
+
+def _normal_cdf(z: Array) -> Array:
+    """Return the chance that a standard normal variable is below each `z`."""
+    from scipy.special import ndtr  # slow to import
+
+    return np.asarray(ndtr(z))
 
 
 def _repair_integrals(item: Item, mean_h: float, hours: Array) -> Survival:
@@ -155,7 +161,8 @@ def _repair_integrals(item: Item, mean_h: float, hours: Array) -> Survival:
         half_square = repair.lasting**2 / 2
     else:
         sigma = item.repair_sigma or 1.0
-        second_moment_past_x = np.exp(sigma**2) * ndtr(_lognormal_score(x, sigma) + 2 * sigma)
+        z = _lognormal_score(x, sigma)
+        second_moment_past_x = np.exp(sigma**2) * _normal_cdf(z + 2 * sigma)
         square = second_moment_past_x - 2 * x * repair.lasting - x**2 * repair.ending
         half_square = square.clip(0) / 2
     return Survival(

@@ -92,7 +92,13 @@ def _element_figures(
     """Return the figures of all elements, given a function for a part's figures at all times."""
     cached_part_figures = cache(part_figures)  # Many elements have the same parts.
     totals = np.zeros((len(AdditiveFigures._fields), time_count, len(equipment.pieces)))
+    # Elements with the same BOM share one list of pieces, so its `id` tells which are alike.
+    first_with_pieces: dict[int, int] = {}
     for element, pieces in enumerate(equipment.pieces):
+        first_alike = first_with_pieces.setdefault(id(pieces), element)
+        if first_alike != element:
+            totals[:, :, element] = totals[:, :, first_alike]
+            continue
         for piece in pieces:
             figures = compose(piece, cached_part_figures, first_order=False)
             for total, figure in zip(totals, figures, strict=True):
