@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import netavail
 from netavail.cli import console
+from netavail.cli.collecting import collection_paused
 from netavail.cli.options import Format
 from netavail.cli.progress import showing_progress
 from netavail.messages import message
@@ -36,7 +37,8 @@ def load_study(path: Path, catalogs: Sequence[str] | None, report: Path | None =
     """
     from netavail.formats.study.overwriting import check_report_output
 
-    study = netavail.load(path, catalogs=catalogs or ())
+    with collection_paused():
+        study = netavail.load(path, catalogs=catalogs or ())
     if report:
         check_report_output(report, (source.path for source in study.sources))
     console.print_problems(problem for problem in study.problems if problem.severity == "note")

@@ -10,6 +10,7 @@ from typer import Argument, Exit, Option
 
 import netavail
 from netavail.cli import console, options
+from netavail.cli.collecting import collection_paused
 from netavail.cli.options import read_distance
 from netavail.model.problem import InputError
 
@@ -119,7 +120,8 @@ def check_study(
 ) -> None:
     """List every problem in a study, and what was read of each sheet."""
     try:
-        loaded_study = netavail.load(study, catalogs=catalog or ())
+        with collection_paused():
+            loaded_study = netavail.load(study, catalogs=catalog or ())
         if loaded_study.has_capacities or loaded_study.carrier:
             from netavail.analysis.analysis import Analysis  # slow to import
 
