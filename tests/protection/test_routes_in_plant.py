@@ -15,7 +15,7 @@ from netavail.engine.paths.corridor import (
 )
 from netavail.engine.paths.search import PathFinder
 from netavail.engine.reduction.blocks import Crossing, block_tree
-from netavail.engine.structures.structure import Edge, Graph
+from netavail.engine.structures.structure import Connection, Edge, Graph
 from netavail.protection.capacity import restoration_routes
 from netavail.protection.routed_network import RoutedNetwork
 from tests.enumerator import Network, plants
@@ -198,3 +198,22 @@ def test_a_mesh_pruned_once_leaves_the_edges_of_one_pruned_for_each_crossing():
         for ends in combinations(range(graph.vertex_count), 2):
             pruned_for_these_ends = set(_UndominatedWays(finder, edges, ends).edges())
             assert set(_undominated_edges(finder, Crossing(0, *ends))) == pruned_for_these_ends
+
+
+def test_searches_with_common_bans_find_what_a_first_search_finds():
+    random = Random(0)
+    for _ in range(100):
+        graph = sparse_graph(random)
+        graph = graph.with_edges(
+            edge._replace(needs=edge.needs - {100, 101}) for edge in graph.edges
+        )
+        weights = [random.uniform(1e-6, 1e-3) for _ in range(100)]
+        connection = Connection(graph, 0, frozenset({graph.vertex_count // 2}))
+        finder = PathFinder(graph, weights, whole=PathFinder(graph, weights))
+        elements = range(1, graph.vertex_count + len(graph.edges))
+        often_banned = random.sample(elements, 2)
+        for _ in range(60):
+            banned = frozenset(random.sample([*often_banned, *random.sample(elements, 2)], 3))
+            useless = random.uniform(0, 5e-3)
+            expected = PathFinder(graph, weights).shortest_path(connection, banned, useless)
+            assert finder.shortest_path(connection, banned, useless) == expected

@@ -160,16 +160,17 @@ def _moves(
         for vertex in open_vertices:
             awaited = neighbour_masks[vertex] & untaken
             border |= awaited
-            if awaited.bit_count() == 1:
-                last = awaited.bit_length() - 1
+            last = awaited.bit_length() - 1
+            if awaited == bits[last]:
                 closed_by[last] = closed_by.get(last, 0) + 1
         beyond_border = untaken ^ border
         border_size = border.bit_count()
+        open_count = len(open_vertices)
         while border:
             vertex = border.bit_length() - 1
             border ^= bits[vertex]
             border_growth = (neighbour_masks[vertex] & beyond_border).bit_count()
-            width = len(open_vertices) - closed_by.get(vertex, 0)
+            width = open_count - closed_by.get(vertex, 0)
             if border_growth or neighbour_masks[vertex] & untaken:  # It stays open itself.
                 width += 1
             moves.append((width + border_size + border_growth, cost + width**4, index, vertex))

@@ -22,6 +22,7 @@ vertices. The ratios below are from there.
 
 On fibre plant, which is mostly bridges and chains, `blocks_crossed` keeps a search out of the dead
 ends, and `corridor` gives a connection that is searched many times a small graph of its own.
+There, `common_bans` cuts short the searches for backups that would find nothing.
 
 The libraries do the rest: biconnected components in `listing`, the components of many copies of a
 graph in `cuts/small_cuts.py`, and all searches in Markov chains.

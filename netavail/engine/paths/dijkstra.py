@@ -31,13 +31,14 @@ def distances(
     least_costs: list[Cost] = [inf] * graph.vertex_count
     # A heap entry is (the cost of arriving at a vertex and going on from it, that vertex).
     heap = sorted((cost, start) for start, cost in starts.items())
-    settled = set()
+    is_settled = [False] * graph.vertex_count
+    arcs = graph.arcs
     while heap:
         cost, current = heappop(heap)
-        if current in settled:
+        if is_settled[current]:
             continue
-        settled.add(current)
-        for edge_index, neighbour in graph.arcs[current]:
+        is_settled[current] = True
+        for edge_index, neighbour in arcs[current]:
             from_neighbour = cost + edge[edge_index]
             if from_neighbour < least_costs[neighbour]:
                 least_costs[neighbour] = from_neighbour

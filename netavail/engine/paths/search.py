@@ -20,7 +20,7 @@ those for a path to end at it. `graph.hub` has each shared element whose edges a
 vertex, with that vertex. A connection's `series` elements are needed on any path.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from heapq import heappop, heappush
@@ -30,6 +30,7 @@ from typing import Any, NamedTuple
 
 from netavail import limits
 from netavail.engine.paths.blocks_crossed import blocks_crossed, costs_within
+from netavail.engine.paths.common_bans import CommonBans
 from netavail.engine.paths.dijkstra import Cost, LimitCheck
 from netavail.engine.paths.weights import WEIGHT_UNIT, ElementWeights, WeightedGraph
 from netavail.engine.structures.structure import (
@@ -44,6 +45,8 @@ from netavail.engine.structures.structure import (
 # A new label is compared with only so many of the lightest at its vertex. If none of those
 # dominates it, the heavier ones seldom do.
 _LABELS_COMPARED = 4
+# A tighter heuristic costs as much as a few searches, so it is made only after so many in vain.
+_SEARCHES_IN_VAIN = 10
 _ABOVE_ALL_WEIGHTS = 1 << 1000  # It is still below the `inf` of a vertex that leads nowhere.
 _ARRIVED = -1  # in place of a vertex, in the heap entry of a finished path
 
@@ -87,6 +90,7 @@ class PathFinder(WeightedGraph):
     ) -> None:
         super().__init__(graph, weights, tie_breakers, whole)
         self.labels_given_up = 0  # the labels that have been given up, in all searches so far
+        self._is_corridor = whole is not None
         self._hub_elements = frozenset(graph.hub)
         self._edge_needs = [edge.needs for edge in graph.edges]
         self._goals: dict[tuple[int, frozenset[int]], _Goal] = {}  # by the source and the targets
@@ -94,6 +98,8 @@ class PathFinder(WeightedGraph):
         # By the blocks crossed and the targets, so that all sources in one block share a heuristic.
         self._heuristics: dict[tuple[frozenset[int], frozenset[int]], list[Cost]] = {}
         self._last_limit_check: LimitCheck | None = None
+        self._searches_in_vain: Counter[frozenset[int]] = Counter()  # by the targets
+        self._common_bans: dict[frozenset[int], CommonBans] = {}  # by the targets
 
     @cached_property
     def weightless(self) -> "PathFinder":
@@ -114,7 +120,30 @@ class PathFinder(WeightedGraph):
             # The search gets no limit on its steps, since it drops dominated paths.
             return next(self._search_simple_paths(connection, banned, inf, only_best=True), None)
         goal = self._goal(connection)
-        return self._search_without_limits(connection.source, goal, banned, useless / WEIGHT_UNIT)
+        max_weight = useless / WEIGHT_UNIT
+        if self._is_ruled_out(connection, banned, max_weight):
+            return None
+        path = self._search_without_limits(connection.source, goal, banned, max_weight)
+        if path is None:
+            self._searches_in_vain[connection.targets] += 1
+        return path
+
+    def _is_ruled_out(self, connection: Connection, banned: ElementSet, max_weight: float) -> bool:
+        """Return whether a quick search, with a tighter heuristic, shows that no path will do.
+
+        That pays only in a corridor, which is small, and where many searches have found nothing.
+        With shared elements a search may give up labels, so that finding nothing proves nothing.
+        """
+        if not self._is_corridor or self.graph.shared or max_weight == inf:
+            return False
+        targets = connection.targets
+        if self._searches_in_vain[targets] < _SEARCHES_IN_VAIN:
+            return False
+        ending_weights = self._goal(connection).ending_weights
+        if targets not in self._common_bans:
+            self._common_bans[targets] = CommonBans(self, ending_weights)
+        goal = _Goal(ending_weights, self._common_bans[targets].heuristic(banned))
+        return self._search_without_limits(connection.source, goal, banned, max_weight) is None
 
     def shortest_path_to_centre(self, source: int, centre: int) -> Walk | None:
         """Return the lightest path to a vertex at which many paths end, or None if there is none.
@@ -148,6 +177,8 @@ class PathFinder(WeightedGraph):
     def _new_goal(self, connection: Connection) -> _Goal:
         targets = connection.targets
         ending_weights = self._ending_weights(targets)
+        if self._is_corridor:  # It was cut from the whole graph to have only the blocks crossed.
+            return _Goal(ending_weights, self.distances(ending_weights, self.edge_weights))
         blocks = blocks_crossed(connection)
         if (blocks, targets) not in self._heuristics:
             edge_weights = costs_within(self.graph, blocks, self.edge_weights)

@@ -141,6 +141,9 @@ class Graph:
     @cached_property
     def shared(self) -> ElementSet:
         """The elements that are on several edges, which therefore do not fail independently."""
+        needs = [edge.needs for edge in self.edges]
+        if len(NO_ELEMENTS.union(*needs)) == sum(map(len, needs)):
+            return NO_ELEMENTS  # This is common, and far quicker to tell than `edges_with`.
         return frozenset(element for element, edges in self.edges_with.items() if len(edges) > 1)
 
     @cached_property
